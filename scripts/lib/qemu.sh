@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2054,SC2154 # Commas are QEMU's; scripts/guest sets the options.
+#
+# The QEMU command line, and the plumbing of the guest's standard streams.
+
+add_processor() {
+	# /dev/kvm can exist and hang where the processor has no virtualisation.
+	if [ -w /dev/kvm ] && grep -qwE 'vmx|svm' /proc/cpuinfo && [ -z "${RVIVID_NO_KVM:-}" ]; then
+		qemu+=(-accel kvm -cpu host)
+	else
+		# Emulated "fast" string instructions move one byte at a time.
+		qemu+=(-accel tcg -cpu max,erms=off,fsrm=off,fsrs=off,fzrm=off,fsrc=off,la57=off)
+	fi
+}
+
+# share TAG FOLDER [OPTIONS]
+share() {
+	qemu+=(-virtfs "local,mount_tag=$1,path=${2//,/,,},security_model=none,multidevs=remap${3:-}")
+}
+
+# A port for each stream keeps them apart, and lets input end on its own.
+add_streams() {
+	local name
+
+	qemu+=(-device virtio-serial-pci)
+	if [ -n "$interactive" ]; then
+		qemu+=(-chardev stdio,id=terminal,signal=off -device virtconsole,chardev=terminal)
+		return
+	fi
+
+	mkfifo "$JOB"/{stdin,stdout,stderr}
+	# Reading a terminal would swallow what is typed ahead, or stop a background job.
+	[ ! -t 0 ] || exec </dev/null
+	cat <&0 >"$JOB/stdin" 2>/dev/null &
+	feeder=$!
+	cat "$JOB/stdout" &
+	relays+=($!)
+	cat "$JOB/stderr" >&2 &
+	relays+=($!)
+
+	qemu+=(-chardev "file,id=stdin,path=/dev/null,input-path=$JOB/stdin")
+	for name in stdout stderr; do
+		qemu+=(-chardev "file,id=$name,path=$JOB/$name")
+	done
+	for name in stdin stdout stderr; do
+		qemu+=(-device "virtserialport,chardev=$name,name=$name")
+	done
+}
+
+run_qemu() {
+	local qemu relays=() feeder='' status=0
+	local options="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off nokaslr"
+
+	# Emulated clocks disagree when the host is busy; the kernel must not act on that.
+	options+=" no_timer_check tsc=reliable"
+	# Start-up self-tests of code that no guest uses take seconds under emulation.
+	options+=" cryptomgr.notests"
+
+	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
+		-machine q35,sata=off,smbus=off,i8042=off -m "$memory" -smp "$cpus"
+		-kernel "$KERNEL_IMAGE" -initrd "$JOB/initramfs" -append "$options"
+		-serial "file:$JOB/console")
+	add_processor
+	share root / ,readonly=on
+	share job "$JOB"
+	share top "$TOP"
+	share here "$(pwd -P)"
+	add_streams
+
+	: >"$JOB/console"
+	timeout --foreground --kill-after 10 "$timeout" "${qemu[@]}" 2>>"$JOB/console" || status=$?
+
+	if [ -n "$feeder" ]; then
+		kill "$feeder" 2>/dev/null || true
+		# If QEMU never opened the pipes, the relays still wait for a writer.
+		while kill -0 "${relays[@]}" 2>/dev/null; do
+			: <>"$JOB/stdout" 3<>"$JOB/stderr"
+			sleep 0.02
+		done
+	fi
+	return $status
+}
