@@ -14,7 +14,8 @@ make_initramfs() {
 	# Unpacked here, as that is slow under emulation. The number keeps the order.
 	for module in $(modprobe -S "$KERNEL_RELEASE" --show-depends -a 9pnet_virtio 9p overlay |
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }'); do
-		xz -dcf "$module" >"$tree/modules/$((count++)).ko"
+		xz -dcf "$module" >"$tree/modules/$count.ko"
+		count=$((count + 1))
 	done
 	(cd "$tree" && find . | cpio --quiet -o -H newc) >"$1"
 	rm -r "$tree"
