@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Where the rows of a picture lie in memory.
+
+use crate::{
+    format::Plane,
+    Error,
+    Format, //
+};
+
+/// The size of a picture, in pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
+
+impl Size {
+    /// The largest width or height. It keeps all arithmetic on coordinates far from overflow.
+    pub const MAX_SIDE: u32 = 1 << 15;
+
+    /// Rounds down to a size that the subsampling of `format` allows.
+    ///
+    /// Each side of the result is above zero, and at most [`Self::MAX_SIDE`].
+    pub fn round_for(self, format: Format) -> Self {
+        let (across, down) = format.planes().fold((1, 1), |(across, down), plane| {
+            (plane.block_width.max(across), plane.block_height.max(down))
+        });
+        let round = |side: u32, step: u32| (side.min(Self::MAX_SIDE) / step).max(1) * step;
+
+        Self {
+            width: round(self.width, across as u32),
+            height: round(self.height, down as u32),
+        }
+    }
+}
+
+/// One separate buffer of a frame, as `struct v4l2_plane_pix_format` describes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MemoryPlane {
+    /// The distance between rows; between those of luma, if chroma follows in the same buffer.
+    pub bytes_per_line: u32,
+    /// The number of bytes, padding included: V4L2's `sizeimage`.
+    pub size: u32,
+}
+
+/// Where one [`Plane`] lies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Placement {
+    /// The index of the memory plane.
+    pub(crate) memory: usize,
+    /// The offset of the first row in the memory plane.
+    pub(crate) offset: u32,
+    /// The distance between rows.
+    pub(crate) stride: u32,
+}
+
+/// A format and a size, with the place of every row.
+///
+/// # Invariants
+///
+/// - Each side is in `1..=Size::MAX_SIDE`, and is a whole number of blocks in every plane.
+/// - A stride exceeds the bytes of its row by `0..=Layout::MAX_PADDING`.
+/// - The planes of a memory plane fill it exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    format: Format,
+    size: Size,
+    memory: [MemoryPlane; Format::MAX_PLANES],
+    placements: [Placement; Format::MAX_PLANES],
+}
+
+impl Layout {
+    /// The most bytes of padding after a row: enough to start each row on a page.
+    pub const MAX_PADDING: u32 = 4096;
+
+    /// Computes the layout of a picture.
+    ///
+    /// `bytes_per_line` holds the wish for each memory plane. One that is missing or too small
+    /// gives packed rows, and one that is too large gives [`Self::MAX_PADDING`].
+    ///
+    /// As V4L2 requires, chroma that shares a buffer with luma is padded in proportion: it has the
+    /// same stride in NV12 and half of it in YU12, where an odd wish is therefore rounded up.
+    pub fn new(format: Format, size: Size, bytes_per_line: &[u32]) -> Result<Self, Error> {
+        if size.width.max(size.height) > Size::MAX_SIDE {
+            return Err(Error::TooLarge);
+        }
+        if size.round_for(format) != size {
+            return Err(Error::InvalidSize);
+        }
+
+        let mut layout = Self {
+            format,
+            size,
+            memory: Default::default(),
+            placements: Default::default(),
+        };
+        let packed = |plane: &Plane| plane.bytes_for(size.width as usize) as u32;
+        let mut placements = layout.placements.iter_mut();
+
+        for (index, (planes, memory)) in format.memory().iter().zip(&mut layout.memory).enumerate()
+        {
+            // The first plane of a buffer has the longest rows, a multiple of all the others.
+            let longest = planes.first().map_or(1, packed);
+            let divisor = |plane| longest / packed(plane);
+            let wish = bytes_per_line.get(index).copied().unwrap_or(0);
+
+            memory.bytes_per_line = wish
+                .clamp(longest, longest + Self::MAX_PADDING)
+                .next_multiple_of(planes.iter().map(divisor).max().unwrap_or(1));
+
+            for (plane, placement) in planes.iter().zip(&mut placements) {
+                *placement = Placement {
+                    memory: index,
+                    offset: memory.size,
+                    stride: memory.bytes_per_line / divisor(plane),
+                };
+                memory.size = (size.height / plane.block_height as u32)
+                    .checked_mul(placement.stride)
+                    .and_then(|bytes| bytes.checked_add(placement.offset))
+                    .ok_or(Error::TooLarge)?;
+            }
+        }
+
+        Ok(layout)
+    }
+
+    /// Returns the pixel format.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Returns the size of the picture.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// Returns the memory planes. There is at least one, and none is empty.
+    pub fn planes(&self) -> &[MemoryPlane] {
+        let count = self.format.memory_planes();
+        self.memory.get(..count).unwrap_or_default()
+    }
+
+    /// Returns every plane of the format with its place, in memory order.
+    pub(crate) fn placements(&self) -> impl Iterator<Item = (&'static Plane, &Placement)> {
+        self.format.planes().zip(&self.placements)
+    }
+
+    /// Returns the width, for use as a length.
+    pub(crate) fn width(&self) -> usize {
+        self.size.width as usize
+    }
+
+    /// Returns the height, for use as a length.
+    pub(crate) fn height(&self) -> usize {
+        self.size.height as usize
+    }
+}

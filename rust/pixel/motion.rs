@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! How far a pattern has scrolled at a given time.
+
+use core::ffi::CStr;
+
+const NANOS_PER_SECOND: u64 = 1_000_000_000;
+
+/// The movement of a pattern along one axis. Forward is to the right, or down.
+///
+/// The discriminants are the values of vivid's movement menus.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Movement {
+    /// One picture backward in 4 seconds.
+    BackwardFast,
+    /// One picture backward in 8 seconds.
+    Backward,
+    /// One picture backward in 16 seconds.
+    BackwardSlow,
+    /// No movement.
+    #[default]
+    Still,
+    /// One picture forward in 16 seconds.
+    ForwardSlow,
+    /// One picture forward in 8 seconds.
+    Forward,
+    /// One picture forward in 4 seconds.
+    ForwardFast,
+}
+
+impl Movement {
+    /// Every movement, in menu order.
+    pub const ALL: [Self; 7] = [
+        Self::BackwardFast,
+        Self::Backward,
+        Self::BackwardSlow,
+        Self::Still,
+        Self::ForwardSlow,
+        Self::Forward,
+        Self::ForwardFast,
+    ];
+
+    /// The items of vivid's "Horizontal Movement" menu.
+    pub const HORIZONTAL_MENU: [&'static CStr; 7] = [
+        c"Move Left Fast",
+        c"Move Left",
+        c"Move Left Slow",
+        c"No Movement",
+        c"Move Right Slow",
+        c"Move Right",
+        c"Move Right Fast",
+    ];
+
+    /// The items of vivid's "Vertical Movement" menu.
+    pub const VERTICAL_MENU: [&'static CStr; 7] = [
+        c"Move Up Fast",
+        c"Move Up",
+        c"Move Up Slow",
+        c"No Movement",
+        c"Move Down Slow",
+        c"Move Down",
+        c"Move Down Fast",
+    ];
+
+    /// Looks up a value of either menu.
+    pub fn from_menu_index(index: u32) -> Option<Self> {
+        Self::ALL.get(index as usize).copied()
+    }
+
+    /// Returns the value in either menu.
+    pub const fn menu_index(self) -> u32 {
+        self as u32
+    }
+
+    /// Returns how many pixels forward the pattern lies, in `0..side`.
+    ///
+    /// It moves two pixels at a time, so that subsampled chroma shifts exactly with luma.
+    pub(crate) fn shift(self, side: usize, time_ns: u64) -> usize {
+        let (is_forward, seconds) = match self {
+            Self::BackwardFast => (false, 4),
+            Self::Backward => (false, 8),
+            Self::BackwardSlow => (false, 16),
+            Self::Still => return 0,
+            Self::ForwardSlow => (true, 16),
+            Self::Forward => (true, 8),
+            Self::ForwardFast => (true, 4),
+        };
+        let period = seconds * NANOS_PER_SECOND;
+        let distance = (time_ns % period * side as u64 / period) as usize & !1;
+
+        if is_forward {
+            distance
+        } else {
+            (side - distance) % side
+        }
+    }
+}
+
+/// The movement of a pattern, which wraps around at the edges. The default is still.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Motion {
+    /// Left or right.
+    pub horizontal: Movement,
+    /// Up or down.
+    pub vertical: Movement,
+}

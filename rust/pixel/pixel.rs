@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Pixel formats, buffer layouts, colour and test patterns.
+//!
+//! The crate makes no kernel calls and never allocates, so the same files build on the host. To
+//! draw a frame:
+//!
+//! 1. Choose a [`Format`] and a [`Size`], and compute their [`Layout`].
+//! 2. Set aside [`scratch_len`] bytes of working memory.
+//! 3. Implement [`Canvas`] for the buffer.
+//! 4. Describe the picture in a [`Scene`], and call [`draw()`].
+//!
+//! # Examples
+//!
+//! ```
+//! use pixel::{Canvas, Error, Format, Layout, Pattern, Scene, Size};
+//!
+//! struct Frame([u8; 16]);
+//!
+//! impl Canvas for Frame {
+//!     fn write(&mut self, _plane: usize, offset: usize, bytes: &[u8]) -> Result<(), Error> {
+//!         let target = self.0.get_mut(offset..offset + bytes.len());
+//!         target.ok_or(Error::OutOfBounds)?.copy_from_slice(bytes);
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let layout = Layout::new(Format::default(), Size { width: 4, height: 2 }, &[])?;
+//! let mut scratch = vec![0; pixel::scratch_len(&layout)];
+//! let mut frame = Frame([0; 16]);
+//! let scene = Scene { pattern: Pattern::Red, ..Scene::default() };
+//!
+//! pixel::draw(&scene, &layout, &mut scratch, &mut frame)?;
+//! assert_eq!(frame.0[..4], [81, 90, 81, 240]);
+//! # Ok::<(), Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![deny(missing_docs, unreachable_pub)]
+#![deny(
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+
+mod caption;
+mod color;
+mod draw;
+mod format;
+mod layer;
+mod layout;
+mod motion;
+mod noise;
+mod overlay;
+mod palette;
+mod pattern;
+mod scene;
+mod text;
+
+pub use crate::{
+    caption::Caption,
+    color::{
+        Adjustments,
+        Colorimetry,
+        Encoding,
+        Quantization, //
+    },
+    draw::{
+        draw,
+        scratch_len,
+        Canvas, //
+    },
+    format::Format,
+    layout::{
+        Layout,
+        MemoryPlane,
+        Size, //
+    },
+    motion::{
+        Motion,
+        Movement, //
+    },
+    pattern::Pattern,
+    scene::{
+        Flips,
+        Scene, //
+    },
+    text::{
+        Font,
+        Text, //
+    }, //
+};
+
+/// Why a layout was refused, or a frame left unfinished.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Error {
+    /// The width or height is zero, or is not a multiple of the format's subsampling.
+    InvalidSize,
+    /// The width or height is above [`Size::MAX_SIDE`], or a plane would take 4 GiB or more.
+    TooLarge,
+    /// The scratch memory is shorter than [`scratch_len`].
+    ScratchTooSmall,
+    /// An access fell outside its plane or row.
+    OutOfBounds,
+    /// The [`Canvas`] gave up on the frame.
+    Aborted,
+}

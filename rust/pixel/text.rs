@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Lines of text in a box near the top-left corner.
+//!
+//! Half a row of a glyph can look only 16 ways. These *stamps* are painted and packed once, and
+//! each row of the box is copied together from them, so larger text takes hardly more work.
+
+use core::{
+    iter,
+    ops::Range, //
+};
+
+use crate::{
+    color::Rgb,
+    Layout, //
+};
+
+const GLYPH_WIDTH: usize = 8;
+const GLYPH_HEIGHT: usize = 16;
+
+/// The rows of picture for each step in the size of text.
+const ROWS_PER_SCALE: usize = 360;
+
+/// The font pixels between the box and the edges of the picture.
+const MARGIN: usize = 8;
+
+/// The font pixels in a stamp: whole blocks in every format.
+const STAMP_WIDTH: usize = GLYPH_WIDTH / 2;
+
+/// The font pixels between the text and each side of the box: one blank stamp.
+const PADDING: usize = STAMP_WIDTH;
+
+/// Returns the pixels that a pixel of the font covers each way.
+fn scale(layout: &Layout) -> usize {
+    (layout.height() / ROWS_PER_SCALE).max(1)
+}
+
+/// A bitmap font of 256 glyphs, each 8 pixels wide and 16 high.
+#[derive(Clone, Copy, Debug)]
+pub struct Font<'a>(&'a [u8; 256 * GLYPH_HEIGHT]);
+
+impl<'a> Font<'a> {
+    /// Wraps 16 bytes for each glyph, top row first, with the most significant bit on the left.
+    ///
+    /// Returns [`None`] unless there are exactly 4096 bytes.
+    pub fn new(bitmap: &'a [u8]) -> Option<Self> {
+        bitmap.try_into().ok().map(Self)
+    }
+
+    fn bits(&self, character: u8, row: usize) -> u8 {
+        let index = usize::from(character) * GLYPH_HEIGHT + row;
+        self.0.get(index).copied().unwrap_or(0)
+    }
+}
+
+/// White text on a black box, which never leaves the top quarter of the picture.
+///
+/// A pixel of the font covers `scale` pixels each way, where `scale` is `height / 360` and at least
+/// 1. In font pixels, the box is 8 from the top and from the left, 16 high for each line, and 4
+/// wider on each side than the longest line. If it would pass the top quarter, it moves up. What
+/// still does not fit, there or on the right, is cut off.
+#[derive(Clone, Copy, Debug)]
+pub struct Text<'a> {
+    /// The glyphs.
+    pub font: Font<'a>,
+    /// The lines, from the top. Each byte selects a glyph.
+    pub lines: &'a [&'a [u8]],
+}
+
+/// Text, placed in a picture that is not yet flipped.
+///
+/// # Invariants
+///
+/// The box is inside the picture and is not empty. It covers whole blocks of every plane, so its
+/// colours never mix with those of the pattern.
+pub(crate) struct TextBox<'a> {
+    text: Text<'a>,
+    scale: usize,
+    columns: Range<usize>,
+    rows: Range<usize>,
+}
+
+impl<'a> TextBox<'a> {
+    /// The colour of each ink: a clear bit of the font, then a set one.
+    pub(crate) const COLORS: [Rgb; 2] = [Rgb::BLACK, Rgb::WHITE];
+
+    /// Places `text`, unless nothing of it would show.
+    pub(crate) fn new(text: Text<'a>, layout: &Layout) -> Option<Self> {
+        let scale = scale(layout);
+        let quarter = (layout.height() / 4) & !1;
+
+        // Clipping the counts first keeps the products small.
+        let lines = text.lines.len().min(quarter);
+        let longest = text.lines.iter().map(|line| line.len()).max()?;
+        let characters = longest.min(layout.width());
+
+        let width = (characters * GLYPH_WIDTH + 2 * PADDING) * scale;
+        let height = (lines * GLYPH_HEIGHT * scale).min(quarter);
+        let left = MARGIN * scale;
+        let top = (MARGIN * scale).min(quarter - height);
+
+        (characters > 0 && height > 0 && left < layout.width()).then(|| Self {
+            text,
+            scale,
+            columns: left..(left + width).min(layout.width()),
+            rows: top..top + height,
+        })
+    }
+
+    /// Returns the columns of the picture that the box covers.
+    pub(crate) fn columns(&self) -> Range<usize> {
+        self.columns.clone()
+    }
+
+    /// Returns which row of font pixels, counted through all lines, row `y` of the picture shows.
+    pub(crate) fn font_row(&self, y: usize) -> Option<usize> {
+        self.rows
+            .contains(&y)
+            .then(|| (y - self.rows.start) / self.scale)
+    }
+
+    /// Returns the pixels in one stamp.
+    pub(crate) fn stamp_width(&self) -> usize {
+        STAMP_WIDTH * self.scale
+    }
+
+    /// Returns the pixels in all the stamps of a picture.
+    pub(crate) fn stamps_len(layout: &Layout) -> usize {
+        (1 << STAMP_WIDTH) * STAMP_WIDTH * scale(layout)
+    }
+
+    /// Paints the stamps, end to end, into [`Self::stamps_len`] inks. Each shows its own number.
+    pub(crate) fn paint_stamps(&self, inks: &mut [u8]) {
+        for (number, stamp) in inks.chunks_exact_mut(self.stamp_width()).enumerate() {
+            for (bit, pixel) in stamp.rchunks_exact_mut(self.scale).enumerate() {
+                pixel.fill(u8::from(number & (1 << bit) != 0));
+            }
+        }
+    }
+
+    /// Returns the stamps of one row of font pixels, from the left. Blanks follow without end.
+    pub(crate) fn stamps(&self, font_row: usize) -> impl Iterator<Item = usize> + 'a {
+        let Text { font, lines } = self.text;
+        let line = lines.get(font_row / GLYPH_HEIGHT).copied();
+        let halves = line.unwrap_or_default().iter().flat_map(move |character| {
+            let bits = usize::from(font.bits(*character, font_row % GLYPH_HEIGHT));
+            [bits >> STAMP_WIDTH, bits % (1 << STAMP_WIDTH)]
+        });
+
+        iter::once(0).chain(halves).chain(iter::repeat(0))
+    }
+}

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Tests of the `pixel` crate, through its public interface.
+
+// What the tests measure with.
+mod arbitrary;
+mod frame;
+mod reference;
+mod v4l2;
+
+mod caption;
+mod color;
+mod drawing;
+mod ffmpeg;
+mod flips;
+mod layout;
+mod motion;
+mod noise;
+mod patterns;
+mod text;

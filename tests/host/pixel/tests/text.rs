@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The place, size and colours of text.
+
+use pixel::{
+    Font,
+    Layout,
+    Pattern,
+    Quantization,
+    Scene,
+    Text, //
+};
+use proptest::prelude::*;
+
+use crate::{
+    arbitrary::{
+        self,
+        Lines,
+        GLYPHS, //
+    },
+    frame::Picture,
+    v4l2, //
+};
+
+/// Returns whether the documentation of [`Text`] makes a pixel white, or nothing outside the box.
+fn is_white(Lines(lines): &Lines, x: usize, y: usize, height: usize) -> Option<bool> {
+    let scale = (height / 360).max(1);
+    let longest = lines.iter().map(Vec::len).max().filter(|len| *len > 0)?;
+    let limit = height / 8 * 2;
+    let top = (8 * scale).min(limit.saturating_sub(lines.len() * 16 * scale));
+
+    let column = (x / scale).checked_sub(8)?;
+    let row = y.checked_sub(top)? / scale;
+    let line = lines.get(row / 16)?;
+    if y >= limit || column >= 4 + longest * 8 + 4 {
+        return None;
+    }
+
+    let bit = |column: usize| {
+        let bits = GLYPHS[usize::from(*line.get(column / 8)?) * 16 + row % 16];
+        Some(bits & (0x80 >> (column % 8)) != 0)
+    };
+    Some(column.checked_sub(4).and_then(bit).unwrap_or(false))
+}
+
+fn check_text(lines: &Lines, scene: Scene<'_>, layout: &Layout) {
+    let plain = Picture::draw(&scene, layout);
+    let (black, white) = match scene.colorimetry.quantization {
+        _ if layout.format().is_rgb() => ([0; 3], [255; 3]),
+        Quantization::Limited => ([16, 128, 128], [235, 128, 128]),
+        Quantization::Full => ([0, 128, 128], [255, 128, 128]),
+    };
+    let picture = lines.over(scene, |scene| Picture::draw(scene, layout));
+
+    picture.assert_is(|x, y| match is_white(lines, x, y, plain.height) {
+        Some(true) => white,
+        Some(false) => black,
+        None => plain.at(x, y),
+    });
+}
+
+#[test]
+fn a_font_has_exactly_4096_bytes() {
+    for len in [0, 2048, 4095, 4096, 4097, 8192] {
+        assert_eq!(Font::new(&vec![0; len]).is_some(), len == 4096);
+    }
+}
+
+#[test]
+fn a_glyph_reads_the_right_way_round() {
+    let mut bitmap = [0; 4096];
+    bitmap[usize::from(b'F') * 16..][..4].copy_from_slice(&[0xfe, 0x80, 0xf8, 0x80]);
+
+    let scene = Scene {
+        pattern: Pattern::Red,
+        text: Some(Text {
+            font: Font::new(&bitmap).unwrap(),
+            lines: &[b"F"],
+        }),
+        ..Scene::default()
+    };
+    let picture = Picture::draw(&scene, &v4l2::packed("RGB3", 26, 180));
+    let symbol = |x, y| match picture.at(x, y) {
+        [255, 255, 255] => '#',
+        [0, 0, 0] => ' ',
+        _ => '.',
+    };
+    let row = |y| (0..26).map(|x| symbol(x, y)).collect::<String>();
+
+    assert_eq!(
+        [7, 8, 9, 10, 11, 23, 24].map(row),
+        [
+            "..........................",
+            "........    #######     ..",
+            "........    #           ..",
+            "........    #####       ..",
+            "........    #           ..",
+            "........                ..",
+            "..........................",
+        ]
+    );
+}
+
+#[test]
+fn text_grows_with_the_picture() {
+    let lines = Lines(vec![b"first line".to_vec(), b"second".to_vec()]);
+
+    for height in [180, 360, 718, 720, 1080, 2160] {
+        check_text(&lines, Scene::default(), &v4l2::packed("NV12", 640, height));
+    }
+}
+
+#[test]
+fn far_too_much_text_is_cut_off() {
+    let lines = Lines(vec![(0..=255).cycle().take(3000).collect(); 50]);
+
+    check_text(&lines, Scene::default(), &v4l2::packed("YUYV", 2102, 90));
+}
+
+proptest! {
+    #![proptest_config(support::config(400))]
+
+    #[test]
+    fn text_changes_its_box_and_nothing_else(
+        lines in arbitrary::lines(),
+        scene in arbitrary::upright_scene(),
+        layout in arbitrary::small_layout(),
+    ) {
+        check_text(&lines, scene, &layout);
+    }
+}
