@@ -3,7 +3,7 @@
 //! From an ideal colour, through the picture controls, to the codes of a format.
 //!
 //! The maths is that of ITU-R BT.601 and BT.709 in 64-bit fixed point, rounded to eight bits once,
-//! at the end. It runs for each colour of a palette, never for each pixel.
+//! at the end. It runs for each colour of a palette or each column of a matrix, never for each pixel.
 
 use crate::Format;
 
@@ -26,6 +26,25 @@ impl Encoding {
         };
         [kr, WEIGHT_ONE - kr - kb, kb]
     }
+
+    fn ypbpr_from(self, [r, g, b]: Signals) -> Signals {
+        let [kr, kg, kb] = self.weights();
+        let y = (kr * r + kg * g + kb * b) / WEIGHT_ONE;
+
+        [
+            y,
+            (b - y) * WEIGHT_ONE / (2 * (WEIGHT_ONE - kb)),
+            (r - y) * WEIGHT_ONE / (2 * (WEIGHT_ONE - kr)),
+        ]
+    }
+
+    fn rgb_from(self, [y, pb, pr]: Signals) -> Signals {
+        let [kr, kg, kb] = self.weights();
+        let r = y + pr * 2 * (WEIGHT_ONE - kr) / WEIGHT_ONE;
+        let b = y + pb * 2 * (WEIGHT_ONE - kb) / WEIGHT_ONE;
+
+        [r, (y * WEIGHT_ONE - kr * r - kb * b) / kg, b]
+    }
 }
 
 /// The range of the codes for luma and chroma.
@@ -37,6 +56,34 @@ pub enum Quantization {
     /// Luma and chroma from 0 to 255.
     Full,
 }
+
+impl Quantization {
+    /// Returns the code for black, and the codes that luma and chroma span.
+    fn range(self) -> (i64, i64, i64) {
+        match self {
+            Self::Limited => (16, 219, 224),
+            Self::Full => (0, 255, 255),
+        }
+    }
+
+    /// Returns exact codes, in units of 1/[`ONE`].
+    fn codes_from(self, [y, pb, pr]: Signals) -> [i64; 3] {
+        let (black, luma_span, chroma_span) = self.range();
+        let chroma = |signal| i64::from(NO_CHROMA) * ONE + chroma_span * signal;
+
+        [black * ONE + luma_span * y, chroma(pb), chroma(pr)]
+    }
+
+    fn ypbpr_from(self, [y, cb, cr]: [i64; 3]) -> Signals {
+        let (black, luma_span, chroma_span) = self.range();
+        let chroma = |code| (code - i64::from(NO_CHROMA)) * ONE / chroma_span;
+
+        [(y - black) * ONE / luma_span, chroma(cb), chroma(cr)]
+    }
+}
+
+/// The code for a colour difference of zero.
+pub(crate) const NO_CHROMA: u8 = 128;
 
 /// How colours become codes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -105,7 +152,10 @@ impl Rgb {
 const WEIGHT_ONE: i64 = 10_000;
 
 /// 1.0 as a signal, about 2^30. Luma is exact in these units, so a gray has no chroma at all.
-const ONE: i64 = Rgb::FULL as i64 * WEIGHT_ONE * 128;
+pub(crate) const ONE: i64 = Rgb::FULL as i64 * WEIGHT_ONE * 128;
+
+/// R', G' and B', or Y', Pb and Pr, in units of 1/[`ONE`].
+type Signals = [i64; 3];
 
 /// 1.0 as a sine.
 const SINE_ONE: i64 = 1 << 24;
@@ -131,9 +181,43 @@ fn sine(angle: i64) -> i64 {
     (sum * SINE_ONE + UNIT / 2).div_euclid(UNIT)
 }
 
-/// Returns the code nearest to `zero + span * signal`. Halves round up, as in the standards.
-fn quantize(signal: i64, zero: i64, span: i64) -> u8 {
-    (zero + (span * signal + ONE / 2).div_euclid(ONE)).clamp(0, 255) as u8
+/// What the three codes of a pixel mean.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Coding {
+    Rgb,
+    YCbCr(Colorimetry),
+}
+
+impl Coding {
+    pub(crate) fn new(format: Format, colorimetry: Colorimetry) -> Self {
+        if format.is_rgb() {
+            Self::Rgb
+        } else {
+            Self::YCbCr(colorimetry)
+        }
+    }
+
+    /// Returns the colour that whole `codes` stand for, without clipping.
+    pub(crate) fn rgb_from(self, codes: [i64; 3]) -> Signals {
+        match self {
+            Self::Rgb => codes.map(|code| code * ONE / 255),
+            Self::YCbCr(Colorimetry {
+                encoding,
+                quantization,
+            }) => encoding.rgb_from(quantization.ypbpr_from(codes)),
+        }
+    }
+
+    /// Returns the exact codes for a colour, in units of 1/[`ONE`] and without clipping.
+    pub(crate) fn codes_from(self, rgb: Signals) -> [i64; 3] {
+        match self {
+            Self::Rgb => rgb.map(|signal| signal * 255),
+            Self::YCbCr(Colorimetry {
+                encoding,
+                quantization,
+            }) => quantization.codes_from(encoding.ypbpr_from(rgb)),
+        }
+    }
 }
 
 /// Turns colours into the components of one format.
@@ -160,36 +244,23 @@ impl Encoder {
 
     /// Returns the codes for R, G and B, or for Y, Cb and Cr.
     pub(crate) fn encode(&self, color: Rgb) -> [u8; 3] {
-        let [y, pb, pr] = self.adjust(self.ypbpr_from(color));
-
-        if self.is_rgb {
-            return self.rgb_from([y, pb, pr]).map(|c| quantize(c, 0, 255));
-        }
-
-        let (black, luma_span, chroma_span) = match self.colorimetry.quantization {
-            Quantization::Limited => (16, 219, 224),
-            Quantization::Full => (0, 255, 255),
+        let Colorimetry {
+            encoding,
+            quantization,
+        } = self.colorimetry;
+        let rgb = color.0.map(|c| i64::from(c) * ONE / i64::from(Rgb::FULL));
+        let ypbpr = self.adjust(encoding.ypbpr_from(rgb));
+        let exact = if self.is_rgb {
+            Coding::Rgb.codes_from(encoding.rgb_from(ypbpr))
+        } else {
+            quantization.codes_from(ypbpr)
         };
-        [
-            quantize(y, black, luma_span),
-            quantize(pb, 128, chroma_span),
-            quantize(pr, 128, chroma_span),
-        ]
+
+        // Halves round up, as in the standards.
+        exact.map(|code| (code + ONE / 2).div_euclid(ONE).clamp(0, 255) as u8)
     }
 
-    fn ypbpr_from(&self, color: Rgb) -> [i64; 3] {
-        let [kr, kg, kb] = self.colorimetry.encoding.weights();
-        let [r, g, b] = color.0.map(|c| i64::from(c) * ONE / i64::from(Rgb::FULL));
-        let y = (kr * r + kg * g + kb * b) / WEIGHT_ONE;
-
-        [
-            y,
-            (b - y) * WEIGHT_ONE / (2 * (WEIGHT_ONE - kb)),
-            (r - y) * WEIGHT_ONE / (2 * (WEIGHT_ONE - kr)),
-        ]
-    }
-
-    fn adjust(&self, [y, pb, pr]: [i64; 3]) -> [i64; 3] {
+    fn adjust(&self, [y, pb, pr]: Signals) -> Signals {
         let neutral = i64::from(NEUTRAL);
         let contrast = i64::from(self.adjustments.contrast);
         let gain = contrast * i64::from(self.adjustments.saturation);
@@ -203,13 +274,5 @@ impl Encoder {
             chroma(pb * self.hue_cosine + pr * self.hue_sine),
             chroma(pr * self.hue_cosine - pb * self.hue_sine),
         ]
-    }
-
-    fn rgb_from(&self, [y, pb, pr]: [i64; 3]) -> [i64; 3] {
-        let [kr, kg, kb] = self.colorimetry.encoding.weights();
-        let r = y + pr * 2 * (WEIGHT_ONE - kr) / WEIGHT_ONE;
-        let b = y + pb * 2 * (WEIGHT_ONE - kb) / WEIGHT_ONE;
-
-        [r, (y * WEIGHT_ONE - kr * r - kb * b) / kg, b]
     }
 }

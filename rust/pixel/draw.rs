@@ -10,22 +10,14 @@ use crate::{
         Layer, //
     },
     layout::Placement,
+    memory::take,
     overlay::Overlay,
     pattern::Strip,
+    Canvas,
     Error,
     Layout,
     Scene, //
 };
-
-/// The memory of a frame.
-///
-/// User space may change that memory at any time, so it is never borrowed and never read back.
-pub trait Canvas {
-    /// Copies `bytes`, which are a row or part of one, to `offset` in memory plane `plane`.
-    ///
-    /// An error ends the frame at once, and is what [`draw`] returns.
-    fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), Error>;
-}
 
 /// Returns the bytes of scratch memory that [`draw`] needs for any scene in `layout`.
 pub fn scratch_len(layout: &Layout) -> usize {
@@ -63,11 +55,13 @@ struct Painter<'a> {
 }
 
 impl<'a> Painter<'a> {
-    fn new(scene: &Scene<'a>, layout: &'a Layout, scratch: &'a mut [u8]) -> Result<Self, Error> {
+    fn new(
+        scene: &Scene<'a>,
+        layout: &'a Layout,
+        mut scratch: &'a mut [u8],
+    ) -> Result<Self, Error> {
         // Refuse short memory even if this scene would fit, so that the mistake shows at once.
-        let mut scratch = scratch
-            .get_mut(..scratch_len(layout))
-            .ok_or(Error::ScratchTooSmall)?;
+        let mut scratch = take(&mut scratch, scratch_len(layout))?;
         let format = layout.format();
         let strip = Strip::new(scene, layout);
         let encoder = Encoder::new(format, scene.colorimetry, scene.adjustments);

@@ -16,6 +16,10 @@ pub(crate) enum Component {
     Third,
 }
 
+impl Component {
+    pub(crate) const ALL: [Self; 3] = [Self::First, Self::Second, Self::Third];
+}
+
 /// What one byte of a block holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sample {
@@ -25,8 +29,22 @@ pub(crate) enum Sample {
     Right(Component),
     /// The mean of a component over the block. Centred siting makes a flip an exact mirror.
     Mean(Component),
-    /// No information: always 255.
+    /// No information: always [`FILLER`].
     Filler,
+}
+
+/// The value of an unused byte: opaque, to a program that takes it for alpha.
+pub(crate) const FILLER: u8 = u8::MAX;
+
+impl Sample {
+    fn component(self) -> Option<Component> {
+        match self {
+            Self::Left(component) | Self::Right(component) | Self::Mean(component) => {
+                Some(component)
+            }
+            Self::Filler => None,
+        }
+    }
 }
 
 const Y: Sample = Sample::Left(Component::First);
@@ -43,9 +61,9 @@ const X: Sample = Sample::Filler;
 pub(crate) struct Plane {
     /// The pixels that a block covers across: 1 or 2.
     pub(crate) block_width: usize,
-    /// The pixels that a block covers down: 1 or 2.
+    /// The pixels that a block covers down: 1, or 2 if it also covers 2 across.
     pub(crate) block_height: usize,
-    /// The bytes of a block, in memory order. Never empty.
+    /// The bytes of a block, in memory order. Never empty; those of a component are evenly spaced.
     pub(crate) samples: &'static [Sample],
 }
 
@@ -73,6 +91,30 @@ const LUMA: Plane = Plane::new(1, 1, &[Y]);
 const CBCR_420: Plane = Plane::new(2, 2, &[CB, CR]);
 const CB_420: Plane = Plane::new(2, 2, &[CB]);
 const CR_420: Plane = Plane::new(2, 2, &[CR]);
+
+/// The pixels that share a sample.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Subsampling {
+    pub(crate) across: usize,
+    pub(crate) down: usize,
+}
+
+impl Subsampling {
+    pub(crate) const NONE: Self = Self { across: 1, down: 1 };
+}
+
+/// Where the samples of one component are.
+#[derive(Clone, Copy)]
+pub(crate) struct Channel {
+    pub(crate) component: Component,
+    /// The index in [`Format::planes`].
+    pub(crate) plane: usize,
+    /// The byte of a row that holds the first sample. It is below `step`.
+    pub(crate) offset: usize,
+    /// The bytes from one sample to the next.
+    pub(crate) step: usize,
+    pub(crate) subsampling: Subsampling,
+}
 
 /// What the components of a format mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,6 +191,41 @@ impl Format {
     /// Returns every plane, in memory order.
     pub(crate) fn planes(&self) -> impl Iterator<Item = &'static Plane> {
         self.memory.iter().copied().flatten()
+    }
+
+    /// Returns the smallest group of pixels that is whole blocks in every plane.
+    pub(crate) fn subsampling(&self) -> Subsampling {
+        self.planes()
+            .fold(Subsampling::NONE, |most, plane| Subsampling {
+                across: most.across.max(plane.block_width),
+                down: most.down.max(plane.block_height),
+            })
+    }
+
+    /// Finds a component. Only the chroma of a gray format is missing.
+    pub(crate) fn channel(&self, component: Component) -> Option<Channel> {
+        let is_wanted = |sample: &Sample| sample.component() == Some(component);
+
+        self.planes().enumerate().find_map(|(index, plane)| {
+            let offset = plane.samples.iter().position(is_wanted)?;
+            let count = plane.samples.iter().copied().filter(is_wanted).count();
+
+            Some(Channel {
+                component,
+                plane: index,
+                offset,
+                step: plane.samples.len() / count,
+                subsampling: Subsampling {
+                    across: plane.block_width / count,
+                    down: plane.block_height,
+                },
+            })
+        })
+    }
+
+    /// Finds each of [`Component::ALL`].
+    pub(crate) fn channels(&self) -> [Option<Channel>; 3] {
+        Component::ALL.map(|component| self.channel(component))
     }
 
     /// Returns the bytes that a run of whole blocks takes in the plane where it takes most.

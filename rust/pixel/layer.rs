@@ -10,6 +10,7 @@ use crate::{
         Rgb, //
     },
     format::Plane,
+    memory::take,
     palette::Palette,
     Error,
     Format, //
@@ -22,16 +23,6 @@ pub(crate) fn mirror(range: Range<usize>, len: usize, is_flipped: bool) -> Range
     } else {
         range
     }
-}
-
-/// Takes `len` bytes from the start of `scratch`.
-pub(crate) fn take<'a>(scratch: &mut &'a mut [u8], len: usize) -> Result<&'a mut [u8], Error> {
-    let (taken, rest) = core::mem::take(scratch)
-        .split_at_mut_checked(len)
-        .ok_or(Error::ScratchTooSmall)?;
-
-    *scratch = rest;
-    Ok(taken)
 }
 
 /// A run of pixels in scratch memory, as inks and as the bytes of one plane.

@@ -3,7 +3,10 @@
 //! Where the rows of a picture lie in memory.
 
 use crate::{
-    format::Plane,
+    format::{
+        Plane,
+        Subsampling, //
+    },
     Error,
     Format, //
 };
@@ -25,9 +28,7 @@ impl Size {
     ///
     /// Each side of the result is above zero, and at most [`Self::MAX_SIDE`].
     pub fn round_for(self, format: Format) -> Self {
-        let (across, down) = format.planes().fold((1, 1), |(across, down), plane| {
-            (plane.block_width.max(across), plane.block_height.max(down))
-        });
+        let Subsampling { across, down } = format.subsampling();
         let round = |side: u32, step: u32| (side.min(Self::MAX_SIDE) / step).max(1) * step;
 
         Self {
@@ -55,6 +56,13 @@ pub(crate) struct Placement {
     pub(crate) offset: u32,
     /// The distance between rows.
     pub(crate) stride: u32,
+}
+
+impl Placement {
+    /// Returns the offset of row `y` of the plane.
+    pub(crate) fn row(&self, y: usize) -> usize {
+        self.offset as usize + y * self.stride as usize
+    }
 }
 
 /// A format and a size, with the place of every row.

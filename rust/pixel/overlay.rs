@@ -7,9 +7,9 @@ use crate::{
     format::Plane,
     layer::{
         mirror,
-        take,
         Layer, //
     },
+    memory::take,
     text::TextBox,
     Adjustments,
     Error,

@@ -13,7 +13,8 @@ use crate::{
     format::{
         Component,
         Plane,
-        Sample, //
+        Sample,
+        FILLER, //
     },
     Error, //
 };
@@ -74,7 +75,7 @@ impl<'a> Palette<'a> {
                     let code = self.codes(component);
                     store(pass, index, |left, right| mean(code(left), code(right)));
                 }
-                Sample::Filler => store(pass, index, |_, _| u8::MAX),
+                Sample::Filler => store(pass, index, |_, _| FILLER),
             }
         }
     }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Pixel formats, buffer layouts, colour and test patterns.
+//! Pixel formats, buffer layouts, colour, test patterns and conversion.
 //!
 //! The crate makes no kernel calls and never allocates, so the same files build on the host. To
 //! draw a frame:
@@ -9,6 +9,9 @@
 //! 2. Set aside [`scratch_len`] bytes of working memory.
 //! 3. Implement [`Canvas`] for the buffer.
 //! 4. Describe the picture in a [`Scene`], and call [`draw()`].
+//!
+//! To convert a frame, also implement [`Picture`] for the buffer that holds it, and run a
+//! [`Conversion`].
 //!
 //! # Examples
 //!
@@ -46,15 +49,18 @@
 
 mod caption;
 mod color;
+mod convert;
 mod draw;
 mod format;
 mod layer;
 mod layout;
+mod memory;
 mod motion;
 mod noise;
 mod overlay;
 mod palette;
 mod pattern;
+mod rect;
 mod scene;
 mod text;
 
@@ -66,10 +72,10 @@ pub use crate::{
         Encoding,
         Quantization, //
     },
+    convert::Conversion,
     draw::{
         draw,
-        scratch_len,
-        Canvas, //
+        scratch_len, //
     },
     format::Format,
     layout::{
@@ -77,11 +83,16 @@ pub use crate::{
         MemoryPlane,
         Size, //
     },
+    memory::{
+        Canvas,
+        Picture, //
+    },
     motion::{
         Motion,
         Movement, //
     },
     pattern::Pattern,
+    rect::Rect,
     scene::{
         Flips,
         Scene, //
@@ -95,14 +106,14 @@ pub use crate::{
 /// Why a layout was refused, or a frame left unfinished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Error {
-    /// The width or height is zero, or is not a multiple of the format's subsampling.
+    /// A picture or a crop is empty or splits the format's chroma, or a crop leaves its picture.
     InvalidSize,
     /// The width or height is above [`Size::MAX_SIDE`], or a plane would take 4 GiB or more.
     TooLarge,
-    /// The scratch memory is shorter than [`scratch_len`].
+    /// The scratch memory is shorter than [`scratch_len`] or [`Conversion::scratch_len`].
     ScratchTooSmall,
     /// An access fell outside its plane or row.
     OutOfBounds,
-    /// The [`Canvas`] gave up on the frame.
+    /// The [`Canvas`] or the [`Picture`] gave up on the frame.
     Aborted,
 }

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Where the samples of the target lie among those of the source, along one axis.
+
+/// The bits of a position that are below one sample.
+pub(super) const FRACTION_BITS: u32 = 32;
+
+/// 1.0 as the weight of a row.
+pub(super) const WEIGHT_ONE: u64 = 256;
+
+/// The samples along one side of a picture.
+#[derive(Clone, Copy)]
+pub(super) struct Grid {
+    /// The length of the side: a multiple of `subsampling`, and above zero.
+    pub(super) pixels: usize,
+    /// The pixels that share a sample: 1 or 2.
+    pub(super) subsampling: usize,
+}
+
+impl Grid {
+    fn samples(self) -> usize {
+        self.pixels / self.subsampling
+    }
+}
+
+/// How samples are found.
+#[derive(Clone, Copy)]
+pub(super) enum Axis {
+    /// Each is used once.
+    Keep,
+    /// Each is used twice.
+    Repeat,
+    /// Each result lies between two.
+    Interpolate(Scale),
+}
+
+impl Axis {
+    pub(super) fn new(from: Grid, to: Grid) -> Self {
+        if from.samples() == to.samples() {
+            Self::Keep
+        } else if from.pixels == to.pixels && from.subsampling > to.subsampling {
+            Self::Repeat
+        } else {
+            Self::Interpolate(Scale {
+                source_len: from.samples(),
+                step: ((from.samples() as u64) << FRACTION_BITS) / to.samples() as u64,
+            })
+        }
+    }
+
+    /// Returns the rows of the source that make row `y` of the target.
+    pub(super) fn taps(self, y: usize) -> Taps {
+        match self {
+            Self::Keep => Taps::One(y),
+            Self::Repeat => Taps::One(y / 2),
+            Self::Interpolate(scale) => scale.taps(y),
+        }
+    }
+}
+
+/// Evenly spaced positions in a source that has one more sample at each end, a copy of the edge.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    /// The samples in the source, without the two copies.
+    pub(super) source_len: usize,
+    /// The distance between positions.
+    pub(super) step: u64,
+}
+
+impl Scale {
+    /// Returns where sample `index` of the target lies, if the outer edges of both sides line up.
+    pub(super) fn position(self, index: usize) -> u64 {
+        index as u64 * self.step + (self.step + (1 << FRACTION_BITS)) / 2
+    }
+
+    fn taps(self, y: usize) -> Taps {
+        let unit = (1 << FRACTION_BITS) / WEIGHT_ONE;
+        let position = (self.position(y) + unit / 2) / unit;
+        let (lower, weight) = ((position / WEIGHT_ONE) as usize, position % WEIGHT_ONE);
+        let upper = lower.saturating_sub(1);
+
+        if weight == 0 || lower == 0 || lower == self.source_len {
+            Taps::One(upper)
+        } else {
+            Taps::Two { upper, weight }
+        }
+    }
+}
+
+/// The rows of the source that a row of the target is made from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Taps {
+    One(usize),
+    /// Row `upper`, and the next one with `weight`, which is below [`WEIGHT_ONE`].
+    Two {
+        upper: usize,
+        weight: u64,
+    },
+}

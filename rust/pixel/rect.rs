@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Parts of a picture.
+
+use crate::{
+    Layout,
+    Size, //
+};
+
+/// A rectangle, in pixels from the top-left corner of a picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rect {
+    /// The first column.
+    pub left: u32,
+    /// The first row.
+    pub top: u32,
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
+
+impl Rect {
+    /// Returns the whole of a picture.
+    pub const fn covering(size: Size) -> Self {
+        Self {
+            left: 0,
+            top: 0,
+            width: size.width,
+            height: size.height,
+        }
+    }
+
+    /// Returns the nearest rectangle inside the picture that is not empty and splits no chroma.
+    ///
+    /// One that sticks out is moved back, and shrinks only if it is larger than the picture. Its
+    /// place and its size are rounded down.
+    pub fn fit(self, layout: &Layout) -> Self {
+        let picture = layout.size();
+        let block = layout.format().subsampling();
+        let Size { width, height } = Size {
+            width: self.width.min(picture.width),
+            height: self.height.min(picture.height),
+        }
+        .round_for(layout.format());
+        let round = |place: u32, step: usize| place - place % step as u32;
+
+        Self {
+            left: round(self.left.min(picture.width - width), block.across),
+            top: round(self.top.min(picture.height - height), block.down),
+            width,
+            height,
+        }
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        Size {
+            width: self.width,
+            height: self.height,
+        }
+    }
+}
