@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Reading the NAL units of an Annex B stream, bit by bit.
+//!
+//! Bytes are copied from the buffer to a window once, and parsed there.
+
+use super::Fault;
+use crate::{
+    escape::{
+        Zeros,
+        ESCAPE, //
+    },
+    macroblock::{
+        Macroblock,
+        Samples,
+        SAMPLES, //
+    },
+    syntax::UnitHeader,
+    Error,
+    Source, //
+};
+
+/// The storage that [`Decoder::new`](crate::Decoder::new) needs, in bytes.
+pub const WINDOW_LEN: usize = 16 << 10;
+
+/// How far a buffer has been read.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cursor {
+    len: usize,
+    fetched: usize,
+    /// The window holds unparsed bytes in `start..end`.
+    start: usize,
+    end: usize,
+    zeros: Zeros,
+    /// Whether anything but zeros was passed over on the way to a start code.
+    pub(super) passed_data: bool,
+}
+
+impl Cursor {
+    pub(super) fn new(len: usize) -> Self {
+        Self {
+            len,
+            ..Self::default()
+        }
+    }
+}
+
+pub(super) struct Reader<'a> {
+    source: &'a mut dyn Source,
+    window: &'a mut [u8],
+    pub(super) cursor: Cursor,
+    /// The failure of the source. To the parsers, the buffer just ends there.
+    pub(super) error: Option<Error>,
+    /// Holds `pending` unread bits, with zeros above them.
+    cache: u64,
+    pending: u32,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(source: &'a mut dyn Source, window: &'a mut [u8], cursor: Cursor) -> Self {
+        Self {
+            source,
+            window,
+            cursor,
+            error: None,
+            cache: 0,
+            pending: 0,
+        }
+    }
+
+    /// Moves past the next start code. This is the first call on a reader.
+    pub(super) fn find_unit(&mut self) -> Option<UnitHeader> {
+        loop {
+            let byte = self.peek()?;
+            let is_start = self.cursor.zeros.is_pair() && byte == 1;
+
+            self.consume(byte);
+            if is_start {
+                let header = self.peek()?;
+                self.consume(header);
+                return Some(UnitHeader(header));
+            }
+            self.cursor.passed_data |= byte != 0;
+        }
+    }
+
+    /// Reads `u(count)`, for a count of at most 32.
+    #[inline]
+    pub(super) fn bits(&mut self, count: u32) -> Result<u32, Fault> {
+        while self.pending < count {
+            self.cache = (self.cache << 8) | u64::from(self.byte()?);
+            self.pending += 8;
+        }
+        self.pending -= count;
+
+        let value = self.cache >> self.pending;
+        self.cache ^= value << self.pending;
+        Ok(value as u32)
+    }
+
+    pub(super) fn flag(&mut self) -> Result<bool, Fault> {
+        Ok(self.bits(1)? != 0)
+    }
+
+    /// Reads `ue(v)`, or passes over `se(v)`.
+    #[inline]
+    pub(super) fn golomb(&mut self) -> Result<u32, Fault> {
+        let mut zeros = 0;
+        while self.cache == 0 {
+            zeros += self.pending;
+            Fault::Malformed.unless(zeros < 32)?;
+            self.cache = self.byte()?.into();
+            self.pending = 8;
+        }
+
+        let significant = u64::BITS - self.cache.leading_zeros();
+        zeros += self.pending - significant;
+        self.pending = significant;
+        Fault::Malformed.unless(zeros < 32)?;
+        Ok(self.bits(zeros + 1)? - 1)
+    }
+
+    /// Reads `ue(v)` that may not exceed `max`.
+    pub(super) fn golomb_to(&mut self, max: u32) -> Result<u32, Fault> {
+        let value = self.golomb()?;
+        Fault::Malformed.unless(value <= max)?;
+        Ok(value)
+    }
+
+    /// Reads the alignment and the samples of an `I_PCM` macroblock.
+    #[inline]
+    pub(super) fn pcm(&mut self, macroblock: Macroblock, picture: &mut [u8]) -> Result<(), Fault> {
+        Fault::Malformed.unless(self.cache == 0)?;
+        self.pending = 0;
+        if self.cursor.end - self.cursor.start < SAMPLES {
+            self.refill();
+        }
+
+        let unparsed = self.window.get(self.cursor.start..self.cursor.end);
+        match unparsed.and_then(<[u8]>::first_chunk) {
+            Some(samples) if self.cursor.zeros.pass(samples) => {
+                macroblock.scatter(samples, picture);
+                self.cursor.start += SAMPLES;
+                Ok(())
+            }
+            _ => self.escaped_pcm(macroblock, picture),
+        }
+    }
+
+    /// Reads `rbsp_trailing_bits`, after which the unit must end.
+    pub(super) fn end_unit(&mut self) -> Result<(), Fault> {
+        let stop_bit = self.flag()?;
+        match (stop_bit, self.only_zeros_remain()) {
+            (true, true) => Ok(()),
+            (false, true) => Err(Fault::Truncated),
+            (_, false) => Err(Fault::Malformed),
+        }
+    }
+
+    /// Reads on to the end of the unit, or to the first bit that is set.
+    pub(super) fn only_zeros_remain(&mut self) -> bool {
+        self.cache == 0 && core::iter::from_fn(|| self.byte().ok()).all(|byte| byte == 0)
+    }
+
+    #[inline(never)]
+    fn escaped_pcm(&mut self, macroblock: Macroblock, picture: &mut [u8]) -> Result<(), Fault> {
+        let mut samples: Samples = [0; SAMPLES];
+        for sample in &mut samples {
+            *sample = self.byte()?;
+        }
+        macroblock.scatter(&samples, picture);
+        Ok(())
+    }
+
+    /// Reads a byte of the unit. The first two zeros of the next start code pass for such bytes;
+    /// they cannot pass for the stop bit.
+    #[inline(always)]
+    fn byte(&mut self) -> Result<u8, Fault> {
+        let mut byte = self.peek().ok_or(Fault::Truncated)?;
+        if self.cursor.zeros.is_pair() && byte <= ESCAPE {
+            Fault::Truncated.unless(byte == ESCAPE)?;
+            self.consume(byte);
+            byte = self.peek().ok_or(Fault::Truncated)?;
+        }
+        self.consume(byte);
+        Ok(byte)
+    }
+
+    #[inline(always)]
+    fn peek(&mut self) -> Option<u8> {
+        if self.cursor.start == self.cursor.end && !self.refill() {
+            return None;
+        }
+        self.window.get(self.cursor.start).copied()
+    }
+
+    #[inline(always)]
+    fn consume(&mut self, byte: u8) {
+        self.cursor.start += 1;
+        self.cursor.zeros.note(byte);
+    }
+
+    /// Moves the unparsed bytes to the front, and returns whether more were fetched after them.
+    #[cold]
+    fn refill(&mut self) -> bool {
+        let cursor = &mut self.cursor;
+        if cursor.fetched == cursor.len {
+            return false;
+        }
+
+        self.window.copy_within(cursor.start..cursor.end, 0);
+        cursor.end -= cursor.start;
+        cursor.start = 0;
+
+        let count = (cursor.len - cursor.fetched).min(WINDOW_LEN - cursor.end);
+        let free = self.window.get_mut(cursor.end..cursor.end + count);
+        let free = free.ok_or(Error::StorageTooSmall);
+        match free.and_then(|free| self.source.read(0, cursor.fetched, free)) {
+            Ok(()) => {
+                cursor.fetched += count;
+                cursor.end += count;
+                true
+            }
+            Err(error) => {
+                cursor.len = cursor.fetched;
+                self.error = Some(error);
+                false
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Copying between raw frames in buffers and stored pictures.
+
+use crate::{
+    macroblock::Grid,
+    Chroma,
+    Error,
+    Layout,
+    Plane,
+    Sink,
+    Size,
+    Source, //
+};
+
+/// How many rows one call copies where they are adjacent: at most 60 KiB.
+const ROWS_PER_RUN: usize = 16;
+
+/// Reads a frame of `size` into `picture`, and repeats its edges up to the coded size.
+///
+/// `scratch` holds a row of luma.
+pub(crate) fn import(
+    source: &mut dyn Source,
+    layout: &Layout,
+    size: Size,
+    picture: &mut [u8],
+    scratch: &mut [u8],
+) -> Result<(), Error> {
+    let grid = Grid::covering(size);
+    let (width, height, stride) = (size.width as usize, size.height as usize, grid.stride());
+    let (luma, chroma) = split(picture, grid.luma_len())?;
+    let (cb, cr) = split(chroma, grid.luma_len() / 4)?;
+    let component = |samples, divisor| Component {
+        samples,
+        stride: stride / divisor,
+        width: width / divisor,
+        height: height / divisor,
+    };
+    let [mut luma, mut cb, mut cr] = [component(luma, 1), component(cb, 2), component(cr, 2)];
+
+    luma.read(source, &layout.luma)?;
+    match &layout.chroma {
+        Chroma::Planar(first, second) => {
+            cb.read(source, first)?;
+            cr.read(source, second)?;
+        }
+        Chroma::Interleaved(plane) => {
+            for (y, (cb, cr)) in cb.rows().zip(cr.rows()).enumerate() {
+                source.read(plane.memory, plane.row(y)?, split(scratch, width)?.0)?;
+                deinterleave(scratch, cb, cr);
+            }
+        }
+    }
+
+    [luma, cb, cr].iter_mut().try_for_each(Component::pad)
+}
+
+/// Writes all of `picture`, at the coded size.
+///
+/// `scratch` holds a row of luma.
+pub(crate) fn export(
+    picture: &[u8],
+    grid: Grid,
+    scratch: &mut [u8],
+    sink: &mut dyn Sink,
+    layout: &Layout,
+) -> Result<(), Error> {
+    let stride = grid.stride();
+    let parts = picture.split_at_checked(grid.luma_len());
+    let (luma, chroma) = parts.ok_or(Error::OutOfBounds)?;
+    let (cb, cr) = chroma.split_at(chroma.len() / 2);
+
+    write(luma, stride, sink, &layout.luma)?;
+    match &layout.chroma {
+        Chroma::Planar(first, second) => {
+            write(cb, stride / 2, sink, first)?;
+            write(cr, stride / 2, sink, second)
+        }
+        Chroma::Interleaved(plane) => {
+            let pairs = split(scratch, stride)?.0;
+            for (y, (cb, cr)) in cb.chunks(stride / 2).zip(cr.chunks(stride / 2)).enumerate() {
+                interleave(cb, cr, pairs);
+                sink.write(plane.memory, plane.row(y)?, pairs)?;
+            }
+            Ok(())
+        }
+    }
+}
+
+/// Like `split_at_mut`, but never panics.
+pub(crate) fn split(bytes: &mut [u8], at: usize) -> Result<(&mut [u8], &mut [u8]), Error> {
+    bytes.split_at_mut_checked(at).ok_or(Error::OutOfBounds)
+}
+
+fn write(samples: &[u8], stride: usize, sink: &mut dyn Sink, plane: &Plane) -> Result<(), Error> {
+    let adjacent = plane.stride == stride;
+    let rows = if adjacent { ROWS_PER_RUN } else { 1 };
+
+    for (index, run) in samples.chunks(rows * stride).enumerate() {
+        sink.write(plane.memory, plane.row(index * rows)?, run)?;
+    }
+    Ok(())
+}
+
+/// The luma, Cb or Cr of a stored picture, with the size of its visible part.
+struct Component<'a> {
+    samples: &'a mut [u8],
+    stride: usize,
+    width: usize,
+    height: usize,
+}
+
+impl Component<'_> {
+    fn rows(&mut self) -> impl Iterator<Item = &mut [u8]> {
+        self.samples.chunks_mut(self.stride).take(self.height)
+    }
+
+    fn read(&mut self, source: &mut dyn Source, plane: &Plane) -> Result<(), Error> {
+        let adjacent = plane.stride == self.stride && self.width == self.stride;
+        let rows = if adjacent { ROWS_PER_RUN } else { 1 };
+        let visible = split(self.samples, self.height * self.stride)?.0;
+
+        for (index, run) in visible.chunks_mut(rows * self.stride).enumerate() {
+            let len = if adjacent { run.len() } else { self.width };
+            source.read(plane.memory, plane.row(index * rows)?, split(run, len)?.0)?;
+        }
+        Ok(())
+    }
+
+    fn pad(&mut self) -> Result<(), Error> {
+        let width = self.width;
+        if width < self.stride {
+            for row in self.rows() {
+                let (visible, margin) = split(row, width)?;
+                margin.fill(visible.last().copied().unwrap_or_default());
+            }
+        }
+
+        let mut rows = self.samples.chunks_exact_mut(self.stride);
+        let last = rows.nth(self.height - 1).ok_or(Error::OutOfBounds)?;
+        rows.for_each(|row| row.copy_from_slice(last));
+        Ok(())
+    }
+}
+
+/// Swaps the odd fields of `BITS` bits in the first word with the even ones in the second.
+#[inline(always)]
+fn swap<const BITS: u32>((a, b): (u64, u64)) -> (u64, u64) {
+    let even_fields = u64::MAX / ((1 << BITS) + 1);
+    let difference = ((a >> BITS) ^ b) & even_fields;
+    (a ^ (difference << BITS), b ^ difference)
+}
+
+#[inline(always)]
+fn word(bytes: &[u8]) -> u64 {
+    bytes.try_into().map_or(0, u64::from_le_bytes)
+}
+
+fn deinterleave(pairs: &[u8], cb: &mut [u8], cr: &mut [u8]) {
+    let targets = cb.chunks_exact_mut(8).zip(cr.chunks_exact_mut(8));
+    for (pairs, (cb, cr)) in pairs.chunks_exact(16).zip(targets) {
+        let (low, high) = pairs.split_at(8);
+        let (even, odd) = swap::<8>(swap::<16>(swap::<32>((word(low), word(high)))));
+        cb.copy_from_slice(&even.to_le_bytes());
+        cr.copy_from_slice(&odd.to_le_bytes());
+    }
+}
+
+fn interleave(cb: &[u8], cr: &[u8], pairs: &mut [u8]) {
+    let sources = cb.chunks_exact(8).zip(cr.chunks_exact(8));
+    for (pairs, (cb, cr)) in pairs.chunks_exact_mut(16).zip(sources) {
+        let (first, second) = swap::<32>(swap::<16>(swap::<8>((word(cb), word(cr)))));
+        let (low, high) = pairs.split_at_mut(8);
+        low.copy_from_slice(&first.to_le_bytes());
+        high.copy_from_slice(&second.to_le_bytes());
+    }
+}
