@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Loading modules, and finding their nodes by name. */
+#ifndef RVIVID_MODULES_H
+#define RVIVID_MODULES_H
+
+/* The devices that load_devices() makes. Each has a vid-cap and a vid-out node. */
+enum device {
+	DEVICE_SINGLE,		/* all defaults */
+	DEVICE_MULTI,		/* multiplanar=2 */
+	DEVICE_LEGACY_SINGLE,	/* legacy=1 */
+	DEVICE_LEGACY_MULTI,	/* legacy=1 multiplanar=2 */
+	DEVICE_TIGHT,		/* max_buffers=8 max_memory_mb=2 cache_hints=0 */
+	DEVICE_ROOMY,		/* max_buffers=1024 */
+};
+
+void load_devices(void);
+/* Gives the nodes vivid-000-vid-cap, a webcam, and vivid-000-vid-out. */
+void load_vivid(void);
+
+/* Loading is slow, so a module that an earlier program loaded in the same way is kept. */
+void module_load(const char *name, const char *parameters);
+/* Does nothing if the module is not loaded. */
+void module_unload(const char *name);
+
+/* Returns the N of /dev/videoN for a sysfs name, or -ENOENT. */
+int node_number(const char *name);
+int open_number(int number, int flags);
+
+#endif
