@@ -25,7 +25,10 @@ use crate::{
         Component,
         Subsampling, //
     },
-    memory::take,
+    memory::{
+        prefix,
+        Scratch, //
+    },
     Canvas,
     Colorimetry,
     Error,
@@ -90,7 +93,7 @@ impl Conversion {
     /// Keeps one copy of the code for all kinds of memory, at an indirect call for each row.
     fn convert(
         &self,
-        mut scratch: &mut [u8],
+        scratch: &mut [u8],
         picture: &mut dyn Picture,
         canvas: &mut dyn Canvas,
     ) -> Result<(), Error> {
@@ -98,7 +101,7 @@ impl Conversion {
             return Err(Error::InvalidSize);
         }
 
-        let mut scratch = take(&mut scratch, self.scratch_len())?;
+        let mut scratch = Scratch::new(scratch, self.scratch_len())?;
         let mut source = Source::new(self, picture, &mut scratch)?;
         let mut target = Target::new(self, canvas, &mut scratch)?;
 
@@ -151,17 +154,18 @@ impl Conversion {
         &self,
         source: &mut Source<'_>,
         target: &mut Target<'_>,
-        scratch: &mut [u8],
+        mut scratch: Scratch<'_>,
     ) -> Result<(), Error> {
         let channels = self.target.format().channels();
         let samplers = channels.map(|c| c.map(|c| source.sampler(c.component, c.subsampling)));
+        let row = scratch.take(self.target.width())?;
 
         for y in 0..self.target.height() {
             for (channel, sampler) in channels.iter().flatten().zip(samplers.iter().flatten()) {
                 let Subsampling { across, down } = channel.subsampling;
 
                 if y % down == 0 {
-                    let samples = take(&mut &mut *scratch, self.target.width() / across)?;
+                    let samples = prefix(row, self.target.width() / across)?;
 
                     source.sample(sampler, y / down, samples)?;
                     target.put(channel, samples)?;
@@ -178,12 +182,12 @@ impl Conversion {
         matrix: &Matrix,
         source: &mut Source<'_>,
         target: &mut Target<'_>,
-        mut scratch: &mut [u8],
+        mut scratch: Scratch<'_>,
     ) -> Result<(), Error> {
         let width = self.target.width();
         let channels = self.target.format().channels();
         let samplers = Component::ALL.map(|c| source.sampler(c, Subsampling::NONE));
-        let mut take_row = || take(&mut scratch, width);
+        let mut take_row = || scratch.take(width);
         let mut rows = [take_row()?, take_row()?, take_row()?];
         let mut rows_above = [take_row()?, take_row()?, take_row()?];
         let spare = take_row()?;
@@ -201,7 +205,7 @@ impl Conversion {
                 if channel.subsampling == Subsampling::NONE {
                     target.put(channel, samples)?;
                 } else if (y + 1) % down == 0 {
-                    let means = take(&mut &mut *spare, width / across)?;
+                    let means = prefix(spare, width / across)?;
 
                     row::average(if down > 1 { above } else { samples }, samples, means);
                     target.put(channel, means)?;

@@ -10,7 +10,7 @@ use crate::{
         Layer, //
     },
     layout::Placement,
-    memory::take,
+    memory::Scratch,
     overlay::Overlay,
     pattern::Strip,
     Canvas,
@@ -55,13 +55,8 @@ struct Painter<'a> {
 }
 
 impl<'a> Painter<'a> {
-    fn new(
-        scene: &Scene<'a>,
-        layout: &'a Layout,
-        mut scratch: &'a mut [u8],
-    ) -> Result<Self, Error> {
-        // Refuse short memory even if this scene would fit, so that the mistake shows at once.
-        let mut scratch = take(&mut scratch, scratch_len(layout))?;
+    fn new(scene: &Scene<'a>, layout: &'a Layout, scratch: &'a mut [u8]) -> Result<Self, Error> {
+        let mut scratch = Scratch::new(scratch, scratch_len(layout))?;
         let format = layout.format();
         let strip = Strip::new(scene, layout);
         let encoder = Encoder::new(format, scene.colorimetry, scene.adjustments);

@@ -10,7 +10,7 @@ use crate::{
         Rgb, //
     },
     format::Plane,
-    memory::take,
+    memory::Scratch,
     palette::Palette,
     Error,
     Format, //
@@ -43,16 +43,16 @@ impl<'a> Layer<'a> {
 
     /// Makes room for `pixels`, which are whole blocks of `format`, and encodes their `colors`.
     pub(crate) fn new(
-        scratch: &mut &'a mut [u8],
+        scratch: &mut Scratch<'a>,
         format: Format,
         pixels: usize,
         encoder: &Encoder,
         colors: impl Iterator<Item = Rgb>,
     ) -> Result<Self, Error> {
         Ok(Self {
-            palette: Palette::new(take(scratch, Palette::LEN)?, encoder, colors)?,
-            inks: take(scratch, pixels)?,
-            bytes: take(scratch, format.max_bytes_for(pixels))?,
+            palette: Palette::new(scratch.take(Palette::LEN)?, encoder, colors)?,
+            inks: scratch.take(pixels)?,
+            bytes: scratch.take(format.max_bytes_for(pixels))?,
             packed_len: 0,
             is_flipped: false,
         })

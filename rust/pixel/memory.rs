@@ -25,12 +25,27 @@ pub trait Picture {
     fn read(&mut self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), Error>;
 }
 
-/// Takes `len` bytes from the start of `scratch`.
-pub(crate) fn take<'a>(scratch: &mut &'a mut [u8], len: usize) -> Result<&'a mut [u8], Error> {
-    let (taken, rest) = core::mem::take(scratch)
-        .split_at_mut_checked(len)
-        .ok_or(Error::ScratchTooSmall)?;
+/// The working memory that is not yet in use.
+pub(crate) struct Scratch<'a>(&'a mut [u8]);
 
-    *scratch = rest;
-    Ok(taken)
+impl<'a> Scratch<'a> {
+    /// Refuses fewer than `len` bytes even if this frame would fit, so the mistake shows at once.
+    pub(crate) fn new(memory: &'a mut [u8], len: usize) -> Result<Self, Error> {
+        Self(memory).take(len).map(Self)
+    }
+
+    /// Hands out `len` bytes, which may hold anything.
+    pub(crate) fn take(&mut self, len: usize) -> Result<&'a mut [u8], Error> {
+        let (taken, rest) = core::mem::take(&mut self.0)
+            .split_at_mut_checked(len)
+            .ok_or(Error::ScratchTooSmall)?;
+
+        self.0 = rest;
+        Ok(taken)
+    }
+}
+
+/// Returns the first `len` of `bytes`.
+pub(crate) fn prefix(bytes: &mut [u8], len: usize) -> Result<&mut [u8], Error> {
+    bytes.get_mut(..len).ok_or(Error::OutOfBounds)
 }

@@ -9,7 +9,7 @@ use crate::{
         mirror,
         Layer, //
     },
-    memory::take,
+    memory::Scratch,
     text::TextBox,
     Adjustments,
     Error,
@@ -42,7 +42,7 @@ impl<'a> Overlay<'a> {
     pub(crate) fn new(
         scene: &Scene<'a>,
         layout: &Layout,
-        scratch: &mut &'a mut [u8],
+        scratch: &mut Scratch<'a>,
     ) -> Result<Option<Self>, Error> {
         let Some(text_box) = scene.text.and_then(|text| TextBox::new(text, layout)) else {
             return Ok(None);
@@ -60,7 +60,7 @@ impl<'a> Overlay<'a> {
         Ok(Some(Self {
             text_box,
             stamps,
-            row: take(scratch, format.max_bytes_for(columns.len()))?,
+            row: scratch.take(format.max_bytes_for(columns.len()))?,
             font_row: None,
             left: columns.start,
             is_flipped,

@@ -55,10 +55,10 @@ impl<'a> Font<'a> {
 
 /// White text on a black box, which never leaves the top quarter of the picture.
 ///
-/// A pixel of the font covers `scale` pixels each way, where `scale` is `height / 360` and at least
-/// 1. In font pixels, the box is 8 from the top and from the left, 16 high for each line, and 4
-/// wider on each side than the longest line. If it would pass the top quarter, it moves up. What
-/// still does not fit, there or on the right, is cut off.
+/// A pixel of the font covers `height / 360` pixels each way, and at least one. In font pixels, the
+/// box is 8 from the top and from the left, 16 high for each line, and 4 wider on each side than
+/// the longest line. If it would pass the top quarter, it moves up. What still does not fit, there
+/// or on the right, is cut off.
 #[derive(Clone, Copy, Debug)]
 pub struct Text<'a> {
     /// The glyphs.

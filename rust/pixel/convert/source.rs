@@ -21,7 +21,10 @@ use crate::{
         Subsampling, //
     },
     layout::Placement,
-    memory::take,
+    memory::{
+        prefix,
+        Scratch, //
+    },
     Conversion,
     Error,
     Format,
@@ -66,7 +69,7 @@ impl<'a> Source<'a> {
     pub(super) fn new(
         conversion: &'a Conversion,
         picture: &'a mut dyn Picture,
-        scratch: &mut &'a mut [u8],
+        scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
         let crop = conversion.crop;
         let mut planes: [Rows<'a>; Format::MAX_PLANES] = Default::default();
@@ -86,7 +89,7 @@ impl<'a> Source<'a> {
             conversion,
             picture,
             planes,
-            unscaled: take(scratch, crop.width as usize + EDGES)?,
+            unscaled: scratch.take(crop.width as usize + EDGES)?,
         })
     }
 
@@ -139,7 +142,7 @@ impl<'a> Source<'a> {
             Axis::Keep => row::unpack(bytes, channel, samples),
             Axis::Repeat => row::unpack_twice(bytes, channel, samples),
             Axis::Interpolate(scale) => {
-                let padded = take(&mut &mut *self.unscaled, scale.source_len + EDGES)?;
+                let padded = prefix(self.unscaled, scale.source_len + EDGES)?;
 
                 if let [before, inner @ .., after] = padded {
                     row::unpack(bytes, channel, inner);
@@ -183,9 +186,9 @@ impl<'a> Rows<'a> {
         3 * len.next_multiple_of(row::WORD)
     }
 
-    fn new(placement: Placement, len: usize, scratch: &mut &'a mut [u8]) -> Result<Self, Error> {
+    fn new(placement: Placement, len: usize, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
         let mut empty = || {
-            let bytes = take(scratch, len.next_multiple_of(row::WORD))?;
+            let bytes = scratch.take(len.next_multiple_of(row::WORD))?;
             Ok(Cached { bytes, taps: None })
         };
 
@@ -206,7 +209,7 @@ impl<'a> Rows<'a> {
         };
 
         if cached.taps != Some(Taps::One(y)) {
-            let bytes = cached.bytes.get_mut(..self.len).ok_or(Error::OutOfBounds)?;
+            let bytes = prefix(cached.bytes, self.len)?;
 
             picture.read(self.placement.memory, self.placement.row(y), bytes)?;
             cached.taps = Some(Taps::One(y));

@@ -9,7 +9,10 @@ use crate::{
         FILLER, //
     },
     layer::mirror,
-    memory::take,
+    memory::{
+        prefix,
+        Scratch, //
+    },
     Canvas,
     Conversion,
     Error,
@@ -37,18 +40,16 @@ impl<'a> Target<'a> {
     pub(super) fn new(
         conversion: &'a Conversion,
         canvas: &'a mut dyn Canvas,
-        scratch: &mut &'a mut [u8],
+        scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
         let layout = &conversion.target;
         let mut rows: [&mut [u8]; Format::MAX_PLANES] = Default::default();
 
         // Only samples change from row to row, so fillers and padding are set once.
         for (row, (plane, placement)) in rows.iter_mut().zip(layout.placements()) {
-            *row = take(scratch, placement.stride as usize)?;
-
-            let mut padding = &mut **row;
-            take(&mut padding, plane.bytes_for(layout.width()))?.fill(FILLER);
-            padding.fill(0);
+            *row = scratch.take(placement.stride as usize)?;
+            row.fill(0);
+            prefix(row, plane.bytes_for(layout.width()))?.fill(FILLER);
         }
 
         Ok(Self {
@@ -62,10 +63,9 @@ impl<'a> Target<'a> {
     /// Returns the next row of plane number `index`, without its padding.
     pub(super) fn bytes(&mut self, index: usize) -> Result<&mut [u8], Error> {
         let mut rows = self.rows.iter_mut().zip(self.layout.format().planes());
+        let (row, plane) = rows.nth(index).ok_or(Error::OutOfBounds)?;
 
-        rows.nth(index)
-            .and_then(|(row, plane)| row.get_mut(..plane.bytes_for(self.layout.width())))
-            .ok_or(Error::OutOfBounds)
+        prefix(row, plane.bytes_for(self.layout.width()))
     }
 
     /// Sets one component in the next row of its plane.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Strategies for layouts, scenes and text.
+//! Strategies for layouts, scenes, text and conversions.
 
 use std::{
     array,
@@ -10,6 +10,7 @@ use std::{
 use pixel::{
     Adjustments,
     Colorimetry,
+    Conversion,
     Flips,
     Font,
     Format,
@@ -17,12 +18,15 @@ use pixel::{
     Motion,
     Movement,
     Pattern,
+    Rect,
     Scene,
     Size,
     Text, //
 };
 use proptest::{
+    array::uniform4,
     collection::vec,
+    option,
     prelude::*,
     sample::select, //
 };
@@ -167,4 +171,71 @@ pub(crate) fn upright_scene() -> impl Strategy<Value = Scene<'static>> {
         flips: Flips::default(),
         ..scene
     })
+}
+
+pub(crate) fn rect(number: impl Strategy<Value = u32> + Clone) -> impl Strategy<Value = Rect> {
+    uniform4(number).prop_map(|[left, top, width, height]| Rect {
+        left,
+        top,
+        width,
+        height,
+    })
+}
+
+/// Any conversion between two layouts from `layout()`, with a crop from `crop`.
+pub(crate) fn conversion_of<L: Strategy<Value = Layout>>(
+    layout: impl Fn() -> L,
+    crop: impl Strategy<Value = Rect>,
+) -> impl Strategy<Value = Conversion> {
+    let side = || (layout(), colorimetry());
+
+    (side(), side(), option::of(crop), flips()).prop_map(
+        |((source, source_colorimetry), (target, target_colorimetry), crop, flips)| Conversion {
+            source,
+            source_colorimetry,
+            crop: crop.map_or(Rect::covering(source.size()), |crop| crop.fit(&source)),
+            target,
+            target_colorimetry,
+            flips,
+        },
+    )
+}
+
+/// Any conversion of few pixels, where each axis is often not scaled.
+pub(crate) fn conversion() -> impl Strategy<Value = Conversion> {
+    let any_scale = conversion_of(|| layout(1..50u32, 1..50u32), rect(0..40u32));
+
+    (any_scale, any::<[bool; 4]>(), strides()).prop_map(
+        |(conversion, [keeps_width, keeps_height, keeps_format, keeps_colors], strides)| {
+            let Conversion {
+                source,
+                crop,
+                target,
+                ..
+            } = conversion;
+            let format = if keeps_format { source } else { target }.format();
+            let size = Size {
+                width: if keeps_width {
+                    crop.width
+                } else {
+                    target.size().width
+                },
+                height: if keeps_height {
+                    crop.height
+                } else {
+                    target.size().height
+                },
+            };
+
+            Conversion {
+                target: Layout::new(format, size.round_for(format), &strides).unwrap(),
+                target_colorimetry: if keeps_colors {
+                    conversion.source_colorimetry
+                } else {
+                    conversion.target_colorimetry
+                },
+                ..conversion
+            }
+        },
+    )
 }

@@ -21,7 +21,7 @@ use crate::{
     arbitrary,
     frame::{
         Codes,
-        Picture, //
+        Image, //
     },
     reference::{
         self,
@@ -30,9 +30,9 @@ use crate::{
     v4l2, //
 };
 
-fn draw_strip(scene: &Scene<'_>, format: Format, width: u32) -> Picture {
+fn draw_strip(scene: &Scene<'_>, format: Format, width: u32) -> Image {
     let layout = Layout::new(format, Size { width, height: 2 }, &[]).unwrap();
-    Picture::draw(scene, &layout)
+    Image::draw(scene, &layout)
 }
 
 /// Returns the codes of each of the eight bars.

@@ -38,12 +38,15 @@ use crate::{
 /// Makes the scaler repeat chroma rather than filter it, and round with care.
 const EXACT: &str = "flags=neighbor+accurate_rnd+full_chroma_int+bitexact";
 
-/// Runs FFmpeg, with `arguments` split at spaces, and returns one raw frame.
-fn ffmpeg(arguments: &str, input: &[u8]) -> Vec<u8> {
+/// The arguments that end an output of one raw frame, but for its file name.
+pub(crate) const ONE_FRAME: &str = "-frames:v 1 -f rawvideo";
+
+/// Runs FFmpeg, with `arguments` split at spaces, and returns its standard output.
+pub(crate) fn ffmpeg(arguments: &str, input: &[u8]) -> Vec<u8> {
     let mut child = Command::new("ffmpeg")
         .args(["-v", "error"])
         .args(arguments.split(' '))
-        .args(["-frames:v", "1", "-f", "rawvideo", "-"])
+        .current_dir(env!("CARGO_TARGET_TMPDIR"))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -65,10 +68,20 @@ fn ffmpeg(arguments: &str, input: &[u8]) -> Vec<u8> {
     output.stdout
 }
 
+/// Returns the arguments that read a raw picture from standard input.
+pub(crate) fn raw_input(definition: &Definition, Size { width, height }: Size) -> String {
+    format!(
+        "-f rawvideo -pix_fmt {} -s {width}x{height} -i -",
+        definition.ffmpeg_name
+    )
+}
+
 /// Has FFmpeg read `frame` as a picture of `size`, and pass it through `filters`.
 fn convert(frame: &Frame, definition: &Definition, size: Size, filters: &str) -> Vec<u8> {
-    let (name, Size { width, height }) = (definition.ffmpeg_name, size);
-    let arguments = format!("-f rawvideo -pix_fmt {name} -s {width}x{height} -i - -vf {filters}");
+    let arguments = format!(
+        "{} -vf {filters} {ONE_FRAME} -",
+        raw_input(definition, size)
+    );
 
     ffmpeg(&arguments, &frame.planes.concat())
 }
@@ -113,7 +126,9 @@ fn its_own_bars_have_the_same_bytes() {
     for definition in DEFINITIONS.iter().filter(|d| d.subsampling() != (1, 1)) {
         let name = definition.ffmpeg_name;
         let theirs = ffmpeg(
-            &format!("-f lavfi -i pal100bars=s=64x16 -vf scale={EXACT},format={name}"),
+            &format!(
+                "-f lavfi -i pal100bars=s=64x16 -vf scale={EXACT},format={name} {ONE_FRAME} -"
+            ),
             &[],
         );
         let ours = Frame::draw(&scene, &v4l2::packed(definition.fourcc, 64, 16));
@@ -134,7 +149,7 @@ fn it_decodes_bars_to_their_colors_in_every_colorimetry() {
             ..Scene::default()
         };
         let frame = Frame::draw(&scene, &layout);
-        let filters = format!("scale={EXACT}:{},format=rgb24", options(colorimetry));
+        let filters = format!("scale={EXACT}:{},format=rgb24", options("in", colorimetry));
         let definition = Definition::of(layout.format());
         let rgb = convert(&frame, definition, layout.size(), &filters);
 
@@ -149,8 +164,8 @@ fn it_decodes_bars_to_their_colors_in_every_colorimetry() {
     }
 }
 
-/// Returns the options that tell the scaler the colorimetry of its input.
-fn options(colorimetry: Colorimetry) -> String {
+/// Returns the options that tell the scaler the colorimetry of one `side`: `in` or `out`.
+pub(crate) fn options(side: &str, colorimetry: Colorimetry) -> String {
     let matrix = match colorimetry.encoding {
         Encoding::Bt601 => "bt601",
         Encoding::Bt709 => "bt709",
@@ -160,5 +175,5 @@ fn options(colorimetry: Colorimetry) -> String {
         Quantization::Full => "full",
     };
 
-    format!("in_color_matrix={matrix}:in_range={range}")
+    format!("{side}_color_matrix={matrix}:{side}_range={range}")
 }

@@ -3,6 +3,7 @@
 //! Flips are exact mirrors, whatever the picture holds.
 
 use pixel::{
+    Conversion,
     Flips,
     Scene, //
 };
@@ -10,8 +11,23 @@ use proptest::prelude::*;
 
 use crate::{
     arbitrary,
-    frame::Picture, //
+    frame::{
+        Frame,
+        Image, //
+    }, //
 };
+
+fn check_mirrors(make: impl Fn(Flips) -> Image) {
+    let upright = make(Flips::default());
+
+    for (horizontal, vertical) in [(true, false), (false, true), (true, true)] {
+        let flips = Flips {
+            horizontal,
+            vertical,
+        };
+        make(flips).assert_is(|x, y| upright.mirrored(flips, x, y));
+    }
+}
 
 proptest! {
     #![proptest_config(support::config(400))]
@@ -22,18 +38,15 @@ proptest! {
         lines in arbitrary::lines(),
         layout in arbitrary::small_layout(),
     ) {
-        let draw = |flips| {
-            lines.over(Scene { flips, ..scene }, |scene| Picture::draw(scene, &layout))
-        };
-        let upright = draw(Flips::default());
+        check_mirrors(|flips| {
+            lines.over(Scene { flips, ..scene }, |scene| Image::draw(scene, &layout))
+        });
+    }
 
-        for (horizontal, vertical) in [(true, false), (false, true), (true, true)] {
-            draw(Flips { horizontal, vertical }).assert_is(|x, y| {
-                upright.at(
-                    if horizontal { upright.width - 1 - x } else { x },
-                    if vertical { upright.height - 1 - y } else { y },
-                )
-            });
-        }
+    #[test]
+    fn each_flip_mirrors_a_conversion(conversion in arbitrary::conversion(), seed: u64) {
+        let source = Frame::noise(&conversion.source, seed);
+
+        check_mirrors(|flips| source.convert(&Conversion { flips, ..conversion }).unpack());
     }
 }

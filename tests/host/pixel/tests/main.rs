@@ -6,10 +6,13 @@
 mod arbitrary;
 mod frame;
 mod reference;
+mod smooth;
 mod v4l2;
 
 mod caption;
 mod color;
+mod conversion;
+mod converted;
 mod drawing;
 mod ffmpeg;
 mod flips;
@@ -17,4 +20,6 @@ mod layout;
 mod motion;
 mod noise;
 mod patterns;
+mod rect;
+mod swscale;
 mod text;

@@ -14,7 +14,7 @@ use proptest::prelude::*;
 
 use crate::{
     arbitrary,
-    frame::Picture,
+    frame::Image,
     v4l2, //
 };
 
@@ -59,7 +59,7 @@ fn bars_move_right_by_one_bar_each_second() {
             time_ns,
             ..Scene::default()
         };
-        let pixels = Picture::draw(&scene, &layout).pixels;
+        let pixels = Image::draw(&scene, &layout).pixels;
         pixels.iter().position(|codes| *codes == [255; 3])
     };
 
@@ -78,9 +78,9 @@ proptest! {
         scene in arbitrary::upright_scene().prop_filter("noise", |s| s.pattern != Pattern::Noise),
         layout in arbitrary::layout(1..100u32, 1..70u32),
     ) {
-        let still = Picture::draw(&Scene { motion: Motion::default(), ..scene }, &layout);
+        let still = Image::draw(&Scene { motion: Motion::default(), ..scene }, &layout);
 
-        Picture::draw(&scene, &layout).assert_is(|x, y| {
+        Image::draw(&scene, &layout).assert_is(|x, y| {
             still.at(
                 origin(x, still.width, scene.motion.horizontal, scene.time_ns),
                 origin(y, still.height, scene.motion.vertical, scene.time_ns),

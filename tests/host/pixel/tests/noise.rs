@@ -17,7 +17,7 @@ use crate::{
     arbitrary,
     frame::{
         Frame,
-        Picture, //
+        Image, //
     },
     reference,
     v4l2, //
@@ -129,7 +129,7 @@ proptest! {
         layout in arbitrary::layout(1..50u32, 1..50u32),
     ) {
         let scene = Scene { pattern: Pattern::Noise, ..scene };
-        let picture = Picture::draw(&scene, &layout);
+        let picture = Image::draw(&scene, &layout);
         let levels = levels(scene.frame, picture.width, picture.height);
 
         for (codes, level) in picture.pixels.into_iter().zip(levels) {

@@ -14,7 +14,7 @@ use proptest::{
 
 use crate::{
     arbitrary,
-    frame::Picture,
+    frame::Image,
     reference::{
         self,
         Color,
@@ -60,7 +60,7 @@ fn color_at(pattern: Pattern, x: usize, y: usize, width: usize) -> Color {
 }
 
 fn check_pixels(scene: &Scene<'_>, layout: &Layout) {
-    let picture = Picture::draw(scene, layout);
+    let picture = Image::draw(scene, layout);
     let format = layout.format();
     let is_subsampled = Definition::of(format).subsampling().0 == 2;
 

@@ -44,27 +44,70 @@ pub(crate) fn colorimetries() -> Vec<Colorimetry> {
     [Encoding::Bt601, Encoding::Bt709].map(both_ranges).concat()
 }
 
-/// Returns the codes for `color`, clipped but not rounded.
-pub(crate) fn encode([r, g, b]: Color, format: Format, scene: &Scene<'_>) -> [f64; 3] {
-    let ([kr, kg, kb], blue_span, red_span) = match scene.colorimetry.encoding {
+/// Returns the weights of luma, and the spans of the blue and red differences.
+fn constants(encoding: Encoding) -> ([f64; 3], f64, f64) {
+    match encoding {
         Encoding::Bt601 => ([0.299, 0.587, 0.114], 1.772, 1.402),
         Encoding::Bt709 => ([0.2126, 0.7152, 0.0722], 1.8556, 1.5748),
-    };
+    }
+}
+
+fn ypbpr_from([r, g, b]: Color, encoding: Encoding) -> [f64; 3] {
+    let ([kr, kg, kb], blue_span, red_span) = constants(encoding);
     let y = kr * r + kg * g + kb * b;
-    let signal = [y, (b - y) / blue_span, (r - y) / red_span];
-    let [y, pb, pr] = adjust(signal, scene.adjustments);
+
+    [y, (b - y) / blue_span, (r - y) / red_span]
+}
+
+fn rgb_from([y, pb, pr]: [f64; 3], encoding: Encoding) -> Color {
+    let ([kr, kg, kb], blue_span, red_span) = constants(encoding);
+    let (r, b) = (y + red_span * pr, y + blue_span * pb);
+
+    [r, (y - kr * r - kb * b) / kg, b]
+}
+
+/// Returns the colour that `codes` stand for, which may be out of range.
+pub(crate) fn decode(codes: Codes, format: Format, colorimetry: Colorimetry) -> Color {
+    let [y, cb, cr] = codes.map(f64::from);
+
+    if Definition::of(format).is_rgb() {
+        return codes.map(|code| f64::from(code) / 255.0);
+    }
+    let signal = match colorimetry.quantization {
+        Quantization::Limited => [
+            (y - 16.0) / 219.0,
+            (cb - 128.0) / 224.0,
+            (cr - 128.0) / 224.0,
+        ],
+        Quantization::Full => [y / 255.0, (cb - 128.0) / 255.0, (cr - 128.0) / 255.0],
+    };
+    rgb_from(signal, colorimetry.encoding)
+}
+
+/// Returns the codes for `color`, clipped but not rounded.
+pub(crate) fn codes_for(color: Color, format: Format, colorimetry: Colorimetry) -> [f64; 3] {
+    quantize(ypbpr_from(color, colorimetry.encoding), format, colorimetry)
+}
+
+/// Like [`codes_for`], after the picture controls of `scene`.
+pub(crate) fn encode(color: Color, format: Format, scene: &Scene<'_>) -> [f64; 3] {
+    let signal = ypbpr_from(color, scene.colorimetry.encoding);
+
+    quantize(adjust(signal, scene.adjustments), format, scene.colorimetry)
+}
+
+fn quantize([y, pb, pr]: [f64; 3], format: Format, colorimetry: Colorimetry) -> [f64; 3] {
     let definition = Definition::of(format);
 
     let codes = if definition.is_rgb() {
-        let (r, b) = (y + red_span * pr, y + blue_span * pb);
-        [r, (y - kr * r - kb * b) / kg, b].map(|level| 255.0 * level)
+        rgb_from([y, pb, pr], colorimetry.encoding).map(|level| 255.0 * level)
     } else {
         let (pb, pr) = if definition.is_gray() {
             (0.0, 0.0)
         } else {
             (pb, pr)
         };
-        match scene.colorimetry.quantization {
+        match colorimetry.quantization {
             Quantization::Limited => [16.0 + 219.0 * y, 128.0 + 224.0 * pb, 128.0 + 224.0 * pr],
             Quantization::Full => [255.0 * y, 128.0 + 255.0 * pb, 128.0 + 255.0 * pr],
         }

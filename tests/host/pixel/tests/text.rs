@@ -18,7 +18,7 @@ use crate::{
         Lines,
         GLYPHS, //
     },
-    frame::Picture,
+    frame::Image,
     v4l2, //
 };
 
@@ -44,13 +44,13 @@ fn is_white(Lines(lines): &Lines, x: usize, y: usize, height: usize) -> Option<b
 }
 
 fn check_text(lines: &Lines, scene: Scene<'_>, layout: &Layout) {
-    let plain = Picture::draw(&scene, layout);
+    let plain = Image::draw(&scene, layout);
     let (black, white) = match scene.colorimetry.quantization {
         _ if layout.format().is_rgb() => ([0; 3], [255; 3]),
         Quantization::Limited => ([16, 128, 128], [235, 128, 128]),
         Quantization::Full => ([0, 128, 128], [255, 128, 128]),
     };
-    let picture = lines.over(scene, |scene| Picture::draw(scene, layout));
+    let picture = lines.over(scene, |scene| Image::draw(scene, layout));
 
     picture.assert_is(|x, y| match is_white(lines, x, y, plain.height) {
         Some(true) => white,
@@ -79,7 +79,7 @@ fn a_glyph_reads_the_right_way_round() {
         }),
         ..Scene::default()
     };
-    let picture = Picture::draw(&scene, &v4l2::packed("RGB3", 26, 180));
+    let picture = Image::draw(&scene, &v4l2::packed("RGB3", 26, 180));
     let symbol = |x, y| match picture.at(x, y) {
         [255, 255, 255] => '#',
         [0, 0, 0] => ' ',

@@ -98,6 +98,46 @@ impl Definition {
         }
     }
 
+    /// Returns the pixels, across and down, that share a sample of `component`.
+    pub(crate) fn block(&self, component: usize) -> (usize, usize) {
+        let (across, down) = if component > 0 {
+            self.subsampling()
+        } else {
+            (1, 1)
+        };
+        (across as usize, down as usize)
+    }
+
+    /// Returns the centre of the block that shares `component` with a pixel.
+    pub(crate) fn centre(&self, component: usize, x: usize, y: usize) -> (f64, f64) {
+        let (across, down) = self.block(component);
+        let centre = |pixel: usize, side: usize| ((pixel / side) as f64 + 0.5) * side as f64;
+
+        (centre(x, across), centre(y, down))
+    }
+
+    /// Returns the memory plane and the offset of one component of a pixel, if it is stored.
+    pub(crate) fn find(
+        &self,
+        regions: &[Region],
+        component: usize,
+        x: usize,
+        y: usize,
+    ) -> Option<(usize, usize)> {
+        let (plane, byte, row) = match (self.packing, component) {
+            (Packing::Rgb(bytes, places), _) => (0, x * bytes + places[component], y),
+            (Packing::Packed422(places), 0) => (0, x * 2 + places[0], y),
+            (Packing::Packed422(places), _) => (0, x / 2 * 4 + places[component], y),
+            (_, 0) => (0, x, y),
+            (Packing::SemiPlanar420, _) => (1, x / 2 * 2 + component - 1, y / 2),
+            (Packing::Planar420, _) => (component, x / 2, y / 2),
+            (Packing::Gray, _) => return None,
+        };
+        let region = regions[plane];
+
+        Some((region.memory, region.offset + row * region.stride + byte))
+    }
+
     /// Returns the bytes in a row, and the rows, of each plane.
     pub(crate) fn extents(&self, size: Size) -> Vec<(usize, usize)> {
         let (w, h) = (size.width as usize, size.height as usize);
