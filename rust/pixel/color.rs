@@ -3,7 +3,7 @@
 //! From an ideal colour, through the picture controls, to the codes of a format.
 //!
 //! The maths is that of ITU-R BT.601 and BT.709 in 64-bit fixed point, rounded to eight bits once,
-//! at the end. It runs for each colour of a palette or each column of a matrix, never for each pixel.
+//! at the end. It runs for each colour of a palette or column of a matrix, never for each pixel.
 
 use crate::Format;
 

@@ -198,7 +198,7 @@ impl Conversion {
             }
             matrix.apply(&mut rows);
 
-            for ((channel, samples), above) in channels.iter().zip(&rows).zip(&rows_above) {
+            for ((channel, samples), above) in channels.iter().zip(&mut rows).zip(&rows_above) {
                 let Some(channel) = channel else { continue };
                 let Subsampling { across, down } = channel.subsampling;
 

@@ -111,7 +111,7 @@ pub(crate) struct Channel {
     pub(crate) plane: usize,
     /// The byte of a row that holds the first sample. It is below `step`.
     pub(crate) offset: usize,
-    /// The bytes from one sample to the next.
+    /// The bytes from one sample to the next: 1 to 4.
     pub(crate) step: usize,
     pub(crate) subsampling: Subsampling,
 }

@@ -67,6 +67,8 @@ impl Matrix {
     }
 
     /// Changes the colour of each pixel, given a row of each component.
+    // On its own, the loop has enough registers.
+    #[inline(never)]
     pub(super) fn apply(&self, [first, second, third]: &mut [&mut [u8]; 3]) {
         let Self { weights, offset } = *self;
         let [first_weight, second_weight, third_weight] = weights;

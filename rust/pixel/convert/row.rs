@@ -14,52 +14,68 @@ use crate::format::Channel;
 /// The bytes that [`blend`] handles at a time.
 pub(super) const WORD: usize = size_of::<u64>();
 
-/// Returns the samples of `channel` in a row of its plane.
-fn samples_in<'a>(bytes: &'a [u8], channel: &Channel) -> impl Iterator<Item = u8> + 'a {
-    let Channel { offset, step, .. } = *channel;
-
-    bytes
-        .chunks_exact(step)
-        .map(move |group| group.get(offset).copied().unwrap_or(0))
-}
+/// The samples that [`unpack`] and [`pack`] move between two tests for the end of the row.
+const BATCH: usize = 8;
 
 /// Copies the samples of `channel` out of a row of its plane.
 pub(super) fn unpack(bytes: &[u8], channel: &Channel, samples: &mut [u8]) {
-    if let (1, Some(bytes)) = (channel.step, bytes.get(..samples.len())) {
-        return samples.copy_from_slice(bytes);
-    }
-    for (sample, value) in samples.iter_mut().zip(samples_in(bytes, channel)) {
-        *sample = value;
-    }
-}
+    let bytes = bytes.get(channel.offset..).unwrap_or_default();
 
-/// Like [`unpack`], but stores each sample twice.
-pub(super) fn unpack_twice(bytes: &[u8], channel: &Channel, samples: &mut [u8]) {
-    for (pair, value) in samples.chunks_exact_mut(2).zip(samples_in(bytes, channel)) {
-        pair.fill(value);
+    match channel.step {
+        1 => copy(bytes, samples),
+        2 => spread::<2, 1>(bytes, samples),
+        3 => spread::<3, 1>(bytes, samples),
+        _ => spread::<4, 1>(bytes, samples),
     }
 }
 
 /// Copies the samples of `channel` into a row of its plane, and leaves the other bytes alone.
 pub(super) fn pack(samples: &[u8], channel: &Channel, bytes: &mut [u8]) {
-    if let (1, Some(bytes)) = (channel.step, bytes.get_mut(..samples.len())) {
-        return bytes.copy_from_slice(samples);
+    let bytes = bytes.get_mut(channel.offset..).unwrap_or_default();
+
+    match channel.step {
+        1 => copy(samples, bytes),
+        2 => spread::<1, 2>(samples, bytes),
+        3 => spread::<1, 3>(samples, bytes),
+        _ => spread::<1, 4>(samples, bytes),
     }
-    store(samples.iter(), channel, bytes);
 }
 
-/// Like [`pack`], but from the last sample to the first.
-pub(super) fn pack_reversed(samples: &[u8], channel: &Channel, bytes: &mut [u8]) {
-    store(samples.iter().rev(), channel, bytes);
+fn copy(from: &[u8], to: &mut [u8]) {
+    let len = from.len().min(to.len());
+
+    if let (Some(from), Some(to)) = (from.get(..len), to.get_mut(..len)) {
+        to.copy_from_slice(from);
+    }
 }
 
-fn store<'a>(samples: impl Iterator<Item = &'a u8>, channel: &Channel, bytes: &mut [u8]) {
-    let Channel { offset, step, .. } = *channel;
-
-    for (group, sample) in bytes.chunks_exact_mut(step).zip(samples) {
-        if let Some(byte) = group.get_mut(offset) {
-            *byte = *sample;
+/// Copies bytes that are `FROM` apart to places that are `TO` apart.
+fn spread<const FROM: usize, const TO: usize>(from: &[u8], to: &mut [u8]) {
+    let copy_batch = |from: &[u8], to: &mut [u8]| {
+        for index in 0..BATCH {
+            if let (Some(from), Some(to)) = (from.get(index * FROM), to.get_mut(index * TO)) {
+                *to = *from;
+            }
         }
+    };
+    let batches = from
+        .chunks_exact(BATCH * FROM)
+        .zip(to.chunks_exact_mut(BATCH * TO));
+    let done = batches.len() * BATCH;
+
+    // With all lengths constant, a batch compiles to nothing but loads and stores.
+    for (from, to) in batches {
+        copy_batch(from, to);
+    }
+    if let (Some(from), Some(to)) = (from.get(done * FROM..), to.get_mut(done * TO..)) {
+        copy_batch(from, to);
+    }
+}
+
+/// Stores each sample twice.
+pub(super) fn repeat(samples: &[u8], pairs: &mut [u8]) {
+    for (pair, sample) in pairs.chunks_exact_mut(2).zip(samples) {
+        pair.fill(*sample);
     }
 }
 

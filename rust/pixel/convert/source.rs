@@ -66,6 +66,8 @@ impl<'a> Source<'a> {
     }
 
     /// Prepares to read the crop of `conversion`, which must fit.
+    // Inlined, its temporaries would stay on the stack for the whole frame.
+    #[inline(never)]
     pub(super) fn new(
         conversion: &'a Conversion,
         picture: &'a mut dyn Picture,
@@ -140,7 +142,12 @@ impl<'a> Source<'a> {
 
         match *across {
             Axis::Keep => row::unpack(bytes, channel, samples),
-            Axis::Repeat => row::unpack_twice(bytes, channel, samples),
+            Axis::Repeat => {
+                let once = prefix(self.unscaled, samples.len() / 2)?;
+
+                row::unpack(bytes, channel, once);
+                row::repeat(once, samples);
+            }
             Axis::Interpolate(scale) => {
                 let padded = prefix(self.unscaled, scale.source_len + EDGES)?;
 

@@ -68,15 +68,14 @@ impl<'a> Target<'a> {
         prefix(row, plane.bytes_for(self.layout.width()))
     }
 
-    /// Sets one component in the next row of its plane.
-    pub(super) fn put(&mut self, channel: &Channel, samples: &[u8]) -> Result<(), Error> {
+    /// Sets one component in the next row of its plane. It may leave `samples` reversed.
+    pub(super) fn put(&mut self, channel: &Channel, samples: &mut [u8]) -> Result<(), Error> {
         let bytes = self.rows.get_mut(channel.plane).ok_or(Error::OutOfBounds)?;
 
         if self.flips.horizontal {
-            row::pack_reversed(samples, channel, bytes);
-        } else {
-            row::pack(samples, channel, bytes);
+            samples.reverse();
         }
+        row::pack(samples, channel, bytes);
         Ok(())
     }
 

@@ -27,7 +27,7 @@ use crate::{
     }, //
 };
 
-/// From Y'CbCr to RGB, blue magnifies each half level of rounding in the source more than threefold.
+/// On the way to RGB, blue magnifies the rounding of luma and chroma more than threefold.
 const SMOOTH_TOLERANCE: f64 = 4.0;
 
 /// Any upright conversion that changes no colours.
