@@ -22,7 +22,7 @@ use h264_harness::{
 
 fn main() -> io::Result<()> {
     let folder = PathBuf::from(env::args_os().nth(1).ok_or(io::ErrorKind::InvalidInput)?);
-    let low_values = |seed| Frame::noise(size(16, 18), &[0, 0, 1, 3, 4], seed / 2);
+    let low_values = |seed: u32| Frame::noise(size(16, 18), &[0, 0, 1, 3, 4], seed / 2);
     let clips = [
         ("still", vec![Frame::flat(size(16, 16), 128); 7]),
         ("moving", moving_clip(size(30, 16), 7)),
