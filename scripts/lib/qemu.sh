@@ -18,6 +18,13 @@ share() {
 	qemu+=(-virtfs "local,mount_tag=$1,path=${2//,/,,},security_model=none,multidevs=remap${3:-}")
 }
 
+# Once nobody reads the output, the command would block until the time-out.
+relay() {
+	cat "$JOB/$1" && return
+	: >"$JOB/broken-pipe"
+	kill "$(<"$JOB/pid")" 2>/dev/null
+}
+
 # A port for each stream keeps them apart, and lets input end on its own.
 add_streams() {
 	local name
@@ -33,9 +40,9 @@ add_streams() {
 	[ ! -t 0 ] || exec </dev/null
 	cat <&0 >"$JOB/stdin" 2>/dev/null &
 	feeder=$!
-	cat "$JOB/stdout" &
+	relay stdout &
 	relays+=($!)
-	cat "$JOB/stderr" >&2 &
+	relay stderr >&2 &
 	relays+=($!)
 
 	qemu+=(-chardev "file,id=stdin,path=/dev/null,input-path=$JOB/stdin")
@@ -59,7 +66,7 @@ run_qemu() {
 	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
 		-machine q35,sata=off,smbus=off,i8042=off -m "$memory" -smp "$cpus"
 		-kernel "$KERNEL_IMAGE" -initrd "$JOB/initramfs" -append "$options"
-		-serial "file:$JOB/console")
+		-serial "file:$JOB/console" -pidfile "$JOB/pid")
 	add_processor
 	share root / ,readonly=on
 	share job "$JOB"

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a command finds in the guest, and what comes back from it. One boot serves all."""
+
+import random
+import subprocess
+from types import SimpleNamespace
+
+import guest
+import pytest
+
+# More than a pipe holds, and not text.
+DATA = random.Random(1).randbytes(300_000)
+ARGUMENTS = ["two words", "", "$HOME", "it's", "a\nb", "--help"]
+
+SCRIPT = r"""
+echo ready
+cat
+echo complaint >/dev/stderr
+
+printf '%s\0' "$@" >arguments
+printf '%s' "$GREETING" >variable
+echo "$(id -u) $PWD" >identity
+cp from-host copy
+cat /sys/class/video4linux/*/name >nodes
+modprobe vivid node_types=1 && cat /sys/class/video4linux/*/name >nodes-with-vivid
+ls -d /dev/udmabuf >facilities
+stat -fc %T /sys/kernel/config /sys/kernel/debug >>facilities
+touch /usr/bin/left-by-a-guest
+echo 'a line for the log' >/dev/kmsg
+
+sleep infinity &
+exit 42
+"""
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("guest") / "spaces, and a comma"
+    folder.mkdir()
+    (folder / "from-host").write_text("written on the host")
+
+    options = ["--params", "n_devs=2 node_types=0x1,0x100", "--env", "GREETING=good day"]
+    options += ["--log", "kernel.log", "--timeout", "300"]
+    command = ["sh", "-c", SCRIPT, "sh", *ARGUMENTS]
+    with guest.start(*options, "--", *command, folder=folder) as process:
+        # The command cannot end before it has had its input.
+        early = process.stdout.readline()
+        stdout, stderr = process.communicate(DATA)
+    return SimpleNamespace(
+        folder=folder, early=early, stdout=stdout, stderr=stderr, status=process.returncode
+    )
+
+
+def test_output_arrives_while_the_command_runs(run):
+    assert run.early == b"ready\n"
+
+
+def test_input_and_output_are_unchanged(run):
+    assert run.stdout == DATA
+
+
+def test_errors_have_their_own_stream(run):
+    assert run.stderr.splitlines()[-1] == b"complaint"
+
+
+def test_the_status_is_the_commands_despite_a_process_left_running(run):
+    assert run.status == 42
+
+
+def test_arguments_and_variables_are_unchanged(run):
+    assert (run.folder / "arguments").read_text().split("\0")[:-1] == ARGUMENTS
+    assert (run.folder / "variable").read_text() == "good day"
+
+
+def test_runs_as_root_in_the_callers_folder(run):
+    assert (run.folder / "identity").read_text() == f"0 {run.folder}\n"
+    assert (run.folder / "copy").read_text() == "written on the host"
+
+
+def test_the_module_gets_its_parameters(run):
+    nodes = (run.folder / "nodes").read_text().split()
+    assert nodes == ["rvivid-000-vid-cap", "rvivid-001-vid-out"]
+
+
+def test_vivid_and_the_kernels_facilities_are_ready(run):
+    assert "vivid-000-vid-cap" in (run.folder / "nodes-with-vivid").read_text().split()
+    facilities = (run.folder / "facilities").read_text().split()
+    assert facilities == ["/dev/udmabuf", "configfs", "debugfs"]
+
+
+@pytest.mark.usefixtures("run")
+def test_changes_to_the_system_stay_in_the_guest():
+    check = [guest.TOP / "scripts/toolchain", "run", "ls", "/usr/bin"]
+    programs = subprocess.check_output(check, text=True).split()
+    assert "qemu-system-x86_64" in programs
+    assert "left-by-a-guest" not in programs
+
+
+def test_the_kernels_log_is_kept(run):
+    log = (run.folder / "kernel.log").read_text(errors="replace")
+    assert "Linux version" in log
+    assert "a line for the log" in log

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-2.0
+"""A run fails if the kernel or the set-up does, whatever the command says."""
+
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import guest
+
+
+def test_a_kernel_warning_fails_the_run_even_with_a_silent_console():
+    warning = "WARNING: drivers/example.c:1 at example+0x1/0x2"
+    script = f"dmesg --console-off && echo '<4>{warning}' >/dev/kmsg"
+    result = guest.run("--no-load", "--", "sh", "-c", script)
+
+    assert result.returncode == guest.FAILED
+    assert warning in result.stderr
+
+
+def test_a_time_out_fails_the_run():
+    result = guest.run("--no-load", "--timeout", "1", "--", "sleep", "infinity")
+
+    assert result.returncode == guest.TIMED_OUT
+    assert "still running after 1 s" in result.stderr
+    assert "Raise --timeout" in result.stderr
+
+
+def test_the_guest_ends_when_its_reader_does():
+    with guest.start("--no-load", "--timeout", "300", "--", "yes") as process:
+        assert process.stdout.readline() == b"y\n"
+        process.stdout.close()
+        assert process.wait() == 128 + signal.SIGPIPE
+
+
+def test_the_guest_ends_when_the_script_is_terminated():
+    script = "echo ready; exec sleep infinity"
+    with guest.start("--no-load", "--timeout", "300", "--", "sh", "-c", script) as process:
+        assert process.stdout.readline() == b"ready\n"
+        process.terminate()
+        # The pipes stay open for as long as QEMU runs.
+        _, errors = process.communicate()
+
+    assert process.returncode == -signal.SIGTERM
+    assert b"still running" not in errors
+
+
+def test_a_wrong_parameter_shows_the_modules_complaint():
+    result = guest.run("--params", "multiplanar=3", "--", "echo", "ran")
+
+    assert (result.returncode, result.stdout) == (guest.FAILED, "")
+    assert "rvivid: multiplanar is '3', but must be 1 to 2" in result.stderr
+
+
+def test_a_leak_fails_a_run_on_the_debug_kernel(tmp_path):
+    shutil.copytree(Path(__file__).parent / "leaky", tmp_path, dirs_exist_ok=True)
+    subprocess.run([guest.TOP / "scripts/kernel", "debug"], check=True)
+    make = ["make", "-s", "-C", "/cache/debug", "LLVM=1", f"M={tmp_path}", "modules"]
+    subprocess.run([guest.TOP / "scripts/toolchain", "run", *make], cwd=tmp_path, check=True)
+
+    options = ["--kernel", "debug", "--no-load"]
+    result = guest.run(*options, "--", "insmod", "leaky.ko", folder=tmp_path)
+
+    assert result.returncode == guest.FAILED
+    assert "unreferenced object" in result.stderr
+    assert "(size 2048)" in result.stderr
