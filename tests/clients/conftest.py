@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Real applications on rvivid's nodes. These tests run as root in one guest:
+
+    scripts/guest --no-load -- python3 -m pytest tests/clients
+
+A client takes seconds to start under emulation. So a fixture starts it once, on a device for
+each case, and the tests examine what it left behind.
+"""
+
+from pathlib import Path
+
+import pytest
+
+pytest.register_assert_rewrite("nodes", "pictures", "gstreamer")
+
+import nodes  # noqa: E402
+
+
+def pytest_collection_modifyitems(items):
+    # The fixtures replace the loaded module, which must not happen on somebody's desktop.
+    if any(Path(__file__).parent in item.path.parents for item in items):
+        if not Path("/run/rvivid/settings").exists():
+            raise pytest.UsageError("run these tests through scripts/guest --no-load")
+
+
+@pytest.fixture(scope="module")
+def load_rvivid():
+    """Gives a file of tests `nodes.load`, and unloads the modules after its last test."""
+    yield nodes.load
+    nodes.unload()
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A folder for a file of tests, in the guest's memory."""
+    return tmp_path_factory.mktemp("clients")

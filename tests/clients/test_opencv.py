@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-2.0
+"""OpenCV's V4L2 back end."""
+
+import errno
+from dataclasses import replace
+
+import cv2
+import pytest
+from pictures import BT601, EVERY_PICTURE, Picture
+
+FRAMES = 3
+
+# OpenCV converts with BT.601 whatever the driver says, and gives GREY three channels.
+CONVERTED = [each for each in EVERY_PICTURE if each.standard == BT601 and each.fourcc != "GREY"]
+
+
+@pytest.fixture(scope="module")
+def camera(load_rvivid):
+    return load_rvivid([{"node_types": 0x1}])[0].node("vid-cap")
+
+
+@pytest.fixture
+def picture():
+    return Picture("BGR3")
+
+
+@pytest.fixture
+def capture(camera, picture):
+    camera.set_controls(colorspace=picture.standard.colorspace)
+    capture = cv2.VideoCapture(str(camera), cv2.CAP_V4L2)
+    assert capture.isOpened()
+    choose(capture, picture)
+    yield capture
+    capture.release()
+
+
+def choose(capture, picture):
+    assert capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter_fourcc(*picture.fourcc))
+    assert capture.set(cv2.CAP_PROP_FRAME_WIDTH, picture.width)
+    assert capture.set(cv2.CAP_PROP_FRAME_HEIGHT, picture.height)
+
+
+def assert_reads_bars(capture, picture):
+    for _ in range(FRAMES):
+        success, frame = capture.read()
+        assert success
+        picture.assert_bars(frame.tobytes(), 1)
+
+
+@pytest.mark.parametrize("picture", EVERY_PICTURE, ids=str)
+def test_captures_bars(capture, picture):
+    assert capture.set(cv2.CAP_PROP_CONVERT_RGB, 0)
+    assert_reads_bars(capture, picture)
+
+
+@pytest.mark.parametrize("picture", CONVERTED, ids=str)
+def test_converts_bars_to_bgr(capture, picture):
+    assert_reads_bars(capture, replace(picture, fourcc="BGR3"))
+
+
+def test_changes_size_while_streaming(capture):
+    for width, height in ((640, 480), (320, 180), (1280, 720)):
+        choose(capture, Picture("YUYV", width=width, height=height))
+        assert_reads_bars(capture, Picture("BGR3", width=width, height=height))
+
+
+def test_sets_the_frame_rate(capture):
+    assert capture.set(cv2.CAP_PROP_FPS, 25)
+    assert capture.get(cv2.CAP_PROP_FPS) == 25
+
+    stamps_ms = []
+    for _ in range(FRAMES):
+        assert capture.grab()
+        stamps_ms.append(capture.get(cv2.CAP_PROP_POS_MSEC))
+    # A slow reader misses frames, but those that it gets are on the 40 ms grid.
+    ticks = [(stamp - stamps_ms[0]) / 40 for stamp in stamps_ms]
+    assert ticks == pytest.approx(sorted({round(tick) for tick in ticks}), abs=0.001)
+
+
+def test_a_second_program_leaves_the_stream_unharmed(capture, camera, picture):
+    assert_reads_bars(capture, picture)
+
+    assert "320/180" in camera.ctl("--get-fmt-video")
+    with open(camera.path, "rb", buffering=0) as second, pytest.raises(OSError) as refusal:
+        second.read(1)
+    assert refusal.value.errno == errno.EBUSY
+    assert_reads_bars(capture, picture)
