@@ -84,7 +84,7 @@ fn the_encoder_refuses_calls_out_of_turn() {
 fn the_decoder_repeats_a_step_until_it_is_answered() {
     let stream = &mut &encode(&moving_clip(SIZE, 1), 0, 0)[0].bytes[..];
     let mut decoder = Player::default().decoder;
-    let nowhere = &mut &mut [][..];
+    let nowhere = &mut Buffer::new(Vec::new());
 
     assert_eq!(decoder.step(&mut &[][..]), Ok(Step::NeedInput));
     assert_eq!(decoder.start(Vec::new()), Err(Error::WrongState));
