@@ -9,8 +9,13 @@ CFLAGS += -O1 -g -Wall -Werror -pthread $(KHDR_INCLUDES)
 # Each test forks twice, which costs far less without shared libraries.
 LDFLAGS += -static
 
-TOPICS :=
-TEST_GEN_PROGS := $(TOPICS)
+# These share one load of the module.
+TEST_GEN_PROGS := reqbufs create_bufs streaming waiting ownership bad_input faults legacy limits
+TEST_GEN_PROGS += mmap userptr dmabuf expbuf read_write
+TEST_GEN_PROGS += formats timing scene controls output clients
+TEST_GEN_PROGS += compat_time32 compat_time64
+# This one loads it in other ways.
+TEST_GEN_PROGS += module
 
 LOCAL_HDRS := $(wildcard lib/*.h)
 LIBRARY := $(wildcard lib/*.c)

@@ -17,6 +17,11 @@
 #define MAX_NODES	256
 #define STAMP_SIZE	512
 
+/* The parameters for enum device. */
+#define NODES		"n_devs=6 node_types=0x101,0x101,0x101,0x101,0x101,0x101"
+#define BEHAVIOUR	"multiplanar=1,2,1,2 legacy=0,0,1,1 cache_hints=1,1,1,1,0"
+#define LIMITS		"max_buffers=64,64,64,64,8,1024 max_memory_mb=1024,1024,1024,1024,2"
+
 /* Read once for each load, and inherited by the tests. */
 static char node_names[MAX_NODES][40];
 
@@ -94,10 +99,7 @@ void module_unload(const char *name)
 
 void load_devices(void)
 {
-	module_load("rvivid",
-		    "n_devs=6 node_types=0x101,0x101,0x101,0x101,0x101,0x101 "
-		    "multiplanar=1,2,1,2 legacy=0,0,1,1 cache_hints=1,1,1,1,0 "
-		    "max_buffers=64,64,64,64,8,1024 max_memory_mb=1024,1024,1024,1024,2");
+	module_load("rvivid", NODES " " BEHAVIOUR " " LIMITS);
 }
 
 void load_vivid(void)

@@ -20,32 +20,32 @@
 #define for_each_item(item, array) \
 	for (typeof(&(array)[0]) item = (array); item < (array) + ARRAY_SIZE(array); item++)
 
-/* The first fields of the variant of a NODE_FIXTURE, which ON() initializes. */
-#define NODE_CHOICE		\
-	enum device device;	\
-	enum direction direction;	\
-	enum v4l2_memory memory
-#define ON(device, direction, memory) \
-	DEVICE_##device, direction, V4L2_MEMORY_##memory
+/* The queue that a variant of a fixture runs on. */
+struct queue_choice {
+	enum device device;
+	enum direction direction;
+	enum v4l2_memory memory;
+};
 
-/* Gives each test self->node, fresh from node_open(). More variant fields may follow. */
+#define ON(device, direction, memory)	{ DEVICE_##device, direction, V4L2_MEMORY_##memory }
+
+static inline struct node *open_choice(struct queue_choice choice)
+{
+	struct node *node = node_open(choice.device, choice.direction);
+
+	node->memory = choice.memory;
+	return node;
+}
+
+/*
+ * Gives each test a fresh self->node. More fields for the variant may follow.
+ * There is nothing to tear down, as each test has a process of its own.
+ */
 #define NODE_FIXTURE(name, ...)							\
-	FIXTURE(name) {								\
-		struct node *node;						\
-	};									\
-	FIXTURE_VARIANT(name) {							\
-		NODE_CHOICE;							\
-		__VA_ARGS__							\
-	};									\
-	FIXTURE_SETUP(name)							\
-	{									\
-		self->node = node_open(variant->device, variant->direction);	\
-		self->node->memory = variant->memory;				\
-	}									\
-	/* The test's process ends, which closes and unmaps everything. */	\
-	FIXTURE_TEARDOWN(name)							\
-	{									\
-	}
+	FIXTURE(name) { struct node *node; };					\
+	FIXTURE_VARIANT(name) { struct queue_choice on; __VA_ARGS__ };		\
+	FIXTURE_SETUP(name) { self->node = open_choice(variant->on); }		\
+	FIXTURE_TEARDOWN(name) {}
 
 #define VARIANT(fixture, name, ...) \
 	FIXTURE_VARIANT_ADD(fixture, name) { __VA_ARGS__ }
@@ -67,7 +67,7 @@
 	int main(int argc, char **argv)			\
 	{						\
 		__VA_ARGS__;				\
-		return test_harness_run(argc, argv);	\
+		exit(test_harness_run(argc, argv));	\
 	}
 
 #endif

@@ -10,6 +10,7 @@
 #define RVIVID_SYSTEM_H
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -25,7 +26,7 @@
 #define must(condition) \
 	((condition) ? (void)0 : must_failed(__FILE__, __LINE__, #condition))
 
-void must_failed(const char *file, int line, const char *condition) __attribute__((noreturn));
+_Noreturn void must_failed(const char *file, int line, const char *condition);
 
 /* Turns the -1 of a system call into -errno. */
 int checked(long result);
@@ -53,7 +54,7 @@ struct sleeper {
 	pthread_t thread;
 	int (*call)(void *argument);
 	void *argument;
-	_Atomic int tid;
+	atomic_int tid;
 	int result;
 };
 

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Loading and unloading: defaults, parameters, dependencies and references. */
+#include <glob.h>
+#include <sys/syscall.h>
+
+#include "lib/suite.h"
+
+/* A copy of rvivid.ko in memory. Unlike modprobe, finit_module() tells its errno. */
+static int image;
+
+static void read_image(void)
+{
+	char command[128];
+
+	image = memfd_create("rvivid.ko", 0);
+	snprintf(command, sizeof(command), "cat \"$(modinfo -n rvivid)\" >/proc/%d/fd/%d",
+		 getpid(), image);
+	must(!system(command));
+
+	/* The kernel refuses a file that is open for writing. */
+	snprintf(command, sizeof(command), "/proc/self/fd/%d", image);
+	must(dup2(open(command, O_RDONLY), image) == image);
+}
+
+static int try_unload(void)
+{
+	return checked(syscall(SYS_delete_module, "rvivid", O_NONBLOCK));
+}
+
+static int count_matches(const char *pattern)
+{
+	glob_t matches = {};
+
+	glob(pattern, 0, NULL, &matches);
+	return matches.gl_pathc;
+}
+
+TEST(needs_none_of_the_helpers_that_it_replaces)
+{
+	/* Each module that exports a symbol lists the modules that use one. */
+	EXPECT_EQ(1, count_matches("/sys/module/videodev/holders/rvivid"));
+	EXPECT_LE(2, count_matches("/sys/module/videobuf2*/holders/vivid"));
+	EXPECT_EQ(1, count_matches("/sys/module/v4l2_tpg/holders/vivid"));
+
+	EXPECT_EQ(0, count_matches("/sys/module/videobuf2*/holders/rvivid"));
+	EXPECT_EQ(0, count_matches("/sys/module/v4l2_tpg/holders/rvivid"));
+	EXPECT_EQ(0, count_matches("/sys/module/v4l2_mem2mem/holders/rvivid"));
+}
+
+TEST(stays_loaded_while_in_use)
+{
+	struct node *node = node_open(DEVICE_SINGLE, CAPTURE);
+	size_t length = node->format.plane_fmt[0].sizeimage;
+	struct plane exported;
+	int fd;
+
+	ASSERT_EQ(-EWOULDBLOCK, try_unload());
+	allocate(node, 2);
+	ASSERT_TRUE(transfers(node, 0));
+	node_close_file(node);
+	ASSERT_EQ(-EWOULDBLOCK, try_unload());
+	node_close(node);
+
+	node = node_open(DEVICE_SINGLE, CAPTURE);
+	ASSERT_EQ(2, reqbufs(node, 2));
+	fd = expbuf(node, 0, 0, O_RDWR);
+	node_close(node);
+	ASSERT_EQ(-EWOULDBLOCK, try_unload());
+
+	exported = file_plane(fd, length);
+	EXPECT_TRUE(is_filled(exported.data, length, 0));
+	plane_release(&exported);
+	module_unload("rvivid");
+	EXPECT_EQ(0, count_matches("/sys/module/rvivid"));
+}
+
+TEST(defaults)
+{
+	struct v4l2_capability capability;
+	struct node *camera, *output;
+
+	module_load("rvivid", "");
+	camera = node_open_named("rvivid-000-vid-cap", O_RDWR);
+	output = node_open_named("rvivid-000-vid-out", O_RDWR);
+	EXPECT_LT(camera->number, output->number);
+	EXPECT_EQ(-ENOENT, node_number("rvivid-001-vid-cap"));
+	EXPECT_EQ(V4L2_BUF_TYPE_VIDEO_CAPTURE, camera->type);
+	EXPECT_EQ(V4L2_BUF_TYPE_VIDEO_OUTPUT, output->type);
+
+	ASSERT_OK(xioctl(camera->fd, VIDIOC_QUERYCAP, &capability));
+	EXPECT_STREQ("rvivid", (char *)capability.driver);
+	EXPECT_STREQ("platform:rvivid-000", (char *)capability.bus_info);
+	EXPECT_TRUE(capability.device_caps & V4L2_CAP_READWRITE);
+
+	EXPECT_EQ(V4L2_PIX_FMT_YUYV, camera->format.pixelformat);
+	EXPECT_EQ(640, camera->format.width);
+	EXPECT_EQ(360, camera->format.height);
+	EXPECT_EQ(30 * get_interval(camera).numerator, get_interval(camera).denominator);
+	EXPECT_EQ(30 * get_interval(output).numerator, get_interval(output).denominator);
+	EXPECT_EQ(TEXT_ALL, get_control(camera, CID_TEXT_MODE));
+	EXPECT_FALSE(get_control(output, CID_COMPUTE_CHECKSUM));
+
+	start_streaming(camera, 2);
+	ASSERT_OK(dqbuf(camera, NULL));
+	EXPECT_TRUE(row_shows_bars(picture_in(camera, 0), 180, 0.75));
+}
+
+TEST(nodes_and_their_numbers_can_be_chosen)
+{
+	module_load("rvivid", "n_devs=3 node_types=1,0x100 vid_cap_nr=40,-1,42 vid_out_nr=-1,255");
+	EXPECT_EQ(40, node_number("rvivid-000-vid-cap"));
+	EXPECT_EQ(-ENOENT, node_number("rvivid-000-vid-out"));
+	EXPECT_EQ(-ENOENT, node_number("rvivid-001-vid-cap"));
+	EXPECT_EQ(255, node_number("rvivid-001-vid-out"));
+	EXPECT_EQ(42, node_number("rvivid-002-vid-cap"));
+	EXPECT_LE(0, node_number("rvivid-002-vid-out"));
+}
+
+TEST(sample_driver_streams)
+{
+	struct buffer first, second;
+	struct node *node;
+
+	module_load("rvivid_sample", "");
+	node = node_open_named("rvivid-sample", O_RDWR);
+	EXPECT_EQ(V4L2_PIX_FMT_GREY, node->format.pixelformat);
+
+	start_streaming(node, 2);
+	ASSERT_OK(dqbuf(node, &first));
+	ASSERT_OK(dqbuf(node, &second));
+	EXPECT_EQ(320 * 240, second.planes[0].bytesused);
+	EXPECT_LT(first.v4l2.sequence, second.v4l2.sequence);
+	EXPECT_FALSE(is_filled(node->planes[1][0].data, 320 * 240, 0));
+	node_close(node);
+	module_unload("rvivid_sample");
+}
+
+FIXTURE(wrong) {
+	int log;
+};
+
+FIXTURE_VARIANT(wrong) {
+	const char *parameters;
+	/* Two parts of the line in the log. */
+	const char *complaint;
+	const char *range;
+};
+
+VARIANT(wrong, no_devices, "n_devs=0", "n_devs is '0'", "1 to 64");
+VARIANT(wrong, too_many_devices, "n_devs=65", "n_devs is '65'", "1 to 64");
+VARIANT(wrong, not_a_number, "n_devs=two", "n_devs is 'two'", "1 to 64");
+VARIANT(wrong, no_nodes, "node_types=0", "node_types is '0'", "must be");
+VARIANT(wrong, unknown_node, "node_types=0x40000001", "node_types is '0x40000001'", "must be");
+VARIANT(wrong, multiplanar, "multiplanar=3", "multiplanar is '3'", "1 to 2");
+VARIANT(wrong, second_device, "n_devs=2 legacy=0,2", "legacy is '2'", "0 to 1");
+VARIANT(wrong, cache_hints, "cache_hints=-1", "cache_hints is '-1'", "0 to 1");
+VARIANT(wrong, vid_cap_nr, "vid_cap_nr=256", "vid_cap_nr is '256'", "-1 to 255");
+VARIANT(wrong, vid_out_nr, "vid_out_nr=-2", "vid_out_nr is '-2'", "-1 to 255");
+VARIANT(wrong, max_buffers, "max_buffers=1", "max_buffers is '1'", "2 to 1024");
+VARIANT(wrong, overflow, "max_memory_mb=4294967297", "max_memory_mb is '4294967297'",
+	"1 to 1048576");
+
+FIXTURE_SETUP(wrong)
+{
+	module_unload("rvivid");
+	self->log = open("/dev/kmsg", O_RDONLY | O_NONBLOCK);
+	ASSERT_LE(0, lseek(self->log, 0, SEEK_END));
+}
+
+FIXTURE_TEARDOWN(wrong)
+{
+}
+
+TEST_F(wrong, parameter_fails_the_load_and_is_named)
+{
+	bool is_named = false;
+	char line[2048];
+	int length;
+
+	EXPECT_EQ(-EINVAL, checked(syscall(SYS_finit_module, image, variant->parameters, 0)));
+	while ((length = read(self->log, line, sizeof(line) - 1)) > 0) {
+		line[length] = '\0';
+		is_named |= strstr(line, ";rvivid: ") && strstr(line, variant->complaint) &&
+			    strstr(line, variant->range);
+	}
+	EXPECT_TRUE(is_named);
+	EXPECT_EQ(0, count_matches("/sys/module/rvivid"));
+}
+
+SUITE_MAIN(load_devices(), load_vivid(), read_image())
