@@ -123,7 +123,10 @@ impl<T: Copy> Schedule<T> {
         };
         let group_len = position + 1;
 
-        self.free_slot = (self.free_slot + 1) % slots(self.b_frames);
+        self.free_slot += 1;
+        if self.free_slot == slots(self.b_frames) {
+            self.free_slot = 0;
+        }
         self.group_len = Some(group_len);
 
         if position == 0 {
