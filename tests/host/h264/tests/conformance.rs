@@ -139,6 +139,21 @@ fn samples_that_look_like_start_codes() {
 }
 
 #[test]
+fn one_start_code_at_each_place_in_a_macroblock() {
+    // A second macroblock follows a zero byte of its own type, so one more zero makes a pair.
+    for (size, zeros) in [(Size::MIN, 2), (size(32, 16), 1)] {
+        let ones = Frame::flat(size, 1);
+        let with_zeros = |start| {
+            let mut frame = ones.clone();
+            frame.bytes[start..start + zeros].fill(0);
+            frame
+        };
+        let clip: Vec<_> = (0..=ones.bytes.len() - zeros).map(with_zeros).collect();
+        assert_lossless(&encode(&clip, 1, 0), &clip);
+    }
+}
+
+#[test]
 fn frame_num_and_picture_order_wrap_around() {
     // With one B-frame, `frame_num` wraps after 2¹⁷ frames.
     let frame = |time: u32| Frame::flat(Size::MIN, (time / 251) as u8);
