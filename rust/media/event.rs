@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Events that a driver sends to one open file. The control framework sends its own.
+
+use core::ptr::NonNull;
+
+use kernel::{
+    error::to_result,
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+
+use crate::bindings;
+
+/// A kind of event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Event {
+    /// A drain has produced its last buffer.
+    EndOfStream = bindings::V4L2_EVENT_EOS,
+    /// The size or the colorimetry of the source has changed.
+    SourceChange = bindings::V4L2_EVENT_SOURCE_CHANGE,
+}
+
+/// # Invariants
+///
+/// The pointer is to an initialised file handle.
+struct Handle(NonNull<bindings::v4l2_fh>);
+
+// SAFETY: Events can be queued from any task.
+unsafe impl Send for Handle {}
+
+/// Sends events to one file, for as long as it is open.
+#[derive(Clone)]
+pub struct Events(Arc<Mutex<Option<Handle>>>);
+
+impl Events {
+    /// Makes a sender with no file.
+    pub(crate) fn new() -> Result<Self> {
+        Arc::pin_init(new_mutex!(None), GFP_KERNEL_ACCOUNT).map(Self)
+    }
+
+    /// # Safety
+    ///
+    /// `handle` is initialised, and stays so until [`Self::disconnect`] has been called.
+    pub(crate) unsafe fn connect(&self, handle: *mut bindings::v4l2_fh) {
+        // INVARIANT: By the requirements of this function.
+        *self.0.lock() = NonNull::new(handle).map(Handle);
+    }
+
+    pub(crate) fn disconnect(&self) {
+        *self.0.lock() = None;
+    }
+
+    /// Sends `event`, if the file has subscribed to it.
+    pub fn send(&self, event: Event) {
+        let mut raw: bindings::v4l2_event = pin_init::zeroed();
+        raw.type_ = event as u32;
+        if event == Event::SourceChange {
+            raw.u.src_change.changes = bindings::V4L2_EVENT_SRC_CH_RESOLUTION;
+        }
+
+        if let Some(handle) = &*self.0.lock() {
+            // SAFETY: The handle is initialised by its invariant, and the lock keeps it so.
+            unsafe { bindings::v4l2_event_queue_fh(handle.0.as_ptr(), &raw) }
+        }
+    }
+}
+
+/// Answers `VIDIOC_SUBSCRIBE_EVENT` for a node that sends `offered`, and control events.
+///
+/// # Safety
+///
+/// `handle` is an initialised file handle.
+pub(crate) unsafe fn subscribe(
+    handle: *mut bindings::v4l2_fh,
+    wish: &bindings::v4l2_event_subscription,
+    offered: &[Event],
+) -> Result {
+    /// Room for the end of a second drain, if the application is slow to look.
+    const DEPTH: u32 = 2;
+
+    let event = offered.iter().find(|event| **event as u32 == wish.type_);
+    // Each further ID would be a further allocation, for an event that never comes.
+    if event.is_some() && wish.id != 0 {
+        return Err(EINVAL);
+    }
+
+    // SAFETY: `handle` is valid by the requirements of this function, and so is a reference.
+    to_result(unsafe {
+        match event {
+            Some(Event::EndOfStream) => {
+                bindings::v4l2_event_subscribe(handle, wish, DEPTH, core::ptr::null())
+            }
+            Some(Event::SourceChange) => bindings::v4l2_src_change_event_subscribe(handle, wish),
+            None => bindings::v4l2_ctrl_subscribe_event(handle, wish),
+        }
+    })
+}

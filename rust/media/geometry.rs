@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Sizes, rectangles and the selection API's targets.
+
+use kernel::prelude::*;
+
+use crate::bindings;
+
+/// The size of a picture, in pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Size {
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
+
+impl Size {
+    /// Makes a size.
+    pub const fn new(width: u32, height: u32) -> Self {
+        Self { width, height }
+    }
+
+    /// Brings each side between those of `min` and `max`.
+    pub fn clamp(self, min: Self, max: Self) -> Self {
+        Self {
+            width: self.width.min(max.width).max(min.width),
+            height: self.height.min(max.height).max(min.height),
+        }
+    }
+}
+
+/// One answer to `VIDIOC_ENUM_FRAMESIZES`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sizes {
+    /// One size of a list.
+    Discrete(Size),
+    /// A range of sizes.
+    Stepwise {
+        /// The smallest.
+        min: Size,
+        /// The largest.
+        max: Size,
+        /// The distance between neighbours.
+        step: Size,
+    },
+}
+
+impl Sizes {
+    /// Returns whether `size` is one of these.
+    pub fn contain(&self, size: Size) -> bool {
+        match *self {
+            Self::Discrete(only) => size == only,
+            Self::Stepwise { min, max, step } => {
+                size.clamp(min, max) == size
+                    && (size.width - min.width).checked_rem(step.width) == Some(0)
+                    && (size.height - min.height).checked_rem(step.height) == Some(0)
+            }
+        }
+    }
+}
+
+/// A part of a picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Rect {
+    /// The first column.
+    pub left: u32,
+    /// The first row.
+    pub top: u32,
+    /// The extent.
+    pub size: Size,
+}
+
+impl From<Size> for Rect {
+    fn from(size: Size) -> Self {
+        Self {
+            size,
+            ..Self::default()
+        }
+    }
+}
+
+impl Rect {
+    /// Moves a corner at negative coordinates to the edge.
+    pub(crate) fn from_raw(raw: &bindings::v4l2_rect) -> Self {
+        Self {
+            left: raw.left.try_into().unwrap_or(0),
+            top: raw.top.try_into().unwrap_or(0),
+            size: Size::new(raw.width, raw.height),
+        }
+    }
+
+    pub(crate) fn to_raw(self) -> Result<bindings::v4l2_rect> {
+        Ok(bindings::v4l2_rect {
+            left: self.left.try_into()?,
+            top: self.top.try_into()?,
+            width: self.size.width,
+            height: self.size.height,
+        })
+    }
+}
+
+/// A rectangle that `VIDIOC_G_SELECTION` can ask for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// The part of the source that is used.
+    Crop,
+    /// What [`Self::Crop`] is until it is set.
+    CropDefault,
+    /// The limits of [`Self::Crop`].
+    CropBounds,
+    /// The part of the destination that holds the picture.
+    Compose,
+    /// What [`Self::Compose`] is until it is set.
+    ComposeDefault,
+    /// The limits of [`Self::Compose`].
+    ComposeBounds,
+    /// The part of the destination that is written.
+    ComposePadded,
+}
+
+impl Target {
+    pub(crate) fn from_raw(raw: u32) -> Result<Self> {
+        Ok(match raw {
+            bindings::V4L2_SEL_TGT_CROP => Self::Crop,
+            bindings::V4L2_SEL_TGT_CROP_DEFAULT => Self::CropDefault,
+            bindings::V4L2_SEL_TGT_CROP_BOUNDS => Self::CropBounds,
+            bindings::V4L2_SEL_TGT_COMPOSE => Self::Compose,
+            bindings::V4L2_SEL_TGT_COMPOSE_DEFAULT => Self::ComposeDefault,
+            bindings::V4L2_SEL_TGT_COMPOSE_BOUNDS => Self::ComposeBounds,
+            bindings::V4L2_SEL_TGT_COMPOSE_PADDED => Self::ComposePadded,
+            _ => return Err(EINVAL),
+        })
+    }
+}
+
+/// The rectangle that `VIDIOC_S_SELECTION` asks for, and how it may be adjusted.
+#[derive(Clone, Copy, Debug)]
+pub struct Selection {
+    /// The wish.
+    pub rect: Rect,
+    pub(crate) flags: u32,
+}
+
+impl Selection {
+    /// Fails with `ERANGE` if the application forbade the adjustment that gives `size`.
+    pub fn check(&self, size: Size) -> Result {
+        let wish = self.rect.size;
+        let shrank = size.width < wish.width || size.height < wish.height;
+        let grew = size.width > wish.width || size.height > wish.height;
+
+        if shrank && self.flags & bindings::V4L2_SEL_FLAG_GE != 0
+            || grew && self.flags & bindings::V4L2_SEL_FLAG_LE != 0
+        {
+            return Err(ERANGE);
+        }
+        Ok(())
+    }
+}

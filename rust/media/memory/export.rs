@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Exporting [`Pages`] as a dma-buf: `VIDIOC_EXPBUF`.
+
+use core::ptr::NonNull;
+
+use kernel::{
+    error::{
+        from_err_ptr,
+        from_result,
+        to_result, //
+    },
+    fs::file::{
+        flags,
+        FileDescriptorReservation, //
+    },
+    page::PAGE_SIZE,
+    prelude::*,
+    sync::{
+        aref::ARef,
+        atomic::Relaxed,
+        Arc,
+        ArcBorrow, //
+    }, //
+};
+
+use super::{
+    MapPermit,
+    NewMapping,
+    Pages, //
+};
+use crate::bindings::{
+    self,
+    dma_data_direction, //
+};
+
+/// How a dma-buf is to be opened: its access mode, and whether it closes on `exec`.
+#[derive(Clone, Copy, Debug)]
+pub struct ExportFlags(u32);
+
+impl ExportFlags {
+    pub(crate) fn from_raw(raw: u32) -> Result<Self> {
+        match raw & !flags::O_CLOEXEC {
+            flags::O_RDONLY | flags::O_WRONLY | flags::O_RDWR => Ok(Self(raw)),
+            _ => Err(EINVAL),
+        }
+    }
+}
+
+impl Pages {
+    /// Makes a dma-buf of these pages, and returns its descriptor in the calling process.
+    pub fn export(self: Arc<Self>, open: ExportFlags) -> Result<u32> {
+        let descriptor = FileDescriptorReservation::get_unused_fd_flags(open.0 & flags::O_CLOEXEC)?;
+        let info = bindings::dma_buf_export_info {
+            exp_name: c"videobuf".as_char_ptr(),
+            // SAFETY: The function has no requirements.
+            owner: unsafe { bindings::media_helper_this_module() },
+            ops: OPERATIONS,
+            size: self.allocation.page_count() * PAGE_SIZE,
+            flags: (open.0 & flags::O_ACCMODE) as c_int,
+            resv: core::ptr::null_mut(),
+            priv_: Arc::as_ptr(&self).cast_mut().cast(),
+        };
+
+        // SAFETY: The name and the operations belong to the module, which the dma-buf holds.
+        let buffer = from_err_ptr(unsafe { bindings::dma_buf_export(&info) })?;
+        // The dma-buf owns this reference now, and `release` gives it up.
+        self.exports.fetch_add(1, Relaxed);
+        core::mem::forget(self);
+
+        // SAFETY: A new dma-buf has a file, whose only reference is ours. Nobody has used it.
+        let file = unsafe { ARef::from_raw(NonNull::new_unchecked((*buffer).file).cast()) };
+        let number = descriptor.reserved_fd();
+        descriptor.fd_install(file);
+        Ok(number)
+    }
+}
+
+const OPERATIONS: &bindings::dma_buf_ops = &bindings::dma_buf_ops {
+    map_dma_buf: Some(map_for_device),
+    unmap_dma_buf: Some(unmap_for_device),
+    mmap: Some(map_for_process),
+    vmap: Some(map_for_kernel),
+    release: Some(release),
+    ..pin_init::zeroed()
+};
+
+/// # Safety
+///
+/// `buffer` has [`OPERATIONS`], and is not released during `'a`.
+unsafe fn pages_of<'a>(buffer: *mut bindings::dma_buf) -> ArcBorrow<'a, Pages> {
+    // SAFETY: The private data of such a dma-buf is a reference to its pages.
+    unsafe { ArcBorrow::from_raw((*buffer).priv_.cast()) }
+}
+
+/// A scatter-gather table that frees its entries.
+///
+/// # Invariants
+///
+/// The table is allocated.
+#[repr(transparent)]
+struct Table(bindings::sg_table);
+
+impl Table {
+    fn new(pages: &Pages, max_segment: usize) -> Result<Self> {
+        let count = pages.allocation.page_count();
+        let mut list = KVVec::with_capacity(count, GFP_KERNEL)?;
+        for page in pages.allocation.pages() {
+            list.push(page, GFP_KERNEL)?;
+        }
+
+        let mut table = pin_init::zeroed();
+        // SAFETY: The list has `count` valid pages.
+        to_result(unsafe {
+            bindings::sg_alloc_table_from_pages_segment(
+                &mut table,
+                list.as_mut_ptr(),
+                count.try_into()?,
+                0,
+                count * PAGE_SIZE,
+                max_segment.try_into().unwrap_or(u32::MAX),
+                bindings::GFP_KERNEL,
+            )
+        })?;
+        // INVARIANT: It has just been allocated.
+        Ok(Self(table))
+    }
+}
+
+impl Drop for Table {
+    fn drop(&mut self) {
+        // SAFETY: By the invariant.
+        unsafe { bindings::sg_free_table(&mut self.0) }
+    }
+}
+
+/// # Safety
+///
+/// Only the dma-buf core calls this.
+unsafe extern "C" fn map_for_device(
+    attachment: *mut bindings::dma_buf_attachment,
+    direction: dma_data_direction,
+) -> *mut bindings::sg_table {
+    // SAFETY: The attachment is valid, and holds one of our dma-bufs and a device.
+    let (pages, device) = unsafe { (pages_of((*attachment).dmabuf), (*attachment).dev) };
+
+    let map = || -> Result<_> {
+        // SAFETY: The device is valid.
+        let max_segment = unsafe { bindings::dma_max_mapping_size(device) };
+        let mut table = KBox::new(Table::new(&pages, max_segment)?, GFP_KERNEL)?;
+        // SAFETY: The device and the table are valid. The importer unmaps it before it detaches.
+        to_result(unsafe { bindings::dma_map_sgtable(device, &mut table.0, direction, 0) })?;
+        Ok(KBox::into_raw(table).cast())
+    };
+    map().unwrap_or_else(Error::to_ptr)
+}
+
+/// # Safety
+///
+/// Only the dma-buf core calls this, with a table from [`map_for_device`].
+unsafe extern "C" fn unmap_for_device(
+    attachment: *mut bindings::dma_buf_attachment,
+    table: *mut bindings::sg_table,
+    direction: dma_data_direction,
+) {
+    // SAFETY: The table was mapped for this device and direction, and is a `KBox<Table>`.
+    unsafe {
+        bindings::dma_unmap_sgtable((*attachment).dev, table, direction, 0);
+        drop(KBox::from_raw(table.cast::<Table>()));
+    }
+}
+
+/// # Safety
+///
+/// Only the dma-buf core calls this.
+unsafe extern "C" fn map_for_process(
+    buffer: *mut bindings::dma_buf,
+    area: *mut bindings::vm_area_struct,
+) -> c_int {
+    // SAFETY: The core passes one of our dma-bufs, and an area that `mmap` is setting up.
+    let (pages, mapping) = unsafe { (pages_of(buffer), NewMapping::from_raw(area)) };
+    let first_page = mapping.page_offset();
+
+    from_result(|| {
+        mapping.fill_from(MapPermit::new(pages.into()), first_page)?;
+        Ok(0)
+    })
+}
+
+/// # Safety
+///
+/// Only the dma-buf core calls this.
+unsafe extern "C" fn map_for_kernel(
+    buffer: *mut bindings::dma_buf,
+    map: *mut bindings::iosys_map,
+) -> c_int {
+    // SAFETY: The core passes one of our dma-bufs, and room for the result.
+    unsafe {
+        (*map).__bindgen_anon_1.vaddr = pages_of(buffer).allocation.start().cast();
+        (*map).is_iomem = false;
+    }
+    0
+}
+
+/// # Safety
+///
+/// Only the dma-buf core calls this, once.
+unsafe extern "C" fn release(buffer: *mut bindings::dma_buf) {
+    // SAFETY: The private data is the reference that `export` gave up.
+    let pages = unsafe { Arc::<Pages>::from_raw((*buffer).priv_.cast()) };
+    pages.exports.fetch_sub(1, Relaxed);
+}

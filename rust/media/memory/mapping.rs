@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Mapping [`Pages`] into a process.
+
+use core::mem::{
+    self,
+    ManuallyDrop, //
+};
+
+use kernel::{
+    error::to_result,
+    mm::virt::{
+        flags,
+        VmaNew, //
+    },
+    page::PAGE_SIZE,
+    prelude::*,
+    sync::{
+        atomic::Relaxed,
+        Arc, //
+    }, //
+};
+
+use super::Pages;
+use crate::{
+    bindings,
+    buffer::Direction, //
+};
+
+/// Keeps [`Pages`] alive and counted as mapped, from before a mapping is made until it is gone.
+pub struct MapPermit(Arc<Pages>);
+
+impl MapPermit {
+    /// Counts `pages` as mapped. This does not sleep, so a queue can do it under its lock.
+    pub fn new(pages: Arc<Pages>) -> Self {
+        pages.mappings.fetch_add(1, Relaxed);
+        Self(pages)
+    }
+
+    fn into_raw(self) -> *mut c_void {
+        let this = ManuallyDrop::new(self);
+        Arc::as_ptr(&this.0).cast_mut().cast()
+    }
+
+    /// # Safety
+    ///
+    /// `area` has [`OPERATIONS`]. The permit is dropped only when the area is closed.
+    unsafe fn of(area: *mut bindings::vm_area_struct) -> Self {
+        // SAFETY: The private data of such an area came from `into_raw`, and each area holds a
+        // reference.
+        Self(unsafe { Arc::from_raw((*area).vm_private_data.cast()) })
+    }
+}
+
+impl Drop for MapPermit {
+    fn drop(&mut self) {
+        self.0.mappings.fetch_sub(1, Relaxed);
+    }
+}
+
+/// The area that an `mmap` call is setting up.
+pub struct NewMapping<'a>(&'a VmaNew);
+
+impl<'a> NewMapping<'a> {
+    /// # Safety
+    ///
+    /// For `'a`, `area` is the argument of an `mmap` file operation. This is its only wrapper.
+    pub(crate) unsafe fn from_raw(area: *mut bindings::vm_area_struct) -> Self {
+        // SAFETY: By the requirements of this function.
+        Self(unsafe { VmaNew::from_raw(area) })
+    }
+
+    /// Returns the offset that was asked for, in pages.
+    pub(crate) fn page_offset(&self) -> usize {
+        // SAFETY: The area is valid, and not yet visible to others.
+        unsafe { (*self.0.as_ptr()).vm_pgoff }
+    }
+
+    /// Returns whether the area is shared, and has the access that `direction` calls for.
+    pub(crate) fn suits(&self, direction: Direction) -> bool {
+        // A shared mapping of a read-only file has `MAYSHARE` but not `SHARED`.
+        self.0.flags() & flags::MAYSHARE != 0
+            && match direction {
+                Direction::Capture => self.0.readable(),
+                Direction::Output => self.0.writable(),
+            }
+    }
+
+    /// Maps the permit's pages from their start. Fails with `EINVAL` if the area is larger.
+    pub fn fill(self, permit: MapPermit) -> Result {
+        self.fill_from(permit, 0)
+    }
+
+    pub(super) fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
+        let (area, allocation) = (self.0, &permit.0.allocation);
+        let addresses = (area.start()..area.end()).step_by(PAGE_SIZE);
+        if addresses.len() > allocation.page_count().saturating_sub(first_page) {
+            return Err(EINVAL);
+        }
+
+        area.set_dontexpand();
+        area.set_dontdump();
+        area.set_mixedmap();
+        for (address, page) in addresses.zip(allocation.pages().skip(first_page)) {
+            // SAFETY: The area is being set up, under the write lock, and the address is in it.
+            // The page is valid. The area takes a reference to it, also if a later page fails.
+            to_result(unsafe { bindings::vm_insert_page(area.as_ptr(), address, page) })?;
+        }
+
+        // SAFETY: The area is not yet visible to others, and these two fields are the driver's.
+        unsafe {
+            (*area.as_ptr()).vm_private_data = permit.into_raw();
+            (*area.as_ptr()).vm_ops = OPERATIONS;
+        }
+        Ok(())
+    }
+}
+
+const OPERATIONS: &bindings::vm_operations_struct = &bindings::vm_operations_struct {
+    open: Some(area_copied),
+    close: Some(area_closed),
+    ..pin_init::zeroed()
+};
+
+/// # Safety
+///
+/// `area` is a new copy or part of an area with [`OPERATIONS`].
+unsafe extern "C" fn area_copied(area: *mut bindings::vm_area_struct) {
+    // SAFETY: The original area holds the permit, which is not dropped here.
+    let original = ManuallyDrop::new(unsafe { MapPermit::of(area) });
+    mem::forget(MapPermit::new(original.0.clone()));
+}
+
+/// # Safety
+///
+/// `area` has [`OPERATIONS`], and is being closed.
+unsafe extern "C" fn area_closed(area: *mut bindings::vm_area_struct) {
+    // SAFETY: By the requirements of this function.
+    drop(unsafe { MapPermit::of(area) });
+}

@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! An open file of a node, and the file operations.
+
+use kernel::{
+    container_of,
+    error::from_result,
+    fs::{
+        file::flags,
+        File,
+        LocalFile, //
+    },
+    module::this_module,
+    prelude::*,
+    sync::{
+        atomic::Relaxed,
+        poll::PollTable,
+        Arc, //
+    },
+    types::{
+        Opaque,
+        ScopeGuard, //
+    }, //
+};
+
+use super::{
+    offset::PlaneAddress,
+    Caller,
+    FileId,
+    Instance,
+    Node,
+    Operations,
+    Poller,
+    Readiness,
+    Registration,
+    Source,
+    Streaming, //
+};
+use crate::{
+    bindings,
+    buffer::Direction,
+    event::Events,
+    memory::NewMapping, //
+};
+
+/// What a `struct file` of a node refers to.
+///
+/// # Invariants
+///
+/// Once it is a file's private data, `handle` is initialised and added to its node.
+pub(super) struct OpenFile<T: Operations> {
+    handle: Opaque<bindings::v4l2_fh>,
+    instance: Arc<Instance<T>>,
+    /// Present if the instance is this file's own.
+    events: Option<Events>,
+}
+
+/// An open file, for the length of one system call.
+pub(super) struct Call<'a, T: Operations> {
+    pub(super) node: &'a Node<T>,
+    pub(super) state: &'a T,
+    pub(super) caller: Caller,
+}
+
+impl<'a, T: Operations> Call<'a, T> {
+    /// # Safety
+    ///
+    /// `file` is an open file of a `Node<T>`, and stays open for `'a`.
+    pub(super) unsafe fn new(file: *mut bindings::file) -> Self {
+        // SAFETY: Such a file refers to an `OpenFile<T>`, whose handle refers to the node. The
+        // V4L2 core keeps the node for as long as the file is open.
+        let (open, node, status) = unsafe {
+            let open = &*OpenFile::<T>::of(file);
+            let node = &*Node::container_of((*open.handle.get()).vdev);
+            (open, node, LocalFile::from_raw_file(file).flags())
+        };
+
+        Self {
+            node,
+            state: &open.instance.state,
+            caller: Caller {
+                file: FileId(file.addr()),
+                may_block: status & flags::O_NONBLOCK == 0,
+            },
+        }
+    }
+
+    /// Finds the queue that has this `V4L2_BUF_TYPE_*`, or fails with `EINVAL`.
+    pub(super) fn queue(&self, buffer_type: u32) -> Result<&'a dyn Streaming> {
+        Ok(self.state.queue(self.node.direction_of(buffer_type)?))
+    }
+
+    fn queues(&self) -> impl Iterator<Item = (Direction, &'a dyn Streaming)> + '_ {
+        let directions = T::KIND.directions().iter();
+        directions.map(|direction| (*direction, self.state.queue(*direction)))
+    }
+
+    fn transfer(&self, direction: Direction, data: UserPtr, len: usize) -> isize {
+        if T::KIND.directions() != [direction] {
+            return EINVAL.to_errno() as isize;
+        }
+        match self.state.queue(direction).transfer(self.caller, data, len) {
+            Ok(count) => count as isize,
+            Err(error) => error.to_errno() as isize,
+        }
+    }
+
+    fn mmap(&self, mapping: NewMapping<'_>) -> Result {
+        let at = PlaneAddress::from_page_offset(T::KIND, mapping.page_offset())?;
+        if !mapping.suits(at.direction) {
+            return Err(EINVAL);
+        }
+        let queue = self.state.queue(at.direction);
+        queue.mmap(at.index, at.plane, mapping)
+    }
+
+    /// Returns the `POLL*` bits of the queues. It is an error only if none has anything to wait for.
+    fn poll(&self, poller: &Poller<'_>, wanted: u32) -> u32 {
+        let bits = |direction| match direction {
+            Direction::Capture => bindings::POLLIN | bindings::POLLRDNORM,
+            Direction::Output => bindings::POLLOUT | bindings::POLLWRNORM,
+        };
+
+        // `epoll` subscribes only once, perhaps before it wants anything.
+        self.queues().for_each(|(_, queue)| queue.watch(poller));
+        // Waiting for events alone must not start a stream, nor fail for want of one.
+        if self.queues().all(|(way, _)| bits(way) & wanted == 0) {
+            return 0;
+        }
+
+        let (mut ready, mut failed) = (0, bindings::POLLERR);
+        for (direction, queue) in self.queues() {
+            match queue.readiness(self.caller) {
+                Readiness::Ready => (ready, failed) = (ready | bits(direction), 0),
+                Readiness::Waiting => failed = 0,
+                Readiness::Failed => {}
+            }
+        }
+        ready | failed
+    }
+}
+
+/// The V4L2 core calls each of these functions with a file of a node that has this table.
+impl<T: Operations> OpenFile<T> {
+    pub(super) const OPERATIONS: &'static bindings::v4l2_file_operations =
+        &bindings::v4l2_file_operations {
+            owner: this_module::<T::OwnerModule>().as_ptr(),
+            open: Some(Self::open),
+            release: Some(Self::release),
+            read: Some(Self::read),
+            write: Some(Self::write),
+            poll: Some(Self::poll),
+            mmap: Some(Self::mmap),
+            unlocked_ioctl: Some(bindings::video_ioctl2),
+            ..pin_init::zeroed()
+        };
+
+    /// # Safety
+    ///
+    /// `file` is an open file of a `Node<T>`.
+    unsafe fn of(file: *mut bindings::file) -> *mut Self {
+        // SAFETY: `open` made the handle of a `Self` the private data of the file.
+        unsafe {
+            let handle = (*file).private_data.cast::<Opaque<bindings::v4l2_fh>>();
+            container_of!(handle, Self, handle)
+        }
+    }
+
+    fn new(node: &Node<T>) -> Result<KBox<Self>> {
+        let boxed = |instance, events| -> Result<_> {
+            let handle = Opaque::zeroed();
+            let file = Self {
+                handle,
+                instance,
+                events,
+            };
+            Ok(KBox::new(file, GFP_KERNEL_ACCOUNT)?)
+        };
+
+        match &node.source {
+            Source::Shared(instance) => boxed(instance.clone(), None),
+            Source::PerFile(open) => {
+                let others = node.contexts.fetch_add(1, Relaxed);
+                let uncount = ScopeGuard::new(|| _ = node.contexts.fetch_sub(1, Relaxed));
+                if others >= Registration::MAX_CONTEXTS {
+                    return Err(EMFILE);
+                }
+
+                let events = Events::new()?;
+                let file = boxed(Instance::new(open(events.clone())?)?, Some(events))?;
+                uncount.dismiss();
+                Ok(file)
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `file` is being opened on a `Node<T>`.
+    unsafe extern "C" fn open(file: *mut bindings::file) -> c_int {
+        from_result(|| {
+            // SAFETY: The core holds the node for the file.
+            let node = unsafe { &*Node::<T>::container_of(bindings::video_devdata(file)) };
+            // SAFETY: The box is valid, and only `release` takes it back.
+            let this = unsafe { &*KBox::into_raw(Self::new(node)?) };
+            let handle = this.handle.get();
+
+            // SAFETY: The handle is zeroed and will not move. `release` disconnects the events
+            // before it ends the handle, and drops the controls after that.
+            // INVARIANT: `v4l2_fh_add` makes the handle the private data.
+            unsafe {
+                bindings::v4l2_fh_init(handle, node.raw.get());
+                (*handle).ctrl_handler = this.instance.raw_controls();
+                bindings::v4l2_fh_add(handle, file);
+                this.events.iter().for_each(|events| events.connect(handle));
+            }
+            Ok(0)
+        })
+    }
+
+    /// # Safety
+    ///
+    /// `file` is an open file of a `Node<T>`, and this is its last use.
+    unsafe extern "C" fn release(file: *mut bindings::file) -> c_int {
+        // SAFETY: The file is open until it is taken apart below.
+        let (call, this) = unsafe { (Call::<T>::new(file), Self::of(file)) };
+        call.queues()
+            .for_each(|(_, queue)| queue.release(call.caller.file));
+
+        // SAFETY: `open` leaked this box, and nothing else uses it now.
+        let this = unsafe { KBox::from_raw(this) };
+        if let Some(events) = &this.events {
+            events.disconnect();
+            call.node.contexts.fetch_sub(1, Relaxed);
+        }
+        // SAFETY: By the invariant, the handle is initialised and added.
+        unsafe {
+            bindings::v4l2_fh_del(this.handle.get(), file);
+            bindings::v4l2_fh_exit(this.handle.get());
+        }
+        0
+    }
+
+    /// # Safety
+    ///
+    /// `file` is an open file of a `Node<T>`.
+    unsafe extern "C" fn read(
+        file: *mut bindings::file,
+        data: *mut c_char,
+        len: usize,
+        _position: *mut bindings::loff_t,
+    ) -> isize {
+        // SAFETY: By the requirements of this function.
+        let call = unsafe { Call::<T>::new(file) };
+        call.transfer(Direction::Capture, UserPtr::from_ptr(data.cast()), len)
+    }
+
+    /// # Safety
+    ///
+    /// `file` is an open file of a `Node<T>`.
+    unsafe extern "C" fn write(
+        file: *mut bindings::file,
+        data: *const c_char,
+        len: usize,
+        _position: *mut bindings::loff_t,
+    ) -> isize {
+        // SAFETY: By the requirements of this function.
+        let call = unsafe { Call::<T>::new(file) };
+        call.transfer(Direction::Output, UserPtr::from_addr(data.addr()), len)
+    }
+
+    /// # Safety
+    ///
+    /// `file` is an open file of a `Node<T>`, and `area` is being set up.
+    unsafe extern "C" fn mmap(
+        file: *mut bindings::file,
+        area: *mut bindings::vm_area_struct,
+    ) -> c_int {
+        // SAFETY: By the requirements of this function.
+        let (call, mapping) = unsafe { (Call::<T>::new(file), NewMapping::from_raw(area)) };
+        from_result(|| call.mmap(mapping).map(|()| 0))
+    }
+
+    /// # Safety
+    ///
+    /// `file` is an open file of a `Node<T>`, and `table` is null or valid.
+    unsafe extern "C" fn poll(
+        file: *mut bindings::file,
+        table: *mut bindings::poll_table,
+    ) -> bindings::__poll_t {
+        // SAFETY: By the requirements of this function. Polling does not use `fdget_pos`.
+        let (call, poller, wanted) = unsafe {
+            let poller = Poller {
+                file: File::from_raw_file(file),
+                table: PollTable::from_raw(table),
+            };
+            let wanted = table.as_ref().map_or(u32::MAX, |table| table._key);
+            (Call::<T>::new(file), poller, wanted)
+        };
+
+        // Events come second, so that a last buffer is never seen without its event.
+        let buffers = call.poll(&poller, wanted);
+        // SAFETY: The file has a handle. In spite of its name, this polls for all events.
+        buffers | unsafe { bindings::v4l2_ctrl_poll(file, table) }
+    }
+}

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The table of ioctls.
+//!
+//! The V4L2 core copies each argument in and out, converts those of 32-bit programs, and checks
+//! priorities. Each entry here leads to a method of [`Call`].
+
+mod buffers;
+mod commands;
+mod connectors;
+mod formats;
+mod queues;
+
+use kernel::{
+    error::from_result,
+    prelude::*, //
+};
+
+use super::{
+    file::{
+        Call,
+        OpenFile, //
+    },
+    Kind,
+    Operations, //
+};
+use crate::{
+    bindings,
+    event, //
+};
+
+/// Makes a table entry that calls `Call::$method`, if `$condition` holds.
+///
+/// An argument that is a pointer becomes a reference.
+macro_rules! entry {
+    (@make $method:ident, $raw:ident: $type:ty => $argument:expr, $($condition:expr)?) => {{
+        /// # Safety
+        ///
+        /// `file` is an open file of a `Node<T>`. A pointer is to the core's own, initialised copy
+        /// of the argument, in which the array of planes has been replaced by a copy too.
+        unsafe extern "C" fn entry<T: Operations>(
+            file: *mut bindings::file,
+            _unused: *mut c_void,
+            $raw: $type,
+        ) -> c_int {
+            // SAFETY: By the requirements of this function.
+            from_result(|| unsafe { Call::<T>::new(file).$method($argument) }.map(|()| 0))
+        }
+
+        if true $(&& $condition)? { Some(entry::<T>) } else { None }
+    }};
+    ($method:ident(&mut $type:ident) $(if $condition:expr)?) => {
+        entry!(@make $method, raw: *mut bindings::$type => &mut *raw, $($condition)?)
+    };
+    ($method:ident($type:ident) $(if $condition:expr)?) => {
+        entry!(@make $method, raw: bindings::$type => raw, $($condition)?)
+    };
+}
+
+impl<T: Operations> OpenFile<T> {
+    const CAPTURES: bool = matches!(T::KIND, Kind::Capture);
+    const OUTPUTS: bool = matches!(T::KIND, Kind::Output);
+    const ENCODER_COMMANDS: bool = T::HAS_COMMAND && !matches!(T::KIND, Kind::Decoder);
+    const DECODER_COMMANDS: bool = T::HAS_COMMAND && !matches!(T::KIND, Kind::Encoder);
+
+    pub(super) const IOCTLS: &'static bindings::v4l2_ioctl_ops = &bindings::v4l2_ioctl_ops {
+        vidioc_querycap: entry!(query_capabilities(&mut v4l2_capability)),
+
+        vidioc_enum_input: entry!(list_inputs(&mut v4l2_input) if Self::CAPTURES),
+        vidioc_g_input: entry!(get_connector(&mut __u32) if Self::CAPTURES),
+        vidioc_s_input: entry!(set_connector(__u32) if Self::CAPTURES),
+        vidioc_enum_output: entry!(list_outputs(&mut v4l2_output) if Self::OUTPUTS),
+        vidioc_g_output: entry!(get_connector(&mut __u32) if Self::OUTPUTS),
+        vidioc_s_output: entry!(set_connector(__u32) if Self::OUTPUTS),
+
+        vidioc_enum_fmt_vid_cap: entry!(list_formats(&mut v4l2_fmtdesc)),
+        vidioc_enum_fmt_vid_out: entry!(list_formats(&mut v4l2_fmtdesc)),
+        vidioc_g_fmt_vid_cap: entry!(get_format(&mut v4l2_format)),
+        vidioc_g_fmt_vid_out: entry!(get_format(&mut v4l2_format)),
+        vidioc_g_fmt_vid_cap_mplane: entry!(get_format(&mut v4l2_format)),
+        vidioc_g_fmt_vid_out_mplane: entry!(get_format(&mut v4l2_format)),
+        vidioc_try_fmt_vid_cap: entry!(try_format(&mut v4l2_format)),
+        vidioc_try_fmt_vid_out: entry!(try_format(&mut v4l2_format)),
+        vidioc_try_fmt_vid_cap_mplane: entry!(try_format(&mut v4l2_format)),
+        vidioc_try_fmt_vid_out_mplane: entry!(try_format(&mut v4l2_format)),
+        vidioc_s_fmt_vid_cap: entry!(set_format(&mut v4l2_format)),
+        vidioc_s_fmt_vid_out: entry!(set_format(&mut v4l2_format)),
+        vidioc_s_fmt_vid_cap_mplane: entry!(set_format(&mut v4l2_format)),
+        vidioc_s_fmt_vid_out_mplane: entry!(set_format(&mut v4l2_format)),
+        vidioc_enum_framesizes: entry!(list_sizes(&mut v4l2_frmsizeenum)),
+        vidioc_enum_frameintervals: entry!(list_intervals(&mut v4l2_frmivalenum) if T::HAS_INTERVAL),
+        vidioc_g_parm: entry!(get_interval(&mut v4l2_streamparm) if T::HAS_INTERVAL),
+        vidioc_s_parm: entry!(set_interval(&mut v4l2_streamparm) if T::HAS_INTERVAL),
+        vidioc_g_selection: entry!(get_selection(&mut v4l2_selection) if T::HAS_SELECTION),
+        vidioc_s_selection: entry!(set_selection(&mut v4l2_selection) if T::HAS_SET_SELECTION),
+
+        vidioc_reqbufs: entry!(request_buffers(&mut v4l2_requestbuffers)),
+        vidioc_create_bufs: entry!(create_buffers(&mut v4l2_create_buffers)),
+        vidioc_remove_bufs: entry!(remove_buffers(&mut v4l2_remove_buffers)),
+        vidioc_expbuf: entry!(export_buffer(&mut v4l2_exportbuffer)),
+        vidioc_streamon: entry!(stream_on(v4l2_buf_type)),
+        vidioc_streamoff: entry!(stream_off(v4l2_buf_type)),
+        vidioc_querybuf: entry!(query_buffer(&mut v4l2_buffer)),
+        vidioc_prepare_buf: entry!(prepare_buffer(&mut v4l2_buffer)),
+        vidioc_qbuf: entry!(queue_buffer(&mut v4l2_buffer)),
+        vidioc_dqbuf: entry!(dequeue_buffer(&mut v4l2_buffer)),
+
+        vidioc_try_encoder_cmd: entry!(try_encoder(&mut v4l2_encoder_cmd) if Self::ENCODER_COMMANDS),
+        vidioc_encoder_cmd: entry!(command_encoder(&mut v4l2_encoder_cmd) if Self::ENCODER_COMMANDS),
+        vidioc_try_decoder_cmd: entry!(try_decoder(&mut v4l2_decoder_cmd) if Self::DECODER_COMMANDS),
+        vidioc_decoder_cmd: entry!(command_decoder(&mut v4l2_decoder_cmd) if Self::DECODER_COMMANDS),
+
+        vidioc_log_status: if T::CONTROLS.is_empty() {
+            None
+        } else {
+            Some(bindings::v4l2_ctrl_log_status)
+        },
+        vidioc_subscribe_event: Some(Self::subscribe),
+        vidioc_unsubscribe_event: Some(bindings::v4l2_event_unsubscribe),
+        ..pin_init::zeroed()
+    };
+
+    /// # Safety
+    ///
+    /// `handle` is that of an open file, and `wish` is valid.
+    unsafe extern "C" fn subscribe(
+        handle: *mut bindings::v4l2_fh,
+        wish: *const bindings::v4l2_event_subscription,
+    ) -> c_int {
+        // SAFETY: By the requirements of this function.
+        from_result(|| unsafe { event::subscribe(handle, &*wish, T::KIND.events()) }.map(|()| 0))
+    }
+}

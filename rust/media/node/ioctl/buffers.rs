@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The four ioctls that carry a `struct v4l2_buffer`. It is read and filled here alone.
+
+use core::slice;
+
+use kernel::prelude::*;
+
+use super::{
+    Call,
+    Operations, //
+};
+use crate::{
+    bindings::{
+        self,
+        v4l2_buffer,
+        v4l2_plane, //
+    },
+    buffer::{
+        BufferInfo,
+        Flags,
+        Location,
+        Memory,
+        Metadata,
+        PlaneInfo,
+        Timecode,
+        Timestamp, //
+    },
+    format::Field,
+    node::{
+        offset::PlaneAddress,
+        Streaming, //
+    }, //
+};
+
+/// # Safety
+///
+/// For each of these functions, `raw` is an argument that the V4L2 core has copied in. So if its
+/// type is multi-planar and `length` is not 0, `m.planes` points to the core's copy of that many.
+impl<T: Operations> Call<'_, T> {
+    /// # Safety
+    ///
+    /// See above.
+    pub(super) unsafe fn query_buffer(&self, raw: &mut v4l2_buffer) -> Result {
+        let query = |queue: &dyn Streaming, sent: &BufferInfo| {
+            queue.query_buffer(sent.index, sent.planes.len())
+        };
+        // SAFETY: By the requirements of this function.
+        unsafe { self.exchange(raw, query) }
+    }
+
+    /// # Safety
+    ///
+    /// See above.
+    pub(super) unsafe fn prepare_buffer(&self, raw: &mut v4l2_buffer) -> Result {
+        // SAFETY: By the requirements of this function.
+        unsafe { self.exchange(raw, |queue, sent| queue.prepare_buffer(self.caller, sent)) }
+    }
+
+    /// # Safety
+    ///
+    /// See above.
+    pub(super) unsafe fn queue_buffer(&self, raw: &mut v4l2_buffer) -> Result {
+        // SAFETY: By the requirements of this function.
+        unsafe { self.exchange(raw, |queue, sent| queue.queue_buffer(self.caller, sent)) }
+    }
+
+    /// # Safety
+    ///
+    /// See above.
+    pub(super) unsafe fn dequeue_buffer(&self, raw: &mut v4l2_buffer) -> Result {
+        let dequeue = |queue: &dyn Streaming, sent: &BufferInfo| {
+            queue.dequeue_buffer(self.caller, sent.planes.len())
+        };
+        // SAFETY: By the requirements of this function.
+        unsafe { self.exchange(raw, dequeue) }
+    }
+
+    /// # Safety
+    ///
+    /// See above.
+    unsafe fn exchange(
+        &self,
+        raw: &mut v4l2_buffer,
+        answer: impl FnOnce(&dyn Streaming, &BufferInfo) -> Result<BufferInfo>,
+    ) -> Result {
+        let direction = self.node.direction_of(raw.type_)?;
+        let mut only_plane = [embedded_plane(raw)];
+        let planes = match (self.node.multiplanar, raw.length) {
+            (false, _) => &mut only_plane[..],
+            (true, 0) => &mut [],
+            // SAFETY: The type is the node's, so by the requirements of this function the array
+            // has that length. Nothing else uses the core's copy.
+            (true, count) => unsafe { slice::from_raw_parts_mut(raw.m.planes, count as usize) },
+        };
+
+        let info = answer(self.state.queue(direction), &parse(raw, planes))?;
+
+        for (plane, (raw, reply)) in planes.iter_mut().zip(info.planes.iter()).enumerate() {
+            let address = PlaneAddress {
+                direction,
+                index: info.index,
+                plane,
+            };
+            *raw = fill_plane(reply, info.memory, address.offset(T::KIND));
+        }
+        fill(raw, &info);
+        if self.node.multiplanar {
+            raw.length = info.planes.len() as u32;
+        } else {
+            embed_plane(raw, &only_plane[0]);
+        }
+        Ok(())
+    }
+}
+
+/// Returns the plane that a single-planar buffer describes in its own fields.
+fn embedded_plane(raw: &v4l2_buffer) -> v4l2_plane {
+    let mut plane: v4l2_plane = pin_init::zeroed();
+    plane.bytesused = raw.bytesused;
+    plane.length = raw.length;
+    // SAFETY: The unions are alike and initialised, and this integer covers all of each.
+    plane.m.userptr = unsafe { raw.m.userptr };
+    plane
+}
+
+fn embed_plane(raw: &mut v4l2_buffer, plane: &v4l2_plane) {
+    raw.bytesused = plane.bytesused;
+    raw.length = plane.length;
+    // SAFETY: The unions are alike and initialised, and this integer covers all of each.
+    raw.m.userptr = unsafe { plane.m.userptr };
+}
+
+fn parse(raw: &v4l2_buffer, planes: &[v4l2_plane]) -> BufferInfo {
+    let memory = Memory::from_raw(raw.memory).ok();
+    let flags = Flags::from_raw(raw.flags);
+    let code = &raw.timecode;
+    let timecode = (raw.flags & bindings::V4L2_BUF_FLAG_TIMECODE != 0).then_some(Timecode {
+        rate: code.type_,
+        flags: code.flags,
+        time: [code.hours, code.minutes, code.seconds, code.frames],
+        user_bits: code.userbits,
+    });
+
+    let planes = planes.iter().map(|plane| {
+        // SAFETY: The union is initialised, and its members are integers.
+        let (address, fd) = unsafe { (plane.m.userptr, plane.m.fd) };
+        PlaneInfo {
+            location: match memory {
+                Some(Memory::UserPtr) => Location::Address(address),
+                Some(Memory::DmaBuf) => Location::Descriptor(fd),
+                _ => Location::Unstated,
+            },
+            length: plane.length,
+            bytes_used: plane.bytesused,
+            data_offset: plane.data_offset,
+        }
+    });
+
+    BufferInfo {
+        index: raw.index,
+        memory,
+        flags,
+        metadata: Metadata {
+            sequence: raw.sequence,
+            timestamp: Timestamp {
+                seconds: raw.timestamp.tv_sec,
+                micros: raw.timestamp.tv_usec,
+            },
+            field: Field(raw.field),
+            timecode,
+            flags: flags & (Flags::FRAME_TYPE | Flags::TIMESTAMP_SOURCE),
+        },
+        planes: planes.collect(),
+    }
+}
+
+fn fill_plane(info: &PlaneInfo, memory: Option<Memory>, mmap_offset: u32) -> v4l2_plane {
+    let mut raw: v4l2_plane = pin_init::zeroed();
+    raw.bytesused = info.bytes_used;
+    raw.length = info.length;
+    raw.data_offset = info.data_offset;
+
+    match info.location {
+        Location::Address(address) => raw.m.userptr = address,
+        Location::Descriptor(fd) => raw.m.fd = fd,
+        Location::Unstated if memory == Some(Memory::Mmap) => raw.m.mem_offset = mmap_offset,
+        Location::Unstated => {}
+    }
+    raw
+}
+
+/// Sets every field but the type and those that describe planes.
+fn fill(raw: &mut v4l2_buffer, info: &BufferInfo) {
+    let frame = &info.metadata;
+    let flags = info.flags | (frame.flags & (Flags::FRAME_TYPE | Flags::TIMESTAMP_SOURCE));
+    let has_timecode = u32::from(frame.timecode.is_some()) * bindings::V4L2_BUF_FLAG_TIMECODE;
+    let code = frame.timecode.unwrap_or_default();
+    let [hours, minutes, seconds, frames] = code.time;
+
+    raw.index = info.index;
+    raw.memory = info.memory.map_or(0, |memory| memory as u32);
+    raw.flags = u32::from(flags) | has_timecode;
+    raw.field = frame.field.0;
+    raw.sequence = frame.sequence;
+    raw.timestamp.tv_sec = frame.timestamp.seconds;
+    raw.timestamp.tv_usec = frame.timestamp.micros;
+    raw.timecode = bindings::v4l2_timecode {
+        type_: code.rate,
+        flags: code.flags,
+        frames,
+        seconds,
+        minutes,
+        hours,
+        userbits: code.user_bits,
+    };
+    raw.bytesused = 0;
+    raw.reserved2 = 0;
+    raw.__bindgen_anon_1.reserved = 0;
+}

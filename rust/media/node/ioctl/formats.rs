@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Formats, sizes, intervals and rectangles.
+
+use kernel::prelude::*;
+
+use super::{
+    Call,
+    Operations, //
+};
+use crate::{
+    bindings,
+    buffer::Direction,
+    clock::{
+        Interval,
+        Intervals, //
+    },
+    format::Format,
+    geometry::{
+        Rect,
+        Selection,
+        Size,
+        Sizes,
+        Target, //
+    }, //
+};
+
+/// Returns whether `matches` holds for any item of a list that ends with `EINVAL`.
+fn is_listed(matches: impl Fn(usize) -> Result<bool>) -> Result<bool> {
+    match (0..).map(matches).find(|item| *item != Ok(false)) {
+        Some(Err(EINVAL)) | None => Ok(false),
+        Some(result) => result,
+    }
+}
+
+impl<T: Operations> Call<'_, T> {
+    pub(super) fn list_formats(&self, raw: &mut bindings::v4l2_fmtdesc) -> Result {
+        let direction = self.node.direction_of(raw.type_)?;
+        // The node has one configuration, so `V4L2_FMTDESC_FLAG_ENUM_ALL` is not supported.
+        let found = self.state.pixel_format(direction, raw.index as usize)?;
+        raw.pixelformat = found.fourcc;
+        raw.flags = found.flags;
+        Ok(())
+    }
+
+    pub(super) fn get_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate(raw, |state, direction, _| state.format(direction))
+    }
+
+    pub(super) fn try_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate(raw, T::try_format)
+    }
+
+    pub(super) fn set_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate(raw, T::set_format)
+    }
+
+    fn negotiate(
+        &self,
+        raw: &mut bindings::v4l2_format,
+        answer: fn(&T, Direction, &Format) -> Result<Format>,
+    ) -> Result {
+        let direction = self.node.direction_of(raw.type_)?;
+        let wish = Format::from_raw(raw, self.node.multiplanar);
+        answer(self.state, direction, &wish)?.to_raw(raw, self.node.multiplanar);
+        Ok(())
+    }
+
+    /// Finds the first queue that has a pixel format, or fails with `EINVAL`.
+    fn direction_with(&self, fourcc: u32) -> Result<Direction> {
+        for direction in T::KIND.directions().iter().copied() {
+            if is_listed(|index| Ok(self.state.pixel_format(direction, index)?.fourcc == fourcc))? {
+                return Ok(direction);
+            }
+        }
+        Err(EINVAL)
+    }
+
+    pub(super) fn list_sizes(&self, raw: &mut bindings::v4l2_frmsizeenum) -> Result {
+        let (fourcc, index) = (raw.pixel_format, raw.index as usize);
+
+        match self
+            .state
+            .sizes(self.direction_with(fourcc)?, fourcc, index)?
+        {
+            Sizes::Discrete(Size { width, height }) => {
+                raw.type_ = bindings::V4L2_FRMSIZE_TYPE_DISCRETE;
+                raw.__bindgen_anon_1.discrete = bindings::v4l2_frmsize_discrete { width, height };
+            }
+            Sizes::Stepwise { min, max, step } => {
+                raw.type_ = bindings::V4L2_FRMSIZE_TYPE_STEPWISE;
+                raw.__bindgen_anon_1.stepwise = bindings::v4l2_frmsize_stepwise {
+                    min_width: min.width,
+                    max_width: max.width,
+                    step_width: step.width,
+                    min_height: min.height,
+                    max_height: max.height,
+                    step_height: step.height,
+                };
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn list_intervals(&self, raw: &mut bindings::v4l2_frmivalenum) -> Result {
+        let (fourcc, size) = (raw.pixel_format, Size::new(raw.width, raw.height));
+        let direction = self.direction_with(fourcc)?;
+        if !is_listed(|index| Ok(self.state.sizes(direction, fourcc, index)?.contain(size)))? {
+            return Err(EINVAL);
+        }
+
+        match self.state.intervals(direction, size, raw.index as usize)? {
+            Intervals::Discrete(interval) => {
+                raw.type_ = bindings::V4L2_FRMIVAL_TYPE_DISCRETE;
+                raw.__bindgen_anon_1.discrete = interval.to_raw();
+            }
+            Intervals::Continuous { min, max } => {
+                raw.type_ = bindings::V4L2_FRMIVAL_TYPE_CONTINUOUS;
+                raw.__bindgen_anon_1.stepwise = bindings::v4l2_frmival_stepwise {
+                    min: min.to_raw(),
+                    max: max.to_raw(),
+                    step: Interval::of_rate::<1, 1>().to_raw(),
+                };
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn get_interval(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
+        let direction = self.node.direction_of(raw.type_)?;
+        self.report_interval(raw, direction, self.state.interval(direction)?);
+        Ok(())
+    }
+
+    pub(super) fn set_interval(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
+        let direction = self.node.direction_of(raw.type_)?;
+        // SAFETY: The member consists of integers. That for output has the same layout.
+        let wish = unsafe { raw.parm.capture.timeperframe };
+        let wish = Interval::new(wish.numerator, wish.denominator);
+
+        self.report_interval(raw, direction, self.state.set_interval(direction, wish)?);
+        Ok(())
+    }
+
+    fn report_interval(
+        &self,
+        raw: &mut bindings::v4l2_streamparm,
+        direction: Direction,
+        interval: Interval,
+    ) {
+        raw.parm = pin_init::zeroed();
+        // The member for output has the same layout, with `writebuffers` for `readbuffers`.
+        raw.parm.capture = bindings::v4l2_captureparm {
+            capability: bindings::V4L2_CAP_TIMEPERFRAME,
+            timeperframe: interval.to_raw(),
+            readbuffers: self.state.queue(direction).support().file_io_buffers,
+            ..pin_init::zeroed()
+        };
+    }
+
+    /// The V4L2 core has replaced a multi-planar type with the single-planar one.
+    fn selected(&self, raw: &bindings::v4l2_selection) -> Result<(Direction, Target)> {
+        let direction = match raw.type_ {
+            bindings::V4L2_BUF_TYPE_VIDEO_CAPTURE => Direction::Capture,
+            bindings::V4L2_BUF_TYPE_VIDEO_OUTPUT => Direction::Output,
+            _ => return Err(EINVAL),
+        };
+        if !T::KIND.directions().contains(&direction) {
+            return Err(EINVAL);
+        }
+        Ok((direction, Target::from_raw(raw.target)?))
+    }
+
+    pub(super) fn get_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
+        let (direction, target) = self.selected(raw)?;
+        raw.r = self.state.selection(direction, target)?.to_raw()?;
+        Ok(())
+    }
+
+    pub(super) fn set_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
+        let (direction, target) = self.selected(raw)?;
+        let wish = Selection {
+            rect: Rect::from_raw(&raw.r),
+            flags: raw.flags,
+        };
+        let granted = self.state.set_selection(direction, target, wish)?;
+        raw.r = granted.to_raw()?;
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The ioctls that set up, start and stop a queue.
+
+use kernel::prelude::*;
+
+use super::{
+    Call,
+    Operations, //
+};
+use crate::{
+    bindings,
+    buffer::Memory,
+    format::Format,
+    memory::ExportFlags,
+    node::{
+        Method,
+        Support, //
+    }, //
+};
+
+/// What a queue makes of the `memory` and `flags` that an application sent.
+struct Terms {
+    method: Method,
+    /// The `V4L2_BUF_CAP_*` bits for the reply.
+    capabilities: u32,
+    /// The `V4L2_MEMORY_FLAG_*` bits for the reply.
+    flags: u32,
+}
+
+impl Terms {
+    fn new(support: Support, memory: u32, flags: u32) -> Result<Self> {
+        let memory = Memory::from_raw(memory)?;
+        let cache_hints = support.cache_hints && memory == Memory::Mmap;
+        let flags = flags & (u32::from(cache_hints) * bindings::V4L2_MEMORY_FLAG_NON_COHERENT);
+
+        Ok(Self {
+            method: Method {
+                memory,
+                non_coherent: flags != 0,
+            },
+            capabilities: bindings::V4L2_BUF_CAP_SUPPORTS_MMAP
+                | bindings::V4L2_BUF_CAP_SUPPORTS_USERPTR
+                | bindings::V4L2_BUF_CAP_SUPPORTS_DMABUF
+                | bindings::V4L2_BUF_CAP_SUPPORTS_MAX_NUM_BUFFERS
+                | bindings::V4L2_BUF_CAP_SUPPORTS_REMOVE_BUFS
+                | (u32::from(support.orphans) * bindings::V4L2_BUF_CAP_SUPPORTS_ORPHANED_BUFS)
+                | (u32::from(cache_hints) * bindings::V4L2_BUF_CAP_SUPPORTS_MMAP_CACHE_HINTS),
+            flags,
+        })
+    }
+}
+
+impl<T: Operations> Call<'_, T> {
+    pub(super) fn request_buffers(&self, raw: &mut bindings::v4l2_requestbuffers) -> Result {
+        let queue = self.queue(raw.type_)?;
+        let terms = Terms::new(queue.support(), raw.memory, raw.flags.into())?;
+
+        raw.count = queue.request_buffers(self.caller, terms.method, raw.count)?;
+        raw.capabilities = terms.capabilities;
+        raw.flags = terms.flags as u8;
+        Ok(())
+    }
+
+    pub(super) fn create_buffers(&self, raw: &mut bindings::v4l2_create_buffers) -> Result {
+        let queue = self.queue(raw.format.type_)?;
+        let terms = Terms::new(queue.support(), raw.memory, raw.flags)?;
+        let format = Format::from_raw(&raw.format, self.node.multiplanar);
+        let sizes = format.planes.map(|plane| plane.size);
+
+        let created = queue.create_buffers(self.caller, terms.method, raw.count, sizes)?;
+        raw.index = created.start;
+        raw.count = created.end - created.start;
+        raw.capabilities = terms.capabilities;
+        raw.flags = terms.flags;
+        raw.max_num_buffers = queue.support().max_buffers;
+        Ok(())
+    }
+
+    pub(super) fn remove_buffers(&self, raw: &mut bindings::v4l2_remove_buffers) -> Result {
+        let queue = self.queue(raw.type_)?;
+        queue.remove_buffers(self.caller, raw.index, raw.count)
+    }
+
+    pub(super) fn export_buffer(&self, raw: &mut bindings::v4l2_exportbuffer) -> Result {
+        let queue = self.queue(raw.type_)?;
+        let flags = ExportFlags::from_raw(raw.flags)?;
+        raw.fd = queue.export_buffer(self.caller, raw.index, raw.plane as usize, flags)? as i32;
+        Ok(())
+    }
+
+    pub(super) fn stream_on(&self, buffer_type: u32) -> Result {
+        self.queue(buffer_type)?.stream_on(self.caller)
+    }
+
+    pub(super) fn stream_off(&self, buffer_type: u32) -> Result {
+        self.queue(buffer_type)?.stream_off(self.caller)
+    }
+}

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a node asks of a buffer queue.
+
+use core::ops::Range;
+
+use kernel::{
+    fs::File,
+    prelude::*,
+    sync::poll::{
+        PollCondVar,
+        PollTable, //
+    }, //
+};
+
+use crate::{
+    buffer::{
+        BufferInfo,
+        Memory, //
+    },
+    memory::{
+        ExportFlags,
+        NewMapping, //
+    },
+    planes::PerPlane, //
+};
+
+/// Tells open files apart. Descriptors made by `dup` or `fork` share one.
+///
+/// A value can be used again after [`Streaming::release`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FileId(pub usize);
+
+/// The file through which a call comes.
+#[derive(Clone, Copy, Debug)]
+pub struct Caller {
+    /// The file.
+    pub file: FileId,
+    /// Whether the call may wait, rather than fail with `EAGAIN`.
+    pub may_block: bool,
+}
+
+/// How an application wants to exchange buffers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Method {
+    /// The kind of memory.
+    pub memory: Memory,
+    /// `V4L2_MEMORY_FLAG_NON_COHERENT`. Set only where the queue takes cache hints.
+    pub non_coherent: bool,
+}
+
+/// What a queue can do beyond the three kinds of memory, which it always has.
+#[derive(Clone, Copy, Debug)]
+pub struct Support {
+    /// The most buffers.
+    pub max_buffers: u32,
+    /// Whether buffers can be freed while they are mapped or exported.
+    pub orphans: bool,
+    /// Whether buffers of [`Memory::Mmap`] take cache hints.
+    pub cache_hints: bool,
+    /// The buffers behind `read` and `write`.
+    pub file_io_buffers: u32,
+}
+
+/// What `poll` finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Readiness {
+    /// The next dequeue, read or write will not block.
+    Ready,
+    /// It would block.
+    Waiting,
+    /// There is nothing to wait for.
+    Failed,
+}
+
+/// A call of `poll`, `select` or `epoll`.
+pub struct Poller<'a> {
+    pub(super) file: &'a File,
+    pub(super) table: PollTable<'a>,
+}
+
+impl Poller<'_> {
+    /// Has the call look again whenever `condition` is notified.
+    pub fn watch(&self, condition: &PollCondVar) {
+        self.table.register_wait(self.file, condition);
+    }
+}
+
+/// A buffer queue. Each function is the ioctl or file operation that it is named after.
+///
+/// The node has checked the buffer type. Functions are called concurrently.
+pub trait Streaming: Send + Sync {
+    /// Returns what the queue can do.
+    fn support(&self) -> Support;
+
+    /// Replaces all buffers with about `count` new ones, and returns how many.
+    fn request_buffers(&self, caller: Caller, method: Method, count: u32) -> Result<u32>;
+
+    /// Adds up to `count` buffers whose planes have `sizes`, and returns their indices.
+    ///
+    /// With a `count` of 0 the range is empty, and starts at the number of buffers.
+    fn create_buffers(
+        &self,
+        caller: Caller,
+        method: Method,
+        count: u32,
+        sizes: PerPlane<u32>,
+    ) -> Result<Range<u32>>;
+
+    /// Frees `count` buffers from `first` on.
+    fn remove_buffers(&self, caller: Caller, first: u32, count: u32) -> Result;
+
+    /// Describes a buffer. Fails with `EINVAL` if it has more than `max_planes`.
+    fn query_buffer(&self, index: u32, max_planes: usize) -> Result<BufferInfo>;
+
+    /// Gets a buffer ready to be queued.
+    fn prepare_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo>;
+
+    /// Hands a buffer to the device.
+    fn queue_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo>;
+
+    /// Takes back the oldest finished buffer. Fails with `EINVAL` if it has more than `max_planes`.
+    fn dequeue_buffer(&self, caller: Caller, max_planes: usize) -> Result<BufferInfo>;
+
+    /// Makes a dma-buf of a plane, and returns its descriptor.
+    fn export_buffer(
+        &self,
+        caller: Caller,
+        index: u32,
+        plane: usize,
+        flags: ExportFlags,
+    ) -> Result<u32>;
+
+    /// Starts the stream.
+    fn stream_on(&self, caller: Caller) -> Result;
+
+    /// Stops the stream, and returns all buffers to the application.
+    fn stream_off(&self, caller: Caller) -> Result;
+
+    /// Maps a plane. The caller holds `mmap_lock`.
+    fn mmap(&self, index: u32, plane: usize, mapping: NewMapping<'_>) -> Result;
+
+    /// Has `poller` woken at each change of [`Self::readiness`].
+    fn watch(&self, poller: &Poller<'_>);
+
+    /// Returns whether data can be exchanged. This may start [`Self::transfer`]'s stream.
+    fn readiness(&self, caller: Caller) -> Readiness;
+
+    /// `read` for a capture queue, `write` for an output queue. Returns the number of bytes.
+    fn transfer(&self, caller: Caller, data: UserPtr, len: usize) -> Result<usize>;
+
+    /// Gives up what a file holds, as it is being closed.
+    fn release(&self, file: FileId);
+}

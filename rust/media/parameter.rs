@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Module parameters that hold text.
+//!
+//! Those of the `module!` macro hold one integer, and cannot say why they refuse a value.
+
+use kernel::{
+    module_param::KernelParam,
+    prelude::*,
+    str::as_char_ptr_in_const_context,
+    types::Opaque, //
+};
+
+use crate::bindings;
+
+/// A parameter that [`text_parameters!`](crate::text_parameters) declared.
+///
+/// # Invariants
+///
+/// `text` points to a C string that lasts as long as the module. Only the module loader changes
+/// it, before any code of the module runs.
+pub struct Parameter {
+    name: &'static CStr,
+    default: &'static CStr,
+    text: Opaque<*const c_char>,
+}
+
+// SAFETY: By the invariant, it never changes while Rust code can see it.
+unsafe impl Sync for Parameter {}
+
+impl Parameter {
+    #[doc(hidden)]
+    pub const fn new(name: &'static CStr, default: &'static CStr) -> Self {
+        Self {
+            name,
+            default,
+            text: Opaque::new(as_char_ptr_in_const_context(default)),
+        }
+    }
+
+    /// Describes the parameter to the module loader.
+    #[doc(hidden)]
+    pub const fn describe(&'static self, module: &ThisModule) -> KernelParam {
+        KernelParam::new(bindings::kernel_param {
+            name: as_char_ptr_in_const_context(self.name),
+            mod_: module.as_ptr(),
+            ops: &raw const bindings::param_ops_charp,
+            // INVARIANT: It cannot be written through sysfs.
+            perm: 0o444,
+            level: -1,
+            flags: 0,
+            __bindgen_anon_1: bindings::kernel_param__bindgen_ty_1 {
+                arg: self.text.get().cast(),
+            },
+        })
+    }
+
+    /// Returns the name.
+    pub fn name(&self) -> &'static CStr {
+        self.name
+    }
+
+    /// Returns the text that the parameter has unless the user gives one.
+    pub fn default(&self) -> &'static CStr {
+        self.default
+    }
+
+    /// Returns what the user gave, or the default.
+    pub fn text(&self) -> &CStr {
+        // SAFETY: By the invariant.
+        unsafe { CStr::from_char_ptr(*self.text.get()) }
+    }
+}
+
+/// Returns the bytes of `text`, which has `N` of them.
+#[doc(hidden)]
+pub const fn to_array<const N: usize>(text: &str) -> [u8; N] {
+    *text
+        .as_bytes()
+        .first_chunk()
+        .expect("the text is too short")
+}
+
+/// Declares a static [`Parameter`] for each line, and tells `modinfo` of it.
+///
+/// ```ignore
+/// media::text_parameters! {
+///     N_DEVS: "n_devs" = "1", "number of devices";
+/// }
+/// ```
+#[macro_export]
+macro_rules! text_parameters {
+    ($($item:ident: $name:literal = $default:literal, $description:literal;)*) => {$(
+        static $item: $crate::parameter::Parameter =
+            $crate::parameter::Parameter::new(::kernel::c_str!($name), ::kernel::c_str!($default));
+
+        const _: () = {
+            const INFO: &str = concat!("parm=", $name, ":", $description, "\0");
+
+            #[link_section = ".modinfo"]
+            #[used(compiler)]
+            static MODINFO: [u8; INFO.len()] = $crate::parameter::to_array(INFO);
+
+            #[link_section = "__param"]
+            #[used(compiler)]
+            static DESCRIPTION: ::kernel::module_param::KernelParam =
+                $item.describe(::kernel::module::this_module::<LocalModule>());
+        };
+    )*};
+}

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Locking that a signal can interrupt.
+
+use kernel::{
+    error::to_result,
+    prelude::*,
+    sync::{
+        lock::Guard,
+        Mutex,
+        MutexGuard, //
+    }, //
+};
+
+use crate::bindings;
+
+/// Locks `mutex`, or fails with `ERESTARTSYS` if a signal comes first.
+pub fn lock_interruptible<T>(mutex: &Mutex<T>) -> Result<MutexGuard<'_, T>> {
+    let raw = core::ptr::from_ref(mutex).cast_mut().cast();
+
+    // SAFETY: `Mutex` is `repr(C)`, and begins with an initialised `struct mutex`.
+    to_result(unsafe { bindings::media_helper_mutex_lock_interruptible(raw) })
+        .map_err(|_| ERESTARTSYS)?;
+    // SAFETY: This task has just taken the lock.
+    Ok(unsafe { Guard::new(mutex, ()) })
+}
