@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A buffer in a driver's hands.
+
+use core::marker::PhantomData;
+
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use media::{
+    buffer::{
+        Direction,
+        Flag,
+        Flags,
+        Metadata, //
+    },
+    clock::Time,
+    memory::Region, //
+};
+
+use crate::{
+    backing::Backing,
+    ledger::Ticket,
+    record::{
+        Plane,
+        Record, //
+    },
+    stream::Run,
+    Capture,
+    Output,
+    Side, //
+};
+
+/// The sole right to use one buffer.
+///
+/// [`Self::finish`] returns it to the application. So does dropping it, but with the `ERROR` flag.
+/// After its stream has stopped, reads and writes fail with `ECANCELED`, which cuts long work
+/// short. All of these may sleep.
+pub struct Buffer<S: Side> {
+    run: Arc<Run>,
+    /// Present until the buffer is dropped.
+    ticket: Option<Ticket>,
+    record: Record,
+    is_finished: bool,
+    _side: PhantomData<S>,
+}
+
+impl<S: Side> Buffer<S> {
+    pub(crate) fn new(run: Arc<Run>, ticket: Ticket, mut record: Record) -> Self {
+        if S::DIRECTION == Direction::Capture {
+            record.metadata.field = run.format.field;
+            for (plane, format) in record.planes.iter_mut().zip(run.format.planes.iter()) {
+                plane.info.bytes_used = format.size.min(plane.info.length);
+            }
+        }
+
+        Self {
+            run,
+            ticket: Some(ticket),
+            record,
+            is_finished: false,
+            _side: PhantomData,
+        }
+    }
+
+    /// Returns the description of the frame. That of an output buffer is the application's.
+    pub fn metadata(&self) -> &Metadata {
+        &self.record.metadata
+    }
+
+    /// Returns the description that the application will get.
+    pub fn metadata_mut(&mut self) -> &mut Metadata {
+        &mut self.record.metadata
+    }
+
+    /// Returns when the application queued the buffer.
+    pub fn queued_at(&self) -> Time {
+        self.record.queued_at
+    }
+
+    /// Returns the number of bytes of data in a plane, or 0 if there is no such plane.
+    pub fn payload(&self, plane: usize) -> usize {
+        self.record.planes.get(plane).map_or(0, |plane| {
+            plane.info.bytes_used.saturating_sub(plane.info.data_offset) as usize
+        })
+    }
+
+    /// Has the application told that the data may be damaged, even if the buffer is finished.
+    pub fn mark_damaged(&mut self) {
+        self.record.flags |= Flag::Error;
+    }
+
+    /// Returns the buffer to the application.
+    pub fn finish(mut self) {
+        self.is_finished = true;
+    }
+
+    pub(crate) fn timestamp_flags(&self) -> Flags {
+        self.record.rules.timestamps
+    }
+
+    fn plane(&self, plane: usize) -> Result<(&Plane, &Region)> {
+        if self.run.is_over() {
+            return Err(ECANCELED);
+        }
+        let plane = self.record.planes.get(plane).ok_or(EINVAL)?;
+        Ok((plane, plane.backing.region()?))
+    }
+}
+
+impl Buffer<Output> {
+    /// Fills `bytes` from `offset` in the data of a plane. Fails with `EINVAL` beyond the payload.
+    pub fn read(&self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result {
+        if offset.saturating_add(bytes.len()) > self.payload(plane) {
+            return Err(EINVAL);
+        }
+        let (plane, region) = self.plane(plane)?;
+        region.read(plane.info.data_offset as usize + offset, bytes)
+    }
+}
+
+impl Buffer<Capture> {
+    /// Copies `bytes` to `offset` in a plane. Fails with `EINVAL` beyond its end.
+    pub fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result {
+        self.plane(plane)?.1.write(offset, bytes)
+    }
+
+    /// Sets the number of bytes of data in a plane, which is at first the size in the format.
+    pub fn set_payload(&mut self, plane: usize, len: usize) -> Result {
+        let info = &mut self.record.planes.get_mut(plane).ok_or(EINVAL)?.info;
+        let len = u32::try_from(len).ok().filter(|len| *len <= info.length);
+        info.bytes_used = len.ok_or(EINVAL)?;
+        Ok(())
+    }
+
+    /// Says that no plane has any data.
+    pub fn clear_payload(&mut self) {
+        for plane in self.record.planes.iter_mut() {
+            plane.info.bytes_used = 0;
+        }
+    }
+
+    /// Has the application get `EPIPE` after this buffer, until [`Stream::resume`].
+    ///
+    /// [`Stream::resume`]: crate::Stream::resume
+    pub fn mark_last(&mut self) {
+        self.record.flags |= Flag::Last;
+    }
+}
+
+impl<S: Side> Drop for Buffer<S> {
+    fn drop(&mut self) {
+        let Some(ticket) = self.ticket.take() else {
+            return;
+        };
+        let result = &mut self.record;
+        result.flags |= Flags::when(!self.is_finished, Flag::Error);
+        result.publish();
+
+        // Let go first: once the buffer is dequeued, its memory must no longer be held.
+        for plane in result.planes.iter_mut() {
+            plane.backing = Backing::Absent;
+        }
+
+        self.run.shared.change(|buffers| {
+            if let Some(record) = buffers.finish(ticket, result.flags.contains(Flag::Last)) {
+                record.metadata = result.metadata;
+                record.flags = result.flags;
+                for (plane, result) in record.planes.iter_mut().zip(result.planes.iter()) {
+                    plane.info = result.info;
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a mem-to-mem driver implements.
+
+use kernel::{
+    prelude::*,
+    sync::Mutex, //
+};
+use media::{
+    buffer::Direction,
+    clock::Time,
+    format::Format, //
+};
+
+use crate::{
+    Buffer,
+    Capture,
+    Output, //
+};
+
+/// What a [`Processor`] needs before it can go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    /// Another output buffer. It has no further use for the present one.
+    Input,
+    /// A capture buffer, for a result that is ready.
+    Room,
+    /// This time to come.
+    Time(Time),
+    /// The application to learn of a new capture format, which is already in the settings.
+    NewFormat {
+        /// Whether buffers that were set up for the old format suit the new one.
+        is_compatible: bool,
+    },
+}
+
+/// The work of one mem-to-mem context. Its functions are called one at a time, and may sleep.
+///
+/// Ioctls use the settings meanwhile, so a processor holds their lock only briefly.
+pub trait Processor: Send + Unpin + 'static {
+    /// The formats and the controls.
+    type Settings: Send + Unpin + 'static;
+
+    /// The name of the context's thread.
+    const NAME: &'static CStr;
+
+    /// Whether it takes input before the capture queue streams, as a decoder does for its headers.
+    const READS_AHEAD: bool = false;
+
+    /// Returns the format of a queue.
+    fn format(settings: &Self::Settings, direction: Direction) -> Format;
+
+    /// Gets ready for the stream of one queue. An error is that of `VIDIOC_STREAMON`.
+    fn start(&mut self, direction: Direction, settings: &Mutex<Self::Settings>) -> Result;
+
+    /// Says that the stream of one queue has stopped. If it is output, the input is gone.
+    fn stop(&mut self, direction: Direction);
+
+    /// Begins a new input. An error returns it to the application with the `ERROR` flag.
+    fn feed(&mut self, input: &Buffer<Output>, settings: &Mutex<Self::Settings>) -> Result;
+
+    /// Works until something is needed. An error is fatal: both queues give `EIO`.
+    fn advance(
+        &mut self,
+        input: Option<&mut Buffer<Output>>,
+        settings: &Mutex<Self::Settings>,
+    ) -> Result<Need>;
+
+    /// Answers [`Need::Room`]: writes a result, with the metadata of the input that it is from.
+    ///
+    /// An error gives the buffer the `ERROR` flag.
+    fn produce(&mut self, input: Option<&Buffer<Output>>, result: &mut Buffer<Capture>) -> Result;
+
+    /// Makes ready the results that it holds back, as no more input is to come for now.
+    fn flush(&mut self) {}
+}

@@ -1,0 +1,232 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The queue: who owns it, and what its locks protect.
+
+mod allocate;
+mod exchange;
+mod file_io;
+mod flow;
+mod operations;
+
+use kernel::{
+    prelude::*,
+    static_lock_class,
+    sync::{
+        Arc,
+        Mutex,
+        MutexGuard, //
+    }, //
+};
+use media::{
+    buffer::Direction,
+    memory::Budget,
+    node::{
+        Caller,
+        FileId, //
+    },
+    sync::lock_interruptible, //
+};
+
+use self::file_io::FileIo;
+use crate::{
+    ledger::Refusal,
+    shared::{
+        Buffers,
+        Shared, //
+    },
+    stream::Run,
+    Driver,
+    Side, //
+};
+
+/// The limits and the manners of a queue.
+#[derive(Clone)]
+pub struct Config {
+    /// What allocated and pinned memory counts against. Queues can share one.
+    pub budget: Budget,
+    /// The most buffers, within [`Self::BUFFER_LIMITS`].
+    pub max_buffers: u32,
+    /// Whether the application can spare cache maintenance for memory that the queue allocates.
+    pub cache_hints: bool,
+    /// Whether `VIDIOC_REQBUFS` follows the older API, as `Documentation/buffers.rst` describes.
+    pub legacy: bool,
+}
+
+impl Config {
+    /// The range of [`Self::max_buffers`].
+    pub const BUFFER_LIMITS: core::ops::RangeInclusive<u32> = MIN_BUFFERS..=1024;
+
+    /// Returns the defaults: 64 buffers, in a budget of their own of 1 GiB.
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            budget: Budget::new(1024)?,
+            max_buffers: 64,
+            cache_hints: true,
+            legacy: false,
+        })
+    }
+}
+
+/// The fewest buffers that `VIDIOC_REQBUFS` grants: one for each side.
+const MIN_BUFFERS: u32 = 2;
+
+/// Whether a queue stands alone, or is one of the two of a mem-to-mem context.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Alone,
+    Paired,
+}
+
+/// What only system calls use. They take turns, but none keeps its turn while it waits.
+struct Control<D: Driver> {
+    /// Declared first, so that a stream ends before its driver does.
+    running: Option<(D::Running, Arc<Run>)>,
+    driver: D,
+    claim: Claim,
+}
+
+/// Who uses the queue.
+enum Claim {
+    Free,
+    /// The file has chosen user pointers in the older way, but has no buffers and keeps nobody out.
+    Selected(FileId),
+    Streaming(FileId),
+    FileIo(FileId, FileIo),
+}
+
+/// A buffer queue, with the [`Driver`] that it serves.
+#[pin_data]
+pub struct Queue<D: Driver> {
+    #[pin]
+    control: Mutex<Control<D>>,
+    shared: Arc<Shared>,
+    config: Config,
+    role: Role,
+}
+
+impl<D: Driver> Queue<D> {
+    /// Makes a queue. Fails with `EINVAL` if `config` is out of range.
+    pub fn new(driver: D, config: Config) -> impl PinInit<Self, Error> {
+        Self::with_role(driver, config, Role::Alone)
+    }
+
+    pub(crate) fn with_role(driver: D, config: Config, role: Role) -> impl PinInit<Self, Error> {
+        let control = Control {
+            running: None,
+            driver,
+            claim: Claim::Free,
+        };
+        // A mem-to-mem context holds one of each at a time.
+        let (name, class) = match D::Side::DIRECTION {
+            Direction::Capture => (c"videobuf::capture", static_lock_class!()),
+            Direction::Output => (c"videobuf::output", static_lock_class!()),
+        };
+
+        try_pin_init!(Self {
+            control <- Mutex::new(control, name, class),
+            shared: match Config::BUFFER_LIMITS.contains(&config.max_buffers) {
+                true => Shared::new(config.max_buffers)?,
+                false => return Err(EINVAL),
+            },
+            config,
+            role,
+        })
+    }
+
+    /// Gives access to the driver. Fails with `ERESTARTSYS` if a signal comes first.
+    ///
+    /// The stream is stopped under this lock, so whatever works on the stream must not take it.
+    pub fn lock(&self) -> Result<Locked<'_, D>> {
+        Ok(Locked {
+            control: lock_interruptible(&self.control)?,
+            queue: self,
+        })
+    }
+
+    /// Ends the stream, if there is one, as [`Stream::fail`](crate::Stream::fail) does.
+    pub fn fail(&self) {
+        self.shared.change(Buffers::fail);
+    }
+
+    /// Calls `attempt` until it gives something other than `EAGAIN`, if the caller may block.
+    ///
+    /// The lock is released in between, so each attempt must check everything again.
+    fn retry<R>(
+        &self,
+        caller: Caller,
+        mut attempt: impl FnMut(&mut Locked<'_, D>) -> Result<R>,
+    ) -> Result<R> {
+        loop {
+            let mut locked = self.lock()?;
+            match attempt(&mut locked) {
+                Err(EAGAIN) if caller.may_block => {}
+                result => return result,
+            }
+
+            let mut buffers = self.shared.buffers.lock();
+            drop(locked);
+            if buffers.next_done() == Err(Refusal::NothingDone)
+                && self
+                    .shared
+                    .changed
+                    .wait_interruptible_freezable(&mut buffers)
+            {
+                return Err(ERESTARTSYS);
+            }
+        }
+    }
+}
+
+/// A locked [`Queue`].
+pub struct Locked<'a, D: Driver> {
+    control: MutexGuard<'a, Control<D>>,
+    queue: &'a Queue<D>,
+}
+
+impl<'a, D: Driver> Locked<'a, D> {
+    /// Returns the driver.
+    pub fn driver(&self) -> &D {
+        &self.control.driver
+    }
+
+    /// Returns the driver, for a change that buffers depend on. Fails with `EBUSY` if there are any.
+    ///
+    /// Every change to [`Driver::format`] or [`Driver::stamps_exposure`] must come through here.
+    pub fn reconfigure(&mut self) -> Result<&mut D> {
+        if self.is_busy() {
+            return Err(EBUSY);
+        }
+        Ok(&mut self.control.driver)
+    }
+
+    /// Returns the driver and its stream, for a change that buffers do not depend on.
+    pub fn adjust(&mut self) -> (&mut D, Option<&mut D::Running>) {
+        let Control {
+            driver, running, ..
+        } = &mut *self.control;
+        (driver, running.as_mut().map(|(running, _)| running))
+    }
+
+    /// Returns whether the queue has a stream.
+    pub fn is_streaming(&self) -> bool {
+        self.control.running.is_some()
+    }
+
+    /// Returns whether the queue has buffers or a stream.
+    pub fn is_busy(&self) -> bool {
+        self.is_streaming() || self.buffers().count() > 0
+    }
+
+    fn buffers(&self) -> MutexGuard<'a, Buffers> {
+        self.queue.shared.buffers.lock()
+    }
+
+    /// Fails with `EBUSY` unless `file` may use the streaming ioctls.
+    fn check_owner(&self, file: FileId) -> Result {
+        match self.control.claim {
+            Claim::Free | Claim::Selected(_) => Ok(()),
+            Claim::Streaming(owner) if owner == file => Ok(()),
+            Claim::Streaming(_) | Claim::FileIo(..) => Err(EBUSY),
+        }
+    }
+}

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Creating and freeing buffers.
+
+use core::ops::Range;
+
+use kernel::prelude::*;
+use media::{
+    buffer::{
+        Flag,
+        Flags,
+        Memory, //
+    },
+    node::{
+        FileId,
+        Method, //
+    },
+    planes::PerPlane, //
+};
+
+use super::{
+    Claim,
+    Locked,
+    Role,
+    MIN_BUFFERS, //
+};
+use crate::{
+    ledger::Refusal,
+    record::{
+        Record,
+        Rules, //
+    },
+    Driver,
+    Side, //
+};
+
+impl<D: Driver> Locked<'_, D> {
+    pub(super) fn request(&mut self, file: FileId, method: Method, count: u32) -> Result<u32> {
+        self.check_owner(file)?;
+        if count > 0 && self.is_streaming() {
+            return Err(EBUSY);
+        }
+        let all = self.buffers().indices();
+        self.check_orphans(all)?;
+
+        if count > 0 {
+            let granted = self.replace_all(self.rules(method), count)?;
+            self.control.claim = Claim::Streaming(file);
+            return Ok(granted);
+        }
+
+        let selects = self.queue.config.legacy && method.memory == Memory::UserPtr;
+        let was_busy = self.is_busy();
+        self.reset();
+        if selects && !was_busy {
+            self.control.claim = Claim::Selected(file);
+        }
+        Ok(0)
+    }
+
+    pub(super) fn create(
+        &mut self,
+        file: FileId,
+        method: Method,
+        count: u32,
+        sizes: &PerPlane<u32>,
+    ) -> Result<Range<u32>> {
+        let existing = self.buffers().count();
+        if count == 0 {
+            return Ok(existing..existing);
+        }
+        self.check_owner(file)?;
+
+        let needed = self.plane_sizes();
+        let fits = sizes.len() == needed.len() && sizes.iter().zip(&*needed).all(|(a, b)| a >= b);
+        if !fits || self.method().is_some_and(|used| used != method) {
+            return Err(EINVAL);
+        }
+
+        let room = self.buffers().find_room(count);
+        if room.is_empty() {
+            return Err(ENOBUFS);
+        }
+        let rules = self.rules(method);
+        let first = Record::new(rules, sizes, &self.queue.config.budget)?;
+        self.buffers().insert(room.start, first)?;
+        self.control.claim = Claim::Streaming(file);
+
+        Ok(room.start..self.add_while_possible(rules, sizes, room.start + 1..room.end))
+    }
+
+    pub(super) fn remove(&mut self, file: FileId, first: u32, count: u32) -> Result {
+        if count == 0 {
+            return Ok(());
+        }
+        self.check_owner(file)?;
+
+        let indices = first..first.checked_add(count).ok_or(EINVAL)?;
+        if indices.end > self.buffers().indices().end {
+            return Err(EINVAL);
+        }
+        for index in indices.clone() {
+            self.buffers().check_removable(index)?;
+        }
+        self.check_orphans(indices.clone())?;
+        self.free(indices);
+        Ok(())
+    }
+
+    /// Stops the stream, frees all buffers, and opens the queue to any file.
+    pub(super) fn reset(&mut self) {
+        self.stop();
+        let all = self.buffers().indices();
+        self.free(all);
+        self.control.claim = Claim::Free;
+    }
+
+    /// Gives a queue that is not streaming about `count` new buffers, in place of its old ones.
+    pub(super) fn replace_all(&mut self, rules: Rules, count: u32) -> Result<u32> {
+        let sizes = self.plane_sizes();
+        let budget = &self.queue.config.budget;
+        let allocate = || -> Result<[_; MIN_BUFFERS as usize]> {
+            Ok([
+                Record::new(rules, &sizes, budget)?,
+                Record::new(rules, &sizes, budget)?,
+            ])
+        };
+
+        // The old buffers go only once the new ones are certain, or will fit in their place.
+        let fewest = match allocate() {
+            Err(ENOMEM) if self.freeing_makes_room(&sizes) => {
+                self.reset();
+                allocate()?
+            }
+            result => result?,
+        };
+        self.reset();
+
+        for (index, record) in (0..).zip(fewest) {
+            self.buffers().insert(index, record)?;
+        }
+        let further = MIN_BUFFERS..count.min(self.queue.config.max_buffers);
+        Ok(self.add_while_possible(rules, &sizes, further))
+    }
+
+    fn freeing_makes_room(&self, sizes: &PerPlane<u32>) -> bool {
+        let buffers = self.buffers();
+        let records = buffers
+            .indices()
+            .filter_map(|index| buffers.get(index).ok());
+        let pages = records.flat_map(|(_, record)| record.own_pages());
+        let unshared = pages.filter(|pages| !pages.is_shared());
+
+        let freed: u64 = unshared.map(|pages| pages.size() as u64).sum();
+        freed >= sizes.iter().copied().map(u64::from).sum::<u64>() * u64::from(MIN_BUFFERS)
+    }
+
+    /// Returns the first of `indices` that did not get a buffer.
+    fn add_while_possible(&self, rules: Rules, sizes: &PerPlane<u32>, indices: Range<u32>) -> u32 {
+        let add = |index| -> Result {
+            let record = Record::new(rules, sizes, &self.queue.config.budget)?;
+            Ok(self.buffers().insert(index, record)?)
+        };
+        let end = indices.end.max(indices.start);
+        indices
+            .into_iter()
+            .find(|index| add(*index).is_err())
+            .unwrap_or(end)
+    }
+
+    fn free(&self, indices: Range<u32>) {
+        for index in indices {
+            // Freed here, after the lock has been released.
+            let _record: Result<_, Refusal> = self.buffers().remove(index);
+        }
+    }
+
+    /// In the older API, a buffer that is mapped or exported cannot be freed.
+    fn check_orphans(&self, mut indices: Range<u32>) -> Result {
+        let buffers = self.buffers();
+        let is_shared = |index| {
+            buffers
+                .get(index)
+                .is_ok_and(|(_, record)| record.is_shared())
+        };
+
+        if self.queue.config.legacy && indices.any(is_shared) {
+            return Err(EBUSY);
+        }
+        Ok(())
+    }
+
+    fn plane_sizes(&self) -> PerPlane<u32> {
+        self.driver().format().planes.map(|plane| plane.size)
+    }
+
+    /// Returns how the present buffers were made.
+    fn method(&self) -> Option<Method> {
+        let buffers = self.buffers();
+        let (_, any) = buffers
+            .indices()
+            .find_map(|index| buffers.get(index).ok())?;
+        Some(any.rules.method)
+    }
+
+    pub(super) fn rules(&self, method: Method) -> Rules {
+        let source = Flags::when(self.driver().stamps_exposure(), Flag::StartOfExposure);
+        Rules {
+            direction: D::Side::DIRECTION,
+            method,
+            timestamps: match self.queue.role {
+                Role::Alone => source | Flag::TimestampMonotonic,
+                Role::Paired => Flag::TimestampCopy.into(),
+            },
+            cache_hints: self.queue.config.cache_hints && method.memory == Memory::Mmap,
+            is_hidden: false,
+        }
+    }
+}

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Passing single buffers between the application and the driver.
+
+use core::mem;
+
+use kernel::prelude::*;
+use media::{
+    buffer::{
+        BufferInfo,
+        Memory, //
+    },
+    node::{
+        FileId,
+        Method, //
+    }, //
+};
+
+use super::{
+    Claim,
+    Locked, //
+};
+use crate::{
+    ledger::State,
+    record::Record,
+    Driver, //
+};
+
+impl<D: Driver> Locked<'_, D> {
+    /// Does `step` for the owner of the queue, or for a file that has selected user pointers.
+    ///
+    /// Such a file never said how many buffers it has, so it gets the most, at their first use.
+    pub(super) fn as_owner(
+        &mut self,
+        file: FileId,
+        step: impl FnOnce(&mut Self) -> Result<BufferInfo>,
+    ) -> Result<BufferInfo> {
+        self.check_owner(file)?;
+        if !matches!(self.control.claim, Claim::Selected(chooser) if chooser == file) {
+            return step(self);
+        }
+
+        let method = Method {
+            memory: Memory::UserPtr,
+            non_coherent: false,
+        };
+        let result = self.replace_all(self.rules(method), u32::MAX);
+        let result = result.and_then(|_| step(self));
+        self.control.claim = if result.is_ok() {
+            Claim::Streaming(file)
+        } else {
+            self.reset();
+            Claim::Selected(file)
+        };
+        result
+    }
+
+    /// Returns the record of a buffer as it will be once `sent` has been accepted.
+    fn accept(&self, sent: &BufferInfo) -> Result<Record> {
+        let buffers = self.buffers();
+        let mut record = Record::clone(buffers.get(sent.index)?.1);
+        record.check_identity(sent)?;
+        let state = buffers.check_queueable(sent.index)?;
+        drop(buffers);
+
+        if state == State::Dequeued {
+            record.prepare(sent, &self.driver().format(), &self.queue.config.budget)?;
+        }
+        Ok(record)
+    }
+
+    pub(super) fn prepare(&mut self, sent: &BufferInfo) -> Result<BufferInfo> {
+        let mut record = self.accept(sent)?;
+        let reply = record.describe(sent.index, State::Prepared);
+
+        let mut buffers = self.buffers();
+        buffers.prepare(sent.index)?;
+        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut record);
+        Ok(reply)
+    }
+
+    pub(super) fn queue(&mut self, sent: &BufferInfo) -> Result<BufferInfo> {
+        let mut record = self.accept(sent)?;
+
+        let mut buffers = self.buffers();
+        buffers.queue(sent.index)?;
+        // Under the lock, so that no frame that is due later can miss this buffer.
+        record.stamp_queued(&sent.metadata);
+        let reply = record.describe(sent.index, State::Queued);
+        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut record);
+        drop(buffers);
+
+        if let (driver, Some(running)) = self.adjust() {
+            driver.queued(running);
+        }
+        Ok(reply)
+    }
+
+    pub(super) fn dequeue(&mut self, max_planes: usize) -> Result<BufferInfo> {
+        let mut buffers = self.buffers();
+        buffers
+            .get(buffers.next_done()?)?
+            .1
+            .check_room(max_planes)?;
+
+        let index = buffers.dequeue()?;
+        let record = buffers.data_mut(index)?;
+        let reply = record.describe(index, State::Dequeued);
+        let lent = record.return_to_application();
+        drop(buffers);
+
+        drop(lent);
+        Ok(reply)
+    }
+}

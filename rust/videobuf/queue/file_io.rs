@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `read` and `write`, as a stream on buffers that the application never sees.
+
+use kernel::prelude::*;
+use media::{
+    buffer::{
+        BufferInfo,
+        Direction,
+        Flag,
+        Memory, //
+    },
+    node::{
+        FileId,
+        Method, //
+    }, //
+};
+
+use super::{
+    Claim,
+    Locked,
+    Role,
+    MIN_BUFFERS, //
+};
+use crate::{
+    ledger::State,
+    Driver,
+    Side, //
+};
+
+/// The fewest, so that a frame is never older than it must be.
+pub(super) const BUFFERS: u32 = MIN_BUFFERS;
+
+/// How far the application is.
+#[derive(Clone, Copy, Default)]
+pub(super) struct FileIo {
+    current: Option<Cursor>,
+}
+
+/// A place in a buffer that is with the application.
+#[derive(Clone, Copy)]
+struct Cursor {
+    index: u32,
+    offset: usize,
+    end: usize,
+}
+
+impl<D: Driver> Locked<'_, D> {
+    /// Returns how far `file` is, after starting its stream if the queue is idle.
+    pub(super) fn file_io(&mut self, file: FileId) -> Result<FileIo> {
+        match self.control.claim {
+            Claim::FileIo(owner, progress) if owner == file => return Ok(progress),
+            _ if self.is_busy() => return Err(EBUSY),
+            _ => self.check_owner(file)?,
+        }
+        if self.queue.role == Role::Paired || self.driver().format().planes.len() != 1 {
+            return Err(EINVAL);
+        }
+
+        self.start_file_io().inspect_err(|_| self.reset())?;
+        self.control.claim = Claim::FileIo(file, FileIo::default());
+        Ok(FileIo::default())
+    }
+
+    fn start_file_io(&mut self) -> Result {
+        let method = Method {
+            memory: Memory::Mmap,
+            non_coherent: false,
+        };
+        let mut rules = self.rules(method);
+        rules.is_hidden = true;
+
+        let count = self.replace_all(rules, BUFFERS)?;
+        if D::Side::DIRECTION == Direction::Capture {
+            (0..count).try_for_each(|index| self.hand_over(index))?;
+        }
+        self.start()
+    }
+
+    /// Queues a whole buffer.
+    fn hand_over(&mut self, index: u32) -> Result {
+        let mut info = self
+            .buffers()
+            .get(index)?
+            .1
+            .describe(index, State::Dequeued);
+        info.planes
+            .iter_mut()
+            .for_each(|plane| plane.bytes_used = 0);
+        self.queue(&info).map(drop)
+    }
+
+    /// Finds a buffer to fill, or one with a frame in it. Fails with `EAGAIN` if there is none.
+    fn next_buffer(&mut self) -> Result<Cursor> {
+        let cursor = |info: &BufferInfo| Cursor {
+            index: info.index,
+            offset: 0,
+            end: info
+                .planes
+                .first()
+                .map_or(0, |plane| match D::Side::DIRECTION {
+                    Direction::Capture => plane.bytes_used as usize,
+                    Direction::Output => plane.length as usize,
+                }),
+        };
+
+        if D::Side::DIRECTION == Direction::Output {
+            let unused = (0..BUFFERS).find_map(|index| match self.buffers().get(index) {
+                Ok((state @ State::Dequeued, record)) => Some(record.describe(index, state)),
+                _ => None,
+            });
+            return Ok(cursor(&unused.map_or_else(|| self.dequeue(1), Ok)?));
+        }
+
+        loop {
+            // `read` has no way to say that a frame is damaged, and 0 would mean the end.
+            let info = self.dequeue(1)?;
+            if !info.flags.contains(Flag::Error) && cursor(&info).end > 0 {
+                return Ok(cursor(&info));
+            }
+            self.hand_over(info.index)?;
+        }
+    }
+
+    /// Copies up to `len` bytes, but not beyond the end of a frame.
+    pub(super) fn transfer(&mut self, file: FileId, data: UserPtr, len: usize) -> Result<usize> {
+        let mut cursor = match self.file_io(file)?.current {
+            Some(cursor) => cursor,
+            None => self.next_buffer()?,
+        };
+        // Kept before the copy, so that a bad address loses nothing.
+        self.set_cursor(file, Some(cursor));
+
+        let buffers = self.buffers();
+        buffers.check_queueable(cursor.index)?;
+        let plane = buffers.get(cursor.index)?.1.planes.first().ok_or(EINVAL)?;
+        let backing = plane.backing.clone();
+        drop(buffers);
+
+        let count = len.min(cursor.end - cursor.offset);
+        match D::Side::DIRECTION {
+            Direction::Capture => backing.region()?.copy_to_user(cursor.offset, data, count)?,
+            Direction::Output => backing
+                .region()?
+                .copy_from_user(cursor.offset, data, count)?,
+        }
+
+        cursor.offset += count;
+        if cursor.offset < cursor.end {
+            self.set_cursor(file, Some(cursor));
+        } else {
+            self.hand_over(cursor.index)?;
+            self.set_cursor(file, None);
+        }
+        Ok(count)
+    }
+
+    fn set_cursor(&mut self, file: FileId, current: Option<Cursor>) {
+        self.control.claim = Claim::FileIo(file, FileIo { current });
+    }
+
+    /// Fails with `EAGAIN` while a frame that `file` has written is still to be sent.
+    pub(super) fn check_sent(&mut self, file: FileId) -> Result {
+        let writes = D::Side::DIRECTION == Direction::Output;
+        if writes && matches!(self.control.claim, Claim::FileIo(owner, _) if owner == file) {
+            while self.buffers().in_flight() > 0 {
+                self.dequeue(1)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The calls that a node makes on a queue.
+
+use core::ops::Range;
+
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use media::{
+    buffer::{
+        BufferInfo,
+        Direction,
+        Flag, //
+    },
+    memory::{
+        ExportFlags,
+        MapPermit,
+        NewMapping,
+        Pages, //
+    },
+    node::{
+        Caller,
+        FileId,
+        Method,
+        Poller,
+        Readiness,
+        Streaming,
+        Support, //
+    },
+    planes::PerPlane, //
+};
+
+use super::{
+    file_io,
+    Claim,
+    Locked,
+    Queue,
+    Role, //
+};
+use crate::{
+    ledger::{
+        Flow,
+        Refusal, //
+    },
+    shared::Buffers,
+    Driver,
+    Side, //
+};
+
+/// Returns the memory that the queue allocated for a plane.
+fn own_pages(buffers: &Buffers, index: u32, plane: usize) -> Result<Arc<Pages>> {
+    let plane = buffers.get(index)?.1.planes.get(plane).ok_or(EINVAL)?;
+    plane.backing.own().cloned().ok_or(EINVAL)
+}
+
+impl<D: Driver> Queue<D> {
+    fn lock_as_owner(&self, caller: Caller) -> Result<Locked<'_, D>> {
+        let locked = self.lock()?;
+        locked.check_owner(caller.file)?;
+        Ok(locked)
+    }
+}
+
+impl<D: Driver> Streaming for Queue<D> {
+    fn support(&self) -> Support {
+        Support {
+            max_buffers: self.config.max_buffers,
+            orphans: !self.config.legacy,
+            cache_hints: self.config.cache_hints,
+            file_io_buffers: u32::from(self.role == Role::Alone) * file_io::BUFFERS,
+        }
+    }
+
+    fn request_buffers(&self, caller: Caller, method: Method, count: u32) -> Result<u32> {
+        self.lock()?.request(caller.file, method, count)
+    }
+
+    fn create_buffers(
+        &self,
+        caller: Caller,
+        method: Method,
+        count: u32,
+        sizes: PerPlane<u32>,
+    ) -> Result<Range<u32>> {
+        self.lock()?.create(caller.file, method, count, &sizes)
+    }
+
+    fn remove_buffers(&self, caller: Caller, first: u32, count: u32) -> Result {
+        self.lock()?.remove(caller.file, first, count)
+    }
+
+    fn query_buffer(&self, index: u32, max_planes: usize) -> Result<BufferInfo> {
+        let buffers = self.shared.buffers.lock();
+        let (state, record) = buffers.get(index)?;
+        record.check_room(max_planes)?;
+        Ok(record.describe(index, state))
+    }
+
+    fn prepare_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo> {
+        self.lock()?.as_owner(caller.file, |locked| {
+            if buffer.flags.contains(Flag::RequestFd) {
+                return Err(EINVAL);
+            }
+            locked.prepare(buffer)
+        })
+    }
+
+    fn queue_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo> {
+        self.lock()?.as_owner(caller.file, |locked| {
+            if buffer.flags.contains(Flag::RequestFd) {
+                locked
+                    .buffers()
+                    .get(buffer.index)?
+                    .1
+                    .check_identity(buffer)?;
+                return Err(EBADR);
+            }
+            locked.queue(buffer)
+        })
+    }
+
+    fn dequeue_buffer(&self, caller: Caller, max_planes: usize) -> Result<BufferInfo> {
+        self.retry(caller, |locked| {
+            locked.check_owner(caller.file)?;
+            locked.dequeue(max_planes)
+        })
+    }
+
+    fn export_buffer(
+        &self,
+        caller: Caller,
+        index: u32,
+        plane: usize,
+        flags: ExportFlags,
+    ) -> Result<u32> {
+        let locked = self.lock_as_owner(caller)?;
+        let pages = own_pages(&locked.buffers(), index, plane)?;
+        pages.export(flags)
+    }
+
+    fn stream_on(&self, caller: Caller) -> Result {
+        self.lock_as_owner(caller)?.start()
+    }
+
+    fn stream_off(&self, caller: Caller) -> Result {
+        self.lock_as_owner(caller)?.stop();
+        Ok(())
+    }
+
+    /// The outer lock is held while pages are pinned or faulted in, so this must do without it.
+    fn mmap(&self, index: u32, plane: usize, mapping: NewMapping<'_>) -> Result {
+        let buffers = self.shared.buffers.lock();
+        if buffers.get(index)?.1.rules.is_hidden {
+            return Err(EBUSY);
+        }
+        let permit = MapPermit::new(own_pages(&buffers, index, plane)?);
+        drop(buffers);
+        mapping.fill(permit)
+    }
+
+    fn watch(&self, poller: &Poller<'_>) {
+        poller.watch(&self.shared.changed);
+    }
+
+    fn readiness(&self, caller: Caller) -> Readiness {
+        // An application may wait before its first `read` or `write`.
+        let is_idle = self.shared.buffers.lock().count() == 0;
+        if is_idle && self.role == Role::Alone {
+            match self
+                .lock()
+                .and_then(|mut locked| locked.file_io(caller.file))
+            {
+                Ok(_) => {}
+                Err(ERESTARTSYS) => return Readiness::Waiting,
+                Err(_) => return Readiness::Failed,
+            }
+        }
+
+        let buffers = self.shared.buffers.lock();
+        let is_file_io = buffers.get(0).is_ok_and(|(_, first)| first.rules.is_hidden);
+        let is_starved = match (self.role, D::Side::DIRECTION) {
+            (Role::Paired, _) => buffers.in_flight() == 0,
+            (Role::Alone, Direction::Capture) => !buffers.is_fed(),
+            (Role::Alone, Direction::Output) => false,
+        };
+
+        match buffers.next_done() {
+            Ok(_) | Err(Refusal::Drained) => Readiness::Ready,
+            Err(_) if buffers.flow() != Flow::Running || is_starved => Readiness::Failed,
+            Err(_) if is_file_io && buffers.in_flight() < buffers.count() => Readiness::Ready,
+            Err(_) => Readiness::Waiting,
+        }
+    }
+
+    fn transfer(&self, caller: Caller, data: UserPtr, len: usize) -> Result<usize> {
+        if len == 0 {
+            return Ok(0);
+        }
+        self.retry(caller, |locked| locked.transfer(caller.file, data, len))
+    }
+
+    fn release(&self, file: FileId) {
+        let closer = Caller {
+            file,
+            may_block: true,
+        };
+        // A signal or a dead queue ends the wait. `close` has no way to report it.
+        let _ = self.retry(closer, |locked| locked.check_sent(file));
+
+        let mut locked = Locked {
+            control: self.control.lock(),
+            queue: self,
+        };
+        if let Claim::Selected(owner) | Claim::Streaming(owner) | Claim::FileIo(owner, _) =
+            locked.control.claim
+        {
+            if owner == file {
+                locked.reset();
+            }
+        }
+    }
+}

@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! All that a queue knows of one buffer, and the checks on what an application says of it.
+
+use kernel::prelude::*;
+use media::{
+    buffer::{
+        BufferInfo,
+        Direction,
+        Flag,
+        Flags,
+        Memory,
+        Metadata,
+        PlaneInfo, //
+    },
+    clock::Time,
+    format::{
+        Field,
+        Format, //
+    },
+    memory::{
+        Budget,
+        Pages,
+        Region, //
+    },
+    node::Method,
+    planes::PerPlane, //
+};
+
+use crate::{
+    backing::Backing,
+    ledger::State, //
+};
+
+/// What is the same for all buffers of a queue.
+#[derive(Clone, Copy)]
+pub(crate) struct Rules {
+    pub(crate) direction: Direction,
+    pub(crate) method: Method,
+    /// The timestamp type; and the timestamp source, unless timestamps are copied.
+    pub(crate) timestamps: Flags,
+    pub(crate) cache_hints: bool,
+    /// Whether the buffers are those behind `read` or `write`.
+    pub(crate) is_hidden: bool,
+}
+
+impl Rules {
+    fn copies_timestamps(&self) -> bool {
+        self.timestamps.contains(Flag::TimestampCopy)
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Plane {
+    pub(crate) backing: Backing,
+    pub(crate) info: PlaneInfo,
+    /// The size that the buffer was created for.
+    min_length: u32,
+}
+
+/// A clone refers to the same memory, which lets slow work be done on it outside the lock.
+#[derive(Clone)]
+pub(crate) struct Record {
+    pub(crate) rules: Rules,
+    pub(crate) planes: PerPlane<Plane>,
+    pub(crate) metadata: Metadata,
+    /// The cache hints, `Error` and `Last`.
+    pub(crate) flags: Flags,
+    pub(crate) queued_at: Time,
+}
+
+impl Record {
+    pub(crate) fn new(rules: Rules, sizes: &PerPlane<u32>, budget: &Budget) -> Result<KBox<Self>> {
+        let plane = |size: &u32| -> Result<_> {
+            let backing = match rules.method.memory {
+                Memory::Mmap => Backing::Own(Pages::new(*size as usize, budget)?),
+                Memory::UserPtr | Memory::DmaBuf => Backing::Absent,
+            };
+            Ok(Plane {
+                backing,
+                info: PlaneInfo {
+                    length: *size,
+                    ..PlaneInfo::default()
+                },
+                min_length: *size,
+            })
+        };
+
+        let record = Self {
+            rules,
+            planes: sizes.iter().map(plane).collect::<Result<_>>()?,
+            metadata: Metadata::default(),
+            flags: Flags::empty(),
+            queued_at: Time::default(),
+        };
+        Ok(KBox::new(record, GFP_KERNEL_ACCOUNT)?)
+    }
+
+    /// Returns the memory that the queue allocated for the buffer.
+    pub(crate) fn own_pages(&self) -> impl Iterator<Item = &Pages> {
+        let planes = self.planes.iter();
+        planes.filter_map(|plane| plane.backing.own().map(|pages| &**pages))
+    }
+
+    pub(crate) fn is_shared(&self) -> bool {
+        self.own_pages().any(Pages::is_shared)
+    }
+
+    /// Checks that the application has room for all planes.
+    pub(crate) fn check_room(&self, max_planes: usize) -> Result {
+        (self.planes.len() <= max_planes)
+            .then_some(())
+            .ok_or(EINVAL)
+    }
+
+    /// Checks what an application must get right even for a prepared buffer.
+    pub(crate) fn check_identity(&self, sent: &BufferInfo) -> Result {
+        if sent.memory != Some(self.rules.method.memory) {
+            return Err(EINVAL);
+        }
+        self.check_room(sent.planes.len())
+    }
+
+    /// Takes in the memory, the payload and the flags that an application sent. May sleep.
+    pub(crate) fn prepare(
+        &mut self,
+        sent: &BufferInfo,
+        format: &Format,
+        budget: &Budget,
+    ) -> Result {
+        let Rules {
+            direction, method, ..
+        } = self.rules;
+
+        self.metadata = Metadata::default();
+        if direction == Direction::Output {
+            self.metadata.flags = sent.metadata.flags & Flags::FRAME_TYPE;
+            self.metadata.field = match sent.metadata.field {
+                Field::ANY if format.field != Field::ALTERNATE => format.field,
+                field if field.describes_a_buffer() => field,
+                _ => return Err(EINVAL),
+            };
+        }
+
+        let planes = self.planes.iter_mut().zip(sent.planes.iter());
+        for ((plane, sent), wanted) in planes.zip(format.planes.iter()) {
+            if method.memory != Memory::Mmap {
+                plane.backing = Backing::borrow(sent, plane.min_length, direction, budget)?;
+            }
+            plane.info = PlaneInfo {
+                location: sent.location,
+                length: plane.backing.length(),
+                ..PlaneInfo::default()
+            };
+            if direction == Direction::Output {
+                let needed = if format.is_compressed() {
+                    1
+                } else {
+                    wanted.size
+                };
+                set_payload(&mut plane.info, sent, needed)?;
+            }
+        }
+
+        self.flags = Flags::empty();
+        if self.rules.cache_hints {
+            self.flags = sent.flags & Flags::CACHE_HINTS;
+        }
+        if !self.flags.contains(Flag::NoCacheClean) {
+            // The application's writes went through another mapping.
+            self.regions().for_each(Region::invalidate_caches);
+        }
+        Ok(())
+    }
+
+    /// Takes in what counts at the moment of queuing, even for a prepared buffer.
+    pub(crate) fn stamp_queued(&mut self, sent: &Metadata) {
+        self.queued_at = Time::now();
+        if self.rules.direction == Direction::Capture {
+            return;
+        }
+
+        self.metadata.timecode = sent.timecode;
+        if self.rules.copies_timestamps() {
+            self.metadata.timestamp = sent.timestamp;
+            self.metadata.flags |= sent.flags & Flags::TIMESTAMP_SOURCE;
+        }
+    }
+
+    /// Makes what the driver wrote visible to the application.
+    pub(crate) fn publish(&self) {
+        let wrote = self.rules.direction == Direction::Capture;
+        if wrote && !self.flags.contains(Flag::NoCacheInvalidate) {
+            self.regions().for_each(Region::clean_caches);
+        }
+    }
+
+    fn regions(&self) -> impl Iterator<Item = &Region> {
+        let planes = self.planes.iter();
+        planes.filter_map(|plane| plane.backing.region().ok())
+    }
+
+    /// Forgets the frame. Returns the memory that was lent, to be dropped outside the lock.
+    #[must_use]
+    pub(crate) fn return_to_application(&mut self) -> PerPlane<Backing> {
+        self.metadata = Metadata::default();
+        self.flags &= Flags::CACHE_HINTS;
+
+        let give_up = |plane: &mut Plane| {
+            let kept = plane.backing.returned();
+            core::mem::replace(&mut plane.backing, kept)
+        };
+        self.planes.iter_mut().map(give_up).collect()
+    }
+
+    pub(crate) fn describe(&self, index: u32, state: State) -> BufferInfo {
+        let place = match state {
+            State::Dequeued => Flags::empty(),
+            State::Prepared => Flag::Prepared.into(),
+            State::Queued | State::Active => Flag::Queued.into(),
+            State::Done => Flag::Done.into(),
+        };
+        let mapped = Flags::when(self.own_pages().any(Pages::is_mapped), Flag::Mapped);
+
+        let mut metadata = self.metadata;
+        if !self.rules.copies_timestamps() {
+            metadata.flags &= Flags::FRAME_TYPE;
+        }
+
+        BufferInfo {
+            index,
+            memory: Some(self.rules.method.memory),
+            flags: self.flags | self.rules.timestamps | place | mapped,
+            metadata,
+            planes: self.planes.map(|plane| plane.info),
+        }
+    }
+}
+
+/// Sets the payload of an output plane, which must have at least `needed` bytes.
+fn set_payload(plane: &mut PlaneInfo, sent: &PlaneInfo, needed: u32) -> Result {
+    plane.data_offset = sent.data_offset;
+    plane.bytes_used = match sent.bytes_used {
+        0 => plane.length,
+        used => used,
+    };
+
+    let payload = plane.bytes_used.saturating_sub(plane.data_offset);
+    if plane.bytes_used > plane.length || payload < needed {
+        return Err(EINVAL);
+    }
+    Ok(())
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A V4L2 buffer queue for drivers that need no DMA.
+//!
+//! A [`Queue`] answers the buffer ioctls, `mmap`, `poll`, `read` and `write`, for every kind of
+//! memory and for both the single- and the multi-planar API. To write a driver:
+//!
+//! 1. Implement [`Driver`]: say what the format is, and how a stream starts.
+//! 2. While the stream runs, take each [`Buffer`] from the [`Stream`], use it, and finish it.
+//! 3. Put the driver in a [`Queue`], and return that from [`media::node::Operations::queue`].
+//!
+//! ```ignore
+//! impl Driver for Camera {
+//!     type Side = Capture;
+//!     type Running = FrameClock;
+//!
+//!     fn format(&self) -> Format {
+//!         self.format
+//!     }
+//!
+//!     fn start(&mut self, stream: Stream<Capture>) -> Result<FrameClock> {
+//!         FrameClock::start(c"camera", self.interval, move |tick| {
+//!             if let Some(mut buffer) = stream.take_for(tick) {
+//!                 if buffer.write(0, 0, b"a picture").is_ok() {
+//!                     buffer.finish();
+//!                 }
+//!             }
+//!         })
+//!     }
+//! }
+//! ```
+//!
+//! A driver that turns buffers into buffers implements [`m2m::Processor`] instead.
+//! `Documentation/architecture.rst` gives the order of the locks.
+
+#![forbid(unsafe_code)]
+#![deny(
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+
+mod backing;
+mod buffer;
+mod driver;
+mod ledger;
+pub mod m2m;
+mod queue;
+mod record;
+mod shared;
+mod stream;
+
+pub use crate::{
+    buffer::Buffer,
+    driver::{
+        Capture,
+        Driver,
+        Output,
+        Side, //
+    },
+    queue::{
+        Config,
+        Locked,
+        Queue, //
+    },
+    stream::Stream, //
+};
