@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The H.264 nodes, and what they share: how V4L2's terms map to those of the `h264` crate.
+
+mod color;
+mod decode;
+mod decoder;
+mod encode;
+mod encoder;
+
+pub(crate) use self::{
+    decode::Decode,
+    encode::Encode, //
+};
+
+use h264::PictureType;
+use kernel::prelude::*;
+use media::{
+    buffer::{
+        Flag,
+        Flags,
+        Metadata, //
+    },
+    color::Colorimetry,
+    control::{
+        id,
+        Control, //
+    },
+    format::{
+        fourcc,
+        Field,
+        Format,
+        PlaneFormat, //
+    },
+    geometry::Size,
+    planes::PerPlane, //
+};
+
+use crate::picture::{
+    Catalog,
+    Picture,
+    MAX_SIZE, //
+};
+
+const H264: u32 = fourcc(b"H264");
+const NV12: u32 = fourcc(b"NV12");
+const YU12: u32 = fourcc(b"YU12");
+const NV12M: u32 = fourcc(b"NM12");
+const YU12M: u32 = fourcc(b"YM12");
+
+fn raw_formats(multiplanar: bool) -> Catalog {
+    Catalog::of(multiplanar, |format| {
+        [NV12, YU12, NV12M, YU12M].contains(&format.fourcc())
+    })
+}
+
+fn raw_layout(picture: &Picture) -> Result<h264::Layout> {
+    let height = picture.size().height;
+    let format = picture.to_format();
+
+    match (
+        format.fourcc,
+        &*format.planes.map(|plane| plane.bytes_per_line),
+    ) {
+        (NV12, &[stride]) => Ok(h264::Layout::nv12(stride, height)),
+        (YU12, &[stride]) => Ok(h264::Layout::yu12(stride, height)),
+        (NV12M, &[luma, chroma]) => Ok(h264::Layout::nv12m([luma, chroma])),
+        (YU12M, &[luma, cb, cr]) => Ok(h264::Layout::yu12m([luma, cb, cr])),
+        _ => Err(EINVAL),
+    }
+}
+
+fn to_h264_size(Size { width, height }: Size) -> h264::Size {
+    h264::Size { width, height }
+}
+
+/// Rounds up to whole macroblocks.
+fn coded_size(size: Size) -> Size {
+    let round = |side: u32| side.next_multiple_of(16);
+    Size::new(round(size.width), round(size.height))
+}
+
+/// Describes coded buffers that hold any picture of `size`, and about `wanted` bytes if that is more.
+fn coded_format(size: Size, colorimetry: Colorimetry, wanted: u32) -> Format {
+    let worst_case = |size| h264::max_access_unit_len(to_h264_size(size)) as u32;
+
+    Format {
+        fourcc: H264,
+        size,
+        field: Field::NONE,
+        colorimetry,
+        asks_for_colorimetry: false,
+        planes: PerPlane::one(PlaneFormat {
+            bytes_per_line: 0,
+            size: wanted.min(worst_case(MAX_SIZE)).max(worst_case(size)),
+        }),
+    }
+}
+
+/// Returns the `sizeimage` that an application asks for.
+fn wanted_bytes(wish: &Format) -> u32 {
+    wish.planes.first().map_or(0, |plane| plane.size)
+}
+
+/// Returns the metadata of a result: that of its input, with the type of the coded picture.
+fn result_metadata(input: Metadata, picture_type: Option<PictureType>) -> Metadata {
+    let frame_type = picture_type.map_or(Flags::empty(), |picture_type| match picture_type {
+        PictureType::Key => Flag::KeyFrame.into(),
+        PictureType::Predicted => Flag::PFrame.into(),
+        PictureType::Bidirectional => Flag::BFrame.into(),
+    });
+
+    Metadata {
+        field: Field::NONE,
+        flags: (input.flags & Flags::TIMESTAMP_SOURCE) | frame_type,
+        ..input
+    }
+}
+
+/// Takes the value of a control that means nothing to a lossless codec, as applications expect.
+fn disregard<T>(_: &T, _: i32) -> Result {
+    Ok(())
+}
+
+/// Declares the one profile that allows every sample value in an uncompressed macroblock.
+const fn profile_control<T>() -> Control<T> {
+    let high = id::H264_PROFILE_HIGH;
+    Control::standard_menu(id::H264_PROFILE, 1 << high, high as i32, disregard)
+}
+
+const fn level_control<T>() -> Control<T> {
+    let highest = id::H264_LEVEL_6_2;
+    Control::standard_menu(
+        id::H264_LEVEL,
+        (2 << highest) - 1,
+        highest as i32,
+        disregard,
+    )
+}

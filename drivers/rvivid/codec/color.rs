@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Colorimetry in V4L2's terms and in those of H.264.
+
+use h264::{
+    Matrix,
+    Primaries, //
+};
+use media::color::{
+    Colorimetry,
+    Colorspace,
+    Encoding,
+    Quantization,
+    Transfer, //
+};
+
+// Where one value has two counterparts, the first is used.
+const PRIMARIES: [(Colorspace, Primaries); 8] = [
+    (Colorspace::REC709, Primaries::BT709),
+    (Colorspace::SRGB, Primaries::BT709),
+    (Colorspace::SYSTEM_M, Primaries::BT470_M),
+    (Colorspace::SYSTEM_BG, Primaries::BT470_BG),
+    (Colorspace::SMPTE170M, Primaries::SMPTE_170M),
+    (Colorspace::SMPTE240M, Primaries::SMPTE_240M),
+    (Colorspace::BT2020, Primaries::BT2020),
+    (Colorspace::DCI_P3, Primaries::DCI_P3),
+];
+
+const TRANSFERS: [(Transfer, h264::Transfer); 6] = [
+    (Transfer::REC709, h264::Transfer::BT709),
+    (Transfer::REC709, h264::Transfer::SMPTE_170M),
+    (Transfer::SMPTE240M, h264::Transfer::SMPTE_240M),
+    (Transfer::NONE, h264::Transfer::LINEAR),
+    (Transfer::SRGB, h264::Transfer::SRGB),
+    (Transfer::SMPTE2084, h264::Transfer::SMPTE_2084),
+];
+
+const MATRICES: [(Encoding, Matrix); 8] = [
+    (Encoding::REC709, Matrix::BT709),
+    (Encoding::XV709, Matrix::BT709),
+    (Encoding::BT601, Matrix::BT601),
+    (Encoding::XV601, Matrix::BT601),
+    (Encoding::BT601, Matrix::BT470_BG),
+    (Encoding::SMPTE240M, Matrix::SMPTE_240M),
+    (Encoding::BT2020, Matrix::BT2020),
+    (Encoding::BT2020_CONST_LUM, Matrix::BT2020_CONSTANT),
+];
+
+fn forward<A: PartialEq, B: Copy>(table: &[(A, B)], from: A) -> Option<B> {
+    table.iter().find(|row| row.0 == from).map(|row| row.1)
+}
+
+fn backward<A: Copy, B: PartialEq>(table: &[(A, B)], from: B) -> Option<A> {
+    table.iter().find(|row| row.1 == from).map(|row| row.0)
+}
+
+pub(super) fn to_stream(colors: Colorimetry) -> h264::Colorimetry {
+    let unknown = h264::Colorimetry::UNSPECIFIED;
+
+    h264::Colorimetry {
+        primaries: forward(&PRIMARIES, colors.colorspace).unwrap_or(unknown.primaries),
+        transfer: forward(&TRANSFERS, colors.effective_transfer()).unwrap_or(unknown.transfer),
+        matrix: forward(&MATRICES, colors.effective_encoding()).unwrap_or(unknown.matrix),
+        full_range: colors.effective_quantization(false) == Quantization::FULL,
+    }
+}
+
+/// What the stream leaves open is taken from `assumed`.
+pub(super) fn from_stream(stated: h264::Colorimetry, assumed: Colorimetry) -> Colorimetry {
+    if stated == h264::Colorimetry::UNSPECIFIED || stated == to_stream(assumed) {
+        return assumed;
+    }
+    let transfer = backward(&TRANSFERS, stated.transfer).unwrap_or(assumed.transfer);
+
+    Colorimetry {
+        colorspace: match backward(&PRIMARIES, stated.primaries) {
+            Some(Colorspace::REC709) if transfer == Transfer::SRGB => Colorspace::SRGB,
+            colorspace => colorspace.unwrap_or(assumed.colorspace),
+        },
+        transfer,
+        encoding: backward(&MATRICES, stated.matrix).unwrap_or(assumed.encoding),
+        quantization: match stated.full_range {
+            true => Quantization::FULL,
+            false => Quantization::LIMITED,
+        },
+    }
+}

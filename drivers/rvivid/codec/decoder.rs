@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The decoder's settings and jobs.
+
+use h264::{
+    Sequence,
+    Step, //
+};
+use kernel::{
+    prelude::*,
+    sync::Mutex, //
+};
+use media::{
+    buffer::{
+        Direction,
+        Metadata, //
+    },
+    color::Colorimetry,
+    format::Format,
+    geometry::{
+        Rect,
+        Size, //
+    },
+    memory::{
+        Budget,
+        Scratch, //
+    }, //
+};
+use videobuf::{
+    m2m::{
+        Need,
+        Processor, //
+    },
+    Buffer,
+    Capture,
+    Output, //
+};
+
+use super::color;
+use crate::{
+    access::{
+        Reader,
+        Writer, //
+    },
+    picture::{
+        self,
+        Catalog,
+        Picture,
+        MAX_SIZE,
+        MIN_SIZE, //
+    }, //
+};
+
+/// What an application that states no size is taken to have.
+const ASSUMED_SIZE: Size = Size::new(1920, 1080);
+
+/// The least `sizeimage` of coded buffers. It leaves a small stream room to grow to 720p.
+const MIN_CODED_BYTES: u32 = 5 << 19;
+
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    pub(super) catalog: Catalog,
+    /// The format of the output queue, as the application set it.
+    coded: Format,
+    pub(super) picture: Picture,
+    pub(super) visible: Rect,
+    /// The headers that `picture` follows, if any have come since `coded` was set.
+    sequence: Option<Sequence>,
+}
+
+impl Settings {
+    pub(super) fn new(catalog: Catalog) -> Result<Self> {
+        let picture = Picture::new(catalog)?;
+        let mut settings = Self {
+            catalog,
+            coded: Format::default(),
+            picture,
+            visible: Rect::default(),
+            sequence: None,
+        };
+        let wish = super::coded_format(picture.size(), picture.colorimetry, 0);
+        settings.set_format(Direction::Output, &wish)?;
+        Ok(settings)
+    }
+
+    pub(super) fn format(&self, direction: Direction) -> Format {
+        match direction {
+            Direction::Output => self.coded,
+            Direction::Capture => self.picture.to_format(),
+        }
+    }
+
+    pub(super) fn set_format(&mut self, direction: Direction, wish: &Format) -> Result<Format> {
+        if direction == Direction::Capture {
+            self.picture = self
+                .picture
+                .laid_out(self.catalog, wish, self.picture.size())?;
+            return Ok(self.format(direction));
+        }
+
+        let size = match wish.size {
+            Size { width: 0, .. } | Size { height: 0, .. } => ASSUMED_SIZE,
+            size => size.clamp(MIN_SIZE, MAX_SIZE),
+        };
+        let colorimetry = picture::stated_colorimetry(wish);
+        let bytes = super::wanted_bytes(wish).max(MIN_CODED_BYTES);
+
+        self.expect(super::coded_size(size), size.into(), colorimetry)?;
+        self.coded = super::coded_format(size, colorimetry, bytes);
+        self.sequence = None;
+        Ok(self.coded)
+    }
+
+    /// The decoder keeps its references to itself, so this is small. One is for the application.
+    pub(super) fn min_buffers(&self) -> u32 {
+        self.sequence.map_or(1, |sequence| sequence.min_buffers()) + 1
+    }
+
+    fn expect(&mut self, size: Size, visible: Rect, colorimetry: Colorimetry) -> Result {
+        let present = self.picture.to_format();
+        self.picture = self.picture.laid_out(self.catalog, &present, size)?;
+        self.picture.colorimetry = colorimetry;
+        self.visible = visible;
+        Ok(())
+    }
+
+    /// Returns whether the layout of capture buffers is the same as before.
+    fn follow(&mut self, sequence: Sequence) -> Result<bool> {
+        let size = |size: h264::Size| Size::new(size.width, size.height);
+        let visible = Rect {
+            left: sequence.visible().left,
+            top: sequence.visible().top,
+            size: size(sequence.visible().size),
+        };
+        let colorimetry = color::from_stream(sequence.colorimetry(), self.coded.colorimetry);
+        let before = self.picture.layout;
+
+        self.expect(size(sequence.coded_size()), visible, colorimetry)?;
+        self.coded.size = self.picture.size();
+        self.sequence = Some(sequence);
+        Ok(self.picture.layout == before)
+    }
+}
+
+pub(super) struct Decoder {
+    budget: Budget,
+    decoder: Option<h264::Decoder<Scratch, Metadata>>,
+    /// The format of the picture that is due.
+    picture: Option<Picture>,
+    /// Whether a fault has been logged since the last good picture.
+    has_complained: bool,
+}
+
+impl Decoder {
+    pub(super) fn new(budget: Budget) -> Self {
+        Self {
+            budget,
+            decoder: None,
+            picture: None,
+            has_complained: false,
+        }
+    }
+
+    fn decoder(&mut self) -> Result<&mut h264::Decoder<Scratch, Metadata>> {
+        self.decoder.as_mut().ok_or(EINVAL)
+    }
+
+    /// One fault spoils the pictures up to the next key frame, but gets one line.
+    fn complain(&mut self, cause: &str) {
+        if !core::mem::replace(&mut self.has_complained, true) && media::log::within_rate_limit() {
+            pr_warn!("cannot decode: {cause}\n");
+        }
+    }
+
+    fn begin(&mut self, sequence: Sequence, settings: &Mutex<Settings>) -> Result<Need> {
+        let storage = Scratch::new(sequence.storage_len(), &self.budget)
+            .inspect_err(|_| self.complain("there is no memory for pictures of this size"))?;
+        self.decoder()?.start(storage).map_err(|_| EIO)?;
+
+        let is_compatible = settings.lock().follow(sequence)?;
+        Ok(Need::NewFormat { is_compatible })
+    }
+}
+
+impl Processor for Decoder {
+    type Settings = Settings;
+
+    const NAME: &'static CStr = c"rvivid-decode";
+    const READS_AHEAD: bool = true;
+
+    fn format(settings: &Settings, direction: Direction) -> Format {
+        settings.format(direction)
+    }
+
+    /// After a seek the old headers still hold. After `VIDIOC_S_FMT` they do not.
+    fn start(&mut self, direction: Direction, settings: &Mutex<Settings>) -> Result {
+        if direction == Direction::Output && settings.lock().sequence.is_none() {
+            self.decoder = None;
+            let window = Scratch::new(h264::WINDOW_LEN, &self.budget)?;
+            self.decoder = Some(h264::Decoder::new(window).map_err(|_| EINVAL)?);
+        }
+        Ok(())
+    }
+
+    fn stop(&mut self, direction: Direction) {
+        if let (Direction::Output, Ok(decoder)) = (direction, self.decoder()) {
+            decoder.reset();
+        }
+    }
+
+    fn feed(&mut self, input: &Buffer<Output>, _: &Mutex<Settings>) -> Result {
+        let fed = self.decoder()?.feed(input.payload(0), *input.metadata());
+        fed.map_err(|_| EIO)
+    }
+
+    fn advance(
+        &mut self,
+        mut input: Option<&mut Buffer<Output>>,
+        settings: &Mutex<Settings>,
+    ) -> Result<Need> {
+        loop {
+            let step = match &input {
+                Some(input) => self.decoder()?.step(&mut Reader(input)),
+                None => self.decoder()?.step(&mut [].as_slice()),
+            };
+            match step.map_err(|_| EIO)? {
+                Step::NeedInput => return Ok(Need::Input),
+                Step::Sequence(sequence) => return self.begin(sequence, settings),
+                Step::Output => {
+                    self.picture = Some(settings.lock().picture);
+                    return Ok(Need::Room);
+                }
+                Step::Dropped(fault) => {
+                    self.complain(fault.message());
+                    input.iter_mut().for_each(|input| input.mark_damaged());
+                }
+            }
+        }
+    }
+
+    fn produce(&mut self, _: Option<&Buffer<Output>>, result: &mut Buffer<Capture>) -> Result {
+        let picture = self.picture.ok_or(EINVAL)?;
+        // The format may have changed since the capture stream began.
+        for (index, plane) in picture.layout.planes().iter().enumerate() {
+            result.set_payload(index, plane.size as usize)?;
+        }
+
+        let layout = super::raw_layout(&picture)?;
+        let decoded = self.decoder()?.pull(&mut Writer(result), &layout);
+        let decoded = decoded.map_err(|_| EIO)?;
+        *result.metadata_mut() = super::result_metadata(decoded.tag, decoded.result.ok());
+
+        match decoded.result {
+            Ok(_) => self.has_complained = false,
+            Err(fault) => {
+                self.complain(fault.message());
+                result.mark_damaged();
+            }
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) {
+        if let Ok(decoder) = self.decoder() {
+            decoder.flush();
+        }
+    }
+}

@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The format of uncompressed video, and how a wish becomes one.
+
+use kernel::prelude::*;
+use media::{
+    color::{
+        Colorimetry,
+        Colorspace,
+        Encoding,
+        Quantization, //
+    },
+    format::{
+        Field,
+        Format,
+        PixelFormat,
+        PlaneFormat, //
+    },
+    geometry::{
+        Rect,
+        Size,
+        Sizes, //
+    }, //
+};
+use pixel::Layout;
+
+pub(crate) const MIN_SIZE: Size = Size::new(16, 16);
+pub(crate) const MAX_SIZE: Size = Size::new(3840, 2160);
+pub(crate) const DEFAULT_SIZE: Size = Size::new(640, 360);
+
+/// The pixel formats that a queue offers. The first is its default.
+#[derive(Clone, Copy)]
+pub(crate) struct Catalog {
+    multiplanar: bool,
+    includes: fn(&pixel::Format) -> bool,
+}
+
+impl Catalog {
+    pub(crate) fn of_all(multiplanar: bool) -> Self {
+        Self::of(multiplanar, |_| true)
+    }
+
+    pub(crate) fn of(multiplanar: bool, includes: fn(&pixel::Format) -> bool) -> Self {
+        Self {
+            multiplanar,
+            includes,
+        }
+    }
+
+    fn iter(self) -> impl Iterator<Item = pixel::Format> {
+        let formats = pixel::Format::all().iter().copied().filter(self.includes);
+        formats.filter(move |format| self.multiplanar || format.memory_planes() == 1)
+    }
+
+    /// Returns the format with that code, or else the default.
+    fn nearest(self, fourcc: u32) -> pixel::Format {
+        let found = self.iter().find(|format| format.fourcc() == fourcc);
+        found.or(self.iter().next()).unwrap_or_default()
+    }
+
+    pub(crate) fn get(self, index: usize) -> Result<pixel::Format> {
+        self.iter().nth(index).ok_or(EINVAL)
+    }
+
+    /// Answers `VIDIOC_ENUM_FMT`.
+    pub(crate) fn describe(self, index: usize) -> Result<PixelFormat> {
+        Ok(PixelFormat::new(self.get(index)?.fourcc()))
+    }
+
+    /// Answers `VIDIOC_ENUM_FRAMESIZES` for a queue that takes any size.
+    pub(crate) fn sizes(self, fourcc: u32, index: usize) -> Result<Sizes> {
+        let step = to_pixel_size(Size::new(1, 1)).round_for(self.nearest(fourcc));
+        let sizes = Sizes::Stepwise {
+            min: MIN_SIZE,
+            max: MAX_SIZE,
+            step: from_pixel_size(step),
+        };
+        (index == 0).then_some(sizes).ok_or(EINVAL)
+    }
+}
+
+/// A format that can be drawn and converted. It is only ever replaced as a whole.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Picture {
+    pub(crate) layout: Layout,
+    pub(crate) field: Field,
+    pub(crate) colorimetry: Colorimetry,
+}
+
+impl Picture {
+    /// Returns the format of a queue that nobody has set.
+    pub(crate) fn new(catalog: Catalog) -> Result<Self> {
+        let layout = Layout::new(catalog.nearest(0), to_pixel_size(DEFAULT_SIZE), &[]);
+        Ok(Self {
+            layout: layout.map_err(|_| EINVAL)?,
+            field: Field::NONE,
+            colorimetry: Colorimetry::of(Colorspace::SRGB),
+        })
+    }
+
+    /// Returns this format with the pixel format and the padding of `wish`, at about `size`.
+    pub(crate) fn laid_out(self, catalog: Catalog, wish: &Format, size: Size) -> Result<Self> {
+        let format = catalog.nearest(wish.fourcc);
+        let size = to_pixel_size(size.clamp(MIN_SIZE, MAX_SIZE)).round_for(format);
+        let mut strides = wish.planes.map(|plane| plane.bytes_per_line);
+
+        // FFmpeg and OBS change the size and the code in the answer to `VIDIOC_G_FMT`, send the old
+        // stride along, and then write packed rows whatever they are told.
+        if (format, size) != (self.layout.format(), self.layout.size()) {
+            for (stride, old) in strides.iter_mut().zip(self.layout.planes()) {
+                if *stride == old.bytes_per_line {
+                    *stride = 0;
+                }
+            }
+        }
+
+        let layout = Layout::new(format, size, &strides).map_err(|_| EINVAL)?;
+        Ok(Self { layout, ..self })
+    }
+
+    /// Returns the format that is nearest to what an application says that it will send.
+    pub(crate) fn as_sent(self, catalog: Catalog, wish: &Format) -> Result<Self> {
+        let fields = [Field::INTERLACED, Field::TOP, Field::BOTTOM];
+
+        Ok(Self {
+            field: match fields.contains(&wish.field) {
+                true => wish.field,
+                false => Field::NONE,
+            },
+            colorimetry: stated_colorimetry(wish),
+            ..self.laid_out(catalog, wish, wish.size)?
+        })
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        from_pixel_size(self.layout.size())
+    }
+
+    pub(crate) fn is_rgb(&self) -> bool {
+        self.layout.format().is_rgb()
+    }
+
+    /// Returns the rectangle inside the picture, on whole chroma samples, that is nearest to `rect`.
+    pub(crate) fn fit(&self, rect: Rect) -> Rect {
+        let size = rect.size.clamp(MIN_SIZE, self.size());
+        let fitted = to_pixel_rect(Rect { size, ..rect }).fit(&self.layout);
+        Rect {
+            left: fitted.left,
+            top: fitted.top,
+            size: Size::new(fitted.width, fitted.height),
+        }
+    }
+
+    /// Returns how the `pixel` crate is to read or write the samples.
+    pub(crate) fn coding(&self) -> pixel::Colorimetry {
+        pixel::Colorimetry {
+            encoding: match self.colorimetry.effective_encoding() {
+                Encoding::REC709 => pixel::Encoding::Bt709,
+                _ => pixel::Encoding::Bt601,
+            },
+            quantization: match self.colorimetry.effective_quantization(self.is_rgb()) {
+                Quantization::FULL => pixel::Quantization::Full,
+                _ => pixel::Quantization::Limited,
+            },
+        }
+    }
+
+    /// Replaces colorimetry that the `pixel` crate lacks with that which [`Self::coding`] uses.
+    pub(crate) fn with_known_coding(mut self) -> Self {
+        if self.colorimetry.effective_encoding() != Encoding::REC709
+            && self.colorimetry.effective_encoding() != Encoding::BT601
+        {
+            self.colorimetry.encoding = Encoding::BT601;
+        }
+        if self.is_rgb() && self.colorimetry.quantization == Quantization::LIMITED {
+            self.colorimetry.quantization = Quantization::FULL;
+        }
+        self
+    }
+
+    pub(crate) fn to_format(self) -> Format {
+        let planes = self.layout.planes().iter().map(|plane| PlaneFormat {
+            bytes_per_line: plane.bytes_per_line,
+            size: plane.size,
+        });
+
+        Format {
+            fourcc: self.layout.format().fourcc(),
+            size: self.size(),
+            field: self.field,
+            colorimetry: self.colorimetry,
+            asks_for_colorimetry: false,
+            planes: planes.collect(),
+        }
+    }
+}
+
+/// Returns the colorimetry of `wish`, with a colorspace that video can have.
+pub(crate) fn stated_colorimetry(wish: &Format) -> Colorimetry {
+    let stated = wish.colorimetry;
+    match stated.colorspace {
+        Colorspace::DEFAULT | Colorspace::BT878 => Colorimetry {
+            colorspace: Colorspace::SRGB,
+            ..stated
+        },
+        // Short for sRGB at full range, and meant for JPEG files alone.
+        Colorspace::JPEG => Colorimetry {
+            colorspace: Colorspace::SRGB,
+            quantization: stated.effective_quantization(false),
+            ..stated
+        },
+        _ => stated,
+    }
+}
+
+fn to_pixel_size(Size { width, height }: Size) -> pixel::Size {
+    pixel::Size { width, height }
+}
+
+fn from_pixel_size(size: pixel::Size) -> Size {
+    Size::new(size.width, size.height)
+}
+
+pub(crate) fn to_pixel_rect(rect: Rect) -> pixel::Rect {
+    pixel::Rect {
+        left: rect.left,
+        top: rect.top,
+        width: rect.size.width,
+        height: rect.size.height,
+    }
+}

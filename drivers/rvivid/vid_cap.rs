@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `vid-cap`: a webcam that shows test patterns.
+
+mod controls;
+mod look;
+mod modes;
+mod sensor;
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::{
+    buffer::Direction,
+    clock::{
+        Interval,
+        Intervals, //
+    },
+    control::Control,
+    format::{
+        Format,
+        PixelFormat, //
+    },
+    geometry::{
+        Size,
+        Sizes, //
+    },
+    node, //
+};
+use videobuf::{
+    Driver,
+    Queue, //
+};
+
+use self::{
+    look::Look,
+    sensor::Sensor, //
+};
+use crate::{
+    config::NodeConfig,
+    faults::{
+        Faults,
+        Faulty, //
+    },
+    picture::Catalog, //
+};
+
+#[pin_data]
+pub(crate) struct VidCap {
+    catalog: Catalog,
+    look: Arc<Mutex<Look>>,
+    faults: Faults,
+    #[pin]
+    queue: Queue<Sensor>,
+}
+
+impl VidCap {
+    pub(crate) fn new(config: NodeConfig) -> Result<Arc<Self>> {
+        let catalog = Catalog::of_all(config.multiplanar);
+        let look = Arc::pin_init(new_mutex!(Look::default()), GFP_KERNEL)?;
+        let faults = Faults::new()?;
+        let sensor = Sensor::new(catalog, look.clone(), faults.clone())?;
+
+        let node = try_pin_init!(Self {
+            catalog,
+            look,
+            faults,
+            queue <- Queue::new(sensor, config.queue),
+        });
+        Arc::pin_init(node, GFP_KERNEL)
+    }
+}
+
+impl Faulty for VidCap {
+    type Driver = Sensor;
+
+    fn targets(&self) -> (&Faults, &Queue<Sensor>) {
+        (&self.faults, &self.queue)
+    }
+}
+
+#[vtable]
+impl node::Operations for VidCap {
+    const KIND: node::Kind = node::Kind::Capture;
+    const CONTROLS: &'static [Control<Self>] = controls::TABLE;
+
+    fn queue(&self, _: Direction) -> &dyn node::Streaming {
+        &self.queue
+    }
+
+    fn format(&self, _: Direction) -> Result<Format> {
+        Ok(self.queue.lock()?.driver().format())
+    }
+
+    fn try_format(&self, _: Direction, wish: &Format) -> Result<Format> {
+        let locked = self.queue.lock()?;
+        Ok(locked.driver().nearest(self.catalog, wish)?.to_format())
+    }
+
+    fn set_format(&self, _: Direction, wish: &Format) -> Result<Format> {
+        let mut locked = self.queue.lock()?;
+        let sensor = locked.reconfigure()?;
+        sensor.picture = sensor.nearest(self.catalog, wish)?;
+        Ok(sensor.format())
+    }
+
+    fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
+        self.catalog.describe(index)
+    }
+
+    fn sizes(&self, _: Direction, _fourcc: u32, index: usize) -> Result<Sizes> {
+        let size = modes::SIZES.get(index).ok_or(EINVAL)?;
+        Ok(Sizes::Discrete(*size))
+    }
+
+    fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<Intervals> {
+        let interval = modes::INTERVALS.get(index).ok_or(EINVAL)?;
+        Ok(Intervals::Discrete(*interval))
+    }
+
+    fn interval(&self, _: Direction) -> Result<Interval> {
+        Ok(self.queue.lock()?.driver().interval)
+    }
+
+    fn set_interval(&self, _: Direction, wish: Option<Interval>) -> Result<Interval> {
+        let interval = modes::nearest_interval(wish);
+        let mut locked = self.queue.lock()?;
+        let (sensor, clock) = locked.adjust();
+
+        sensor.interval = interval;
+        clock.inspect(|clock| clock.set_interval(interval));
+        Ok(interval)
+    }
+}

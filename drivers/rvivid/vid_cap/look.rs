@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the webcam shows.
+
+use media::clock::Tick;
+use pixel::{
+    Adjustments,
+    Canvas,
+    Caption,
+    Flips,
+    Font,
+    Motion,
+    Pattern,
+    Scene,
+    Text, //
+};
+
+use crate::picture::Picture;
+
+/// The settings that can change from one frame to the next. Each frame is drawn from a copy.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Look {
+    pub(super) pattern: Pattern,
+    pub(super) motion: Motion,
+    pub(super) adjustments: Adjustments,
+    /// How the sensor is mounted.
+    pub(super) mounting: Flips,
+    /// What the application asks for, which can undo that.
+    pub(super) flips: Flips,
+    /// How many lines of the caption are shown.
+    pub(super) text_lines: usize,
+}
+
+impl Look {
+    pub(super) fn draw(
+        &self,
+        tick: &Tick,
+        picture: &Picture,
+        scratch: &mut [u8],
+        canvas: &mut impl Canvas,
+    ) -> Result<(), pixel::Error> {
+        let caption = Caption::new(tick.frame, tick.elapsed, &picture.layout);
+        let lines = caption.lines();
+        let lines = lines
+            .get(..self.text_lines)
+            .filter(|lines| !lines.is_empty());
+        let font = Font::new(media::font::vga_8x16());
+
+        let scene = Scene {
+            pattern: self.pattern,
+            motion: self.motion,
+            flips: Flips {
+                horizontal: self.flips.horizontal != self.mounting.horizontal,
+                vertical: self.flips.vertical != self.mounting.vertical,
+            },
+            adjustments: self.adjustments,
+            colorimetry: picture.coding(),
+            text: font.zip(lines).map(|(font, lines)| Text { font, lines }),
+            frame: tick.frame,
+            time_ns: tick.elapsed,
+        };
+        pixel::draw(&scene, &picture.layout, scratch, canvas)
+    }
+}

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The webcam's stream, and the settings that it is started with.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::{
+    clock::{
+        FrameClock,
+        Interval, //
+    },
+    color::{
+        Colorimetry,
+        Colorspace,
+        Quantization, //
+    },
+    format::{
+        fourcc,
+        Format, //
+    }, //
+};
+use videobuf::{
+    Capture,
+    Driver,
+    Stream, //
+};
+
+use super::{
+    modes,
+    Look, //
+};
+use crate::{
+    access::Writer,
+    faults::Faults,
+    pace::DEFAULT_INTERVAL,
+    picture::{
+        Catalog,
+        Picture, //
+    }, //
+};
+
+pub(crate) struct Sensor {
+    pub(super) picture: Picture,
+    pub(super) interval: Interval,
+    pub(super) stamps_exposure: bool,
+    /// The colour controls, in which `DEFAULT` can stand for another value with each pixel format.
+    colors: Colorimetry,
+    look: Arc<Mutex<Look>>,
+    faults: Faults,
+}
+
+impl Sensor {
+    pub(super) fn new(catalog: Catalog, look: Arc<Mutex<Look>>, faults: Faults) -> Result<Self> {
+        let colors = Colorimetry::of(Colorspace::SRGB);
+        Ok(Self {
+            picture: colored(Picture::new(catalog)?, colors),
+            interval: DEFAULT_INTERVAL,
+            stamps_exposure: false,
+            colors,
+            look,
+            faults,
+        })
+    }
+
+    pub(super) fn nearest(&self, catalog: Catalog, wish: &Format) -> Result<Picture> {
+        let size = modes::nearest_size(wish.size);
+        let picture = self.picture.laid_out(catalog, wish, size)?;
+        Ok(colored(picture, self.colors))
+    }
+
+    pub(super) fn change_colors(&mut self, change: impl FnOnce(&mut Colorimetry)) {
+        change(&mut self.colors);
+        self.picture = colored(self.picture, self.colors);
+    }
+}
+
+/// States the colorimetry in full, as applications disagree about the defaults.
+fn colored(picture: Picture, colors: Colorimetry) -> Picture {
+    let is_grey = picture.layout.format().fourcc() == fourcc(b"GREY");
+    let colorimetry = Colorimetry {
+        colorspace: colors.colorspace,
+        transfer: colors.effective_transfer(),
+        encoding: colors.effective_encoding(),
+        quantization: match picture.is_rgb() {
+            true => Quantization::FULL,
+            // Applications take grey for full range.
+            false => colors.effective_quantization(is_grey),
+        },
+    };
+    Picture {
+        colorimetry,
+        ..picture
+    }
+}
+
+impl Driver for Sensor {
+    type Side = Capture;
+    type Running = FrameClock;
+
+    fn format(&self) -> Format {
+        self.picture.to_format()
+    }
+
+    fn start(&mut self, stream: Stream<Capture>) -> Result<FrameClock> {
+        let (picture, look, faults) = (self.picture, self.look.clone(), self.faults.clone());
+        let scratch_len = pixel::scratch_len(&picture.layout);
+        let mut scratch = KVVec::zeroed(scratch_len, GFP_KERNEL_ACCOUNT)?;
+
+        FrameClock::start(c"rvivid-cap", self.interval, move |tick| {
+            let Some(mut buffer) = stream.take_for(tick) else {
+                return;
+            };
+            let look = *look.lock();
+            let drawn = look.draw(tick, &picture, &mut scratch, &mut Writer(&mut buffer));
+            if drawn.is_ok() {
+                faults.finish(buffer);
+            }
+        })
+    }
+
+    fn stamps_exposure(&self) -> bool {
+        self.stamps_exposure
+    }
+}

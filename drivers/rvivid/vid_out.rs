@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `vid-out`: an output that takes one buffer for each frame interval.
+
+mod checksum;
+
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use media::{
+    buffer::Direction,
+    clock::{
+        FrameClock,
+        Interval,
+        Intervals, //
+    },
+    control::Control,
+    format::{
+        Format,
+        PixelFormat, //
+    },
+    geometry::{
+        Size,
+        Sizes, //
+    },
+    node, //
+};
+use videobuf::{
+    Driver,
+    Output,
+    Queue,
+    Stream, //
+};
+
+use self::checksum::Checksum;
+use crate::{
+    config::NodeConfig,
+    controls,
+    faults::{
+        Faults,
+        Faulty, //
+    },
+    pace,
+    picture::{
+        Catalog,
+        Picture, //
+    }, //
+};
+
+pub(crate) struct Transmitter {
+    picture: Picture,
+    interval: Interval,
+    checksum: Arc<Checksum>,
+    faults: Faults,
+}
+
+impl Driver for Transmitter {
+    type Side = Output;
+    type Running = FrameClock;
+
+    fn format(&self) -> Format {
+        self.picture.to_format()
+    }
+
+    fn start(&mut self, stream: Stream<Output>) -> Result<FrameClock> {
+        let (format, checksum, faults) =
+            (self.format(), self.checksum.clone(), self.faults.clone());
+
+        FrameClock::start(c"rvivid-out", self.interval, move |tick| {
+            if let Some(buffer) = stream.take_for(tick) {
+                if checksum.update(&buffer, &format).is_ok() {
+                    faults.finish(buffer);
+                }
+            }
+        })
+    }
+}
+
+#[pin_data]
+pub(crate) struct VidOut {
+    catalog: Catalog,
+    checksum: Arc<Checksum>,
+    faults: Faults,
+    #[pin]
+    queue: Queue<Transmitter>,
+}
+
+impl VidOut {
+    pub(crate) fn new(config: NodeConfig) -> Result<Arc<Self>> {
+        let catalog = Catalog::of_all(config.multiplanar);
+        let transmitter = Transmitter {
+            picture: Picture::new(catalog)?,
+            interval: pace::DEFAULT_INTERVAL,
+            checksum: Arc::new(Checksum::new(), GFP_KERNEL)?,
+            faults: Faults::new()?,
+        };
+
+        let node = try_pin_init!(Self {
+            catalog,
+            checksum: transmitter.checksum.clone(),
+            faults: transmitter.faults.clone(),
+            queue <- Queue::new(transmitter, config.queue),
+        });
+        Arc::pin_init(node, GFP_KERNEL)
+    }
+}
+
+impl Faulty for VidOut {
+    type Driver = Transmitter;
+
+    fn targets(&self) -> (&Faults, &Queue<Transmitter>) {
+        (&self.faults, &self.queue)
+    }
+}
+
+#[vtable]
+impl node::Operations for VidOut {
+    const KIND: node::Kind = node::Kind::Output;
+
+    const CONTROLS: &'static [Control<Self>] = &[
+        controls::heading(),
+        Self::ERROR_FLAG_BUTTON,
+        Self::FATAL_ERROR_BUTTON,
+        Control::boolean(
+            controls::COMPUTE_CHECKSUM,
+            c"Compute Frame Checksum",
+            false,
+            |node, on| {
+                node.checksum.enable(on != 0);
+                Ok(())
+            },
+        ),
+        Control::reading(
+            controls::FRAME_CHECKSUM,
+            c"Frame Checksum",
+            u32::MAX as i64,
+            |node| node.checksum.latest().into(),
+        ),
+    ];
+
+    fn queue(&self, _: Direction) -> &dyn node::Streaming {
+        &self.queue
+    }
+
+    fn format(&self, _: Direction) -> Result<Format> {
+        Ok(self.queue.lock()?.driver().format())
+    }
+
+    fn try_format(&self, _: Direction, wish: &Format) -> Result<Format> {
+        let present = self.queue.lock()?.driver().picture;
+        Ok(present.as_sent(self.catalog, wish)?.to_format())
+    }
+
+    fn set_format(&self, _: Direction, wish: &Format) -> Result<Format> {
+        let mut locked = self.queue.lock()?;
+        let picture = &mut locked.reconfigure()?.picture;
+        *picture = picture.as_sent(self.catalog, wish)?;
+        Ok(picture.to_format())
+    }
+
+    fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
+        self.catalog.describe(index)
+    }
+
+    fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
+        self.catalog.sizes(fourcc, index)
+    }
+
+    fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<Intervals> {
+        pace::intervals(index)
+    }
+
+    fn interval(&self, _: Direction) -> Result<Interval> {
+        Ok(self.queue.lock()?.driver().interval)
+    }
+
+    fn set_interval(&self, _: Direction, wish: Option<Interval>) -> Result<Interval> {
+        let interval = pace::nearest_interval(wish);
+        let mut locked = self.queue.lock()?;
+        let (transmitter, clock) = locked.adjust();
+
+        transmitter.interval = interval;
+        clock.inspect(|clock| clock.set_interval(interval));
+        Ok(interval)
+    }
+}

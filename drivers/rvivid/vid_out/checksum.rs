@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The Adler-32 (RFC 1950) of each frame, which shows an application what was sent.
+
+use kernel::{
+    prelude::*,
+    sync::atomic::{
+        Atomic,
+        Relaxed, //
+    }, //
+};
+use media::format::Format;
+use videobuf::{
+    Buffer,
+    Output, //
+};
+
+const MODULUS: u32 = 65521;
+
+/// Fits on the stack, and is too short for the sums to overflow.
+const CHUNK: usize = 512;
+
+pub(super) struct Checksum {
+    is_enabled: Atomic<bool>,
+    latest: Atomic<u32>,
+}
+
+impl Checksum {
+    pub(super) fn new() -> Self {
+        Self {
+            is_enabled: Atomic::new(false),
+            latest: Atomic::new(0),
+        }
+    }
+
+    pub(super) fn enable(&self, on: bool) {
+        self.is_enabled.store(on, Relaxed);
+    }
+
+    pub(super) fn latest(&self) -> u32 {
+        self.latest.load(Relaxed)
+    }
+
+    /// Reads the frame in `buffer`, if that is enabled.
+    pub(super) fn update(&self, buffer: &Buffer<Output>, format: &Format) -> Result {
+        if !self.is_enabled.load(Relaxed) {
+            return Ok(());
+        }
+        let (mut low, mut high) = (1, 0);
+        let mut chunk = [0; CHUNK];
+
+        for (index, plane) in format.planes.iter().enumerate() {
+            let len = plane.size as usize;
+            for offset in (0..len).step_by(CHUNK) {
+                let bytes = chunk.get_mut(..CHUNK.min(len - offset)).ok_or(EINVAL)?;
+                buffer.read(index, offset, bytes)?;
+                for byte in bytes {
+                    low += u32::from(*byte);
+                    high += low;
+                }
+                (low, high) = (low % MODULUS, high % MODULUS);
+            }
+        }
+
+        self.latest.store((high << 16) | low, Relaxed);
+        Ok(())
+    }
+}
