@@ -36,7 +36,7 @@ pub(crate) enum State {
 
 /// Where the stream is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flow {
+enum Flow {
     Stopped,
     Running,
     /// The last buffer has been dequeued.
@@ -143,10 +143,6 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
     /// Returns the number of buffers that have been queued and not yet dequeued.
     pub(crate) fn in_flight(&self) -> u32 {
         self.incoming.len + self.active + self.outgoing.len
-    }
-
-    pub(crate) fn flow(&self) -> Flow {
-        self.flow
     }
 
     /// Returns whether a buffer has been queued since the stream was last stopped.

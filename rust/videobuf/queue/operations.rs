@@ -40,10 +40,7 @@ use super::{
     Role, //
 };
 use crate::{
-    ledger::{
-        Flow,
-        Refusal, //
-    },
+    ledger::Refusal,
     shared::Buffers,
     Driver,
     Side, //
@@ -180,17 +177,16 @@ impl<D: Driver> Streaming for Queue<D> {
 
         let buffers = self.shared.buffers.lock();
         let is_file_io = buffers.get(0).is_ok_and(|(_, first)| first.rules.is_hidden);
-        let is_starved = match (self.role, D::Side::DIRECTION) {
-            (Role::Paired, _) => buffers.in_flight() == 0,
-            (Role::Alone, Direction::Capture) => !buffers.is_fed(),
-            (Role::Alone, Direction::Output) => false,
-        };
 
-        match buffers.next_done() {
-            Ok(_) | Err(Refusal::Drained) => Readiness::Ready,
-            Err(_) if buffers.flow() != Flow::Running || is_starved => Readiness::Failed,
-            Err(_) if is_file_io && buffers.in_flight() < buffers.count() => Readiness::Ready,
-            Err(_) => Readiness::Waiting,
+        match (buffers.next_done(), self.role, D::Side::DIRECTION) {
+            (Ok(_) | Err(Refusal::Drained), ..) => Readiness::Ready,
+            (Err(Refusal::Stopped | Refusal::Dead), ..) => Readiness::Failed,
+            (_, Role::Paired, _) if buffers.in_flight() == 0 => Readiness::Failed,
+            // The API has these two answers for a stream that has never had a buffer.
+            (_, _, Direction::Capture) if !buffers.is_fed() => Readiness::Failed,
+            (_, _, Direction::Output) if !buffers.is_fed() => Readiness::Ready,
+            _ if is_file_io && buffers.in_flight() < buffers.count() => Readiness::Ready,
+            _ => Readiness::Waiting,
         }
     }
 
