@@ -132,7 +132,7 @@ TEST_F(hints, come_back_only_where_supported)
 	struct node *node = self->node;
 	struct buffer buffer;
 
-	EXPECT_EQ(variant->are_supported,
+	EXPECT_EQ(variant->on.device != DEVICE_TIGHT,
 		  !!(request.capabilities & V4L2_BUF_CAP_SUPPORTS_MMAP_CACHE_HINTS));
 	EXPECT_EQ(variant->are_supported ? V4L2_MEMORY_FLAG_NON_COHERENT : 0, request.flags);
 

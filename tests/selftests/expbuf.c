@@ -83,6 +83,7 @@ TEST_F(export, refuses_wrong_arguments)
 
 	ASSERT_EQ(2, reqbufs(node, 2));
 	EXPECT_EQ(-EINVAL, expbuf(node, 0, 0, O_RDWR | O_NONBLOCK));
+	EXPECT_EQ(-EINVAL, expbuf(node, 0, 0, O_ACCMODE));
 	EXPECT_EQ(-EINVAL, expbuf(node, 0, node->format.num_planes, O_RDWR));
 	EXPECT_EQ(-EINVAL, expbuf(node, 0, UINT_MAX, O_RDWR));
 

@@ -235,6 +235,8 @@ TEST_F(output, field_comes_from_the_buffer_or_the_format)
 		EXPECT_EQ(V4L2_FIELD_BOTTOM, send(node, buffer).v4l2.field);
 		buffer.v4l2.field = V4L2_FIELD_ALTERNATE;
 		EXPECT_EQ(-EINVAL, buffer_ioctl(node, VIDIOC_QBUF, &buffer));
+		buffer.v4l2.field = V4L2_FIELD_INTERLACED_BT + 1;
+		EXPECT_EQ(-EINVAL, buffer_ioctl(node, VIDIOC_QBUF, &buffer));
 		ASSERT_OK(reqbufs(node, 0));
 	}
 }

@@ -53,7 +53,8 @@ TEST_F(polling, before_the_first_qbuf)
 	/* STREAMOFF makes the next QBUF the first again. */
 	for (int round = 0; round < 2; round++) {
 		ASSERT_OK(streamon(node));
-		EXPECT_EQ(is_output(node) ? 0 : POLLERR, poll_for(node->fd, ANY_DATA, 0));
+		EXPECT_EQ(is_output(node) ? POLLOUT | POLLWRNORM : POLLERR,
+			  poll_for(node->fd, ANY_DATA, 0));
 		ASSERT_TRUE(transfers(node, 0));
 		ASSERT_OK(streamoff(node));
 	}
