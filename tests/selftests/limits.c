@@ -5,6 +5,8 @@
 #include "lib/suite.h"
 
 #define MIB		(1024 * 1024)
+/* What the driver leaves free in a cgroup, for the application's own page faults. */
+#define HEADROOM	(8 * MIB)
 #define CGROUP_ROOT	"/sys/fs/cgroup"
 #define CGROUP		CGROUP_ROOT "/rvivid-selftests"
 
@@ -176,16 +178,19 @@ TEST_F(cgroup, pays_for_the_buffers)
 
 TEST_F(cgroup, at_its_limit_gets_fewer)
 {
-	limit_cgroup(self->frame * 7 / 2);
+	limit_cgroup(HEADROOM + self->frame * 7 / 2);
 	EXPECT_EQ(3, reqbufs(self->node, 64));
 	EXPECT_EQ(-ENOMEM, create_bufs(self->node, 1));
+	EXPECT_EQ(3, reqbufs(self->node, 64));
+
+	memset(anonymous_plane(HEADROOM / 2).data, 1, HEADROOM / 2);
 	attach_memory(self->node, 2);
 	EXPECT_TRUE(transfers(self->node, 2));
 }
 
 TEST_F(cgroup, too_small_for_two_gets_enomem)
 {
-	limit_cgroup(self->frame * 3 / 2);
+	limit_cgroup(HEADROOM + self->frame * 3 / 2);
 	EXPECT_EQ(-ENOMEM, reqbufs(self->node, 64));
 	EXPECT_GT(self->frame, charged());
 }

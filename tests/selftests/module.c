@@ -38,7 +38,7 @@ static int count_matches(const char *pattern)
 TEST(needs_none_of_the_helpers_that_it_replaces)
 {
 	/* Each module that exports a symbol lists the modules that use one. */
-	EXPECT_EQ(1, count_matches("/sys/module/videodev/holders/rvivid"));
+	ASSERT_EQ(1, count_matches("/sys/module/rvivid"));
 	EXPECT_LE(2, count_matches("/sys/module/videobuf2*/holders/vivid"));
 	EXPECT_EQ(1, count_matches("/sys/module/v4l2_tpg/holders/vivid"));
 
