@@ -21,6 +21,7 @@ use self::{
 };
 use crate::{
     color::Coding,
+    factor::Factor,
     format::{
         Component,
         Subsampling, //
@@ -206,8 +207,13 @@ impl Conversion {
                     target.put(channel, samples)?;
                 } else if (y + 1) % down == 0 {
                     let means = prefix(spare, width / across)?;
+                    let upper = if down == Factor::Two {
+                        above
+                    } else {
+                        &*samples
+                    };
 
-                    row::average(if down > 1 { above } else { samples }, samples, means);
+                    row::average(upper, samples, means);
                     target.put(channel, means)?;
                 }
             }

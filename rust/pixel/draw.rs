@@ -81,6 +81,7 @@ impl<'a> Painter<'a> {
         canvas: &mut impl Canvas,
     ) -> Result<(), Error> {
         let height = self.layout.height();
+        let block_height = plane.block_height.get();
         let row_len = plane.bytes_for(self.layout.width());
         let padding = ZEROS
             .get(..placement.stride as usize - row_len)
@@ -100,10 +101,10 @@ impl<'a> Painter<'a> {
             overlay.pack(plane);
         }
 
-        for top in (0..height).step_by(plane.block_height) {
+        for top in (0..height).step_by(block_height) {
             // The first row of a block stands for all of it: no pattern has chroma that changes
             // from one row to the next.
-            let y = mirror(top..top + plane.block_height, height, self.is_upside_down).start;
+            let y = mirror(top..top + block_height, height, self.is_upside_down).start;
             let start = plane.bytes_for(self.strip.window(y));
             let row = self.background.window(start, row_len)?;
             let text = match &mut self.overlay {

@@ -5,6 +5,12 @@
 //! A format is a list of planes, and a plane is a grid of equal blocks of bytes. Layout and packing
 //! work from that description alone.
 
+use crate::factor::Factor::{
+    self,
+    One,
+    Two, //
+};
+
 /// One of the three components of a colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Component {
@@ -59,16 +65,16 @@ const X: Sample = Sample::Filler;
 /// A grid of blocks, each of which covers a few pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Plane {
-    /// The pixels that a block covers across: 1 or 2.
-    pub(crate) block_width: usize,
-    /// The pixels that a block covers down: 1, or 2 if it also covers 2 across.
-    pub(crate) block_height: usize,
+    /// The pixels that a block covers across.
+    pub(crate) block_width: Factor,
+    /// The pixels that a block covers down. Never more than across.
+    pub(crate) block_height: Factor,
     /// The bytes of a block, in memory order. Never empty; those of a component are evenly spaced.
     pub(crate) samples: &'static [Sample],
 }
 
 impl Plane {
-    const fn new(block_width: usize, block_height: usize, samples: &'static [Sample]) -> Self {
+    const fn new(block_width: Factor, block_height: Factor, samples: &'static [Sample]) -> Self {
         Self {
             block_width,
             block_height,
@@ -87,20 +93,23 @@ impl Plane {
     }
 }
 
-const LUMA: Plane = Plane::new(1, 1, &[Y]);
-const CBCR_420: Plane = Plane::new(2, 2, &[CB, CR]);
-const CB_420: Plane = Plane::new(2, 2, &[CB]);
-const CR_420: Plane = Plane::new(2, 2, &[CR]);
+const LUMA: Plane = Plane::new(One, One, &[Y]);
+const CBCR_420: Plane = Plane::new(Two, Two, &[CB, CR]);
+const CB_420: Plane = Plane::new(Two, Two, &[CB]);
+const CR_420: Plane = Plane::new(Two, Two, &[CR]);
 
 /// The pixels that share a sample.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Subsampling {
-    pub(crate) across: usize,
-    pub(crate) down: usize,
+    pub(crate) across: Factor,
+    pub(crate) down: Factor,
 }
 
 impl Subsampling {
-    pub(crate) const NONE: Self = Self { across: 1, down: 1 };
+    pub(crate) const NONE: Self = Self {
+        across: One,
+        down: One,
+    };
 }
 
 /// Where the samples of one component are.
@@ -128,19 +137,20 @@ enum Model {
 pub struct Format {
     fourcc: [u8; 4],
     model: Model,
-    /// For each memory plane, the planes that follow one another in it.
+    /// For each memory plane, the planes that follow one another in it. Their rows are as long as
+    /// those of the first, or half as long.
     memory: &'static [&'static [Plane]],
 }
 
 #[rustfmt::skip]
 static FORMATS: [Format; 10] = [
-    Format::new(b"YUYV", Model::YCbCr, &[&[Plane::new(2, 1, &[Y, CB, Y_RIGHT, CR])]]),
-    Format::new(b"UYVY", Model::YCbCr, &[&[Plane::new(2, 1, &[CB, Y, CR, Y_RIGHT])]]),
+    Format::new(b"YUYV", Model::YCbCr, &[&[Plane::new(Two, One, &[Y, CB, Y_RIGHT, CR])]]),
+    Format::new(b"UYVY", Model::YCbCr, &[&[Plane::new(Two, One, &[CB, Y, CR, Y_RIGHT])]]),
     Format::new(b"NV12", Model::YCbCr, &[&[LUMA, CBCR_420]]),
     Format::new(b"YU12", Model::YCbCr, &[&[LUMA, CB_420, CR_420]]),
-    Format::new(b"RGB3", Model::Rgb,   &[&[Plane::new(1, 1, &[R, G, B])]]),
-    Format::new(b"BGR3", Model::Rgb,   &[&[Plane::new(1, 1, &[B, G, R])]]),
-    Format::new(b"XR24", Model::Rgb,   &[&[Plane::new(1, 1, &[B, G, R, X])]]),
+    Format::new(b"RGB3", Model::Rgb,   &[&[Plane::new(One, One, &[R, G, B])]]),
+    Format::new(b"BGR3", Model::Rgb,   &[&[Plane::new(One, One, &[B, G, R])]]),
+    Format::new(b"XR24", Model::Rgb,   &[&[Plane::new(One, One, &[B, G, R, X])]]),
     Format::new(b"GREY", Model::YCbCr, &[&[LUMA]]),
     Format::new(b"NM12", Model::YCbCr, &[&[LUMA], &[CBCR_420]]),
     Format::new(b"YM12", Model::YCbCr, &[&[LUMA], &[CB_420], &[CR_420]]),
@@ -208,7 +218,11 @@ impl Format {
 
         self.planes().enumerate().find_map(|(index, plane)| {
             let offset = plane.samples.iter().position(is_wanted)?;
-            let count = plane.samples.iter().copied().filter(is_wanted).count();
+            let (count, across) = if plane.samples.contains(&Sample::Right(component)) {
+                (Two, One)
+            } else {
+                (One, plane.block_width)
+            };
 
             Some(Channel {
                 component,
@@ -216,7 +230,7 @@ impl Format {
                 offset,
                 step: plane.samples.len() / count,
                 subsampling: Subsampling {
-                    across: plane.block_width / count,
+                    across,
                     down: plane.block_height,
                 },
             })

@@ -3,6 +3,7 @@
 //! Where the rows of a picture lie in memory.
 
 use crate::{
+    factor::Factor,
     format::{
         Plane,
         Subsampling, //
@@ -29,11 +30,12 @@ impl Size {
     /// Each side of the result is above zero, and at most [`Self::MAX_SIDE`].
     pub fn round_for(self, format: Format) -> Self {
         let Subsampling { across, down } = format.subsampling();
-        let round = |side: u32, step: u32| (side.min(Self::MAX_SIDE) / step).max(1) * step;
+        let round =
+            |side: u32, step: Factor| step.round_down(side.clamp(step as u32, Self::MAX_SIDE));
 
         Self {
-            width: round(self.width, across as u32),
-            height: round(self.height, down as u32),
+            width: round(self.width, across),
+            height: round(self.height, down),
         }
     }
 }
@@ -110,14 +112,19 @@ impl Layout {
 
         for (index, (planes, memory)) in format.memory().iter().zip(&mut layout.memory).enumerate()
         {
-            // The first plane of a buffer has the longest rows, a multiple of all the others.
             let longest = planes.first().map_or(1, packed);
-            let divisor = |plane| longest / packed(plane);
+            let divisor = |plane| {
+                if packed(plane) < longest {
+                    Factor::Two
+                } else {
+                    Factor::One
+                }
+            };
+            let alignment = planes.iter().map(divisor).fold(Factor::One, Factor::max);
             let wish = bytes_per_line.get(index).copied().unwrap_or(0);
 
-            memory.bytes_per_line = wish
-                .clamp(longest, longest + Self::MAX_PADDING)
-                .next_multiple_of(planes.iter().map(divisor).max().unwrap_or(1));
+            memory.bytes_per_line =
+                alignment.round_up(wish.clamp(longest, longest + Self::MAX_PADDING));
 
             for (plane, placement) in planes.iter().zip(&mut placements) {
                 *placement = Placement {
@@ -125,7 +132,7 @@ impl Layout {
                     offset: memory.size,
                     stride: memory.bytes_per_line / divisor(plane),
                 };
-                memory.size = (size.height / plane.block_height as u32)
+                memory.size = (size.height / plane.block_height)
                     .checked_mul(placement.stride)
                     .and_then(|bytes| bytes.checked_add(placement.offset))
                     .ok_or(Error::TooLarge)?;

@@ -4,7 +4,8 @@
 
 use core::ffi::CStr;
 
-const NANOS_PER_SECOND: u64 = 1_000_000_000;
+/// The time that the slowest movement takes for one picture. All of them repeat after it.
+const PERIOD_NS: u64 = 16_000_000_000;
 
 /// The movement of a pattern along one axis. Forward is to the right, or down.
 ///
@@ -76,22 +77,22 @@ impl Movement {
     ///
     /// It moves two pixels at a time, so that subsampled chroma shifts exactly with luma.
     pub(crate) fn shift(self, side: usize, time_ns: u64) -> usize {
-        let (is_forward, seconds) = match self {
+        let (is_forward, laps) = match self {
             Self::BackwardFast => (false, 4),
-            Self::Backward => (false, 8),
-            Self::BackwardSlow => (false, 16),
+            Self::Backward => (false, 2),
+            Self::BackwardSlow => (false, 1),
             Self::Still => return 0,
-            Self::ForwardSlow => (true, 16),
-            Self::Forward => (true, 8),
+            Self::ForwardSlow => (true, 1),
+            Self::Forward => (true, 2),
             Self::ForwardFast => (true, 4),
         };
-        let period = seconds * NANOS_PER_SECOND;
-        let distance = (time_ns % period * side as u64 / period) as usize & !1;
+        let phase = time_ns % PERIOD_NS * laps % PERIOD_NS;
+        let distance = (phase * side as u64 / PERIOD_NS) as usize & !1;
 
-        if is_forward {
+        if is_forward || distance == 0 {
             distance
         } else {
-            (side - distance) % side
+            side - distance
         }
     }
 }

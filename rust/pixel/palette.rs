@@ -59,7 +59,7 @@ impl<'a> Palette<'a> {
         // One pass for each byte of the block keeps all decisions out of the inner loop.
         for (index, sample) in plane.samples.iter().enumerate() {
             let blocks = bytes.chunks_exact_mut(plane.samples.len());
-            let pixels = inks.chunks_exact(plane.block_width);
+            let pixels = inks.chunks_exact(plane.block_width.get());
             let pass = blocks.zip(pixels);
 
             match *sample {

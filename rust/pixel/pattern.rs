@@ -5,7 +5,10 @@
 //! A pattern has few distinct rows. They are painted once, end to end, as a *strip*, and each row
 //! of the picture is a window of that strip.
 
-use core::ffi::CStr;
+use core::{
+    ffi::CStr,
+    num::NonZeroUsize, //
+};
 
 use crate::{
     color::Rgb,
@@ -147,7 +150,7 @@ impl Pattern {
 /// The pattern of one frame, moved but not yet flipped.
 pub(crate) struct Strip {
     shape: Shape,
-    ink_count: usize,
+    ink_count: NonZeroUsize,
     noise: Noise,
     width: usize,
     height: usize,
@@ -162,7 +165,8 @@ impl Strip {
 
         Self {
             shape,
-            ink_count: scene.pattern.colors().count(),
+            ink_count: NonZeroUsize::new(scene.pattern.colors().count())
+                .unwrap_or(NonZeroUsize::MIN),
             noise: Noise::new(scene.frame, height),
             width,
             height,
@@ -210,7 +214,8 @@ impl Strip {
         match self.shape {
             Shape::Bars => 0,
             Shape::Checkers(power) => {
-                let unmoved = (y + self.height - self.shift_down) % self.height;
+                let wrap = if y < self.shift_down { self.height } else { 0 };
+                let unmoved = y + wrap - self.shift_down;
                 ((unmoved >> power) & 1) * self.width
             }
             Shape::Noise => self.noise.window(y),
@@ -219,11 +224,11 @@ impl Strip {
 }
 
 /// Gives pixel `x` the ink `x * count / width`, without a division for each pixel.
-fn paint_bars(row: &mut [u8], count: usize) {
+fn paint_bars(row: &mut [u8], count: NonZeroUsize) {
     let width = row.len();
-    let edge = |bar: usize| (bar * width).div_ceil(count);
+    let edge = |bar: usize| (bar * width + count.get() - 1) / count;
 
-    for bar in 0..count {
+    for bar in 0..count.get() {
         if let Some(inks) = row.get_mut(edge(bar)..edge(bar + 1)) {
             inks.fill(bar as u8);
         }

@@ -51,6 +51,7 @@ mod caption;
 mod color;
 mod convert;
 mod draw;
+mod factor;
 mod format;
 mod layer;
 mod layout;

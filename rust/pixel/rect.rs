@@ -3,6 +3,7 @@
 //! Parts of a picture.
 
 use crate::{
+    format::Subsampling,
     Layout,
     Size, //
 };
@@ -37,17 +38,16 @@ impl Rect {
     /// place and its size are rounded down.
     pub fn fit(self, layout: &Layout) -> Self {
         let picture = layout.size();
-        let block = layout.format().subsampling();
+        let Subsampling { across, down } = layout.format().subsampling();
         let Size { width, height } = Size {
             width: self.width.min(picture.width),
             height: self.height.min(picture.height),
         }
         .round_for(layout.format());
-        let round = |place: u32, step: usize| place - place % step as u32;
 
         Self {
-            left: round(self.left.min(picture.width - width), block.across),
-            top: round(self.top.min(picture.height - height), block.down),
+            left: across.round_down(self.left.min(picture.width - width)),
+            top: down.round_down(self.top.min(picture.height - height)),
             width,
             height,
         }

@@ -7,6 +7,7 @@
 
 use core::{
     iter,
+    num::NonZeroUsize,
     ops::Range, //
 };
 
@@ -31,8 +32,8 @@ const STAMP_WIDTH: usize = GLYPH_WIDTH / 2;
 const PADDING: usize = STAMP_WIDTH;
 
 /// Returns the pixels that a pixel of the font covers each way.
-fn scale(layout: &Layout) -> usize {
-    (layout.height() / ROWS_PER_SCALE).max(1)
+fn scale(layout: &Layout) -> NonZeroUsize {
+    NonZeroUsize::new(layout.height() / ROWS_PER_SCALE).unwrap_or(NonZeroUsize::MIN)
 }
 
 /// A bitmap font of 256 glyphs, each 8 pixels wide and 16 high.
@@ -75,7 +76,7 @@ pub struct Text<'a> {
 /// colours never mix with those of the pattern.
 pub(crate) struct TextBox<'a> {
     text: Text<'a>,
-    scale: usize,
+    scale: NonZeroUsize,
     columns: Range<usize>,
     rows: Range<usize>,
 }
@@ -94,10 +95,10 @@ impl<'a> TextBox<'a> {
         let longest = text.lines.iter().map(|line| line.len()).max()?;
         let characters = longest.min(layout.width());
 
-        let width = (characters * GLYPH_WIDTH + 2 * PADDING) * scale;
-        let height = (lines * GLYPH_HEIGHT * scale).min(quarter);
-        let left = MARGIN * scale;
-        let top = (MARGIN * scale).min(quarter - height);
+        let width = (characters * GLYPH_WIDTH + 2 * PADDING) * scale.get();
+        let height = (lines * GLYPH_HEIGHT * scale.get()).min(quarter);
+        let left = MARGIN * scale.get();
+        let top = (MARGIN * scale.get()).min(quarter - height);
 
         (characters > 0 && height > 0 && left < layout.width()).then(|| Self {
             text,
@@ -121,18 +122,18 @@ impl<'a> TextBox<'a> {
 
     /// Returns the pixels in one stamp.
     pub(crate) fn stamp_width(&self) -> usize {
-        STAMP_WIDTH * self.scale
+        STAMP_WIDTH * self.scale.get()
     }
 
     /// Returns the pixels in all the stamps of a picture.
     pub(crate) fn stamps_len(layout: &Layout) -> usize {
-        (1 << STAMP_WIDTH) * STAMP_WIDTH * scale(layout)
+        (1 << STAMP_WIDTH) * STAMP_WIDTH * scale(layout).get()
     }
 
     /// Paints the stamps, end to end, into [`Self::stamps_len`] inks. Each shows its own number.
     pub(crate) fn paint_stamps(&self, inks: &mut [u8]) {
         for (number, stamp) in inks.chunks_exact_mut(self.stamp_width()).enumerate() {
-            for (bit, pixel) in stamp.rchunks_exact_mut(self.scale).enumerate() {
+            for (bit, pixel) in stamp.rchunks_exact_mut(self.scale.get()).enumerate() {
                 pixel.fill(u8::from(number & (1 << bit) != 0));
             }
         }

@@ -2,6 +2,10 @@
 
 //! Where the samples of the target lie among those of the source, along one axis.
 
+use core::num::NonZeroU64;
+
+use crate::factor::Factor;
+
 /// The bits of a position that are below one sample.
 pub(super) const FRACTION_BITS: u32 = 32;
 
@@ -13,8 +17,8 @@ pub(super) const WEIGHT_ONE: u64 = 256;
 pub(super) struct Grid {
     /// The length of the side: a multiple of `subsampling`, and above zero.
     pub(super) pixels: usize,
-    /// The pixels that share a sample: 1 or 2.
-    pub(super) subsampling: usize,
+    /// The pixels that share a sample.
+    pub(super) subsampling: Factor,
 }
 
 impl Grid {
@@ -41,9 +45,11 @@ impl Axis {
         } else if from.pixels == to.pixels && from.subsampling > to.subsampling {
             Self::Repeat
         } else {
+            let target_len = NonZeroU64::new(to.samples() as u64).unwrap_or(NonZeroU64::MIN);
+
             Self::Interpolate(Scale {
                 source_len: from.samples(),
-                step: ((from.samples() as u64) << FRACTION_BITS) / to.samples() as u64,
+                step: ((from.samples() as u64) << FRACTION_BITS) / target_len,
             })
         }
     }
