@@ -7,10 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from nodes import Node, run
 
-FRAMES = 3
-# The tool warns of a dropped frame, so it must keep up even on a busy machine.
-FRAMES_PER_SECOND = 2
-
 SETTINGS = {
     "single-planar": {"multiplanar": 1, "legacy": 0},
     "multi-planar": {"multiplanar": 2, "legacy": 0},
@@ -18,8 +14,19 @@ SETTINGS = {
     "multi-planar-legacy": {"multiplanar": 2, "legacy": 1},
 }
 KINDS = {"vid-cap": 0x1, "vid-out": 0x100}
-RATE_OPTIONS = {"vid-cap": "--set-parm", "vid-out": "--set-output-parm"}
-CASES = [(setting, kind) for setting in SETTINGS for kind in KINDS]
+NODES = {f"{setting}-{kind}": (setting, kind) for setting in SETTINGS for kind in KINDS}
+NAMES = [*NODES, "sample"]
+LEGACY = [name for name in NODES if "legacy" in name]
+
+# The tool streams at the highest rate with two buffers, and warns of a dropped frame. An emulated
+# guest cannot promise to queue a buffer again within 16 ms, so only two frames are free of luck.
+FEW_FRAMES = 2
+MANY_FRAMES = 10
+DROPPED_FRAME = re.compile(r"got sequence number (\d+), expected (\d+)")
+
+# Of a driver that does not orphan buffers, the tool wants EBUSY from a queue that merely imported
+# a dma-buf which is still open. The API has no such rule. It tries twice.
+IMPORTER_WARNINGS = ["Can free buffers even if exported DMABUF fds still open"] * 2
 
 # The tool counts "OK (Not Supported)" as a pass.
 MUST_RUN = {
@@ -32,44 +39,81 @@ MUST_RUN = {
 
 
 @pytest.fixture(scope="module")
-def reports(load_rvivid):
-    """Starts the tool on every node at once, as it mostly waits for frames."""
-    settings = [SETTINGS[setting] | {"node_types": KINDS[kind]} for setting, kind in CASES]
+def bench(load_rvivid):
+    """Returns each node under test, and a camera of its own that exports dma-bufs for it."""
+    tested = [SETTINGS[setting] | {"node_types": KINDS[kind]} for setting, kind in NODES.values()]
     exporter = SETTINGS["single-planar"] | {"node_types": KINDS["vid-cap"]}
-    devices = load_rvivid(settings + [exporter] * (len(CASES) + 1))
+    devices = load_rvivid(tested + [exporter] * len(NAMES))
     run("modprobe", "rvivid_sample")
 
-    tested = {}
-    for setting, kind in CASES:
-        node = tested[setting, kind] = devices.pop(0).node(kind)
-        node.ctl(f"{RATE_OPTIONS[kind]}={FRAMES_PER_SECOND}")
-    tested["sample"] = Node.named("rvivid-sample")
-
-    with ThreadPoolExecutor(len(tested)) as pool:
-        return {
-            name: pool.submit(examine, node, devices.pop().node("vid-cap"))
-            for name, node in tested.items()
-        }
+    nodes = {name: devices.pop(0).node(kind) for name, (_, kind) in NODES.items()}
+    nodes["sample"] = Node.named("rvivid-sample")
+    return {name: (node, devices.pop().node("vid-cap")) for name, node in nodes.items()}
 
 
-def examine(node, exporter):
-    return run("v4l2-compliance", "-d", node, f"-s{FRAMES}", "--expbuf-device", exporter)
+def examine(bench, frames, names=NAMES, *, with_exporter=True):
+    """Runs the tool on all the nodes at once, as it spends most of its time waiting."""
+
+    def examine_one(node, exporter):
+        options = ["--expbuf-device", exporter] if with_exporter else []
+        return run("v4l2-compliance", "--no-progress", "-d", node, f"-s{frames}", *options)
+
+    with ThreadPoolExecutor(len(names)) as pool:
+        return {name: pool.submit(examine_one, *bench[name]) for name in names}
 
 
-def assert_complies(report):
-    results = re.findall(r"\ttest (.+): (.+)", report)
-    passed = {name for name, result in results if result == "OK"}
-    streaming = {name for name, _ in results if re.match("MMAP|USERPTR|DMABUF", name)}
-
-    assert re.search(r"^Total for .* Failed: 0, Warnings: 0$", report, re.MULTILINE), report
-    assert {name.split()[0] for name in streaming} == {"MMAP", "USERPTR", "DMABUF"}, report
-    assert MUST_RUN | streaming <= passed, report
+@pytest.fixture(scope="module")
+def short_reports(bench):
+    return examine(bench, FEW_FRAMES)
 
 
-@pytest.mark.parametrize(("setting", "kind"), CASES)
-def test_node_complies(reports, setting, kind):
-    assert_complies(reports[setting, kind].result())
+@pytest.fixture(scope="module")
+def long_reports(bench):
+    return examine(bench, MANY_FRAMES)
 
 
-def test_sample_driver_complies(reports):
-    assert_complies(reports["sample"].result())
+@pytest.fixture(scope="module")
+def reports_without_exporter(bench):
+    return examine(bench, FEW_FRAMES, LEGACY, with_exporter=False)
+
+
+def warnings_of(report):
+    """Checks that nothing failed, and returns the warnings."""
+    warnings = re.findall(r"warn: \S+: (.*)", report)
+    assert f"Failed: 0, Warnings: {len(warnings)}\n" in report, report
+    return warnings
+
+
+def expected_warnings(name):
+    return IMPORTER_WARNINGS if name in LEGACY else []
+
+
+def is_dropped_frame(warning):
+    numbers = DROPPED_FRAME.fullmatch(warning)
+    return numbers and int(numbers[1]) > int(numbers[2])
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_complies(short_reports, name):
+    assert warnings_of(short_reports[name].result()) == expected_warnings(name)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_streaming_method_is_tried(short_reports, name):
+    results = re.findall(r"\ttest (.+): (.+)", short_reports[name].result())
+    passed = {test for test, result in results if result == "OK"}
+    streaming = {test for test, _ in results if re.match("MMAP|USERPTR|DMABUF", test)}
+
+    assert {test.split()[0] for test in streaming} == {"MMAP", "USERPTR", "DMABUF"}
+    assert MUST_RUN | streaming <= passed
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_complies_when_buffers_are_reused(long_reports, name):
+    warnings = warnings_of(long_reports[name].result())
+    assert [each for each in warnings if not is_dropped_frame(each)] == expected_warnings(name)
+
+
+@pytest.mark.parametrize("name", LEGACY)
+def test_legacy_has_no_warning_without_an_exporter(reports_without_exporter, name):
+    assert warnings_of(reports_without_exporter[name].result()) == []

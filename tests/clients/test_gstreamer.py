@@ -40,11 +40,11 @@ CONVERTED = [
 IMPORTING = Case(Picture("YUYV"), "dmabuf-import")
 CAMERAS = [*CAPTURED, *CONVERTED, IMPORTING]
 
+# v4l2sink accepts io-mode=rw, but never calls write().
 SENT = [
     Case(Picture("YUYV", BT601), "mmap"),
     Case(Picture("NV12", BT709), "dmabuf"),
     Case(Picture("YU12", BT601), "userptr"),
-    Case(Picture("UYVY", BT709), "rw"),
     Case(Picture("YU12", BT709), multiplanar=2),
 ]
 
@@ -68,7 +68,8 @@ def camera_pipeline(case, device, folder):
         output.set_controls(compute_frame_checksum=1)
         return f"{source} ! v4l2sink device={output} io-mode=dmabuf sync=false"
     if case in CONVERTED:
-        source += " ! videoconvert dither=none ! video/x-raw,format=RGB"
+        # This changes the levels if GStreamer took the camera's colorimetry for another.
+        source += f" ! videoconvert ! video/x-raw,format=I420,colorimetry={picture.standard.name}"
     return f"{source} ! filesink location={folder / str(case)}"
 
 
@@ -86,8 +87,8 @@ class TestSource:
         case.picture.assert_bars((folder / str(case)).read_bytes(), FRAMES)
 
     @pytest.mark.parametrize("case", CONVERTED, ids=str)
-    def test_converts_bars_with_the_drivers_colorimetry(self, folder, case):
-        replace(case.picture, fourcc="RGB3").assert_bars((folder / str(case)).read_bytes(), FRAMES)
+    def test_user_memory_gets_bars_of_the_stated_colorimetry(self, folder, case):
+        replace(case.picture, fourcc="YU12").assert_bars((folder / str(case)).read_bytes(), FRAMES)
 
     def test_imported_dmabufs_get_the_same_picture(self, devices, folder):
         mapped = (folder / str(replace(IMPORTING, io_mode="mmap"))).read_bytes()
@@ -132,7 +133,7 @@ class TestSink:
         format_ = outputs[case].output_format()
         encoding = {BT601: "ITU-R 601", BT709: "Rec. 709"}[case.picture.standard]
 
-        assert encoding in format_.get("YCbCr/HSV Encoding", format_.get("YCbCr Encoding"))
+        assert encoding in format_["YCbCr/HSV Encoding"]
         assert "Limited Range" in format_["Quantization"]
 
     def test_gets_back_only_buffers_that_it_queued(self, warnings):

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import cv2
 import pytest
-from pictures import BT601, EVERY_PICTURE, Picture
+from pictures import EVERY_PICTURE, Picture
 
 FRAMES = 3
 
-# OpenCV converts with BT.601 whatever the driver says, and gives GREY three channels.
-CONVERTED = [each for each in EVERY_PICTURE if each.standard == BT601 and each.fourcc != "GREY"]
+# With any driver, OpenCV 4.10 cuts an unconverted XR24 frame short, converts with BT.601 only,
+# and swaps red and blue when it converts NV12.
+UNCONVERTED = [picture for picture in EVERY_PICTURE if picture.fourcc != "XR24"]
+CONVERTED = [Picture(fourcc) for fourcc in ("YUYV", "UYVY", "YU12", "RGB3", "BGR3", "XR24")]
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +49,7 @@ def assert_reads_bars(capture, picture):
         picture.assert_bars(frame.tobytes(), 1)
 
 
-@pytest.mark.parametrize("picture", EVERY_PICTURE, ids=str)
+@pytest.mark.parametrize("picture", UNCONVERTED, ids=str)
 def test_captures_bars(capture, picture):
     assert capture.set(cv2.CAP_PROP_CONVERT_RGB, 0)
     assert_reads_bars(capture, picture)
