@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <fcntl.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "../lib/system.h"
+#include "context.h"
+
+/* The parameters for enum m2m_device. */
+#define NODES		"n_devs=3 node_types=0x7000000,0x7000000,0x7000000"
+#define BEHAVIOUR	"multiplanar=1,2,1 max_memory_mb=1024,1024,8"
+
+void load_m2m_devices(void)
+{
+	module_load("rvivid", NODES " " BEHAVIOUR);
+}
+
+int m2m_node_number(enum role role, enum m2m_device device)
+{
+	static const char * const suffixes[] = { "convert", "encode", "decode" };
+	char name[32];
+
+	snprintf(name, sizeof(name), "rvivid-%03d-%s", device, suffixes[role]);
+	return node_number(name);
+}
+
+void refresh_format(struct node *queue)
+{
+	must(!format_ioctl(queue, VIDIOC_G_FMT, &queue->format));
+}
+
+static struct node *queue_of(int fd, enum v4l2_buf_type type)
+{
+	struct node *queue = malloc(sizeof(*queue));
+
+	must(queue);
+	*queue = (struct node){ .fd = fd, .type = type, .memory = V4L2_MEMORY_MMAP };
+	for (int slot = 0; slot < MAX_SLOTS; slot++)
+		for (int plane = 0; plane < MAX_PLANES; plane++)
+			queue->planes[slot][plane].fd = -1;
+	refresh_format(queue);
+	return queue;
+}
+
+struct context *context_open_plain(enum role role, enum m2m_device device)
+{
+	struct context *context = calloc(1, sizeof(*context));
+	int fd = open_number(m2m_node_number(role, device), O_RDWR);
+
+	must(context && fd >= 0);
+	context->fd = fd;
+	context->role = role;
+	context->view = (struct view){ noise, { .width = WIDTH, .height = HEIGHT } };
+	context->stream.view = context->view;
+
+	if (device == M2M_MULTI) {
+		context->output = queue_of(fd, V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE);
+		context->capture = queue_of(fd, V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE);
+	} else {
+		context->output = queue_of(fd, V4L2_BUF_TYPE_VIDEO_OUTPUT);
+		context->capture = queue_of(fd, V4L2_BUF_TYPE_VIDEO_CAPTURE);
+	}
+	return context;
+}
+
+struct context *context_open(enum role role, enum m2m_device device)
+{
+	struct context *context = context_open_plain(role, device);
+	uint32_t fourcc = device == M2M_MULTI ? V4L2_PIX_FMT_NV12M : V4L2_PIX_FMT_NV12;
+
+	must(!subscribe(context, V4L2_EVENT_EOS));
+	if (role == DECODE) {
+		must(!subscribe(context, V4L2_EVENT_SOURCE_CHANGE));
+		must(!set_format(context->output, V4L2_PIX_FMT_H264, WIDTH, HEIGHT));
+		must(!set_format(context->capture, fourcc, WIDTH, HEIGHT));
+	} else {
+		set_raw_format(context, fourcc, WIDTH, HEIGHT);
+	}
+	if (role == ENCODE)
+		must(!set_control(context->output, V4L2_CID_MPEG_VIDEO_GOP_SIZE, 1));
+	return context;
+}
+
+void set_raw_format(struct context *context, uint32_t fourcc, uint32_t width, uint32_t height)
+{
+	must(!set_format(context->output, fourcc, width, height));
+	if (context->role == CONVERT)
+		must(!set_format(context->capture, fourcc, width, height));
+	refresh_format(context->capture);
+	context->view.area = (struct v4l2_rect){ .width = width, .height = height };
+}
+
+void start_queue(struct node *queue, unsigned int count)
+{
+	allocate(queue, count);
+	must(!streamon(queue));
+}
+
+void restart_queue(const struct node *queue)
+{
+	must(!streamoff(queue));
+	must(!streamon(queue));
+}
+
+void release_queue(struct node *queue)
+{
+	must(!streamoff(queue));
+	node_release_planes(queue);
+	must(!reqbufs(queue, 0));
+}
+
+void context_close(struct context *context)
+{
+	context->capture->fd = -1;
+	node_close(context->capture);
+	node_close(context->output);
+	free(context);
+}
+
+int command(const struct context *context, enum command command)
+{
+	struct v4l2_encoder_cmd to_encoder = { .cmd = command };
+	struct v4l2_decoder_cmd to_decoder = { .cmd = command };
+
+	if (context->role == DECODE)
+		return xioctl(context->fd, VIDIOC_DECODER_CMD, &to_decoder);
+	return xioctl(context->fd, VIDIOC_ENCODER_CMD, &to_encoder);
+}
+
+int subscribe(const struct context *context, uint32_t type)
+{
+	struct v4l2_event_subscription subscription = { .type = type };
+
+	return xioctl(context->fd, VIDIOC_SUBSCRIBE_EVENT, &subscription);
+}
+
+uint32_t next_event(const struct context *context, int timeout_ms)
+{
+	struct v4l2_event event;
+	int ready = poll_for(context->fd, POLLPRI, timeout_ms);
+
+	if (!ready)
+		return 0;
+	must(ready == POLLPRI && !xioctl(context->fd, VIDIOC_DQEVENT, &event));
+	if (event.type == V4L2_EVENT_SOURCE_CHANGE)
+		must(event.u.src_change.changes == V4L2_EVENT_SRC_CH_RESOLUTION);
+	return event.type;
+}
+
+struct v4l2_rect get_selection(const struct node *queue, uint32_t target)
+{
+	struct v4l2_selection selection = { .type = queue->type, .target = target };
+
+	must(!xioctl(queue->fd, VIDIOC_G_SELECTION, &selection));
+	return selection.r;
+}
+
+const char *selection_text(const struct node *queue, uint32_t target)
+{
+	struct v4l2_rect rect = get_selection(queue, target);
+	static char text[64];
+
+	snprintf(text, sizeof(text), "%ux%u+%d+%d", rect.width, rect.height, rect.left, rect.top);
+	return text;
+}
+
+int set_selection(const struct node *queue, uint32_t target, uint32_t flags, struct v4l2_rect rect)
+{
+	struct v4l2_selection selection = {
+		.type = queue->type,
+		.target = target,
+		.flags = flags,
+		.r = rect,
+	};
+
+	return xioctl(queue->fd, VIDIOC_S_SELECTION, &selection);
+}
+
+int set_crop(struct context *context, int left, int top, int width, int height)
+{
+	struct v4l2_rect rect = { left, top, width, height };
+	int error = set_selection(context->output, V4L2_SEL_TGT_CROP, 0, rect);
+
+	if (!error)
+		context->view.area = rect;
+	return error;
+}
+
+void follow_source(struct context *context)
+{
+	struct v4l2_rect visible = get_selection(context->capture, V4L2_SEL_TGT_COMPOSE);
+
+	refresh_format(context->capture);
+	context->view.area.width = visible.width;
+	context->view.area.height = visible.height;
+}
