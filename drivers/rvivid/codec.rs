@@ -21,7 +21,10 @@ use media::{
         Flags,
         Metadata, //
     },
-    color::Colorimetry,
+    color::{
+        Colorimetry,
+        Colorspace, //
+    },
     control::{
         id,
         Control, //
@@ -49,7 +52,8 @@ const NV12M: u32 = fourcc(b"NM12");
 const YU12M: u32 = fourcc(b"YM12");
 
 fn raw_formats(multiplanar: bool) -> Catalog {
-    Catalog::of(multiplanar, |format| {
+    // FFmpeg takes sRGB to mean that the samples are RGB.
+    Catalog::of(multiplanar, Colorspace::SMPTE170M, |format| {
         [NV12, YU12, NV12M, YU12M].contains(&format.fourcc())
     })
 }

@@ -38,6 +38,9 @@ media::text_parameters! {
 
 const MAX_DEVICES: usize = 64;
 
+/// The V4L2 core has no more minor numbers.
+const MAX_NODES: usize = 256;
+
 /// Returns the configuration of each device. A wrong value is logged, and gives `EINVAL`.
 pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
     let count = Value::whole(&N_DEVS).within(1..=MAX_DEVICES as u32)?;
@@ -48,6 +51,12 @@ pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
         configs.push(read_device(device)?, GFP_KERNEL)?;
     }
     configs.truncate(count as usize);
+
+    let nodes = configs.iter().flat_map(|c| c.node_types.iter()).count();
+    if nodes > MAX_NODES {
+        pr_err!("n_devs and node_types give {nodes} nodes, but must give 1 to {MAX_NODES}\n");
+        return Err(EINVAL);
+    }
     Ok(configs)
 }
 

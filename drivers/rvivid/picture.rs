@@ -33,17 +33,24 @@ pub(crate) const DEFAULT_SIZE: Size = Size::new(640, 360);
 pub(crate) struct Catalog {
     multiplanar: bool,
     includes: fn(&pixel::Format) -> bool,
+    /// What is assumed if an application states none.
+    colorspace: Colorspace,
 }
 
 impl Catalog {
     pub(crate) fn of_all(multiplanar: bool) -> Self {
-        Self::of(multiplanar, |_| true)
+        Self::of(multiplanar, Colorspace::SRGB, |_| true)
     }
 
-    pub(crate) fn of(multiplanar: bool, includes: fn(&pixel::Format) -> bool) -> Self {
+    pub(crate) fn of(
+        multiplanar: bool,
+        colorspace: Colorspace,
+        includes: fn(&pixel::Format) -> bool,
+    ) -> Self {
         Self {
             multiplanar,
             includes,
+            colorspace,
         }
     }
 
@@ -60,6 +67,24 @@ impl Catalog {
 
     pub(crate) fn get(self, index: usize) -> Result<pixel::Format> {
         self.iter().nth(index).ok_or(EINVAL)
+    }
+
+    /// Returns the colorimetry of `wish`, with a colorspace that video can have.
+    pub(crate) fn stated_colorimetry(self, wish: &Format) -> Colorimetry {
+        let stated = wish.colorimetry;
+        match stated.colorspace {
+            Colorspace::DEFAULT | Colorspace::BT878 => Colorimetry {
+                colorspace: self.colorspace,
+                ..stated
+            },
+            // Short for sRGB at full range, and meant for JPEG files alone.
+            Colorspace::JPEG => Colorimetry {
+                colorspace: Colorspace::SRGB,
+                quantization: stated.effective_quantization(false),
+                ..stated
+            },
+            _ => stated,
+        }
     }
 
     /// Answers `VIDIOC_ENUM_FMT`.
@@ -94,7 +119,7 @@ impl Picture {
         Ok(Self {
             layout: layout.map_err(|_| EINVAL)?,
             field: Field::NONE,
-            colorimetry: Colorimetry::of(Colorspace::SRGB),
+            colorimetry: Colorimetry::of(catalog.colorspace),
         })
     }
 
@@ -127,7 +152,7 @@ impl Picture {
                 true => wish.field,
                 false => Field::NONE,
             },
-            colorimetry: stated_colorimetry(wish),
+            colorimetry: catalog.stated_colorimetry(wish),
             ..self.laid_out(catalog, wish, wish.size)?
         })
     }
@@ -192,24 +217,6 @@ impl Picture {
             asks_for_colorimetry: false,
             planes: planes.collect(),
         }
-    }
-}
-
-/// Returns the colorimetry of `wish`, with a colorspace that video can have.
-pub(crate) fn stated_colorimetry(wish: &Format) -> Colorimetry {
-    let stated = wish.colorimetry;
-    match stated.colorspace {
-        Colorspace::DEFAULT | Colorspace::BT878 => Colorimetry {
-            colorspace: Colorspace::SRGB,
-            ..stated
-        },
-        // Short for sRGB at full range, and meant for JPEG files alone.
-        Colorspace::JPEG => Colorimetry {
-            colorspace: Colorspace::SRGB,
-            quantization: stated.effective_quantization(false),
-            ..stated
-        },
-        _ => stated,
     }
 }
 

@@ -18,15 +18,19 @@ mod convert;
 mod crop;
 mod device;
 mod faults;
-mod pace;
+mod paced;
 mod parameters;
 mod picture;
+mod rates;
 mod vid_cap;
 mod vid_out;
 
 use kernel::prelude::*;
 
-use crate::device::Device;
+use crate::{
+    config::DeviceConfig,
+    device::Device, //
+};
 
 module! {
     type: Rvivid,
@@ -39,12 +43,18 @@ struct Rvivid {
     _devices: KVec<Device>,
 }
 
-impl kernel::Module for Rvivid {
-    fn init(_module: &'static ThisModule) -> Result<Self> {
+impl Rvivid {
+    fn new(configs: &[DeviceConfig]) -> Result<Self> {
         let mut devices = KVec::new();
-        for (number, config) in parameters::read()?.iter().enumerate() {
+        for (number, config) in configs.iter().enumerate() {
             devices.push(Device::new(number, config)?, GFP_KERNEL)?;
         }
         Ok(Self { _devices: devices })
+    }
+}
+
+impl kernel::Module for Rvivid {
+    fn init(_module: &'static ThisModule) -> Result<Self> {
+        Self::new(&parameters::read()?).inspect_err(|_| media::device::wait_until_unused())
     }
 }

@@ -34,6 +34,7 @@ use media::{
 };
 use videobuf::{
     Driver,
+    Patience,
     Queue, //
 };
 
@@ -43,10 +44,8 @@ use self::{
 };
 use crate::{
     config::NodeConfig,
-    faults::{
-        Faults,
-        Faulty, //
-    },
+    faults::Faults,
+    paced::PacedNode,
     picture::Catalog, //
 };
 
@@ -55,6 +54,7 @@ pub(crate) struct VidCap {
     catalog: Catalog,
     look: Arc<Mutex<Look>>,
     faults: Faults,
+    patience: Patience,
     #[pin]
     queue: Queue<Sensor>,
 }
@@ -70,17 +70,20 @@ impl VidCap {
             catalog,
             look,
             faults,
+            patience: sensor.pace.patience.clone(),
             queue <- Queue::new(sensor, config.queue),
         });
         Arc::pin_init(node, GFP_KERNEL)
     }
 }
 
-impl Faulty for VidCap {
+impl PacedNode for VidCap {
     type Driver = Sensor;
 
-    fn targets(&self) -> (&Faults, &Queue<Sensor>) {
-        (&self.faults, &self.queue)
+    const DEFAULT_PATIENCE_MS: u32 = Patience::DEFAULT_MILLIS;
+
+    fn parts(&self) -> (&Queue<Sensor>, &Faults, &Patience) {
+        (&self.queue, &self.faults, &self.patience)
     }
 }
 
@@ -103,10 +106,10 @@ impl node::Operations for VidCap {
     }
 
     fn set_format(&self, _: Direction, wish: &Format) -> Result<Format> {
-        let mut locked = self.queue.lock()?;
-        let sensor = locked.reconfigure()?;
-        sensor.picture = sensor.nearest(self.catalog, wish)?;
-        Ok(sensor.format())
+        self.queue.reconfigure(|sensor| {
+            sensor.picture = sensor.nearest(self.catalog, wish)?;
+            Ok(sensor.format())
+        })
     }
 
     fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
@@ -124,16 +127,10 @@ impl node::Operations for VidCap {
     }
 
     fn interval(&self, _: Direction) -> Result<Interval> {
-        Ok(self.queue.lock()?.driver().interval)
+        self.paced_interval()
     }
 
     fn set_interval(&self, _: Direction, wish: Option<Interval>) -> Result<Interval> {
-        let interval = modes::nearest_interval(wish);
-        let mut locked = self.queue.lock()?;
-        let (sensor, clock) = locked.adjust();
-
-        sensor.interval = interval;
-        clock.inspect(|clock| clock.set_interval(interval));
-        Ok(interval)
+        self.set_paced_interval(modes::nearest_interval(wish))
     }
 }

@@ -11,7 +11,6 @@ use kernel::{
 use media::{
     buffer::Direction,
     clock::{
-        FrameClock,
         Interval,
         Intervals, //
     },
@@ -29,6 +28,9 @@ use media::{
 use videobuf::{
     Driver,
     Output,
+    Pace,
+    Pacer,
+    Patience,
     Queue,
     Stream, //
 };
@@ -37,41 +39,46 @@ use self::checksum::Checksum;
 use crate::{
     config::NodeConfig,
     controls,
-    faults::{
-        Faults,
-        Faulty, //
+    faults::Faults,
+    paced::{
+        PacedDriver,
+        PacedNode, //
     },
-    pace,
     picture::{
         Catalog,
         Picture, //
     }, //
+    rates,
 };
 
 pub(crate) struct Transmitter {
     picture: Picture,
-    interval: Interval,
+    pace: Pace,
     checksum: Arc<Checksum>,
     faults: Faults,
 }
 
+impl PacedDriver for Transmitter {
+    fn pace(&mut self) -> &mut Pace {
+        &mut self.pace
+    }
+}
+
 impl Driver for Transmitter {
     type Side = Output;
-    type Running = FrameClock;
+    type Running = Pacer;
 
     fn format(&self) -> Format {
         self.picture.to_format()
     }
 
-    fn start(&mut self, stream: Stream<Output>) -> Result<FrameClock> {
+    fn start(&mut self, stream: Stream<Output>) -> Result<Pacer> {
         let (format, checksum, faults) =
             (self.format(), self.checksum.clone(), self.faults.clone());
 
-        FrameClock::start(c"rvivid-out", self.interval, move |tick| {
-            if let Some(buffer) = stream.take_for(tick) {
-                if checksum.update(&buffer, &format).is_ok() {
-                    faults.finish(buffer);
-                }
+        Pacer::start(c"rvivid-out", &self.pace, stream, move |buffer, _| {
+            if checksum.update(&buffer, &format).is_ok() {
+                faults.finish(buffer);
             }
         })
     }
@@ -82,6 +89,7 @@ pub(crate) struct VidOut {
     catalog: Catalog,
     checksum: Arc<Checksum>,
     faults: Faults,
+    patience: Patience,
     #[pin]
     queue: Queue<Transmitter>,
 }
@@ -91,7 +99,7 @@ impl VidOut {
         let catalog = Catalog::of_all(config.multiplanar);
         let transmitter = Transmitter {
             picture: Picture::new(catalog)?,
-            interval: pace::DEFAULT_INTERVAL,
+            pace: Pace::new(rates::DEFAULT_INTERVAL)?,
             checksum: Arc::new(Checksum::new(), GFP_KERNEL)?,
             faults: Faults::new()?,
         };
@@ -100,17 +108,21 @@ impl VidOut {
             catalog,
             checksum: transmitter.checksum.clone(),
             faults: transmitter.faults.clone(),
+            patience: transmitter.pace.patience.clone(),
             queue <- Queue::new(transmitter, config.queue),
         });
         Arc::pin_init(node, GFP_KERNEL)
     }
 }
 
-impl Faulty for VidOut {
+impl PacedNode for VidOut {
     type Driver = Transmitter;
 
-    fn targets(&self) -> (&Faults, &Queue<Transmitter>) {
-        (&self.faults, &self.queue)
+    /// A late frame is a repeated one, which the application should see in `sequence`.
+    const DEFAULT_PATIENCE_MS: u32 = 0;
+
+    fn parts(&self) -> (&Queue<Transmitter>, &Faults, &Patience) {
+        (&self.queue, &self.faults, &self.patience)
     }
 }
 
@@ -122,6 +134,7 @@ impl node::Operations for VidOut {
         controls::heading(),
         Self::ERROR_FLAG_BUTTON,
         Self::FATAL_ERROR_BUTTON,
+        Self::PATIENCE_CONTROL,
         Control::boolean(
             controls::COMPUTE_CHECKSUM,
             c"Compute Frame Checksum",
@@ -153,10 +166,10 @@ impl node::Operations for VidOut {
     }
 
     fn set_format(&self, _: Direction, wish: &Format) -> Result<Format> {
-        let mut locked = self.queue.lock()?;
-        let picture = &mut locked.reconfigure()?.picture;
-        *picture = picture.as_sent(self.catalog, wish)?;
-        Ok(picture.to_format())
+        self.queue.reconfigure(|transmitter| {
+            transmitter.picture = transmitter.picture.as_sent(self.catalog, wish)?;
+            Ok(transmitter.format())
+        })
     }
 
     fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
@@ -168,20 +181,14 @@ impl node::Operations for VidOut {
     }
 
     fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<Intervals> {
-        pace::intervals(index)
+        rates::intervals(index)
     }
 
     fn interval(&self, _: Direction) -> Result<Interval> {
-        Ok(self.queue.lock()?.driver().interval)
+        self.paced_interval()
     }
 
     fn set_interval(&self, _: Direction, wish: Option<Interval>) -> Result<Interval> {
-        let interval = pace::nearest_interval(wish);
-        let mut locked = self.queue.lock()?;
-        let (transmitter, clock) = locked.adjust();
-
-        transmitter.interval = interval;
-        clock.inspect(|clock| clock.set_interval(interval));
-        Ok(interval)
+        self.set_paced_interval(rates::nearest_interval(wish))
     }
 }

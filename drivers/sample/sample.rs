@@ -12,10 +12,7 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
-    clock::{
-        FrameClock,
-        Interval, //
-    },
+    clock::Interval,
     device,
     format::{
         fourcc,
@@ -27,6 +24,8 @@ use media::{
 use videobuf::{
     Buffer,
     Capture,
+    Pace,
+    Pacer,
     Queue,
     Stream, //
 };
@@ -49,19 +48,17 @@ struct Sensor {
 
 impl videobuf::Driver for Sensor {
     type Side = Capture;
-    type Running = FrameClock;
+    type Running = Pacer;
 
     fn format(&self) -> Format {
         self.format
     }
 
-    fn start(&mut self, stream: Stream<Capture>) -> Result<FrameClock> {
-        FrameClock::start(NAME, INTERVAL, move |tick| {
-            // With no buffer the frame is dropped. A buffer that is dropped goes back as an error.
-            if let Some(mut buffer) = stream.take_for(tick) {
-                if draw(&mut buffer, tick.frame).is_ok() {
-                    buffer.finish();
-                }
+    fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
+        Pacer::start(NAME, &Pace::new(INTERVAL)?, stream, |mut buffer, tick| {
+            // A buffer that is dropped unfinished goes back to the application as an error.
+            if draw(&mut buffer, tick.frame).is_ok() {
+                buffer.finish();
             }
         })
     }

@@ -20,6 +20,15 @@ struct module *media_helper_this_module(void)
 	return THIS_MODULE;
 }
 
+/* One reference is the loader's, until init returns. */
+void media_helper_wait_until_unused(void)
+{
+#ifdef CONFIG_MODULE_UNLOAD
+	while (module_refcount(THIS_MODULE) > 1)
+		schedule_timeout_idle(HZ / 10);
+#endif
+}
+
 int media_helper_mutex_lock_interruptible(struct mutex *lock)
 {
 	return mutex_lock_interruptible(lock);

@@ -9,6 +9,7 @@
 #include <linux/types.h>
 
 struct module *media_helper_this_module(void);
+void media_helper_wait_until_unused(void);
 int media_helper_mutex_lock_interruptible(struct mutex *lock);
 void media_helper_sleep_until(const int *woken, ktime_t deadline);
 void media_helper_cond_resched(void);

@@ -188,6 +188,11 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Decoder<S, T> {
         self.stream.output.flush();
     }
 
+    /// Whether an "end of stream" NAL unit has been read since the last call.
+    pub fn take_end_of_stream(&mut self) -> bool {
+        core::mem::take(&mut self.stream.has_ended)
+    }
+
     /// Whether a picture can be pulled.
     pub fn has_output(&self) -> bool {
         self.stream.output.due().is_some()

@@ -128,6 +128,15 @@ pub enum Intervals {
     },
 }
 
+/// What a [`FrameClock`]'s function makes of a tick.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    /// It is dealt with.
+    Over,
+    /// It is to be offered again when the bell rings, and at this time at the latest.
+    AgainBy(Time),
+}
+
 /// Calls a function for each frame, in a thread of its own that sleeps on a high-resolution timer.
 ///
 /// Frame 0 is due at once. No tick is ever left out: after a delay, the late ones follow each other
@@ -142,16 +151,21 @@ impl FrameClock {
     pub fn start(
         name: &CStr,
         interval: Interval,
-        mut on_tick: impl FnMut(&Tick) + Send + 'static,
+        bell: Arc<Bell>,
+        mut on_tick: impl FnMut(&Tick) -> Turn + Send + 'static,
     ) -> Result<Self> {
         let timetable = Timetable::new(Time::now(), interval);
         let timetable = Arc::pin_init(new_spinlock!(timetable), GFP_KERNEL)?;
         let shared = timetable.clone();
+        let mut waiting = None;
 
-        let worker = Worker::spawn(name, Bell::new()?, move || {
-            let tick = shared.lock().take_due(Time::now());
-            if let Some(tick) = tick {
-                on_tick(&tick);
+        let worker = Worker::spawn(name, bell, move || {
+            let due = waiting.take();
+            if let Some(tick) = due.or_else(|| shared.lock().take_due(Time::now())) {
+                if let Turn::AgainBy(deadline) = on_tick(&tick) {
+                    waiting = Some(tick);
+                    return Some(deadline);
+                }
             }
             Some(shared.lock().next_due())
         })?;

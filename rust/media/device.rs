@@ -127,3 +127,13 @@ impl Registration {
         &self.device.name
     }
 }
+
+/// Waits until no file, mapping or dma-buf holds the module. Its nodes must be unregistered.
+///
+/// A node can be opened while its module still initialises, and the kernel frees a module whose
+/// `init` fails without regard to its users. So an `init` that fails after it has registered a node
+/// must call this before it returns.
+pub fn wait_until_unused() {
+    // SAFETY: The function can be called wherever sleeping is allowed.
+    unsafe { bindings::media_helper_wait_until_unused() }
+}

@@ -10,7 +10,8 @@ use kernel::{
     sync::{
         new_mutex,
         Arc,
-        Mutex, //
+        Mutex,
+        MutexGuard, //
     }, //
 };
 
@@ -56,6 +57,16 @@ impl Events {
         *self.0.lock() = None;
     }
 
+    /// Begins a batch of news. The file's `poll` waits for it, and so sees all of it or none.
+    pub fn batch(&self) -> Batch<'_> {
+        Batch(self.0.lock())
+    }
+}
+
+/// A lock under which events are sent, and buffers can be finished.
+pub struct Batch<'a>(MutexGuard<'a, Option<Handle>>);
+
+impl Batch<'_> {
     /// Sends `event`, if the file has subscribed to it.
     pub fn send(&self, event: Event) {
         let mut raw: bindings::v4l2_event = pin_init::zeroed();
@@ -64,7 +75,7 @@ impl Events {
             raw.u.src_change.changes = bindings::V4L2_EVENT_SRC_CH_RESOLUTION;
         }
 
-        if let Some(handle) = &*self.0.lock() {
+        if let Some(handle) = &*self.0 {
             // SAFETY: The handle is initialised by its invariant, and the lock keeps it so.
             unsafe { bindings::v4l2_event_queue_fh(handle.0.as_ptr(), &raw) }
         }

@@ -141,6 +141,8 @@ impl Worker {
                 name.as_char_ptr(),
             )
         })
+        // At the limit on threads the error is `EAGAIN`, which a caller would take for "no frame yet".
+        .map_err(|error| if error == EAGAIN { ENOMEM } else { error })
         .and_then(|task| NonNull::new(task).ok_or(ENOMEM))
         // SAFETY: `duty` came from `into_raw`, and no thread has it.
         .inspect_err(|_| drop(unsafe { KBox::from_raw(duty) }))?;

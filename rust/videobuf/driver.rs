@@ -35,7 +35,7 @@ pub trait Driver: Send + Unpin + 'static {
     /// [`Capture`] or [`Output`].
     type Side: Side;
 
-    /// Whatever works on the stream, such as a [`FrameClock`](media::clock::FrameClock).
+    /// Whatever works on the stream, such as a [`Pacer`](crate::Pacer).
     ///
     /// It is dropped to stop the stream. By then its buffers refuse further reads and writes. Once
     /// the drop returns, none may be in progress.
@@ -46,9 +46,6 @@ pub trait Driver: Send + Unpin + 'static {
 
     /// Starts a stream. If this fails, it must not have taken a buffer.
     fn start(&mut self, stream: Stream<Self::Side>) -> Result<Self::Running>;
-
-    /// Says that a buffer has been queued during a stream.
-    fn queued(&mut self, _running: &mut Self::Running) {}
 
     /// Returns whether timestamps are of the start of exposure, and not of the end of the frame.
     fn stamps_exposure(&self) -> bool {

@@ -150,6 +150,11 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
         self.fed
     }
 
+    /// Returns whether a last buffer waits to be dequeued.
+    pub(crate) fn is_ending(&self) -> bool {
+        self.last.is_some()
+    }
+
     pub(crate) fn get(&self, index: u32) -> Result<(State, &T), Refusal> {
         match self.slots.get(index as usize) {
             Some(Slot(Some(entry))) => Ok((entry.state, &entry.data)),

@@ -9,6 +9,7 @@
 
 mod drain;
 mod engine;
+mod job;
 mod port;
 mod processor;
 
@@ -37,6 +38,7 @@ use self::{
     engine::Engine,
     port::{
         CapturePort,
+        Crew,
         OutputPort, //
     }, //
 };
@@ -90,9 +92,10 @@ impl<P: Processor> Context<P> {
     ) -> impl PinInit<Self, Error> {
         pin_init::pin_init_scope(move || {
             let engine = Engine::new(processor, settings, events)?;
+            let crew = Crew::new(engine.clone())?;
             Ok(try_pin_init!(Self {
-                output <- Queue::with_role(OutputPort(engine.clone()), config.clone(), Role::Paired),
-                capture <- Queue::with_role(CapturePort(engine.clone()), config, Role::Paired),
+                output <- Queue::with_role(OutputPort(crew.clone()), config.clone(), Role::Paired),
+                capture <- Queue::with_role(CapturePort(crew), config, Role::Paired),
                 engine,
             }))
         })

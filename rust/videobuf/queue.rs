@@ -12,6 +12,10 @@ use kernel::{
     prelude::*,
     static_lock_class,
     sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
         Arc,
         Mutex,
         MutexGuard, //
@@ -77,7 +81,8 @@ pub(crate) enum Role {
     Paired,
 }
 
-/// What only system calls use. They take turns, but none keeps its turn while it waits.
+/// What only system calls use. It is released while a call waits for a buffer, but not while it
+/// waits for the application's memory.
 struct Control<D: Driver> {
     /// Declared first, so that a stream ends before its driver does.
     running: Option<(D::Running, Arc<Run>)>,
@@ -94,11 +99,22 @@ enum Claim {
     FileIo(FileId, FileIo),
 }
 
+impl Claim {
+    fn file(&self) -> Option<FileId> {
+        match *self {
+            Self::Free => None,
+            Self::Selected(file) | Self::Streaming(file) | Self::FileIo(file, _) => Some(file),
+        }
+    }
+}
+
 /// A buffer queue, with the [`Driver`] that it serves.
 #[pin_data]
 pub struct Queue<D: Driver> {
     #[pin]
     control: Mutex<Control<D>>,
+    /// The file of the latest claim, for reading without the lock.
+    claimant: Atomic<usize>,
     shared: Arc<Shared>,
     config: Config,
     role: Role,
@@ -124,6 +140,7 @@ impl<D: Driver> Queue<D> {
 
         try_pin_init!(Self {
             control <- Mutex::new(control, name, class),
+            claimant: Atomic::new(0),
             shared: match Config::BUFFER_LIMITS.contains(&config.max_buffers) {
                 true => Shared::new(config.max_buffers)?,
                 false => return Err(EINVAL),
@@ -141,6 +158,22 @@ impl<D: Driver> Queue<D> {
             control: lock_interruptible(&self.control)?,
             queue: self,
         })
+    }
+
+    /// Makes a change that buffers depend on, or fails with `EBUSY` if there are any.
+    ///
+    /// Every change to [`Driver::format`] or [`Driver::stamps_exposure`] must come through here.
+    pub fn reconfigure<R>(&self, change: impl FnOnce(&mut D) -> Result<R>) -> Result<R> {
+        // Spares a control's function, and with it all other controls, a wait for the owner.
+        if self.shared.buffers.lock().count() > 0 {
+            return Err(EBUSY);
+        }
+
+        let mut locked = self.lock()?;
+        if locked.is_busy() {
+            return Err(EBUSY);
+        }
+        change(&mut locked.control.driver)
     }
 
     /// Ends the stream, if there is one, as [`Stream::fail`](crate::Stream::fail) does.
@@ -189,16 +222,6 @@ impl<'a, D: Driver> Locked<'a, D> {
         &self.control.driver
     }
 
-    /// Returns the driver, for a change that buffers depend on. Fails with `EBUSY` if there are any.
-    ///
-    /// Every change to [`Driver::format`] or [`Driver::stamps_exposure`] must come through here.
-    pub fn reconfigure(&mut self) -> Result<&mut D> {
-        if self.is_busy() {
-            return Err(EBUSY);
-        }
-        Ok(&mut self.control.driver)
-    }
-
     /// Returns the driver and its stream, for a change that buffers do not depend on.
     pub fn adjust(&mut self) -> (&mut D, Option<&mut D::Running>) {
         let Control {
@@ -219,6 +242,13 @@ impl<'a, D: Driver> Locked<'a, D> {
 
     fn buffers(&self) -> MutexGuard<'a, Buffers> {
         self.queue.shared.buffers.lock()
+    }
+
+    fn set_claim(&mut self, claim: Claim) {
+        if let Some(file) = claim.file() {
+            self.queue.claimant.store(file.0, Relaxed);
+        }
+        self.control.claim = claim;
     }
 
     /// Fails with `EBUSY` unless `file` may use the streaming ioctls.

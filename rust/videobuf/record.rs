@@ -106,6 +106,12 @@ impl Record {
         self.own_pages().any(Pages::is_shared)
     }
 
+    /// Returns whether the buffer was created large enough for `format`.
+    pub(crate) fn holds(&self, format: &Format) -> bool {
+        let mut planes = self.planes.iter().zip(format.planes.iter());
+        planes.all(|(plane, format)| plane.min_length >= format.size)
+    }
+
     /// Checks that the application has room for all planes.
     pub(crate) fn check_room(&self, max_planes: usize) -> Result {
         (self.planes.len() <= max_planes)

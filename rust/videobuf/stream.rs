@@ -11,13 +11,14 @@ use kernel::{
             Atomic,
             Relaxed, //
         },
-        Arc, //
+        Arc,
+        SetOnce, //
     }, //
 };
 use media::{
-    buffer::Flag,
-    clock::Tick,
-    format::Format, //
+    clock::Time,
+    format::Format,
+    worker::Bell, //
 };
 
 use crate::{
@@ -37,6 +38,7 @@ pub(crate) struct Run {
     pub(crate) format: Format,
     /// Set before the ledger is stopped, so that whoever sees a later stream there sees it too.
     is_over: Atomic<bool>,
+    bell: SetOnce<Arc<Bell>>,
 }
 
 impl Run {
@@ -45,8 +47,13 @@ impl Run {
             shared,
             format,
             is_over: Atomic::new(false),
+            bell: SetOnce::new(),
         };
         Ok(Arc::new(run, GFP_KERNEL_ACCOUNT)?)
+    }
+
+    pub(crate) fn refilled(&self) {
+        self.bell.as_ref().inspect(|bell| bell.ring());
     }
 
     pub(crate) fn end(&self) {
@@ -76,36 +83,36 @@ impl<S: Side> Stream<S> {
 
     /// Takes the oldest queued buffer.
     pub fn take(&self) -> Option<Buffer<S>> {
-        self.take_if(|_| true)
+        self.take_queued_by(Time(u64::MAX))
     }
 
-    /// Takes the oldest buffer that was queued in time for `tick`, and gives it its number and time.
-    ///
-    /// So a frame is dropped only if the application was late, and never because the driver was.
-    pub fn take_for(&self, tick: &Tick) -> Option<Buffer<S>> {
-        let mut buffer = self.take_if(|record| record.queued_at <= tick.time)?;
-        let time = match buffer.timestamp_flags().contains(Flag::StartOfExposure) {
-            true => tick.exposure_start,
-            false => tick.time,
-        };
-
-        let metadata = buffer.metadata_mut();
-        // The API's counter wraps around.
-        metadata.sequence = tick.frame as u32;
-        metadata.timestamp = time.into();
-        Some(buffer)
-    }
-
-    fn take_if(&self, wanted: impl FnOnce(&Record) -> bool) -> Option<Buffer<S>> {
+    pub(crate) fn take_queued_by(&self, deadline: Time) -> Option<Buffer<S>> {
         let mut buffers = self.run.shared.buffers.lock();
-        let (ticket, record) = buffers.take(|record| !self.run.is_over() && wanted(record))?;
+        let (ticket, record) =
+            buffers.take(|record| !self.run.is_over() && record.queued_at <= deadline)?;
         Some(Buffer::new(self.run.clone(), ticket, Record::clone(record)))
+    }
+
+    /// Has `bell` rung whenever a buffer is queued while no other is. Only the first call counts.
+    pub fn ring_when_refilled(&self, bell: Arc<Bell>) {
+        self.run.bell.populate(bell);
     }
 
     /// Returns how many buffers can be taken.
     pub fn waiting(&self) -> u32 {
         let buffers = self.run.shared.buffers.lock();
         u32::from(!self.run.is_over()) * buffers.waiting()
+    }
+
+    pub(crate) fn buffers_hold(&self, format: &Format) -> bool {
+        let buffers = self.run.shared.buffers.lock();
+        let mut records = buffers.indices().filter_map(|i| buffers.get(i).ok());
+        records.all(|(_, record)| record.holds(format))
+    }
+
+    /// Returns whether a last buffer waits to be dequeued.
+    pub(crate) fn is_ending(&self) -> bool {
+        self.run.shared.buffers.lock().is_ending()
     }
 
     /// Returns whether the stream has stopped.

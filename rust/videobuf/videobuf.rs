@@ -6,24 +6,23 @@
 //! memory and for both the single- and the multi-planar API. To write a driver:
 //!
 //! 1. Implement [`Driver`]: say what the format is, and how a stream starts.
-//! 2. While the stream runs, take each [`Buffer`] from the [`Stream`], use it, and finish it.
+//! 2. While the stream runs, take each [`Buffer`] from the [`Stream`], use it, and finish it. A
+//!    [`Pacer`] does the taking at a steady rate.
 //! 3. Put the driver in a [`Queue`], and return that from [`media::node::Operations::queue`].
 //!
 //! ```ignore
 //! impl Driver for Camera {
 //!     type Side = Capture;
-//!     type Running = FrameClock;
+//!     type Running = Pacer;
 //!
 //!     fn format(&self) -> Format {
 //!         self.format
 //!     }
 //!
-//!     fn start(&mut self, stream: Stream<Capture>) -> Result<FrameClock> {
-//!         FrameClock::start(c"camera", self.interval, move |tick| {
-//!             if let Some(mut buffer) = stream.take_for(tick) {
-//!                 if buffer.write(0, 0, b"a picture").is_ok() {
-//!                     buffer.finish();
-//!                 }
+//!     fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
+//!         Pacer::start(c"camera", &self.pace, stream, |mut buffer, _tick| {
+//!             if buffer.write(0, 0, b"a picture").is_ok() {
+//!                 buffer.finish();
 //!             }
 //!         })
 //!     }
@@ -46,6 +45,7 @@ mod buffer;
 mod driver;
 mod ledger;
 pub mod m2m;
+mod pacer;
 mod queue;
 mod record;
 mod shared;
@@ -58,6 +58,11 @@ pub use crate::{
         Driver,
         Output,
         Side, //
+    },
+    pacer::{
+        Pace,
+        Pacer,
+        Patience, //
     },
     queue::{
         Config,

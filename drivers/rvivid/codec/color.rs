@@ -56,10 +56,15 @@ fn backward<A: Copy, B: PartialEq>(table: &[(A, B)], from: B) -> Option<A> {
 
 pub(super) fn to_stream(colors: Colorimetry) -> h264::Colorimetry {
     let unknown = h264::Colorimetry::UNSPECIFIED;
+    let transfer = match (colors.colorspace, colors.effective_transfer()) {
+        // The curve has two codes, and GStreamer knows BT.601 only by this one.
+        (Colorspace::SMPTE170M, Transfer::REC709) => Some(h264::Transfer::SMPTE_170M),
+        (_, transfer) => forward(&TRANSFERS, transfer),
+    };
 
     h264::Colorimetry {
         primaries: forward(&PRIMARIES, colors.colorspace).unwrap_or(unknown.primaries),
-        transfer: forward(&TRANSFERS, colors.effective_transfer()).unwrap_or(unknown.transfer),
+        transfer: transfer.unwrap_or(unknown.transfer),
         matrix: forward(&MATRICES, colors.effective_encoding()).unwrap_or(unknown.matrix),
         full_range: colors.effective_quantization(false) == Quantization::FULL,
     }

@@ -87,14 +87,9 @@ impl node::Operations for Decode {
     fn set_format(&self, direction: Direction, wish: &Format) -> Result<Format> {
         self.context.reconfigure(|settings, busy| {
             busy.check(direction)?;
-            let mut changed = *settings;
-            let result = changed.set_format(direction, wish)?;
-
-            if changed.picture.layout != settings.picture.layout {
-                busy.check(Direction::Capture)?;
-            }
-            *settings = changed;
-            Ok(result)
+            // The coded format governs the other.
+            busy.check(Direction::Capture)?;
+            settings.set_format(direction, wish)
         })
     }
 
@@ -120,9 +115,7 @@ impl node::Operations for Decode {
         let settings = self.context.settings();
         match (direction, target) {
             (Direction::Output, _) => Err(EINVAL),
-            (_, Target::CropBounds | Target::ComposeBounds | Target::ComposePadded) => {
-                Ok(settings.picture.size().into())
-            }
+            (_, Target::CropBounds | Target::ComposePadded) => Ok(settings.picture.size().into()),
             _ => Ok(settings.visible),
         }
     }

@@ -15,6 +15,7 @@ use media::{
         Direction,
         Metadata, //
     },
+    clock::Time,
     color::Colorimetry,
     format::Format,
     geometry::{
@@ -43,7 +44,6 @@ use crate::{
         Writer, //
     },
     picture::{
-        self,
         Catalog,
         Picture,
         MAX_SIZE,
@@ -102,7 +102,7 @@ impl Settings {
             Size { width: 0, .. } | Size { height: 0, .. } => ASSUMED_SIZE,
             size => size.clamp(MIN_SIZE, MAX_SIZE),
         };
-        let colorimetry = picture::stated_colorimetry(wish);
+        let colorimetry = self.catalog.stated_colorimetry(wish);
         let bytes = super::wanted_bytes(wish).max(MIN_CODED_BYTES);
 
         self.expect(super::coded_size(size), size.into(), colorimetry)?;
@@ -186,7 +186,7 @@ impl Processor for Decoder {
     type Settings = Settings;
 
     const NAME: &'static CStr = c"rvivid-decode";
-    const READS_AHEAD: bool = true;
+    const IS_DECODER: bool = true;
 
     fn format(settings: &Settings, direction: Direction) -> Format {
         settings.format(direction)
@@ -215,25 +215,27 @@ impl Processor for Decoder {
 
     fn advance(
         &mut self,
-        mut input: Option<&mut Buffer<Output>>,
+        input: Option<&mut Buffer<Output>>,
         settings: &Mutex<Settings>,
     ) -> Result<Need> {
-        loop {
-            let step = match &input {
-                Some(input) => self.decoder()?.step(&mut Reader(input)),
-                None => self.decoder()?.step(&mut [].as_slice()),
-            };
-            match step.map_err(|_| EIO)? {
-                Step::NeedInput => return Ok(Need::Input),
-                Step::Sequence(sequence) => return self.begin(sequence, settings),
-                Step::Output => {
-                    self.picture = Some(settings.lock().picture);
-                    return Ok(Need::Room);
-                }
-                Step::Dropped(fault) => {
-                    self.complain(fault.message());
-                    input.iter_mut().for_each(|input| input.mark_damaged());
-                }
+        let decoder = self.decoder()?;
+        let step = match &input {
+            Some(input) => decoder.step(&mut Reader(input)),
+            None => decoder.step(&mut [].as_slice()),
+        };
+
+        match step.map_err(|_| EIO)? {
+            Step::NeedInput if decoder.take_end_of_stream() => Ok(Need::Drain),
+            Step::NeedInput => Ok(Need::Input),
+            Step::Sequence(sequence) => self.begin(sequence, settings),
+            Step::Output => {
+                self.picture = Some(settings.lock().picture);
+                Ok(Need::Room)
+            }
+            Step::Dropped(fault) => {
+                self.complain(fault.message());
+                input.into_iter().for_each(Buffer::mark_damaged);
+                Ok(Need::Time(Time::now()))
             }
         }
     }

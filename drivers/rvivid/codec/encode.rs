@@ -47,11 +47,11 @@ use super::{
 use crate::{
     config::NodeConfig,
     crop::Cropped,
-    pace,
     picture::{
         Catalog,
         Picture, //
     }, //
+    rates,
 };
 
 #[pin_data]
@@ -166,6 +166,8 @@ impl node::Operations for Encode {
     fn set_format(&self, direction: Direction, wish: &Format) -> Result<Format> {
         self.reconfigure(|settings, busy| {
             busy.check(direction)?;
+            // The coded format governs the other.
+            busy.check(Direction::Output)?;
             self.apply(settings, direction, wish)
         })
     }
@@ -183,7 +185,7 @@ impl node::Operations for Encode {
     }
 
     fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<Intervals> {
-        pace::intervals(index)
+        rates::intervals(index)
     }
 
     fn interval(&self, direction: Direction) -> Result<Interval> {
@@ -196,7 +198,7 @@ impl node::Operations for Encode {
     /// The stream states the interval in its headers, so a change shows in the next stream.
     fn set_interval(&self, direction: Direction, wish: Option<Interval>) -> Result<Interval> {
         self.interval(direction)?;
-        let interval = pace::nearest_interval(wish);
+        let interval = rates::nearest_interval(wish);
         self.context.settings().interval = interval;
         Ok(interval)
     }

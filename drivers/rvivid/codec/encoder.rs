@@ -38,8 +38,8 @@ use crate::{
         Writer, //
     },
     crop::Cropped,
-    pace,
     picture::Picture, //
+    rates,
 };
 
 /// The times at which key frames were asked for. Each is for the next frame to be queued.
@@ -78,7 +78,7 @@ impl Settings {
         Self {
             source: Cropped::whole(picture),
             wanted_bytes: 0,
-            interval: pace::DEFAULT_INTERVAL,
+            interval: rates::DEFAULT_INTERVAL,
             gop_size: 0,
             b_frames: 0,
             key_frames: KeyFrames::default(),

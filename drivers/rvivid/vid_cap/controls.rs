@@ -29,7 +29,7 @@ use crate::{
         self,
         choose, //
     },
-    faults::Faulty, //
+    paced::PacedNode, //
 };
 
 const PATTERNS: [&CStr; Pattern::Noise.menu_index() as usize + 1] = {
@@ -114,8 +114,10 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         &[c"End of Frame", c"Start of Exposure"],
         0,
         |node, item| {
-            node.queue.lock()?.reconfigure()?.stamps_exposure = item == 1;
-            Ok(())
+            node.queue.reconfigure(|sensor| {
+                sensor.stamps_exposure = item == 1;
+                Ok(())
+            })
         },
     ),
     Control::menu(
@@ -151,6 +153,7 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
     ),
     VidCap::ERROR_FLAG_BUTTON,
     VidCap::FATAL_ERROR_BUTTON,
+    VidCap::PATIENCE_CONTROL,
 ];
 
 fn movement(item: i32) -> Result<Movement> {
@@ -166,9 +169,9 @@ impl VidCap {
 
     /// Changes a part of the format, which cannot be done while there are buffers.
     fn recolor<T>(&self, value: T, part: fn(&mut Colorimetry) -> &mut T) -> Result {
-        let mut locked = self.queue.lock()?;
-        let sensor = locked.reconfigure()?;
-        sensor.change_colors(|colors| *part(colors) = value);
-        Ok(())
+        self.queue.reconfigure(|sensor| {
+            sensor.change_colors(|colors| *part(colors) = value);
+            Ok(())
+        })
     }
 }

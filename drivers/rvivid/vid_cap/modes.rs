@@ -8,8 +8,8 @@ use media::{
 };
 
 use crate::{
-    pace::DEFAULT_INTERVAL,
     picture::DEFAULT_SIZE, //
+    rates::DEFAULT_INTERVAL,
 };
 
 pub(super) const SIZES: [Size; 9] = [

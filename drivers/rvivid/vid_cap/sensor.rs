@@ -10,10 +10,6 @@ use kernel::{
     }, //
 };
 use media::{
-    clock::{
-        FrameClock,
-        Interval, //
-    },
     color::{
         Colorimetry,
         Colorspace,
@@ -27,6 +23,8 @@ use media::{
 use videobuf::{
     Capture,
     Driver,
+    Pace,
+    Pacer,
     Stream, //
 };
 
@@ -37,16 +35,17 @@ use super::{
 use crate::{
     access::Writer,
     faults::Faults,
-    pace::DEFAULT_INTERVAL,
+    paced::PacedDriver,
     picture::{
         Catalog,
         Picture, //
     }, //
+    rates::DEFAULT_INTERVAL,
 };
 
 pub(crate) struct Sensor {
     pub(super) picture: Picture,
-    pub(super) interval: Interval,
+    pub(super) pace: Pace,
     pub(super) stamps_exposure: bool,
     /// The colour controls, in which `DEFAULT` can stand for another value with each pixel format.
     colors: Colorimetry,
@@ -59,7 +58,7 @@ impl Sensor {
         let colors = Colorimetry::of(Colorspace::SRGB);
         Ok(Self {
             picture: colored(Picture::new(catalog)?, colors),
-            interval: DEFAULT_INTERVAL,
+            pace: Pace::new(DEFAULT_INTERVAL)?,
             stamps_exposure: false,
             colors,
             look,
@@ -98,29 +97,37 @@ fn colored(picture: Picture, colors: Colorimetry) -> Picture {
     }
 }
 
+impl PacedDriver for Sensor {
+    fn pace(&mut self) -> &mut Pace {
+        &mut self.pace
+    }
+}
+
 impl Driver for Sensor {
     type Side = Capture;
-    type Running = FrameClock;
+    type Running = Pacer;
 
     fn format(&self) -> Format {
         self.picture.to_format()
     }
 
-    fn start(&mut self, stream: Stream<Capture>) -> Result<FrameClock> {
+    fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
         let (picture, look, faults) = (self.picture, self.look.clone(), self.faults.clone());
         let scratch_len = pixel::scratch_len(&picture.layout);
         let mut scratch = KVVec::zeroed(scratch_len, GFP_KERNEL_ACCOUNT)?;
 
-        FrameClock::start(c"rvivid-cap", self.interval, move |tick| {
-            let Some(mut buffer) = stream.take_for(tick) else {
-                return;
-            };
-            let look = *look.lock();
-            let drawn = look.draw(tick, &picture, &mut scratch, &mut Writer(&mut buffer));
-            if drawn.is_ok() {
-                faults.finish(buffer);
-            }
-        })
+        Pacer::start(
+            c"rvivid-cap",
+            &self.pace,
+            stream,
+            move |mut buffer, tick| {
+                let look = *look.lock();
+                let drawn = look.draw(tick, &picture, &mut scratch, &mut Writer(&mut buffer));
+                if drawn.is_ok() {
+                    faults.finish(buffer);
+                }
+            },
+        )
     }
 
     fn stamps_exposure(&self) -> bool {

@@ -46,6 +46,8 @@ pub(super) struct Stream<S, T> {
     pub(super) output: OutputQueue<(Outcome, T)>,
     /// Whether a seek is looking for its key frame.
     seeking: bool,
+    /// Whether the end of the stream has been read, and not yet reported.
+    pub(super) has_ended: bool,
 }
 
 impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
@@ -57,12 +59,14 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
             pictures: None,
             output: OutputQueue::new(),
             seeking: false,
+            has_ended: false,
         }
     }
 
     pub(super) fn seek(&mut self) {
         self.output = OutputQueue::new();
         self.seeking = true;
+        self.has_ended = false;
         self.forget_references();
     }
 
@@ -96,7 +100,11 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
             }
             unit::SPS => self.set_sps(Sps::parse(reader)),
             unit::PPS => self.pps = Pps::parse(reader),
-            unit::END_OF_SEQUENCE | unit::END_OF_STREAM => self.output.flush(),
+            unit::END_OF_SEQUENCE => self.output.flush(),
+            unit::END_OF_STREAM => {
+                self.output.flush();
+                self.has_ended = true;
+            }
             _ => {}
         }
         Ok(())

@@ -107,6 +107,9 @@ impl<T: Send + Sync> Handler<T> {
 
         for control in self.table {
             let mut config = Self::configure(control)?;
+            if control.custom.is_none() {
+                check_standard_menu(&config, &control.values)?;
+            }
             if let Values::Menu(names) = control.values {
                 config.qmenu = items.as_ptr();
                 items = items.get(names.len() + 1..).ok_or(EINVAL)?;
@@ -162,7 +165,6 @@ impl<T: Send + Sync> Handler<T> {
             }),
         };
         config.max = offered.checked_ilog2().ok_or(EINVAL)?.into();
-        config.min = offered.trailing_zeros().into();
         config.menu_skip_mask = !offered;
         Ok(config)
     }
@@ -213,6 +215,22 @@ impl<T: Send + Sync> Handler<T> {
             Ok(0)
         })
     }
+}
+
+/// The framework trusts that a standard menu's range stays within the kernel's list of items.
+fn check_standard_menu(config: &bindings::v4l2_ctrl_config, values: &Values) -> Result {
+    // SAFETY: The function takes any ID.
+    let items = unsafe { bindings::v4l2_ctrl_get_menu(config.id) };
+
+    let is_sound = match values {
+        Values::StandardMenu(_) if !items.is_null() => {
+            // SAFETY: The list ends with a null pointer, at which `all` stops.
+            (0..=config.max as usize).all(|index| !unsafe { *items.add(index) }.is_null())
+        }
+        Values::Range(..) => items.is_null(),
+        _ => false,
+    };
+    is_sound.then_some(()).ok_or(EINVAL)
 }
 
 #[pinned_drop]

@@ -60,6 +60,7 @@ pub(super) struct Call<'a, T: Operations> {
     pub(super) node: &'a Node<T>,
     pub(super) state: &'a T,
     pub(super) caller: Caller,
+    events: Option<&'a Events>,
 }
 
 impl<'a, T: Operations> Call<'a, T> {
@@ -78,6 +79,7 @@ impl<'a, T: Operations> Call<'a, T> {
         Self {
             node,
             state: &open.instance.state,
+            events: open.events.as_ref(),
             caller: Caller {
                 file: FileId(file.addr()),
                 may_block: status & flags::O_NONBLOCK == 0,
@@ -298,7 +300,7 @@ impl<T: Operations> OpenFile<T> {
             (Call::<T>::new(file), poller, wanted)
         };
 
-        // Events come second, so that a last buffer is never seen without its event.
+        let _no_news_meanwhile = call.events.map(Events::batch);
         let buffers = call.poll(&poller, wanted);
         // SAFETY: The file has a handle. In spite of its name, this polls for all events.
         buffers | unsafe { bindings::v4l2_ctrl_poll(file, table) }

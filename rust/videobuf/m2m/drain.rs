@@ -19,6 +19,8 @@ enum Phase {
     Draining(u32),
     /// The inputs are used up, and the processor gives up what it held back.
     Flushing,
+    /// Output was stopped during the drain, which now only lacks its last buffer.
+    CutShort,
     Stopped,
 }
 
@@ -39,6 +41,8 @@ pub(crate) enum Duty {
     Work,
     /// Return a last buffer for the old format, and call [`Drain::closed_format`].
     CloseFormat,
+    /// As [`Supply::Finish`], without asking the processor.
+    Finish,
     Rest,
 }
 
@@ -55,6 +59,7 @@ pub(crate) enum Supply {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Drain {
+    is_decoder: bool,
     phase: Phase,
     change: Change,
     output_on: bool,
@@ -62,8 +67,20 @@ pub(crate) struct Drain {
 }
 
 impl Drain {
+    pub(crate) fn new(is_decoder: bool) -> Self {
+        Self {
+            is_decoder,
+            ..Self::default()
+        }
+    }
+
     fn is_draining(&self) -> bool {
-        matches!(self.phase, Phase::Draining(_) | Phase::Flushing)
+        !matches!(self.phase, Phase::Running | Phase::Stopped)
+    }
+
+    /// Returns whether a drain has produced its last buffer.
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.phase == Phase::Stopped
     }
 
     /// The stop command, with `queued` inputs not yet taken.
@@ -97,12 +114,21 @@ impl Drain {
 
     pub(crate) fn output_started(&mut self) {
         self.output_on = true;
+        self.phase = Phase::Running;
     }
 
-    /// This is also a seek. A change of the source stays to be answered.
+    /// For a decoder this is a seek. A capture stream must still answer a change of the source.
     pub(crate) fn output_stopped(&mut self) {
         self.output_on = false;
-        self.phase = Phase::Running;
+        if !self.capture_on {
+            self.change = Change::None;
+        }
+        if self.is_draining() {
+            self.phase = match self.is_decoder {
+                true => Phase::Running,
+                false => Phase::CutShort,
+            };
+        }
     }
 
     pub(crate) fn capture_started(&mut self) {
@@ -121,16 +147,16 @@ impl Drain {
 
     /// Returns whether the application is to get `EPIPE` after the last buffer that it was given.
     pub(crate) fn is_paused(&self) -> bool {
-        self.phase == Phase::Stopped || self.change == Change::Waiting
+        self.is_stopped() || self.change == Change::Waiting
     }
 
-    pub(crate) fn duty(&self, reads_ahead: bool) -> Duty {
-        if !self.output_on || self.is_paused() || !(self.capture_on || reads_ahead) {
-            Duty::Rest
-        } else if self.change == Change::Closing {
-            Duty::CloseFormat
-        } else {
-            Duty::Work
+    pub(crate) fn duty(&self) -> Duty {
+        let can_work = self.output_on && (self.capture_on || self.is_decoder);
+        match (self.change, self.phase) {
+            (Change::Closing, _) => Duty::CloseFormat,
+            (_, Phase::CutShort) => Duty::Finish,
+            _ if can_work && !self.is_paused() => Duty::Work,
+            _ => Duty::Rest,
         }
     }
 
@@ -163,6 +189,13 @@ impl Drain {
             (true, false) => Change::Closing,
             (true, true) => Change::None,
         };
+    }
+
+    /// The present input marks the end of the stream. A drain in progress keeps its own end.
+    pub(crate) fn source_ended(&mut self) {
+        if self.phase == Phase::Running {
+            self.phase = Phase::Draining(0);
+        }
     }
 
     pub(crate) fn closed_format(&mut self) {

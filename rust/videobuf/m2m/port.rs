@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The drivers of a context's two queues, which connect them to its engine.
+//! The drivers of a context's two queues, which connect them to its engine and its thread.
 
 use kernel::{
     prelude::*,
-    sync::Arc, //
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
 };
 use media::{
     buffer::Direction,
@@ -20,57 +24,99 @@ use crate::{
     Capture,
     Driver,
     Output,
+    Side,
     Stream, //
 };
 
+/// Gives an engine a thread while either of its queues streams.
+#[pin_data]
+pub(super) struct Crew<P: Processor> {
+    engine: Arc<Engine<P>>,
+    /// The thread, and the number of its [`Shift`]s.
+    #[pin]
+    thread: Mutex<Option<(Worker, u8)>>,
+}
+
+impl<P: Processor> Crew<P> {
+    pub(super) fn new(engine: Arc<Engine<P>>) -> Result<Arc<Self>> {
+        let crew = pin_init!(Self {
+            engine,
+            thread <- new_mutex!(None, "videobuf::thread"),
+        });
+        Arc::pin_init(crew, GFP_KERNEL_ACCOUNT)
+    }
+
+    fn begin_shift(self: &Arc<Self>, stream: &Stream<impl Side>) -> Result<Shift<P>> {
+        stream.ring_when_refilled(self.engine.bell.clone());
+
+        let mut thread = self.thread.lock();
+        if let Some((_, shifts)) = &mut *thread {
+            *shifts += 1;
+        } else {
+            let engine = self.engine.clone();
+            let worker = Worker::spawn(P::NAME, engine.bell.clone(), move || engine.step())?;
+            *thread = Some((worker, 1));
+        }
+        Ok(Shift(self.clone()))
+    }
+
+    fn format(&self, direction: Direction) -> Format {
+        P::format(&self.engine.settings.lock(), direction)
+    }
+}
+
+/// One stream's need for the thread.
+struct Shift<P: Processor>(Arc<Crew<P>>);
+
+impl<P: Processor> Drop for Shift<P> {
+    fn drop(&mut self) {
+        self.0.thread.lock().take_if(|(_, shifts)| {
+            *shifts -= 1;
+            *shifts == 0
+        });
+    }
+}
+
 /// A stream's place in the engine, which it leaves when this is dropped.
-pub(super) struct Connection<P: Processor>(Arc<Engine<P>>, Direction);
+pub(super) struct Connection<P: Processor>(Shift<P>, Direction);
 
 impl<P: Processor> Drop for Connection<P> {
     fn drop(&mut self) {
-        self.0.disconnect(self.1);
+        let Self(Shift(crew), direction) = self;
+        crew.engine.disconnect(*direction);
     }
 }
 
-pub(super) struct OutputPort<P: Processor>(pub(super) Arc<Engine<P>>);
+pub(super) struct OutputPort<P: Processor>(pub(super) Arc<Crew<P>>);
 
 impl<P: Processor> Driver for OutputPort<P> {
     type Side = Output;
-    /// There is no work without an output stream, so the thread lasts as long as that.
-    type Running = (Worker, Connection<P>);
+    type Running = Connection<P>;
 
     fn format(&self) -> Format {
-        P::format(&self.0.settings.lock(), Direction::Output)
+        self.0.format(Direction::Output)
     }
 
     fn start(&mut self, stream: Stream<Output>) -> Result<Self::Running> {
-        let engine = self.0.clone();
-        let worker = Worker::spawn(P::NAME, self.0.bell.clone(), move || engine.step())?;
-        self.0.connect_output(stream)?;
-        Ok((worker, Connection(self.0.clone(), Direction::Output)))
-    }
-
-    fn queued(&mut self, _running: &mut Self::Running) {
-        self.0.bell.ring();
+        let shift = self.0.begin_shift(&stream)?;
+        self.0.engine.connect_output(stream)?;
+        Ok(Connection(shift, Direction::Output))
     }
 }
 
-pub(super) struct CapturePort<P: Processor>(pub(super) Arc<Engine<P>>);
+pub(super) struct CapturePort<P: Processor>(pub(super) Arc<Crew<P>>);
 
 impl<P: Processor> Driver for CapturePort<P> {
     type Side = Capture;
     type Running = Connection<P>;
 
     fn format(&self) -> Format {
-        P::format(&self.0.settings.lock(), Direction::Capture)
+        self.0.format(Direction::Capture)
     }
 
     fn start(&mut self, stream: Stream<Capture>) -> Result<Self::Running> {
-        self.0.connect_capture(stream)?;
-        Ok(Connection(self.0.clone(), Direction::Capture))
-    }
-
-    fn queued(&mut self, _running: &mut Self::Running) {
-        self.0.bell.ring();
+        let shift = self.0.begin_shift(&stream)?;
+        self.0.engine.connect_capture(stream)?;
+        Ok(Connection(shift, Direction::Capture))
     }
 }

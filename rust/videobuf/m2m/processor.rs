@@ -32,6 +32,8 @@ pub enum Need {
         /// Whether buffers that were set up for the old format suit the new one.
         is_compatible: bool,
     },
+    /// A drain after the present input, in which it has found the end of the stream.
+    Drain,
 }
 
 /// The work of one mem-to-mem context. Its functions are called one at a time, and may sleep.
@@ -44,8 +46,10 @@ pub trait Processor: Send + Unpin + 'static {
     /// The name of the context's thread.
     const NAME: &'static CStr;
 
-    /// Whether it takes input before the capture queue streams, as a decoder does for its headers.
-    const READS_AHEAD: bool = false;
+    /// Whether it follows the kernel's `dev-decoder.rst`, and not `dev-encoder.rst`.
+    ///
+    /// A decoder takes input before capture streams, and stopping its output is a seek.
+    const IS_DECODER: bool = false;
 
     /// Returns the format of a queue.
     fn format(settings: &Self::Settings, direction: Direction) -> Format;
@@ -60,6 +64,8 @@ pub trait Processor: Send + Unpin + 'static {
     fn feed(&mut self, input: &Buffer<Output>, settings: &Mutex<Self::Settings>) -> Result;
 
     /// Works until something is needed. An error is fatal: both queues give `EIO`.
+    ///
+    /// Stopping a queue waits for this, so long work should be split with [`Need::Time`].
     fn advance(
         &mut self,
         input: Option<&mut Buffer<Output>>,
@@ -68,7 +74,7 @@ pub trait Processor: Send + Unpin + 'static {
 
     /// Answers [`Need::Room`]: writes a result, with the metadata of the input that it is from.
     ///
-    /// An error gives the buffer the `ERROR` flag.
+    /// An error leaves the buffer empty, with the `ERROR` flag.
     fn produce(&mut self, input: Option<&Buffer<Output>>, result: &mut Buffer<Capture>) -> Result;
 
     /// Makes ready the results that it holds back, as no more input is to come for now.

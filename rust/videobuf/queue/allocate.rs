@@ -45,7 +45,7 @@ impl<D: Driver> Locked<'_, D> {
 
         if count > 0 {
             let granted = self.replace_all(self.rules(method), count)?;
-            self.control.claim = Claim::Streaming(file);
+            self.set_claim(Claim::Streaming(file));
             return Ok(granted);
         }
 
@@ -53,7 +53,7 @@ impl<D: Driver> Locked<'_, D> {
         let was_busy = self.is_busy();
         self.reset();
         if selects && !was_busy {
-            self.control.claim = Claim::Selected(file);
+            self.set_claim(Claim::Selected(file));
         }
         Ok(0)
     }
@@ -84,7 +84,7 @@ impl<D: Driver> Locked<'_, D> {
         let rules = self.rules(method);
         let first = Record::new(rules, sizes, &self.queue.config.budget)?;
         self.buffers().insert(room.start, first)?;
-        self.control.claim = Claim::Streaming(file);
+        self.set_claim(Claim::Streaming(file));
 
         Ok(room.start..self.add_while_possible(rules, sizes, room.start + 1..room.end))
     }
@@ -112,7 +112,7 @@ impl<D: Driver> Locked<'_, D> {
         self.stop();
         let all = self.buffers().indices();
         self.free(all);
-        self.control.claim = Claim::Free;
+        self.set_claim(Claim::Free);
     }
 
     /// Gives a queue that is not streaming about `count` new buffers, in place of its old ones.

@@ -46,12 +46,12 @@ impl<D: Driver> Locked<'_, D> {
         };
         let result = self.replace_all(self.rules(method), u32::MAX);
         let result = result.and_then(|_| step(self));
-        self.control.claim = if result.is_ok() {
-            Claim::Streaming(file)
+        if result.is_ok() {
+            self.set_claim(Claim::Streaming(file));
         } else {
             self.reset();
-            Claim::Selected(file)
-        };
+            self.set_claim(Claim::Selected(file));
+        }
         result
     }
 
@@ -88,10 +88,11 @@ impl<D: Driver> Locked<'_, D> {
         record.stamp_queued(&sent.metadata);
         let reply = record.describe(sent.index, State::Queued);
         mem::swap(&mut **buffers.data_mut(sent.index)?, &mut record);
+        let is_alone = buffers.waiting() == 1;
         drop(buffers);
 
-        if let (driver, Some(running)) = self.adjust() {
-            driver.queued(running);
+        if let Some((_, run)) = self.control.running.as_ref().filter(|_| is_alone) {
+            run.refilled();
         }
         Ok(reply)
     }

@@ -58,7 +58,7 @@ impl<D: Driver> Locked<'_, D> {
         }
 
         self.start_file_io().inspect_err(|_| self.reset())?;
-        self.control.claim = Claim::FileIo(file, FileIo::default());
+        self.set_claim(Claim::FileIo(file, FileIo::default()));
         Ok(FileIo::default())
     }
 
@@ -124,7 +124,14 @@ impl<D: Driver> Locked<'_, D> {
 
     /// Copies up to `len` bytes, but not beyond the end of a frame.
     pub(super) fn transfer(&mut self, file: FileId, data: UserPtr, len: usize) -> Result<usize> {
-        let mut cursor = match self.file_io(file)?.current {
+        let starts = !self.is_streaming();
+        let progress = self.file_io(file)?;
+        // Whether the first frame is there already would be a matter of luck.
+        if starts && D::Side::DIRECTION == Direction::Capture {
+            return Err(EAGAIN);
+        }
+
+        let mut cursor = match progress.current {
             Some(cursor) => cursor,
             None => self.next_buffer()?,
         };
@@ -156,7 +163,7 @@ impl<D: Driver> Locked<'_, D> {
     }
 
     fn set_cursor(&mut self, file: FileId, current: Option<Cursor>) {
-        self.control.claim = Claim::FileIo(file, FileIo { current });
+        self.set_claim(Claim::FileIo(file, FileIo { current }));
     }
 
     /// Fails with `EAGAIN` while a frame that `file` has written is still to be sent.

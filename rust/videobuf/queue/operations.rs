@@ -6,7 +6,10 @@ use core::ops::Range;
 
 use kernel::{
     prelude::*,
-    sync::Arc, //
+    sync::{
+        atomic::Relaxed,
+        Arc, //
+    }, //
 };
 use media::{
     buffer::{
@@ -34,7 +37,6 @@ use media::{
 
 use super::{
     file_io,
-    Claim,
     Locked,
     Queue,
     Role, //
@@ -198,6 +200,11 @@ impl<D: Driver> Streaming for Queue<D> {
     }
 
     fn release(&self, file: FileId) {
+        // The lock may be held for as long as the owner likes, which must not keep others waiting.
+        if self.claimant.load(Relaxed) != file.0 {
+            return;
+        }
+
         let closer = Caller {
             file,
             may_block: true,
@@ -209,12 +216,8 @@ impl<D: Driver> Streaming for Queue<D> {
             control: self.control.lock(),
             queue: self,
         };
-        if let Claim::Selected(owner) | Claim::Streaming(owner) | Claim::FileIo(owner, _) =
-            locked.control.claim
-        {
-            if owner == file {
-                locked.reset();
-            }
+        if locked.control.claim.file() == Some(file) {
+            locked.reset();
         }
     }
 }

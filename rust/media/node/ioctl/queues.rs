@@ -45,7 +45,8 @@ impl Terms {
                 | bindings::V4L2_BUF_CAP_SUPPORTS_MAX_NUM_BUFFERS
                 | bindings::V4L2_BUF_CAP_SUPPORTS_REMOVE_BUFS
                 | (u32::from(support.orphans) * bindings::V4L2_BUF_CAP_SUPPORTS_ORPHANED_BUFS)
-                | (u32::from(support.cache_hints) * bindings::V4L2_BUF_CAP_SUPPORTS_MMAP_CACHE_HINTS),
+                | (u32::from(support.cache_hints)
+                    * bindings::V4L2_BUF_CAP_SUPPORTS_MMAP_CACHE_HINTS),
             flags,
         })
     }
