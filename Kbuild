@@ -20,3 +20,9 @@ rvivid-y := drivers/rvivid/rvivid.o $(call objects,pixel h264) $(core-objects)
 
 obj-m += rvivid_sample.o
 rvivid_sample-y := drivers/sample/sample.o $(core-objects)
+
+ifdef CONFIG_KUNIT
+$(eval $(call crate,tests/kunit/rvivid_kunit,media videobuf))
+obj-m += rvivid_kunit.o
+rvivid_kunit-y := tests/kunit/rvivid_kunit.o $(core-objects)
+endif

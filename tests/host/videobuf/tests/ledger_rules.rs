@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The ledger against a naive model of the API's two queues.
+
+use std::collections::{
+    BTreeMap,
+    VecDeque, //
+};
+
+use proptest::{
+    collection::vec,
+    prelude::*, //
+};
+
+use crate::ledger::{
+    Ledger,
+    Refusal,
+    Slot,
+    State,
+    Ticket, //
+};
+
+const SLOTS: u32 = 5;
+
+/// Each buffer's data is its index.
+fn new_ledger(slots: usize) -> Ledger<Vec<Slot<u32>>> {
+    Ledger::new((0..slots).map(|_| Slot::default()).collect())
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    Insert(u32),
+    Remove(u32),
+    Prepare(u32),
+    Queue(u32),
+    Take { is_wanted: bool },
+    Finish { which: usize, is_last: bool },
+    Dequeue,
+    Start,
+    RefusedStart,
+    Resume,
+    Fail,
+    Stop,
+}
+
+fn step() -> impl Strategy<Value = Step> {
+    // One index is beyond the slots.
+    let index = || 0..=SLOTS;
+    let rarely = || prop::bool::weighted(0.1);
+
+    prop_oneof![
+        4 => index().prop_map(Step::Insert),
+        1 => index().prop_map(Step::Remove),
+        3 => index().prop_map(Step::Prepare),
+        12 => index().prop_map(Step::Queue),
+        10 => rarely().prop_map(|skip| Step::Take { is_wanted: !skip }),
+        10 => (0..8usize, rarely()).prop_map(|(which, is_last)| Step::Finish { which, is_last }),
+        10 => Just(Step::Dequeue),
+        4 => Just(Step::Start),
+        1 => Just(Step::RefusedStart),
+        2 => Just(Step::Resume),
+        1 => Just(Step::Fail),
+        2 => Just(Step::Stop),
+    ]
+}
+
+#[derive(Default)]
+struct Model {
+    states: BTreeMap<u32, State>,
+    incoming: VecDeque<u32>,
+    outgoing: VecDeque<u32>,
+    last: Option<u32>,
+    streaming: bool,
+    drained: bool,
+    dead: bool,
+    fed: bool,
+}
+
+impl Model {
+    fn state(&self, index: u32) -> Result<State, Refusal> {
+        self.states
+            .get(&index)
+            .copied()
+            .ok_or(Refusal::NoSuchBuffer)
+    }
+
+    fn insert(&mut self, index: u32) -> Result<(), Refusal> {
+        if index >= SLOTS {
+            return Err(Refusal::NoSuchBuffer);
+        }
+        if self.states.contains_key(&index) {
+            return Err(Refusal::InUse);
+        }
+        self.states.insert(index, State::Dequeued);
+        Ok(())
+    }
+
+    fn remove(&mut self, index: u32) -> Result<u32, Refusal> {
+        if ![State::Dequeued, State::Prepared].contains(&self.state(index)?) {
+            return Err(Refusal::InUse);
+        }
+        self.states.remove(&index);
+        Ok(index)
+    }
+
+    fn hand_over(&mut self, index: u32, from: &[State], to: State) -> Result<(), Refusal> {
+        let state = self.state(index)?;
+        if self.dead {
+            return Err(Refusal::Dead);
+        }
+        if !from.contains(&state) {
+            return Err(Refusal::WrongState);
+        }
+        self.states.insert(index, to);
+        Ok(())
+    }
+
+    fn queue(&mut self, index: u32) -> Result<(), Refusal> {
+        self.hand_over(index, &[State::Dequeued, State::Prepared], State::Queued)?;
+        self.incoming.push_back(index);
+        self.fed = true;
+        Ok(())
+    }
+
+    fn take(&mut self, is_wanted: bool) -> Option<u32> {
+        let index = (is_wanted && self.streaming && !self.dead)
+            .then(|| self.incoming.pop_front())
+            .flatten()?;
+        self.states.insert(index, State::Active);
+        Some(index)
+    }
+
+    fn finish(&mut self, index: u32, is_last: bool) -> u32 {
+        self.states.insert(index, State::Done);
+        self.outgoing.push_back(index);
+        if is_last {
+            self.last = Some(index);
+        }
+        index
+    }
+
+    fn dequeue(&mut self) -> Result<u32, Refusal> {
+        match (self.streaming, self.dead, self.drained) {
+            (false, ..) => return Err(Refusal::Stopped),
+            (_, true, _) => return Err(Refusal::Dead),
+            (.., true) => return Err(Refusal::Drained),
+            _ => {}
+        }
+        let index = self.outgoing.pop_front().ok_or(Refusal::NothingDone)?;
+        self.states.insert(index, State::Dequeued);
+        if self.last == Some(index) {
+            (self.last, self.drained) = (None, true);
+        }
+        Ok(index)
+    }
+
+    fn stop(&mut self) {
+        let states = self.states.keys().map(|index| (*index, State::Dequeued));
+        *self = Self {
+            states: states.collect(),
+            ..Self::default()
+        };
+    }
+
+    fn count(&self, states: &[State]) -> u32 {
+        self.states.values().filter(|s| states.contains(s)).count() as u32
+    }
+}
+
+/// A ticket, and the buffer that it is still good for.
+type Held = (Ticket, Option<u32>);
+
+fn apply(step: Step, ledger: &mut Ledger<Vec<Slot<u32>>>, model: &mut Model, held: &mut Vec<Held>) {
+    match step {
+        Step::Insert(index) => assert_eq!(ledger.insert(index, index), model.insert(index)),
+        Step::Remove(index) => assert_eq!(ledger.remove(index), model.remove(index)),
+        Step::Prepare(index) => {
+            let expected = model.hand_over(index, &[State::Dequeued], State::Prepared);
+            assert_eq!(ledger.prepare(index), expected);
+        }
+        Step::Queue(index) => assert_eq!(ledger.queue(index), model.queue(index)),
+        Step::Take { is_wanted } => {
+            let taken = ledger.take(|_| is_wanted);
+            assert_eq!(taken.as_ref().map(|t| *t.1), model.take(is_wanted));
+            held.extend(taken.map(|(ticket, index)| (ticket, Some(*index))));
+        }
+        Step::Finish { .. } if held.is_empty() => {}
+        Step::Finish { which, is_last } => {
+            let (ticket, index) = held.swap_remove(which % held.len());
+            let expected = index.map(|index| model.finish(index, is_last));
+            assert_eq!(ledger.finish(ticket, is_last).copied(), expected);
+        }
+        Step::Dequeue => assert_eq!(ledger.dequeue(), model.dequeue()),
+        Step::Start => {
+            ledger.start();
+            model.streaming = true;
+        }
+        Step::RefusedStart if model.streaming => {}
+        Step::RefusedStart => {
+            ledger.start();
+            ledger.cancel_start();
+        }
+        Step::Resume => {
+            ledger.resume();
+            (model.last, model.drained) = (None, false);
+        }
+        Step::Fail => {
+            ledger.fail();
+            model.dead = model.streaming;
+        }
+        Step::Stop => {
+            ledger.stop();
+            model.stop();
+            held.iter_mut().for_each(|(_, index)| *index = None);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(support::config(5000))]
+
+    /// A million steps. After each, refused or not, everything that can be seen is compared.
+    #[test]
+    fn ledger_follows_the_model(steps in vec(step(), 200)) {
+        let (mut ledger, mut model) = (new_ledger(SLOTS as usize), Model::default());
+        let mut held = Vec::new();
+
+        for step in steps {
+            apply(step, &mut ledger, &mut model, &mut held);
+
+            for index in 0..=SLOTS {
+                let expected = model.state(index).map(|state| (state, &index));
+                prop_assert_eq!(ledger.get(index), expected);
+            }
+            let in_flight = model.count(&[State::Queued, State::Active, State::Done]);
+            prop_assert_eq!(ledger.count() as usize, model.states.len());
+            prop_assert_eq!(ledger.waiting(), model.count(&[State::Queued]));
+            prop_assert_eq!(ledger.in_flight(), in_flight);
+            prop_assert_eq!(ledger.is_fed(), model.fed);
+            prop_assert_eq!(ledger.is_ending(), model.last.is_some());
+        }
+    }
+
+    #[test]
+    fn room_is_the_first_of_the_longest_runs(taken in vec(any::<bool>(), 0..12), wanted in 1..14u32) {
+        let mut ledger = new_ledger(taken.len());
+        for index in ledger.indices().filter(|index| taken[*index as usize]) {
+            ledger.insert(index, index).unwrap();
+        }
+
+        let first_run = |len: u32| {
+            let start = taken.windows(len as usize).position(|run| !run.contains(&true))?;
+            Some(start as u32..start as u32 + len)
+        };
+        let expected = (1..=wanted).rev().find_map(first_run).unwrap_or(0..0);
+        prop_assert_eq!(ledger.find_room(wanted), expected);
+    }
+}

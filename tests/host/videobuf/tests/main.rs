@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Property tests of the rules for buffer states and for drains.
+
+#[path = "../../../../rust/videobuf/m2m/drain.rs"]
+mod drain;
+#[path = "../../../../rust/videobuf/ledger.rs"]
+mod ledger;
+
+mod drain_rules;
+mod ledger_rules;
