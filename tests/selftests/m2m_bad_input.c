@@ -7,7 +7,7 @@ THREE_NODES(bad);
 
 TEST_F(bad, commands_and_events)
 {
-	static const uint32_t unknown[] = { V4L2_ENC_CMD_PAUSE, V4L2_ENC_CMD_RESUME, 4, UINT32_MAX };
+	static const uint32_t unknown[] = { V4L2_ENC_CMD_PAUSE, V4L2_ENC_CMD_RESUME, 4, ~0U };
 	struct v4l2_encoder_cmd to_encoder = { .cmd = STOP };
 	struct v4l2_decoder_cmd to_decoder = { .cmd = STOP };
 	struct context *context = self->context;

@@ -69,7 +69,7 @@ TEST_F(offset, of_the_data_is_honoured)
 	output->memory = V4L2_MEMORY_USERPTR;
 	context_start(context, 2);
 	for_each_plane(i, output)
-		output->planes[0][i] = anonymous_plane(output->planes[0][i].length + sizeof(prefix));
+		output->planes[0][i] = anonymous_plane(output->planes[0][i].length + 64);
 
 	input = make_input(context, 'I', 0);
 	for_each_plane(i, output) {
@@ -94,7 +94,8 @@ TEST_F(queues, copy_timestamp_source_and_timecode)
 		{
 			.flags = V4L2_BUF_FLAG_TSTAMP_SRC_SOE | V4L2_BUF_FLAG_TIMECODE,
 			.timestamp = { 9000000000, 999999 },
-			.timecode = { V4L2_TC_TYPE_30FPS, V4L2_TC_FLAG_DROPFRAME, 29, 59, 58, 23, "abc" },
+			.timecode = { V4L2_TC_TYPE_30FPS, V4L2_TC_FLAG_DROPFRAME,
+				      29, 59, 58, 23, "abc" },
 		},
 		{ .timestamp = { 0, 0 } },
 		{ .flags = V4L2_BUF_FLAG_TSTAMP_SRC_SOE, .timestamp = { 0, 1 } },

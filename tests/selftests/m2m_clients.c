@@ -23,8 +23,8 @@ TEST_F(probe, finds_the_job_from_the_formats)
 	struct context *context = self->context;
 	enum role role = context->role;
 
-	EXPECT_EQ(role == DECODE ? V4L2_FMT_FLAG_COMPRESSED | V4L2_FMT_FLAG_DYN_RESOLUTION : -ENOENT,
-		  listed_flags(context->output, V4L2_PIX_FMT_H264));
+	EXPECT_EQ(role == DECODE ? V4L2_FMT_FLAG_COMPRESSED | V4L2_FMT_FLAG_DYN_RESOLUTION :
+				   -ENOENT, listed_flags(context->output, V4L2_PIX_FMT_H264));
 	EXPECT_EQ(role == ENCODE ? V4L2_FMT_FLAG_COMPRESSED : -ENOENT,
 		  listed_flags(context->capture, V4L2_PIX_FMT_H264));
 	EXPECT_EQ(role != DECODE, listed_flags(context->output, V4L2_PIX_FMT_NV12) >= 0);
@@ -80,10 +80,15 @@ TEST(ffmpeg_encodes_and_polls_until_epipe)
 	set_nonblocking(context->output);
 	set_raw_format(context, V4L2_PIX_FMT_YUV420, WIDTH, HEIGHT);
 	ASSERT_OK(propose_small_buffers(context->capture, WIDTH, HEIGHT));
+	/* It states no colorspace, and takes sRGB to mean that the samples are RGB. */
+	EXPECT_EQ(V4L2_COLORSPACE_SMPTE170M, context->output->format.colorspace);
 	allocate(context->output, 4);
 	allocate(context->capture, 2);
 	offer_buffers(context);
 	EXPECT_EQ(25, set_interval(context->output, 1, 25).denominator);
+	/* It warns of any other error. */
+	EXPECT_EQ(-EINVAL, set_control(context->output, V4L2_CID_MPEG_VIDEO_HEADER_MODE,
+				       V4L2_MPEG_VIDEO_HEADER_MODE_SEPARATE));
 	for_each_item(control, controls)
 		EXPECT_OK(set_control(context->output, control->id, control->value));
 
@@ -114,7 +119,8 @@ TEST(gstreamer_negotiates_profile_and_level)
 				 V4L2_MPEG_VIDEO_H264_PROFILE_BASELINE));
 	EXPECT_EQ(V4L2_MPEG_VIDEO_H264_PROFILE_HIGH,
 		  get_control(node, V4L2_CID_MPEG_VIDEO_H264_PROFILE));
-	EXPECT_OK(set_control(node, V4L2_CID_MPEG_VIDEO_H264_LEVEL, V4L2_MPEG_VIDEO_H264_LEVEL_4_0));
+	EXPECT_OK(set_control(node, V4L2_CID_MPEG_VIDEO_H264_LEVEL,
+			      V4L2_MPEG_VIDEO_H264_LEVEL_4_0));
 	EXPECT_EQ(V4L2_MPEG_VIDEO_HEADER_MODE_JOINED_WITH_1ST_FRAME,
 		  get_control(node, V4L2_CID_MPEG_VIDEO_HEADER_MODE));
 	EXPECT_EQ(reqbufs(node, 1), get_control(node, V4L2_CID_MIN_BUFFERS_FOR_OUTPUT));

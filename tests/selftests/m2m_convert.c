@@ -144,18 +144,17 @@ TEST_F(pixels, follow_padded_rows)
 CONTEXT_FIXTURE(colorimetry, enum v4l2_colorspace colorspace; uint8_t flags, encoding, range;
 		struct color yellow;);
 
-#define ASKS(encoding, range) \
-	V4L2_PIX_FMT_FLAG_SET_CSC, V4L2_YCBCR_ENC_##encoding, V4L2_QUANTIZATION_##range
-
 /* The codes of 75% yellow, from the equations of BT.601 and BT.709. */
 VARIANT(colorimetry, srgb_is_601, AT(CONVERT, SINGLE), V4L2_COLORSPACE_SRGB,
 	.yellow = { { 162, 44, 142 } });
 VARIANT(colorimetry, rec709_is_709, AT(CONVERT, SINGLE), V4L2_COLORSPACE_REC709,
 	.yellow = { { 168, 44, 136 } });
-VARIANT(colorimetry, asked_709, AT(CONVERT, MULTI), V4L2_COLORSPACE_SRGB, ASKS(709, DEFAULT),
+VARIANT(colorimetry, asked_709, AT(CONVERT, MULTI), V4L2_COLORSPACE_SRGB,
+	V4L2_PIX_FMT_FLAG_SET_CSC, V4L2_YCBCR_ENC_709, V4L2_QUANTIZATION_DEFAULT,
 	{ { 168, 44, 136 } });
 VARIANT(colorimetry, asked_601_full, AT(CONVERT, SINGLE), V4L2_COLORSPACE_REC709,
-	ASKS(601, FULL_RANGE), { { 169, 32, 144 } });
+	V4L2_PIX_FMT_FLAG_SET_CSC, V4L2_YCBCR_ENC_601, V4L2_QUANTIZATION_FULL_RANGE,
+	{ { 169, 32, 144 } });
 VARIANT(colorimetry, stated_without_the_flag, AT(CONVERT, MULTI), V4L2_COLORSPACE_SRGB, 0,
 	V4L2_YCBCR_ENC_709, V4L2_QUANTIZATION_FULL_RANGE, { { 162, 44, 142 } });
 
@@ -242,7 +241,9 @@ static double source_place(int pixel, int pixels, int start, int length)
 
 TEST_F(geometry, scaling_is_bilinear)
 {
-	static const struct v4l2_area sizes[] = { { 80, 64 }, { 16, 16 }, { 17, 45 }, { 3840, 16 } };
+	static const struct v4l2_area sizes[] = {
+		{ 16, 16 }, { 17, 45 }, { 80, 64 }, { 3840, 16 },
+	};
 	static const struct v4l2_rect crops[] = { { 8, 4, 16, 16 }, { 0, 0, 32, 32 } };
 	struct context *context = self->context;
 

@@ -143,6 +143,10 @@ TEST_F(decoder, drains_at_the_end_of_the_stream)
 	ASSERT_EQ(V4L2_EVENT_EOS, next_event(context, PATIENCE_MS));
 	EXPECT_STREQ("I0 B1 P2", receive_to_last(context));
 	EXPECT_TRUE(is_past_last(context));
+
+	ASSERT_OK(command(context, START));
+	send_frames(context, "I4");
+	EXPECT_STREQ("I4", drain(context));
 }
 
 TEST_F(decoder, seek_discards_what_is_queued_or_held)
@@ -243,9 +247,13 @@ VARIANT(round_trip, b_3_cropped, AT(DECODE, MULTI), 3, { 0, 6, 42, 18 },
 TEST_F(round_trip, is_exact)
 {
 	struct context *encoder = context_open(ENCODE, M2M_SINGLE), *decoder = self->context;
+	struct v4l2_pix_format_mplane *raw = &encoder->output->format;
 	struct v4l2_rect crop = variant->crop;
 
 	encoder->view.scene = mixed;
+	raw->colorspace = V4L2_COLORSPACE_BT2020;
+	raw->quantization = V4L2_QUANTIZATION_FULL_RANGE;
+	ASSERT_OK(format_ioctl(encoder->output, VIDIOC_S_FMT, raw));
 	ASSERT_OK(set_crop(encoder, crop.left, crop.top, crop.width, crop.height));
 	ASSERT_OK(set_control(encoder->output, V4L2_CID_MPEG_VIDEO_GOP_SIZE, 6));
 	ASSERT_OK(set_control(encoder->output, V4L2_CID_MPEG_VIDEO_B_FRAMES, variant->b_frames));
@@ -270,6 +278,8 @@ TEST_F(round_trip, is_exact)
 			offer_buffers(decoder);
 		}
 	}
+	EXPECT_EQ(V4L2_COLORSPACE_BT2020, decoder->capture->format.colorspace);
+	EXPECT_EQ(V4L2_QUANTIZATION_FULL_RANGE, decoder->capture->format.quantization);
 	EXPECT_EQ(crop.width, decoder->view.area.width);
 	EXPECT_EQ(crop.height, decoder->view.area.height);
 	EXPECT_STREQ(variant->shown, drain(decoder));

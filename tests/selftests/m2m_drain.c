@@ -19,6 +19,10 @@ TEST_F(drain, when_idle_gives_an_empty_last_buffer)
 	/* The event is there by the time that the buffer is. */
 	ASSERT_EQ(POLLIN, poll_for(context->fd, POLLIN, PATIENCE_MS));
 	EXPECT_EQ(V4L2_EVENT_EOS, next_event(context, 0));
+
+	/* The drain lasts until that buffer is dequeued. */
+	EXPECT_EQ(-EBUSY, command(context, STOP));
+	EXPECT_EQ(-EBUSY, command(context, START));
 	ASSERT_TRUE(ends_with_empty_buffer(context));
 
 	EXPECT_TRUE(is_past_last(context));
@@ -157,7 +161,9 @@ TEST_F(drain, restarts_keep_or_discard_later_frames)
 	ASSERT_STREQ("I0", drain(context));
 
 	send_frames(context, "I1");
-	restart_queue(context->output);
+	ASSERT_OK(streamoff(context->output));
+	EXPECT_TRUE(is_past_last(context));
+	ASSERT_OK(streamon(context->output));
 	EXPECT_TRUE(passes_frame(context, 2));
 }
 
@@ -191,6 +197,33 @@ TEST_F(drain, wakes_every_sleeper)
 	second = sleeper_finish(&sleepers[1]);
 	EXPECT_EQ(V4L2_BUF_FLAG_LAST, first > second ? first : second);
 	EXPECT_EQ(-EPIPE, first > second ? second : first);
+}
+
+/* FFmpeg takes the event alone for the end, and would lose the frame. */
+TEST_F(drain, shows_its_whole_end_to_one_poll)
+{
+	short all = POLLIN | POLLOUT | POLLPRI;
+	struct context *context = self->context;
+
+	context_start(context, 2);
+	for (int round = 0; round < ROUNDS; round++) {
+		int64_t start = now_ns();
+		int ready;
+
+		send_frames(context, "I0");
+		ASSERT_OK(command(context, STOP));
+		ASSERT_OK(qbuf(context->capture, 0));
+		/* Spinning looks at more moments than sleeping would. */
+		do {
+			ready = poll_for(context->fd, all, 0);
+		} while (!ready && now_ns() - start < PATIENCE_MS * NS_PER_MS);
+		ASSERT_EQ(all, ready);
+
+		ASSERT_STREQ("I0", receive_to_last(context));
+		ASSERT_OK(dqbuf(context->output, NULL));
+		ASSERT_EQ(V4L2_EVENT_EOS, next_event(context, 0));
+		ASSERT_OK(command(context, START));
+	}
 }
 
 TEST_F(drain, trying_a_command_does_nothing)

@@ -140,6 +140,24 @@ TEST_F(change, does_not_pause_an_application_that_guessed_right)
 	EXPECT_TRUE(has_source_change(context));
 }
 
+TEST_F(change, is_not_answered_by_buffers_for_a_wrong_guess)
+{
+	struct context *context = self->context;
+
+	allocate(context->capture, 2);
+	start_queue(context->output, 2);
+	resize_stream(context, 64, 64);
+	send_frames(context, "I0");
+
+	/* The application has not looked at the event yet. */
+	ASSERT_EQ(POLLPRI, poll_for(context->fd, POLLPRI, PATIENCE_MS));
+	offer_buffers(context);
+	ASSERT_OK(streamon(context->capture));
+	ASSERT_TRUE(ends_with_empty_buffer(context));
+	answer_source_change(context, 2);
+	EXPECT_STREQ("I0", drain(context));
+}
+
 TEST_F(change, waits_for_a_buffer_to_mark)
 {
 	struct context *context = self->context;

@@ -13,60 +13,75 @@ uint8_t noise(int frame, int component, int x, int y)
 	return 1 + (hash >> 8) % 255;
 }
 
-static uint8_t *sample_address(struct picture picture, int component, int x, int y)
+/* The place of a sample. */
+struct spot {
+	int component, x, y;
+};
+
+/* Turns a length in pixels into one in samples. */
+static int samples_in(int pixels, struct spot at)
+{
+	return at.component ? pixels / 2 : pixels;
+}
+
+static struct spot next_spot(struct spot at, int width, int height)
+{
+	if (at.x + 1 < samples_in(width, at))
+		return (struct spot){ at.component, at.x + 1, at.y };
+	if (at.y + 1 < samples_in(height, at))
+		return (struct spot){ at.component, 0, at.y + 1 };
+	return (struct spot){ at.component + 1, 0, 0 };
+}
+
+#define for_each_spot(at, width, height) \
+	for (struct spot at = {}; at.component < 3; at = next_spot(at, width, height))
+
+static uint8_t *sample_address(struct picture picture, struct spot at)
 {
 	const struct v4l2_pix_format_mplane *format = picture.format;
 	size_t stride = format->plane_fmt[0].bytesperline;
 	uint8_t *chroma = picture.planes[0].data + stride * format->height;
+	bool is_cr = at.component == 2;
 
-	switch (component ? format->pixelformat : V4L2_PIX_FMT_YUV420M) {
+	switch (at.component ? format->pixelformat : V4L2_PIX_FMT_YUV420M) {
 	case V4L2_PIX_FMT_NV12:
-		return chroma + y * stride + x * 2 + component - 1;
+		return chroma + at.y * stride + at.x * 2 + is_cr;
 	case V4L2_PIX_FMT_NV12M:
 		stride = format->plane_fmt[1].bytesperline;
-		return picture.planes[1].data + y * stride + x * 2 + component - 1;
+		return picture.planes[1].data + at.y * stride + at.x * 2 + is_cr;
 	case V4L2_PIX_FMT_YUV420:
-		return chroma + ((component - 1) * format->height / 2 + y) * (stride / 2) + x;
+		return chroma + (is_cr * format->height / 2 + at.y) * (stride / 2) + at.x;
 	default:
-		stride = format->plane_fmt[component].bytesperline;
-		return picture.planes[component].data + y * stride + x;
+		stride = format->plane_fmt[at.component].bytesperline;
+		return picture.planes[at.component].data + at.y * stride + at.x;
 	}
 }
 
-/* Turns a length in pixels into one in samples. */
-static int samples_in(int pixels, int component)
-{
-	return component ? pixels / 2 : pixels;
-}
-
-#define for_each_sample(component, x, y, width, height)				\
-	for (int component = 0; component < 3; component++)			\
-		for (int y = 0; y < samples_in(height, component); y++)		\
-			for (int x = 0; x < samples_in(width, component); x++)
-
 void paint(struct picture picture, scene_fn *scene, int frame)
 {
-	for_each_sample(component, x, y, picture.format->width, picture.format->height)
-		*sample_address(picture, component, x, y) = scene(frame, component, x, y);
+	for_each_spot(at, picture.format->width, picture.format->height)
+		*sample_address(picture, at) = scene(frame, at.component, at.x, at.y);
 }
 
-static uint8_t view_sample(struct view view, int frame, int component, int x, int y)
+/* Returns a sample of the part of the view that begins at the pixel @left, @top. */
+static uint8_t view_sample(struct view view, int frame, int left, int top, struct spot at)
 {
-	x = MIN(x, samples_in(view.area.width, component) - 1);
-	y = MIN(y, samples_in(view.area.height, component) - 1);
-	return view.scene(frame, component, samples_in(view.area.left, component) + x,
-			  samples_in(view.area.top, component) + y);
+	int x = MIN(samples_in(left, at) + at.x, samples_in(view.area.width, at) - 1);
+	int y = MIN(samples_in(top, at) + at.y, samples_in(view.area.height, at) - 1);
+
+	return view.scene(frame, at.component, samples_in(view.area.left, at) + x,
+			  samples_in(view.area.top, at) + y);
 }
 
 bool shows_frame(struct picture picture, struct view view, int frame)
 {
-	for_each_sample(component, x, y, view.area.width, view.area.height) {
-		int seen = *sample_address(picture, component, x, y);
-		int expected = view_sample(view, frame, component, x, y);
+	for_each_spot(at, view.area.width, view.area.height) {
+		int seen = *sample_address(picture, at);
+		int expected = view_sample(view, frame, 0, 0, at);
 
 		if (seen != expected) {
 			fprintf(stderr, "# frame %d: sample %d,%d of component %d is %d, not %d\n",
-				frame, x, y, component, seen, expected);
+				frame, at.x, at.y, at.component, seen, expected);
 			return false;
 		}
 	}
@@ -88,9 +103,8 @@ void read_macroblock(struct view view, int frame, int index, uint8_t *samples)
 	int columns = macroblocks_across(view.area.width);
 	int left = index % columns * MACROBLOCK_SIDE, top = index / columns * MACROBLOCK_SIDE;
 
-	for_each_sample(component, x, y, MACROBLOCK_SIDE, MACROBLOCK_SIDE)
-		*samples++ = view_sample(view, frame, component, samples_in(left, component) + x,
-					 samples_in(top, component) + y);
+	for_each_spot(at, MACROBLOCK_SIDE, MACROBLOCK_SIDE)
+		*samples++ = view_sample(view, frame, left, top, at);
 }
 
 bool codes_frame(const uint8_t *data, size_t length, struct view view, int frame)

@@ -11,8 +11,6 @@
 /* Not a time that any clock of the driver's would give. */
 #define EPOCH	1000000
 
-static const char frame_types[] = "IPB";
-
 struct timeval timestamp_of(int frame)
 {
 	return (struct timeval){ .tv_sec = EPOCH + frame, .tv_usec = 999999 - frame };
@@ -59,8 +57,8 @@ struct buffer make_input(struct context *context, char type, int frame)
 							   data_of(context->output, &buffer));
 	} else {
 		paint(picture_in(context->output, buffer.v4l2.index), context->view.scene, frame);
-		/* The three flags are neighbours. */
-		buffer.v4l2.flags = V4L2_BUF_FLAG_KEYFRAME << (strchr(frame_types, type) - frame_types);
+		buffer.v4l2.flags = type == 'I' ? V4L2_BUF_FLAG_KEYFRAME :
+				    type == 'P' ? V4L2_BUF_FLAG_PFRAME : V4L2_BUF_FLAG_BFRAME;
 	}
 	return buffer;
 }
