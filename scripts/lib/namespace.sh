@@ -63,7 +63,7 @@ enter_root() {
 	done
 	if [ -e /etc/ssl/certs/ca-certificates.crt ]; then
 		cp /etc/ssl/certs/ca-certificates.crt "$root"/run/host-certificates.crt
-		variables+=({SSL_CERT_FILE,CARGO_HTTP_CAINFO,PIP_CERT}=/run/host-certificates.crt)
+		variables+=({SSL_CERT_FILE,CARGO_HTTP_CAINFO,PIP_CERT}"=/run/host-certificates.crt")
 	fi
 	for variable in TERM CI {http,https,no}_proxy {HTTP,HTTPS,NO}_PROXY PIP_INDEX_URL \
 		"${!RVIVID_@}" "${!PROPTEST_@}"; do
