@@ -115,7 +115,10 @@ impl node::Operations for Decode {
         let settings = self.context.settings();
         match (direction, target) {
             (Direction::Output, _) => Err(EINVAL),
-            (_, Target::CropBounds | Target::ComposePadded) => Ok(settings.picture.size().into()),
+            // The bounds must hold the padding, although nothing can be composed into it.
+            (_, Target::CropBounds | Target::ComposeBounds | Target::ComposePadded) => {
+                Ok(settings.picture.size().into())
+            }
             _ => Ok(settings.visible),
         }
     }
