@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-2.0
+"""GStreamer's v4l2convert, with several pipelines at once, against FFmpeg's swscale."""
+
+from dataclasses import dataclass, replace
+from operator import sub
+
+import m2m
+import pytest
+from gstreamer import FORMATS
+from m2m_clips import FRAME_MS
+from nodes import Device
+from pictures import BT601, BT709, TOLERANCE, YCBCR_FORMATS, Picture
+
+FRAMES = 6
+SWSCALE_FLAGS = "bilinear+accurate_rnd+full_chroma_int+full_chroma_inp"
+RAMPS = Picture("RGB3", width=160, height=90)
+NO_TEXT = 2
+
+
+@dataclass(frozen=True)
+class Case:
+    source: Picture
+    target: Picture
+
+    def __str__(self):
+        return f"{self.source}-to-{self.target}"
+
+
+def side(fourcc, standard=BT601):
+    return replace(RAMPS, fourcc=fourcc, standard=standard)
+
+
+CASES = [
+    Case(side("YUYV"), side("RGB3")),
+    Case(side("NV12", BT709), side("BGR3")),
+    Case(side("RGB3"), side("YU12")),
+    Case(side("UYVY", BT709), side("NV12", BT709)),
+    Case(side("YU12", BT709), side("YUYV", BT601)),
+]
+
+
+def write_ramps(path):
+    """Writes frames of different colours, so smooth that the siting of chroma hardly matters."""
+    path.write_bytes(
+        b"".join(
+            bytes((20 + 25 * number + x // 3, 200 - 25 * number - y // 3, 100 + (x + y) // 6))
+            for number in range(FRAMES)
+            for y in range(RAMPS.height)
+            for x in range(RAMPS.width)
+        )
+    )
+    return path
+
+
+def swscale_job(case, source, target):
+    return (
+        m2m.raw_input(source, case.source),
+        f"-vf scale=flags={SWSCALE_FLAGS}:in_color_matrix={case.source.standard.name}"
+        f":out_color_matrix={case.target.standard.name}"
+        f" -pix_fmt {m2m.PIXEL_FORMATS[case.target.fourcc]} -f rawvideo {target}",
+    )
+
+
+@pytest.fixture(scope="module")
+def references(folder):
+    """Makes the source of each case, and returns what swscale converts it to."""
+    ramps = write_ramps(folder / "ramps")
+    m2m.ffmpeg(swscale_job(Case(RAMPS, c.source), ramps, folder / str(c.source)) for c in CASES)
+    m2m.ffmpeg(swscale_job(c, folder / str(c.source), folder / str(c)) for c in CASES)
+    return {case: (folder / str(case)).read_bytes() for case in CASES}
+
+
+def pipeline(case, folder, place):
+    source = m2m.raw_source(folder / str(case.source), case.source)
+    target = f"video/x-raw,format={FORMATS[case.target.fourcc]}"
+    if case.source.fourcc in YCBCR_FORMATS:
+        source += f" colorimetry={case.source.standard.name}"
+    # Left to itself, GStreamer asks for the BT.601 matrix at this size. A name also fixes the
+    # primaries, which the converter never changes.
+    if case.target.standard != BT601:
+        target += f",colorimetry={case.target.standard.name}"
+    return f"{source} ! v4l2convert ! {target} ! {m2m.buffer_sink(place / str(case))}"
+
+
+@pytest.fixture(scope="module", params=m2m.PLANARITIES)
+def place(request, load_rvivid, folder):
+    return m2m.prepare(load_rvivid, folder, request.param)
+
+
+@pytest.fixture(scope="module")
+def converted(folder, place, references):
+    """No pipeline gets past its first frame until all have one, so all the contexts overlap."""
+    m2m.launch(place, [pipeline(case, folder, place) for case in references])
+    return {case: m2m.read_buffers(place / str(case)) for case in references}
+
+
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_is_close_to_swscale(converted, references, case):
+    result = b"".join(frame.data for frame in converted[case])
+
+    assert len(result) == len(references[case])
+    assert max(map(abs, map(sub, result, references[case]))) <= TOLERANCE
+
+
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_keeps_timestamps(converted, case):
+    assert [frame.ms for frame in converted[case]] == [n * FRAME_MS for n in range(FRAMES)]
+
+
+def test_scales_the_cameras_own_buffers(place):
+    camera = Device(0).node("vid-cap")
+    camera.set_controls(osd_text_mode=NO_TEXT)
+    source = f"v4l2src device={camera} io-mode=dmabuf num-buffers={FRAMES}"
+    m2m.launch(
+        place,
+        [
+            f"{source} ! video/x-raw,format=YUY2,width=320,height=180,framerate=10/1"
+            " ! v4l2convert output-io-mode=dmabuf-import"
+            f" ! video/x-raw,format=RGB,width={RAMPS.width},height={RAMPS.height}"
+            f" ! filesink location={place}/bars"
+        ],
+    )
+    RAMPS.assert_bars((place / "bars").read_bytes(), FRAMES)
