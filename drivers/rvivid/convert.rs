@@ -106,12 +106,13 @@ impl node::Operations for Convert {
 
     fn pixel_format(&self, direction: Direction, index: usize) -> Result<PixelFormat> {
         let plain = self.catalog.describe(index)?;
-        if direction == Direction::Output || self.catalog.get(index)?.is_rgb() {
-            return Ok(plain);
-        }
-        Ok(plain
-            .with_choice_of_encoding()
-            .with_choice_of_quantization())
+        Ok(match (direction, self.catalog.get(index)?.is_rgb()) {
+            (Direction::Output, _) => plain,
+            (Direction::Capture, true) => plain.with_choice_of_colorspace(),
+            (Direction::Capture, false) => {
+                plain.with_choice_of_colorspace().with_choice_of_coding()
+            }
+        })
     }
 
     fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<Sizes> {

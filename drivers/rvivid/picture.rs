@@ -71,19 +71,15 @@ impl Catalog {
 
     /// Returns the colorimetry of `wish`, with a colorspace that video can have.
     pub(crate) fn stated_colorimetry(self, wish: &Format) -> Colorimetry {
-        let stated = wish.colorimetry;
-        match stated.colorspace {
-            Colorspace::DEFAULT | Colorspace::BT878 => Colorimetry {
-                colorspace: self.colorspace,
-                ..stated
-            },
-            // Short for sRGB at full range, and meant for JPEG files alone.
-            Colorspace::JPEG => Colorimetry {
-                colorspace: Colorspace::SRGB,
-                quantization: stated.effective_quantization(false),
-                ..stated
-            },
-            _ => stated,
+        let colorspace = match wish.colorimetry.colorspace {
+            Colorspace::DEFAULT | Colorspace::BT878 => self.colorspace,
+            // It is meant for JPEG files alone.
+            Colorspace::JPEG => Colorspace::SRGB,
+            stated => stated,
+        };
+        Colorimetry {
+            colorspace,
+            ..wish.colorimetry
         }
     }
 

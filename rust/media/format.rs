@@ -224,14 +224,14 @@ impl PixelFormat {
         self.with(bindings::V4L2_FMT_FLAG_DYN_RESOLUTION)
     }
 
-    /// Adds that an application can ask for a Y'CbCr encoding.
-    pub const fn with_choice_of_encoding(self) -> Self {
-        self.with(bindings::V4L2_FMT_FLAG_CSC_YCBCR_ENC)
+    /// Adds that an application can ask for a colorspace and a transfer function.
+    pub const fn with_choice_of_colorspace(self) -> Self {
+        self.with(bindings::V4L2_FMT_FLAG_CSC_COLORSPACE | bindings::V4L2_FMT_FLAG_CSC_XFER_FUNC)
     }
 
-    /// Adds that an application can ask for a quantization.
-    pub const fn with_choice_of_quantization(self) -> Self {
-        self.with(bindings::V4L2_FMT_FLAG_CSC_QUANTIZATION)
+    /// Adds that an application can ask for a Y'CbCr encoding and a quantization.
+    pub const fn with_choice_of_coding(self) -> Self {
+        self.with(bindings::V4L2_FMT_FLAG_CSC_YCBCR_ENC | bindings::V4L2_FMT_FLAG_CSC_QUANTIZATION)
     }
 
     const fn with(mut self, flag: u32) -> Self {

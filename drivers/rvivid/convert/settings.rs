@@ -6,7 +6,8 @@ use kernel::prelude::*;
 use media::{
     buffer::Direction,
     color::{
-        Encoding,
+        Colorimetry,
+        Colorspace,
         Quantization, //
     },
     format::Format, //
@@ -31,7 +32,7 @@ pub(crate) struct Settings {
     /// Only its layout counts. The rest follows from the source and from `asked`.
     target: Picture,
     /// The colorimetry that the application wants of the result. `DEFAULT` is that of the source.
-    asked: (Encoding, Quantization),
+    asked: Colorimetry,
     pub(super) flips: Flips,
     pub(super) delay_ns: u64,
 }
@@ -42,7 +43,7 @@ impl Settings {
         Ok(Self {
             source: Cropped::whole(picture),
             target: picture,
-            asked: Default::default(),
+            asked: Colorimetry::default(),
             flips: Flips::default(),
             delay_ns: 0,
         })
@@ -50,22 +51,28 @@ impl Settings {
 
     fn target(&self) -> Picture {
         let source = self.source.picture();
-        let mut target = Picture {
-            layout: self.target.layout,
-            ..source
-        };
+        let is_rgb = self.target.is_rgb();
+        let mut inherited = source.colorimetry;
 
         // The range of RGB says nothing of the range that suits Y'CbCr.
-        if source.is_rgb() != target.is_rgb() {
-            target.colorimetry.quantization = Quantization::DEFAULT;
+        if source.is_rgb() != is_rgb {
+            inherited.quantization = Quantization::DEFAULT;
         }
-        let (encoding, quantization) = self.asked;
-        if !target.is_rgb() && encoding != Encoding::DEFAULT {
-            target.colorimetry.encoding = encoding;
+        // Defaults follow from the colorspace, so they are not inherited into another.
+        if self.asked.colorspace != Colorspace::DEFAULT {
+            inherited = Colorimetry::default();
         }
-        if !target.is_rgb() && quantization != Quantization::DEFAULT {
-            target.colorimetry.quantization = quantization;
-        }
+
+        let target = Picture {
+            layout: self.target.layout,
+            field: source.field,
+            colorimetry: Colorimetry {
+                colorspace: or(self.asked.colorspace, inherited.colorspace),
+                transfer: or(self.asked.transfer, inherited.transfer),
+                encoding: or(self.asked.encoding, inherited.encoding),
+                quantization: or(self.asked.quantization, inherited.quantization),
+            },
+        };
         target.with_known_coding()
     }
 
@@ -89,9 +96,10 @@ impl Settings {
         }
 
         self.target = self.target.laid_out(catalog, wish, wish.size)?;
-        self.asked = match wish.asks_for_colorimetry {
-            true => (wish.colorimetry.encoding, wish.colorimetry.quantization),
-            false => Default::default(),
+        self.asked = match (wish.asks_for_colorimetry, wish.colorimetry.colorspace) {
+            (false, _) => Colorimetry::default(),
+            (true, Colorspace::DEFAULT) => wish.colorimetry,
+            (true, _) => catalog.stated_colorimetry(wish),
         };
         Ok(Format {
             asks_for_colorimetry: wish.asks_for_colorimetry,
@@ -109,5 +117,14 @@ impl Settings {
             target_colorimetry: target.coding(),
             flips: self.flips,
         }
+    }
+}
+
+/// Returns `asked`, unless it is `DEFAULT`.
+fn or<T: Default + PartialEq>(asked: T, inherited: T) -> T {
+    if asked == T::default() {
+        inherited
+    } else {
+        asked
     }
 }
