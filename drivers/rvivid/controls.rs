@@ -27,6 +27,7 @@ pub(crate) const COMPUTE_CHECKSUM: u32 = OWN;
 pub(crate) const FRAME_CHECKSUM: u32 = OWN + 1;
 pub(crate) const JOB_DELAY: u32 = OWN + 2;
 pub(crate) const PATIENCE: u32 = OWN + 3;
+pub(crate) const LOOP_VIDEO: u32 = OWN + 4;
 
 /// Declares the heading under which all of these are listed.
 pub(crate) const fn heading<T>() -> Control<T> {

@@ -4,7 +4,8 @@
 
 use kernel::{
     prelude::*,
-    str::CString, //
+    str::CString,
+    sync::Arc, //
 };
 use media::{
     device,
@@ -23,6 +24,7 @@ use crate::{
         NodeType, //
     },
     convert::Convert,
+    loopback::Loop,
     vid_cap::VidCap,
     vid_out::VidOut, //
 };
@@ -31,6 +33,7 @@ pub(crate) struct Device {
     /// Declared first, so that the nodes go before their parent.
     nodes: KVec<node::Registration>,
     parent: device::Registration,
+    link: Arc<Loop>,
 }
 
 impl Device {
@@ -39,6 +42,7 @@ impl Device {
         let mut device = Self {
             nodes: KVec::new(),
             parent: device::Registration::new(c"rvivid", &name)?,
+            link: Loop::new()?,
         };
         let shared = NodeConfig {
             multiplanar: config.multiplanar,
@@ -68,7 +72,7 @@ impl Device {
     ) -> Result<node::Registration> {
         use node::Registration as Node;
 
-        let parent = &self.parent;
+        let (parent, link) = (&self.parent, || self.link.clone());
         let name = CString::try_from_fmt(fmt!("{}-{}", parent.name(), kind.name()))?;
         let at = |number| node::Config {
             name: &name,
@@ -77,8 +81,12 @@ impl Device {
         };
 
         match kind {
-            NodeType::VidCap => Node::new(parent, at(config.vid_cap_nr), VidCap::new(shared)?),
-            NodeType::VidOut => Node::new(parent, at(config.vid_out_nr), VidOut::new(shared)?),
+            NodeType::VidCap => {
+                Node::new(parent, at(config.vid_cap_nr), VidCap::new(shared, link())?)
+            }
+            NodeType::VidOut => {
+                Node::new(parent, at(config.vid_out_nr), VidOut::new(shared, link())?)
+            }
             NodeType::Convert => {
                 Node::per_file(parent, at(None), move |e| Convert::new(&shared, e))
             }

@@ -11,6 +11,7 @@ use media::{
         Quantization, //
     },
     format::{
+        fourcc,
         Field,
         Format,
         PixelFormat,
@@ -184,6 +185,15 @@ impl Picture {
                 _ => pixel::Quantization::Limited,
             },
         }
+    }
+
+    /// Reads `DEFAULT` as applications do for grey.
+    pub(crate) fn with_grey_at_full_range(mut self) -> Self {
+        let is_grey = self.layout.format().fourcc() == fourcc(b"GREY");
+        if is_grey && self.colorimetry.quantization == Quantization::DEFAULT {
+            self.colorimetry.quantization = Quantization::FULL;
+        }
+        self
     }
 
     /// Replaces colorimetry that the `pixel` crate lacks with that which [`Self::coding`] uses.

@@ -18,6 +18,7 @@ mod convert;
 mod crop;
 mod device;
 mod faults;
+mod loopback;
 mod paced;
 mod parameters;
 mod picture;

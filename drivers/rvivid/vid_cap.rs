@@ -45,6 +45,7 @@ use self::{
 use crate::{
     config::NodeConfig,
     faults::Faults,
+    loopback::Loop,
     paced::PacedNode,
     picture::Catalog, //
 };
@@ -55,22 +56,24 @@ pub(crate) struct VidCap {
     look: Arc<Mutex<Look>>,
     faults: Faults,
     patience: Patience,
+    link: Arc<Loop>,
     #[pin]
     queue: Queue<Sensor>,
 }
 
 impl VidCap {
-    pub(crate) fn new(config: NodeConfig) -> Result<Arc<Self>> {
+    pub(crate) fn new(config: NodeConfig, link: Arc<Loop>) -> Result<Arc<Self>> {
         let catalog = Catalog::of_all(config.multiplanar);
         let look = Arc::pin_init(new_mutex!(Look::default()), GFP_KERNEL)?;
         let faults = Faults::new()?;
-        let sensor = Sensor::new(catalog, look.clone(), faults.clone())?;
+        let sensor = Sensor::new(catalog, look.clone(), faults.clone(), link.clone())?;
 
         let node = try_pin_init!(Self {
             catalog,
             look,
             faults,
             patience: sensor.pace.patience.clone(),
+            link,
             queue <- Queue::new(sensor, config.queue),
         });
         Arc::pin_init(node, GFP_KERNEL)

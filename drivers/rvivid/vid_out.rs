@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `vid-out`: an output that takes one buffer for each frame interval.
+//! `vid-out`: an output that takes one buffer for each frame interval, and feeds the loop.
 
 mod checksum;
 
@@ -40,6 +40,10 @@ use crate::{
     config::NodeConfig,
     controls,
     faults::Faults,
+    loopback::{
+        Feed,
+        Loop, //
+    },
     paced::{
         PacedDriver,
         PacedNode, //
@@ -56,6 +60,7 @@ pub(crate) struct Transmitter {
     pace: Pace,
     checksum: Arc<Checksum>,
     faults: Faults,
+    link: Arc<Loop>,
 }
 
 impl PacedDriver for Transmitter {
@@ -75,8 +80,11 @@ impl Driver for Transmitter {
     fn start(&mut self, stream: Stream<Output>) -> Result<Pacer> {
         let (format, checksum, faults) =
             (self.format(), self.checksum.clone(), self.faults.clone());
+        let mut feed = Feed::new(self.link.clone(), self.picture)?;
 
         Pacer::start(c"rvivid-out", &self.pace, stream, move |buffer, _| {
+            // A frame that the loop has no memory for has still been sent.
+            let _ = feed.send(&buffer);
             if checksum.update(&buffer, &format).is_ok() {
                 faults.finish(buffer);
             }
@@ -95,13 +103,14 @@ pub(crate) struct VidOut {
 }
 
 impl VidOut {
-    pub(crate) fn new(config: NodeConfig) -> Result<Arc<Self>> {
+    pub(crate) fn new(config: NodeConfig, link: Arc<Loop>) -> Result<Arc<Self>> {
         let catalog = Catalog::of_all(config.multiplanar);
         let transmitter = Transmitter {
             picture: Picture::new(catalog)?,
             pace: Pace::new(rates::DEFAULT_INTERVAL)?,
             checksum: Arc::new(Checksum::new(), GFP_KERNEL)?,
             faults: Faults::new()?,
+            link,
         };
 
         let node = try_pin_init!(Self {

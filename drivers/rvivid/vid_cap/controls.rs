@@ -151,6 +151,10 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
             node.recolor(choose(&all, item)?, |colors| &mut colors.quantization)
         },
     ),
+    Control::boolean(controls::LOOP_VIDEO, c"Loop Video", true, |node, on| {
+        node.link.switch(on != 0);
+        Ok(())
+    }),
     VidCap::ERROR_FLAG_BUTTON,
     VidCap::FATAL_ERROR_BUTTON,
     VidCap::PATIENCE_CONTROL,

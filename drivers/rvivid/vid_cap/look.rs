@@ -32,6 +32,13 @@ pub(super) struct Look {
 }
 
 impl Look {
+    pub(super) fn net_flips(&self) -> Flips {
+        Flips {
+            horizontal: self.flips.horizontal != self.mounting.horizontal,
+            vertical: self.flips.vertical != self.mounting.vertical,
+        }
+    }
+
     pub(super) fn draw(
         &self,
         tick: &Tick,
@@ -49,10 +56,7 @@ impl Look {
         let scene = Scene {
             pattern: self.pattern,
             motion: self.motion,
-            flips: Flips {
-                horizontal: self.flips.horizontal != self.mounting.horizontal,
-                vertical: self.flips.vertical != self.mounting.vertical,
-            },
+            flips: self.net_flips(),
             adjustments: self.adjustments,
             colorimetry: picture.coding(),
             text: font.zip(lines).map(|(font, lines)| Text { font, lines }),

@@ -15,10 +15,7 @@ use media::{
         Colorspace,
         Quantization, //
     },
-    format::{
-        fourcc,
-        Format, //
-    }, //
+    format::Format, //
 };
 use videobuf::{
     Capture,
@@ -35,6 +32,7 @@ use super::{
 use crate::{
     access::Writer,
     faults::Faults,
+    loopback::Loop,
     paced::PacedDriver,
     picture::{
         Catalog,
@@ -51,10 +49,16 @@ pub(crate) struct Sensor {
     colors: Colorimetry,
     look: Arc<Mutex<Look>>,
     faults: Faults,
+    link: Arc<Loop>,
 }
 
 impl Sensor {
-    pub(super) fn new(catalog: Catalog, look: Arc<Mutex<Look>>, faults: Faults) -> Result<Self> {
+    pub(super) fn new(
+        catalog: Catalog,
+        look: Arc<Mutex<Look>>,
+        faults: Faults,
+        link: Arc<Loop>,
+    ) -> Result<Self> {
         let colors = Colorimetry::of(Colorspace::SRGB);
         Ok(Self {
             picture: colored(Picture::new(catalog)?, colors),
@@ -63,6 +67,7 @@ impl Sensor {
             colors,
             look,
             faults,
+            link,
         })
     }
 
@@ -80,15 +85,18 @@ impl Sensor {
 
 /// States the colorimetry in full, as applications disagree about the defaults.
 fn colored(picture: Picture, colors: Colorimetry) -> Picture {
-    let is_grey = picture.layout.format().fourcc() == fourcc(b"GREY");
+    let picture = Picture {
+        colorimetry: colors,
+        ..picture
+    };
+    let colors = picture.with_grey_at_full_range().colorimetry;
     let colorimetry = Colorimetry {
         colorspace: colors.colorspace,
         transfer: colors.effective_transfer(),
         encoding: colors.effective_encoding(),
         quantization: match picture.is_rgb() {
             true => Quantization::FULL,
-            // Applications take grey for full range.
-            false => colors.effective_quantization(is_grey),
+            false => colors.effective_quantization(false),
         },
     };
     Picture {
@@ -113,6 +121,7 @@ impl Driver for Sensor {
 
     fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
         let (picture, look, faults) = (self.picture, self.look.clone(), self.faults.clone());
+        let link = self.link.clone();
         let scratch_len = pixel::scratch_len(&picture.layout);
         let mut scratch = KVVec::zeroed(scratch_len, GFP_KERNEL_ACCOUNT)?;
 
@@ -122,8 +131,14 @@ impl Driver for Sensor {
             stream,
             move |mut buffer, tick| {
                 let look = *look.lock();
-                let drawn = look.draw(tick, &picture, &mut scratch, &mut Writer(&mut buffer));
-                if drawn.is_ok() {
+                let looped = link.with_latest(|frame| {
+                    frame.deliver(&mut buffer, &picture, look.net_flips(), &mut scratch)
+                });
+                let filled = looped.unwrap_or_else(|| {
+                    let drawn = look.draw(tick, &picture, &mut scratch, &mut Writer(&mut buffer));
+                    drawn.map_err(|_| EIO)
+                });
+                if filled.is_ok() {
                     faults.finish(buffer);
                 }
             },
