@@ -62,6 +62,9 @@ run_qemu() {
 	options+=" no_timer_check tsc=reliable"
 	# Start-up self-tests of code that no guest uses take seconds under emulation.
 	options+=" cryptomgr.notests"
+	# The slab's per-CPU sheaves keep stale pointers to what they handed out, which hides
+	# most leaks from kmemleak. A cache with any debug option has no sheaves.
+	[ "$kernel" != debug ] || options+=" slab_debug=Z,kmalloc-*"
 
 	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
 		-machine q35,sata=off,smbus=off,i8042=off -m "$memory" -smp "$cpus"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """A run fails if the kernel or the set-up does, whatever the command says."""
 
+import re
 import shutil
 import signal
 import subprocess
@@ -58,9 +59,12 @@ def test_a_leak_fails_a_run_on_the_debug_kernel(tmp_path):
     make = ["make", "-s", "-C", "/cache/debug", "LLVM=1", f"M={tmp_path}", "modules"]
     subprocess.run([guest.TOP / "scripts/toolchain", "run", *make], cwd=tmp_path, check=True)
 
-    options = ["--kernel", "debug", "--no-load"]
+    options = ["--kernel", "debug", "--no-load", "--memory", "512", "--log", "kernel.log"]
     result = guest.run(*options, "--", "insmod", "leaky.ko", folder=tmp_path)
 
     assert result.returncode == guest.FAILED
     assert "unreferenced object" in result.stderr
     assert "(size 2048)" in result.stderr
+    # The module keeps one of its 16 blocks, and a stale pointer on a stack may hide another.
+    found = re.findall(r"(\d+) new suspected", (tmp_path / "kernel.log").read_text())
+    assert sum(map(int, found)) in (14, 15)

@@ -3,8 +3,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
-/* Several, as a stale pointer on some stack can hide any one of them. */
-#define LEAKS		8
+#define LEAKS		16
 #define LEAK_SIZE	2048
 
 static void *latest;
