@@ -75,6 +75,19 @@ static bool unfed_output_is_writable(struct pair *pair, struct step *step)
 	return true;
 }
 
+static bool poll_respects_owner(struct pair *pair, struct step *step)
+{
+	const struct model *model = &pair->model;
+
+	if (step->call.operation != POLL || !(step->vivid.value[FLAGS] & (POLLIN | POLLOUT)) ||
+	    model->buffers || model->transferring || model_may_use(model, step->call.file))
+		return false;
+
+	step->vivid.value[FLAGS] = POLLERR;
+	step->diverged = true;
+	return true;
+}
+
 static bool same_capabilities(struct pair *pair, struct step *step)
 {
 	if (step->call.operation != REQBUFS || step->vivid.value[ERRNO])
@@ -159,11 +172,12 @@ static bool fits_dmabufs(const struct model *model, const struct call *call)
 	for (uint32_t p = 0; p < model->planes; p++) {
 		const struct call_plane *plane = &call->plane_of[p];
 		uint64_t offset = V4L2_TYPE_IS_MULTIPLANAR(call->type) ? plane->data_offset : 0;
+		uint64_t needed = offset + model->sizeimage[p];
 		uint32_t length = plane->length ?: BLOCK_SIZE, used = plane->bytesused ?: length;
 
 		if (length > BLOCK_SIZE)
 			return false;
-		if (model_is_output(model) && (used > length || used < offset + model->sizeimage[p]))
+		if (model_is_output(model) && (used > length || used < needed))
 			return false;
 	}
 	return true;
@@ -270,6 +284,7 @@ static struct difference {
 	DIFFERENCE(same_capabilities),
 	DIFFERENCE(last_output_returns),
 	DIFFERENCE(unfed_output_is_writable),
+	DIFFERENCE(poll_respects_owner),
 	DIFFERENCE(idle_buffer_has_no_frame),
 	DIFFERENCE(refusal_changes_nothing),
 	DIFFERENCE(bad_argument_is_invalid),

@@ -7,11 +7,13 @@
 #include <poll.h>
 #include <sys/mman.h>
 
+#include "kselftest.h"
+
 #include "differential.h"
 
 #define PICK(...) ({							\
 	const uint32_t choices[] = { __VA_ARGS__ };			\
-	choices[below(sizeof(choices) / sizeof(choices[0]))];		\
+	choices[below(ARRAY_SIZE(choices))];				\
 })
 
 static uint64_t random_state;
@@ -173,6 +175,10 @@ static void draw_arguments(const struct model *model, struct call *call)
 		break;
 	case REMOVE_BUFS:
 		call->count = PICK(0, 1, 1, 1, 2, 3);
+		if (one_in(6)) {
+			call->index = 0;
+			call->count = model->buffers;
+		}
 		break;
 	case PREPARE_BUF:
 	case QBUF:

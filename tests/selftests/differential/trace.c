@@ -7,19 +7,42 @@
 
 #define KEPT_STEPS	16
 
-#define NAME(identifier) [identifier] = #identifier
-
 static const char *const operation_names[OPERATIONS] = {
-	NAME(S_FMT), NAME(REQBUFS), NAME(CREATE_BUFS), NAME(REMOVE_BUFS), NAME(QUERYBUF),
-	NAME(PREPARE_BUF), NAME(QBUF), NAME(DQBUF), NAME(EXPBUF), NAME(STREAMON), NAME(STREAMOFF),
-	NAME(MMAP), NAME(MUNMAP), NAME(POLL), NAME(TRANSFER), NAME(KILL_QUEUE), NAME(REOPEN),
+	[S_FMT] = "S_FMT",
+	[REQBUFS] = "REQBUFS",
+	[CREATE_BUFS] = "CREATE_BUFS",
+	[REMOVE_BUFS] = "REMOVE_BUFS",
+	[QUERYBUF] = "QUERYBUF",
+	[PREPARE_BUF] = "PREPARE_BUF",
+	[QBUF] = "QBUF",
+	[DQBUF] = "DQBUF",
+	[EXPBUF] = "EXPBUF",
+	[STREAMON] = "STREAMON",
+	[STREAMOFF] = "STREAMOFF",
+	[MMAP] = "MMAP",
+	[MUNMAP] = "MUNMAP",
+	[POLL] = "POLL",
+	[TRANSFER] = "TRANSFER",
+	[KILL_QUEUE] = "KILL_QUEUE",
+	[REOPEN] = "REOPEN",
 };
 
 /* The values of later planes follow the first plane's, without a name. */
 static const char *const value_names[VALUES] = {
-	NAME(COUNT), NAME(INDEX), NAME(FLAGS), NAME(CAPABILITIES), NAME(LIMIT), NAME(TYPE),
-	NAME(MEMORY), NAME(FIELD), NAME(TIMECODE), NAME(RESERVED), NAME(PLANES), NAME(LENGTH),
-	NAME(BYTESUSED), NAME(DATA_OFFSET),
+	[COUNT] = "COUNT",
+	[INDEX] = "INDEX",
+	[FLAGS] = "FLAGS",
+	[CAPABILITIES] = "CAPABILITIES",
+	[LIMIT] = "LIMIT",
+	[TYPE] = "TYPE",
+	[MEMORY] = "MEMORY",
+	[FIELD] = "FIELD",
+	[TIMECODE] = "TIMECODE",
+	[RESERVED] = "RESERVED",
+	[PLANES] = "PLANES",
+	[LENGTH] = "LENGTH",
+	[BYTESUSED] = "BYTESUSED",
+	[DATA_OFFSET] = "DATA_OFFSET",
 };
 
 static struct step steps[KEPT_STEPS];
@@ -51,7 +74,9 @@ static void print_call(const struct call *call)
 
 static void print_reply(const char *driver, const struct reply *reply)
 {
-	printf("#\t%s: %s", driver, reply->value[ERRNO] ? strerrorname_np(reply->value[ERRNO]) : "OK");
+	int error = reply->value[ERRNO];
+
+	printf("#\t%s: %s", driver, error ? strerrorname_np(error) : "OK");
 	for (int i = ERRNO + 1; i < VALUES; i++) {
 		if (reply->value[i] && value_names[i])
 			printf(" %s %#x", value_names[i], reply->value[i]);
