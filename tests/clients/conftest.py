@@ -18,9 +18,9 @@ import nodes  # noqa: E402
 
 def pytest_collection_modifyitems(items):
     # The fixtures replace the loaded module, which must not happen on somebody's desktop.
-    if any(Path(__file__).parent in item.path.parents for item in items):
-        if not Path("/run/rvivid/settings").exists():
-            raise pytest.UsageError("run these tests through scripts/guest --no-load")
+    ours = any(Path(__file__).parent in item.path.parents for item in items)
+    if ours and not Path("/run/rvivid/settings").exists():
+        raise pytest.UsageError("run these tests through scripts/guest --no-load")
 
 
 @pytest.fixture(scope="module")

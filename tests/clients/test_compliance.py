@@ -18,11 +18,12 @@ NODES = {f"{setting}-{kind}": (setting, kind) for setting in SETTINGS for kind i
 NAMES = [*NODES, "sample"]
 LEGACY = [name for name in NODES if "legacy" in name]
 
-# The tool streams at the highest rate with two buffers, and warns of a dropped frame. An emulated
-# guest cannot promise to queue a buffer again within 16 ms, so only two frames are free of luck.
-FEW_FRAMES = 2
-MANY_FRAMES = 10
-DROPPED_FRAME = re.compile(r"got sequence number (\d+), expected (\d+)")
+FRAMES = 10
+# The tool streams at the highest rate with two buffers, and warns of a dropped frame. A busy
+# machine cannot promise to queue a buffer again in time, so the frames wait for it.
+PATIENCE_MS = 60000
+# The sample driver has no such control, so it gets no more frames than buffers.
+SAMPLE_FRAMES = 2
 
 # Of a driver that does not orphan buffers, the tool wants EBUSY from a queue that merely imported
 # a dma-buf which is still open. The API has no such rule. It tries twice.
@@ -47,34 +48,33 @@ def bench(load_rvivid):
     run("modprobe", "rvivid_sample")
 
     nodes = {name: devices.pop(0).node(kind) for name, (_, kind) in NODES.items()}
+    for node in nodes.values():
+        node.set_controls(late_buffer_patience_ms=PATIENCE_MS)
     nodes["sample"] = Node.named("rvivid-sample")
     return {name: (node, devices.pop().node("vid-cap")) for name, node in nodes.items()}
 
 
-def examine(bench, frames, names=NAMES, *, with_exporter=True):
+def examine(bench, names, *, with_exporter):
     """Runs the tool on all the nodes at once, as it spends most of its time waiting."""
 
-    def examine_one(node, exporter):
-        options = ["--expbuf-device", exporter] if with_exporter else []
-        return run("v4l2-compliance", "--no-progress", "-d", node, f"-s{frames}", *options)
+    def examine_one(name):
+        node, exporter = bench[name]
+        options = [f"--streaming={SAMPLE_FRAMES if name == 'sample' else FRAMES}"]
+        options += ["--expbuf-device", exporter] if with_exporter else []
+        return run("v4l2-compliance", "--no-progress", "--device", node, *options)
 
     with ThreadPoolExecutor(len(names)) as pool:
-        return {name: pool.submit(examine_one, *bench[name]) for name in names}
+        return {name: pool.submit(examine_one, name) for name in names}
 
 
 @pytest.fixture(scope="module")
-def short_reports(bench):
-    return examine(bench, FEW_FRAMES)
-
-
-@pytest.fixture(scope="module")
-def long_reports(bench):
-    return examine(bench, MANY_FRAMES)
+def reports(bench):
+    return examine(bench, NAMES, with_exporter=True)
 
 
 @pytest.fixture(scope="module")
 def reports_without_exporter(bench):
-    return examine(bench, FEW_FRAMES, LEGACY, with_exporter=False)
+    return examine(bench, LEGACY, with_exporter=False)
 
 
 def warnings_of(report):
@@ -84,34 +84,19 @@ def warnings_of(report):
     return warnings
 
 
-def expected_warnings(name):
-    return IMPORTER_WARNINGS if name in LEGACY else []
-
-
-def is_dropped_frame(warning):
-    numbers = DROPPED_FRAME.fullmatch(warning)
-    return numbers and int(numbers[1]) > int(numbers[2])
+@pytest.mark.parametrize("name", NAMES)
+def test_complies(reports, name):
+    assert warnings_of(reports[name].result()) == (IMPORTER_WARNINGS if name in LEGACY else [])
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_complies(short_reports, name):
-    assert warnings_of(short_reports[name].result()) == expected_warnings(name)
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_every_streaming_method_is_tried(short_reports, name):
-    results = re.findall(r"\ttest (.+): (.+)", short_reports[name].result())
+def test_every_streaming_method_is_tried(reports, name):
+    results = re.findall(r"\ttest (.+): (.+)", reports[name].result())
     passed = {test for test, result in results if result == "OK"}
     streaming = {test for test, _ in results if re.match("MMAP|USERPTR|DMABUF", test)}
 
     assert {test.split()[0] for test in streaming} == {"MMAP", "USERPTR", "DMABUF"}
     assert MUST_RUN | streaming <= passed
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_complies_when_buffers_are_reused(long_reports, name):
-    warnings = warnings_of(long_reports[name].result())
-    assert [each for each in warnings if not is_dropped_frame(each)] == expected_warnings(name)
 
 
 @pytest.mark.parametrize("name", LEGACY)

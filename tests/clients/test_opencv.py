@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """OpenCV's V4L2 back end."""
 
-import errno
 from dataclasses import replace
 
 import cv2
@@ -83,7 +82,6 @@ def test_a_second_program_leaves_the_stream_unharmed(capture, camera, picture):
     assert_reads_bars(capture, picture)
 
     assert "320/180" in camera.ctl("--get-fmt-video")
-    with open(camera.path, "rb", buffering=0) as second, pytest.raises(OSError) as refusal:
+    with open(camera.path, "rb", buffering=0) as second, pytest.raises(OSError, match="busy"):
         second.read(1)
-    assert refusal.value.errno == errno.EBUSY
     assert_reads_bars(capture, picture)
