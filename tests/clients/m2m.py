@@ -25,7 +25,7 @@ def prepare(load_rvivid, folder, planarity):
     GStreamer keeps what it has learnt of the nodes in that folder.
     """
     load_rvivid([{"multiplanar": PLANARITIES[planarity]}])
-    (folder / planarity).mkdir()
+    (folder / planarity).mkdir(exist_ok=True)
     return folder / planarity
 
 

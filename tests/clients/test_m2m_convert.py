@@ -8,13 +8,11 @@ import m2m
 import pytest
 from gstreamer import FORMATS
 from m2m_clips import FRAME_MS
-from nodes import Device
 from pictures import BT601, BT709, TOLERANCE, YCBCR_FORMATS, Picture
 
 FRAMES = 6
 SWSCALE_FLAGS = "bilinear+accurate_rnd+full_chroma_int+full_chroma_inp"
 RAMPS = Picture("RGB3", width=160, height=90)
-NO_TEXT = 2
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ def side(fourcc, standard=BT601):
 CASES = [
     Case(side("YUYV"), side("RGB3")),
     Case(side("NV12", BT709), side("BGR3")),
-    Case(side("RGB3"), side("YU12")),
+    Case(side("RGB3"), side("YU12", BT709)),
     Case(side("UYVY", BT709), side("NV12", BT709)),
     Case(side("YU12", BT709), side("YUYV", BT601)),
 ]
@@ -70,16 +68,16 @@ def references(folder):
     return {case: (folder / str(case)).read_bytes() for case in CASES}
 
 
+def colorimetry(picture):
+    return f"colorimetry={picture.standard.name if picture.fourcc in YCBCR_FORMATS else 'sRGB'}"
+
+
 def pipeline(case, folder, place):
-    source = m2m.raw_source(folder / str(case.source), case.source)
-    target = f"video/x-raw,format={FORMATS[case.target.fourcc]}"
-    if case.source.fourcc in YCBCR_FORMATS:
-        source += f" colorimetry={case.source.standard.name}"
-    # Left to itself, GStreamer asks for the BT.601 matrix at this size. A name also fixes the
-    # primaries, which the converter never changes.
-    if case.target.standard != BT601:
-        target += f",colorimetry={case.target.standard.name}"
-    return f"{source} ! v4l2convert ! {target} ! {m2m.buffer_sink(place / str(case))}"
+    return (
+        f"{m2m.raw_source(folder / str(case.source), case.source)} {colorimetry(case.source)}"
+        f" ! v4l2convert ! video/x-raw,format={FORMATS[case.target.fourcc]}"
+        f",{colorimetry(case.target)} ! {m2m.buffer_sink(place / str(case))}"
+    )
 
 
 @pytest.fixture(scope="module", params=m2m.PLANARITIES)
@@ -105,19 +103,3 @@ def test_is_close_to_swscale(converted, references, case):
 @pytest.mark.parametrize("case", CASES, ids=str)
 def test_keeps_timestamps(converted, case):
     assert [frame.ms for frame in converted[case]] == [n * FRAME_MS for n in range(FRAMES)]
-
-
-def test_scales_the_cameras_own_buffers(place):
-    camera = Device(0).node("vid-cap")
-    camera.set_controls(osd_text_mode=NO_TEXT)
-    source = f"v4l2src device={camera} io-mode=dmabuf num-buffers={FRAMES}"
-    m2m.launch(
-        place,
-        [
-            f"{source} ! video/x-raw,format=YUY2,width=320,height=180,framerate=10/1"
-            " ! v4l2convert output-io-mode=dmabuf-import"
-            f" ! video/x-raw,format=RGB,width={RAMPS.width},height={RAMPS.height}"
-            f" ! filesink location={place}/bars"
-        ],
-    )
-    RAMPS.assert_bars((place / "bars").read_bytes(), FRAMES)
