@@ -38,10 +38,11 @@ TEST_F(headers, set_up_the_capture_queue)
 	EXPECT_STREQ("80x32+0+0", selection_text(capture, V4L2_SEL_TGT_CROP_BOUNDS));
 	EXPECT_STREQ("70x18+0+0", selection_text(capture, V4L2_SEL_TGT_CROP_DEFAULT));
 	EXPECT_STREQ("70x18+0+0", selection_text(capture, V4L2_SEL_TGT_CROP));
-	EXPECT_STREQ("70x18+0+0", selection_text(capture, V4L2_SEL_TGT_COMPOSE_BOUNDS));
 	EXPECT_STREQ("70x18+0+0", selection_text(capture, V4L2_SEL_TGT_COMPOSE_DEFAULT));
 	EXPECT_STREQ("70x18+0+0", selection_text(capture, V4L2_SEL_TGT_COMPOSE));
 	EXPECT_STREQ("80x32+0+0", selection_text(capture, V4L2_SEL_TGT_COMPOSE_PADDED));
+	/* The selection API wants the padding inside the bounds. */
+	EXPECT_STREQ("80x32+0+0", selection_text(capture, V4L2_SEL_TGT_COMPOSE_BOUNDS));
 
 	/* The buffer also holds the first picture, so it is kept until that is decoded. */
 	EXPECT_EQ(0, poll_for(context->fd, POLLOUT, WATCH_MS));
