@@ -7,7 +7,6 @@
 //! need.
 
 mod axis;
-mod matrix;
 mod row;
 mod source;
 mod target;
@@ -15,7 +14,6 @@ mod target;
 use core::mem;
 
 use self::{
-    matrix::Matrix,
     source::Source,
     target::Target, //
 };
@@ -26,6 +24,7 @@ use crate::{
         Component,
         Subsampling, //
     },
+    matrix::Matrix,
     memory::{
         prefix,
         Scratch, //

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Pixel formats, buffer layouts, colour, test patterns and conversion.
+//! Pixel formats, buffer layouts, colour, test patterns, conversion and blending.
 //!
 //! The crate makes no kernel calls and never allocates, so the same files build on the host. To
 //! draw a frame:
@@ -11,7 +11,7 @@
 //! 4. Describe the picture in a [`Scene`], and call [`draw()`].
 //!
 //! To convert a frame, also implement [`Picture`] for the buffer that holds it, and run a
-//! [`Conversion`].
+//! [`Conversion`]. To blend a framebuffer into a frame, run a [`Composition`].
 //!
 //! # Examples
 //!
@@ -49,12 +49,14 @@
 
 mod caption;
 mod color;
+mod compose;
 mod convert;
 mod draw;
 mod factor;
 mod format;
 mod layer;
 mod layout;
+mod matrix;
 mod memory;
 mod motion;
 mod noise;
@@ -63,6 +65,7 @@ mod palette;
 mod pattern;
 mod rect;
 mod scene;
+mod surface;
 mod text;
 
 pub use crate::{
@@ -72,6 +75,13 @@ pub use crate::{
         Colorimetry,
         Encoding,
         Quantization, //
+    },
+    compose::{
+        Blend,
+        Composition,
+        Key,
+        LocalAlpha,
+        Mask, //
     },
     convert::Conversion,
     draw::{
@@ -98,6 +108,7 @@ pub use crate::{
         Flips,
         Scene, //
     },
+    surface::SurfaceFormat,
     text::{
         Font,
         Text, //
@@ -111,7 +122,7 @@ pub enum Error {
     InvalidSize,
     /// The width or height is above [`Size::MAX_SIDE`], or a plane would take 4 GiB or more.
     TooLarge,
-    /// The scratch memory is shorter than [`scratch_len`] or [`Conversion::scratch_len`].
+    /// The scratch memory is shorter than the `scratch_len` of the operation.
     ScratchTooSmall,
     /// An access fell outside its plane or row.
     OutOfBounds,

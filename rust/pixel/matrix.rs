@@ -37,7 +37,7 @@ fn wholes(sum: i64) -> [i64; 3] {
 }
 
 /// An affine map of three codes to three others.
-pub(super) struct Matrix {
+pub(crate) struct Matrix {
     /// What one step of each input adds to the lanes.
     weights: [i64; 3],
     /// The lanes when all inputs are zero, plus a half for rounding.
@@ -45,7 +45,7 @@ pub(super) struct Matrix {
 }
 
 impl Matrix {
-    pub(super) fn new(from: Coding, to: Coding) -> Self {
+    pub(crate) fn new(from: Coding, to: Coding) -> Self {
         let exact = |codes| to.codes_from(from.rgb_from(codes));
         let round = |value: i64| ((value << FRACTION_BITS) + ONE / 2).div_euclid(ONE);
         let fixed = |values: [i64; 3]| lanes(values.map(round));
@@ -69,7 +69,7 @@ impl Matrix {
     /// Changes the colour of each pixel, given a row of each component.
     // On its own, the loop has enough registers.
     #[inline(never)]
-    pub(super) fn apply(&self, [first, second, third]: &mut [&mut [u8]; 3]) {
+    pub(crate) fn apply(&self, [first, second, third]: &mut [&mut [u8]; 3]) {
         let Self { weights, offset } = *self;
         let [first_weight, second_weight, third_weight] = weights;
 

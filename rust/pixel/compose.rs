@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A framebuffer, the *surface*, blended into video.
+//!
+//! Each row of the surface becomes a [`Row`] of codes and weights. That is widened with weights of
+//! zero to whole blocks of the video, so [`Video`] needs no special case for odd edges.
+
+mod blend;
+mod span;
+mod video;
+
+use core::{
+    mem,
+    ops::{
+        DerefMut,
+        Range, //
+    }, //
+};
+
+pub use self::blend::{
+    Blend,
+    Key,
+    LocalAlpha, //
+};
+use self::{
+    span::Span,
+    video::{
+        Planes,
+        Video, //
+    }, //
+};
+use crate::{
+    color::Coding,
+    format::Subsampling,
+    matrix::Matrix,
+    memory::Scratch,
+    surface,
+    Colorimetry,
+    Error,
+    Layout,
+    Picture,
+    Rect,
+    SurfaceFormat, //
+};
+
+/// The most pixels that a [`Mask`] is asked about at once. The answers are on the stack.
+const MASK_RUN: usize = 128;
+
+/// The pixels of a surface that may show, such as those outside a list of clips.
+pub trait Mask {
+    /// Sets each of `shown`, for consecutive pixels from (`left`, `top`) of the surface.
+    fn row(&self, left: u32, top: u32, shown: &mut [bool]);
+}
+
+/// Part of a surface, laid over video without scaling.
+///
+/// A pixel's weight `a` comes from [`Blend`], and is 0 where the [`Mask`] hides it. The surface's
+/// colour is converted to the codes of the video, and each sample becomes, rounded down:
+///
+/// ```text
+/// (surface * a + video * (255 - a)) / 255
+/// ```
+///
+/// Subsampled chroma takes the mean of that over its block, with `a = 0` outside the surface, and
+/// is rounded only once. So where all weights are 0 the video keeps every bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Composition {
+    /// The picture that is changed.
+    pub video: Layout,
+    /// What the codes of the video mean.
+    pub colorimetry: Colorimetry,
+    /// The pixel format of the surface.
+    pub format: SurfaceFormat,
+    /// The distance between rows of the surface.
+    pub bytes_per_line: u32,
+    /// The part of the surface that is used. It may be empty.
+    pub source: Rect,
+    /// The column of the video where `source` starts. What falls outside the video is left out.
+    pub left: i32,
+    /// The row of the video where `source` starts.
+    pub top: i32,
+    /// The keys and alphas.
+    pub blend: Blend,
+}
+
+impl Composition {
+    /// Returns the bytes of scratch memory that [`Self::run`] needs.
+    ///
+    /// Only the width of the video counts, so the other fields may change from frame to frame.
+    pub fn scratch_len(&self) -> usize {
+        (SurfaceFormat::MAX_BYTES_PER_PIXEL + 2 * Row::BYTES_PER_PIXEL) * self.video.width()
+    }
+
+    /// Blends the surface into the memory planes of one frame. Fillers and padding are left alone.
+    ///
+    /// Only the pixels that land on the video are read: once, from plane 0, a row at a time.
+    /// `scratch` must have at least [`Self::scratch_len`] bytes, and what they hold does not
+    /// matter. A plane of `video` that is missing or short is an [`Error::OutOfBounds`], and so is
+    /// a pixel beyond `bytes_per_line`.
+    pub fn run(
+        &self,
+        scratch: &mut [u8],
+        surface: &mut impl Picture,
+        mask: &impl Mask,
+        video: &mut [impl DerefMut<Target = [u8]>],
+    ) -> Result<(), Error> {
+        let mut planes = Planes::default();
+
+        for (plane, memory) in planes.iter_mut().zip(video) {
+            *plane = memory;
+        }
+        self.compose(scratch, surface, mask, planes)
+    }
+
+    /// Keeps one copy of the code for all kinds of memory and mask.
+    fn compose(
+        &self,
+        scratch: &mut [u8],
+        surface: &mut dyn Picture,
+        mask: &dyn Mask,
+        planes: Planes<'_>,
+    ) -> Result<(), Error> {
+        let mut scratch = Scratch::new(scratch, self.scratch_len())?;
+        let mut sizes = planes.iter().zip(self.video.planes());
+
+        if sizes.any(|(bytes, plane)| bytes.len() < plane.size as usize) {
+            return Err(Error::OutOfBounds);
+        }
+        let Some((columns, rows)) = self.clip() else {
+            return Ok(());
+        };
+        let (left, mut tops) = self.locate(&columns, &rows).ok_or(Error::OutOfBounds)?;
+
+        let coding = Coding::new(self.video.format(), self.colorimetry);
+        let matrix = |from, to| (from != to).then(|| Matrix::new(from, to));
+        let (to_rgb, from_rgb) = (matrix(coding, Coding::Rgb), matrix(Coding::Rgb, coding));
+
+        let pixels = scratch.take(columns.covered.len() * self.format.bytes_per_pixel())?;
+        let mut row = Row::new(columns.blocks.len(), &mut scratch)?;
+        let mut above = Row::new(columns.blocks.len(), &mut scratch)?;
+        let mut video = Video::new(&self.video, planes, columns.blocks.clone());
+
+        for y in rows.blocks {
+            row.weights.fill(0);
+
+            if rows.covered.contains(&y) {
+                let top = tops.next().ok_or(Error::OutOfBounds)?;
+
+                surface.read(0, self.offset(left, top)?, pixels)?;
+                if self.blend.needs_video() {
+                    video.read(y, &mut row.colors)?;
+                    row.recolor(to_rgb.as_ref());
+                }
+
+                let mut covered = row.part(columns.in_blocks())?;
+                covered.unpack(pixels, self.format, self.blend);
+                covered.hide(mask, left, top);
+                covered.recolor(from_rgb.as_ref());
+            }
+            video.blend(y, &row, &above)?;
+            mem::swap(&mut row, &mut above);
+        }
+        Ok(())
+    }
+
+    /// Returns the columns and the rows of the video that are covered, if there are any.
+    fn clip(&self) -> Option<(Span, Span)> {
+        let size = self.video.size();
+        let Subsampling { across, down } = self.video.format().subsampling();
+        let columns = Span::clip(self.left, self.source.width, size.width, across);
+
+        columns.zip(Span::clip(self.top, self.source.height, size.height, down))
+    }
+
+    /// Returns the first column and the rows of the surface that are read, if it can have them.
+    fn locate(&self, columns: &Span, rows: &Span) -> Option<(u32, Range<u32>)> {
+        let Range { start, end } = columns.in_surface(self.source.left)?;
+        let bytes = end.checked_mul(self.format.bytes_per_pixel() as u32)?;
+
+        (bytes <= self.bytes_per_line).then_some((start, rows.in_surface(self.source.top)?))
+    }
+
+    /// Returns where a pixel of the surface is, which must lie within `bytes_per_line`.
+    fn offset(&self, left: u32, top: u32) -> Result<usize, Error> {
+        let offset = u64::from(top) * u64::from(self.bytes_per_line)
+            + u64::from(left) * self.format.bytes_per_pixel() as u64;
+
+        offset.try_into().map_err(|_| Error::OutOfBounds)
+    }
+}
+
+/// A run of pixels, as a slice of equal length for each component and for the weights.
+struct Row<'a> {
+    colors: [&'a mut [u8]; 3],
+    weights: &'a mut [u8],
+}
+
+impl<'a> Row<'a> {
+    const BYTES_PER_PIXEL: usize = 4;
+
+    fn new(len: usize, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
+        let mut take = || scratch.take(len);
+
+        Ok(Self {
+            colors: [take()?, take()?, take()?],
+            weights: take()?,
+        })
+    }
+
+    fn part<'b>(&'b mut self, pixels: Range<usize>) -> Result<Row<'b>, Error> {
+        let part = |all: &'b mut [u8]| all.get_mut(pixels.clone()).ok_or(Error::OutOfBounds);
+        let [first, second, third] = &mut self.colors;
+
+        Ok(Row {
+            colors: [part(first)?, part(second)?, part(third)?],
+            weights: part(self.weights)?,
+        })
+    }
+
+    /// Weighs `pixels`, and puts their red, green and blue in place of those of the video.
+    fn unpack(&mut self, pixels: &[u8], format: SurfaceFormat, blend: Blend) {
+        let [red, green, blue] = &mut self.colors;
+        let colors = red.iter_mut().zip(&mut **green).zip(&mut **blue);
+        let pixels = pixels.chunks_exact(format.bytes_per_pixel());
+
+        for ((((r, g), b), weight), bytes) in colors.zip(&mut *self.weights).zip(pixels) {
+            let pixel = surface::load(bytes);
+
+            *weight = blend.weight(format, pixel, [*r, *g, *b]);
+            [*r, *g, *b] = format.decode(pixel);
+        }
+    }
+
+    /// Clears the weights that `mask` hides, given the place of the first in the surface.
+    fn hide(&mut self, mask: &dyn Mask, mut left: u32, top: u32) {
+        for weights in self.weights.chunks_mut(MASK_RUN) {
+            let mut shown = [true; MASK_RUN];
+            let shown = shown.get_mut(..weights.len()).unwrap_or_default();
+
+            mask.row(left, top, shown);
+            left += weights.len() as u32;
+
+            for (weight, is_shown) in weights.iter_mut().zip(shown) {
+                *weight = if *is_shown { *weight } else { 0 };
+            }
+        }
+    }
+
+    fn recolor(&mut self, matrix: Option<&Matrix>) {
+        if let Some(matrix) = matrix {
+            matrix.apply(&mut self.colors);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! How much of the surface shows in a pixel.
+
+use crate::SurfaceFormat;
+
+/// The weight at which the surface hides the video.
+pub(super) const OPAQUE: u32 = u8::MAX as u32;
+
+/// A chroma key: a pixel in the format of the surface, of which only the colour bits count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    /// The surface is hidden where it has this colour.
+    Surface(u32),
+    /// The surface shows only where the video, packed into the surface's format, has this colour.
+    Video(u32),
+}
+
+/// What the alpha of a surface's pixel means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LocalAlpha {
+    /// The highest value is opaque.
+    Plain,
+    /// Zero is opaque.
+    Inverted,
+}
+
+/// The rules that give each pixel of the surface a weight, from 0 to 255. The default is opaque.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Blend {
+    /// Makes the weight 0 where it hides the surface.
+    pub key: Option<Key>,
+    /// Takes the weight from the pixel's alpha, instead of 255.
+    pub local_alpha: Option<LocalAlpha>,
+    /// Multiplies the weight by this many 255ths, rounding down.
+    pub global_alpha: Option<u8>,
+}
+
+impl Blend {
+    /// Returns whether [`Self::weight`] depends on the video.
+    pub(super) fn needs_video(&self) -> bool {
+        matches!(self.key, Some(Key::Video(_)))
+    }
+
+    /// Returns the weight of `pixel`, over the red, green and blue of `video`.
+    pub(super) fn weight(&self, format: SurfaceFormat, pixel: u32, video: [u8; 3]) -> u8 {
+        let same_color = |a: u32, b: u32| (a ^ b) & format.color_bits() == 0;
+        let is_hidden = match self.key {
+            None => false,
+            Some(Key::Surface(key)) => same_color(key, pixel),
+            Some(Key::Video(key)) => !same_color(key, format.encode(video)),
+        };
+        if is_hidden {
+            return 0;
+        }
+
+        let local = match self.local_alpha {
+            None => u8::MAX,
+            Some(LocalAlpha::Plain) => format.alpha(pixel),
+            Some(LocalAlpha::Inverted) => u8::MAX - format.alpha(pixel),
+        };
+        self.global_alpha.map_or(local, |global| {
+            (u32::from(local) * u32::from(global) / OPAQUE) as u8
+        })
+    }
+}
