@@ -141,6 +141,26 @@ TEST_F(pixels, follow_padded_rows)
 	EXPECT_TRUE(passes_frame(context, 0));
 }
 
+TEST_F(pixels, take_the_matrix_of_a_colorspace_that_is_asked_for)
+{
+	struct v4l2_pix_format_mplane wish = FORMAT(V4L2_PIX_FMT_YUYV, BARS_WIDTH, 16,
+						    .colorspace = V4L2_COLORSPACE_REC709,
+						    .xfer_func = V4L2_XFER_FUNC_NONE);
+	struct context *context = self->context;
+
+	send_rgb_bars(context, V4L2_COLORSPACE_SRGB);
+	reformat(context->capture, wish);
+	EXPECT_EQ(V4L2_COLORSPACE_SRGB, context->capture->format.colorspace);
+
+	/* The primaries and the curve are only labels. */
+	wish.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
+	reformat(context->capture, wish);
+	EXPECT_EQ(V4L2_COLORSPACE_REC709, context->capture->format.colorspace);
+	EXPECT_EQ(V4L2_XFER_FUNC_NONE, context->capture->format.xfer_func);
+	EXPECT_TRUE(pixel_is(convert(context), BAR_WIDTH * 3 / 2, 8,
+			     (struct color){ { 168, 44, 136 } }));
+}
+
 CONTEXT_FIXTURE(colorimetry, enum v4l2_colorspace colorspace; uint8_t flags, encoding, range;
 		struct color yellow;);
 
@@ -280,6 +300,8 @@ VARIANT(format, mplane, AT(CONVERT, MULTI));
 TEST_F(format, list_is_the_same_on_both_queues)
 {
 	struct node *queues[] = { self->context->output, self->context->capture };
+	uint32_t labels = V4L2_FMT_FLAG_CSC_COLORSPACE | V4L2_FMT_FLAG_CSC_XFER_FUNC;
+	uint32_t coding = V4L2_FMT_FLAG_CSC_YCBCR_ENC | V4L2_FMT_FLAG_CSC_QUANTIZATION;
 	int count = ARRAY_SIZE(fourccs) - (is_multiplanar(queues[0]) ? 0 : 2);
 
 	for_each_item(queue, queues) {
@@ -289,9 +311,12 @@ TEST_F(format, list_is_the_same_on_both_queues)
 		for (; !xioctl((*queue)->fd, VIDIOC_ENUM_FMT, &entry); entry.index++) {
 			for (int i = 0; i < count; i++)
 				found |= (entry.pixelformat == fourccs[i]) << i;
-			if (entry.pixelformat == V4L2_PIX_FMT_YUYV && !is_output(*queue))
-				EXPECT_EQ(V4L2_FMT_FLAG_CSC_YCBCR_ENC |
-					  V4L2_FMT_FLAG_CSC_QUANTIZATION, entry.flags);
+			if (is_output(*queue))
+				EXPECT_EQ(0, entry.flags);
+			if (!is_output(*queue) && entry.pixelformat == V4L2_PIX_FMT_RGB24)
+				EXPECT_EQ(labels, entry.flags);
+			if (!is_output(*queue) && entry.pixelformat == V4L2_PIX_FMT_YUYV)
+				EXPECT_EQ(labels | coding, entry.flags);
 		}
 		EXPECT_EQ(count, entry.index);
 		EXPECT_EQ((1 << count) - 1, found);
