@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Strategies for layouts, scenes, text and conversions.
+//! Strategies for layouts, scenes, text, conversions and compositions.
 
 use std::{
     array,
@@ -9,12 +9,16 @@ use std::{
 
 use pixel::{
     Adjustments,
+    Blend,
     Colorimetry,
+    Composition,
     Conversion,
     Flips,
     Font,
     Format,
+    Key,
     Layout,
+    LocalAlpha,
     Motion,
     Movement,
     Pattern,
@@ -31,7 +35,10 @@ use proptest::{
     sample::select, //
 };
 
-use crate::reference;
+use crate::{
+    framebuffer,
+    reference, //
+};
 
 /// A font in which all glyphs differ, as do all rows of a glyph, and every byte occurs.
 pub(crate) static GLYPHS: LazyLock<[u8; 4096]> =
@@ -238,4 +245,53 @@ pub(crate) fn conversion() -> impl Strategy<Value = Conversion> {
             }
         },
     )
+}
+
+fn blend() -> impl Strategy<Value = Blend> {
+    let key = prop_oneof![
+        any::<u32>().prop_map(Key::Surface),
+        any::<u32>().prop_map(Key::Video)
+    ];
+    let local = select(&[LocalAlpha::Plain, LocalAlpha::Inverted][..]);
+    let global = prop_oneof![4 => any::<u8>(), 1 => select(&[0, 1, 254, 255][..])];
+
+    (option::of(key), option::of(local), option::of(global)).prop_map(
+        |(key, local_alpha, global_alpha)| Blend {
+            key,
+            local_alpha,
+            global_alpha,
+        },
+    )
+}
+
+/// Any composition of few pixels, in which the surface often crosses an edge of the video.
+pub(crate) fn composition() -> impl Strategy<Value = Composition> {
+    let narrow = (layout(1..24u32, 1..16u32), rect(0..24u32));
+    // Rows that are too long to ask a mask about at once.
+    let wide = (layout(250..400u32, 1..5u32), rect(0..400u32));
+    let surface = (select(&framebuffer::FORMATS[..]), 0..9u32);
+
+    (
+        prop_oneof![7 => narrow, 1 => wide],
+        colorimetry(),
+        surface,
+        (-6..9, -4..6),
+        blend(),
+    )
+        .prop_map(
+            |((video, source), colorimetry, (format, padding), (left, top), blend)| {
+                let bytes = framebuffer::bytes_per_pixel(format) as u32;
+
+                Composition {
+                    video,
+                    colorimetry,
+                    format,
+                    bytes_per_line: (source.left + source.width) * bytes + padding,
+                    source,
+                    left,
+                    top,
+                    blend,
+                }
+            },
+        )
 }

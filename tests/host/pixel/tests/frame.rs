@@ -79,18 +79,11 @@ impl Frame {
     pub(crate) fn pack(layout: &Layout, code: impl Fn(usize, usize, usize) -> u8) -> Self {
         let definition = Definition::of(layout.format());
         let regions = v4l2::regions(layout);
-        let size = layout.size();
         let mut frame = Self::noise(layout, 0);
 
-        for component in 0..3 {
-            let (across, down) = definition.block(component);
-
-            for y in (0..size.height as usize).step_by(down) {
-                for x in (0..size.width as usize).step_by(across) {
-                    if let Some((memory, offset)) = definition.find(&regions, component, x, y) {
-                        frame.planes[memory][offset] = code(component, x, y);
-                    }
-                }
+        for (component, x, y) in definition.samples(layout.size()) {
+            if let Some((memory, offset)) = definition.find(&regions, component, x, y) {
+                frame.planes[memory][offset] = code(component, x, y);
             }
         }
         frame

@@ -5,12 +5,15 @@
 // What the tests measure with.
 mod arbitrary;
 mod frame;
+mod framebuffer;
 mod reference;
 mod smooth;
 mod v4l2;
 
 mod caption;
 mod color;
+mod composed;
+mod composition;
 mod conversion;
 mod converted;
 mod drawing;
@@ -21,5 +24,6 @@ mod motion;
 mod noise;
 mod patterns;
 mod rect;
+mod surface;
 mod swscale;
 mod text;

@@ -108,6 +108,17 @@ impl Definition {
         (across as usize, down as usize)
     }
 
+    /// Returns the component of every sample, with the pixel where its block starts.
+    pub(crate) fn samples(&self, size: Size) -> impl Iterator<Item = (usize, usize, usize)> + '_ {
+        (0..3).flat_map(move |component| {
+            let (across, down) = self.block(component);
+            let columns = (0..size.width as usize).step_by(across);
+            let rows = (0..size.height as usize).step_by(down);
+
+            rows.flat_map(move |y| columns.clone().map(move |x| (component, x, y)))
+        })
+    }
+
     /// Returns the centre of the block that shares `component` with a pixel.
     pub(crate) fn centre(&self, component: usize, x: usize, y: usize) -> (f64, f64) {
         let (across, down) = self.block(component);
