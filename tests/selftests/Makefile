@@ -13,6 +13,7 @@ LDFLAGS += -static
 TEST_GEN_PROGS := reqbufs create_bufs streaming waiting ownership bad_input faults legacy limits
 TEST_GEN_PROGS += mmap userptr dmabuf expbuf read_write
 TEST_GEN_PROGS += formats timing scene controls output clients
+TEST_GEN_PROGS += loop loop_streams
 TEST_GEN_PROGS += compat_time32 compat_time64
 # This one loads it in other ways.
 TEST_GEN_PROGS += module
