@@ -1,0 +1,189 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The virtual camera: one application writes to vid-out, and another reads from vid-cap."""
+
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pytest
+from gstreamer import FORMATS, PLUGINS, launch
+from nodes import TIMEOUT_S, run
+from pictures import BARS, BT709, Picture
+from test_ffmpeg import FFMPEG, PIXEL_FORMATS, size_option
+
+FRAMES = 3
+FPS = 5
+BLACK, NO_TEXT = 5, 2
+
+
+@dataclass(frozen=True)
+class Case:
+    producer: str
+    sent: Picture
+    seen: Picture
+
+    def __str__(self):
+        return f"{self.producer}-{self.sent}-to-{self.seen}"
+
+
+# These send noise.
+COPIED = [
+    Case("ffmpeg", Picture("YU12"), Picture("YU12")),
+    Case("gstreamer", Picture("YUYV"), Picture("YUYV")),
+]
+# These send bars. The cameras' own pattern is black.
+CONVERTED = [
+    Case("ffmpeg", Picture("RGB3", width=72, height=30), Picture("YUYV", height=240)),
+    Case("gstreamer", Picture("NV12", BT709, width=64, height=36), Picture("YUYV")),
+]
+CASES = COPIED + CONVERTED
+
+
+def paint_bars(picture):
+    frame = bytearray(picture.size)
+    for x in range(picture.width):
+        levels = picture.levels(BARS[x * len(BARS) // picture.width])
+        for y in range(picture.height):
+            for offset, level in zip(picture.offsets(x, y), levels, strict=True):
+                frame[offset] = round(level)
+    return frame
+
+
+@pytest.fixture(scope="module")
+def devices(load_rvivid):
+    devices = load_rvivid([{"node_types": 0x101}] * len(CASES))
+    for device in devices:
+        device.node("vid-cap").ctl(
+            f"--set-ctrl=test_pattern={BLACK},osd_text_mode={NO_TEXT}",
+            "--set-fmt-video=width=320,height=180",
+            f"--set-parm={FPS}",
+        )
+    return dict(zip(CASES, devices, strict=True))
+
+
+@pytest.fixture(scope="module")
+def stills(folder):
+    """A file for each case, with the frame that its producer repeats."""
+    stills = {case: folder / f"{case}.sent" for case in CASES}
+    for case in COPIED:
+        case.sent.write_noise(stills[case], 1)
+    for case in CONVERTED:
+        stills[case].write_bytes(paint_bars(case.sent))
+    return stills
+
+
+@contextmanager
+def ffmpeg_producer(devices, stills):
+    """Gives a function that tells whether FFmpeg still runs, and in the end kills it."""
+    inputs, outputs = [], []
+    for number, case in enumerate(case for case in CASES if case.producer == "ffmpeg"):
+        inputs += ["-re", "-stream_loop", -1, "-f", "rawvideo", "-framerate", FPS]
+        inputs += [*size_option(case.sent), "-pixel_format", PIXEL_FORMATS[case.sent.fourcc]]
+        inputs += ["-i", stills[case]]
+        outputs += ["-map", number, "-f", "v4l2", devices[case].node("vid-out")]
+
+    command = [str(word) for word in (*FFMPEG, *inputs, *outputs)]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as process:
+        try:
+            yield lambda: process.poll() is None
+        finally:
+            process.kill()
+
+
+@contextmanager
+def gstreamer_producer(devices, stills, folder):
+    """Gives a function that tells whether GStreamer still runs, and in the end lets it finish."""
+    # multifilesrc reads its file again and again, until the file is gone.
+    links = {case: folder / f"{case}.link" for case in CASES if case.producer == "gstreamer"}
+    pipelines = []
+    for case, link in links.items():
+        link.symlink_to(stills[case])
+        pipelines.append(
+            f"multifilesrc location={link}"
+            f" ! rawvideoparse format={FORMATS[case.sent.fourcc].lower()} framerate={FPS}/1"
+            f" width={case.sent.width} height={case.sent.height}"
+            f" colorimetry={case.sent.standard.name}"
+            f" ! v4l2sink device={devices[case].node('vid-out')}"
+        )
+
+    with ThreadPoolExecutor() as pool:
+        pipeline = pool.submit(launch, folder, pipelines, (*PLUGINS, "multifile"))
+        try:
+            yield pipeline.running
+        finally:
+            for link in links.values():
+                link.unlink()
+            pipeline.result()
+
+
+def read_with_ffmpeg(devices, folder):
+    inputs, outputs = [], []
+    for number, (case, device) in enumerate(devices.items()):
+        inputs += ["-f", "v4l2", "-framerate", FPS, *size_option(case.seen)]
+        inputs += ["-input_format", PIXEL_FORMATS[case.seen.fourcc], "-i", device.node("vid-cap")]
+        outputs += ["-map", number, "-frames", FRAMES, "-fps_mode", "passthrough"]
+        outputs += ["-f", "rawvideo", folder / f"{case}.ffmpeg"]
+    run(*FFMPEG, *inputs, *outputs)
+
+
+def read_with_gstreamer(devices, folder):
+    pipelines = [
+        f"v4l2src device={device.node('vid-cap')} num-buffers={FRAMES}"
+        f" ! video/x-raw,format={FORMATS[case.seen.fourcc]},framerate={FPS}/1"
+        f",width={case.seen.width},height={case.seen.height}"
+        f" ! filesink location={folder / str(case)}.gstreamer"
+        for case, device in devices.items()
+    ]
+    launch(folder, pipelines, (*PLUGINS, "multifile"))
+
+
+READERS = {"ffmpeg": read_with_ffmpeg, "gstreamer": read_with_gstreamer}
+
+
+def shows_black(device):
+    """Waits for a frame. In YUYV and YU12, black has only these two values."""
+    with open(device.node("vid-cap").path, "rb", buffering=0) as camera:
+        return set(camera.read(640)) <= {16, 128}
+
+
+def wait_for_producer(device, is_running):
+    deadline = time.monotonic() + TIMEOUT_S
+    while shows_black(device):
+        assert is_running()
+        assert time.monotonic() < deadline
+        # The first frame of a stream is due at once, so the camera does not pace this loop.
+        time.sleep(1 / FPS)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def recordings(devices, stills, folder):
+    """Runs both producers, and meanwhile lets each reader in turn record every camera."""
+    assert all(shows_black(device) for device in devices.values())
+    with (
+        ffmpeg_producer(devices, stills) as ffmpeg,
+        gstreamer_producer(devices, stills, folder) as gstreamer,
+    ):
+        for case, device in devices.items():
+            wait_for_producer(device, ffmpeg if case.producer == "ffmpeg" else gstreamer)
+        for read in READERS.values():
+            read(devices, folder)
+
+
+@pytest.mark.parametrize("reader", READERS)
+@pytest.mark.parametrize("case", COPIED, ids=str)
+def test_frames_pass_bit_for_bit(folder, stills, case, reader):
+    frames = case.seen.split((folder / f"{case}.{reader}").read_bytes())
+    assert [frame == stills[case].read_bytes() for frame in frames] == [True] * FRAMES
+
+
+@pytest.mark.parametrize("reader", READERS)
+@pytest.mark.parametrize("case", CONVERTED, ids=str)
+def test_reader_gets_its_own_format_and_size(folder, case, reader):
+    case.seen.assert_bars((folder / f"{case}.{reader}").read_bytes(), FRAMES)
+
+
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_pattern_is_back_when_the_producer_is_gone(devices, case):
+    assert shows_black(devices[case])
