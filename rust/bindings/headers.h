@@ -2,6 +2,7 @@
 /* The input of bindgen. */
 
 #include <linux/dma-buf.h>
+#include <linux/fb.h>
 #include <linux/font.h>
 #include <linux/freezer.h>
 #include <linux/kthread.h>

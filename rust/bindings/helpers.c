@@ -108,6 +108,11 @@ void media_helper_copy(void *to, const void *from, size_t size)
 	cond_resched();
 }
 
+bool media_helper_fb_is_counted(struct fb_info *info)
+{
+	return refcount_read(&info->count);
+}
+
 void media_helper_flush_vmap(void *start, int size)
 {
 	flush_kernel_vmap_range(start, size);

@@ -3,6 +3,7 @@
 #ifndef MEDIA_HELPERS_H
 #define MEDIA_HELPERS_H
 
+#include <linux/fb.h>
 #include <linux/ktime.h>
 #include <linux/mm_types.h>
 #include <linux/mutex.h>
@@ -25,5 +26,7 @@ void *media_helper_vmap(struct page **pages, unsigned int count, bool writable);
 void media_helper_copy(void *to, const void *from, size_t size);
 void media_helper_flush_vmap(void *start, int size);
 void media_helper_invalidate_vmap(void *start, int size);
+
+bool media_helper_fb_is_counted(struct fb_info *info);
 
 #endif

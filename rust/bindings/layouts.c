@@ -20,6 +20,9 @@ static void __used layouts(void)
 	SIZE(dma_buf_attachment);
 	SIZE(dma_buf_export_info);
 	SIZE(dma_buf_ops);
+	SIZE(fb_info);
+	OFFSET(fb_info, par);
+	SIZE(fb_ops);
 	SIZE(v4l2_buffer);
 	SIZE(v4l2_ctrl);
 	OFFSET(v4l2_ctrl, val);

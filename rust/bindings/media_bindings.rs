@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Raw bindings to the V4L2, dma-buf and font headers, on top of [`kernel::bindings`].
+//! Raw bindings to the V4L2, dma-buf, fbdev and font headers, on top of [`kernel::bindings`].
 //!
 //! Only the `media` crate uses them.
 

@@ -48,11 +48,15 @@ unsafe impl Send for Device {}
 unsafe impl Sync for Device {}
 
 impl Device {
+    pub(crate) fn raw_parent(&self) -> *mut bindings::device {
+        // `device::Device` is a transparent wrapper.
+        core::ptr::from_ref(&*self.parent).cast_mut().cast()
+    }
+
     /// Makes `node` a child of this device.
     pub(crate) fn adopt(&self, node: &mut bindings::video_device) {
         node.v4l2_dev = self.v4l2.get();
-        // `device::Device` is a transparent wrapper.
-        node.dev_parent = core::ptr::from_ref(&*self.parent).cast_mut().cast();
+        node.dev_parent = self.raw_parent();
 
         let mut known = self.capabilities.load(Relaxed);
         while let Err(newer) = self

@@ -204,6 +204,9 @@ impl Registration {
         raw.release = Some(Node::<T>::release);
         if let Source::Shared(instance) = &node.source {
             raw.ctrl_handler = instance.raw_controls();
+            if let Some((_, (_, capability))) = instance.state.overlay().zip(T::KIND.overlay()) {
+                raw.device_caps |= capability;
+            }
         }
         node.device.adopt(raw);
 

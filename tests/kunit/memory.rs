@@ -61,7 +61,7 @@ mod tests {
 
     #[test]
     fn more_than_the_machine_has_is_refused() -> Result {
-        let budget = Budget::new(usize::MAX)?;
+        let budget = Budget::unlimited()?;
         assert_eq!(Pages::new(1 << 40, &budget).err(), Some(ENOMEM));
         assert_eq!(Pages::new(usize::MAX, &budget).err(), Some(ENOMEM));
         Ok(())

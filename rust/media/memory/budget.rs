@@ -29,6 +29,11 @@ impl Budget {
         })
     }
 
+    /// Makes a budget for memory that is limited in some other way.
+    pub fn unlimited() -> Result<Self> {
+        Self::new(usize::MAX)
+    }
+
     /// Sets `pages` aside, or fails with `ENOMEM`.
     pub(super) fn charge(&self, pages: usize) -> Result<Charge> {
         let mut free = self.free_pages.load(Relaxed);

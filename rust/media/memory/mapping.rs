@@ -91,7 +91,7 @@ impl<'a> NewMapping<'a> {
         self.fill_from(permit, 0)
     }
 
-    pub(super) fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
+    pub(crate) fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
         let (area, allocation) = (self.0, &permit.0.allocation);
         let addresses = (area.start()..area.end()).step_by(PAGE_SIZE);
         if addresses.len() > allocation.page_count().saturating_sub(first_page) {

@@ -4,7 +4,10 @@
 
 use kernel::{
     container_of,
-    error::from_result,
+    error::{
+        from_result,
+        to_result, //
+    },
     fs::{
         file::flags,
         File,
@@ -60,7 +63,7 @@ pub(super) struct Call<'a, T: Operations> {
     pub(super) node: &'a Node<T>,
     pub(super) state: &'a T,
     pub(super) caller: Caller,
-    events: Option<&'a Events>,
+    open: &'a OpenFile<T>,
 }
 
 impl<'a, T: Operations> Call<'a, T> {
@@ -79,7 +82,7 @@ impl<'a, T: Operations> Call<'a, T> {
         Self {
             node,
             state: &open.instance.state,
-            events: open.events.as_ref(),
+            open,
             caller: Caller {
                 file: FileId(file.addr()),
                 may_block: status & flags::O_NONBLOCK == 0,
@@ -90,6 +93,14 @@ impl<'a, T: Operations> Call<'a, T> {
     /// Finds the queue that has this `V4L2_BUF_TYPE_*`, or fails with `EINVAL`.
     pub(super) fn queue(&self, buffer_type: u32) -> Result<&'a dyn Streaming> {
         Ok(self.state.queue(self.node.direction_of(buffer_type)?))
+    }
+
+    /// Fails with `EBUSY` if another file has a higher priority.
+    pub(super) fn check_priority(&self) -> Result {
+        // SAFETY: The node is registered, and the handle is added to it.
+        to_result(unsafe {
+            bindings::v4l2_prio_check((*self.node.raw.get()).prio, (*self.open.handle.get()).prio)
+        })
     }
 
     fn queues(&self) -> impl Iterator<Item = (Direction, &'a dyn Streaming)> + '_ {
@@ -153,7 +164,7 @@ impl<T: Operations> OpenFile<T> {
             write: Some(Self::write),
             poll: Some(Self::poll),
             mmap: Some(Self::mmap),
-            unlocked_ioctl: Some(bindings::video_ioctl2),
+            unlocked_ioctl: Some(Self::ioctl),
             ..pin_init::zeroed()
         };
 
@@ -273,6 +284,23 @@ impl<T: Operations> OpenFile<T> {
 
     /// # Safety
     ///
+    /// `file` is an open file of a `Node<T>`.
+    unsafe extern "C" fn ioctl(
+        file: *mut bindings::file,
+        command: c_uint,
+        data: c_ulong,
+    ) -> c_long {
+        // SAFETY: By the requirements of this function.
+        let call = unsafe { Call::<T>::new(file) };
+        match call.intercept(command, UserPtr::from_addr(data)) {
+            Some(result) => from_result(|| result.map(|()| 0)),
+            // SAFETY: This is the core's own handler for such a file.
+            None => unsafe { bindings::video_ioctl2(file, command, data) },
+        }
+    }
+
+    /// # Safety
+    ///
     /// `file` is an open file of a `Node<T>`, and `area` is being set up.
     unsafe extern "C" fn mmap(
         file: *mut bindings::file,
@@ -300,7 +328,7 @@ impl<T: Operations> OpenFile<T> {
             (Call::<T>::new(file), poller, wanted)
         };
 
-        let _no_news_meanwhile = call.events.map(Events::batch);
+        let _no_news_meanwhile = call.open.events.as_ref().map(Events::batch);
         let buffers = call.poll(&poller, wanted);
         // SAFETY: The file has a handle. In spite of its name, this polls for all events.
         buffers | unsafe { bindings::v4l2_ctrl_poll(file, table) }

@@ -9,6 +9,8 @@ mod buffers;
 mod commands;
 mod connectors;
 mod formats;
+mod older;
+mod overlays;
 mod queues;
 
 use kernel::{
@@ -52,6 +54,9 @@ macro_rules! entry {
     ($method:ident(&mut $type:ident) $(if $condition:expr)?) => {
         entry!(@make $method, raw: *mut bindings::$type => &mut *raw, $($condition)?)
     };
+    ($method:ident(&$type:ident) $(if $condition:expr)?) => {
+        entry!(@make $method, raw: *const bindings::$type => &*raw, $($condition)?)
+    };
     ($method:ident($type:ident) $(if $condition:expr)?) => {
         entry!(@make $method, raw: bindings::$type => raw, $($condition)?)
     };
@@ -93,6 +98,17 @@ impl<T: Operations> OpenFile<T> {
         vidioc_s_parm: entry!(set_interval(&mut v4l2_streamparm) if T::HAS_INTERVAL),
         vidioc_g_selection: entry!(get_selection(&mut v4l2_selection) if T::HAS_SELECTION),
         vidioc_s_selection: entry!(set_selection(&mut v4l2_selection) if T::HAS_SET_SELECTION),
+
+        vidioc_enum_fmt_vid_overlay: entry!(list_overlay_formats(&mut v4l2_fmtdesc) if T::HAS_OVERLAY),
+        vidioc_g_fmt_vid_overlay: entry!(get_window(&mut v4l2_format) if T::HAS_OVERLAY),
+        vidioc_g_fmt_vid_out_overlay: entry!(get_window(&mut v4l2_format) if T::HAS_OVERLAY),
+        vidioc_try_fmt_vid_overlay: entry!(try_window(&mut v4l2_format) if T::HAS_OVERLAY),
+        vidioc_try_fmt_vid_out_overlay: entry!(try_window(&mut v4l2_format) if T::HAS_OVERLAY),
+        vidioc_s_fmt_vid_overlay: entry!(set_window(&mut v4l2_format) if T::HAS_OVERLAY),
+        vidioc_s_fmt_vid_out_overlay: entry!(set_window(&mut v4l2_format) if T::HAS_OVERLAY),
+        vidioc_g_fbuf: entry!(get_surface(&mut v4l2_framebuffer) if T::HAS_OVERLAY),
+        vidioc_s_fbuf: entry!(set_surface(&v4l2_framebuffer) if T::HAS_OVERLAY),
+        vidioc_overlay: entry!(switch_overlay(__u32) if T::HAS_OVERLAY),
 
         vidioc_reqbufs: entry!(request_buffers(&mut v4l2_requestbuffers)),
         vidioc_create_bufs: entry!(create_buffers(&mut v4l2_create_buffers)),

@@ -27,7 +27,8 @@ use crate::{
         Size,
         Sizes,
         Target, //
-    }, //
+    },
+    overlay::Overlay, //
 };
 
 /// What a node does. That decides its queues, its capabilities and some of its ioctls.
@@ -63,6 +64,21 @@ impl Kind {
             Self::Capture | Self::Output => &[],
             Self::Converter | Self::Encoder => &[Event::EndOfStream],
             Self::Decoder => &[Event::EndOfStream, Event::SourceChange],
+        }
+    }
+
+    /// Returns the `V4L2_BUF_TYPE_*` and the `V4L2_CAP_*` of the overlay that this kind can have.
+    pub(super) fn overlay(self) -> Option<(u32, u32)> {
+        match self {
+            Self::Capture => Some((
+                bindings::V4L2_BUF_TYPE_VIDEO_OVERLAY,
+                bindings::V4L2_CAP_VIDEO_OVERLAY,
+            )),
+            Self::Output => Some((
+                bindings::V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY,
+                bindings::V4L2_CAP_VIDEO_OUTPUT_OVERLAY,
+            )),
+            _ => None,
         }
     }
 
@@ -167,6 +183,11 @@ pub trait Operations: Send + Sync + Sized + 'static {
         _wish: Selection,
     ) -> Result<Rect> {
         build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// Returns the overlay, if the node has one. The answer must not change.
+    fn overlay(&self) -> Option<&dyn Overlay> {
+        None
     }
 
     /// Carries out a command. Optional.

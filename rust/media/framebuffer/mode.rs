@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The size and the pixel format of a framebuffer.
+
+use kernel::prelude::*;
+
+use crate::{
+    bindings,
+    format::fourcc,
+    geometry::Size, //
+};
+
+/// The pixel format of a framebuffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// 16 bits with no alpha.
+    Rgb565,
+    /// 16 bits, of which one is alpha.
+    Argb1555,
+    /// 32 bits.
+    Argb8888,
+}
+
+impl Depth {
+    pub(crate) const ALL: [Self; 3] = [Self::Rgb565, Self::Argb1555, Self::Argb8888];
+
+    /// Returns the `V4L2_PIX_FMT_*` code.
+    pub fn fourcc(self) -> u32 {
+        fourcc(match self {
+            Self::Rgb565 => b"RGBP",
+            Self::Argb1555 => b"AR15",
+            Self::Argb8888 => b"AR24",
+        })
+    }
+
+    /// Returns the bits of blue, green, red and alpha, which lie in that order from bit 0 up.
+    fn bits(self) -> [u32; 4] {
+        match self {
+            Self::Rgb565 => [5, 6, 5, 0],
+            Self::Argb1555 => [5, 5, 5, 1],
+            Self::Argb8888 => [8; 4],
+        }
+    }
+
+    fn bits_per_pixel(self) -> u32 {
+        self.bits().iter().sum()
+    }
+}
+
+/// What a framebuffer shows. Its rows are packed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mode {
+    /// The size.
+    pub size: Size,
+    /// The pixel format.
+    pub depth: Depth,
+}
+
+impl Mode {
+    /// The smallest size.
+    pub const MIN_SIZE: Size = Size::new(16, 16);
+
+    /// The largest size.
+    pub const MAX_SIZE: Size = Size::new(1920, 1080);
+
+    pub(super) const MAX_BYTES: usize = (Self::MAX_SIZE.width * Self::MAX_SIZE.height * 4) as usize;
+
+    /// Returns the distance between rows.
+    pub fn bytes_per_line(&self) -> u32 {
+        self.size
+            .width
+            .saturating_mul(self.depth.bits_per_pixel() / 8)
+    }
+
+    pub(crate) fn bytes(&self) -> u32 {
+        self.bytes_per_line().saturating_mul(self.size.height)
+    }
+
+    pub(super) fn limited(self) -> Self {
+        Self {
+            size: self.size.clamp(Self::MIN_SIZE, Self::MAX_SIZE),
+            ..self
+        }
+    }
+
+    /// As fbdev has it, values are rounded up, and those that cannot be get `EINVAL`.
+    pub(super) fn nearest(wish: &bindings::fb_var_screeninfo) -> Result<Self> {
+        let depth = match (wish.bits_per_pixel, wish.green.length) {
+            (33.., _) => return Err(EINVAL),
+            (17.., _) => Depth::Argb8888,
+            (15, _) | (_, 5) => Depth::Argb1555,
+            _ => Depth::Rgb565,
+        };
+        if wish.xres > Self::MAX_SIZE.width || wish.yres > Self::MAX_SIZE.height {
+            return Err(EINVAL);
+        }
+        let size = Size::new(wish.xres, wish.yres);
+        Ok(Self { size, depth }.limited())
+    }
+
+    /// Sets every field but `activate`.
+    pub(super) fn describe(&self, var: &mut bindings::fb_var_screeninfo) {
+        *var = bindings::fb_var_screeninfo {
+            xres: self.size.width,
+            yres: self.size.height,
+            xres_virtual: self.size.width,
+            yres_virtual: self.size.height,
+            bits_per_pixel: self.depth.bits_per_pixel(),
+            activate: var.activate,
+            ..pin_init::zeroed()
+        };
+
+        let fields = [&mut var.blue, &mut var.green, &mut var.red, &mut var.transp];
+        let mut offset = 0;
+        for (field, length) in fields.into_iter().zip(self.depth.bits()) {
+            if length > 0 {
+                (field.offset, field.length) = (offset, length);
+            }
+            offset += length;
+        }
+    }
+
+    pub(super) fn describe_fixed(&self, fix: &mut bindings::fb_fix_screeninfo) {
+        fix.line_length = self.bytes_per_line();
+        fix.smem_len = self.bytes();
+    }
+}

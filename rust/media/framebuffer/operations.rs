@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The functions that the fbdev core calls.
+//!
+//! Each requires that `info` has this table, and a reference to a [`Screen`] as its `par`.
+
+use kernel::{
+    error::from_result,
+    prelude::*,
+    sync::Arc, //
+};
+
+use super::{
+    Mode,
+    Screen, //
+};
+use crate::{
+    bindings::{
+        self,
+        fb_info,
+        loff_t, //
+    },
+    memory::{
+        MapPermit,
+        NewMapping,
+        Region, //
+    }, //
+};
+
+pub(super) const fn table(owner: &ThisModule) -> bindings::fb_ops {
+    bindings::fb_ops {
+        owner: owner.as_ptr(),
+        fb_open: Some(open),
+        fb_read: Some(read),
+        fb_write: Some(write),
+        fb_mmap: Some(mmap),
+        fb_check_var: Some(check_mode),
+        fb_set_par: Some(set_mode),
+        fb_destroy: Some(destroy),
+        ..pin_init::zeroed()
+    }
+}
+
+/// # Safety
+///
+/// `info` is one of ours, and is not destroyed during `'a`.
+unsafe fn screen_of<'a>(info: *mut fb_info) -> &'a Screen {
+    // SAFETY: By the requirements of this function.
+    unsafe { &*(*info).par.cast() }
+}
+
+/// # Safety
+///
+/// `info` is one of ours.
+unsafe extern "C" fn open(info: *mut fb_info, is_user: c_int) -> c_int {
+    // Otherwise it is the console, which takes the first framebuffer that lets it.
+    if is_user == 0 {
+        return EBUSY.to_errno();
+    }
+    // SAFETY: By the requirements of this function.
+    from_result(|| unsafe { screen_of(info) }.memory().map(|_| 0))
+}
+
+/// Copies at most `len` bytes at `position`, up to the end of the mode, and moves past them.
+///
+/// There, a call gets the result `at_end`.
+fn transfer(
+    screen: &Screen,
+    position: &mut loff_t,
+    len: usize,
+    at_end: Result<isize>,
+    copy: impl FnOnce(&Region, usize, usize) -> Result,
+) -> isize {
+    from_result(|| {
+        let start = usize::try_from(*position)?;
+        let count = len.min((screen.mode().bytes() as usize).saturating_sub(start));
+        if count == 0 {
+            return if len == 0 { Ok(0) } else { at_end };
+        }
+
+        copy(&*screen.memory()?, start, count)?;
+        *position += count as loff_t;
+        Ok(count as isize)
+    })
+}
+
+/// # Safety
+///
+/// `info` is one of ours, and `position` is the caller's own.
+unsafe extern "C" fn read(
+    info: *mut fb_info,
+    to: *mut c_char,
+    len: usize,
+    position: *mut loff_t,
+) -> isize {
+    // SAFETY: By the requirements of this function.
+    let (screen, position) = unsafe { (screen_of(info), &mut *position) };
+    transfer(screen, position, len, Ok(0), |memory, start, count| {
+        memory.copy_to_user(start, UserPtr::from_addr(to.addr()), count)
+    })
+}
+
+/// # Safety
+///
+/// `info` is one of ours, and `position` is the caller's own.
+unsafe extern "C" fn write(
+    info: *mut fb_info,
+    from: *const c_char,
+    len: usize,
+    position: *mut loff_t,
+) -> isize {
+    // SAFETY: By the requirements of this function.
+    let (screen, position) = unsafe { (screen_of(info), &mut *position) };
+    transfer(
+        screen,
+        position,
+        len,
+        Err(ENOSPC),
+        |memory, start, count| memory.copy_from_user(start, UserPtr::from_addr(from.addr()), count),
+    )
+}
+
+/// # Safety
+///
+/// `info` is one of ours, and `area` is being set up.
+unsafe extern "C" fn mmap(info: *mut fb_info, area: *mut bindings::vm_area_struct) -> c_int {
+    // SAFETY: By the requirements of this function.
+    let (screen, mapping) = unsafe { (screen_of(info), NewMapping::from_raw(area)) };
+    let first_page = mapping.page_offset();
+
+    from_result(|| {
+        mapping.fill_from(MapPermit::new(screen.memory()?), first_page)?;
+        Ok(0)
+    })
+}
+
+/// # Safety
+///
+/// `wish` is the caller's own.
+unsafe extern "C" fn check_mode(wish: *mut bindings::fb_var_screeninfo, _: *mut fb_info) -> c_int {
+    // SAFETY: By the requirements of this function.
+    let wish = unsafe { &mut *wish };
+    from_result(|| {
+        Mode::nearest(wish)?.describe(wish);
+        Ok(0)
+    })
+}
+
+/// # Safety
+///
+/// `info` is one of ours, and the caller holds the lock that protects its `var` and `fix`.
+unsafe extern "C" fn set_mode(info: *mut fb_info) -> c_int {
+    // SAFETY: By the requirements of this function.
+    let (screen, var, fix) = unsafe { (screen_of(info), &(*info).var, &mut (*info).fix) };
+    from_result(|| {
+        let mode = Mode::nearest(var)?;
+        mode.describe_fixed(fix);
+        screen.state.lock().mode = mode;
+        Ok(0)
+    })
+}
+
+/// # Safety
+///
+/// `info` is one of ours, is not registered, and is never used again.
+pub(super) unsafe extern "C" fn destroy(info: *mut fb_info) {
+    // SAFETY: `par` is a reference to a screen, and `info` came from `framebuffer_alloc`.
+    unsafe {
+        drop(Arc::<Screen>::from_raw((*info).par.cast()));
+        bindings::framebuffer_release(info);
+    }
+}

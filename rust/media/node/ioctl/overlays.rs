@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The overlay ioctls, as the V4L2 core passes them on.
+
+use kernel::prelude::*;
+
+use super::{
+    Call,
+    Operations, //
+};
+use crate::{
+    bindings,
+    framebuffer::Depth,
+    geometry::Size,
+    overlay::{
+        Area,
+        Capability,
+        Clipping,
+        Flags,
+        Overlay,
+        Surface,
+        Window, //
+    }, //
+};
+
+impl<'a, T: Operations> Call<'a, T> {
+    /// Finds the overlay that has this `V4L2_BUF_TYPE_*`, or fails with `EINVAL`.
+    pub(super) fn overlay_of(&self, buffer_type: u32) -> Result<&'a dyn Overlay> {
+        let is_ours = T::KIND.overlay().is_some_and(|kind| kind.0 == buffer_type);
+        self.state.overlay().filter(|_| is_ours).ok_or(EINVAL)
+    }
+
+    pub(super) fn list_overlay_formats(&self, raw: &mut bindings::v4l2_fmtdesc) -> Result {
+        self.overlay_of(raw.type_)?;
+        raw.pixelformat = Depth::ALL.get(raw.index as usize).ok_or(EINVAL)?.fourcc();
+        Ok(())
+    }
+
+    pub(super) fn get_window(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.exchange_window(raw, |overlay, _| Ok(overlay.window()))
+    }
+
+    pub(super) fn try_window(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.exchange_window(raw, |overlay, wish| Ok(overlay.try_window(wish)))
+    }
+
+    pub(super) fn set_window(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.exchange_window(raw, |overlay, wish| {
+            overlay.set_window(wish, Clipping::default())
+        })
+    }
+
+    fn exchange_window(
+        &self,
+        raw: &mut bindings::v4l2_format,
+        answer: fn(&dyn Overlay, Window) -> Result<Window>,
+    ) -> Result {
+        // SAFETY: Any bits are a valid window. The V4L2 core initialises the whole argument.
+        let sent = unsafe { raw.fmt.win };
+        let wish = Window {
+            area: Area {
+                left: sent.w.left,
+                top: sent.w.top,
+                size: Size::new(sent.w.width, sent.w.height),
+            },
+            chroma_key: sent.chromakey,
+            global_alpha: sent.global_alpha,
+        };
+        let window = answer(self.overlay_of(raw.type_)?, wish)?;
+
+        // Field by field, so that the padding is zero too.
+        raw.fmt.raw_data = [0; _];
+        raw.fmt.win.w = bindings::v4l2_rect {
+            left: window.area.left,
+            top: window.area.top,
+            width: window.area.size.width,
+            height: window.area.size.height,
+        };
+        raw.fmt.win.field = bindings::V4L2_FIELD_NONE;
+        raw.fmt.win.chromakey = window.chroma_key;
+        raw.fmt.win.global_alpha = window.global_alpha;
+        Ok(())
+    }
+
+    pub(super) fn get_surface(&self, raw: &mut bindings::v4l2_framebuffer) -> Result {
+        let overlay = self.state.overlay().ok_or(ENOTTY)?;
+        let (flags, base, mode) = overlay.surface();
+
+        raw.capability = overlay.capabilities().into();
+        raw.flags = flags.into();
+        raw.base = core::ptr::without_provenance_mut(base);
+        raw.fmt = bindings::v4l2_framebuffer__bindgen_ty_1 {
+            width: mode.size.width,
+            height: mode.size.height,
+            pixelformat: mode.depth.fourcc(),
+            field: bindings::V4L2_FIELD_NONE,
+            bytesperline: mode.bytes_per_line(),
+            sizeimage: mode.bytes(),
+            colorspace: bindings::V4L2_COLORSPACE_SRGB,
+            priv_: 0,
+        };
+        Ok(())
+    }
+
+    pub(super) fn set_surface(&self, raw: &bindings::v4l2_framebuffer) -> Result {
+        let overlay = self.state.overlay().ok_or(ENOTTY)?;
+        if !overlay.capabilities().contains(Capability::NonDestructive) {
+            // SAFETY: The function can be called from any system call.
+            let has = |capability| unsafe { bindings::capable(capability as c_int) };
+            if !has(bindings::CAP_SYS_ADMIN) && !has(bindings::CAP_SYS_RAWIO) {
+                return Err(EPERM);
+            }
+        }
+
+        overlay.set_surface(&Surface {
+            flags: Flags::from_raw(raw.flags)?,
+            base: raw.base.addr(),
+            size: Size::new(raw.fmt.width, raw.fmt.height),
+            fourcc: raw.fmt.pixelformat,
+        })
+    }
+
+    pub(super) fn switch_overlay(&self, on: u32) -> Result {
+        self.state.overlay().ok_or(ENOTTY)?.switch(on != 0)
+    }
+}
