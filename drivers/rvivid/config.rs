@@ -2,13 +2,20 @@
 
 //! What a user can choose about a device.
 
-use kernel::prelude::*;
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use media::framebuffer::Screen;
+
+use crate::loopback::Loop;
 
 /// A kind of node. The value is its bit in `node_types`: vivid's, where vivid has such a node.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum NodeType {
     VidCap = 1 << 0,
     VidOut = 1 << 8,
+    Framebuffer = 1 << 16,
     Convert = 1 << 24,
     Encode = 1 << 25,
     Decode = 1 << 26,
@@ -16,18 +23,20 @@ pub(crate) enum NodeType {
 
 impl NodeType {
     /// In the order of registration. Browsers take the first node of a device for its camera.
-    pub(crate) const ALL: [Self; 5] = [
+    pub(crate) const ALL: [Self; 6] = [
         Self::VidCap,
         Self::VidOut,
         Self::Convert,
         Self::Encode,
         Self::Decode,
+        Self::Framebuffer,
     ];
 
     pub(crate) fn name(self) -> &'static CStr {
         match self {
             Self::VidCap => c"vid-cap",
             Self::VidOut => c"vid-out",
+            Self::Framebuffer => c"framebuffer",
             Self::Convert => c"convert",
             Self::Encode => c"encode",
             Self::Decode => c"decode",
@@ -48,9 +57,13 @@ impl NodeTypes {
         (bits != 0 && bits & !Self::all_bits() == 0).then_some(Self(bits))
     }
 
+    pub(crate) fn contains(self, kind: NodeType) -> bool {
+        self.0 & kind as u32 != 0
+    }
+
     pub(crate) fn iter(self) -> impl Iterator<Item = NodeType> {
         let kinds = NodeType::ALL.into_iter();
-        kinds.filter(move |kind| self.0 & *kind as u32 != 0)
+        kinds.filter(move |kind| self.contains(*kind))
     }
 }
 
@@ -71,4 +84,6 @@ pub(crate) struct DeviceConfig {
 pub(crate) struct NodeConfig {
     pub(crate) multiplanar: bool,
     pub(crate) queue: videobuf::Config,
+    pub(crate) link: Arc<Loop>,
+    pub(crate) screen: Option<Arc<Screen>>,
 }

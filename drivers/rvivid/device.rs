@@ -3,12 +3,13 @@
 //! One device, and its nodes.
 
 use kernel::{
+    debugfs,
     prelude::*,
-    str::CString,
-    sync::Arc, //
+    str::CString, //
 };
 use media::{
     device,
+    framebuffer,
     memory::Budget,
     node, //
 };
@@ -24,26 +25,36 @@ use crate::{
         NodeType, //
     },
     convert::Convert,
+    display::{
+        self,
+        Snapshot, //
+    },
     loopback::Loop,
     vid_cap::VidCap,
-    vid_out::VidOut, //
+    vid_out::VidOut,
+    LocalModule, //
 };
 
+/// Fields are dropped in order, so the parent goes last.
 pub(crate) struct Device {
-    /// Declared first, so that the nodes go before their parent.
     nodes: KVec<node::Registration>,
+    framebuffer: Option<framebuffer::Registration>,
+    snapshot: Option<Pin<KBox<debugfs::File<Snapshot>>>>,
     parent: device::Registration,
-    link: Arc<Loop>,
 }
 
 impl Device {
-    pub(crate) fn new(number: usize, config: &DeviceConfig) -> Result<Self> {
+    /// `debug` is the module's folder in debugfs.
+    pub(crate) fn new(number: usize, config: &DeviceConfig, debug: &debugfs::Dir) -> Result<Self> {
         let name = CString::try_from_fmt(fmt!("rvivid-{number:03}"))?;
         let mut device = Self {
             nodes: KVec::new(),
+            framebuffer: None,
+            snapshot: None,
             parent: device::Registration::new(c"rvivid", &name)?,
-            link: Loop::new()?,
         };
+
+        let has_screen = config.node_types.contains(NodeType::Framebuffer);
         let shared = NodeConfig {
             multiplanar: config.multiplanar,
             queue: videobuf::Config {
@@ -52,27 +63,31 @@ impl Device {
                 cache_hints: config.cache_hints,
                 legacy: config.legacy,
             },
+            link: Loop::new()?,
+            screen: has_screen
+                .then(|| display::new_screen(number))
+                .transpose()?,
         };
 
         for kind in config.node_types.iter() {
-            let node = device.register(kind, config, shared.clone());
-            let node = node.inspect_err(|error| {
+            let added = device.add(kind, config, shared.clone(), debug);
+            added.inspect_err(|error| {
                 pr_err!("cannot add {} to {}: {:?}\n", kind.name(), &*name, error);
             })?;
-            device.nodes.push(node, GFP_KERNEL)?;
         }
         Ok(device)
     }
 
-    fn register(
-        &self,
+    fn add(
+        &mut self,
         kind: NodeType,
         config: &DeviceConfig,
         shared: NodeConfig,
-    ) -> Result<node::Registration> {
+        debug: &debugfs::Dir,
+    ) -> Result {
         use node::Registration as Node;
 
-        let (parent, link) = (&self.parent, || self.link.clone());
+        let parent = &self.parent;
         let name = CString::try_from_fmt(fmt!("{}-{}", parent.name(), kind.name()))?;
         let at = |number| node::Config {
             name: &name,
@@ -80,18 +95,29 @@ impl Device {
             number,
         };
 
-        match kind {
+        let node = match kind {
             NodeType::VidCap => {
-                Node::new(parent, at(config.vid_cap_nr), VidCap::new(shared, link())?)
+                let camera = VidCap::new(shared)?;
+                if let Some(viewfinder) = camera.viewfinder() {
+                    let folder = debug.subdir(parent.name());
+                    self.snapshot = Some(Snapshot::publish(&folder, viewfinder)?);
+                }
+                Node::new(parent, at(config.vid_cap_nr), camera)
             }
-            NodeType::VidOut => {
-                Node::new(parent, at(config.vid_out_nr), VidOut::new(shared, link())?)
-            }
+            NodeType::VidOut => Node::new(parent, at(config.vid_out_nr), VidOut::new(shared)?),
             NodeType::Convert => {
                 Node::per_file(parent, at(None), move |e| Convert::new(&shared, e))
             }
             NodeType::Encode => Node::per_file(parent, at(None), move |e| Encode::new(&shared, e)),
             NodeType::Decode => Node::per_file(parent, at(None), move |e| Decode::new(&shared, e)),
-        }
+            NodeType::Framebuffer => {
+                let screen = shared.screen.ok_or(EINVAL)?;
+                self.framebuffer = Some(framebuffer::Registration::new::<LocalModule>(
+                    parent, screen,
+                )?);
+                return Ok(());
+            }
+        };
+        Ok(self.nodes.push(node?, GFP_KERNEL)?)
     }
 }

@@ -2,124 +2,98 @@
 
 //! The loop from `vid-out` to `vid-cap`.
 //!
-//! The output copies each frame that it sends into one of three slots, and the camera converts from
-//! the latest. One slot is the latest and the camera reads at most one other, so the output always
-//! finds a free one: neither side waits for the other, and no frame is torn.
+//! The output copies each frame that it sends, and the camera converts from the latest copy. A copy
+//! never changes while the camera holds it, so neither side waits for the other, and no frame is
+//! torn.
 
 mod frame;
 
 use kernel::{
     prelude::*,
     sync::{
-        atomic::{
-            Atomic,
-            Relaxed, //
-        },
         new_mutex,
         Arc,
-        Mutex, //
+        Mutex,
+        UniqueArc, //
     }, //
-};
-use videobuf::{
-    Buffer,
-    Output, //
 };
 
 use self::frame::Frame;
 use crate::picture::Picture;
 
-/// The slots of one output stream. Each gets its memory when it is first needed.
-#[pin_data]
-struct Reel {
-    #[pin]
-    slots: [Mutex<Option<Frame>>; 3],
+struct State {
+    is_on: bool,
+    latest: Option<Arc<Frame>>,
 }
 
 /// What a device's two nodes share.
 #[pin_data]
 pub(crate) struct Loop {
-    is_on: Atomic<bool>,
-    /// The slot with the latest frame. A slot is locked under this lock, but never waited for.
     #[pin]
-    latest: Mutex<Option<(Arc<Reel>, usize)>>,
+    state: Mutex<State>,
 }
 
 impl Loop {
     /// Makes a loop that is off, which it stays if the device has no camera.
     pub(crate) fn new() -> Result<Arc<Self>> {
-        let this = pin_init!(Self {
-            is_on: Atomic::new(false),
-            latest <- new_mutex!(None),
-        });
-        Arc::pin_init(this, GFP_KERNEL)
+        let state = State {
+            is_on: false,
+            latest: None,
+        };
+        Arc::pin_init(pin_init!(Self { state <- new_mutex!(state) }), GFP_KERNEL)
     }
 
     pub(crate) fn switch(&self, on: bool) {
-        self.is_on.store(on, Relaxed);
+        self.state.lock().is_on = on;
     }
 
-    /// Calls `show` with the latest frame, if the loop is on and an output stream has sent one.
-    pub(crate) fn with_latest<R>(&self, show: impl FnOnce(&Frame) -> R) -> Option<R> {
-        let latest = self.latest.lock();
-        let (reel, index) = latest.clone().filter(|_| self.is_on.load(Relaxed))?;
-        let slot = reel.slots.get(index)?.try_lock()?;
-        drop(latest);
-        slot.as_ref().map(show)
+    /// Returns the latest frame, if the loop is on and an output stream has sent one.
+    pub(crate) fn latest(&self) -> Option<Arc<Frame>> {
+        let state = self.state.lock();
+        state.latest.clone().filter(|_| state.is_on)
+    }
+
+    fn replace(&self, frame: Option<Arc<Frame>>) -> Option<Arc<Frame>> {
+        core::mem::replace(&mut self.state.lock().latest, frame)
     }
 }
 
 /// The output's end of the loop, for the length of one stream.
 pub(crate) struct Feed {
     link: Arc<Loop>,
-    reel: Arc<Reel>,
     picture: Picture,
-    latest: Option<usize>,
+    /// The frame before the latest. Its memory is used again, unless a slow reader still has it.
+    retired: Option<Arc<Frame>>,
 }
 
 impl Feed {
-    pub(crate) fn new(link: Arc<Loop>, picture: Picture) -> Result<Self> {
-        let reel = pin_init!(Reel {
-            slots <- pin_init::pin_init_array_from_fn(|_| new_mutex!(None)),
-        });
-        Ok(Self {
+    pub(crate) fn new(link: Arc<Loop>, picture: Picture) -> Self {
+        Self {
             link,
-            reel: Arc::pin_init(reel, GFP_KERNEL_ACCOUNT)?,
             picture,
-            latest: None,
-        })
+            retired: None,
+        }
     }
 
-    /// Makes the frame in `buffer` the latest. After a failure, the one before still is.
-    pub(crate) fn send(&mut self, buffer: &Buffer<Output>) -> Result {
-        if !self.link.is_on.load(Relaxed) {
-            self.publish(None);
+    /// Makes the frame that `fill` writes the latest. After a failure, the one before still is.
+    pub(crate) fn send(&mut self, fill: impl FnOnce(&mut Frame) -> Result) -> Result {
+        if !self.link.state.lock().is_on {
+            self.retired = self.link.replace(None);
             return Ok(());
         }
 
-        let older = self.reel.slots.iter().enumerate();
-        let mut older = older.filter(|(index, _)| Some(*index) != self.latest);
-        let free = older.find_map(|(index, slot)| Some((index, slot.try_lock()?)));
-        let (index, mut slot) = free.ok_or(EBUSY)?;
-
-        match &mut *slot {
+        let mut frame = match self.retired.take().and_then(Arc::into_unique_or_drop) {
             Some(frame) => frame,
-            empty => empty.insert(Frame::new(self.picture)?),
-        }
-        .copy_from(buffer)?;
-        drop(slot);
-
-        self.publish(Some(index));
+            None => UniqueArc::new(Frame::new(self.picture)?, GFP_KERNEL_ACCOUNT)?.into(),
+        };
+        fill(&mut frame)?;
+        self.retired = self.link.replace(Some(frame.into()));
         Ok(())
-    }
-
-    fn publish(&mut self, slot: Option<usize>) {
-        self.latest = slot;
-        *self.link.latest.lock() = slot.map(|index| (self.reel.clone(), index));
     }
 }
 
 impl Drop for Feed {
     fn drop(&mut self) {
-        self.publish(None);
+        self.link.replace(None);
     }
 }

@@ -12,11 +12,15 @@ use kernel::{
         BStr, //
     }, //
 };
-use media::parameter::Parameter;
+use media::{
+    framebuffer,
+    parameter::Parameter, //
+};
 
 use crate::{
     config::{
         DeviceConfig,
+        NodeType,
         NodeTypes, //
     },
     LocalModule, //
@@ -25,8 +29,9 @@ use crate::{
 media::text_parameters! {
     N_DEVS: "n_devs" = "1",
         "number of devices, 1 to 64. The other parameters take a value for each, with commas";
-    NODE_TYPES: "node_types" = "0x7000101",
-        "sum of 0x1 vid-cap, 0x100 vid-out, 0x1000000 convert, 0x2000000 encode, 0x4000000 decode";
+    NODE_TYPES: "node_types" = "0x7010101",
+        "sum of 0x1 vid-cap, 0x100 vid-out, 0x10000 framebuffer, \
+         0x1000000 convert, 0x2000000 encode, 0x4000000 decode";
     MULTIPLANAR: "multiplanar" = "1", "1: the single-planar API (default), 2: the multi-planar API";
     LEGACY: "legacy" = "0", "1: VIDIOC_REQBUFS follows the older API (default 0)";
     CACHE_HINTS: "cache_hints" = "1", "1: MMAP buffers take cache hints (default 1)";
@@ -52,12 +57,21 @@ pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
     }
     configs.truncate(count as usize);
 
-    let nodes = configs.iter().flat_map(|c| c.node_types.iter()).count();
-    if nodes > MAX_NODES {
-        pr_err!("n_devs and node_types give {nodes} nodes, but must give 1 to {MAX_NODES}\n");
+    let kinds = || configs.iter().flat_map(|config| config.node_types.iter());
+    let screens = kinds()
+        .filter(|kind| *kind == NodeType::Framebuffer)
+        .count();
+    check_total(kinds().count() - screens, "nodes", MAX_NODES)?;
+    check_total(screens, "framebuffers", framebuffer::Registration::MAX)?;
+    Ok(configs)
+}
+
+fn check_total(total: usize, of: &str, most: usize) -> Result {
+    if total > most {
+        pr_err!("n_devs and node_types give {total} {of}, but must give at most {most}\n");
         return Err(EINVAL);
     }
-    Ok(configs)
+    Ok(())
 }
 
 fn read_device(device: usize) -> Result<DeviceConfig> {

@@ -120,6 +120,16 @@ impl Picture {
         })
     }
 
+    /// Describes sRGB frames with no padding.
+    pub(crate) fn packed(fourcc: u32, size: Size) -> Result<Self> {
+        let catalog = Catalog::of_all(false);
+        let wish = Format {
+            fourcc,
+            ..Format::default()
+        };
+        Self::new(catalog)?.laid_out(catalog, &wish, size)
+    }
+
     /// Returns this format with the pixel format and the padding of `wish`, at about `size`.
     pub(crate) fn laid_out(self, catalog: Catalog, wish: &Format, size: Size) -> Result<Self> {
         let format = catalog.nearest(wish.fourcc);

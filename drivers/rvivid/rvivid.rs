@@ -17,8 +17,10 @@ mod controls;
 mod convert;
 mod crop;
 mod device;
+mod display;
 mod faults;
 mod loopback;
+mod overlay;
 mod paced;
 mod parameters;
 mod picture;
@@ -26,7 +28,10 @@ mod rates;
 mod vid_cap;
 mod vid_out;
 
-use kernel::prelude::*;
+use kernel::{
+    debugfs,
+    prelude::*, //
+};
 
 use crate::{
     config::DeviceConfig,
@@ -46,9 +51,11 @@ struct Rvivid {
 
 impl Rvivid {
     fn new(configs: &[DeviceConfig]) -> Result<Self> {
+        // The files in it keep it there.
+        let debug = debugfs::Dir::new(c"rvivid");
         let mut devices = KVec::new();
         for (number, config) in configs.iter().enumerate() {
-            devices.push(Device::new(number, config)?, GFP_KERNEL)?;
+            devices.push(Device::new(number, config, &debug)?, GFP_KERNEL)?;
         }
         Ok(Self { _devices: devices })
     }

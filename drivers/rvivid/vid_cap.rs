@@ -5,15 +5,16 @@
 mod controls;
 mod look;
 mod modes;
+mod preview;
 mod sensor;
+mod source;
+mod viewfinder;
+
+pub(crate) use self::viewfinder::Viewfinder;
 
 use kernel::{
     prelude::*,
-    sync::{
-        new_mutex,
-        Arc,
-        Mutex, //
-    }, //
+    sync::Arc, //
 };
 use media::{
     buffer::Direction,
@@ -30,7 +31,8 @@ use media::{
         Size,
         Sizes, //
     },
-    node, //
+    node,
+    overlay::Overlay, //
 };
 use videobuf::{
     Driver,
@@ -40,12 +42,13 @@ use videobuf::{
 
 use self::{
     look::Look,
-    sensor::Sensor, //
+    preview::Preview,
+    sensor::Sensor,
+    source::Source, //
 };
 use crate::{
     config::NodeConfig,
     faults::Faults,
-    loopback::Loop,
     paced::PacedNode,
     picture::Catalog, //
 };
@@ -53,30 +56,41 @@ use crate::{
 #[pin_data]
 pub(crate) struct VidCap {
     catalog: Catalog,
-    look: Arc<Mutex<Look>>,
+    source: Arc<Source>,
     faults: Faults,
     patience: Patience,
-    link: Arc<Loop>,
+    preview: Option<Pin<KBox<Preview>>>,
     #[pin]
     queue: Queue<Sensor>,
 }
 
 impl VidCap {
-    pub(crate) fn new(config: NodeConfig, link: Arc<Loop>) -> Result<Arc<Self>> {
+    pub(crate) fn new(config: NodeConfig) -> Result<Arc<Self>> {
         let catalog = Catalog::of_all(config.multiplanar);
-        let look = Arc::pin_init(new_mutex!(Look::default()), GFP_KERNEL)?;
-        let faults = Faults::new()?;
-        let sensor = Sensor::new(catalog, look.clone(), faults.clone(), link.clone())?;
+        let (source, faults) = (Source::new(config.link)?, Faults::new()?);
+        let sensor = Sensor::new(catalog, source.clone(), faults.clone())?;
+        let preview = config.screen.map(|screen| {
+            Preview::new(Viewfinder::new(
+                screen,
+                source.clone(),
+                config.queue.legacy,
+            )?)
+        });
 
         let node = try_pin_init!(Self {
             catalog,
-            look,
+            source,
             faults,
             patience: sensor.pace.patience.clone(),
-            link,
+            preview: preview.transpose()?,
             queue <- Queue::new(sensor, config.queue),
         });
         Arc::pin_init(node, GFP_KERNEL)
+    }
+
+    /// Returns what makes the picture of the display, if the device has a framebuffer.
+    pub(crate) fn viewfinder(&self) -> Option<Arc<Viewfinder>> {
+        Some(self.preview.as_ref()?.viewfinder.clone())
     }
 }
 
@@ -97,6 +111,10 @@ impl node::Operations for VidCap {
 
     fn queue(&self, _: Direction) -> &dyn node::Streaming {
         &self.queue
+    }
+
+    fn overlay(&self) -> Option<&dyn Overlay> {
+        Some(self.preview.as_deref()?)
     }
 
     fn format(&self, _: Direction) -> Result<Format> {

@@ -3,6 +3,7 @@
 //! `vid-out`: an output that takes one buffer for each frame interval, and feeds the loop.
 
 mod checksum;
+mod osd;
 
 use kernel::{
     prelude::*,
@@ -23,7 +24,8 @@ use media::{
         Size,
         Sizes, //
     },
-    node, //
+    node,
+    overlay::Overlay, //
 };
 use videobuf::{
     Driver,
@@ -35,7 +37,10 @@ use videobuf::{
     Stream, //
 };
 
-use self::checksum::Checksum;
+use self::{
+    checksum::Checksum,
+    osd::Osd, //
+};
 use crate::{
     config::NodeConfig,
     controls,
@@ -61,6 +66,7 @@ pub(crate) struct Transmitter {
     checksum: Arc<Checksum>,
     faults: Faults,
     link: Arc<Loop>,
+    osd: Option<Arc<Osd>>,
 }
 
 impl PacedDriver for Transmitter {
@@ -80,11 +86,17 @@ impl Driver for Transmitter {
     fn start(&mut self, stream: Stream<Output>) -> Result<Pacer> {
         let (format, checksum, faults) =
             (self.format(), self.checksum.clone(), self.faults.clone());
-        let mut feed = Feed::new(self.link.clone(), self.picture)?;
+        let mut feed = Feed::new(self.link.clone(), self.picture);
+        let (osd, mut scratch) = (self.osd.clone(), KVVec::new());
 
         Pacer::start(c"rvivid-out", &self.pace, stream, move |buffer, _| {
             // A frame that the loop has no memory for has still been sent.
-            let _ = feed.send(&buffer);
+            let _ = feed.send(|frame| {
+                frame.copy_from(&buffer)?;
+                let (picture, planes) = frame.parts();
+                osd.iter()
+                    .try_for_each(|osd| osd.draw(picture, planes, &mut scratch))
+            });
             if checksum.update(&buffer, &format).is_ok() {
                 faults.finish(buffer);
             }
@@ -98,19 +110,24 @@ pub(crate) struct VidOut {
     checksum: Arc<Checksum>,
     faults: Faults,
     patience: Patience,
+    osd: Option<Arc<Osd>>,
     #[pin]
     queue: Queue<Transmitter>,
 }
 
 impl VidOut {
-    pub(crate) fn new(config: NodeConfig, link: Arc<Loop>) -> Result<Arc<Self>> {
+    pub(crate) fn new(config: NodeConfig) -> Result<Arc<Self>> {
         let catalog = Catalog::of_all(config.multiplanar);
+        let osd = config
+            .screen
+            .map(|screen| Osd::new(screen, config.queue.legacy));
         let transmitter = Transmitter {
             picture: Picture::new(catalog)?,
             pace: Pace::new(rates::DEFAULT_INTERVAL)?,
             checksum: Arc::new(Checksum::new(), GFP_KERNEL)?,
             faults: Faults::new()?,
-            link,
+            link: config.link,
+            osd: osd.transpose()?,
         };
 
         let node = try_pin_init!(Self {
@@ -118,6 +135,7 @@ impl VidOut {
             checksum: transmitter.checksum.clone(),
             faults: transmitter.faults.clone(),
             patience: transmitter.pace.patience.clone(),
+            osd: transmitter.osd.clone(),
             queue <- Queue::new(transmitter, config.queue),
         });
         Arc::pin_init(node, GFP_KERNEL)
@@ -163,6 +181,10 @@ impl node::Operations for VidOut {
 
     fn queue(&self, _: Direction) -> &dyn node::Streaming {
         &self.queue
+    }
+
+    fn overlay(&self) -> Option<&dyn Overlay> {
+        Some(self.osd.as_deref()?)
     }
 
     fn format(&self, _: Direction) -> Result<Format> {

@@ -11,17 +11,17 @@ use media::{
     }, //
 };
 use pixel::{
+    Canvas,
     Conversion,
     Flips, //
 };
 use videobuf::{
     Buffer,
-    Capture,
     Output, //
 };
 
 use crate::{
-    access::Writer,
+    access::with_room,
     picture::{
         to_pixel_rect,
         Picture, //
@@ -41,7 +41,7 @@ pub(crate) struct Frame {
 impl Frame {
     pub(super) fn new(picture: Picture) -> Result<Self> {
         // Not the device's: an application that asks for many buffers uses all of that up.
-        let budget = Budget::new(usize::MAX)?;
+        let budget = Budget::unlimited()?;
         let mut planes = KVec::new();
         for plane in picture.layout.planes() {
             let memory = Scratch::new(plane.size as usize, &budget)?;
@@ -55,7 +55,7 @@ impl Frame {
         })
     }
 
-    pub(super) fn copy_from(&mut self, buffer: &Buffer<Output>) -> Result {
+    pub(crate) fn copy_from(&mut self, buffer: &Buffer<Output>) -> Result {
         self.timecode = buffer.metadata().timecode;
         for (index, plane) in self.planes.iter_mut().enumerate() {
             for (offset, chunk) in (0..).step_by(CHUNK).zip(plane.chunks_mut(CHUNK)) {
@@ -65,13 +65,22 @@ impl Frame {
         Ok(())
     }
 
-    /// Fills `buffer`, which has the format `target`. `scratch` grows as needed.
-    pub(crate) fn deliver(
+    pub(crate) fn timecode(&self) -> Option<Timecode> {
+        self.timecode
+    }
+
+    /// Returns the format and the planes, to be drawn over.
+    pub(crate) fn parts(&mut self) -> (&Picture, &mut [Scratch]) {
+        (&self.picture, &mut self.planes)
+    }
+
+    /// Writes the frame to `canvas`, which has the format `target`.
+    pub(crate) fn convert(
         &self,
-        buffer: &mut Buffer<Capture>,
         target: &Picture,
         flips: Flips,
         scratch: &mut KVVec<u8>,
+        canvas: &mut impl Canvas,
     ) -> Result {
         let conversion = Conversion {
             source: self.picture.layout,
@@ -81,12 +90,10 @@ impl Frame {
             target_colorimetry: target.coding(),
             flips,
         };
-        let len = conversion.scratch_len().max(scratch.len());
-        scratch.resize(len, 0, GFP_KERNEL_ACCOUNT)?;
-
-        buffer.metadata_mut().timecode = self.timecode;
-        let converted = conversion.run(scratch, &mut &*self, &mut Writer(buffer));
-        converted.map_err(|_| EIO)
+        let scratch = with_room(scratch, conversion.scratch_len())?;
+        conversion
+            .run(scratch, &mut &*self, canvas)
+            .map_err(|_| EIO)
     }
 }
 

@@ -152,7 +152,7 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         },
     ),
     Control::boolean(controls::LOOP_VIDEO, c"Loop Video", true, |node, on| {
-        node.link.switch(on != 0);
+        node.source.link.switch(on != 0);
         Ok(())
     }),
     VidCap::ERROR_FLAG_BUTTON,
@@ -167,7 +167,7 @@ fn movement(item: i32) -> Result<Movement> {
 impl VidCap {
     /// Changes a setting from the next frame on.
     fn show<T>(&self, value: T, setting: fn(&mut Look) -> &mut T) -> Result {
-        *setting(&mut self.look.lock()) = value;
+        *setting(&mut self.source.look.lock()) = value;
         Ok(())
     }
 

@@ -2,7 +2,6 @@
 
 //! What the webcam shows.
 
-use media::clock::Tick;
 use pixel::{
     Adjustments,
     Canvas,
@@ -41,12 +40,13 @@ impl Look {
 
     pub(super) fn draw(
         &self,
-        tick: &Tick,
+        frame: u64,
+        time_ns: u64,
         picture: &Picture,
         scratch: &mut [u8],
         canvas: &mut impl Canvas,
     ) -> Result<(), pixel::Error> {
-        let caption = Caption::new(tick.frame, tick.elapsed, &picture.layout);
+        let caption = Caption::new(frame, time_ns, &picture.layout);
         let lines = caption.lines();
         let lines = lines
             .get(..self.text_lines)
@@ -60,8 +60,8 @@ impl Look {
             adjustments: self.adjustments,
             colorimetry: picture.coding(),
             text: font.zip(lines).map(|(font, lines)| Text { font, lines }),
-            frame: tick.frame,
-            time_ns: tick.elapsed,
+            frame,
+            time_ns,
         };
         pixel::draw(&scene, &picture.layout, scratch, canvas)
     }

@@ -4,10 +4,7 @@
 
 use kernel::{
     prelude::*,
-    sync::{
-        Arc,
-        Mutex, //
-    }, //
+    sync::Arc, //
 };
 use media::{
     color::{
@@ -27,12 +24,11 @@ use videobuf::{
 
 use super::{
     modes,
-    Look, //
+    Source, //
 };
 use crate::{
     access::Writer,
     faults::Faults,
-    loopback::Loop,
     paced::PacedDriver,
     picture::{
         Catalog,
@@ -47,27 +43,20 @@ pub(crate) struct Sensor {
     pub(super) stamps_exposure: bool,
     /// The colour controls, in which `DEFAULT` can stand for another value with each pixel format.
     colors: Colorimetry,
-    look: Arc<Mutex<Look>>,
+    source: Arc<Source>,
     faults: Faults,
-    link: Arc<Loop>,
 }
 
 impl Sensor {
-    pub(super) fn new(
-        catalog: Catalog,
-        look: Arc<Mutex<Look>>,
-        faults: Faults,
-        link: Arc<Loop>,
-    ) -> Result<Self> {
+    pub(super) fn new(catalog: Catalog, source: Arc<Source>, faults: Faults) -> Result<Self> {
         let colors = Colorimetry::of(Colorspace::SRGB);
         Ok(Self {
             picture: colored(Picture::new(catalog)?, colors),
             pace: Pace::new(DEFAULT_INTERVAL)?,
             stamps_exposure: false,
             colors,
-            look,
+            source,
             faults,
-            link,
         })
     }
 
@@ -120,8 +109,7 @@ impl Driver for Sensor {
     }
 
     fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
-        let (picture, look, faults) = (self.picture, self.look.clone(), self.faults.clone());
-        let link = self.link.clone();
+        let (picture, source, faults) = (self.picture, self.source.clone(), self.faults.clone());
         let scratch_len = pixel::scratch_len(&picture.layout);
         let mut scratch = KVVec::zeroed(scratch_len, GFP_KERNEL_ACCOUNT)?;
 
@@ -130,15 +118,10 @@ impl Driver for Sensor {
             &self.pace,
             stream,
             move |mut buffer, tick| {
-                let look = *look.lock();
-                let looped = link.with_latest(|frame| {
-                    frame.deliver(&mut buffer, &picture, look.net_flips(), &mut scratch)
-                });
-                let filled = looped.unwrap_or_else(|| {
-                    let drawn = look.draw(tick, &picture, &mut scratch, &mut Writer(&mut buffer));
-                    drawn.map_err(|_| EIO)
-                });
-                if filled.is_ok() {
+                let moment = (tick.frame, tick.elapsed);
+                let filled = source.fill(moment, &picture, &mut scratch, &mut Writer(&mut buffer));
+                if let Ok(timecode) = filled {
+                    buffer.metadata_mut().timecode = timecode;
                     faults.finish(buffer);
                 }
             },

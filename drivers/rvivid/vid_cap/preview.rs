@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The video overlay, which shows the camera's picture in a window on the framebuffer.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::{
+    clock::{
+        FrameClock,
+        Time,
+        Turn, //
+    },
+    framebuffer::Mode,
+    overlay::{
+        Area,
+        Capabilities,
+        Clipping,
+        Flag,
+        Flags,
+        Overlay,
+        Surface,
+        Window, //
+    },
+    worker::Bell, //
+};
+
+use super::viewfinder::{
+    Viewfinder,
+    INTERVAL, //
+};
+use crate::overlay;
+
+/// How far an application has come with a destructive overlay.
+enum Painting {
+    /// No privileged application has named the framebuffer yet.
+    Forbidden,
+    Off,
+    On {
+        _clock: FrameClock,
+    },
+}
+
+#[pin_data]
+pub(super) struct Preview {
+    pub(super) viewfinder: Arc<Viewfinder>,
+    #[pin]
+    painting: Mutex<Painting>,
+}
+
+impl Preview {
+    pub(super) fn new(viewfinder: Arc<Viewfinder>) -> Result<Pin<KBox<Self>>> {
+        let preview = pin_init!(Self {
+            viewfinder,
+            painting <- new_mutex!(Painting::Forbidden),
+        });
+        KBox::pin_init(preview, GFP_KERNEL)
+    }
+
+    fn start_painting(&self) -> Result<FrameClock> {
+        let viewfinder = self.viewfinder.clone();
+        let mut workspace = Default::default();
+        viewfinder.screen.memory()?;
+
+        FrameClock::start(c"rvivid-overlay", INTERVAL, Bell::new()?, move |tick| {
+            // Only the newest frame would be seen. One that there is no memory for is left out.
+            if Time::now() < tick.time.after(INTERVAL.nanos()) {
+                let _ = viewfinder.paint(tick, &mut workspace);
+            }
+            Turn::Over
+        })
+    }
+
+    fn allow_painting(&self, wish: &Surface) -> Result {
+        let (_, base, mode) = self.surface();
+        let is_ours = (wish.base, wish.size, wish.fourcc) == (base, mode.size, mode.depth.fourcc());
+        if !is_ours || !(Flag::Primary | Flag::Overlay).contains_all(wish.flags) {
+            return Err(EINVAL);
+        }
+
+        let mut painting = self.painting.lock();
+        if let Painting::Forbidden = *painting {
+            *painting = Painting::Off;
+        }
+        Ok(())
+    }
+}
+
+impl Overlay for Preview {
+    fn capabilities(&self) -> Capabilities {
+        match self.viewfinder.is_destructive {
+            true => overlay::clipping(),
+            false => overlay::blending(),
+        }
+    }
+
+    fn surface(&self) -> (Flags, usize, Mode) {
+        let (flags, screen) = (self.viewfinder.setup().flags, &self.viewfinder.screen);
+        (flags, screen.base(), screen.mode())
+    }
+
+    fn set_surface(&self, wish: &Surface) -> Result {
+        let mut flags = wish.flags;
+        if self.viewfinder.is_destructive {
+            self.allow_painting(wish)?;
+            flags |= Flag::Primary;
+        } else if flags.contains(Flag::Primary) {
+            return Err(EINVAL);
+        }
+
+        let size = self.viewfinder.mode().size;
+        self.viewfinder.change(|setup| {
+            setup.flags = flags;
+            if flags.contains(Flag::Overlay) {
+                setup.window.area = Area {
+                    size,
+                    ..Area::default()
+                };
+            }
+        });
+        Ok(())
+    }
+
+    fn window(&self) -> Window {
+        self.try_window(self.viewfinder.setup().window)
+    }
+
+    fn try_window(&self, wish: Window) -> Window {
+        let area = Area {
+            size: wish.area.size.clamp(Mode::MIN_SIZE, Mode::MAX_SIZE),
+            ..wish.area
+        };
+        let area = overlay::touching(area, self.viewfinder.mode().size);
+
+        // Keys and alpha mean nothing to a destructive overlay.
+        let rest = match self.viewfinder.is_destructive {
+            true => Window::default(),
+            false => wish,
+        };
+        Window { area, ..rest }
+    }
+
+    fn set_window(&self, wish: Window, clipping: Clipping) -> Result<Window> {
+        let (window, clipping) = (self.try_window(wish), Arc::new(clipping, GFP_KERNEL)?);
+        self.viewfinder
+            .change(|setup| (setup.window, setup.clipping) = (window, clipping));
+        Ok(window)
+    }
+
+    fn switch(&self, on: bool) -> Result {
+        if !self.viewfinder.is_destructive {
+            self.viewfinder.switch(on);
+            return Ok(());
+        }
+
+        let mut painting = self.painting.lock();
+        match (&*painting, on) {
+            (Painting::Forbidden, true) => return Err(EINVAL),
+            (Painting::Off, true) => {
+                let _clock = self.start_painting()?;
+                *painting = Painting::On { _clock };
+            }
+            (Painting::On { .. }, false) => *painting = Painting::Off,
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The output overlay, which blends the framebuffer over the frames that are sent.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::{
+    framebuffer::{
+        Mode,
+        Screen, //
+    },
+    geometry::{
+        Rect,
+        Size, //
+    },
+    memory::Scratch,
+    overlay::{
+        Area,
+        Capabilities,
+        Clipping,
+        Flag,
+        Flags,
+        Overlay,
+        Surface,
+        Window, //
+    }, //
+};
+
+use crate::{
+    access::{
+        with_room,
+        SurfaceReader, //
+    },
+    overlay::{
+        self,
+        Setup,
+        WindowMask, //
+    },
+    picture::{
+        Picture,
+        MAX_SIZE, //
+    }, //
+};
+
+#[pin_data]
+pub(super) struct Osd {
+    screen: Arc<Screen>,
+    legacy: bool,
+    #[pin]
+    setup: Mutex<Setup>,
+}
+
+/// Returns the nearest window that these flags allow on a framebuffer of the size `bounds`.
+fn fit(window: Window, flags: Flags, bounds: Size) -> Window {
+    let size = window.area.size.clamp(Size::new(1, 1), bounds);
+    let mut area = Area {
+        size,
+        ..window.area
+    };
+
+    if flags.contains(Flag::Overlay) {
+        area.left = area.left.min((bounds.width - size.width) as i32).max(0);
+        area.top = area.top.min((bounds.height - size.height) as i32).max(0);
+    }
+    Window {
+        area: overlay::touching(area, MAX_SIZE),
+        ..window
+    }
+}
+
+impl Osd {
+    pub(super) fn new(screen: Arc<Screen>, legacy: bool) -> Result<Arc<Self>> {
+        let osd = try_pin_init!(Self {
+            screen,
+            legacy,
+            setup <- new_mutex!(Setup::new(Flags::empty())?),
+        });
+        Arc::pin_init(osd, GFP_KERNEL)
+    }
+
+    /// Blends the framebuffer into `planes`, which have the format `video`, if the overlay is on.
+    pub(super) fn draw(
+        &self,
+        video: &Picture,
+        planes: &mut [Scratch],
+        scratch: &mut KVVec<u8>,
+    ) -> Result {
+        let setup = self.setup.lock().clone();
+        if !setup.is_on {
+            return Ok(());
+        }
+        let (mode, memory) = (self.screen.mode(), self.screen.memory()?);
+        let area = fit(setup.window, setup.flags, mode.size).area;
+
+        let source = match setup.flags.contains(Flag::Overlay) {
+            true => area.within(mode.size),
+            false => Rect::from(area.size),
+        };
+        let mask = WindowMask {
+            clipping: &setup.clipping,
+            corner: (source.left as i32, source.top as i32),
+        };
+
+        let composition = setup.composition(video, &mode, source, (area.left, area.top))?;
+        let scratch = with_room(scratch, composition.scratch_len())?;
+        let blended = composition.run(scratch, &mut SurfaceReader(&memory), &mask, planes);
+        blended.map_err(|_| EIO)
+    }
+}
+
+impl Overlay for Osd {
+    fn capabilities(&self) -> Capabilities {
+        match self.legacy {
+            true => overlay::blending() | overlay::clipping(),
+            false => overlay::blending(),
+        }
+    }
+
+    fn surface(&self) -> (Flags, usize, Mode) {
+        let flags = self.setup.lock().flags;
+        (flags, self.screen.base(), self.screen.mode())
+    }
+
+    fn set_surface(&self, wish: &Surface) -> Result {
+        if wish.flags.contains(Flag::Primary) {
+            return Err(EINVAL);
+        }
+        self.setup.lock().flags = wish.flags;
+        Ok(())
+    }
+
+    fn window(&self) -> Window {
+        let window = self.setup.lock().window;
+        self.try_window(window)
+    }
+
+    fn try_window(&self, wish: Window) -> Window {
+        let (flags, _, mode) = self.surface();
+        fit(wish, flags, mode.size)
+    }
+
+    fn set_window(&self, wish: Window, clipping: Clipping) -> Result<Window> {
+        let (window, clipping) = (self.try_window(wish), Arc::new(clipping, GFP_KERNEL)?);
+        let mut setup = self.setup.lock();
+        (setup.window, setup.clipping) = (window, clipping);
+        Ok(window)
+    }
+
+    fn switch(&self, on: bool) -> Result {
+        if on {
+            self.screen.memory()?;
+        }
+        self.setup.lock().is_on = on;
+        Ok(())
+    }
+}
