@@ -24,6 +24,7 @@ EXTRA_CLEAN := $(OUTPUT)/objects
 
 -include differential.mk
 -include m2m.mk
+-include overlay.mk
 include $(KERNEL_SOURCE)/tools/testing/selftests/lib.mk
 
 .DEFAULT_GOAL := all
@@ -45,7 +46,7 @@ $(foreach abi,native time32 time64,$(eval $(call library_rule,$(abi))))
 
 $(filter-out $(OUTPUT)/compat_%,$(TEST_GEN_PROGS)): $(call library,native)
 
-$(OUTPUT)/compat_time32: $(call library,time32)
+$(OUTPUT)/compat_time32 $(OUTPUT)/compat_clips: $(call library,time32)
 $(OUTPUT)/compat_time64: $(call library,time64)
 $(OUTPUT)/compat_time%: compat.c $(LOCAL_HDRS)
 	$(call msg,CC,,$@)

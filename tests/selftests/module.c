@@ -91,6 +91,8 @@ TEST(defaults)
 	EXPECT_STREQ("rvivid", (char *)capability.driver);
 	EXPECT_STREQ("platform:rvivid-000", (char *)capability.bus_info);
 	EXPECT_TRUE(capability.device_caps & V4L2_CAP_READWRITE);
+	EXPECT_TRUE(capability.device_caps & V4L2_CAP_VIDEO_OVERLAY);
+	EXPECT_TRUE(capability.capabilities & V4L2_CAP_VIDEO_OUTPUT_OVERLAY);
 
 	EXPECT_EQ(V4L2_PIX_FMT_YUYV, camera->format.pixelformat);
 	EXPECT_EQ(640, camera->format.width);
@@ -151,6 +153,7 @@ VARIANT(wrong, too_many_devices, "n_devs=65", "n_devs is '65'", "1 to 64");
 VARIANT(wrong, not_a_number, "n_devs=two", "n_devs is 'two'", "1 to 64");
 VARIANT(wrong, no_nodes, "node_types=0", "node_types is '0'", "must be");
 VARIANT(wrong, unknown_node, "node_types=0x40000001", "node_types is '0x40000001'", "must be");
+VARIANT(wrong, too_many_framebuffers, "n_devs=33", "33 framebuffers", "at most 32");
 VARIANT(wrong, multiplanar, "multiplanar=3", "multiplanar is '3'", "1 to 2");
 VARIANT(wrong, second_device, "n_devs=2 legacy=0,2", "legacy is '2'", "0 to 1");
 VARIANT(wrong, cache_hints, "cache_hints=-1", "cache_hints is '-1'", "0 to 1");

@@ -31,6 +31,7 @@
 #define CID_INJECT_FATAL_ERROR	(CID_BASE + 70)
 #define CID_COMPUTE_CHECKSUM	(CID_BASE + 0x800)
 #define CID_CHECKSUM		(CID_BASE + 0x801)
+#define CID_PATIENCE		(CID_BASE + 0x803)
 
 enum text_mode { TEXT_ALL, TEXT_COUNTERS, TEXT_NONE };
 enum direction { CAPTURE, OUTPUT };
