@@ -3,11 +3,15 @@
 //! One device, and its nodes.
 
 use kernel::{
-    debugfs,
     prelude::*,
-    str::CString, //
+    str::CString,
+    sync::Arc, //
 };
 use media::{
+    debugfs::{
+        File,
+        Folder, //
+    },
     device,
     framebuffer,
     memory::Budget,
@@ -25,12 +29,12 @@ use crate::{
         NodeType, //
     },
     convert::Convert,
-    display::{
-        self,
-        Snapshot, //
-    },
+    display,
     loopback::Loop,
-    vid_cap::VidCap,
+    vid_cap::{
+        VidCap,
+        Viewfinder, //
+    },
     vid_out::VidOut,
     LocalModule, //
 };
@@ -39,13 +43,13 @@ use crate::{
 pub(crate) struct Device {
     nodes: KVec<node::Registration>,
     framebuffer: Option<framebuffer::Registration>,
-    snapshot: Option<Pin<KBox<debugfs::File<Snapshot>>>>,
+    snapshot: Option<File<Viewfinder>>,
     parent: device::Registration,
 }
 
 impl Device {
     /// `debug` is the module's folder in debugfs.
-    pub(crate) fn new(number: usize, config: &DeviceConfig, debug: &debugfs::Dir) -> Result<Self> {
+    pub(crate) fn new(number: usize, config: &DeviceConfig, debug: &Arc<Folder>) -> Result<Self> {
         let name = CString::try_from_fmt(fmt!("rvivid-{number:03}"))?;
         let mut device = Self {
             nodes: KVec::new(),
@@ -83,7 +87,7 @@ impl Device {
         kind: NodeType,
         config: &DeviceConfig,
         shared: NodeConfig,
-        debug: &debugfs::Dir,
+        debug: &Arc<Folder>,
     ) -> Result {
         use node::Registration as Node;
 
@@ -99,8 +103,9 @@ impl Device {
             NodeType::VidCap => {
                 let camera = VidCap::new(shared)?;
                 if let Some(viewfinder) = camera.viewfinder() {
-                    let folder = debug.subdir(parent.name());
-                    self.snapshot = Some(Snapshot::publish(&folder, viewfinder)?);
+                    let folder = Folder::new(parent.name(), Some(debug.clone()))?;
+                    self.snapshot =
+                        Some(File::new::<LocalModule>(c"display.ppm", folder, viewfinder));
                 }
                 Node::new(parent, at(config.vid_cap_nr), camera)
             }

@@ -28,10 +28,8 @@ mod rates;
 mod vid_cap;
 mod vid_out;
 
-use kernel::{
-    debugfs,
-    prelude::*, //
-};
+use kernel::prelude::*;
+use media::debugfs::Folder;
 
 use crate::{
     config::DeviceConfig,
@@ -52,7 +50,7 @@ struct Rvivid {
 impl Rvivid {
     fn new(configs: &[DeviceConfig]) -> Result<Self> {
         // The files in it keep it there.
-        let debug = debugfs::Dir::new(c"rvivid");
+        let debug = Folder::new(c"rvivid", None)?;
         let mut devices = KVec::new();
         for (number, config) in configs.iter().enumerate() {
             devices.push(Device::new(number, config, &debug)?, GFP_KERNEL)?;

@@ -22,6 +22,10 @@ use kernel::{
     },
     prelude::*,
     sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
         new_mutex,
         Arc,
         Mutex, //
@@ -47,6 +51,8 @@ struct State {
 #[pin_data]
 pub struct Screen {
     base: usize,
+    /// Set during the registration, which is when the console helps itself to a framebuffer.
+    refuses_console: Atomic<bool>,
     /// `mmap` takes this lock, so nothing is copied to or from user space under it.
     #[pin]
     state: Mutex<State>,
@@ -58,6 +64,7 @@ impl Screen {
         let mode = mode.limited();
         let screen = pin_init!(Self {
             base,
+            refuses_console: Atomic::new(true),
             state <- new_mutex!(State { mode, memory: None }),
         });
         Arc::pin_init(screen, GFP_KERNEL)
@@ -84,7 +91,7 @@ impl Screen {
     }
 }
 
-/// A registered framebuffer device. It never becomes the console.
+/// A registered framebuffer device. It does not take over the console, and cannot show one.
 ///
 /// # Invariants
 ///
@@ -121,7 +128,7 @@ impl Registration {
         raw.flags = bindings::FBINFO_VIRTFB as c_int;
         raw.skip_vt_switch = true;
         raw.fbops = const { &operations::table(this_module::<M>()) };
-        raw.par = Arc::into_raw(screen).cast_mut().cast();
+        raw.par = Arc::into_raw(screen.clone()).cast_mut().cast();
 
         // SAFETY: It is filled in, with static operations.
         let result = to_result(unsafe { bindings::register_framebuffer(info.as_ptr()) });
@@ -135,6 +142,7 @@ impl Registration {
             unsafe { operations::destroy(info.as_ptr()) };
             return Err(error);
         }
+        screen.refuses_console.store(false, Relaxed);
         // INVARIANT: It has just been registered.
         Ok(Self(info))
     }

@@ -15,6 +15,7 @@ pub mod buffer;
 pub mod clock;
 pub mod color;
 pub mod control;
+pub mod debugfs;
 pub mod device;
 pub mod event;
 pub mod font;

@@ -105,7 +105,7 @@ impl Overlay for Preview {
     }
 
     fn set_surface(&self, wish: &Surface) -> Result {
-        let mut flags = wish.flags;
+        let (mut flags, unclipped) = (wish.flags, Arc::new(Clipping::default(), GFP_KERNEL)?);
         if self.viewfinder.is_destructive {
             self.allow_painting(wish)?;
             flags |= Flag::Primary;
@@ -117,6 +117,7 @@ impl Overlay for Preview {
         self.viewfinder.change(|setup| {
             setup.flags = flags;
             if flags.contains(Flag::Overlay) {
+                setup.clipping = unclipped;
                 setup.window.area = Area {
                     size,
                     ..Area::default()

@@ -6,8 +6,13 @@
 
 use kernel::{
     error::from_result,
+    page::PAGE_SIZE,
     prelude::*,
-    sync::Arc, //
+    sync::{
+        atomic::Relaxed,
+        Arc, //
+    },
+    uaccess::UserSlice, //
 };
 
 use super::{
@@ -36,6 +41,9 @@ pub(super) const fn table(owner: &ThisModule) -> bindings::fb_ops {
         fb_mmap: Some(mmap),
         fb_check_var: Some(check_mode),
         fb_set_par: Some(set_mode),
+        fb_fillrect: Some(ignore),
+        fb_copyarea: Some(ignore),
+        fb_imageblit: Some(ignore),
         fb_destroy: Some(destroy),
         ..pin_init::zeroed()
     }
@@ -53,13 +61,21 @@ unsafe fn screen_of<'a>(info: *mut fb_info) -> &'a Screen {
 ///
 /// `info` is one of ours.
 unsafe extern "C" fn open(info: *mut fb_info, is_user: c_int) -> c_int {
-    // Otherwise it is the console, which takes the first framebuffer that lets it.
-    if is_user == 0 {
-        return EBUSY.to_errno();
-    }
     // SAFETY: By the requirements of this function.
-    from_result(|| unsafe { screen_of(info) }.memory().map(|_| 0))
+    let screen = unsafe { screen_of(info) };
+    if is_user != 0 {
+        return from_result(|| screen.memory().map(|_| 0));
+    }
+
+    // Later the console asks only on an administrator's word, and can crash if it is refused.
+    match screen.refuses_console.load(Relaxed) {
+        true => EBUSY.to_errno(),
+        false => 0,
+    }
 }
+
+/// The console's drawing, which is not shown.
+extern "C" fn ignore<T>(_: *mut fb_info, _: *const T) {}
 
 /// Copies at most `len` bytes at `position`, up to the end of the mode, and moves past them.
 ///
@@ -69,7 +85,7 @@ fn transfer(
     position: &mut loff_t,
     len: usize,
     at_end: Result<isize>,
-    copy: impl FnOnce(&Region, usize, usize) -> Result,
+    copy: impl FnOnce(&Region, usize, usize) -> Result<usize>,
 ) -> isize {
     from_result(|| {
         let start = usize::try_from(*position)?;
@@ -78,7 +94,7 @@ fn transfer(
             return if len == 0 { Ok(0) } else { at_end };
         }
 
-        copy(&*screen.memory()?, start, count)?;
+        let count = copy(&*screen.memory()?, start, count)?;
         *position += count as loff_t;
         Ok(count as isize)
     })
@@ -96,7 +112,8 @@ unsafe extern "C" fn read(
     // SAFETY: By the requirements of this function.
     let (screen, position) = unsafe { (screen_of(info), &mut *position) };
     transfer(screen, position, len, Ok(0), |memory, start, count| {
-        memory.copy_to_user(start, UserPtr::from_addr(to.addr()), count)
+        memory.copy_to_user(start, UserPtr::from_addr(to.addr()), count)?;
+        Ok(count)
     })
 }
 
@@ -116,8 +133,24 @@ unsafe extern "C" fn write(
         position,
         len,
         Err(ENOSPC),
-        |memory, start, count| memory.copy_from_user(start, UserPtr::from_addr(from.addr()), count),
+        |memory, start, count| store(memory, start, UserPtr::from_addr(from.addr()), count),
     )
+}
+
+/// Returns how many bytes it stored. A direct copy would blank the pixels that a fault cuts off.
+fn store(memory: &Region, start: usize, from: UserPtr, len: usize) -> Result<usize> {
+    let mut reader = UserSlice::new(from, len).reader();
+    let mut page = KVec::zeroed(PAGE_SIZE, GFP_KERNEL)?;
+
+    for done in (0..len).step_by(PAGE_SIZE) {
+        page.truncate(len - done);
+        match reader.read_slice(&mut page) {
+            Ok(()) => memory.write(start + done, &page)?,
+            Err(error) if done == 0 => return Err(error),
+            Err(_) => return Ok(done),
+        }
+    }
+    Ok(len)
 }
 
 /// # Safety

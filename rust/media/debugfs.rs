@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Files in debugfs whose bytes are made anew for each reader.
+//!
+//! Those of the `kernel` crate do not hold their module while they are open, and share their state
+//! among readers.
+
+use core::ptr;
+
+use kernel::{
+    error::from_result,
+    module::{
+        this_module,
+        ModuleMetadata, //
+    },
+    prelude::*,
+    sync::Arc, //
+};
+
+use crate::{
+    bindings,
+    memory::Scratch, //
+};
+
+/// A file or a folder, which is removed when this is dropped.
+///
+/// # Invariants
+///
+/// The pointer is a result of debugfs: an entry that has not been removed, or an error, which its
+/// other functions accept too. So a driver works the same without debugfs.
+struct Entry(*mut bindings::dentry);
+
+// SAFETY: An entry can be removed from any task.
+unsafe impl Send for Entry {}
+
+// SAFETY: debugfs locks a folder while it adds to it.
+unsafe impl Sync for Entry {}
+
+impl Drop for Entry {
+    fn drop(&mut self) {
+        // SAFETY: By the invariant. This waits for the calls that are in progress on a file.
+        unsafe { bindings::debugfs_remove(self.0) }
+    }
+}
+
+/// A folder. It lasts for as long as anything in it.
+pub struct Folder {
+    /// Declared first, so that it is removed before its parent.
+    entry: Entry,
+    _parent: Option<Arc<Folder>>,
+}
+
+impl Folder {
+    /// Makes a folder in `parent`, or at the top.
+    pub fn new(name: &CStr, parent: Option<Arc<Self>>) -> Result<Arc<Self>> {
+        let above = parent.as_ref().map_or(ptr::null_mut(), |p| p.entry.0);
+        let folder = Self {
+            // SAFETY: The name is a C string, and the parent is null or a result of debugfs.
+            // INVARIANT: So is this.
+            entry: Entry(unsafe { bindings::debugfs_create_dir(name.as_char_ptr(), above) }),
+            _parent: parent,
+        };
+        Ok(Arc::new(folder, GFP_KERNEL)?)
+    }
+}
+
+/// What a [`File`] holds.
+pub trait Content: Send + Sync + 'static {
+    /// The most bytes.
+    const MAX_LEN: usize;
+
+    /// Makes the bytes, whenever a reader starts from the beginning.
+    fn make(&self) -> Result<Scratch>;
+}
+
+/// A file that only root can read.
+pub struct File<T> {
+    /// Declared first, so that its calls have ended before the rest goes.
+    _entry: Entry,
+    _content: Arc<T>,
+    _folder: Arc<Folder>,
+}
+
+impl<T: Content> File<T> {
+    /// Makes a file that holds the module `M` while it is open.
+    pub fn new<M: ModuleMetadata>(name: &CStr, folder: Arc<Folder>, content: Arc<T>) -> Self {
+        let operations = const {
+            &bindings::file_operations {
+                owner: this_module::<M>().as_ptr(),
+                open: Some(Self::open),
+                read: Some(bindings::seq_read),
+                llseek: Some(bindings::seq_lseek),
+                release: Some(bindings::single_release),
+                ..pin_init::zeroed()
+            }
+        };
+
+        // SAFETY: The operations are static. Their data is a `T` that outlives the entry, and after
+        // the removal only `release` is called, which does not use it.
+        let entry = unsafe {
+            bindings::debugfs_create_file_full(
+                name.as_char_ptr(),
+                0o400,
+                folder.entry.0,
+                Arc::as_ptr(&content).cast_mut().cast(),
+                ptr::null(),
+                operations,
+            )
+        };
+        Self {
+            // INVARIANT: It is a result of debugfs.
+            _entry: Entry(entry),
+            _content: content,
+            _folder: folder,
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `inode` is that of a `File<T>`, and `file` is being opened on it.
+    unsafe extern "C" fn open(inode: *mut bindings::inode, file: *mut bindings::file) -> c_int {
+        // SAFETY: The private data of such an inode is the `T` that `show` expects. A buffer that
+        // is exactly full counts as overflowed.
+        unsafe {
+            bindings::single_open_size(file, Some(Self::show), (*inode).i_private, T::MAX_LEN + 1)
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `file` was set up by [`Self::open`], and its entry has not been removed.
+    unsafe extern "C" fn show(file: *mut bindings::seq_file, _: *mut c_void) -> c_int {
+        from_result(|| {
+            // SAFETY: By the requirements of this function, the private data is a `T`.
+            let bytes = unsafe { &*(*file).private.cast::<T>() }.make()?;
+            // SAFETY: The bytes are valid. If they do not fit, the core calls again with more room.
+            unsafe { bindings::seq_write(file, bytes.as_ptr().cast(), bytes.len()) };
+            Ok(0)
+        })
+    }
+}
