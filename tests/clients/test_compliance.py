@@ -14,6 +14,7 @@ SETTINGS = {
     "multi-planar-legacy": {"multiplanar": 2, "legacy": 1},
 }
 KINDS = {"vid-cap": 0x1, "vid-out": 0x100}
+FRAMEBUFFER = 0x10000
 NODES = {f"{setting}-{kind}": (setting, kind) for setting in SETTINGS for kind in KINDS}
 NAMES = [*NODES, "sample"]
 LEGACY = [name for name in NODES if "legacy" in name]
@@ -42,7 +43,10 @@ MUST_RUN = {
 @pytest.fixture(scope="module")
 def bench(load_rvivid):
     """Returns each node under test, and a camera of its own that exports dma-bufs for it."""
-    tested = [SETTINGS[setting] | {"node_types": KINDS[kind]} for setting, kind in NODES.values()]
+    tested = [
+        SETTINGS[setting] | {"node_types": KINDS[kind] | FRAMEBUFFER}
+        for setting, kind in NODES.values()
+    ]
     exporter = SETTINGS["single-planar"] | {"node_types": KINDS["vid-cap"]}
     devices = load_rvivid(tested + [exporter] * len(NAMES))
     run("modprobe", "rvivid_sample")
@@ -102,3 +106,8 @@ def test_every_streaming_method_is_tried(reports, name):
 @pytest.mark.parametrize("name", LEGACY)
 def test_legacy_has_no_warning_without_an_exporter(reports_without_exporter, name):
     assert warnings_of(reports_without_exporter[name].result()) == []
+
+
+@pytest.mark.parametrize("name", NODES)
+def test_the_overlay_is_examined(reports, name):
+    assert "\ttest VIDIOC_G_FBUF: OK\n" in reports[name].result()
