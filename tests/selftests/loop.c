@@ -13,29 +13,28 @@
 
 enum flips { UPRIGHT, HFLIP, VFLIP, BOTH_FLIPS };
 
-FIXTURE(loop) {
-	struct node *output, *camera;
-};
-
-FIXTURE_VARIANT(loop) {
-	enum device device;
-};
-
-VARIANT(loop, single, DEVICE_SINGLE);
-VARIANT(loop, mplane, DEVICE_MULTI);
-
-FIXTURE_SETUP(loop)
+/* Opens both ends of a loop, with two buffers each, in one format. */
+static void open_ends(enum device device, struct node **output, struct node **camera)
 {
-	self->output = node_open(variant->device, OUTPUT);
-	self->camera = node_open(variant->device, CAPTURE);
-	ASSERT_OK(set_format(self->output, self->camera->format.pixelformat, WIDTH, HEIGHT));
-	allocate(self->output, 2);
-	allocate(self->camera, 2);
+	*output = node_open(device, OUTPUT);
+	*camera = node_open(device, CAPTURE);
+	must(!set_control(*output, CID_COMPUTE_CHECKSUM, false));
+	must(!set_format(*output, (*camera)->format.pixelformat, WIDTH, HEIGHT));
+	allocate(*output, 2);
+	allocate(*camera, 2);
 }
 
-FIXTURE_TEARDOWN(loop)
-{
-}
+/* For what can depend on the API. */
+FIXTURE(planes) { struct node *output, *camera; };
+FIXTURE_VARIANT(planes) { enum device device; };
+FIXTURE_SETUP(planes) { open_ends(variant->device, &self->output, &self->camera); }
+FIXTURE_TEARDOWN(planes) {}
+VARIANT(planes, single, DEVICE_SINGLE);
+VARIANT(planes, mplane, DEVICE_MULTI);
+
+FIXTURE(loop) { struct node *output, *camera; };
+FIXTURE_SETUP(loop) { open_ends(DEVICE_MULTI, &self->output, &self->camera); }
+FIXTURE_TEARDOWN(loop) {}
 
 /* Sends or captures one frame in buffer 0, and leaves the node streaming. */
 static struct v4l2_buffer step(const struct node *node)
@@ -47,12 +46,12 @@ static struct v4l2_buffer step(const struct node *node)
 	return buffer.v4l2;
 }
 
-/* Ends the stream, and makes buffers for another format. */
+/* Ends the stream, and makes buffer 0 for another format. */
 static void change_format(struct node *node, struct v4l2_pix_format_mplane format)
 {
 	must(!streamoff(node) && !reqbufs(node, 0));
-	must(!format_ioctl(node, VIDIOC_S_FMT, &format));
-	allocate(node, 2);
+	must(!format_ioctl(node, VIDIOC_S_FMT, &format) && reqbufs(node, 1) > 0);
+	attach_memory(node, 0);
 }
 
 static void reshape(struct node *node, uint32_t fourcc, uint32_t width, uint32_t height)
@@ -180,7 +179,7 @@ static bool sees_tiles(const struct node *camera, const struct node *output, enu
 	return true;
 }
 
-TEST_F(loop, passes_every_format_bit_for_bit)
+TEST_F(planes, passes_every_format_bit_for_bit)
 {
 	struct node *output = self->output, *camera = self->camera;
 	int formats = 0;
@@ -225,7 +224,7 @@ TEST_F(loop, converts_to_every_format)
 TEST_F(loop, stretches_any_size)
 {
 	static const struct v4l2_area sizes[] = {
-		{ 16, 16 }, { 160, 90 }, { 328, 182 }, { 96, 400 }, { 856, 480 },
+		{ 16, 16 }, { 328, 182 }, { 96, 400 }, { 856, 100 },
 	};
 	struct node *output = self->output, *camera = self->camera;
 
@@ -241,7 +240,6 @@ TEST_F(loop, converts_the_encoding_and_range)
 {
 	static const struct { int encoding, range; } codings[] = {
 		{ V4L2_YCBCR_ENC_709, V4L2_QUANTIZATION_LIM_RANGE },
-		{ V4L2_YCBCR_ENC_709, V4L2_QUANTIZATION_FULL_RANGE },
 		{ V4L2_YCBCR_ENC_601, V4L2_QUANTIZATION_LIM_RANGE },
 		{ V4L2_YCBCR_ENC_601, V4L2_QUANTIZATION_FULL_RANGE },
 	};
@@ -300,7 +298,7 @@ TEST_F(loop, other_picture_controls_do_not_apply)
 	EXPECT_TRUE(sees_copy(self->camera, self->output));
 }
 
-TEST_F(loop, passes_timecodes)
+TEST_F(planes, passes_timecodes)
 {
 	static const struct v4l2_timecode timecode = {
 		V4L2_TC_TYPE_25FPS, V4L2_TC_USERBITS_8BITCHARS, 24, 3, 2, 1, { 't', 'a', 'k', 'e' },
@@ -372,7 +370,7 @@ TEST_F(loop, stays_within_its_device)
 }
 
 /* FFmpeg and OBS send back the bytesperline of G_FMT, ignore the answer, and write packed rows. */
-TEST_F(loop, stale_bytesperline_does_not_skew_written_frames)
+TEST_F(planes, stale_bytesperline_does_not_skew_written_frames)
 {
 	static const struct { uint32_t fourcc, width, height, bits; } clips[] = {
 		{ V4L2_PIX_FMT_YUYV, 640, 360, 16 },

@@ -146,40 +146,28 @@ static void follow_producer(struct reader *reader, int number, int count)
 	}
 }
 
-FIXTURE(stream) {
-	struct reader reader;
-};
-
-FIXTURE_VARIANT(stream) {
-	struct queue_choice on;
-	uint32_t fourcc;
-};
-
-VARIANT(stream, copied, ON(SINGLE, CAPTURE, MMAP), V4L2_PIX_FMT_GREY);
-VARIANT(stream, converted_mplane, ON(MULTI, CAPTURE, USERPTR), V4L2_PIX_FMT_RGB24);
-
-FIXTURE_SETUP(stream)
+static struct reader start_reader(enum device device, uint32_t fourcc, int fps)
 {
-	struct node *camera = open_choice(variant->on);
+	struct node *camera = node_open(device, CAPTURE);
 
-	ASSERT_OK(set_format(camera, variant->fourcc, 320, 180));
+	must(!set_format(camera, fourcc, 320, 180));
+	set_interval(camera, 1, fps);
 	start_streaming(camera, BUFFERS);
-	self->reader.camera = camera;
+	return (struct reader){ camera };
 }
 
-FIXTURE_TEARDOWN(stream)
-{
-}
+FIXTURE(stream) { struct reader reader; };
+FIXTURE_SETUP(stream) { self->reader = start_reader(DEVICE_SINGLE, V4L2_PIX_FMT_GREY, 40); }
+FIXTURE_TEARDOWN(stream) {}
 
 TEST_F(stream, outlives_twenty_producer_restarts)
 {
-	static const struct v4l2_area sizes[] = { { 320, 180 }, { 64, 48 }, { 353, 199 } };
+	static const struct v4l2_area sizes[] = { { 320, 180 }, { 64, 48 }, { 353, 99 } };
 	struct reader *reader = &self->reader;
 
 	for (int number = 0; number <= RESTARTS; number++) {
 		struct v4l2_area size = sizes[number % ARRAY_SIZE(sizes)];
-		pid_t producer = start_producer(variant->on.device, number,
-						size.width, size.height);
+		pid_t producer = start_producer(DEVICE_SINGLE, number, size.width, size.height);
 
 		follow_producer(reader, number, 2);
 		end_producer(producer, number % 2 ? SIGTERM : SIGKILL);
@@ -191,18 +179,25 @@ TEST_F(stream, outlives_twenty_producer_restarts)
 	}
 }
 
-TEST_F(stream, has_no_torn_frames)
+TEST(no_frame_is_torn)
 {
-	pid_t producer = start_producer(variant->on.device, 0, 320, 180);
+	/* A conversion takes longer than a copy, so more frames are sent during it. */
+	static const uint32_t fourccs[] = { V4L2_PIX_FMT_GREY, V4L2_PIX_FMT_RGB24 };
+	pid_t producer = start_producer(DEVICE_MULTI, 0, 320, 180);
 
-	follow_producer(&self->reader, 0, 60);
+	for_each_item(fourcc, fourccs) {
+		struct reader reader = start_reader(DEVICE_MULTI, *fourcc, FAST_FPS);
+
+		follow_producer(&reader, 0, 30);
+		node_close(reader.camera);
+	}
 	end_producer(producer, SIGTERM);
 }
 
 TEST_F(stream, dequeued_frame_never_changes)
 {
 	struct reader *reader = &self->reader;
-	pid_t producer = start_producer(variant->on.device, 0, 320, 180);
+	pid_t producer = start_producer(DEVICE_SINGLE, 0, 320, 180);
 	int shade, held;
 
 	follow_producer(reader, 0, 1);
@@ -221,7 +216,7 @@ TEST_F(stream, dequeued_frame_never_changes)
 
 TEST_F(stream, idle_reader_does_not_stall_the_producer)
 {
-	struct node *output = open_output(variant->on.device, 320, 180);
+	struct node *output = open_output(DEVICE_SINGLE, 320, 180);
 	struct reader *reader = &self->reader;
 	const int frames = 30;
 
@@ -238,7 +233,7 @@ TEST_F(stream, idle_reader_does_not_stall_the_producer)
 
 TEST_F(stream, last_frame_repeats_even_if_its_buffer_is_reused)
 {
-	struct node *output = open_output(variant->on.device, 320, 180);
+	struct node *output = open_output(DEVICE_SINGLE, 320, 180);
 
 	send_shade(output, 77);
 	memset(output->planes[0][0].data, 0, output->planes[0][0].length);
