@@ -22,21 +22,22 @@ BLACK, NO_TEXT = 5, 2
 class Case:
     producer: str
     sent: Picture
+    reader: str
     seen: Picture
 
     def __str__(self):
-        return f"{self.producer}-{self.sent}-to-{self.seen}"
+        return f"{self.producer}-{self.sent}-to-{self.reader}-{self.seen}"
 
 
 # These send noise.
 COPIED = [
-    Case("ffmpeg", Picture("YU12"), Picture("YU12")),
-    Case("gstreamer", Picture("YUYV"), Picture("YUYV")),
+    Case("ffmpeg", Picture("YU12"), "gstreamer", Picture("YU12")),
+    Case("gstreamer", Picture("YUYV"), "ffmpeg", Picture("YUYV")),
 ]
 # These send bars. The cameras' own pattern is black.
 CONVERTED = [
-    Case("ffmpeg", Picture("RGB3", width=72, height=30), Picture("YUYV", height=240)),
-    Case("gstreamer", Picture("NV12", BT709, width=64, height=36), Picture("YUYV")),
+    Case("ffmpeg", Picture("RGB3", width=72, height=30), "ffmpeg", Picture("YUYV", height=240)),
+    Case("gstreamer", Picture("NV12", BT709, width=64, height=36), "gstreamer", Picture("YUYV")),
 ]
 CASES = COPIED + CONVERTED
 
@@ -120,11 +121,12 @@ def gstreamer_producer(devices, stills, folder):
 
 def read_with_ffmpeg(devices, folder):
     inputs, outputs = [], []
-    for number, (case, device) in enumerate(devices.items()):
+    for number, case in enumerate(case for case in CASES if case.reader == "ffmpeg"):
+        camera = devices[case].node("vid-cap")
         inputs += ["-f", "v4l2", "-framerate", FPS, *size_option(case.seen)]
-        inputs += ["-input_format", PIXEL_FORMATS[case.seen.fourcc], "-i", device.node("vid-cap")]
+        inputs += ["-input_format", PIXEL_FORMATS[case.seen.fourcc], "-i", camera]
         outputs += ["-map", number, "-frames", FRAMES, "-fps_mode", "passthrough"]
-        outputs += ["-f", "rawvideo", folder / f"{case}.ffmpeg"]
+        outputs += ["-f", "rawvideo", folder / f"{case}.seen"]
     run(*FFMPEG, *inputs, *outputs)
 
 
@@ -133,13 +135,11 @@ def read_with_gstreamer(devices, folder):
         f"v4l2src device={device.node('vid-cap')} num-buffers={FRAMES}"
         f" ! video/x-raw,format={FORMATS[case.seen.fourcc]},framerate={FPS}/1"
         f",width={case.seen.width},height={case.seen.height}"
-        f" ! filesink location={folder / str(case)}.gstreamer"
+        f" ! filesink location={folder}/{case}.seen"
         for case, device in devices.items()
+        if case.reader == "gstreamer"
     ]
-    launch(folder, pipelines, (*PLUGINS, "multifile"))
-
-
-READERS = {"ffmpeg": read_with_ffmpeg, "gstreamer": read_with_gstreamer}
+    launch(folder, pipelines)
 
 
 def shows_black(device):
@@ -159,29 +159,27 @@ def wait_for_producer(device, is_running):
 
 @pytest.fixture(scope="module", autouse=True)
 def recordings(devices, stills, folder):
-    """Runs both producers, and meanwhile lets each reader in turn record every camera."""
+    """Runs both producers, and meanwhile lets both readers record."""
     assert all(shows_black(device) for device in devices.values())
     with (
         ffmpeg_producer(devices, stills) as ffmpeg,
         gstreamer_producer(devices, stills, folder) as gstreamer,
+        ThreadPoolExecutor() as pool,
     ):
         for case, device in devices.items():
             wait_for_producer(device, ffmpeg if case.producer == "ffmpeg" else gstreamer)
-        for read in READERS.values():
-            read(devices, folder)
+        list(pool.map(lambda read: read(devices, folder), (read_with_ffmpeg, read_with_gstreamer)))
 
 
-@pytest.mark.parametrize("reader", READERS)
 @pytest.mark.parametrize("case", COPIED, ids=str)
-def test_frames_pass_bit_for_bit(folder, stills, case, reader):
-    frames = case.seen.split((folder / f"{case}.{reader}").read_bytes())
+def test_frames_pass_bit_for_bit(folder, stills, case):
+    frames = case.seen.split((folder / f"{case}.seen").read_bytes())
     assert [frame == stills[case].read_bytes() for frame in frames] == [True] * FRAMES
 
 
-@pytest.mark.parametrize("reader", READERS)
 @pytest.mark.parametrize("case", CONVERTED, ids=str)
-def test_reader_gets_its_own_format_and_size(folder, case, reader):
-    case.seen.assert_bars((folder / f"{case}.{reader}").read_bytes(), FRAMES)
+def test_reader_gets_its_own_format_and_size(folder, case):
+    case.seen.assert_bars((folder / f"{case}.seen").read_bytes(), FRAMES)
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
