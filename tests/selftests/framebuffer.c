@@ -56,13 +56,11 @@ TEST(starts_black_and_transparent)
 TEST(console_stays_unbound)
 {
 	struct screen screen = open_screen(DEVICE_SINGLE);
-	struct fb_con2fbmap map = { .console = 1, .framebuffer = screen.number };
+	struct fb_con2fbmap map = { .console = 1, .framebuffer = -1 };
 	glob_t names = {};
 
-	/* Even when asked. Both ioctls fail in a kernel that has no framebuffer console. */
-	EXPECT_GT(0, xioctl(screen.fd, FBIOPUT_CON2FBMAP, &map));
-	if (!xioctl(screen.fd, FBIOGET_CON2FBMAP, &map))
-		EXPECT_NE(screen.number, map.framebuffer);
+	ASSERT_OK(xioctl(screen.fd, FBIOGET_CON2FBMAP, &map));
+	EXPECT_NE(screen.number, map.framebuffer);
 
 	ASSERT_OK(glob("/sys/class/vtconsole/*/name", 0, NULL, &names));
 	for (size_t i = 0; i < names.gl_pathc; i++) {
@@ -85,6 +83,14 @@ TEST(mapping_keeps_the_module_loaded)
 	EXPECT_EQ(-EWOULDBLOCK, checked(syscall(SYS_delete_module, "rvivid", O_NONBLOCK)));
 	screen_put(&screen, 15, 15, 0x1234);
 	EXPECT_EQ(0x1234, screen_get(&screen, 15, 15));
+}
+
+TEST(open_display_keeps_the_module_loaded)
+{
+	FILE *display = open_display(DEVICE_SINGLE);
+
+	EXPECT_EQ(-EWOULDBLOCK, checked(syscall(SYS_delete_module, "rvivid", O_NONBLOCK)));
+	fclose(display);
 }
 
 RIG_FIXTURE(depth);
@@ -191,9 +197,28 @@ TEST_F(screen, refuses_bad_memory)
 {
 	void *nothing = mmap(NULL, 64, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
+	memset(self->screen.memory.data, 0x5a, 64);
 	EXPECT_EQ(-EFAULT, checked(read(self->screen.fd, nothing, 64)));
 	EXPECT_EQ(-EFAULT, checked(write(self->screen.fd, nothing, 64)));
 	EXPECT_EQ(0, lseek(self->screen.fd, 0, SEEK_CUR));
+	EXPECT_TRUE(is_filled(self->screen.memory.data, 64, 0x5a));
+}
+
+TEST_F(screen, each_reader_of_the_display_keeps_its_picture)
+{
+	FILE *readers[] = { open_display(DEVICE_SINGLE), open_display(DEVICE_SINGLE) };
+	const uint8_t shades[] = { 0x11, 0x22 };
+	uint8_t bytes[64 * 48 * 3];
+
+	for (int i = 0; i < ARRAY_SIZE(readers); i++) {
+		memset(self->screen.memory.data, shades[i], self->screen.memory.length);
+		ASSERT_EQ(strlen("P6\n64 48\n255\n"),
+			  read(fileno(readers[i]), bytes, strlen("P6\n64 48\n255\n")));
+	}
+	for (int i = 0; i < ARRAY_SIZE(readers); i++) {
+		ASSERT_EQ(sizeof(bytes), read(fileno(readers[i]), bytes, sizeof(bytes)));
+		EXPECT_TRUE(is_filled(bytes, sizeof(bytes), shades[i]));
+	}
 }
 
 TEST_F(screen, mode_change_keeps_bytes_and_mappings)

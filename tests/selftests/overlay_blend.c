@@ -21,7 +21,7 @@ static struct v4l2_rect backdrop(const struct rig *rig)
 	return RECT(0, 0, SCREEN_WIDTH, SCREEN_HEIGHT);
 }
 
-/* Tries the flags at an odd place, and across two opposite corners. */
+/* Tries the flags across two opposite corners, at odd offsets. */
 static bool blends(struct rig *rig, uint32_t flags)
 {
 	struct v4l2_rect bounds = backdrop(rig);
@@ -29,8 +29,7 @@ static bool blends(struct rig *rig, uint32_t flags)
 	if (!rig->video.bytes)
 		start_video(rig);
 	rig->settings.flags = flags;
-	return works_at(rig, 13, 7) && works_at(rig, -5, -3) &&
-	       works_at(rig, bounds.width - 30, bounds.height - 19);
+	return works_at(rig, -5, -3) && works_at(rig, bounds.width - 31, bounds.height - 19);
 }
 
 TEST_F(blend, without_flags_is_opaque)

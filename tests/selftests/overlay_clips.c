@@ -197,6 +197,20 @@ TEST(bitmap_is_of_the_window_that_was_asked_for)
 	EXPECT_EQ(SCREEN_WIDTH, rig->settings.window.w.width);
 }
 
+TEST(overlay_flag_drops_the_clips_of_the_old_window)
+{
+	struct rig *rig = rig_open(DEVICE_LEGACY_SINGLE, CAPTURE, &rgb565);
+
+	give_clips(rig, some_clips, ARRAY_SIZE(some_clips));
+	give_bitmap(rig);
+	apply_settings(rig);
+
+	ASSERT_OK(set_flags(rig->node, FLAG(OVERLAY)));
+	rig->settings.window = (struct v4l2_window){ .w = RECT(0, 0, SCREEN_WIDTH, SCREEN_HEIGHT) };
+	start_video(rig);
+	EXPECT_TRUE(shows_overlay(rig));
+}
+
 RIG_FIXTURE(today);
 VARIANT(today, osd, DEVICE_SINGLE, OUTPUT, &rgb565);
 VARIANT(today, video, DEVICE_SINGLE, CAPTURE, &rgb565);

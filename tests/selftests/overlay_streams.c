@@ -43,6 +43,23 @@ TEST_F(running, overlay_follows_the_mode_and_the_pixels)
 	}
 }
 
+TEST_F(running, window_may_be_left_outside_by_a_smaller_mode)
+{
+	static const unsigned int sizes[][2] = { { 16, SCREEN_HEIGHT }, { SCREEN_WIDTH, 16 } };
+	struct rig *rig = self->rig;
+
+	start_video(rig);
+	rig->settings.window.w.left = 25;
+	rig->settings.window.w.top = 17;
+	apply_settings(rig);
+	ASSERT_OK(switch_overlay(rig->node, true));
+	for_each_item(size, sizes) {
+		screen_set_mode(&rig->screen, variant->depth, (*size)[0], (*size)[1]);
+		rig->settings.window.w = get_window(rig->node).w;
+		EXPECT_TRUE(shows_overlay(rig));
+	}
+}
+
 struct meddler {
 	const struct rig *rig;
 	atomic_int rounds;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -83,14 +84,26 @@ bool is_destructive(const struct rig *rig)
 	return is_legacy(rig) && !is_output(rig->node);
 }
 
+/* Cheaper than node_open(), whose resets the overlay tests have little need of. */
+static struct node *open_node(enum device device, const char *kind)
+{
+	struct node *node;
+	char name[32];
+
+	snprintf(name, sizeof(name), "rvivid-%03d-%s", device, kind);
+	node = node_open_named(name, O_RDWR);
+	set_interval(node, 1, FAST_FPS);
+	return node;
+}
+
 struct rig *rig_open(enum device device, enum direction direction, const struct depth *depth)
 {
 	struct rig *rig = calloc(1, sizeof(*rig));
 
 	must(rig);
 	rig->device = device;
-	rig->camera = node_open(device, CAPTURE);
-	rig->output = node_open(device, OUTPUT);
+	rig->camera = open_node(device, "vid-cap");
+	rig->output = open_node(device, "vid-out");
 	rig->node = direction == OUTPUT ? rig->output : rig->camera;
 	rig->screen = screen_open(rig->node);
 	screen_set_mode(&rig->screen, depth, SCREEN_WIDTH, SCREEN_HEIGHT);
@@ -101,6 +114,8 @@ struct rig *rig_open(enum device device, enum direction direction, const struct 
 	};
 
 	must(!set_control(rig->output, CID_COMPUTE_CHECKSUM, false));
+	must(!set_control(rig->camera, CID_TEXT_MODE, TEXT_NONE));
+	must(!set_format(rig->camera, V4L2_PIX_FMT_RGB24, VIDEO_WIDTH, VIDEO_HEIGHT));
 	apply_settings(rig);
 	rig_stop(rig);
 	paint_screen(rig);
@@ -147,10 +162,10 @@ void paint_screen(const struct rig *rig)
 
 static void start_rgb(struct node *node, struct image size)
 {
-	must(!reqbufs(node, 0));
 	must(!set_format(node, V4L2_PIX_FMT_RGB24, size.width, size.height));
 	must(node->format.plane_fmt[0].sizeimage == size.width * size.height * 3);
-	allocate(node, 2);
+	must(reqbufs(node, 1) > 0);
+	attach_memory(node, 0);
 	must(!streamon(node));
 }
 
@@ -165,7 +180,6 @@ void start_video(struct rig *rig)
 	struct v4l2_rect size = rig->settings.window.w;
 	struct image *video = &rig->video;
 
-	free(video->bytes);
 	if (is_output(rig->node)) {
 		*video = image_new(VIDEO_WIDTH, VIDEO_HEIGHT);
 		start_rgb(rig->camera, *video);
@@ -178,7 +192,9 @@ void start_video(struct rig *rig)
 
 	start_rgb(rig->output, *video);
 	memcpy(rig->output->planes[0][0].data, video->bytes, video->width * video->height * 3);
-	cycle_buffer(rig->output);
+	/* The OSD's video is sent anew for each look. */
+	if (!is_output(rig->node))
+		cycle_buffer(rig->output);
 }
 
 void apply_settings(struct rig *rig)
@@ -198,17 +214,24 @@ void pass_frame(const struct rig *rig)
 	cycle_buffer(rig->camera);
 }
 
-struct image read_display(const struct rig *rig)
+FILE *open_display(enum device device)
 {
-	unsigned int width, height;
-	struct image image;
 	char path[64];
 	FILE *file;
 
-	snprintf(path, sizeof(path), "/sys/kernel/debug/rvivid/rvivid-%03d/display.ppm",
-		 rig->device);
+	snprintf(path, sizeof(path), "/sys/kernel/debug/rvivid/rvivid-%03d/display.ppm", device);
 	file = fopen(path, "r");
-	must(file && fscanf(file, "P6 %u %u 255", &width, &height) == 2 && getc(file) == '\n');
+	must(file);
+	return file;
+}
+
+struct image read_display(const struct rig *rig)
+{
+	FILE *file = open_display(rig->device);
+	unsigned int width, height;
+	struct image image;
+
+	must(fscanf(file, "P6 %u %u 255", &width, &height) == 2 && getc(file) == '\n');
 	image = image_new(width, height);
 	must(fread(image.bytes, 3, width * height, file) == width * height);
 	must(getc(file) == EOF);

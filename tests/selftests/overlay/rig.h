@@ -8,6 +8,8 @@
 #ifndef RVIVID_RIG_H
 #define RVIVID_RIG_H
 
+#include <stdio.h>
+
 #include "model.h"
 
 /* load_overlays() makes the first four of enum device, with framebuffers, and these. */
@@ -65,6 +67,7 @@ void apply_settings(struct rig *rig);
 
 /* Sends buffer 0 of vid-out, and then captures into buffer 0 of vid-cap. */
 void pass_frame(const struct rig *rig);
+FILE *open_display(enum device device);
 /* Reads the image in debugfs. The caller frees its bytes. */
 struct image read_display(const struct rig *rig);
 
