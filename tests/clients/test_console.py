@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The framebuffer and the kernel's framebuffer console, which only Debian's kernel has."""
+
+import fcntl
+import struct
+from pathlib import Path
+
+from nodes import unload
+
+FBIOPUT_CON2FBMAP = 0x4610
+
+
+def bound_consoles():
+    """Returns the `bind` file of the framebuffer console, if that is in use."""
+    drivers = Path("/sys/class/vtconsole").iterdir()
+    ours = (each / "bind" for each in drivers if "frame buffer" in (each / "name").read_text())
+    return [switch for switch in ours if switch.read_text() == "1\n"]
+
+
+def test_the_console_comes_only_when_asked_and_can_go_again(load_rvivid):
+    load_rvivid([{"node_types": 0x10000}] * 2)
+    assert bound_consoles() == []
+
+    with open("/dev/fb0", "r+b", buffering=0) as screen:
+        fcntl.ioctl(screen, FBIOPUT_CON2FBMAP, struct.pack("II", 1, 0))
+        [switch] = bound_consoles()
+        Path("/dev/tty1").write_text("text that scrolls\n" * 100)
+        assert not any(screen.read())
+
+    switch.write_text("0")
+    unload()
+    assert not Path("/dev/fb0").exists()
