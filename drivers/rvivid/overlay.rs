@@ -128,16 +128,15 @@ impl Setup {
     }
 }
 
-/// The clipping of a window whose corner is at `corner` in the framebuffer.
+/// The clipping of a window, which is given in the framebuffer's coordinates.
 pub(crate) struct WindowMask<'a> {
     pub(crate) clipping: &'a Clipping,
-    pub(crate) corner: (i32, i32),
+    pub(crate) window: Area,
 }
 
 impl pixel::Mask for WindowMask<'_> {
     fn row(&self, left: u32, top: u32, shown: &mut [bool]) {
-        let from = |place: u32, corner: i32| (i64::from(place) - i64::from(corner)) as u32;
-        let in_window = (from(left, self.corner.0), from(top, self.corner.1));
+        let in_window = self.window.locate(left, top);
         self.clipping.row((left, top), in_window, shown);
     }
 }

@@ -48,14 +48,12 @@ const MAX_NODES: usize = 256;
 
 /// Returns the configuration of each device. A wrong value is logged, and gives `EINVAL`.
 pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
-    let count = Value::whole(&N_DEVS).within(1..=MAX_DEVICES as u32)?;
+    let count = Value::whole(&N_DEVS).within(1..=MAX_DEVICES)?;
     let mut configs = KVec::new();
 
-    // A value beyond the last device is unused, but may still be a mistake.
-    for device in 0..MAX_DEVICES {
-        configs.push(read_device(device)?, GFP_KERNEL)?;
+    for device in 0..count {
+        configs.push(read_device(device, count)?, GFP_KERNEL)?;
     }
-    configs.truncate(count as usize);
 
     let kinds = || configs.iter().flat_map(|config| config.node_types.iter());
     let screens = kinds()
@@ -74,8 +72,8 @@ fn check_total(total: usize, of: &str, most: usize) -> Result {
     Ok(())
 }
 
-fn read_device(device: usize) -> Result<DeviceConfig> {
-    let value = |parameter| Value::of_device(parameter, device);
+fn read_device(device: usize, count: usize) -> Result<DeviceConfig> {
+    let value = |parameter| Value::of_device(parameter, device, count);
     let node_number =
         |parameter| -> Result<_> { Ok(u8::try_from(value(parameter)?.within(-1..=255)?).ok()) };
 
@@ -110,10 +108,13 @@ impl Value {
     }
 
     /// Picks from a list. A device beyond its end gets the default.
-    fn of_device(parameter: &'static Parameter, device: usize) -> Result<Self> {
+    fn of_device(parameter: &'static Parameter, device: usize, count: usize) -> Result<Self> {
         let mut items = parameter.text().to_bytes().split(|byte| *byte == b',');
-        if items.clone().count() > MAX_DEVICES {
-            return Err(Self::whole(parameter).refuse(fmt!("at most {MAX_DEVICES} values")));
+        // With one device, `1,500` must not pass for 1.
+        if items.clone().count() > count {
+            return Err(
+                Self::whole(parameter).refuse(fmt!("at most one value for each of n_devs={count}"))
+            );
         }
         let text = items.nth(device).unwrap_or(parameter.default().to_bytes());
         Ok(Self::new(parameter, text))

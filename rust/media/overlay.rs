@@ -111,6 +111,17 @@ pub struct Area {
 }
 
 impl Area {
+    /// Returns where a pixel is from the area's corner, or the nearest place if it is outside.
+    pub fn locate(self, x: u32, y: u32) -> (u32, u32) {
+        let from = |place: u32, start: i32, len: u32| {
+            (i64::from(place) - i64::from(start)).clamp(0, len.into()) as u32
+        };
+        (
+            from(x, self.left, self.size.width),
+            from(y, self.top, self.size.height),
+        )
+    }
+
     /// Returns the part that lies in a picture of the size `bounds`. It may be empty.
     pub fn within(self, bounds: Size) -> Rect {
         let cut = |start: i32, len: u32, bound: u32| {

@@ -156,6 +156,7 @@ VARIANT(wrong, unknown_node, "node_types=0x40000001", "node_types is '0x40000001
 VARIANT(wrong, too_many_framebuffers, "n_devs=33", "33 framebuffers", "at most 32");
 VARIANT(wrong, multiplanar, "multiplanar=3", "multiplanar is '3'", "1 to 2");
 VARIANT(wrong, second_device, "n_devs=2 legacy=0,2", "legacy is '2'", "0 to 1");
+VARIANT(wrong, thousands, "max_memory_mb=1,500", "max_memory_mb is '1,500'", "n_devs=1");
 VARIANT(wrong, cache_hints, "cache_hints=-1", "cache_hints is '-1'", "0 to 1");
 VARIANT(wrong, vid_cap_nr, "vid_cap_nr=256", "vid_cap_nr is '256'", "-1 to 255");
 VARIANT(wrong, vid_out_nr, "vid_out_nr=-2", "vid_out_nr is '-2'", "-1 to 255");

@@ -65,8 +65,8 @@ struct Video {
 impl Video {
     /// Returns the colours of the part of row `y` of the framebuffer that `visible` covers.
     fn colors(&self, visible: &Rect, y: u32) -> impl Iterator<Item = [u8; 3]> + '_ {
-        let left = (i64::from(visible.left) - i64::from(self.area.left)) as usize;
-        let top = (i64::from(y) - i64::from(self.area.top)) as usize;
+        let (left, top) = self.area.locate(visible.left, y);
+        let (left, top) = (left as usize, top as usize);
         let [plane] = &self.planes;
 
         let row = plane.get((top * self.area.size.width as usize + left) * 4..);
@@ -169,7 +169,7 @@ impl Viewfinder {
         let (visible, depth) = (area.within(mode.size), format.bytes_per_pixel());
         let mask = WindowMask {
             clipping: &setup.clipping,
-            corner: (area.left, area.top),
+            window: area,
         };
 
         let video = self.render(area, (tick.frame, tick.elapsed), workspace)?;
@@ -226,7 +226,7 @@ impl Viewfinder {
             let corner = (area.left.saturating_neg(), area.top.saturating_neg());
             let mask = WindowMask {
                 clipping: &setup.clipping,
-                corner: (area.left, area.top),
+                window: area,
             };
             let composition = setup.composition(&video.picture, mode, mode.size.into(), corner)?;
             let scratch = with_room(&mut workspace.scratch, composition.scratch_len())?;

@@ -15,10 +15,7 @@ use media::{
         Mode,
         Screen, //
     },
-    geometry::{
-        Rect,
-        Size, //
-    },
+    geometry::Size,
     memory::Scratch,
     overlay::{
         Area,
@@ -98,13 +95,17 @@ impl Osd {
         let (mode, memory) = (self.screen.mode(), self.screen.memory()?);
         let area = fit(setup.window, setup.flags, mode.size).area;
 
-        let source = match setup.flags.contains(Flag::Overlay) {
-            true => area.within(mode.size),
-            false => Rect::from(area.size),
+        let window = match setup.flags.contains(Flag::Overlay) {
+            true => area,
+            false => Area {
+                size: area.size,
+                ..Area::default()
+            },
         };
+        let source = window.within(mode.size);
         let mask = WindowMask {
             clipping: &setup.clipping,
-            corner: (source.left as i32, source.top as i32),
+            window,
         };
 
         let composition = setup.composition(video, &mode, source, (area.left, area.top))?;
