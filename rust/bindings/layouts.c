@@ -8,7 +8,7 @@
 #include "headers.h"
 
 #define EXPECT(expression, value) \
-	asm volatile("\n.ascii \"->static_assert!(" expression " == %c0);\"" : : "i" (value))
+	asm("\n.ascii \"->static_assert!(" expression " == %c0);\"" : : "i" (value))
 #define SIZE(type) EXPECT("size_of::<" #type ">()", sizeof(struct type))
 #define OFFSET(type, field) \
 	EXPECT("offset_of!(" #type ", " #field ")", offsetof(struct type, field))

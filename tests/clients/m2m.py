@@ -6,8 +6,8 @@ import struct
 from dataclasses import dataclass
 
 import gstreamer
+from ffmpeg_terms import PIXEL_FORMATS
 from nodes import run
-from test_ffmpeg import PIXEL_FORMATS
 
 PLANARITIES = {"single-planar": 1, "multi-planar": 2}
 PLUGINS = (*gstreamer.PLUGINS, "gdp", "matroska", "videoparsersbad")

@@ -5,23 +5,11 @@ import re
 from dataclasses import replace
 
 import pytest
+from ffmpeg_terms import FFMPEG, PIXEL_FORMATS, size_option
 from nodes import run
 from pictures import BT709, EVERY_PICTURE, Picture
 
 FRAMES = 3
-FFMPEG = ("ffmpeg", "-hide_banner", "-nostats", "-loglevel", "level+info")
-
-PIXEL_FORMATS = {
-    "YUYV": "yuyv422",
-    "UYVY": "uyvy422",
-    "NV12": "nv12",
-    "YU12": "yuv420p",
-    "RGB3": "rgb24",
-    "BGR3": "bgr24",
-    "XR24": "bgr0",
-    "GREY": "gray",
-}
-
 CONVERTED = [Picture("YUYV"), Picture("YUYV", BT709)]
 
 # FFmpeg sends each with the bytesperline of the node's first format, 640x360 YUYV.
@@ -39,10 +27,6 @@ WRITTEN = [
 @pytest.fixture(scope="module")
 def devices(load_rvivid):
     return load_rvivid([{"node_types": 0x101}] * len(EVERY_PICTURE))
-
-
-def size_option(picture):
-    return ("-video_size", f"{picture.width}x{picture.height}")
 
 
 @pytest.fixture(scope="module")

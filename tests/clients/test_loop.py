@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pytest
+from ffmpeg_terms import FFMPEG, PIXEL_FORMATS, size_option
 from gstreamer import FORMATS, PLUGINS, launch
 from nodes import TIMEOUT_S, run
 from pictures import BARS, BT709, Picture
-from test_ffmpeg import FFMPEG, PIXEL_FORMATS, size_option
 
 FRAMES = 3
 FPS = 5

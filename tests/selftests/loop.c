@@ -2,8 +2,6 @@
 /* What vid-cap shows of the frames that vid-out is sent, one frame at a time. */
 #include "lib/suite.h"
 
-#define CID_LOOP	(CID_BASE + 0x804)
-
 /* The camera's smallest size. */
 #define WIDTH		320
 #define HEIGHT		180

@@ -10,8 +10,6 @@
 
 #include "lib/suite.h"
 
-#define CID_PATIENCE	(CID_BASE + 0x803)
-
 #define BUFFERS		3
 #define RESTARTS	20
 /* Producer N cycles through this many shades, from N * SHADES on. */

@@ -32,6 +32,7 @@
 #define CID_COMPUTE_CHECKSUM	(CID_BASE + 0x800)
 #define CID_CHECKSUM		(CID_BASE + 0x801)
 #define CID_PATIENCE		(CID_BASE + 0x803)
+#define CID_LOOP		(CID_BASE + 0x804)
 
 enum text_mode { TEXT_ALL, TEXT_COUNTERS, TEXT_NONE };
 enum direction { CAPTURE, OUTPUT };
