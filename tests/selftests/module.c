@@ -101,6 +101,8 @@ TEST(defaults)
 	EXPECT_EQ(30 * get_interval(output).numerator, get_interval(output).denominator);
 	EXPECT_EQ(TEXT_ALL, get_control(camera, CID_TEXT_MODE));
 	EXPECT_FALSE(get_control(output, CID_COMPUTE_CHECKSUM));
+	EXPECT_EQ(100, get_control(camera, CID_PATIENCE));
+	EXPECT_EQ(0, get_control(output, CID_PATIENCE));
 
 	start_streaming(camera, 2);
 	ASSERT_OK(dqbuf(camera, NULL));

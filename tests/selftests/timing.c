@@ -196,6 +196,37 @@ TEST_F(clock, sequence_counts_frames_that_had_no_buffer)
 	}
 }
 
+/* Takes frame 0, and then queues a buffer that is late by this many frames or more. */
+static struct buffer come_late(struct node *node, int frames, struct buffer *first)
+{
+	struct buffer late;
+
+	must(reqbufs(node, 2) == 2 && !qbuf(node, 0) && !streamon(node) && !dqbuf(node, first));
+	sleep_until_ns(stamp(*first) + (frames + 1) * FAST_NS);
+	must(!qbuf(node, 1) && !dqbuf(node, &late));
+	return late;
+}
+
+TEST_F(clock, patience_keeps_a_frame_for_a_late_buffer)
+{
+	struct buffer first, late;
+
+	ASSERT_OK(set_control(self->node, CID_PATIENCE, 60000));
+	late = come_late(self->node, 10, &first);
+	EXPECT_EQ(1, late.v4l2.sequence);
+	/* A picture keeps the time when it was taken; an output has the time when it was sent. */
+	EXPECT_EQ(is_output(self->node), stamp(late) > stamp(first) + 10 * FAST_NS);
+	EXPECT_EQ(is_output(self->node), stamp(late) > stamp(first) + FAST_NS + NS_PER_US);
+}
+
+TEST_F(clock, patience_that_runs_out_keeps_no_frame)
+{
+	struct buffer first;
+
+	ASSERT_OK(set_control(self->node, CID_PATIENCE, 5 * FAST_NS / NS_PER_MS));
+	EXPECT_LT(10, come_late(self->node, 10, &first).v4l2.sequence);
+}
+
 TEST_F(clock, rate_changes_while_streaming)
 {
 	struct node *node = self->node;

@@ -88,6 +88,8 @@ struct node *node_open(enum device device, enum direction direction)
 		must(!set_control(node, CID_COMPUTE_CHECKSUM, true));
 		must(!set_format(node, fourcc, 128, 96));
 	} else {
+		/* As on hardware, a frame gets only a buffer that was queued before it was due. */
+		must(!set_control(node, CID_PATIENCE, 0));
 		must(!set_control(node, CID_TEXT_MODE, TEXT_NONE));
 		must(!set_format(node, fourcc, 320, 180));
 	}
