@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The H.264 nodes, and what they share: how V4L2's terms map to those of the `h264` crate.
+//! The H.264 nodes, and what they share: their formats and controls.
 
-pub(crate) mod color;
 mod decode;
 mod decoder;
 mod encode;
@@ -14,14 +13,12 @@ pub(crate) use self::{
 };
 
 use h264::PictureType;
-use kernel::prelude::*;
 use media::{
     buffer::{
         Flag,
         Flags,
         Metadata, //
     },
-    clock::Interval,
     color::{
         Colorimetry,
         Colorspace, //
@@ -31,7 +28,6 @@ use media::{
         Control, //
     },
     format::{
-        fourcc,
         Field,
         Format,
         PlaneFormat, //
@@ -41,22 +37,14 @@ use media::{
 };
 
 use crate::{
-    coding::{
-        to_h264_size,
-        H264, //
-    },
+    coding::H264,
     controls::disregard,
+    h264_terms::to_h264_size,
     picture::{
         Catalog,
-        Picture,
         MAX_SIZE, //
     }, //
 };
-
-const NV12: u32 = fourcc(b"NV12");
-const YU12: u32 = fourcc(b"YU12");
-const NV12M: u32 = fourcc(b"NM12");
-const YU12M: u32 = fourcc(b"YM12");
 
 fn raw_formats(multiplanar: bool) -> Catalog {
     // FFmpeg takes sRGB to mean that the samples are RGB.
@@ -65,31 +53,6 @@ fn raw_formats(multiplanar: bool) -> Catalog {
         Colorspace::SMPTE170M,
         &[b"NV12", b"YU12", b"NM12", b"YM12"],
     )
-}
-
-pub(crate) fn raw_layout(picture: &Picture) -> Result<h264::Layout> {
-    let height = picture.size().height;
-    let format = picture.to_format();
-
-    match (
-        format.fourcc,
-        &*format.planes.map(|plane| plane.bytes_per_line),
-    ) {
-        (NV12, &[stride]) => Ok(h264::Layout::nv12(stride, height)),
-        (YU12, &[stride]) => Ok(h264::Layout::yu12(stride, height)),
-        (NV12M, &[luma, chroma]) => Ok(h264::Layout::nv12m([luma, chroma])),
-        (YU12M, &[luma, cb, cr]) => Ok(h264::Layout::yu12m([luma, cb, cr])),
-        _ => Err(EINVAL),
-    }
-}
-
-pub(crate) fn to_h264_interval(interval: Interval) -> h264::FrameInterval {
-    // The stream has one bit less for the denominator. At most one second, it is the larger.
-    let shift = interval.denominator() >> 31;
-    h264::FrameInterval {
-        numerator: interval.numerator() >> shift,
-        denominator: interval.denominator() >> shift,
-    }
 }
 
 /// Rounds up to whole macroblocks.

@@ -8,11 +8,13 @@ use media::{
         Format,
         PlaneFormat, //
     },
-    geometry::Size,
     planes::PerPlane, //
 };
 
-use crate::picture::Picture;
+use crate::{
+    h264_terms::to_h264_size,
+    picture::Picture, //
+};
 
 pub(crate) const H264: u32 = fourcc(b"H264");
 
@@ -63,8 +65,4 @@ impl Coding {
             ..picture.to_format()
         }
     }
-}
-
-pub(crate) fn to_h264_size(Size { width, height }: Size) -> h264::Size {
-    h264::Size { width, height }
 }

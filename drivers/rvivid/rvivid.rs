@@ -24,6 +24,7 @@ mod crop;
 mod device;
 mod display;
 mod faults;
+mod h264_terms;
 mod loopback;
 mod meta;
 mod node_config;

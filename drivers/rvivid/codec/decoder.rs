@@ -37,11 +37,14 @@ use videobuf::{
     Output, //
 };
 
-use super::color;
 use crate::{
     access::{
         Reader,
         Writer, //
+    },
+    h264_terms::{
+        color,
+        raw_layout, //
     },
     picture::{
         Catalog,
@@ -251,7 +254,7 @@ impl Processor for Decoder {
             result.set_payload(index, plane.size as usize)?;
         }
 
-        let layout = super::raw_layout(&picture)?;
+        let layout = raw_layout(&picture)?;
         let decoded = self.decoder()?.pull(&mut Writer(result), &layout);
         let decoded = decoded.map_err(|_| EIO)?;
         *result.metadata_mut() = super::result_metadata(decoded.tag, decoded.result.ok());

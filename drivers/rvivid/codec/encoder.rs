@@ -31,15 +31,21 @@ use videobuf::{
     Output, //
 };
 
-use super::color;
 use crate::{
     access::{
         Reader,
         Writer, //
     },
     crop::Cropped,
-    picture::Picture, //
-    rates,
+    h264_terms::{
+        color,
+        new_encoder,
+        raw_layout,
+        to_h264_interval,
+        to_h264_size, //
+    },
+    picture::Picture,
+    rates, //
 };
 
 /// The times at which key frames were asked for. Each is for the next frame to be queued.
@@ -101,7 +107,7 @@ impl Settings {
         h264::Config {
             b_frames: self.b_frames,
             colorimetry: color::to_stream(self.source.picture().colorimetry),
-            ..h264::Config::new(super::to_h264_size(self.source.crop().size))
+            ..h264::Config::new(to_h264_size(self.source.crop().size))
         }
     }
 }
@@ -145,12 +151,11 @@ impl Encoder {
         }
 
         let config = h264::Config {
-            interval: super::to_h264_interval(settings.interval),
+            interval: to_h264_interval(settings.interval),
             ..began_with
         };
-        let storage = Scratch::new(config.storage_len().map_err(|_| EINVAL)?, &self.budget)?;
         let session = Session {
-            encoder: h264::Encoder::new(config, storage).map_err(|_| EINVAL)?,
+            encoder: new_encoder(config, &self.budget)?,
             began_with,
         };
         self.session = Some(KBox::new(session, GFP_KERNEL_ACCOUNT)?);
@@ -195,7 +200,7 @@ impl Processor for Encoder {
         }
         drop(settings);
 
-        let layout = super::raw_layout(&source.picture())?;
+        let layout = raw_layout(&source.picture())?;
         let layout = layout.cropped(source.crop().left, source.crop().top);
         let pushed = encoder.push(&mut Reader(input), &layout, *input.metadata());
         pushed.map_err(|_| EIO)

@@ -17,10 +17,13 @@ use videobuf::{
 
 use crate::{
     access::Writer,
-    codec,
-    coding::{
-        to_h264_size,
-        Coding, //
+    coding::Coding,
+    h264_terms::{
+        color,
+        new_encoder,
+        raw_layout,
+        to_h264_interval,
+        to_h264_size, //
     },
     picture::Picture, //
 };
@@ -48,13 +51,14 @@ impl Compressor {
             },
             Coding::H264 => {
                 let config = h264::Config {
-                    interval: codec::to_h264_interval(interval),
-                    colorimetry: codec::color::to_stream(picture.colorimetry),
+                    interval: to_h264_interval(interval),
+                    colorimetry: color::to_stream(picture.colorimetry),
                     ..h264::Config::new(to_h264_size(picture.size()))
                 };
-                let storage = Scratch::new(config.storage_len().map_err(|_| EINVAL)?, &budget)?;
-                let encoder = h264::Encoder::new(config, storage).map_err(|_| EINVAL)?;
-                Engine::H264(KBox::new(encoder, GFP_KERNEL_ACCOUNT)?)
+                Engine::H264(KBox::new(
+                    new_encoder(config, &budget)?,
+                    GFP_KERNEL_ACCOUNT,
+                )?)
             }
         };
         let len = picture.layout.planes().first().ok_or(EINVAL)?.size;
@@ -88,7 +92,7 @@ impl Compressor {
             }
             Engine::H264(encoder) => {
                 encoder.force_key_frame();
-                let pushed = encoder.push(&mut &*self.raw, &codec::raw_layout(&self.picture)?, ());
+                let pushed = encoder.push(&mut &*self.raw, &raw_layout(&self.picture)?, ());
                 let unit = pushed.and_then(|()| encoder.pull(&mut Writer(buffer)));
                 unit.map_err(|_| EIO)?.len
             }

@@ -71,7 +71,7 @@ pub(crate) fn to_stream(colors: Colorimetry) -> h264::Colorimetry {
 }
 
 /// What the stream leaves open is taken from `assumed`.
-pub(super) fn from_stream(stated: h264::Colorimetry, assumed: Colorimetry) -> Colorimetry {
+pub(crate) fn from_stream(stated: h264::Colorimetry, assumed: Colorimetry) -> Colorimetry {
     if stated == h264::Colorimetry::UNSPECIFIED || stated == to_stream(assumed) {
         return assumed;
     }
