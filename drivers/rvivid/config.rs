@@ -36,10 +36,8 @@ use crate::{
         Mode,
         Offer, //
     },
-    text::{
-        write_list,
-        Typed, //
-    }, //
+    text::write_list,
+    typed::Typed, //
 };
 
 /// The room in `struct v4l2_capability`.

@@ -32,7 +32,7 @@ use crate::{
     },
     device::Device,
     site::Site,
-    text::Typed, //
+    typed::Typed, //
 };
 
 type Page = [u8; PAGE_SIZE];

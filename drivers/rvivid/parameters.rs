@@ -16,7 +16,7 @@ use crate::{
         Setting, //
     },
     site::MAX_DEVICES,
-    text::Typed, //
+    typed::Typed, //
 };
 
 /// The V4L2 core has no more minor numbers.

@@ -10,6 +10,7 @@ mod connectors;
 mod formats;
 mod operations;
 mod reception;
+mod tuner;
 
 pub(crate) use self::{
     colors::Colors,

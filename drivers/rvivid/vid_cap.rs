@@ -9,6 +9,7 @@ mod look;
 mod picture_controls;
 mod preview;
 mod sensor;
+mod snapshot;
 mod source;
 mod timecode;
 mod viewfinder;

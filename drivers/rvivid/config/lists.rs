@@ -21,7 +21,7 @@ use crate::{
         MAX_SIZE,
         MIN_SIZE, //
     },
-    text::Typed, //
+    typed::Typed, //
 };
 
 const MAX_RATE: u64 = 240;

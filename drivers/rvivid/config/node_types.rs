@@ -8,9 +8,9 @@ use kernel::{
 };
 use media::vbi;
 
-use crate::text::{
-    write_list,
-    Typed, //
+use crate::{
+    text::write_list,
+    typed::Typed, //
 };
 
 /// A kind of node. The value is its bits in `node_types`: vivid's, where vivid has such a node.

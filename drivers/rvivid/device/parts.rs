@@ -8,7 +8,11 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
-    framebuffer::Screen,
+    framebuffer::{
+        Depth,
+        Mode,
+        Screen, //
+    },
     memory::Budget, //
 };
 use videobuf::{
@@ -22,10 +26,10 @@ use crate::{
         NodeType,
         Setting, //
     },
-    display,
     faults::Injector,
     loopback::Loop,
     node_config::NodeConfig,
+    picture::DEFAULT_SIZE,
     pipe::Pipe,
     port::{
         Port,
@@ -60,9 +64,7 @@ impl<'a> Parts<'a> {
         Ok(Self {
             config,
             budget: Budget::new(config.number(Setting::MaxMemory) as usize)?,
-            screen: has_screen
-                .then(|| display::new_screen(number))
-                .transpose()?,
+            screen: has_screen.then(|| new_screen(number)).transpose()?,
             inputs,
             outputs,
             vbi: Pipe::new()?,
@@ -123,4 +125,15 @@ impl<'a> Parts<'a> {
             screen: self.screen.clone().filter(|_| index == 0),
         })
     }
+}
+
+/// Makes the screen of the device with this number.
+fn new_screen(number: u32) -> Result<Arc<Screen>> {
+    // It fits a 32-bit program's pointer, and is where a PC has its firmware rather than memory.
+    let base = 0xff00_0000 | ((number as usize) << 16);
+    let mode = Mode {
+        size: DEFAULT_SIZE,
+        depth: Depth::Argb8888,
+    };
+    Screen::new(base, mode)
 }

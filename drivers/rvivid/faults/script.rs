@@ -15,7 +15,7 @@ use videobuf::{
 
 use crate::{
     config::NodeType,
-    text::Typed, //
+    typed::Typed, //
 };
 
 pub(super) const MAX_RULES: usize = 256;

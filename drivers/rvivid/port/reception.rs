@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What arrives at the inputs: their sources, their simulated troubles, and the TV tuner.
+//! What arrives at the inputs: their sources, and their simulated troubles.
 
 use kernel::prelude::*;
 use media::{
@@ -14,16 +14,12 @@ use media::{
     errno::{
         ENOLCK,
         ENOLINK, //
-    },
-    tuner::{
-        Purpose,
-        Tuner,
-        Tuners, //
     }, //
 };
 use pixel::Aspect;
 
 use super::{
+    tuner::FIRST_STATION,
     Port,
     State, //
 };
@@ -46,12 +42,6 @@ pub(crate) const STANDARDS: [(Standard, &CStr); 15] = [
     (Standard(0x40_0000), c"SECAM-L"),
     (Standard(0x80_0000), c"SECAM-Lc"),
 ];
-
-/// The tuner counts sixteenths of a megahertz.
-const MEGAHERTZ: u32 = 16;
-/// There is a station every 6 MHz, above and below 175.25 MHz.
-const SPACING: u32 = 6 * MEGAHERTZ;
-const FIRST_STATION: u32 = 175 * MEGAHERTZ + MEGAHERTZ / 4;
 
 /// The state of a simulated signal, in the order of vivid's menus.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,7 +83,7 @@ pub(crate) struct Reception {
     pub(crate) analogue_aspect: Aspect,
     pub(crate) digital_aspect: Aspect,
     pub(crate) max_edid_blocks: usize,
-    frequency: u32,
+    pub(super) frequency: u32,
     /// How many queries have found a [`Mode::Cycling`] signal.
     queries: usize,
 }
@@ -125,24 +115,6 @@ impl Reception {
             Signalling::Broadcast => false,
             Signalling::Analogue => self.analogue.origin == Origin::Output,
             Signalling::Digital => self.digital.origin == Origin::Output,
-        }
-    }
-
-    /// Returns how far the tuner is above the nearest station.
-    fn detuning(&self) -> i32 {
-        let half = (SPACING / 2) as i32;
-        let above = (self.frequency as i32).wrapping_sub(FIRST_STATION as i32);
-        above
-            .wrapping_add(half)
-            .rem_euclid(SPACING as i32)
-            .wrapping_sub(half)
-    }
-
-    fn tuning_status(&self) -> Status {
-        match self.detuning().unsigned_abs() {
-            off if off <= MEGAHERTZ / 4 => Status::empty(),
-            off if off <= MEGAHERTZ => Condition::ColorKill.into(),
-            _ => Condition::NoHorizontalLock.into(),
         }
     }
 
@@ -228,12 +200,6 @@ impl State {
 }
 
 impl Port {
-    /// Returns the tuner, if there is a TV input.
-    pub(crate) fn tuners(&self) -> Option<&dyn Tuners> {
-        self.has(|kind| kind == Signalling::Broadcast)
-            .then_some(self)
-    }
-
     /// Makes a change, and tells applications of each input whose source is now another.
     pub(crate) fn change_reception(&self, change: impl FnOnce(&mut Reception)) -> Result {
         let mut state = self.state.lock();
@@ -276,35 +242,5 @@ impl Port {
         for remote in &self.remotes {
             remote.handle.send_source_change(input as u32);
         }
-    }
-}
-
-impl Tuners for Port {
-    fn tuner(&self, index: usize) -> Result<Tuner> {
-        let state = self.state.lock();
-        let status = state.status(Signalling::Broadcast);
-        let is_weak = status == Condition::ColorKill.into();
-
-        let tuner = Tuner {
-            name: c"TV Tuner",
-            purpose: Purpose::Television,
-            bands: &[44 * MEGAHERTZ..=958 * MEGAHERTZ],
-            frequency: state.reception.frequency,
-            signal: match status == Status::empty() {
-                true => u16::MAX,
-                false => u16::from(is_weak) << 15,
-            },
-            offset: if is_weak {
-                state.reception.detuning()
-            } else {
-                0
-            },
-        };
-        (index == 0).then_some(tuner).ok_or(EINVAL)
-    }
-
-    fn tune(&self, _: usize, frequency: u32) -> Result {
-        self.state.lock().reception.frequency = frequency;
-        Ok(())
     }
 }

@@ -122,7 +122,7 @@ impl Viewfinder {
         Arc::pin_init(viewfinder, GFP_KERNEL)
     }
 
-    pub(crate) fn mode(&self) -> Mode {
+    pub(super) fn mode(&self) -> Mode {
         self.screen.mode()
     }
 
@@ -205,7 +205,7 @@ impl Viewfinder {
     }
 
     /// Fills `image` with the red, green and blue of what a monitor would show in `mode`.
-    pub(crate) fn display(&self, mode: &Mode, image: &mut [u8]) -> Result {
+    pub(super) fn display(&self, mode: &Mode, image: &mut [u8]) -> Result {
         let (format, memory) = (surface_format(mode)?, self.screen.memory()?);
         let (width, depth) = (mode.size.width as usize, format.bytes_per_pixel());
         let mut workspace = Workspace::default();

@@ -1,42 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A device's framebuffer, and the picture of its display in debugfs.
+//! The file `display.ppm` in debugfs: what a monitor on the framebuffer would show.
 
 use kernel::{
     prelude::*,
-    str::CString,
-    sync::Arc, //
+    str::CString, //
 };
 use media::{
     debugfs::Content,
-    framebuffer::{
-        Depth,
-        Mode,
-        Screen, //
-    },
+    framebuffer::Mode,
     memory::{
         Budget,
         Scratch, //
     }, //
 };
 
-use crate::{
-    picture::DEFAULT_SIZE,
-    vid_cap::Viewfinder, //
-};
+use super::Viewfinder;
 
-/// Makes the screen of the device with this number.
-pub(crate) fn new_screen(number: u32) -> Result<Arc<Screen>> {
-    // It fits a 32-bit program's pointer, and is where a PC has its firmware rather than memory.
-    let base = 0xff00_0000 | ((number as usize) << 16);
-    let mode = Mode {
-        size: DEFAULT_SIZE,
-        depth: Depth::Argb8888,
-    };
-    Screen::new(base, mode)
-}
-
-/// The display as a PPM image.
 impl Content for Viewfinder {
     type Bytes = Scratch;
 
