@@ -2,8 +2,6 @@
 
 //! A view of queues for people: their totals, and where each buffer is.
 
-use core::num::Wrapping;
-
 use kernel::{
     fmt,
     prelude::*,
@@ -22,18 +20,6 @@ use crate::{
     },
     shared::Shared, //
 };
-
-/// What has happened since a queue was made.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Totals {
-    pub(crate) queued: Wrapping<u64>,
-    pub(crate) done: Wrapping<u64>,
-    pub(crate) errors: Wrapping<u64>,
-    /// Buffers that were not done when their stream was stopped.
-    pub(crate) cancelled: Wrapping<u64>,
-    /// Frames that had no buffer.
-    pub(crate) dropped: Wrapping<u64>,
-}
 
 /// Shows each queue that has it in its [`Config`](crate::Config).
 #[pin_data]

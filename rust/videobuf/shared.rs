@@ -2,9 +2,12 @@
 
 //! The part of a queue that the driver's threads, requests, `mmap` and `poll` reach too.
 
-use core::ops::{
-    Deref,
-    DerefMut, //
+use core::{
+    num::Wrapping,
+    ops::{
+        Deref,
+        DerefMut, //
+    }, //
 };
 
 use kernel::{
@@ -33,7 +36,6 @@ use crate::{
         Refusal,
         Slot, //
     },
-    monitor::Totals,
     record::Record,
     Config, //
 };
@@ -66,6 +68,18 @@ impl DerefMut for Held {
     fn deref_mut(&mut self) -> &mut Record {
         &mut self.record
     }
+}
+
+/// What has happened since a queue was made.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Totals {
+    pub(crate) queued: Wrapping<u64>,
+    pub(crate) done: Wrapping<u64>,
+    pub(crate) errors: Wrapping<u64>,
+    /// Buffers that were not done when their stream was stopped.
+    pub(crate) cancelled: Wrapping<u64>,
+    /// Frames that had no buffer.
+    pub(crate) dropped: Wrapping<u64>,
 }
 
 /// The ledger, and what is under the same lock.

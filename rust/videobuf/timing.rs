@@ -88,7 +88,7 @@ pub(crate) struct State {
     pub(crate) next_due: Option<Time>,
 }
 
-/// The timing of one queue's streams. No other lock is taken under its own.
+/// The timing of one queue's streams. No other mutex is taken under its own.
 #[pin_data]
 pub struct Timing {
     #[pin]
