@@ -17,8 +17,8 @@ use crate::bindings;
 ///
 /// # Invariants
 ///
-/// `text` is null, or points to a C string that lasts as long as the module. Only the module loader changes
-/// it, before any code of the module runs.
+/// `text` is null, or points to a C string that lasts as long as the module. Only the module loader
+/// changes it, before any code of the module runs.
 pub struct Parameter {
     name: &'static CStr,
     text: Opaque<*const c_char>,

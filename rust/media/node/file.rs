@@ -1,25 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! An open file of a node, and the file operations.
+//! An open file of a node, and one system call on it.
+
+mod operations;
 
 use kernel::{
     container_of,
-    error::{
-        from_result,
-        to_result, //
-    },
+    error::to_result,
     fs::{
         file::flags,
-        File,
         LocalFile, //
     },
     prelude::*,
     sync::{
-        atomic::{
-            Atomic,
-            Relaxed, //
-        },
-        poll::PollTable,
+        atomic::Atomic,
         Arc, //
     },
     types::Opaque, //
@@ -44,9 +38,7 @@ use crate::{
     errno::EBADR,
     event::Events,
     memory::NewMapping,
-    request::Request,
-    sync::is_exiting,
-    THIS_MODULE, //
+    request::Request, //
 };
 
 /// What a `struct file` of a node refers to.
@@ -172,21 +164,7 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 }
 
-/// The V4L2 core calls each of these functions with a file of a node that has this table.
 impl<T: Operations> OpenFile<T> {
-    pub(super) const OPERATIONS: &'static bindings::v4l2_file_operations =
-        &bindings::v4l2_file_operations {
-            owner: THIS_MODULE.as_ptr(),
-            open: Some(Self::open),
-            release: Some(Self::release),
-            read: Some(Self::read),
-            write: Some(Self::write),
-            poll: Some(Self::poll),
-            mmap: Some(Self::mmap),
-            unlocked_ioctl: Some(Self::ioctl),
-            ..pin_init::zeroed()
-        };
-
     /// # Safety
     ///
     /// `file` is an open file of a `Node<T>`.
@@ -239,174 +217,6 @@ impl<T: Operations> OpenFile<T> {
                 contexts.push(instance, GFP_KERNEL)?;
                 Ok(file)
             }
-        }
-    }
-
-    /// # Safety
-    ///
-    /// `file` is being opened on a `Node<T>`.
-    unsafe extern "C" fn open(file: *mut bindings::file) -> c_int {
-        from_result(|| {
-            // SAFETY: The core holds the node for the file.
-            let node = unsafe { &*Node::<T>::container_of(bindings::video_devdata(file)) };
-            // SAFETY: The box is valid, and only `release` takes it back.
-            let this = unsafe { &*KBox::into_raw(Self::new(node)?) };
-            let handle = this.handle.get();
-
-            // SAFETY: The handle is zeroed and will not move. `release` disconnects the events
-            // before it ends the handle, and drops the controls after that.
-            // INVARIANT: `v4l2_fh_add` makes the handle the private data.
-            unsafe {
-                bindings::v4l2_fh_init(handle, node.raw.get());
-                (*handle).ctrl_handler = this.instance.raw_controls();
-                bindings::v4l2_fh_add(handle, file);
-                this.events.iter().for_each(|events| events.connect(handle));
-            }
-            node.device.roster.lock().file_opened();
-            Ok(0)
-        })
-    }
-
-    /// # Safety
-    ///
-    /// `file` is an open file of a `Node<T>`, and this is its last use.
-    unsafe extern "C" fn release(file: *mut bindings::file) -> c_int {
-        // SAFETY: The file is open until it is taken apart below.
-        let (call, this) = unsafe { (Call::<T>::new(file), Self::of(file)) };
-        let device = &call.node.device;
-        // One kernel thread closes stray files for the whole system, and gets no signal.
-        let is_kernel_thread = current!().mm().is_none() && !is_exiting();
-        if T::KIND.directions() == [Direction::Output] && !is_kernel_thread {
-            let finish = || {
-                call.state
-                    .queue(Direction::Output)
-                    .finish_writing(call.caller.file)
-            };
-            match device.graph().filter(|_| device.shows_graph()) {
-                None => finish(),
-                // SAFETY: The core holds the lock for this call, of which nothing is done yet.
-                Some(graph) if call.open.wrote_with_graph.load(Relaxed) => unsafe {
-                    graph.without_request_lock(finish)
-                },
-                // The graph may be newer than this call, so there is no telling who has the lock.
-                Some(_) => {}
-            }
-        }
-        call.queues()
-            .for_each(|(_, queue)| queue.release(call.caller.file));
-
-        // SAFETY: `open` leaked this box, and nothing else uses it now.
-        let this = unsafe { KBox::from_raw(this) };
-        if let Some(events) = &this.events {
-            events.disconnect();
-            let mut contexts = call.node.contexts.lock();
-            contexts.retain(|other| !Arc::ptr_eq(other, &this.instance));
-        }
-        // SAFETY: By the invariant, the handle is initialised and added.
-        unsafe {
-            bindings::v4l2_fh_del(this.handle.get(), file);
-            bindings::v4l2_fh_exit(this.handle.get());
-        }
-        device.roster.lock().file_closed();
-        0
-    }
-
-    /// # Safety
-    ///
-    /// `file` is an open file of a `Node<T>`.
-    unsafe extern "C" fn read(
-        file: *mut bindings::file,
-        data: *mut c_char,
-        len: usize,
-        _position: *mut bindings::loff_t,
-    ) -> isize {
-        // SAFETY: By the requirements of this function.
-        let call = unsafe { Call::<T>::new(file) };
-        call.transfer(Direction::Capture, UserPtr::from_ptr(data.cast()), len)
-    }
-
-    /// # Safety
-    ///
-    /// `file` is an open file of a `Node<T>`.
-    unsafe extern "C" fn write(
-        file: *mut bindings::file,
-        data: *const c_char,
-        len: usize,
-        _position: *mut bindings::loff_t,
-    ) -> isize {
-        // SAFETY: By the requirements of this function.
-        let call = unsafe { Call::<T>::new(file) };
-        if call.node.device.shows_graph() {
-            call.open.wrote_with_graph.store(true, Relaxed);
-        }
-        call.transfer(Direction::Output, UserPtr::from_addr(data.addr()), len)
-    }
-
-    /// # Safety
-    ///
-    /// `file` is an open file of a `Node<T>`.
-    unsafe extern "C" fn ioctl(
-        file: *mut bindings::file,
-        command: c_uint,
-        data: c_ulong,
-    ) -> c_long {
-        // SAFETY: By the requirements of this function.
-        let call = unsafe { Call::<T>::new(file) };
-        if super::ioctl::uses_standards(command) {
-            call.publish_standards();
-        }
-        let controls = call.open.instance.controls.as_ref();
-        let controls = controls.filter(|_| super::ioctl::uses_arrays(command));
-        let _shape = match controls.map(|controls| controls.hold_shape()).transpose() {
-            Ok(held) => held,
-            Err(error) => return error.to_errno() as c_long,
-        };
-
-        match call.intercept(command, UserPtr::from_addr(data)) {
-            Some(result) => from_result(|| result.map(|()| 0)),
-            // SAFETY: This is the core's own handler for such a file.
-            None => unsafe { bindings::video_ioctl2(file, command, data) },
-        }
-    }
-
-    /// # Safety
-    ///
-    /// `file` is an open file of a `Node<T>`, and `area` is being set up.
-    unsafe extern "C" fn mmap(
-        file: *mut bindings::file,
-        area: *mut bindings::vm_area_struct,
-    ) -> c_int {
-        // SAFETY: By the requirements of this function.
-        let (call, mapping) = unsafe { (Call::<T>::new(file), NewMapping::from_raw(area)) };
-        from_result(|| call.mmap(mapping).map(|()| 0))
-    }
-
-    /// # Safety
-    ///
-    /// `file` is an open file of a `Node<T>`, and `table` is null or valid.
-    unsafe extern "C" fn poll(
-        file: *mut bindings::file,
-        table: *mut bindings::poll_table,
-    ) -> bindings::__poll_t {
-        // SAFETY: By the requirements of this function. Polling does not use `fdget_pos`.
-        let (call, poller, wanted) = unsafe {
-            let poller = Poller {
-                file: File::from_raw_file(file),
-                table: PollTable::from_raw(table),
-            };
-            let wanted = table.as_ref().map_or(u32::MAX, |table| table._key);
-            (Call::<T>::new(file), poller, wanted)
-        };
-
-        let _no_news_meanwhile = call.open.events.as_ref().map(Events::batch);
-        let buffers = call.poll(&poller, wanted);
-        // SAFETY: The file has a handle. In spite of its name, this polls for all events.
-        let events = unsafe { bindings::v4l2_ctrl_poll(file, table) };
-
-        // The core looked before this call was on a wait queue, where an unplug would wake it.
-        match call.node.is_registered() {
-            true => buffers | events,
-            false => bindings::POLLERR | bindings::POLLHUP | bindings::POLLPRI,
         }
     }
 }

@@ -9,15 +9,21 @@ mod buffers;
 mod commands;
 mod connectors;
 mod formats;
+mod numbers;
 mod older;
 mod overlays;
 mod queues;
 mod tuners;
 mod vbi;
 
+pub(super) use self::numbers::{
+    disable_unused,
+    uses_arrays,
+    uses_standards, //
+};
+
 use kernel::{
     error::from_result,
-    ioctl::_IOC_NR,
     prelude::*, //
 };
 
@@ -32,7 +38,6 @@ use super::{
 use crate::{
     bindings,
     buffer::Direction,
-    connector::Signalling,
     event, //
 };
 
@@ -224,47 +229,5 @@ impl<T: Operations> OpenFile<T> {
         // SAFETY: By the requirements of this function.
         let result = unsafe { event::subscribe(handle, &*wish, T::KIND.events(), has_id) };
         from_result(|| result.map(|()| 0))
-    }
-}
-
-// The numbers of ioctls, which bindgen cannot work out.
-const STANDARD_IOCTLS: [u32; 4] = [23, 24, 25, 63];
-const TIMINGS_IOCTLS: [u32; 7] = [40, 41, 87, 88, 98, 99, 100];
-const TUNER_IOCTLS: [u32; 5] = [29, 30, 56, 57, 101];
-const ARRAY_IOCTLS: [u32; 4] = [71, 72, 73, 103];
-const G_PARM: u32 = 21;
-
-/// Returns whether the V4L2 core looks at a node's standards for this ioctl.
-pub(super) fn uses_standards(command: u32) -> bool {
-    STANDARD_IOCTLS.contains(&_IOC_NR(command))
-}
-
-/// Returns whether this ioctl depends on the sizes of controls.
-pub(super) fn uses_arrays(command: u32) -> bool {
-    ARRAY_IOCTLS.contains(&_IOC_NR(command))
-}
-
-/// Has the ioctls that are in the table for `T`, but mean nothing to `state`, give `ENOTTY`.
-pub(super) fn disable_unused<T: Operations>(node: &mut bindings::video_device, state: &T) {
-    let has = |wanted: fn(Signalling) -> bool| {
-        state.connectors().is_some_and(|connectors| {
-            let mut all = (0..).map_while(|index| connectors.signalling(index).ok());
-            all.any(wanted)
-        })
-    };
-    let groups: [(&[u32], bool); 4] = [
-        (&STANDARD_IOCTLS, has(Signalling::has_standard)),
-        (&TIMINGS_IOCTLS, has(|kind| kind == Signalling::Digital)),
-        (&TUNER_IOCTLS, state.tuners().is_some()),
-        (&[G_PARM], T::HAS_INTERVAL),
-    ];
-
-    for number in groups
-        .iter()
-        .filter(|group| !group.1)
-        .flat_map(|group| group.0)
-    {
-        // SAFETY: The node is valid, and each of these numbers has a bit in it.
-        unsafe { bindings::media_helper_node_disable_ioctl(node, *number) }
     }
 }

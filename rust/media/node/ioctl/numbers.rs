@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The ioctls that are told by their numbers, before the V4L2 core sees them.
+
+use kernel::ioctl::_IOC_NR;
+
+use super::Operations;
+use crate::{
+    bindings,
+    connector::Signalling, //
+};
+
+// bindgen cannot work these out.
+const STANDARD_IOCTLS: [u32; 4] = [23, 24, 25, 63];
+const TIMINGS_IOCTLS: [u32; 7] = [40, 41, 87, 88, 98, 99, 100];
+const TUNER_IOCTLS: [u32; 5] = [29, 30, 56, 57, 101];
+const ARRAY_IOCTLS: [u32; 4] = [71, 72, 73, 103];
+const G_PARM: u32 = 21;
+
+/// Returns whether the V4L2 core looks at a node's standards for this ioctl.
+pub(in crate::node) fn uses_standards(command: u32) -> bool {
+    STANDARD_IOCTLS.contains(&_IOC_NR(command))
+}
+
+/// Returns whether this ioctl depends on the sizes of controls.
+pub(in crate::node) fn uses_arrays(command: u32) -> bool {
+    ARRAY_IOCTLS.contains(&_IOC_NR(command))
+}
+
+/// Has the ioctls that are in the table for `T`, but mean nothing to `state`, give `ENOTTY`.
+pub(in crate::node) fn disable_unused<T: Operations>(node: &mut bindings::video_device, state: &T) {
+    let has = |wanted: fn(Signalling) -> bool| {
+        state.connectors().is_some_and(|connectors| {
+            let mut all = (0..).map_while(|index| connectors.signalling(index).ok());
+            all.any(wanted)
+        })
+    };
+    let groups: [(&[u32], bool); 4] = [
+        (&STANDARD_IOCTLS, has(Signalling::has_standard)),
+        (&TIMINGS_IOCTLS, has(|kind| kind == Signalling::Digital)),
+        (&TUNER_IOCTLS, state.tuners().is_some()),
+        (&[G_PARM], T::HAS_INTERVAL),
+    ];
+
+    for number in groups
+        .iter()
+        .filter(|group| !group.1)
+        .flat_map(|group| group.0)
+    {
+        // SAFETY: The node is valid, and each of these numbers has a bit in it.
+        unsafe { bindings::media_helper_node_disable_ioctl(node, *number) }
+    }
+}
