@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Video nodes, control handlers, the media graph and its requests. */
+
+#include <linux/slab.h>
+
+#include "../helpers.h"
+
+void media_helper_node_set_registered(struct video_device *vdev, bool registered)
+{
+	assign_bit(V4L2_FL_REGISTERED, &vdev->flags, registered);
+}
+
+void media_helper_node_set_standards(struct video_device *vdev, v4l2_std_id standards)
+{
+	WRITE_ONCE(vdev->tvnorms, standards);
+}
+
+void media_helper_node_disable_ioctl(struct video_device *vdev, unsigned int number)
+{
+	v4l2_disable_ioctl(vdev, number);
+}
+
+struct control_lock {
+	struct mutex mutex;	/* Stands in for that of a control handler. */
+	struct rcu_head rcu;
+};
+
+struct mutex *media_helper_control_lock_new(struct lock_class_key *key)
+{
+	struct control_lock *lock = kmalloc_obj(*lock, GFP_KERNEL_ACCOUNT);
+
+	if (!lock)
+		return NULL;
+	mutex_init(&lock->mutex);
+	lockdep_set_class_and_name(&lock->mutex, key, "controls");
+	return &lock->mutex;
+}
+
+void media_helper_control_lock_free(struct mutex *mutex)
+{
+	struct control_lock *lock = container_of(mutex, struct control_lock, mutex);
+
+	kfree_rcu(lock, rcu);
+}
+
+/* The caller has one reference to @devnode, unless that is NULL. */
+bool media_helper_graph_is_unused(struct media_device *mdev, struct media_devnode *devnode)
+{
+	if (devnode && kref_read(&devnode->dev.kobj.kref) > 1)
+		return false;
+	/* An open file can make a request, and a request an object. */
+	smp_rmb();
+	return !atomic_read_acquire(&mdev->num_requests) &&
+	       !atomic_read_acquire(&mdev->num_request_objects);
+}
+
+int media_helper_request_lock(struct media_request *req)
+{
+	return media_request_lock_for_update(req);
+}
+
+void media_helper_request_unlock(struct media_request *req)
+{
+	media_request_unlock_for_update(req);
+}
+
+void media_helper_request_get(struct media_request *req)
+{
+	media_request_get(req);
+}
