@@ -95,7 +95,7 @@ impl Interval {
     }
 
     /// Makes the interval of `FRAMES` frames in `SECONDS` seconds.
-    #[allow(clippy::expect_used, reason = "evaluated at compile time")]
+    #[expect(clippy::expect_used, reason = "evaluated at compile time")]
     pub const fn of_rate<const FRAMES: u32, const SECONDS: u32>() -> Self {
         const { Self::new(SECONDS, FRAMES).expect("a frame rate has no zero in it") }
     }
@@ -116,7 +116,7 @@ impl Interval {
     }
 
     /// Returns the whole nanoseconds, and what is left in units of one `denominator`th of one.
-    #[allow(
+    #[expect(
         clippy::arithmetic_side_effects,
         reason = "62 bits at most, and a divisor above zero"
     )]

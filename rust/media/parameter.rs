@@ -65,7 +65,7 @@ impl Parameter {
 
 /// Returns the bytes of `text`, which has `N` of them.
 #[doc(hidden)]
-#[allow(clippy::expect_used, reason = "evaluated at compile time")]
+#[expect(clippy::expect_used, reason = "evaluated at compile time")]
 pub const fn to_array<const N: usize>(text: &str) -> [u8; N] {
     *text
         .as_bytes()

@@ -16,7 +16,7 @@
 //!
 //! This file makes no kernel calls, so that the host tests can build it.
 
-#![allow(
+#![expect(
     clippy::arithmetic_side_effects,
     reason = "it counts no more than its slots"
 )]

@@ -2,7 +2,7 @@
 
 //! The pixels of the video overlay: on the display, or in the framebuffer's memory.
 
-#![allow(
+#![expect(
     clippy::arithmetic_side_effects,
     reason = "all is within the largest mode"
 )]

@@ -2,7 +2,7 @@
 
 //! The Adler-32 (RFC 1950) of each frame, which shows an application what was sent.
 
-#![allow(
+#![expect(
     clippy::arithmetic_side_effects,
     reason = "a chunk is too short to overflow"
 )]

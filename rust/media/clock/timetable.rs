@@ -2,7 +2,7 @@
 
 //! When each frame is due.
 
-#![allow(
+#![expect(
     clippy::arithmetic_side_effects,
     reason = "its sums are of times that have come"
 )]

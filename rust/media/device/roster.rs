@@ -2,7 +2,7 @@
 
 //! The nodes of a device, and whether they answer.
 
-#![allow(clippy::arithmetic_side_effects, reason = "it counts open files")]
+#![expect(clippy::arithmetic_side_effects, reason = "it counts open files")]
 
 use kernel::prelude::*;
 

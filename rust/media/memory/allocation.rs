@@ -2,7 +2,7 @@
 
 //! Large allocations that an application asks for: zeroed, charged, and never fatal to others.
 
-#![allow(clippy::arithmetic_side_effects, reason = "it counts pages of memory")]
+#![expect(clippy::arithmetic_side_effects, reason = "it counts pages of memory")]
 
 use core::{
     ops::{

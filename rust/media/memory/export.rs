@@ -2,7 +2,7 @@
 
 //! Exporting [`Pages`] as a dma-buf: `VIDIOC_EXPBUF`.
 
-#![allow(clippy::arithmetic_side_effects, reason = "it counts allocated pages")]
+#![expect(clippy::arithmetic_side_effects, reason = "it counts allocated pages")]
 
 use core::ptr::NonNull;
 

@@ -35,7 +35,7 @@ impl PlaneAddress {
     }
 
     /// Returns the offset in bytes.
-    #[allow(
+    #[expect(
         clippy::arithmetic_side_effects,
         reason = "the plane exists, so its numbers are small"
     )]

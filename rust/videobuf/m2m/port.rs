@@ -2,7 +2,7 @@
 
 //! The drivers of a context's two queues, which connect them to its engine and its thread.
 
-#![allow(clippy::arithmetic_side_effects, reason = "it counts two queues")]
+#![expect(clippy::arithmetic_side_effects, reason = "it counts two queues")]
 
 use kernel::{
     prelude::*,

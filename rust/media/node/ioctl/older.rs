@@ -5,7 +5,7 @@
 //! For an overlay that takes them, they are answered here, ahead of the core. The layout of each
 //! argument depends only on the width of a pointer, which the size in the command gives away.
 
-#![allow(
+#![expect(
     clippy::arithmetic_side_effects,
     reason = "its sums are of offsets in structures"
 )]
