@@ -55,15 +55,14 @@ pub struct AccessUnit<T> {
 
 /// Turns raw frames in display order into access units in decoding order.
 ///
-/// Exactly one of [`can_accept`](Self::can_accept) and [`has_output`](Self::has_output) holds at
-/// any time. `S` owns the storage. `T` is a tag, such as a timestamp, that stays with its frame.
+/// It takes a frame whenever it has no output. `S` owns the storage. `T` is a tag, such as a
+/// timestamp, that stays with its frame.
 ///
 /// | To | Call |
 /// |---|---|
 /// | Encode | [`push`](Self::push), then [`pull`](Self::pull) while there is output |
 /// | Drain | [`flush`](Self::flush), then `pull` while there is output |
 /// | Resume | `push` again; the group of pictures goes on |
-/// | Start afresh | [`reset`](Self::reset) |
 /// | Change the [`Config`] | Drain, and make a new encoder; its stream can follow the old one |
 ///
 /// With B-frames, a `push` can make no access unit ready, or up to four.
@@ -87,11 +86,6 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Encoder<S, T> {
         })
     }
 
-    /// Returns the configuration in force.
-    pub fn config(&self) -> &Config {
-        &self.config
-    }
-
     /// Changes [`Config::gop_size`]. It applies to the group in progress too.
     pub fn set_gop_size(&mut self, gop_size: u32) {
         self.config.gop_size = gop_size;
@@ -102,14 +96,9 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Encoder<S, T> {
         self.schedule.force_key_frame();
     }
 
-    /// Whether a frame can be pushed.
-    pub fn can_accept(&self) -> bool {
-        !self.has_output()
-    }
-
     /// Copies in a frame, after which its buffer is free. A failure changes nothing.
     pub fn push(&mut self, frame: &mut dyn Source, layout: &Layout, tag: T) -> Result<(), Error> {
-        if !self.can_accept() {
+        if self.has_output() {
             return Err(Error::WrongState);
         }
 
@@ -165,10 +154,5 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Encoder<S, T> {
             picture_type: plan.picture_type,
             tag,
         })
-    }
-
-    /// Forgets the frames that were not pulled. What follows is a stream that stands alone.
-    pub fn reset(&mut self) {
-        self.schedule.reset();
     }
 }

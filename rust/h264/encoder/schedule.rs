@@ -180,11 +180,4 @@ impl<T: Copy> Schedule<T> {
     pub(super) fn advance(&mut self) {
         self.ready.pop_first();
     }
-
-    /// Keeps `key_id` counting, so that the new stream can be appended to the old one.
-    pub(super) fn reset(&mut self) {
-        self.run = Queue::EMPTY;
-        self.ready = Queue::EMPTY;
-        self.force_key_frame();
-    }
 }

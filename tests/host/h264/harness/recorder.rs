@@ -35,6 +35,7 @@ pub struct Recorder {
     pub encoder: Encoder<Vec<u8>, usize>,
     /// What has been pulled.
     pub units: Vec<Unit>,
+    size: Size,
     pushed: usize,
 }
 
@@ -45,6 +46,7 @@ impl Recorder {
         Self {
             encoder: Encoder::new(config, storage).unwrap(),
             units: Vec::new(),
+            size: config.size,
             pushed: 0,
         }
     }
@@ -77,9 +79,8 @@ impl Recorder {
     }
 
     fn pull_all(&mut self) {
-        let len = h264::max_access_unit_len(self.encoder.config().size);
+        let len = h264::max_access_unit_len(self.size);
         while self.encoder.has_output() {
-            assert!(!self.encoder.can_accept());
             let mut buffer = Buffer::single(vec![LITTER; len]);
             let unit = self.encoder.pull(&mut buffer).unwrap();
             self.units.push(Unit {

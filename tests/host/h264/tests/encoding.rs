@@ -123,19 +123,6 @@ fn a_new_gop_size_applies_to_the_group_in_progress() {
 }
 
 #[test]
-fn a_reset_forgets_waiting_frames_and_starts_with_a_key_frame() {
-    let clip = moving_clip(SIZE, 8);
-    let mut recorder = Recorder::new(config(SIZE, 0, 3));
-    recorder.push(&clip[..3]);
-    recorder.encoder.reset();
-    recorder.push(&clip[3..]);
-
-    let units = recorder.finish();
-    assert_eq!(key_frames(&units), [0, 3]);
-    assert_eq!(decode(&units[1..]), intact(&clip)[3..]);
-}
-
-#[test]
 fn levels_are_those_of_table_a_1() {
     for (width, height, rate, level) in [
         (176, 144, 15, 10),
