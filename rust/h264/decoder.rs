@@ -78,7 +78,7 @@ struct Input<T> {
 /// | To | Call |
 /// |---|---|
 /// | Decode | [`feed`](Self::feed), then answer [`step`](Self::step) until [`Step::NeedInput`] |
-/// | Drain | [`flush`](Self::flush), then [`pull`](Self::pull) while there is output |
+/// | Drain | [`flush`](Self::flush), then answer `step` likewise |
 /// | Resume | `feed` again; the references are still there |
 /// | Seek | [`reset`](Self::reset), then `feed` from the new position |
 /// | Change size | Nothing: `step` gives the old pictures, and then [`Step::Sequence`] |
@@ -105,14 +105,10 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Decoder<S, T> {
         })
     }
 
-    /// Whether a buffer can be fed: the one before is used up.
-    pub fn can_accept(&self) -> bool {
-        self.input.is_none()
-    }
-
-    /// Begins a buffer of `len` bytes, which holds headers, access units, or both.
+    /// Begins a buffer of `len` bytes, which holds headers, access units, or both. The one before
+    /// must be used up.
     pub fn feed(&mut self, len: usize, tag: T) -> Result<(), Error> {
-        if !self.can_accept() {
+        if self.input.is_some() {
             return Err(Error::WrongState);
         }
         self.input = Some(Input {
@@ -126,7 +122,7 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Decoder<S, T> {
     /// Reads on in the buffer that was fed, which `source` gives access to, until the caller has
     /// something to do.
     ///
-    /// While [`can_accept`](Self::can_accept) holds, `source` is not used, and may be empty.
+    /// Once that buffer is used up, `source` is not read, and may be empty.
     ///
     /// If `source` fails, the rest of the buffer is abandoned, as if it had been cut off there,
     /// and pictures fail until the next key frame. So a source should give up only for a seek or
@@ -193,8 +189,7 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Decoder<S, T> {
         core::mem::take(&mut self.stream.has_ended)
     }
 
-    /// Whether a picture can be pulled.
-    pub fn has_output(&self) -> bool {
+    fn has_output(&self) -> bool {
         self.stream.output.due().is_some()
     }
 

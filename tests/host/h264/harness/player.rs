@@ -91,7 +91,7 @@ impl Player {
     /// Drains, and takes the pictures recorded so far.
     pub fn drain(&mut self) -> Vec<Picture> {
         self.decoder.flush();
-        while self.decoder.has_output() {
+        while self.decoder.step(&mut &[][..]) == Ok(Step::Output) {
             self.pull();
         }
         std::mem::take(&mut self.pictures)
