@@ -85,9 +85,7 @@ pub use crate::{
         FrameInterval, //
     },
     layout::{
-        Chroma,
         Layout,
-        Plane,
         Rect,
         Size, //
     },

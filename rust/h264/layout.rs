@@ -27,7 +27,7 @@ impl Size {
     };
 
     /// Rounds down to a size that the encoder takes: even, and within the limits.
-    pub fn rounded(self) -> Self {
+    pub(crate) fn rounded(self) -> Self {
         Self {
             width: self.width.clamp(Self::MIN.width, Self::MAX.width) & !1,
             height: self.height.clamp(Self::MIN.height, Self::MAX.height) & !1,
@@ -48,13 +48,13 @@ pub struct Rect {
 
 /// Where the rows of one component lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Plane {
+pub(crate) struct Plane {
     /// The index of the memory plane.
-    pub memory: usize,
+    pub(crate) memory: usize,
     /// The offset of the first row in the memory plane.
-    pub offset: usize,
+    offset: usize,
     /// The distance between rows.
-    pub stride: usize,
+    pub(crate) stride: usize,
 }
 
 impl Plane {
@@ -87,7 +87,7 @@ impl Plane {
 
 /// Where the chroma lies. It has half the width and half the height of the luma.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Chroma {
+pub(crate) enum Chroma {
     /// Pairs of Cb and Cr.
     Interleaved(Plane),
     /// Cb, and then Cr.
@@ -97,10 +97,8 @@ pub enum Chroma {
 /// Where the rows of a raw 4:2:0 frame lie. The codec knows the size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
-    /// The luma.
-    pub luma: Plane,
-    /// The chroma.
-    pub chroma: Chroma,
+    pub(crate) luma: Plane,
+    pub(crate) chroma: Chroma,
 }
 
 impl Layout {

@@ -3,11 +3,13 @@
 //! Copying between raw frames in buffers and stored pictures.
 
 use crate::{
+    layout::{
+        Chroma,
+        Plane, //
+    },
     macroblock::Grid,
-    Chroma,
     Error,
     Layout,
-    Plane,
     Sink,
     Size,
     Source, //

@@ -25,7 +25,7 @@ pub struct FrameInterval {
 /// What to encode, and how.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Config {
-    /// The visible size. [`Size::rounded`] must leave it as it is.
+    /// The visible size. It is even, and from [`Size::MIN`] to [`Size::MAX`].
     pub size: Size,
     /// The distance between key frames. With 0, or above 2³⁰, it is 2³⁰.
     pub gop_size: u32,
@@ -62,9 +62,6 @@ const LEVELS: [(u8, u32, u32, u32); 17] = [
 impl Config {
     /// The limit of [`Self::b_frames`].
     pub const MAX_B_FRAMES: u8 = 3;
-
-    /// The `profile_idc` of every stream: High. The lower profiles forbid PCM samples of zero.
-    pub const PROFILE_IDC: u8 = 100;
 
     /// Returns the settings for 30 frames a second, a key frame each second, and no B-frames.
     pub fn new(size: Size) -> Self {

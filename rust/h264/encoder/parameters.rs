@@ -15,6 +15,8 @@ use crate::{
 /// The width of `frame_num` and of `pic_order_cnt_lsb`.
 pub(super) const COUNTER_BITS: u32 = u16::BITS;
 
+/// The lower profiles forbid PCM samples of zero.
+const PROFILE_HIGH: u32 = 100;
 const CHROMA_420: u32 = 1;
 const VIDEO_FORMAT_UNSPECIFIED: u32 = 5;
 
@@ -31,7 +33,7 @@ fn sequence(out: &mut Writer<'_>, config: &Config) {
     let grid = config.grid();
     let cropped = grid.size() != config.size;
 
-    out.bits(8, Config::PROFILE_IDC.into());
+    out.bits(8, PROFILE_HIGH);
     out.bits(8, 0); // constraint_set0_flag to reserved_zero_2bits
     out.bits(8, config.level_idc().into());
     out.golomb(0); // seq_parameter_set_id

@@ -3,14 +3,12 @@
 //! Bad settings, calls out of turn, and buffers that fail.
 
 use h264::{
-    Chroma,
     Config,
     Decoder,
     Encoder,
     Error,
     Fault,
     Layout,
-    Plane,
     Size,
     Step, //
 };
@@ -160,15 +158,15 @@ proptest! {
 
     #[test]
     fn rows_beyond_the_buffer_are_an_error(
-        offset in prop_oneof![Just(0), any::<usize>(), Just(usize::MAX)],
-        stride in prop_oneof![1000usize.., Just(usize::MAX)],
-        (left, top) in any::<(u32, u32)>(),
+        stride in prop_oneof![1000u32.., Just(u32::MAX)],
+        (left, top) in (any::<u32>(), prop_oneof![any::<u32>(), Just(u32::MAX)]),
     ) {
-        let luma = Plane { memory: 0, offset, stride };
-        let layout = Layout { luma, chroma: Chroma::Interleaved(luma) };
+        let layout = Layout::nv12(stride, top);
+        let cropped = layout.cropped(left, top);
         let mut encoder = Recorder::new(Config::new(Size::MIN)).encoder;
 
-        for layout in [layout, layout.cropped(left, top)] {
+        // A second crop can take the offset past the highest number.
+        for layout in [layout, cropped, cropped.cropped(left, top)] {
             let result = encoder.push(&mut &[0; 384][..], &layout, 0);
             prop_assert_eq!(result, Err(Error::OutOfBounds));
         }
