@@ -61,7 +61,7 @@ const LEVELS: [(u8, u32, u32, u32); 17] = [
 
 impl Config {
     /// The limit of [`Self::b_frames`].
-    pub const MAX_B_FRAMES: u8 = 3;
+    pub const MAX_B_FRAMES: u8 = schedule::MAX_B_FRAMES;
 
     /// Returns the settings for 30 frames a second, a key frame each second, and no B-frames.
     pub fn new(size: Size) -> Self {

@@ -6,13 +6,12 @@
 //! others follow as B-frames. Frames take the slots of a ring in turn, so the reference picture
 //! before a run is in the slot before it.
 
-use crate::{
-    Config,
-    PictureType, //
-};
+use crate::PictureType;
+
+pub(super) const MAX_B_FRAMES: u8 = 3;
 
 /// The most frames that wait at once: a full run, or a shorter one and a key frame.
-const CAPACITY: usize = Config::MAX_B_FRAMES as usize + 1;
+const CAPACITY: usize = MAX_B_FRAMES as usize + 1;
 
 /// The most frames in a group. The picture order count, two for each, must fit in an `i32` (8.2.1).
 const MAX_GROUP_LEN: u32 = 1 << 30;
