@@ -2,16 +2,8 @@
 
 //! Running FFmpeg, the independent implementation.
 
-use std::{
-    io::Write,
-    process::{
-        Command,
-        Stdio, //
-    },
-    thread, //
-};
-
 use h264_harness::frame::Frame;
+use support::process;
 
 /// Reads a stream from standard input, and treats whatever is not to the letter as an error.
 const INPUT: &str = "-err_detect +bitstream+buffer+careful+compliant+aggressive+explode \
@@ -19,27 +11,7 @@ const INPUT: &str = "-err_detect +bitstream+buffer+careful+compliant+aggressive+
 
 /// Runs a command that is split at spaces, and returns its output. A warning is a failure.
 fn run(program: &str, arguments: &str, input: &[u8]) -> Vec<u8> {
-    let mut child = Command::new(program)
-        .args(["-v", "warning"])
-        .args(arguments.split_whitespace())
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .expect("cannot start FFmpeg; use `scripts/toolchain run cargo test`");
-    let mut stdin = child.stdin.take().unwrap();
-
-    let output = thread::scope(|scope| {
-        scope.spawn(move || stdin.write_all(input));
-        child.wait_with_output().unwrap()
-    });
-
-    let log = String::from_utf8_lossy(&output.stderr);
-    assert!(
-        output.status.success() && log.is_empty(),
-        "{program} {arguments}: {log}"
-    );
-    output.stdout
+    process::filter(program, &format!("-v warning {arguments}"), input)
 }
 
 /// Checks that FFmpeg decodes `stream` to exactly `clip`.
