@@ -224,6 +224,10 @@ fn the_end_of_a_sequence_releases_the_last_picture() {
         player.play(&units);
         player.feed(&[0, 0, 1, unit_type], 99);
         assert_eq!(player.pictures, intact(&clip));
+
+        // Only the end of the stream is reported, and only once.
+        assert_eq!(player.decoder.take_end_of_stream(), unit_type == 11);
+        assert!(!player.decoder.take_end_of_stream());
     }
 }
 

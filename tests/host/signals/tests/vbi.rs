@@ -91,13 +91,12 @@ fn teletext_addresses_need_no_correction() {
     let frame = signal(System::Lines625, 0..1, WssAspect::Full4x3).concat();
     let packets = frame.iter().flatten();
     let packets = packets.filter(|line| line.service == Service::Teletext);
+    let rows = (0..24).chain([0; 8]);
 
-    for (packet, row) in packets.zip((0..24).chain([0; 8])) {
-        assert_eq!(
-            packet.data[..2],
-            [HAMMING[row % 2 * 8 + 1], HAMMING[row / 2]]
-        );
-    }
+    assert_eq!(
+        Vec::from_iter(packets.map(|packet| [packet.data[0], packet.data[1]])),
+        Vec::from_iter(rows.map(|row| [HAMMING[row % 2 * 8 + 1], HAMMING[row / 2]]))
+    );
 }
 
 #[test]
