@@ -15,7 +15,7 @@ use crate::sine::{
     QUARTER_TURN, //
 };
 
-/// A carrier at 0 Hz whose frequency swings as a sine of [`Tone::FREQUENCY_HZ`].
+/// A carrier at 0 Hz whose frequency swings as a sine of 1 kHz.
 ///
 /// Its phase at time `t` is `deviation / frequency * (1 - cos(2π * frequency * t))` radians. Each
 /// sample is computed from that, so it does not matter how a stream is cut into blocks.
@@ -41,8 +41,7 @@ pub struct Tone {
 }
 
 impl Tone {
-    /// The pitch of the tone.
-    pub const FREQUENCY_HZ: u32 = 1000;
+    const FREQUENCY_HZ: u32 = 1000;
 
     /// The angle by which each hertz of deviation swings the carrier.
     const SWING_PER_HZ: u64 = ((1u64 << 32) as f64 / (TAU * Self::FREQUENCY_HZ as f64)) as u64;

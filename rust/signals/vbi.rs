@@ -127,10 +127,9 @@ impl Line {
 }
 
 /// The shape of the picture, with the four bits by which wide screen signalling says so.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WssAspect {
     /// 4:3.
-    #[default]
     Full4x3 = 0b1000,
     /// 14:9, centred between black bars.
     Letterbox14x9 = 0b0001,
