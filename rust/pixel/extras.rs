@@ -45,11 +45,6 @@ impl Aspect {
         c"16x9",
         c"16x9 Anamorphic",
     ];
-
-    /// Looks up a value of the menu.
-    pub fn from_menu_index(index: u32) -> Option<Self> {
-        Self::ALL.get(index as usize).copied()
-    }
 }
 
 /// What vivid's controls add to a pattern. The default is nothing.

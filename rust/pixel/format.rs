@@ -101,7 +101,7 @@ pub struct Format {
 
 impl Format {
     /// The most planes, and so the most memory planes, that a format has.
-    pub const MAX_PLANES: usize = 3;
+    pub(crate) const MAX_PLANES: usize = 3;
 
     /// Returns every format, in vivid's order. Those with several memory planes come last.
     pub fn all() -> &'static [Self] {
@@ -124,7 +124,7 @@ impl Format {
     }
 
     /// Returns whether each pixel holds only one of red, green and blue.
-    pub fn is_bayer(&self) -> bool {
+    pub(crate) fn is_bayer(&self) -> bool {
         matches!(self.model, Model::Bayer(_))
     }
 
@@ -139,7 +139,7 @@ impl Format {
     }
 
     /// Returns whether each pixel has an alpha value.
-    pub fn has_alpha(&self) -> bool {
+    pub(crate) fn has_alpha(&self) -> bool {
         let mut samples = self.planes().flat_map(Plane::samples);
         samples.any(|sample| sample.component() == Some(Component::Alpha))
     }

@@ -86,12 +86,12 @@ pub struct Layout {
 
 impl Layout {
     /// The most bytes of padding after a row: enough to start each row on a page.
-    pub const MAX_PADDING: u32 = 4096;
+    pub(crate) const MAX_PADDING: u32 = 4096;
 
     /// Computes the layout of a picture.
     ///
     /// `bytes_per_line` holds the wish for each memory plane. One that is missing or too small
-    /// gives packed rows, and one that is too large gives [`Self::MAX_PADDING`].
+    /// gives packed rows, and one that is too large gives 4096 bytes of padding.
     ///
     /// As V4L2 requires, chroma that shares a buffer with luma is padded in proportion: it has the
     /// same stride in NV12, twice that in NV24, and half of it in YU12, where an odd wish is

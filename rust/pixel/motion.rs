@@ -68,11 +68,6 @@ impl Movement {
         Self::ALL.get(index as usize).copied()
     }
 
-    /// Returns the value in either menu.
-    pub const fn menu_index(self) -> u32 {
-        self as u32
-    }
-
     /// Returns how many pixels forward the pattern lies, in `0..side`.
     ///
     /// It moves two pixels at a time, so that subsampled chroma shifts exactly with luma.

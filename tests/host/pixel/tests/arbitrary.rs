@@ -112,7 +112,7 @@ pub(crate) fn side() -> impl Strategy<Value = u32> + Clone {
 pub(crate) fn strides() -> impl Strategy<Value = Vec<u32>> {
     let stride =
         prop_oneof![12 => 0..400u32, 1 => 0..140_000u32, 1 => any::<u32>(), 1 => Just(u32::MAX)];
-    vec(stride, 0..=Format::MAX_PLANES + 1)
+    vec(stride, 0..=v4l2::MAX_PLANES + 1)
 }
 
 /// A layout with or without padding.

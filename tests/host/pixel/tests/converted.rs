@@ -26,7 +26,9 @@ use crate::{
     smooth,
     v4l2::{
         self,
-        Definition, //
+        Definition,
+        ALPHA,
+        DEFINITIONS, //
     }, //
 };
 
@@ -201,6 +203,20 @@ fn the_unused_byte_of_xbgr32_reads_as_opaque() {
     let frame = Frame::noise(&source, 1).convert(&Conversion::new(source, target));
 
     assert!(frame.planes[0].chunks(4).all(|pixel| pixel[3] == 0xff));
+}
+
+#[test]
+fn alpha_comes_from_the_source_if_it_has_any() {
+    for definition in DEFINITIONS.iter() {
+        let [source, target] = [definition.fourcc, "AR24"].map(|name| v4l2::packed(name, 2, 2));
+        let frame = Frame::zeros(&source).convert(&Conversion {
+            alpha: 0x5a,
+            ..Conversion::new(source, target)
+        });
+        let alpha = if definition.bits(ALPHA) > 0 { 0 } else { 0x5a };
+
+        assert_eq!(frame.sample(ALPHA, 1, 1), alpha, "{}", definition.fourcc);
+    }
 }
 
 #[test]

@@ -36,7 +36,7 @@ use crate::{
 #[derive(Default)]
 struct Tally {
     /// The bytes that each memory plane has had.
-    ends: [usize; Format::MAX_PLANES],
+    ends: [usize; v4l2::MAX_PLANES],
     /// The address that each write came from.
     sources: Vec<usize>,
     /// The number of the write that is to fail.
@@ -77,7 +77,7 @@ fn check_coverage(lines: &Lines, scene: Scene<'_>, layout: &Layout) {
     let tally = lines.over(scene, |scene| Tally::of(scene, layout));
     let mut sizes: Vec<_> = layout.planes().iter().map(|p| p.size as usize).collect();
 
-    sizes.resize(Format::MAX_PLANES, 0);
+    sizes.resize(v4l2::MAX_PLANES, 0);
     assert_eq!(tally.ends[..], sizes);
 }
 

@@ -91,10 +91,7 @@ fn aspect_menu_has_the_values_and_names_of_vivid() {
             "16x9 Anamorphic"
         ]
     );
-    for index in (0..10).chain([u32::MAX]) {
-        let found = Aspect::from_menu_index(index).map(|aspect| aspect as u32);
-        assert_eq!(found, (index < 5).then_some(index));
-    }
+    assert_eq!(Aspect::ALL.map(|aspect| aspect as u32), [0, 1, 2, 3, 4]);
 }
 
 #[test]

@@ -19,7 +19,6 @@ use crate::{
         self,
         Definition,
         Model,
-        ALPHA,
         DEFINITIONS, //
     }, //
 };
@@ -89,10 +88,8 @@ fn table_holds_the_documented_formats() {
     for (format, definition) in Format::all().iter().zip(DEFINITIONS.iter()) {
         assert_eq!(*format, v4l2::format(definition.fourcc));
         assert_eq!(format.is_rgb(), definition.is_rgb());
-        assert_eq!(format.is_bayer(), definition.is_bayer());
         assert_eq!(format.is_grey(), definition.is_gray());
         assert_eq!(format.is_hsv(), definition.model == Model::Hsv);
-        assert_eq!(format.has_alpha(), definition.bits(ALPHA) > 0);
         assert_eq!(format.memory_planes(), definition.memory_planes);
     }
 }

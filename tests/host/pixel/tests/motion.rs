@@ -27,10 +27,10 @@ fn menus_have_the_values_and_names_of_vivid() {
 
     assert_eq!(names(Movement::HORIZONTAL_MENU), horizontal);
     assert_eq!(names(Movement::VERTICAL_MENU), vertical);
-    assert_eq!(Movement::default().menu_index(), 3);
+    assert_eq!(Movement::default() as u32, 3);
 
     for index in (0..10).chain([u32::MAX]) {
-        let found = Movement::from_menu_index(index).map(Movement::menu_index);
+        let found = Movement::from_menu_index(index).map(|movement| movement as u32);
         assert_eq!(found, (index < 7).then_some(index));
     }
 }

@@ -181,7 +181,7 @@ impl<'a> Script<'a> {
 
 /// Returns where the pixel at `place` on a `side` was at time zero.
 fn origin(place: usize, side: u32, movement: Movement, time_ns: u64) -> usize {
-    let pictures_in_16_seconds: i64 = [-4, -2, -1, 0, 1, 2, 4][movement.menu_index() as usize];
+    let pictures_in_16_seconds: i64 = [-4, -2, -1, 0, 1, 2, 4][movement as usize];
     let (side, period) = (i64::from(side), 16 * SECOND);
     let pixels = pictures_in_16_seconds * side * (time_ns % period) as i64 / period as i64;
 

@@ -12,6 +12,9 @@ use pixel::{
 
 pub(crate) use crate::definitions::DEFINITIONS;
 
+/// The most memory planes in any of the formats.
+pub(crate) const MAX_PLANES: usize = 3;
+
 /// The component after the three colours.
 pub(crate) const ALPHA: usize = 3;
 /// The bits that mean nothing, as a further component.
