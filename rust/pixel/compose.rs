@@ -7,6 +7,7 @@
 
 mod blend;
 mod packed;
+mod row;
 mod span;
 mod translucent;
 mod video;
@@ -21,19 +22,23 @@ use core::{
 
 use vector::Matrix;
 
-pub use self::blend::{
-    Blend,
-    Key,
-    LocalAlpha, //
-};
 use self::{
     blend::ALPHA,
+    row::Row,
     span::Span,
     translucent::Translucent,
     video::{
         Planes,
         Video, //
     }, //
+};
+pub use self::{
+    blend::{
+        Blend,
+        Key,
+        LocalAlpha, //
+    },
+    row::Mask, //
 };
 use crate::{
     color::Coding,
@@ -43,7 +48,6 @@ use crate::{
         Scratch, //
     },
     recolor::Recolor,
-    surface,
     Colorimetry,
     Error,
     Layout,
@@ -51,20 +55,6 @@ use crate::{
     Rect,
     SurfaceFormat, //
 };
-
-/// The most pixels that a [`Mask`] is asked about at once. The answers are on the stack.
-const MASK_RUN: usize = 128;
-
-/// The pixels of a surface that may show, such as those outside a list of clips.
-pub trait Mask {
-    /// Sets each of `shown`, for consecutive pixels from (`left`, `top`) of the surface.
-    fn row(&self, left: u32, top: u32, shown: &mut [bool]);
-
-    /// Returns whether every pixel shows, so that there is no need to ask about each.
-    fn shows_all(&self) -> bool {
-        false
-    }
-}
 
 /// Part of a surface, laid over video without scaling.
 ///
@@ -237,74 +227,5 @@ impl Composition {
             + u64::from(left) * self.format.bytes_per_pixel() as u64;
 
         offset.try_into().map_err(|_| Error::OutOfBounds)
-    }
-}
-
-/// A run of pixels, as a slice of equal length for each component and for the weights.
-struct Row<'a> {
-    colors: [&'a mut [u8]; 3],
-    weights: &'a mut [u8],
-}
-
-impl<'a> Row<'a> {
-    const BYTES_PER_PIXEL: usize = 4;
-
-    fn new(len: usize, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
-        let mut take = || scratch.take(len);
-
-        Ok(Self {
-            colors: [take()?, take()?, take()?],
-            weights: take()?,
-        })
-    }
-
-    fn part<'b>(&'b mut self, pixels: Range<usize>) -> Result<Row<'b>, Error> {
-        let part = |all: &'b mut [u8]| all.get_mut(pixels.clone()).ok_or(Error::OutOfBounds);
-        let [first, second, third] = &mut self.colors;
-
-        Ok(Row {
-            colors: [part(first)?, part(second)?, part(third)?],
-            weights: part(self.weights)?,
-        })
-    }
-
-    /// Takes the red, green and blue of `pixels`.
-    fn unpack(&mut self, pixels: &[u8], format: SurfaceFormat) {
-        if format == SurfaceFormat::Argb8888 {
-            for (offset, samples) in self.colors.iter_mut().rev().enumerate() {
-                vector::gather::<4>(pixels.get(offset..).unwrap_or_default(), samples);
-            }
-            return;
-        }
-        let [red, green, blue] = &mut self.colors;
-        let colors = red.iter_mut().zip(&mut **green).zip(&mut **blue);
-
-        for (((r, g), b), bytes) in colors.zip(pixels.chunks_exact(format.bytes_per_pixel())) {
-            [*r, *g, *b] = format.decode(surface::load(bytes));
-        }
-    }
-
-    /// Clears the weights that `mask` hides, given the place of the first in the surface.
-    fn hide(&mut self, mask: &dyn Mask, mut left: u32, top: u32) {
-        if mask.shows_all() {
-            return;
-        }
-        for weights in self.weights.chunks_mut(MASK_RUN) {
-            let mut shown = [true; MASK_RUN];
-            let shown = shown.get_mut(..weights.len()).unwrap_or_default();
-
-            mask.row(left, top, shown);
-            left += weights.len() as u32;
-
-            for (weight, is_shown) in weights.iter_mut().zip(shown) {
-                *weight = if *is_shown { *weight } else { 0 };
-            }
-        }
-    }
-
-    fn recolor(&mut self, change: Option<&Recolor>) {
-        if let Some(change) = change {
-            change.apply(&mut self.colors);
-        }
     }
 }

@@ -2,14 +2,14 @@
 
 //! How much of the surface shows in a pixel.
 
-use super::Row;
+use super::row::Row;
 use crate::{
     surface,
     SurfaceFormat, //
 };
 
 /// The weight at which the surface hides the video.
-pub(super) const OPAQUE: u32 = u8::MAX as u32;
+const OPAQUE: u32 = u8::MAX as u32;
 
 /// Where the alpha is in a pixel of [`SurfaceFormat::Argb8888`].
 pub(super) const ALPHA: usize = 3;
@@ -97,5 +97,36 @@ impl Blend {
         self.global_alpha.map_or(local, |global| {
             (u32::from(local) * u32::from(global) / OPAQUE) as u8
         })
+    }
+}
+
+/// What some pixels of the surface add to a sample.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Share {
+    /// The sum of their codes, each times its weight.
+    weighted: u32,
+    /// The sum of their weights.
+    weight: u32,
+}
+
+impl Share {
+    pub(super) fn new(code: u8, weight: u8) -> Self {
+        Self {
+            weighted: u32::from(code) * u32::from(weight),
+            weight: weight.into(),
+        }
+    }
+
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self {
+            weighted: self.weighted + other.weighted,
+            weight: self.weight + other.weight,
+        }
+    }
+
+    /// Changes a sample, given the number of pixels that were summed.
+    pub(super) fn blend<const PIXELS: u32>(self, sample: &mut u8) {
+        let whole = OPAQUE * PIXELS;
+        *sample = ((self.weighted + u32::from(*sample) * (whole - self.weight)) / whole) as u8;
     }
 }

@@ -5,8 +5,8 @@
 use core::ops::Range;
 
 use super::{
-    video::Share,
-    Row, //
+    blend::Share,
+    row::Row, //
 };
 use crate::{
     memory::part,

@@ -5,9 +5,9 @@
 use core::ops::Range;
 
 use super::{
-    blend::OPAQUE,
+    blend::Share,
     packed::Packed,
-    Row, //
+    row::Row, //
 };
 use crate::{
     color::NO_CHROMA,
@@ -140,37 +140,6 @@ impl<'a> Video<'a> {
         let memory = self.planes.get_mut(placement.memory);
 
         part(memory.ok_or(Error::OutOfBounds)?, row + start..row + end)
-    }
-}
-
-/// What some pixels of the surface add to a sample.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Share {
-    /// The sum of their codes, each times its weight.
-    weighted: u32,
-    /// The sum of their weights.
-    weight: u32,
-}
-
-impl Share {
-    pub(super) fn new(code: u8, weight: u8) -> Self {
-        Self {
-            weighted: u32::from(code) * u32::from(weight),
-            weight: weight.into(),
-        }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self {
-            weighted: self.weighted + other.weighted,
-            weight: self.weight + other.weight,
-        }
-    }
-
-    /// Changes a sample, given the number of pixels that were summed.
-    pub(super) fn blend<const PIXELS: u32>(self, sample: &mut u8) {
-        let whole = OPAQUE * PIXELS;
-        *sample = ((self.weighted + u32::from(*sample) * (whole - self.weight)) / whole) as u8;
     }
 }
 
