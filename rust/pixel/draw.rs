@@ -29,6 +29,7 @@ use self::{
     }, //
 };
 use crate::{
+    color::Encoder,
     factor::Factor,
     format::Plane,
     layout::Placement,
@@ -39,6 +40,7 @@ use crate::{
         Scratch, //
     },
     packing::Packing,
+    Adjustments,
     Canvas,
     Error,
     Layout,
@@ -94,6 +96,15 @@ struct Stage<'a> {
     layout: &'a Layout,
     view: View,
     packing: Option<Packing>,
+}
+
+impl Stage<'_> {
+    fn encoder(&self, adjustments: Adjustments) -> Encoder {
+        let Self { scene, layout, .. } = self;
+
+        Encoder::new(layout.format(), scene.colorimetry, scene.alpha)
+            .adjusted(adjustments, scene.alpha_on_red_only)
+    }
 }
 
 /// All that decides the bytes of a row, within one plane of one frame.

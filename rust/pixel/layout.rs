@@ -10,7 +10,6 @@ use crate::{
     },
     Error,
     Format,
-    Rect,
     Scan, //
 };
 
@@ -183,14 +182,6 @@ impl Layout {
     /// Returns one of [`Self::placements`].
     pub(crate) fn placement(&self, index: usize) -> Result<(&'static Plane, &Placement), Error> {
         self.placements().nth(index).ok_or(Error::OutOfBounds)
-    }
-
-    /// Checks that the picture is whole granules, and that `rect` is some of those.
-    pub(crate) fn check(&self, scan: Scan, rect: Rect) -> Result<(), Error> {
-        let granule = Self::granule(self.format, scan);
-
-        Rect::covering(self.size).check(self.size, granule)?;
-        rect.check(self.size, granule)
     }
 
     /// Returns the width, for use as a length.

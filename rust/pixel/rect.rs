@@ -8,6 +8,7 @@ use crate::{
     format::Subsampling,
     Error,
     Layout,
+    Scan,
     Size, //
 };
 
@@ -54,6 +55,14 @@ impl Rect {
             width,
             height,
         }
+    }
+
+    /// Checks that `layout` is whole granules, and that the rectangle is some of those.
+    pub(crate) fn check_in(&self, layout: &Layout, scan: Scan) -> Result<(), Error> {
+        let (picture, granule) = (layout.size(), Layout::granule(layout.format(), scan));
+
+        Self::covering(picture).check(picture, granule)?;
+        self.check(picture, granule)
     }
 
     /// Checks that the rectangle is inside `picture`, and is one or more whole granules.

@@ -11,10 +11,7 @@ use super::{
     Rgb,
     ONE, //
 };
-use crate::{
-    Format,
-    Scene, //
-};
+use crate::Format;
 
 /// Y, Cb and Cr, or R, G and B; and then alpha. Each starts at its top bit, whatever its depth.
 pub(crate) type Codes = [u16; 4];
@@ -23,7 +20,7 @@ pub(crate) type Codes = [u16; 4];
 #[derive(Clone, Copy)]
 pub(crate) struct Ink {
     pub(crate) color: Rgb,
-    /// Whether it counts as red for [`Scene::alpha_on_red_only`].
+    /// Whether it keeps its alpha where only red does.
     pub(crate) is_red: bool,
 }
 
@@ -60,16 +57,12 @@ impl Encoder {
         }
     }
 
-    /// Returns an encoder with the colorimetry and the alpha of `scene`.
-    pub(crate) fn for_scene(format: Format, scene: &Scene<'_>, adjustments: Adjustments) -> Self {
+    /// Makes the encoder apply `adjustments`, and perhaps give all but red an alpha of 0.
+    pub(crate) fn adjusted(self, adjustments: Adjustments, alpha_on_red_only: bool) -> Self {
         Self {
             adjuster: Adjuster::new(adjustments),
-            other_alpha: if scene.alpha_on_red_only {
-                0
-            } else {
-                scene.alpha
-            },
-            ..Self::new(format, scene.colorimetry, scene.alpha)
+            other_alpha: if alpha_on_red_only { 0 } else { self.red_alpha },
+            ..self
         }
     }
 

@@ -56,12 +56,13 @@ impl Pass<'_> {
     ) -> Result<(), Error> {
         let mut scratch = Scratch::new(scratch, self.conversion.scratch_len())?;
         let mut target = Target::new(self.conversion, &self.to, canvas, &mut scratch)?;
-        let change = self.change();
+        let Self { from, to, .. } = self;
+        let (change, flips) = (self.change(), self.conversion.flips);
 
         if change.is_none() && self.keeps_rows() {
             self.copy(picture, &mut target)
-        } else if let Some(shortcut) = Shortcut::find(self, change.as_ref()) {
-            shortcut.run(&self.from, picture, &mut target, scratch)
+        } else if let Some(shortcut) = Shortcut::find(from, to, flips, change.as_ref()) {
+            shortcut.run(from, picture, &mut target, scratch)
         } else {
             self.sample(change.as_ref(), picture, &mut target, scratch)
         }
@@ -151,7 +152,7 @@ impl Pass<'_> {
         target: &mut Target<'_>,
         mut scratch: Scratch<'a>,
     ) -> Result<(), Error> {
-        let mut source = Source::new(self, picture, &mut scratch)?;
+        let mut source = Source::new(self.conversion, &self.from, &self.to, picture, &mut scratch)?;
 
         match change {
             Some(change) => recolor(change, &mut source, target, scratch),

@@ -8,7 +8,6 @@ use vector::Matrix;
 
 use super::{
     axis::WEIGHT_ONE,
-    pass::Pass,
     target::Target,
     window::Window, //
 };
@@ -16,6 +15,7 @@ use crate::{
     memory::Scratch,
     recolor::Recolor,
     Error,
+    Flips,
     Picture, //
 };
 
@@ -25,13 +25,18 @@ pub(super) enum Shortcut<'a> {
 }
 
 impl<'a> Shortcut<'a> {
-    pub(super) fn find(pass: &Pass<'_>, change: Option<&'a Recolor>) -> Option<Self> {
+    pub(super) fn find(
+        from: &Window<'_>,
+        to: &Window<'_>,
+        flips: Flips,
+        change: Option<&'a Recolor>,
+    ) -> Option<Self> {
         let fourcc = |window: &Window<'_>| window.layout.format().fourcc().to_le_bytes();
 
-        if pass.from.size() != pass.to.size() || pass.conversion.flips.horizontal {
+        if from.size() != to.size() || flips.horizontal {
             return None;
         }
-        match (&fourcc(&pass.from), &fourcc(&pass.to), change) {
+        match (&fourcc(from), &fourcc(to), change) {
             (b"RGB3", b"YUYV", Some(Recolor::Affine(matrix))) => Some(Self::RgbToYuyv(matrix)),
             (b"YUYV", b"NV12" | b"NM12", None) => Some(Self::YuyvToNv12),
             _ => None,

@@ -11,9 +11,10 @@ use super::{
         Grid,
         Taps, //
     },
-    pass::Pass,
     reader::Reader,
-    row, //
+    row,
+    window::Window,
+    Conversion, //
 };
 use crate::{
     color::NO_CHROMA,
@@ -49,7 +50,9 @@ pub(super) enum Sampler {
 
 /// The cropped picture that a conversion reads.
 pub(super) struct Source<'a> {
-    pass: &'a Pass<'a>,
+    conversion: &'a Conversion,
+    from: &'a Window<'a>,
+    to: &'a Window<'a>,
     reader: Reader<'a>,
     planes: [Rows<'a>; Format::MAX_PLANES],
     /// One component of a row, before it is scaled across.
@@ -68,13 +71,12 @@ impl<'a> Source<'a> {
     // Inlined, its temporaries would stay on the stack for the whole frame.
     #[inline(never)]
     pub(super) fn new(
-        pass: &'a Pass<'a>,
+        conversion: &'a Conversion,
+        from: &'a Window<'a>,
+        to: &'a Window<'a>,
         picture: &'a mut dyn Picture,
         scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
-        let Pass {
-            conversion, from, ..
-        } = pass;
         let width = from.columns().len();
         let unpacked = conversion.source.format().unpacked();
         let mut planes: [Rows<'a>; Format::MAX_PLANES] = Default::default();
@@ -84,7 +86,9 @@ impl<'a> Source<'a> {
         }
 
         Ok(Self {
-            pass,
+            conversion,
+            from,
+            to,
             reader: Reader::new(from, conversion.source_colorimetry, picture, scratch)?,
             planes,
             unscaled: scratch.take(width + EDGES)?,
@@ -93,15 +97,15 @@ impl<'a> Source<'a> {
 
     /// Plans how to sample `component` once for each block of pixels in the target.
     pub(super) fn sampler(&self, component: Component, block: Subsampling) -> Sampler {
-        let format = self.pass.conversion.source.format();
+        let format = self.conversion.source.format();
 
         if component == Component::Alpha && !format.has_alpha() {
-            return Sampler::Constant(self.pass.conversion.alpha);
+            return Sampler::Constant(self.conversion.alpha);
         }
         let Some(channel) = format.unpacked().channel(component) else {
             return Sampler::Constant(NO_CHROMA);
         };
-        let (from, to) = (self.pass.from.size(), self.pass.to.size());
+        let (from, to) = (self.from.size(), self.to.size());
         let grid = |pixels: u32, subsampling| Grid {
             pixels: pixels as usize,
             subsampling,

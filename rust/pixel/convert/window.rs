@@ -26,7 +26,7 @@ pub(super) struct Window<'a> {
 
 impl<'a> Window<'a> {
     pub(super) fn new(layout: &'a Layout, scan: Scan, rect: Rect) -> Result<Self, Error> {
-        layout.check(scan, rect)?;
+        rect.check_in(layout, scan)?;
         Ok(Self {
             layout,
             scan,

@@ -18,7 +18,6 @@ use super::{
     Stage, //
 };
 use crate::{
-    color::Encoder,
     format::Plane,
     memory::{
         part,
@@ -63,7 +62,7 @@ impl<'a> Background<'a> {
     #[inline(never)]
     pub(super) fn new(stage: &'a Stage<'a>, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
         let Stage { scene, layout, .. } = stage;
-        let encoder = Encoder::for_scene(layout.format(), scene, scene.adjustments);
+        let encoder = stage.encoder(scene.adjustments);
         let inks = scene.pattern.inks(scene.colorimetry);
         let palette = Palette::new(scratch, stage.packing.as_ref(), &encoder, inks)?;
 

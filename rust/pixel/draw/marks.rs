@@ -16,7 +16,6 @@ use super::{
 use crate::{
     color::{
         Codes,
-        Encoder,
         Rgb, //
     },
     factor::Factor,
@@ -94,8 +93,7 @@ impl<'a> Marks<'a> {
     #[inline(never)]
     pub(super) fn new(stage: &'a Stage<'a>) -> Self {
         let Stage { scene, layout, .. } = stage;
-        let encode =
-            |adjustments, ink| Encoder::for_scene(layout.format(), scene, adjustments).encode(ink);
+        let encode = |adjustments, ink| stage.encoder(adjustments).encode(ink);
         let source = stage.view.source();
         let picture = scene.extras.picture(source);
         let mut shapes: [Area; 5] = Default::default();

@@ -13,10 +13,7 @@ use super::{
     Stage, //
 };
 use crate::{
-    color::{
-        Encoder,
-        Ink, //
-    },
+    color::Ink,
     format::Plane,
     memory::{
         copy,
@@ -56,7 +53,7 @@ impl<'a> Overlay<'a> {
             return Ok(None);
         };
         let format = stage.layout.format();
-        let encoder = Encoder::for_scene(format, scene, Adjustments::default());
+        let encoder = stage.encoder(Adjustments::default());
         let inks = TextBox::COLORS.into_iter().map(Ink::from);
         let palette = Palette::new(scratch, stage.packing.as_ref(), &encoder, inks)?;
         let mut tiles = Layer::new(

@@ -155,7 +155,7 @@ impl View {
             return Err(Error::InvalidSize);
         }
         crop.check(source, any_pixel)?;
-        layout.check(scene.scan, compose)?;
+        compose.check_in(layout, scene.scan)?;
 
         let (columns, rows) = (compose.columns(), compose.rows());
         let lines = rows.start * lines_per_row..rows.end * lines_per_row;
