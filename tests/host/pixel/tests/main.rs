@@ -5,6 +5,7 @@
 // What the tests measure with.
 mod arbitrary;
 mod definitions;
+mod ffmpeg;
 mod frame;
 mod framebuffer;
 mod light;
@@ -24,7 +25,6 @@ mod conversion;
 mod converted;
 mod drawing;
 mod extras;
-mod ffmpeg;
 mod fields;
 mod flips;
 mod layout;
@@ -32,6 +32,7 @@ mod motion;
 mod noise;
 mod packed;
 mod patterns;
+mod playback;
 mod rect;
 mod shortcuts;
 mod surface;
