@@ -7,8 +7,7 @@ use pixel::{
     Conversion,
     Flips,
     Format,
-    Layout,
-    Size, //
+    Layout, //
 };
 use proptest::prelude::*;
 
@@ -246,15 +245,7 @@ fn check_scaling(conversion: &Conversion, seed: u64) {
 
 /// Returns a layout without padding, of a size that suits every format.
 fn even_layout(format: Format, (width, height): (u32, u32)) -> Layout {
-    Layout::new(
-        format,
-        Size {
-            width: width & !1,
-            height: height & !1,
-        },
-        &[],
-    )
-    .unwrap()
+    v4l2::layout(format, width & !1, height & !1)
 }
 
 proptest! {
@@ -310,8 +301,7 @@ proptest! {
         let Conversion { source, crop, target, .. } = conversion;
         let whole = Frame::noise(&source, seed);
         let image = whole.unpack();
-        let size = Size { width: crop.width, height: crop.height };
-        let layout = Layout::new(source.format(), size, &[]).unwrap();
+        let layout = v4l2::layout(source.format(), crop.width, crop.height);
         let part = Frame::pack(&layout, |component, x, y| {
             image.at(crop.left as usize + x, crop.top as usize + y)[component]
         });

@@ -25,8 +25,8 @@ use proptest::{
 use crate::{
     arbitrary::{
         self,
-        Lines, //
-        ANY,
+        Lines,
+        ANY, //
     },
     frame::Frame,
     v4l2, //

@@ -97,15 +97,7 @@ fn aspect_menu_has_the_values_and_names_of_vivid() {
 #[test]
 fn border_and_square_are_green_in_every_format() {
     for &format in Format::all() {
-        let layout = Layout::new(
-            format,
-            Size {
-                width: 40,
-                height: 24,
-            },
-            &[],
-        )
-        .unwrap();
+        let layout = v4l2::layout(format, 40, 24);
 
         check_shapes(Scene::default(), &layout, [0, 0, 40, 24], [12, 4, 16, 16]);
     }

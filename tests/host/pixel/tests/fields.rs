@@ -4,15 +4,13 @@
 
 use pixel::{
     Conversion,
-    Layout,
     Motion,
     Movement,
     Parity,
     Pattern,
     Rect,
     Scan,
-    Scene,
-    Size, //
+    Scene, //
 };
 use proptest::prelude::*;
 
@@ -73,14 +71,10 @@ fn the_later_field_has_moved_on() {
 /// Copies out a part of a progressive picture, alpha included.
 fn cut(frame: &Frame, rect: Rect) -> Frame {
     let format = frame.layout.format();
-    let size = Size {
-        width: rect.width,
-        height: rect.height,
-    };
     let (left, top) = (rect.left as usize, rect.top as usize);
-    let mut part = Frame::zeros(&Layout::new(format, size, &[]).unwrap());
+    let mut part = Frame::zeros(&v4l2::layout(format, rect.width, rect.height));
 
-    for (component, x, y) in Definition::of(format).samples(size) {
+    for (component, x, y) in Definition::of(format).samples(part.layout.size()) {
         for component in [component, ALPHA] {
             part.set_sample(component, x, y, frame.sample(component, left + x, top + y));
         }

@@ -12,7 +12,6 @@ use pixel::{
     Picture,
     Scan,
     Scene, //
-    Size,
 };
 
 use crate::{
@@ -161,11 +160,7 @@ impl Frame {
 
     /// Returns a frame without padding, whose row `y` of `rows` in a plane is row `pick(y, rows)`.
     pub(crate) fn select(&self, height: u32, pick: impl Fn(usize, usize) -> usize) -> Self {
-        let size = Size {
-            height,
-            ..self.layout.size()
-        };
-        let layout = Layout::new(self.layout.format(), size, &[]).unwrap();
+        let layout = v4l2::layout(self.layout.format(), self.layout.size().width, height);
         let mut frame = Self::new(&layout, Vec::with_capacity);
 
         for (region, rows) in frame.regions.iter().zip(self.rows()) {

@@ -10,8 +10,8 @@ use std::collections::HashSet;
 use pixel::{
     Colorimetry,
     Pattern,
-    Scene, //
-    Size,
+    Scene,
+    Size, //
 };
 use proptest::prelude::*;
 

@@ -79,7 +79,7 @@ fn check(conversion: &Conversion, seed: u64) {
 #[test]
 fn every_format_converts_to_and_from_rgb_and_ycbcr() {
     for format in v4l2::formats(|definition| !definition.is_plain()) {
-        let layout = v4l2::packed(Definition::of(format).fourcc, 18, 10);
+        let layout = v4l2::layout(format, 18, 10);
 
         for other in ["AR24", "NV12"].map(|fourcc| v4l2::packed(fourcc, 18, 10)) {
             for colorimetry in &reference::colorimetries()[..2] {
@@ -97,7 +97,7 @@ fn every_format_converts_to_and_from_rgb_and_ycbcr() {
 }
 
 fn flip(format: Format, horizontal: bool, vertical: bool) -> [Frame; 2] {
-    let layout = v4l2::packed(Definition::of(format).fourcc, 6, 4);
+    let layout = v4l2::layout(format, 6, 4);
     let source = Frame::noise(&layout, 1);
     let target = source.convert(&Conversion {
         flips: Flips {

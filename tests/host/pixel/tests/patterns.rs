@@ -4,10 +4,8 @@
 
 use pixel::{
     Format,
-    Layout,
     Pattern,
-    Scene,
-    Size, //
+    Scene, //
 };
 use proptest::prelude::*;
 
@@ -16,7 +14,8 @@ use crate::{
         self,
         ANY, //
     },
-    script, //
+    script,
+    v4l2, //
 };
 
 /// The items of vivid's "Test Pattern" menu.
@@ -47,11 +46,6 @@ const MENU: [(u32, &str); 22] = [
 
 #[test]
 fn every_pattern_is_right_in_every_format() {
-    let size = Size {
-        width: 42,
-        height: 22,
-    };
-
     for &format in Format::all() {
         for pattern in Pattern::ALL.into_iter().filter(|p| *p != Pattern::Noise) {
             let scene = Scene {
@@ -60,7 +54,7 @@ fn every_pattern_is_right_in_every_format() {
                 ..Scene::default()
             };
 
-            script::check(&scene, &Layout::new(format, size, &[]).unwrap());
+            script::check(&scene, &v4l2::layout(format, 42, 22));
         }
     }
 }

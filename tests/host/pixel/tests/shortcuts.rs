@@ -13,7 +13,6 @@ use pixel::{
     Picture,
     Rect,
     Scan,
-    Size,
     SurfaceFormat, //
 };
 use proptest::prelude::*;
@@ -159,9 +158,8 @@ proptest! {
         width in prop_oneof![1..1700u32, 508..516u32],
         seed: u64,
     ) {
-        let size = Size { width: 1600, height: 2 };
         let composition = Composition {
-            video: Layout::new(v4l2::format("YUYV"), size, &[]).unwrap(),
+            video: v4l2::packed("YUYV", 1600, 2),
             left,
             top: 0,
             blend: Blend { local_alpha: Some(LocalAlpha::Plain), ..Blend::default() },

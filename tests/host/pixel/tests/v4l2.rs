@@ -276,6 +276,11 @@ pub(crate) fn formats(wanted: impl Fn(&Definition) -> bool) -> Vec<Format> {
 }
 
 /// Returns a layout without padding.
+pub(crate) fn layout(format: Format, width: u32, height: u32) -> Layout {
+    Layout::new(format, Size { width, height }, &[]).unwrap()
+}
+
+/// The same, for a format's name.
 pub(crate) fn packed(fourcc: &str, width: u32, height: u32) -> Layout {
-    Layout::new(format(fourcc), Size { width, height }, &[]).unwrap()
+    layout(format(fourcc), width, height)
 }
