@@ -3,8 +3,8 @@
 # make OUTPUT=folder: builds the program that runs the trials in a guest.
 
 SELFTESTS := ../selftests
-SOURCES := $(wildcard probe/*.c $(SELFTESTS)/lib/*.c) $(SELFTESTS)/overlay/screen.c
-SOURCES += $(addprefix $(SELFTESTS)/m2m/,context.c scene.c)
+SOURCES := $(wildcard probe/*.c $(SELFTESTS)/lib/*.c)
+SOURCES += $(SELFTESTS)/m2m/context.c $(SELFTESTS)/overlay/screen.c
 HEADERS := $(wildcard */*.h $(SELFTESTS)/*/*.h)
 
 $(OUTPUT)/probe: $(SOURCES) $(HEADERS)

@@ -130,7 +130,7 @@ TEST_F(depth, mmap_read_write_and_the_display_agree)
 	EXPECT_OK(memcmp(screen->memory.data, copy, size));
 
 	for (int i = 333; i < size - 5; i++)
-		copy[i] = noise();
+		copy[i] = xorshift();
 	ASSERT_EQ(size - 338, pwrite(screen->fd, copy + 333, size - 338, 333));
 	EXPECT_OK(memcmp(screen->memory.data, copy, size));
 	EXPECT_TRUE(shows_no_overlay(self->rig));

@@ -38,7 +38,7 @@ static void give_bitmap(struct rig *rig)
 	uint8_t *bitmap = guarded(length);
 
 	for (size_t i = 0; i < length; i++)
-		bitmap[i] = noise();
+		bitmap[i] = xorshift();
 	window->bitmap = bitmap;
 }
 

@@ -74,19 +74,21 @@ static void *meddle(void *argument)
 
 	for (; !meddler->must_stop; meddler->rounds++) {
 		struct fb_var_screeninfo mode =
-			mode_request(depths[noise() % 3], 16 + noise() % 128, 16 + noise() % 128);
-		struct v4l2_clip clip = { { noise() % 64, noise() % 64, 20, 20 } };
+			mode_request(depths[xorshift() % 3], 16 + xorshift() % 128,
+				     16 + xorshift() % 128);
+		struct v4l2_clip clip = { { xorshift() % 64, xorshift() % 64, 20, 20 } };
 		struct v4l2_window window = {
-			.w = { noise() % 128 - 64, noise() % 128 - 64, noise() % 128, noise() % 128 },
+			.w = { xorshift() % 128 - 64, xorshift() % 128 - 64,
+			       xorshift() % 128, xorshift() % 128 },
 			.clips = &clip,
 			.clipcount = 1,
-			.bitmap = noise() % 2 ? bitmap : NULL,
+			.bitmap = xorshift() % 2 ? bitmap : NULL,
 		};
 
 		must(!xioctl(rig->screen.fd, FBIOPUT_VSCREENINFO, &mode));
 		must(!window_ioctl(rig->node, VIDIOC_S_FMT, &window));
-		if (noise() % 8 == 0)
-			must(!set_flags(rig->node, noise() & FLAG(OVERLAY)));
+		if (xorshift() % 8 == 0)
+			must(!set_flags(rig->node, xorshift() & FLAG(OVERLAY)));
 	}
 	return NULL;
 }

@@ -3,7 +3,7 @@
 #ifndef RVIVID_INSTRUMENT_RIG_H
 #define RVIVID_INSTRUMENT_RIG_H
 
-#include "../safety/target.h"
+#include "../lib/target.h"
 
 #define CID_SEQUENCE_WRAP	(CID_BASE + 38)
 #define CID_TIME_WRAP		(CID_BASE + 39)

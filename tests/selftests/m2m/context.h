@@ -3,8 +3,8 @@
 #ifndef RVIVID_M2M_CONTEXT_H
 #define RVIVID_M2M_CONTEXT_H
 
+#include "../lib/h264.h"
 #include "../lib/queue.h"
-#include "h264.h"
 
 /* A job with this delay outlasts its test. */
 #define ENDLESS_MS	60000

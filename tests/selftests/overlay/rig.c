@@ -18,7 +18,7 @@ void load_overlays(void)
 	module_load("rvivid", NODES " " BEHAVIOUR);
 }
 
-uint32_t noise(void)
+uint32_t xorshift(void)
 {
 	static __thread uint32_t state = 1;
 
@@ -131,7 +131,7 @@ void rig_stop(const struct rig *rig)
 /* A quarter of the colours are the key at this depth, and a quarter miss it by one bit. */
 static struct color draw_color(const struct depth *depth)
 {
-	uint32_t bits = noise();
+	uint32_t bits = xorshift();
 	unsigned int kind = bits >> 30, missed = (bits >> 24) % 3;
 	struct color color;
 
@@ -155,7 +155,7 @@ void paint_screen(const struct rig *rig)
 		for (unsigned int x = 0; x < screen->width; x++) {
 			struct color color = draw_color(screen->depth);
 
-			screen_put(screen, x, y, pack(screen->depth, color, noise() % 256));
+			screen_put(screen, x, y, pack(screen->depth, color, xorshift() % 256));
 		}
 	}
 }

@@ -37,7 +37,7 @@ struct rig {
 
 void load_overlays(void);
 /* Seeded alike in every test. */
-uint32_t noise(void);
+uint32_t xorshift(void);
 
 struct v4l2_framebuffer get_surface(const struct node *node);
 /* S_FBUF with what G_FBUF reports, but for the flags. */

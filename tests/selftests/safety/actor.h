@@ -11,7 +11,7 @@
 #include <stdatomic.h>
 #include <sys/types.h>
 
-#include "target.h"
+#include "../lib/target.h"
 
 #define MAX_PARTS	3
 #define REQUESTS	3

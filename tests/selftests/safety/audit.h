@@ -3,7 +3,7 @@
 #ifndef RVIVID_SAFETY_AUDIT_H
 #define RVIVID_SAFETY_AUDIT_H
 
-#include "target.h"
+#include "../lib/target.h"
 
 /* The sums over all queues in a node's "state" in debugfs. */
 struct tally {

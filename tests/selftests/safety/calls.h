@@ -5,7 +5,7 @@
 
 #include <linux/ioctl.h>
 
-#include "target.h"
+#include "../lib/target.h"
 
 /* An ioctl's argument, with room for all that it can point to, whatever its counts say. */
 struct argument {

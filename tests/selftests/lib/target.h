@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* An open file of any kind of node, set up to stream small frames as fast as it can. */
-#ifndef RVIVID_SAFETY_TARGET_H
-#define RVIVID_SAFETY_TARGET_H
+#ifndef RVIVID_TARGET_H
+#define RVIVID_TARGET_H
 
-#include "../lib/configfs.h"
-#include "../lib/queue.h"
+#include "configfs.h"
+#include "queue.h"
 
 /* The instance in configfs that a test uses, unless it needs several. */
-#define DEVICE		"safety"
+#define DEVICE		"selftest"
 
 #define SMALL_WIDTH	48
 #define SMALL_HEIGHT	32
@@ -68,7 +68,7 @@ void target_allocate(struct target *target, unsigned int count);
 struct buffer target_buffer(const struct target *target, const struct node *queue,
 			    unsigned int index);
 int target_qbuf(const struct target *target, const struct node *queue, unsigned int index);
-/* Queues the first @count buffers of each queue, and starts it. */
+/* Starts each queue, and then queues its first @count buffers. */
 void target_stream(const struct target *target, unsigned int count);
 void target_stop(const struct target *target);
 /* Unmaps and frees all buffers. */

@@ -3,8 +3,8 @@
  * A writer of the streams that Documentation/h264.rst describes, so that tests
  * of the decoder do not rest on the encoder. It skips no macroblock.
  */
-#ifndef RVIVID_M2M_H264_H
-#define RVIVID_M2M_H264_H
+#ifndef RVIVID_H264_H
+#define RVIVID_H264_H
 
 #include "scene.h"
 

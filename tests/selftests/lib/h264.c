@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "../lib/system.h"
 #include "h264.h"
+#include "system.h"
 
 static const uint8_t start_code[] = { 0, 0, 0, 1 };
 

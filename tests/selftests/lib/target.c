@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "../lib/system.h"
-#include "../m2m/h264.h"
+#include "h264.h"
+#include "system.h"
 #include "target.h"
 
 #define MAX_CONTROLS	256

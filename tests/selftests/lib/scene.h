@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Numbered 4:2:0 frames that a test can compute again, to check what became of them. */
-#ifndef RVIVID_M2M_SCENE_H
-#define RVIVID_M2M_SCENE_H
+#ifndef RVIVID_SCENE_H
+#define RVIVID_SCENE_H
 
-#include "../lib/picture.h"
+#include "picture.h"
 
 #define MACROBLOCK_SIDE		16
 #define MACROBLOCK_BYTES	384
