@@ -7,19 +7,6 @@
 #include "m2m/context.h"
 #include "probe.h"
 
-static struct node *open_queue(int fd, enum v4l2_buf_type type)
-{
-	struct node *queue = malloc(sizeof(*queue));
-
-	must(queue);
-	*queue = (struct node){ .fd = fd, .type = type, .memory = V4L2_MEMORY_MMAP };
-	for (int slot = 0; slot < MAX_SLOTS; slot++)
-		for (int plane = 0; plane < MAX_PLANES; plane++)
-			queue->planes[slot][plane].fd = -1;
-	refresh_format(queue);
-	return queue;
-}
-
 static struct context open_context(const struct job *job, const char *ours, const char *theirs)
 {
 	struct context context = {};
@@ -27,8 +14,8 @@ static struct context open_context(const struct job *job, const char *ours, cons
 	load_driver(job);
 	context.fd = open_number(node_number(is_ours(job) ? ours : theirs), O_RDWR);
 	must(context.fd >= 0);
-	context.output = open_queue(context.fd, V4L2_BUF_TYPE_VIDEO_OUTPUT);
-	context.capture = open_queue(context.fd, V4L2_BUF_TYPE_VIDEO_CAPTURE);
+	context.output = queue_on_file(context.fd, V4L2_BUF_TYPE_VIDEO_OUTPUT);
+	context.capture = queue_on_file(context.fd, V4L2_BUF_TYPE_VIDEO_CAPTURE);
 	return context;
 }
 

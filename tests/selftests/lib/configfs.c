@@ -128,55 +128,9 @@ int instance_open_file(const char *instance, const char *node, int flags)
 	return checked(open(path, flags));
 }
 
-/* Returns 0 for video, whose formats have planes. */
-static uint32_t data_size(const struct v4l2_format *format)
-{
-	const struct v4l2_vbi_format *vbi = &format->fmt.vbi;
-
-	switch (format->type) {
-	case V4L2_BUF_TYPE_VBI_CAPTURE:
-	case V4L2_BUF_TYPE_VBI_OUTPUT:
-		return vbi->samples_per_line * (vbi->count[0] + vbi->count[1]);
-	case V4L2_BUF_TYPE_SLICED_VBI_CAPTURE:
-	case V4L2_BUF_TYPE_SLICED_VBI_OUTPUT:
-		return format->fmt.sliced.io_size;
-	case V4L2_BUF_TYPE_SDR_CAPTURE:
-	case V4L2_BUF_TYPE_SDR_OUTPUT:
-		return format->fmt.sdr.buffersize;
-	case V4L2_BUF_TYPE_META_CAPTURE:
-	case V4L2_BUF_TYPE_META_OUTPUT:
-		return format->fmt.meta.buffersize;
-	default:
-		return 0;
-	}
-}
-
-struct node *queue_on_file(int fd, enum v4l2_buf_type type)
-{
-	struct v4l2_format format = { .type = type };
-	struct node *queue = malloc(sizeof(*queue));
-
-	must(queue && fd >= 0 && !xioctl(fd, VIDIOC_G_FMT, &format));
-	*queue = (struct node){ .fd = fd, .number = -1, .type = type, .memory = V4L2_MEMORY_MMAP };
-	for (int slot = 0; slot < MAX_SLOTS; slot++)
-		for (int plane = 0; plane < MAX_PLANES; plane++)
-			queue->planes[slot][plane].fd = -1;
-
-	queue->format.num_planes = 1;
-	queue->format.plane_fmt[0].sizeimage = data_size(&format);
-	if (!data_size(&format))
-		must(!format_ioctl(queue, VIDIOC_G_FMT, &queue->format));
-	return queue;
-}
-
 struct node *instance_open(const char *instance, const char *node, enum v4l2_buf_type type)
 {
-	struct node *queue = queue_on_file(instance_open_file(instance, node, O_RDWR), type);
-
-	/* For node_open_again(), which knows only video nodes. */
-	if (sscanf(instance_path(instance, node), "/dev/video%d", &queue->number) != 1)
-		queue->number = -1;
-	return queue;
+	return queue_on_file(instance_open_file(instance, node, O_RDWR), type);
 }
 
 const char *debug_path(const char *instance, const char *node, const char *file)

@@ -32,8 +32,6 @@ const char *instance_path(const char *instance, const char *node);
 int instance_open_file(const char *instance, const char *node, int flags);
 /* Opens a node of any kind for its queue of @type, and changes nothing. */
 struct node *instance_open(const char *instance, const char *node, enum v4l2_buf_type type);
-/* Describes a queue of a file that is open, such as the second of a mem-to-mem node. */
-struct node *queue_on_file(int fd, enum v4l2_buf_type type);
 
 const char *debug_path(const char *instance, const char *node, const char *file);
 int arm_script(const char *instance, const char *node, const char *script);

@@ -65,6 +65,14 @@ int node_number(const char *name)
 	return -ENOENT;
 }
 
+int device_node_number(int device, const char *kind)
+{
+	char name[32];
+
+	snprintf(name, sizeof(name), "rvivid-%03d-%s", device, kind);
+	return node_number(name);
+}
+
 int open_number(int number, int flags)
 {
 	char path[32];

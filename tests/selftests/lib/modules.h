@@ -24,6 +24,8 @@ void module_unload(const char *name);
 
 /* Returns the N of /dev/videoN for a sysfs name, or -ENOENT. VBI and SDR nodes get higher ones. */
 int node_number(const char *name);
+/* The same for a node such as "vid-cap" of one of rvivid's devices. */
+int device_node_number(int device, const char *kind);
 int open_number(int number, int flags);
 
 #endif

@@ -54,28 +54,49 @@ static bool is_vbi(const struct node *node)
 	       node->type <= V4L2_BUF_TYPE_SLICED_VBI_OUTPUT;
 }
 
-static struct node *open_node(int number, int flags)
+static struct node *new_node(int fd, enum v4l2_buf_type type)
 {
-	struct node *node = calloc(1, sizeof(*node));
+	struct node *node = malloc(sizeof(*node));
 
-	must(node && number >= 0);
-	node->number = number;
-	node->fd = open_number(number, flags);
-	must(node->fd >= 0);
-	node->type = query_type(node->fd);
-	node->memory = V4L2_MEMORY_MMAP;
-	/* VBI has a format only on a connector with a TV standard. */
-	must(!format_ioctl(node, VIDIOC_G_FMT, &node->format) || is_vbi(node));
-
+	must(node);
+	*node = (struct node){ .fd = fd, .number = -1, .type = type, .memory = V4L2_MEMORY_MMAP };
 	for (int slot = 0; slot < MAX_SLOTS; slot++)
 		for (int plane = 0; plane < MAX_PLANES; plane++)
 			node->planes[slot][plane].fd = -1;
 	return node;
 }
 
+struct node *queue_on_file(int fd, enum v4l2_buf_type type)
+{
+	struct node *queue = new_node(fd, type);
+
+	refresh_format(queue);
+	return queue;
+}
+
+static struct node *open_node(int number, int flags)
+{
+	struct node *node;
+	int fd;
+
+	must(number >= 0);
+	fd = open_number(number, flags);
+	must(fd >= 0);
+	node = new_node(fd, query_type(fd));
+	node->number = number;
+	/* VBI has a format only on a connector with a TV standard. */
+	must(!format_ioctl(node, VIDIOC_G_FMT, &node->format) || is_vbi(node));
+	return node;
+}
+
 struct node *node_open_named(const char *name, int flags)
 {
 	return open_node(node_number(name), flags);
+}
+
+struct node *node_open_plain(int device, const char *kind)
+{
+	return open_node(device_node_number(device, kind), O_RDWR);
 }
 
 struct node *node_open_again(const struct node *node, int flags)
@@ -151,14 +172,8 @@ void reset_controls(const struct node *node)
 
 struct node *node_open(enum device device, enum direction direction)
 {
-	struct node *node;
-	uint32_t fourcc;
-	char name[32];
-
-	snprintf(name, sizeof(name), "rvivid-%03d-vid-%s", device,
-		 direction == OUTPUT ? "out" : "cap");
-	node = node_open_named(name, O_RDWR);
-	fourcc = is_multiplanar(node) ? V4L2_PIX_FMT_NV12M : V4L2_PIX_FMT_NV12;
+	struct node *node = node_open_plain(device, direction == OUTPUT ? "vid-out" : "vid-cap");
+	uint32_t fourcc = is_multiplanar(node) ? V4L2_PIX_FMT_NV12M : V4L2_PIX_FMT_NV12;
 
 	reset_controls(node);
 	if (direction == OUTPUT) {

@@ -54,6 +54,7 @@ enum direction { CAPTURE, OUTPUT };
 
 struct node {
 	int fd;
+	/* For open_number(). After queue_on_file(), -1. */
 	int number;
 	enum v4l2_buf_type type;
 	/* The I/O method that the functions of queue.h ask for; at first, MMAP. */
@@ -68,10 +69,13 @@ struct node {
  * with no text on the picture and with checksums on.
  */
 struct node *node_open(enum device device, enum direction direction);
-/* Opens any capture or output node, and changes nothing. */
+/* These two open any capture or output node, and change nothing. */
 struct node *node_open_named(const char *name, int flags);
+struct node *node_open_plain(int device, const char *kind);
 /* Opens another file on the same node, as a second program would. */
 struct node *node_open_again(const struct node *node, int flags);
+/* Describes a queue of a file that is open, such as one of the two of a mem-to-mem node. */
+struct node *queue_on_file(int fd, enum v4l2_buf_type type);
 /* Closes the file, but leaves the planes mapped. */
 void node_close_file(struct node *node);
 void node_release_planes(struct node *node);

@@ -19,23 +19,8 @@ void load_m2m_devices(void)
 int m2m_node_number(enum role role, enum m2m_device device)
 {
 	static const char * const suffixes[] = { "convert", "encode", "decode" };
-	char name[32];
 
-	snprintf(name, sizeof(name), "rvivid-%03d-%s", device, suffixes[role]);
-	return node_number(name);
-}
-
-static struct node *queue_of(int fd, enum v4l2_buf_type type)
-{
-	struct node *queue = malloc(sizeof(*queue));
-
-	must(queue);
-	*queue = (struct node){ .fd = fd, .type = type, .memory = V4L2_MEMORY_MMAP };
-	for (int slot = 0; slot < MAX_SLOTS; slot++)
-		for (int plane = 0; plane < MAX_PLANES; plane++)
-			queue->planes[slot][plane].fd = -1;
-	refresh_format(queue);
-	return queue;
+	return device_node_number(device, suffixes[role]);
 }
 
 struct context *context_open_plain(enum role role, enum m2m_device device)
@@ -50,11 +35,11 @@ struct context *context_open_plain(enum role role, enum m2m_device device)
 	context->stream.view = context->view;
 
 	if (device == M2M_MULTI) {
-		context->output = queue_of(fd, V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE);
-		context->capture = queue_of(fd, V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE);
+		context->output = queue_on_file(fd, V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE);
+		context->capture = queue_on_file(fd, V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE);
 	} else {
-		context->output = queue_of(fd, V4L2_BUF_TYPE_VIDEO_OUTPUT);
-		context->capture = queue_of(fd, V4L2_BUF_TYPE_VIDEO_CAPTURE);
+		context->output = queue_on_file(fd, V4L2_BUF_TYPE_VIDEO_OUTPUT);
+		context->capture = queue_on_file(fd, V4L2_BUF_TYPE_VIDEO_CAPTURE);
 	}
 	return context;
 }

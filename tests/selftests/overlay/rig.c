@@ -87,11 +87,8 @@ bool is_destructive(const struct rig *rig)
 /* Cheaper than node_open(), whose resets the overlay tests have little need of. */
 static struct node *open_node(enum device device, const char *kind)
 {
-	struct node *node;
-	char name[32];
+	struct node *node = node_open_plain(device, kind);
 
-	snprintf(name, sizeof(name), "rvivid-%03d-%s", device, kind);
-	node = node_open_named(name, O_RDWR);
 	set_interval(node, 1, FAST_FPS);
 	return node;
 }

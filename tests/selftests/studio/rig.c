@@ -16,11 +16,8 @@ void load_studio(void)
 
 struct node *studio_open(enum studio device, const char *kind)
 {
-	struct node *node;
-	char name[32];
+	struct node *node = node_open_plain(device, kind);
 
-	snprintf(name, sizeof(name), "rvivid-%03d-%s", device, kind);
-	node = node_open_named(name, O_RDWR);
 	reset_controls(node);
 	must(!set_control(node, CID_CLOCK, PACE_UNPACED));
 	return node;
