@@ -80,7 +80,7 @@ TEST(mapping_keeps_the_module_loaded)
 	screen_set_mode(&screen, &rgb565, 16, 16);
 	close(screen.fd);
 	close(screen.memory.fd);
-	EXPECT_EQ(-EWOULDBLOCK, checked(syscall(SYS_delete_module, "rvivid", O_NONBLOCK)));
+	EXPECT_EQ(-EWOULDBLOCK, try_unload());
 	screen_put(&screen, 15, 15, 0x1234);
 	EXPECT_EQ(0x1234, screen_get(&screen, 15, 15));
 }
@@ -89,7 +89,7 @@ TEST(open_display_keeps_the_module_loaded)
 {
 	FILE *display = open_display(DEVICE_SINGLE);
 
-	EXPECT_EQ(-EWOULDBLOCK, checked(syscall(SYS_delete_module, "rvivid", O_NONBLOCK)));
+	EXPECT_EQ(-EWOULDBLOCK, try_unload());
 	fclose(display);
 }
 

@@ -3,31 +3,19 @@
 #include "m2m/suite.h"
 
 #define CAPTURE_BUFFERS	12
-#define COMPLAINT	";rvivid: cannot decode: "
+#define COMPLAINT	"rvivid: cannot decode: "
 /* The module's limit on complaints. */
 #define BURST		10
 #define PERIOD_NS	(5 * NS_PER_S)
 
-static int watch_log(void)
-{
-	int log = open("/dev/kmsg", O_RDONLY | O_NONBLOCK);
-
-	must(log >= 0 && lseek(log, 0, SEEK_END) >= 0);
-	return log;
-}
-
 /* Returns the cause in the next complaint, or "" if there is none. */
 static const char *next_complaint(int log)
 {
-	static char line[2048];
-	int length;
+	const char *line;
 
-	while ((length = read(log, line, sizeof(line) - 1)) > 0) {
-		line[length] = '\0';
-		*strchrnul(line, '\n') = '\0';
-		if (strstr(line, COMPLAINT))
-			return strstr(line, COMPLAINT) + strlen(COMPLAINT);
-	}
+	while ((line = log_next(log)))
+		if (!strncmp(line, COMPLAINT, strlen(COMPLAINT)))
+			return line + strlen(COMPLAINT);
 	return "";
 }
 
@@ -64,7 +52,7 @@ VARIANT(foreign, ten_bits, AT(DECODE, SINGLE), TEN_BITS, "only 8-bit 4:2:0 is su
 TEST_F(foreign, stream_gives_its_size_errors_and_one_line)
 {
 	struct context *context = self->context;
-	int log = watch_log();
+	int log = log_open();
 
 	context->stream.feature = variant->feature;
 	context->stream.view.area.width = 64;
@@ -88,7 +76,7 @@ VARIANT(logged, single, AT(DECODE, SINGLE));
 TEST_F(logged, each_fault_spoils_the_rest_of_its_gop)
 {
 	struct context *context = self->context;
-	int log = watch_log();
+	int log = log_open();
 
 	start_decoding(context);
 	send_frames(context, "I0");
@@ -110,7 +98,7 @@ TEST_F(logged, each_fault_spoils_the_rest_of_its_gop)
 TEST_F(logged, pictures_before_the_first_headers_come_back_as_errors)
 {
 	struct context *context = self->context;
-	int log = watch_log();
+	int log = log_open();
 	struct buffer input;
 
 	start_queue(context->output, 2);
@@ -173,7 +161,7 @@ TEST_F(damage, cannot_flood_the_log)
 {
 	struct context *context = self->context;
 	int64_t start = now_ns();
-	int log = watch_log(), lines = 0;
+	int log = log_open(), lines = 0;
 
 	start_decoding(context);
 	for (int round = 0; round < 4 * BURST; round++) {

@@ -5,28 +5,6 @@
 
 #include "lib/suite.h"
 
-/* A copy of rvivid.ko in memory. Unlike modprobe, finit_module() tells its errno. */
-static int image;
-
-static void read_image(void)
-{
-	char command[128];
-
-	image = memfd_create("rvivid.ko", 0);
-	snprintf(command, sizeof(command), "xz -dcf \"$(modinfo -n rvivid)\" >/proc/%d/fd/%d",
-		 getpid(), image);
-	must(!system(command));
-
-	/* The kernel refuses a file that is open for writing. */
-	snprintf(command, sizeof(command), "/proc/self/fd/%d", image);
-	must(dup2(open(command, O_RDONLY), image) == image);
-}
-
-static int try_unload(void)
-{
-	return checked(syscall(SYS_delete_module, "rvivid", O_NONBLOCK));
-}
-
 static int count_matches(const char *pattern)
 {
 	glob_t matches = {};
@@ -185,8 +163,7 @@ VARIANT(wrong, overflow, "max_memory_mb=4294967297", "max_memory_mb is '42949672
 FIXTURE_SETUP(wrong)
 {
 	module_unload("rvivid");
-	self->log = open("/dev/kmsg", O_RDONLY | O_NONBLOCK);
-	ASSERT_LE(0, lseek(self->log, 0, SEEK_END));
+	self->log = log_open();
 }
 
 FIXTURE_TEARDOWN(wrong)
@@ -196,17 +173,14 @@ FIXTURE_TEARDOWN(wrong)
 TEST_F(wrong, parameter_fails_the_load_and_is_named)
 {
 	bool is_named = false;
-	char line[2048];
-	int length;
+	const char *line;
 
-	EXPECT_EQ(-EINVAL, checked(syscall(SYS_finit_module, image, variant->parameters, 0)));
-	while ((length = read(self->log, line, sizeof(line) - 1)) > 0) {
-		line[length] = '\0';
-		is_named |= strstr(line, ";rvivid: ") && strstr(line, variant->complaint) &&
+	EXPECT_EQ(-EINVAL, try_load(variant->parameters));
+	while ((line = log_next(self->log)))
+		is_named |= strstr(line, "rvivid: ") == line && strstr(line, variant->complaint) &&
 			    strstr(line, variant->range);
-	}
 	EXPECT_TRUE(is_named);
 	EXPECT_EQ(0, count_matches("/sys/module/rvivid"));
 }
 
-SUITE_MAIN(load_devices(), load_vivid(), read_image())
+SUITE_MAIN(load_devices(), load_vivid(), read_module())

@@ -5,7 +5,6 @@
 
 #include <poll.h>
 
-#include "../lib/log.h"
 #include "../lib/suite.h"
 #include "rig.h"
 

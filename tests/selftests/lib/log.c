@@ -14,18 +14,29 @@ int log_open(void)
 	return log;
 }
 
+const char *log_next(int log)
+{
+	static char record[8192];
+	int length;
+
+	while ((length = read(log, record, sizeof(record) - 1)) > 0) {
+		const char *message;
+
+		record[length] = '\0';
+		*strchrnul(record, '\n') = '\0';
+		message = strstr(record, ";rvivid");
+		if (message)
+			return message + 1;
+	}
+	return NULL;
+}
+
 bool was_logged(int log, const char *text, const char *more_text)
 {
 	bool is_found = false;
-	char line[8192];
-	int length;
+	const char *line;
 
-	while ((length = read(log, line, sizeof(line) - 1)) > 0) {
-		const char *message;
-
-		line[length] = '\0';
-		message = strstr(line, ";rvivid");
-		is_found |= message && strstr(message, text) && strstr(message, more_text);
-	}
+	while ((line = log_next(log)))
+		is_found |= strstr(line, text) && strstr(line, more_text);
 	return is_found;
 }

@@ -10,6 +10,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "memory.h"
 #include "modules.h"
 #include "system.h"
 
@@ -18,6 +19,7 @@
 #define KINDS		3
 #define MAX_NODES	(KINDS * MINORS)
 #define STAMP_SIZE	512
+#define MAX_MODULE_SIZE	(256 << 20)
 
 /* The parameters for enum device. */
 #define NODES		"n_devs=6 node_types=0x101,0x101,0x101,0x101,0x101,0x101"
@@ -28,6 +30,8 @@ static const char * const prefixes[KINDS] = { "video", "vbi", "swradio" };
 
 /* Read once for each load, and inherited by the tests. */
 static char node_names[MAX_NODES][40];
+/* The bytes of rvivid.ko. */
+static struct plane image;
 
 static int parse_number(const char *file)
 {
@@ -125,4 +129,24 @@ void load_devices(void)
 void load_vivid(void)
 {
 	module_load("vivid", "node_types=0x101 num_inputs=1 input_types=0 num_outputs=1");
+}
+
+void read_module(void)
+{
+	FILE *file = popen("xz -dcf \"$(modinfo -n rvivid)\"", "r");
+
+	must(file);
+	image = anonymous_plane(MAX_MODULE_SIZE);
+	image.length = fread(image.data, 1, image.length, file);
+	must(!pclose(file));
+}
+
+int try_load(const char *parameters)
+{
+	return checked(syscall(SYS_init_module, image.data, image.length, parameters));
+}
+
+int try_unload(void)
+{
+	return checked(syscall(SYS_delete_module, "rvivid", O_NONBLOCK));
 }

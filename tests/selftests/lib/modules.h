@@ -22,6 +22,11 @@ void module_load(const char *name, const char *parameters);
 /* Does nothing if the module is not loaded. */
 void module_unload(const char *name);
 
+/* Unlike modprobe, these two tell their errno. try_load() needs read_module() first. */
+int try_load(const char *parameters);
+int try_unload(void);
+void read_module(void);
+
 /* Returns the N of /dev/videoN for a sysfs name, or -ENOENT. VBI and SDR nodes get higher ones. */
 int node_number(const char *name);
 /* The same for a node such as "vid-cap" of one of rvivid's devices. */

@@ -8,6 +8,7 @@
 
 #include "kselftest_harness.h"
 
+#include "log.h"
 #include "payload.h"
 #include "picture.h"
 #include "system.h"

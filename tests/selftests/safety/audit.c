@@ -10,9 +10,6 @@
 #include "../lib/system.h"
 #include "audit.h"
 
-#define MAX_MODULE_SIZE	(256 << 20)
-
-static struct plane image;
 static long long earlier_pins;
 
 struct tally tally_of(const char *device, enum kind kind)
@@ -94,24 +91,4 @@ bool lets_go_of_everything(void)
 		keep_waiting(start);
 	}
 	return true;
-}
-
-void read_module(void)
-{
-	FILE *file = popen("xz -dcf \"$(modinfo -n rvivid)\"", "r");
-
-	must(file);
-	image = anonymous_plane(MAX_MODULE_SIZE);
-	image.length = fread(image.data, 1, image.length, file);
-	must(!pclose(file));
-}
-
-int try_load(const char *parameters)
-{
-	return checked(syscall(SYS_init_module, image.data, image.length, parameters));
-}
-
-int try_unload(void)
-{
-	return checked(syscall(SYS_delete_module, "rvivid", O_NONBLOCK));
 }

@@ -19,10 +19,4 @@ void wait_for_threads_to_end(void);
 /* Removes every device, and waits until the module has no reference and no page is pinned. */
 bool lets_go_of_everything(void);
 
-/* Calls to load and unload that, unlike modprobe, tell their errno. */
-int try_load(const char *parameters);
-int try_unload(void);
-/* Reads the module's file for try_load(). */
-void read_module(void);
-
 #endif
