@@ -2,7 +2,6 @@
 /* The EDID that an HDMI input offers, and that the HDMI output reads. */
 #include "studio/suite.h"
 
-#define CID_MAX_EDID_BLOCKS	(CID_BASE + 40)
 #define BLOCK			128
 #define MOST_BLOCKS		256
 /* Of STUDIO_TWINS, whose EDID these tests may change. */

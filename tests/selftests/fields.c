@@ -4,8 +4,7 @@
 
 #include "studio/suite.h"
 
-/* This item of Horizontal Movement crosses the picture in so many seconds. */
-#define RIGHT_FAST	6
+/* FORWARD_FAST crosses the picture in so many seconds. */
 #define CROSSING_S	4
 
 enum parity { TOP, BOTTOM };
@@ -101,7 +100,7 @@ TEST_F(system, each_field_has_its_own_lines_and_its_own_moment)
 	int width = camera->format.width;
 	double speed = width / (CROSSING_S * variant->fields_per_s);
 
-	ASSERT_OK(set_control(camera, CID_HORIZONTAL_MOVEMENT, RIGHT_FAST));
+	ASSERT_OK(set_control(camera, CID_HORIZONTAL_MOVEMENT, FORWARD_FAST));
 	for_each_item(order, orders) {
 		enum parity older = older_field(*order, variant->first);
 		bool alternates = *order == V4L2_FIELD_ALTERNATE;

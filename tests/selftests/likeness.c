@@ -5,8 +5,6 @@
  */
 #include "studio/suite.h"
 
-#define CID_ALPHA_RED_ONLY	(CID_BASE + 30)
-
 #define WIDTH		320
 #define HEIGHT		180
 #define COLORSPACES	9

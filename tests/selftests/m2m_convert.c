@@ -4,8 +4,6 @@
 
 #include "m2m/suite.h"
 
-#define CID_CONVERT_LIGHT	(CID_BASE + 0x80f)
-
 #define BAR_WIDTH	8
 #define BARS_WIDTH	(BAR_COUNT * BAR_WIDTH)
 

@@ -4,9 +4,6 @@
 
 #include "studio/suite.h"
 
-#define CID_GENERATE_PTS	(CID_BASE + 111)
-#define CID_GENERATE_SCR	(CID_BASE + 112)
-
 #define FPS		50
 #define TICKS_PER_FRAME	(100000000 / FPS)
 /* The UAPI headers leave out this format and its layout. */

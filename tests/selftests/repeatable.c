@@ -61,10 +61,10 @@ FIXTURE(frames) { struct target *target; struct film film; };
 FIXTURE_VARIANT(frames) { struct scene scene; };
 FIXTURE_TEARDOWN(frames) {}
 
-VARIANT(frames, text, { V4L2_PIX_FMT_YUYV, 0, 3 });
-VARIANT(frames, moving_bars, { V4L2_PIX_FMT_YUYV, 0, 6 });
-VARIANT(frames, noise, { V4L2_PIX_FMT_YUYV, NOISE_PATTERN, 3 });
-VARIANT(frames, jpeg, { V4L2_PIX_FMT_MJPEG, 0, 6 });
+VARIANT(frames, text, { V4L2_PIX_FMT_YUYV, BARS_75, STILL });
+VARIANT(frames, moving_bars, { V4L2_PIX_FMT_YUYV, BARS_75, FORWARD_FAST });
+VARIANT(frames, noise, { V4L2_PIX_FMT_YUYV, NOISE, STILL });
+VARIANT(frames, jpeg, { V4L2_PIX_FMT_MJPEG, BARS_75, FORWARD_FAST });
 
 FIXTURE_SETUP(frames)
 {

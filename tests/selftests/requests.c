@@ -4,8 +4,6 @@
 
 #include "instrument/suite.h"
 
-enum { BLACK = 5, WHITE = 6 };
-
 static int new_request(void)
 {
 	int media = instance_open_file(DEVICE, "media", O_RDWR);

@@ -5,13 +5,6 @@
 #define WIDTH	320
 #define HEIGHT	180
 
-enum pattern {
-	BARS_75 = 0, BARS_100 = 1, BLACK = 5, WHITE, RED, GREEN, BLUE,
-	CHECKERS_16, CHECKERS_2, CHECKERS_1, GRAY_RAMP = 20, NOISE,
-};
-
-enum movement { BACKWARD_FAST = 0, STILL = 3, FORWARD_FAST = 6 };
-
 NODE_FIXTURE(scene);
 VARIANT(scene, capture, ON(SINGLE, CAPTURE, MMAP));
 

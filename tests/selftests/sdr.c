@@ -5,8 +5,6 @@
 
 #include "studio/suite.h"
 
-#define CID_FM_DEVIATION	(CID_BASE + 110)
-
 #define BUFFER_BYTES	16384
 #define BUFFER_SAMPLES	(BUFFER_BYTES / 2)
 #define BACKLOG		8

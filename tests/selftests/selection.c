@@ -10,9 +10,6 @@
 
 #include "studio/suite.h"
 
-#define CID_ENABLE_CAPTURE	(CID_BASE + 31)
-#define CID_ENABLE_OUTPUT	(CID_BASE + 34)
-
 #define SQUARES_ACROSS	8
 /* Of the HDMI signal. */
 #define WIDTH		640

@@ -2,8 +2,6 @@
 /* What arrives at an input: lost and foreign signals, their events, the tuner, and the loop. */
 #include "studio/suite.h"
 
-#define CID_REDUCED_RATE	(CID_BASE + 42)
-
 static uint32_t status_of(const struct node *camera, unsigned int index)
 {
 	struct v4l2_input input = { index };

@@ -2,7 +2,6 @@
 /* Each control of the kernel's vivid, beside ours with compat=vivid. */
 #include "instrument/suite.h"
 
-#define CID_INTEGER_MENU	((V4L2_CID_USER_BASE | 0xf000) + 7)
 #define CID_PIXEL_ARRAY		((V4L2_CID_USER_BASE | 0xf000) + 14)
 
 #define NEXT	(V4L2_CTRL_FLAG_NEXT_CTRL | V4L2_CTRL_FLAG_NEXT_COMPOUND)

@@ -2,11 +2,6 @@
 /* The timecodes that the camera makes, as SMPTE ST 12 counts them. */
 #include "studio/suite.h"
 
-#define CID_COLOR_FRAME	(CID_BASE + 0x80a)
-#define CID_USER_BITS	(CID_BASE + 0x80b)
-#define CID_FIRST_FRAME	(CID_BASE + 0x80c)
-#define CID_RATE	(CID_BASE + 0x80e)
-
 enum mode { FROM_RATE, FPS_24, FPS_25, FPS_30, DROP_30, FPS_50, FPS_60, DROP_60 };
 
 static const uint32_t types[] = {

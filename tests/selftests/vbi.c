@@ -3,8 +3,6 @@
 #include "studio/suite.h"
 #include "studio/vbi.h"
 
-#define CID_INTERLACED_VBI	(CID_BASE + 8)
-
 static bool has_odd_parity(const uint8_t *bytes, int count)
 {
 	while (count--)

@@ -7,15 +7,12 @@
 
 #include "probe.h"
 
-enum { BARS = 0, NOISE = 21 };
-enum { MOVE_RIGHT = 5 };
-
 static struct node *open_camera(const struct job *job, unsigned int device, int pattern)
 {
 	struct node *camera = open_paced(job, device, "vid-cap");
 
 	must(!set_control(camera, CID_TEST_PATTERN, pattern));
-	must(!set_control(camera, CID_HORIZONTAL_MOVEMENT, MOVE_RIGHT));
+	must(!set_control(camera, CID_HORIZONTAL_MOVEMENT, FORWARD));
 	must(!set_control(camera, CID_TEXT_MODE, TEXT_ALL));
 	return camera;
 }
@@ -44,7 +41,7 @@ static void measure_drawing(const struct job *job, int pattern)
 
 void trial_bars(const struct job *job)
 {
-	measure_drawing(job, BARS);
+	measure_drawing(job, BARS_75);
 }
 
 void trial_noise(const struct job *job)
@@ -54,7 +51,7 @@ void trial_noise(const struct job *job)
 
 void trial_first_frame(const struct job *job)
 {
-	struct node *camera = open_camera(job, 0, BARS);
+	struct node *camera = open_camera(job, 0, BARS_75);
 	int64_t start = now_ns();
 
 	start_streaming(camera, BUFFERS);
@@ -91,7 +88,7 @@ static double frames_per_second(const struct job *job, struct node **cameras, un
 
 void trial_scaling(const struct job *job)
 {
-	struct node *cameras[] = { warm_camera(job, 0, BARS), warm_camera(job, 1, BARS) };
+	struct node *cameras[] = { warm_camera(job, 0, BARS_75), warm_camera(job, 1, BARS_75) };
 
 	report("one", frames_per_second(job, cameras, 1, cycle));
 	report("two", frames_per_second(job, cameras, 2, cycle));
@@ -102,7 +99,7 @@ void trial_scaling(const struct job *job)
 /* Reports when each frame reached the application, in the order of their numbers. */
 void trial_arrivals(const struct job *job)
 {
-	struct node *camera = open_camera(job, 0, BARS);
+	struct node *camera = open_camera(job, 0, BARS_75);
 	int64_t times[job->frames];
 	uint32_t numbers[job->frames];
 

@@ -12,13 +12,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "../lib/controls.h"
 #include "../lib/modules.h"
 #include "../lib/system.h"
 #include "differential.h"
-
-#define VIVID_CID_BASE		0x00f0f000
-#define CID_INJECT_FRAME_ERROR	(VIVID_CID_BASE + 66)
-#define CID_INJECT_FATAL_ERROR	(VIVID_CID_BASE + 70)
 
 /* The smallest size that both cameras have, and the highest rate. */
 #define WIDTH			320
@@ -244,7 +241,7 @@ static int stream_on(const struct request *r)
 	int result;
 
 	if (r->call->fail_frame)
-		must(!press(r, CID_INJECT_FRAME_ERROR));
+		must(!press(r, CID_INJECT_ERROR));
 	result = xioctl(r->fd, VIDIOC_STREAMON, &(uint32_t){ r->call->type });
 	if (r->call->fail_frame && !result)
 		wait_until_ready(r);

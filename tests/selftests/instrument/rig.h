@@ -5,19 +5,9 @@
 
 #include "../lib/target.h"
 
-#define CID_SEQUENCE_WRAP	(CID_BASE + 38)
-#define CID_TIME_WRAP		(CID_BASE + 39)
-#define CID_DISCONNECT		(CID_BASE + 65)
-#define CID_FAIL_REQBUFS	(CID_BASE + 67)
-#define CID_FAIL_QBUF		(CID_BASE + 68)
-#define CID_FAIL_STREAMON	(CID_BASE + 69)
-#define CID_FAIL_REQUEST	(CID_BASE + 72)
-#define CID_SEED		(CID_BASE + 0x808)
-#define CID_FRAME_STAMP		(CID_BASE + 0x80d)
 /* vivid's sample of a 32-bit control. */
 #define CID_INTEGER		((V4L2_CID_USER_BASE | 0xf000) + 2)
 
-#define NOISE_PATTERN		21
 #define BUFFERS			6
 /* How long to watch for what must not happen. */
 #define QUIET_MS		30

@@ -14,36 +14,10 @@
 #include <sys/time.h>
 #include <linux/videodev2.h>
 
+#include "controls.h"
 #include "memory.h"
 #include "modules.h"
 
-#define CID_BASE		0x00f0f000
-#define CID_TEST_PATTERN	(CID_BASE + 0)
-#define CID_TEXT_MODE		(CID_BASE + 1)
-#define CID_HORIZONTAL_MOVEMENT	(CID_BASE + 2)
-#define CID_VERTICAL_MOVEMENT	(CID_BASE + 3)
-#define CID_SENSOR_HFLIP	(CID_BASE + 20)
-#define CID_SENSOR_VFLIP	(CID_BASE + 21)
-#define CID_TIMESTAMP_SOURCE	(CID_BASE + 24)
-#define CID_COLORSPACE		(CID_BASE + 25)
-#define CID_YCBCR_ENCODING	(CID_BASE + 27)
-#define CID_QUANTIZATION	(CID_BASE + 28)
-#define CID_STANDARD_SIGNAL	(CID_BASE + 60)
-#define CID_STANDARD		(CID_BASE + 61)
-#define CID_DROPPED_PERCENTAGE	(CID_BASE + 64)
-#define CID_INJECT_ERROR	(CID_BASE + 66)
-#define CID_INJECT_FATAL_ERROR	(CID_BASE + 70)
-#define CID_COMPUTE_CHECKSUM	(CID_BASE + 0x800)
-#define CID_CHECKSUM		(CID_BASE + 0x801)
-#define CID_JOB_DELAY		(CID_BASE + 0x802)
-#define CID_PATIENCE		(CID_BASE + 0x803)
-#define CID_LOOP		(CID_BASE + 0x804)
-#define CID_CLOCK		(CID_BASE + 0x805)
-#define CID_STEP		(CID_BASE + 0x806)
-#define CID_JITTER		(CID_BASE + 0x807)
-
-enum text_mode { TEXT_ALL, TEXT_COUNTERS, TEXT_NONE };
-enum pace { PACE_REAL_TIME, PACE_STEPPED, PACE_UNPACED };
 enum direction { CAPTURE, OUTPUT };
 
 /* The rate that node_open() sets. */

@@ -12,15 +12,6 @@
 
 #include "../lib/queue.h"
 
-#define CID_STANDARD_ASPECT	(CID_BASE + 22)
-#define CID_TRANSFER_FUNCTION	(CID_BASE + 26)
-#define CID_HSV_ENCODING	(CID_BASE + 43)
-#define CID_TIMINGS_SIGNAL	(CID_BASE + 62)
-#define CID_TIMINGS		(CID_BASE + 63)
-#define CID_HDMI_SOURCE		(CID_BASE + 113)
-#define CID_SVIDEO_SOURCE	(CID_BASE + 128)
-#define CID_TIMECODE		(CID_BASE + 0x809)
-
 enum studio {
 	STUDIO_SINGLE,
 	STUDIO_MULTI,	/* multiplanar=2 */
@@ -33,10 +24,6 @@ enum output { OUT_WEBCAM, OUT_SVIDEO, OUT_HDMI };
 /* The items of menus. */
 enum source { FROM_GENERATOR, FROM_NOTHING, FROM_OUTPUT };
 enum signal_mode { SIGNAL_CURRENT, NO_SIGNAL, NO_LOCK, OUT_OF_RANGE, SIGNAL_SELECTED };
-enum pattern {
-	BARS_75, BARS_100, BARS_CSC, BARS_HORIZONTAL, SQUARES, BLACK, WHITE, RED, GREEN, BLUE,
-	HORIZONTAL_LINES = 15, GRAY_RAMP = 20, NOISE,
-};
 
 #define TIMINGS(name)	((struct v4l2_dv_timings)V4L2_DV_BT_##name)
 /* Frequencies of the TV tuner count sixteenths of a megahertz. */
