@@ -7,14 +7,6 @@
 #define OUTPUT_CAPS \
 	(V4L2_CAP_VIDEO_OUTPUT | V4L2_CAP_VIDEO_OUTPUT_MPLANE | V4L2_CAP_VIDEO_M2M)
 
-static struct v4l2_capability query_capability(int fd)
-{
-	struct v4l2_capability capability;
-
-	must(!xioctl(fd, VIDIOC_QUERYCAP, &capability));
-	return capability;
-}
-
 static void map_read_only(struct node *node, unsigned int count)
 {
 	for (unsigned int index = 0; index < count; index++) {
@@ -33,7 +25,7 @@ VARIANT(capture, camera, ON(SINGLE, CAPTURE, MMAP));
 TEST_F(capture, chromium_lists_a_read_only_node)
 {
 	struct node *lister = node_open_again(self->node, O_RDONLY);
-	struct v4l2_capability idle = query_capability(lister->fd), busy;
+	struct v4l2_capability idle = capability_of(lister->fd), busy;
 	struct v4l2_fmtdesc format = { .type = V4L2_BUF_TYPE_VIDEO_CAPTURE };
 
 	EXPECT_TRUE(idle.device_caps & V4L2_CAP_VIDEO_CAPTURE);
@@ -55,7 +47,7 @@ TEST_F(capture, chromium_lists_a_read_only_node)
 
 	start_streaming(self->node, 2);
 	start_streaming(node_open(DEVICE_SINGLE, OUTPUT), 2);
-	busy = query_capability(lister->fd);
+	busy = capability_of(lister->fd);
 	EXPECT_OK(memcmp(&idle, &busy, sizeof(idle)));
 }
 
@@ -71,7 +63,7 @@ TEST(firefox_finds_the_camera_by_bus_info)
 
 		if (fd < 0)
 			continue;
-		capability = query_capability(fd);
+		capability = capability_of(fd);
 		if (sscanf((char *)capability.bus_info, "platform:rvivid-%3u", &device) == 1) {
 			ASSERT_GT(ARRAY_SIZE(found), device);
 			snprintf(name, sizeof(name), "rvivid-%03u-vid-cap", device);

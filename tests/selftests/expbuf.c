@@ -15,13 +15,6 @@ static void attach_exports(struct node *node, unsigned int index)
 						    node->format.plane_fmt[i].sizeimage);
 }
 
-static int try_mmap(int fd, size_t length, int protection, off_t offset)
-{
-	void *data = mmap(NULL, length, protection, MAP_SHARED, fd, offset);
-
-	return data == MAP_FAILED ? -errno : munmap(data, length);
-}
-
 TEST_F(export, is_the_memory_of_the_buffer)
 {
 	struct dma_buf_sync start = { DMA_BUF_SYNC_START | DMA_BUF_SYNC_RW };
@@ -55,7 +48,7 @@ TEST_F(export, maps_in_part)
 	part = mmap(NULL, page, PROT_READ, MAP_SHARED, fd, page);
 	ASSERT_NE(MAP_FAILED, part);
 	EXPECT_OK(memcmp(whole->data + page, part, page));
-	EXPECT_EQ(-EINVAL, try_mmap(fd, whole->length, PROT_READ, page));
+	EXPECT_EQ(-EINVAL, try_mmap(fd, whole->length, PROT_READ, MAP_SHARED, page));
 }
 
 TEST_F(export, honours_its_flags)
@@ -73,7 +66,7 @@ TEST_F(export, honours_its_flags)
 		EXPECT_EQ(0, fcntl(plain, F_GETFD));
 		EXPECT_EQ(FD_CLOEXEC, fcntl(closing, F_GETFD));
 		EXPECT_EQ(*mode == O_RDWR ? 0 : -EACCES,
-			  try_mmap(plain, 1, PROT_READ | PROT_WRITE, 0));
+			  try_mmap(plain, 1, PROT_READ | PROT_WRITE, MAP_SHARED, 0));
 	}
 }
 

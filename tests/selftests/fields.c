@@ -143,8 +143,7 @@ TEST_F(system, alternating_fields_come_at_twice_the_rate_and_share_a_timecode)
 	set_order(camera, V4L2_FIELD_ALTERNATE, variant->lines);
 	EXPECT_EQ(-EINVAL, checked(read(camera->fd, &byte, 1)));
 
-	ASSERT_OK(set_control(camera, CID_CLOCK, PACE_REAL_TIME));
-	ASSERT_OK(set_control(camera, CID_PATIENCE, PATIENCE_MS));
+	run_in_real_time(camera);
 	ASSERT_OK(set_control(camera, CID_TIMECODE, 1));
 	first = step(camera);
 	for (int n = 1; n < 6; n++) {

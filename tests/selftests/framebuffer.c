@@ -168,13 +168,6 @@ FIXTURE_TEARDOWN(screen)
 {
 }
 
-static int try_map(const struct screen *screen, size_t length, off_t offset)
-{
-	void *data = mmap(NULL, length, PROT_READ, MAP_SHARED, screen->fd, offset);
-
-	return data == MAP_FAILED ? -errno : munmap(data, length);
-}
-
 TEST_F(screen, mappings_lie_within_the_largest_mode)
 {
 	struct screen *screen = &self->screen;
@@ -187,10 +180,10 @@ TEST_F(screen, mappings_lie_within_the_largest_mode)
 	ASSERT_NE(MAP_FAILED, last);
 	EXPECT_EQ(0x12345678, last[(1920 * 1080 - 1) % (page / 4)]);
 
-	EXPECT_EQ(-EINVAL, try_map(screen, size + page, 0));
-	EXPECT_EQ(-EINVAL, try_map(screen, 2 * page, size - page));
-	EXPECT_EQ(-EINVAL, try_map(screen, page, size));
-	EXPECT_EQ(-EINVAL, try_map(screen, page, 1LL << 44));
+	EXPECT_EQ(-EINVAL, try_mmap(screen->fd, size + page, PROT_READ, MAP_SHARED, 0));
+	EXPECT_EQ(-EINVAL, try_mmap(screen->fd, 2 * page, PROT_READ, MAP_SHARED, size - page));
+	EXPECT_EQ(-EINVAL, try_mmap(screen->fd, page, PROT_READ, MAP_SHARED, size));
+	EXPECT_EQ(-EINVAL, try_mmap(screen->fd, page, PROT_READ, MAP_SHARED, 1LL << 44));
 }
 
 TEST_F(screen, refuses_bad_memory)

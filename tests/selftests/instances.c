@@ -14,11 +14,6 @@ static int open_node(const char *node)
 	return instance_open_file(DEVICE, node, O_RDWR);
 }
 
-static int dequeue(void *queue)
-{
-	return dqbuf(queue, NULL);
-}
-
 /* Lists the names of a node's inputs or outputs, without their numbers. */
 static const char *connectors(int fd, unsigned long request)
 {
@@ -154,7 +149,7 @@ TEST(rmdir_unplugs_a_stream)
 	ASSERT_OK(set_control(camera, CID_STEP, 0));
 	ASSERT_OK(dqbuf(camera, &frame));
 	sum = payload_sum(camera, &frame);
-	sleeper_start(&reader, dequeue, camera);
+	sleeper_start(&reader, call_dqbuf, camera);
 
 	ASSERT_OK(instance_remove(DEVICE));
 	EXPECT_EQ(-ENODEV, sleeper_finish(&reader));

@@ -39,11 +39,7 @@ FIXTURE_TEARDOWN(loop) {}
 /* Sends or captures one frame in buffer 0, and leaves the node streaming. */
 static struct v4l2_buffer step(const struct node *node)
 {
-	struct buffer buffer;
-
-	must(!qbuf(node, 0) && !streamon(node) && !dqbuf(node, &buffer));
-	must(!(buffer.v4l2.flags & V4L2_BUF_FLAG_ERROR));
-	return buffer.v4l2;
+	return pass(node, buffer_for(node, 0)).v4l2;
 }
 
 /* Ends the stream, and makes buffer 0 for another format. */

@@ -45,7 +45,7 @@ TEST_F(headers, set_up_the_capture_queue)
 	EXPECT_STREQ("80x32+0+0", selection_text(capture, V4L2_SEL_TGT_COMPOSE_BOUNDS));
 
 	/* The buffer also holds the first picture, so it is kept until that is decoded. */
-	EXPECT_EQ(0, poll_for(context->fd, POLLOUT, WATCH_MS));
+	EXPECT_EQ(0, poll_for(context->fd, POLLOUT, QUIET_MS));
 	start_queue(capture, 2);
 	EXPECT_STREQ("I0", drain(context));
 }

@@ -89,7 +89,7 @@ TEST_F(drain, leaves_later_frames_until_start)
 
 	/* A second STOP finds nothing to stop. */
 	EXPECT_OK(command(context, STOP));
-	EXPECT_EQ(0, next_event(context, WATCH_MS));
+	EXPECT_EQ(0, next_event(context, QUIET_MS));
 	EXPECT_TRUE(is_past_last(context));
 	EXPECT_EQ(V4L2_BUF_FLAG_QUEUED, buffer_state(context->output, 1));
 	EXPECT_EQ(V4L2_BUF_FLAG_QUEUED, buffer_state(context->capture, 1));

@@ -241,7 +241,7 @@ TEST_F(change, behind_a_drain_waits_for_start)
 	offer_buffers(context);
 	ASSERT_STREQ("I0", receive_to_last(context));
 	EXPECT_EQ(V4L2_EVENT_EOS, next_event(context, 0));
-	EXPECT_EQ(0, next_event(context, WATCH_MS));
+	EXPECT_EQ(0, next_event(context, QUIET_MS));
 
 	ASSERT_OK(command(context, START));
 	ASSERT_TRUE(ends_with_empty_buffer(context));

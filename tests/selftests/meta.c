@@ -37,12 +37,6 @@ FIXTURE_SETUP(meta)
 
 FIXTURE_TEARDOWN(meta) {}
 
-static void run_in_real_time(const struct node *node)
-{
-	must(!set_control(node, CID_CLOCK, PACE_REAL_TIME));
-	must(!set_control(node, CID_PATIENCE, PATIENCE_MS));
-}
-
 TEST_F(meta, each_node_has_one_format)
 {
 	const struct { struct node *node; uint32_t fourcc, size; } ends[] = {

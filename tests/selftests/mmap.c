@@ -12,13 +12,6 @@ static bool is_mapped(const struct node *node, unsigned int index)
 	return querybuf(node, index).v4l2.flags & V4L2_BUF_FLAG_MAPPED;
 }
 
-static int try_mmap(const struct node *node, size_t length, int protection, int flags, off_t offset)
-{
-	void *data = mmap(NULL, length, protection, flags, node->fd, offset);
-
-	return data == MAP_FAILED ? -errno : munmap(data, length);
-}
-
 TEST_F(mapping, planes_do_not_overlap)
 {
 	struct node *node = self->node;
@@ -88,18 +81,18 @@ TEST_F(mapping, refuses_wrong_arguments)
 	size_t page = getpagesize(), length;
 	off_t offset;
 
-	EXPECT_EQ(-EINVAL, try_mmap(node, page, READ_WRITE, MAP_SHARED, 0));
+	EXPECT_EQ(-EINVAL, try_mmap(node->fd, page, READ_WRITE, MAP_SHARED, 0));
 	ASSERT_EQ(2, reqbufs(node, 2));
 	length = querybuf(node, 1).planes[0].length;
 	offset = querybuf(node, 1).planes[0].m.mem_offset;
 
-	EXPECT_OK(try_mmap(node, length, needed, MAP_SHARED, offset));
-	EXPECT_OK(try_mmap(node, page, needed, MAP_SHARED, offset));
-	EXPECT_EQ(-EINVAL, try_mmap(node, length, READ_WRITE, MAP_PRIVATE, offset));
-	EXPECT_EQ(-EINVAL, try_mmap(node, length, READ_WRITE & ~needed, MAP_SHARED, offset));
-	EXPECT_EQ(-EINVAL, try_mmap(node, length + page, needed, MAP_SHARED, offset));
-	EXPECT_EQ(-EINVAL, try_mmap(node, page, needed, MAP_SHARED, 0x7ffff000));
-	EXPECT_EQ(-EINVAL, try_mmap(node, page, needed, MAP_SHARED, offset + (1LL << 32)));
+	EXPECT_OK(try_mmap(node->fd, length, needed, MAP_SHARED, offset));
+	EXPECT_OK(try_mmap(node->fd, page, needed, MAP_SHARED, offset));
+	EXPECT_EQ(-EINVAL, try_mmap(node->fd, length, READ_WRITE, MAP_PRIVATE, offset));
+	EXPECT_EQ(-EINVAL, try_mmap(node->fd, length, READ_WRITE & ~needed, MAP_SHARED, offset));
+	EXPECT_EQ(-EINVAL, try_mmap(node->fd, length + page, needed, MAP_SHARED, offset));
+	EXPECT_EQ(-EINVAL, try_mmap(node->fd, page, needed, MAP_SHARED, 0x7ffff000));
+	EXPECT_EQ(-EINVAL, try_mmap(node->fd, page, needed, MAP_SHARED, offset + (1LL << 32)));
 	EXPECT_FALSE(is_mapped(node, 1));
 }
 
@@ -118,7 +111,7 @@ TEST_F(mapping, needs_device_memory)
 
 	node->memory = V4L2_MEMORY_USERPTR;
 	ASSERT_EQ(2, reqbufs(node, 2));
-	EXPECT_EQ(-EINVAL, try_mmap(node, getpagesize(), READ_WRITE, MAP_SHARED, 0));
+	EXPECT_EQ(-EINVAL, try_mmap(node->fd, getpagesize(), READ_WRITE, MAP_SHARED, 0));
 }
 
 enum way_to_free { BY_REQBUFS_ZERO, BY_REALLOCATION, BY_REMOVE_BUFS };

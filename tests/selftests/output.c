@@ -19,13 +19,6 @@ static void allocate_with_spare(struct node *node)
 	attach_memory(node, 0);
 }
 
-/* Returns the buffer as it comes back. */
-static struct buffer send(const struct node *node, struct buffer buffer)
-{
-	must(!buffer_ioctl(node, VIDIOC_QBUF, &buffer) && !streamon(node) && !dqbuf(node, &buffer));
-	return buffer;
-}
-
 NODE_FIXTURE(payload);
 VARIANT(payload, MMAP, ON(SINGLE, OUTPUT, MMAP));
 VARIANT(payload, USERPTR, ON(SINGLE, OUTPUT, USERPTR));
@@ -42,13 +35,13 @@ TEST_F(payload, bytesused_is_kept_and_zero_is_the_whole_buffer)
 	buffer = buffer_for(node, 0);
 	for_each_plane(i, node)
 		buffer.planes[i].bytesused += 1 + i;
-	buffer = send(node, buffer);
+	buffer = pass(node, buffer);
 	for_each_plane(i, node)
 		EXPECT_EQ(node->format.plane_fmt[i].sizeimage + 1 + i, buffer.planes[i].bytesused);
 
 	payload_prepare(node, 0);
 	buffer.planes[last].bytesused = 0;
-	buffer = send(node, buffer);
+	buffer = pass(node, buffer);
 	EXPECT_EQ(node->format.plane_fmt[last].sizeimage + SPARE, buffer.planes[last].bytesused);
 	EXPECT_TRUE(payload_arrived(node, 0));
 }
@@ -92,7 +85,7 @@ TEST_F(offset, is_where_the_picture_starts)
 	}
 	payload_prepare(node, 0);
 
-	buffer = send(node, buffer);
+	buffer = pass(node, buffer);
 	EXPECT_TRUE(payload_arrived(node, 0));
 	for_each_plane(i, node)
 		EXPECT_EQ(offsets[i], buffer.planes[i].data_offset);
@@ -129,7 +122,7 @@ TEST_F(offset, bytesused_of_the_buffer_is_ignored)
 	payload_prepare(node, 0);
 	buffer = buffer_for(node, 0);
 	buffer.v4l2.bytesused = UINT_MAX;
-	send(node, buffer);
+	pass(node, buffer);
 	EXPECT_TRUE(payload_arrived(node, 0));
 }
 
@@ -143,7 +136,7 @@ TEST(camera_ignores_payload_fields)
 	buffer.v4l2.field = V4L2_FIELD_ALTERNATE;
 	buffer.planes[1] = (struct v4l2_plane){ .bytesused = UINT_MAX, .data_offset = 16 };
 
-	buffer = send(node, buffer);
+	buffer = pass(node, buffer);
 	EXPECT_EQ(V4L2_FIELD_NONE, buffer.v4l2.field);
 	EXPECT_EQ(node->format.plane_fmt[1].sizeimage, buffer.planes[1].bytesused);
 	EXPECT_EQ(0, buffer.planes[1].data_offset);
@@ -166,7 +159,7 @@ TEST_F(output, keeps_the_frame_type)
 		struct buffer buffer = buffer_for(node, 0);
 
 		buffer.v4l2.flags = *type;
-		EXPECT_EQ(*type, send(node, buffer).v4l2.flags & FRAME_FLAGS);
+		EXPECT_EQ(*type, pass(node, buffer).v4l2.flags & FRAME_FLAGS);
 	}
 }
 
@@ -186,12 +179,12 @@ TEST_F(output, keeps_a_timecode_that_is_marked_valid)
 	buffer = buffer_for(node, 0);
 	buffer.v4l2.timecode = timecode;
 	buffer.v4l2.flags = V4L2_BUF_FLAG_TIMECODE;
-	back = send(node, buffer);
+	back = pass(node, buffer);
 	EXPECT_EQ(V4L2_BUF_FLAG_TIMECODE, back.v4l2.flags & FRAME_FLAGS);
 	EXPECT_OK(memcmp(&timecode, &back.v4l2.timecode, sizeof(timecode)));
 
 	buffer.v4l2.flags = 0;
-	back = send(node, buffer);
+	back = pass(node, buffer);
 	EXPECT_EQ(0, back.v4l2.flags & FRAME_FLAGS);
 	EXPECT_TRUE(is_filled(&back.v4l2.timecode, sizeof(timecode), 0));
 }
@@ -206,7 +199,7 @@ TEST_F(output, sets_the_time_and_sequence_itself)
 	buffer = buffer_for(node, 0);
 	buffer.v4l2.timestamp.tv_sec = 2000000000;
 	buffer.v4l2.sequence = 77;
-	buffer = send(node, buffer);
+	buffer = pass(node, buffer);
 	EXPECT_LT(before, timeval_ns(buffer.v4l2.timestamp));
 	EXPECT_GE(now_ns(), timeval_ns(buffer.v4l2.timestamp));
 	EXPECT_EQ(0, buffer.v4l2.sequence);
@@ -230,9 +223,9 @@ TEST_F(output, field_comes_from_the_buffer_or_the_format)
 
 		buffer = buffer_for(node, 0);
 		buffer.v4l2.field = V4L2_FIELD_ANY;
-		EXPECT_EQ(*field, send(node, buffer).v4l2.field);
+		EXPECT_EQ(*field, pass(node, buffer).v4l2.field);
 		buffer.v4l2.field = V4L2_FIELD_BOTTOM;
-		EXPECT_EQ(V4L2_FIELD_BOTTOM, send(node, buffer).v4l2.field);
+		EXPECT_EQ(V4L2_FIELD_BOTTOM, pass(node, buffer).v4l2.field);
 		buffer.v4l2.field = V4L2_FIELD_ALTERNATE;
 		EXPECT_EQ(-EINVAL, buffer_ioctl(node, VIDIOC_QBUF, &buffer));
 		buffer.v4l2.field = V4L2_FIELD_INTERLACED_BT + 1;
@@ -288,7 +281,7 @@ TEST_F(output, checksum_is_adler32_when_asked_for)
 	/* For n zeros, RFC 1950's sums are 1 and n. */
 	ASSERT_OK(set_format(node, V4L2_PIX_FMT_GREY, 16, 16));
 	allocate(node, 2);
-	send(node, buffer_for(node, 0));
+	pass(node, buffer_for(node, 0));
 	EXPECT_EQ(256 << 16 | 1, get_control(node, CID_CHECKSUM));
 
 	ASSERT_OK(set_control(node, CID_COMPUTE_CHECKSUM, false));

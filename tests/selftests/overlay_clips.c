@@ -229,17 +229,6 @@ TEST_F(today, clips_and_bitmaps_are_ignored)
 	EXPECT_TRUE(shows_overlay(rig));
 }
 
-/* Leaves the thread with just these of the first 32 capabilities in effect. */
-static void use_capabilities(uint32_t effective)
-{
-	struct __user_cap_header_struct header = { _LINUX_CAPABILITY_VERSION_3 };
-	struct __user_cap_data_struct data[_LINUX_CAPABILITY_U32S_3];
-
-	must(!syscall(SYS_capget, &header, data));
-	data[0].effective = effective & data[0].permitted;
-	must(!syscall(SYS_capset, &header, data));
-}
-
 RIG_FIXTURE(privilege);
 EVERY_OVERLAY(privilege);
 

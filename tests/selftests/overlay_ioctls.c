@@ -11,14 +11,6 @@
 
 static const unsigned long format_requests[] = { VIDIOC_G_FMT, VIDIOC_TRY_FMT, VIDIOC_S_FMT };
 
-static struct v4l2_capability query_capability(const struct node *node)
-{
-	struct v4l2_capability capability;
-
-	must(!xioctl(node->fd, VIDIOC_QUERYCAP, &capability));
-	return capability;
-}
-
 RIG_FIXTURE(overlay);
 EVERY_OVERLAY(overlay);
 
@@ -28,8 +20,8 @@ TEST_F(overlay, node_offers_one_kind)
 	const struct node *other = is_output(node) ? self->rig->camera : self->rig->output;
 
 	EXPECT_EQ(is_output(node) ? V4L2_CAP_VIDEO_OUTPUT_OVERLAY : V4L2_CAP_VIDEO_OVERLAY,
-		  query_capability(node).device_caps & OVERLAY_CAPS);
-	EXPECT_EQ(OVERLAY_CAPS, query_capability(node).capabilities & OVERLAY_CAPS);
+		  capability_of(node->fd).device_caps & OVERLAY_CAPS);
+	EXPECT_EQ(OVERLAY_CAPS, capability_of(node->fd).capabilities & OVERLAY_CAPS);
 
 	for_each_item(request, format_requests) {
 		struct v4l2_format format = { .type = overlay_type(other) };
@@ -259,7 +251,7 @@ TEST_F(bare, device_has_no_overlay)
 	struct v4l2_framebuffer surface = {};
 	struct v4l2_window window = {};
 
-	EXPECT_EQ(0, query_capability(node).capabilities & OVERLAY_CAPS);
+	EXPECT_EQ(0, capability_of(node->fd).capabilities & OVERLAY_CAPS);
 	EXPECT_EQ(-ENOTTY, xioctl(node->fd, VIDIOC_G_FBUF, &surface));
 	EXPECT_EQ(-ENOTTY, xioctl(node->fd, VIDIOC_S_FBUF, &surface));
 	EXPECT_EQ(-ENOTTY, switch_overlay(node, true));

@@ -125,8 +125,7 @@ TEST_F(file, excludes_streaming_io)
 	EXPECT_EQ(-EBUSY, dqbuf(node, NULL));
 	EXPECT_EQ(-EBUSY, streamon(node));
 	EXPECT_EQ(-EBUSY, streamoff(node));
-	EXPECT_EQ(-EBUSY, checked((long)mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED,
-					     node->fd, 0)));
+	EXPECT_EQ(-EBUSY, try_mmap(node->fd, 1, PROT_READ | PROT_WRITE, MAP_SHARED, 0));
 	EXPECT_EQ(-EBUSY, set_format(node, V4L2_PIX_FMT_GREY, 320, 240));
 	EXPECT_EQ(-EBUSY, move(other, self->frame, 1));
 

@@ -43,16 +43,6 @@ static int get_from(const struct target *target, int request, uint32_t id)
 	return control_ioctl(target, VIDIOC_G_EXT_CTRLS, request, id, &value) ?: value;
 }
 
-static int submit(int request)
-{
-	return xioctl(request, MEDIA_REQUEST_IOC_QUEUE, NULL);
-}
-
-static int reinit(int request)
-{
-	return xioctl(request, MEDIA_REQUEST_IOC_REINIT, NULL);
-}
-
 static bool completes(int request)
 {
 	return poll_for(request, POLLPRI, PATIENCE_MS) == POLLPRI;
@@ -65,7 +55,7 @@ static int submit_with(const struct target *target, unsigned int index, uint32_t
 
 	must(!id || !set_in(target, request, id, value));
 	must(!request_qbuf(target, index, request));
-	must(!submit(request));
+	must(!request_queue(request));
 	return request;
 }
 
@@ -103,7 +93,7 @@ TEST_F(node, request_goes_round)
 		EXPECT_EQ(round, get_control(queue, id));
 		EXPECT_EQ(-EACCES, get_from(target, request, id));
 
-		ASSERT_OK(submit(request));
+		ASSERT_OK(request_queue(request));
 		if (!round)
 			start_all(target);
 		ASSERT_TRUE(completes(request));
@@ -113,7 +103,7 @@ TEST_F(node, request_goes_round)
 		EXPECT_EQ(request, buffer.v4l2.request_fd);
 		EXPECT_EQ(!round, get_from(target, request, id));
 		EXPECT_EQ(!round, get_control(queue, id));
-		ASSERT_OK(reinit(request));
+		ASSERT_OK(request_reinit(request));
 	}
 }
 
@@ -130,14 +120,14 @@ TEST_F(rule, misuse_is_refused)
 
 	EXPECT_EQ(-EINVAL, request_qbuf(target, 0, target->fd));
 	ASSERT_OK(set_in(target, request, sample_control(target), 1));
-	EXPECT_EQ(-ENOENT, submit(request));
+	EXPECT_EQ(-ENOENT, request_queue(request));
 
 	ASSERT_OK(request_qbuf(target, 0, request));
 	EXPECT_EQ(-EINVAL, request_qbuf(target, 0, new_request()));
 	EXPECT_EQ(-EBUSY, qbuf(queue, 1));
-	ASSERT_OK(submit(request));
-	EXPECT_EQ(-EBUSY, submit(request));
-	EXPECT_EQ(-EBUSY, reinit(request));
+	ASSERT_OK(request_queue(request));
+	EXPECT_EQ(-EBUSY, request_queue(request));
+	EXPECT_EQ(-EBUSY, request_reinit(request));
 	EXPECT_EQ(-EBUSY, request_qbuf(target, 1, request));
 	EXPECT_EQ(-EBUSY, set_in(target, request, sample_control(target), 0));
 
@@ -156,7 +146,7 @@ TEST_F(rule, buffer_comes_back_from_a_request_that_ends_early)
 	ASSERT_OK(request_qbuf(target, 1, emptied));
 	cancelled = submit_with(target, 2, sample_control(target), 1);
 	close(closed);
-	ASSERT_OK(reinit(emptied));
+	ASSERT_OK(request_reinit(emptied));
 	for (int index = 0; index < 2; index++)
 		EXPECT_EQ(0, querybuf(queue, index).v4l2.flags & V4L2_BUF_FLAG_IN_REQUEST);
 	EXPECT_EQ(0, poll_for(cancelled, POLLPRI, 0));
@@ -272,7 +262,7 @@ TEST(request_that_spans_two_nodes_waits_for_both)
 	request = new_request();
 	ASSERT_OK(request_qbuf(camera, 0, request));
 	ASSERT_OK(request_qbuf(output, 0, request));
-	ASSERT_OK(submit(request));
+	ASSERT_OK(request_queue(request));
 
 	start_all(camera);
 	ASSERT_TRUE(target_delivers(camera));
@@ -288,8 +278,8 @@ TEST(validation_can_be_made_to_fail_once)
 
 	ASSERT_OK(request_qbuf(target, 0, request));
 	ASSERT_OK(set_control(last_queue(target), CID_FAIL_REQUEST, 1));
-	EXPECT_EQ(-EINVAL, submit(request));
-	ASSERT_OK(submit(request));
+	EXPECT_EQ(-EINVAL, request_queue(request));
+	ASSERT_OK(request_queue(request));
 	start_all(target);
 	EXPECT_TRUE(completes(request));
 }

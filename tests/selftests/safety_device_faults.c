@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* As safety_node_faults, for what belongs to a whole device, and for loading the module. */
 #include <linux/fb.h>
+#include <linux/media.h>
 #include <sys/stat.h>
 
 #include "safety/calls.h"
@@ -102,13 +103,13 @@ static int put_buffer(void)
 
 static int queue_request(void)
 {
-	return xioctl(media_request, MEDIA_REQUEST_IOC_QUEUE, NULL);
+	return request_queue(media_request);
 }
 
 static void empty_request(void)
 {
 	target_stop(target);
-	must(!xioctl(media_request, MEDIA_REQUEST_IOC_REINIT, NULL));
+	must(!request_reinit(media_request));
 }
 
 static void choose_request_control(unsigned long chosen)
@@ -172,9 +173,7 @@ SAFETY_TEST(each_fault, of_the_media_node_and_requests)
 
 static int map_screen(void)
 {
-	void *mapping = mmap(NULL, getpagesize(), PROT_READ, MAP_SHARED, fd, 0);
-
-	return mapping == MAP_FAILED ? -errno : munmap(mapping, getpagesize());
+	return try_mmap(fd, getpagesize(), PROT_READ, MAP_SHARED, 0);
 }
 
 /* The framebuffer takes its memory when it is first used. */

@@ -131,9 +131,9 @@ SAFETY_TEST(cgroup, cannot_be_filled_through_one_request)
 	EXPECT_EQ(-ENOMEM, request_qbuf(target, 0, request));
 	EXPECT_EQ(2, tally_of(DEVICE, META_CAP).dequeued);
 
-	ASSERT_OK(xioctl(request, MEDIA_REQUEST_IOC_REINIT, NULL));
+	ASSERT_OK(request_reinit(request));
 	ASSERT_OK(request_qbuf(target, 0, request));
-	ASSERT_OK(xioctl(request, MEDIA_REQUEST_IOC_QUEUE, NULL));
+	ASSERT_OK(request_queue(request));
 	target_stream(target, 0);
 	EXPECT_TRUE(target_delivers(target));
 }

@@ -69,7 +69,7 @@ static struct plane complete_request(void)
 	int media = open_media().fd, request = request_alloc(media);
 
 	target_allocate(target, 2);
-	must(!request_qbuf(target, 0, request) && !xioctl(request, MEDIA_REQUEST_IOC_QUEUE, NULL));
+	must(!request_qbuf(target, 0, request) && !request_queue(request));
 	target_stream(target, 0);
 	must(poll_for(request, POLLPRI, PATIENCE_MS) == POLLPRI);
 	target_close(target);
@@ -133,7 +133,7 @@ static void stream_and_close(enum kind kind, int media)
 	exported = expbuf(last_queue(target), 0, 0, O_RDWR);
 	must(request >= 0 && exported >= 0 && target_passes_frame(target));
 	if (!request_qbuf(target, 0, request))
-		must(!xioctl(request, MEDIA_REQUEST_IOC_QUEUE, NULL));
+		must(!request_queue(request));
 	target_stream(target, 0);
 
 	close(request);

@@ -11,11 +11,6 @@ static struct target *target;
 static int request;
 static uint8_t frame[1 << 16];
 
-static int call_dqbuf(void *queue)
-{
-	return dqbuf(queue, NULL);
-}
-
 static int call_poll(void *queue)
 {
 	return poll_for(((struct node *)queue)->fd, ready_event(queue), -1) & GONE;
@@ -152,7 +147,7 @@ static int queue_held_request(void)
 	target_hold(target);
 	target_allocate(target, 2);
 	request = request_alloc(media);
-	must(!request_qbuf(target, 0, request) && !xioctl(request, MEDIA_REQUEST_IOC_QUEUE, NULL));
+	must(!request_qbuf(target, 0, request) && !request_queue(request));
 	target_stream(target, 0);
 	return media;
 }
@@ -171,16 +166,16 @@ SAFETY_TEST(unplug_with_requests, ends_them_and_their_files_stay_harmless)
 	ASSERT_OK(instance_remove(DEVICE));
 	EXPECT_EQ(POLLPRI, sleeper_finish(&sleeper));
 	/* The media core does not look whether a request's device is still there. */
-	if (!xioctl(unqueued, MEDIA_REQUEST_IOC_QUEUE, NULL))
+	if (!request_queue(unqueued))
 		EXPECT_EQ(POLLPRI, poll_for(unqueued, POLLPRI, PATIENCE_MS));
 	/* It has its own word for a device that is gone. */
 	EXPECT_EQ(-EIO, request_alloc(media));
 
 	target_close(target);
 	ASSERT_OK(close(media));
-	EXPECT_OK(xioctl(request, MEDIA_REQUEST_IOC_REINIT, NULL));
-	EXPECT_GT(0, xioctl(unqueued, MEDIA_REQUEST_IOC_QUEUE, NULL));
-	EXPECT_OK(xioctl(unqueued, MEDIA_REQUEST_IOC_REINIT, NULL));
+	EXPECT_OK(request_reinit(request));
+	EXPECT_GT(0, request_queue(unqueued));
+	EXPECT_OK(request_reinit(unqueued));
 }
 
 SAFETY_FIXTURE(unplug_with_overlays, const char *settings;)

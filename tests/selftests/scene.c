@@ -11,12 +11,9 @@ VARIANT(scene, capture, ON(SINGLE, CAPTURE, MMAP));
 /* Captures into a buffer. After the first call, the stream keeps running. */
 static struct buffer shoot_into(struct node *node, unsigned int index)
 {
-	struct buffer buffer;
-
 	if (!query_queue(node).index)
 		allocate(node, 2);
-	must(!qbuf(node, index) && !streamon(node) && !dqbuf(node, &buffer));
-	return buffer;
+	return pass(node, buffer_for(node, index));
 }
 
 /* Sets a control, and returns the next picture. */

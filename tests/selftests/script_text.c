@@ -134,12 +134,7 @@ TEST_F(text, is_limited_to_4096_bytes_and_256_rules)
 
 TEST_F(text, needs_cap_sys_admin)
 {
-	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
-	struct __user_cap_data_struct sets[2];
-
-	ASSERT_OK(syscall(SYS_capget, &header, sets));
-	sets[0].effective &= ~CAP_TO_MASK(CAP_SYS_ADMIN);
-	ASSERT_OK(syscall(SYS_capset, &header, sets));
+	use_capabilities(~CAP_TO_MASK(CAP_SYS_ADMIN));
 	EXPECT_EQ(-EPERM, write_script("1 drop"));
 	EXPECT_STREQ("", script());
 }

@@ -108,8 +108,7 @@ TEST(buffers_come_at_the_sample_rate)
 	struct node *node = open_radio(CAPTURE, V4L2_SDR_FMT_CU8, 1024000);
 	int64_t first;
 
-	ASSERT_OK(set_control(node, CID_CLOCK, PACE_REAL_TIME));
-	ASSERT_OK(set_control(node, CID_PATIENCE, PATIENCE_MS));
+	run_in_real_time(node);
 	first = timeval_ns(step(node).v4l2.timestamp);
 	for (int n = 1; n < 4; n++) {
 		struct buffer buffer = step(node);

@@ -152,8 +152,7 @@ TEST_F(vbi, comes_at_the_frame_rate)
 	struct node *node = self->node;
 	int64_t first;
 
-	ASSERT_OK(set_control(node, CID_CLOCK, PACE_REAL_TIME));
-	ASSERT_OK(set_control(node, CID_PATIENCE, PATIENCE_MS));
+	run_in_real_time(node);
 	first = timeval_ns(step(node).v4l2.timestamp);
 	for (int frame = 1; frame < 3; frame++) {
 		struct v4l2_buffer buffer = step(node).v4l2;

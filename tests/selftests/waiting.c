@@ -6,11 +6,6 @@
 
 #define ANY_DATA	(POLLIN | POLLRDNORM | POLLOUT | POLLWRNORM)
 
-static int call_dqbuf(void *node)
-{
-	return dqbuf(node, NULL);
-}
-
 static int call_poll(void *argument)
 {
 	const struct node *node = argument;

@@ -92,14 +92,6 @@ uint32_t payload_sum(const struct node *queue, const struct buffer *buffer)
 		       buffer->planes[0].bytesused);
 }
 
-struct v4l2_capability capability_of(int fd)
-{
-	struct v4l2_capability capability;
-
-	must(!xioctl(fd, VIDIOC_QUERYCAP, &capability));
-	return capability;
-}
-
 const char *format_list(int fd, enum v4l2_buf_type type)
 {
 	struct v4l2_fmtdesc format = { .type = type };

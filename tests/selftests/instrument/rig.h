@@ -9,8 +9,6 @@
 #define CID_INTEGER		((V4L2_CID_USER_BASE | 0xf000) + 2)
 
 #define BUFFERS			6
-/* How long to watch for what must not happen. */
-#define QUIET_MS		30
 
 struct target *open_with_buffers(enum kind kind, const char *settings);
 int arm(const struct target *target, const char *script);
@@ -28,7 +26,6 @@ bool nothing_comes(const struct node *queue);
 
 /* The Adler-32 of a buffer's payload. */
 uint32_t payload_sum(const struct node *queue, const struct buffer *buffer);
-struct v4l2_capability capability_of(int fd);
 /* Lists the fourccs of ENUM_FMT. The next call reuses the text. */
 const char *format_list(int fd, enum v4l2_buf_type type);
 /* Lists the first words of the attribute "devices". The next call reuses the text. */

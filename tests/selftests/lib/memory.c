@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
 #include <fcntl.h>
 #include <linux/dma-heap.h>
 #include <linux/udmabuf.h>
@@ -94,4 +95,11 @@ void plane_release(struct plane *plane)
 	if (plane->fd >= 0)
 		close(plane->fd);
 	plane->fd = -1;
+}
+
+int try_mmap(int fd, size_t length, int protection, int flags, off_t offset)
+{
+	void *data = mmap(NULL, length, protection, flags, fd, offset);
+
+	return data == MAP_FAILED ? -errno : munmap(data, length);
 }

@@ -5,6 +5,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 /* One plane of one buffer, as the application sees it. */
 struct plane {
@@ -25,5 +26,8 @@ struct plane file_plane(int fd, size_t length);
 /* Unmaps the plane, but keeps its file. */
 void plane_unmap(struct plane *plane);
 void plane_release(struct plane *plane);
+
+/* Maps a part of a file, and unmaps it again. */
+int try_mmap(int fd, size_t length, int protection, int flags, off_t offset);
 
 #endif

@@ -22,10 +22,18 @@ bool is_multiplanar(const struct node *node)
 	return V4L2_TYPE_IS_MULTIPLANAR(node->type);
 }
 
+struct v4l2_capability capability_of(int fd)
+{
+	struct v4l2_capability capability;
+
+	must(!xioctl(fd, VIDIOC_QUERYCAP, &capability));
+	return capability;
+}
+
 /* A VBI node that has both types is taken as raw. */
 static enum v4l2_buf_type query_type(int fd)
 {
-	static const uint32_t capability_of[] = {
+	static const uint32_t flag_of[] = {
 		[V4L2_BUF_TYPE_VIDEO_CAPTURE] = V4L2_CAP_VIDEO_CAPTURE,
 		[V4L2_BUF_TYPE_VIDEO_OUTPUT] = V4L2_CAP_VIDEO_OUTPUT,
 		[V4L2_BUF_TYPE_VBI_CAPTURE] = V4L2_CAP_VBI_CAPTURE,
@@ -39,11 +47,10 @@ static enum v4l2_buf_type query_type(int fd)
 		[V4L2_BUF_TYPE_META_CAPTURE] = V4L2_CAP_META_CAPTURE,
 		[V4L2_BUF_TYPE_META_OUTPUT] = V4L2_CAP_META_OUTPUT,
 	};
-	struct v4l2_capability capability;
+	uint32_t flags = capability_of(fd).device_caps;
 	enum v4l2_buf_type type = 0;
 
-	must(!xioctl(fd, VIDIOC_QUERYCAP, &capability));
-	while (!(capability.device_caps & capability_of[type]))
+	while (!(flags & flag_of[type]))
 		must(type++ < V4L2_BUF_TYPE_META_OUTPUT);
 	return type;
 }

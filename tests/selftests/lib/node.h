@@ -55,6 +55,7 @@ void node_close_file(struct node *node);
 void node_release_planes(struct node *node);
 void node_close(struct node *node);
 
+struct v4l2_capability capability_of(int fd);
 bool is_output(const struct node *node);
 bool is_multiplanar(const struct node *node);
 void set_nonblocking(const struct node *node);

@@ -94,6 +94,11 @@ int dqbuf(const struct node *node, struct buffer *buffer)
 	return buffer_ioctl(node, VIDIOC_DQBUF, buffer);
 }
 
+int call_dqbuf(void *node)
+{
+	return dqbuf(node, NULL);
+}
+
 int streamon(const struct node *node)
 {
 	return xioctl(node->fd, VIDIOC_STREAMON, &(int){ node->type });
@@ -227,5 +232,12 @@ struct buffer recycle(const struct node *node)
 
 	must(!dqbuf(node, &buffer));
 	must(!qbuf(node, buffer.v4l2.index));
+	return buffer;
+}
+
+struct buffer pass(const struct node *node, struct buffer buffer)
+{
+	must(!buffer_ioctl(node, VIDIOC_QBUF, &buffer) && !streamon(node));
+	must(!dqbuf(node, &buffer) && !(buffer.v4l2.flags & V4L2_BUF_FLAG_ERROR));
 	return buffer;
 }

@@ -24,6 +24,8 @@ int prepare_buf(const struct node *node, unsigned int index);
 int qbuf(const struct node *node, unsigned int index);
 /* @buffer may be NULL. */
 int dqbuf(const struct node *node, struct buffer *buffer);
+/* The same, for struct sleeper. */
+int call_dqbuf(void *node);
 int streamon(const struct node *node);
 int streamoff(const struct node *node);
 
@@ -51,5 +53,7 @@ short ready_event(const struct node *node);
 void wait_until_done(const struct node *node, unsigned int index);
 /* Dequeues a buffer and queues it again. */
 struct buffer recycle(const struct node *node);
+/* Queues a buffer, starts the stream if need be, and returns the buffer as it comes back. */
+struct buffer pass(const struct node *node, struct buffer buffer);
 
 #endif

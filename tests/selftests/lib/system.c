@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/capability.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -103,6 +105,16 @@ bool is_filled(const void *data, size_t length, uint8_t byte)
 	const uint8_t *bytes = data;
 
 	return !length || (bytes[0] == byte && !memcmp(bytes, bytes + 1, length - 1));
+}
+
+void use_capabilities(uint32_t effective)
+{
+	struct __user_cap_header_struct header = { _LINUX_CAPABILITY_VERSION_3 };
+	struct __user_cap_data_struct data[_LINUX_CAPABILITY_U32S_3];
+
+	must(!syscall(SYS_capget, &header, data));
+	data[0].effective = effective & data[0].permitted;
+	must(!syscall(SYS_capset, &header, data));
 }
 
 static void *run_sleeper(void *argument)

@@ -22,6 +22,8 @@
 
 /* How long to wait for what must happen. Only a failing test waits this long. */
 #define PATIENCE_MS	20000
+/* How long to watch for what must not happen. */
+#define QUIET_MS	30
 
 #define must(condition) \
 	((condition) ? (void)0 : must_failed(__FILE__, __LINE__, #condition))
@@ -48,6 +50,9 @@ int write_text(const char *path, const char *text);
 long long read_number(const char *path, const char *key);
 
 bool is_filled(const void *data, size_t length, uint8_t byte);
+
+/* Leaves the thread with just these of the first 32 capabilities in effect. */
+void use_capabilities(uint32_t effective);
 
 /* A call that sleeps in the kernel, on a thread of its own. */
 struct sleeper {

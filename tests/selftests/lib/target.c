@@ -65,11 +65,10 @@ void device_unplug(const char *device)
 
 static enum v4l2_buf_type in_api_of(int fd, enum v4l2_buf_type type)
 {
-	struct v4l2_capability capability;
+	const uint32_t multiplanar = V4L2_CAP_VIDEO_CAPTURE_MPLANE | V4L2_CAP_VIDEO_OUTPUT_MPLANE |
+				     V4L2_CAP_VIDEO_M2M_MPLANE;
 
-	must(!xioctl(fd, VIDIOC_QUERYCAP, &capability));
-	if (capability.device_caps & (V4L2_CAP_VIDEO_CAPTURE_MPLANE | V4L2_CAP_VIDEO_OUTPUT_MPLANE |
-				      V4L2_CAP_VIDEO_M2M_MPLANE))
+	if (capability_of(fd).device_caps & multiplanar)
 		return V4L2_TYPE_IS_OUTPUT(type) ? TYPE(VIDEO_OUTPUT_MPLANE) :
 						   TYPE(VIDEO_CAPTURE_MPLANE);
 	return type;
@@ -283,4 +282,14 @@ int request_qbuf(const struct target *target, unsigned int index, int request)
 	buffer.v4l2.flags |= V4L2_BUF_FLAG_REQUEST_FD;
 	buffer.v4l2.request_fd = request;
 	return buffer_ioctl(target->queues[0], VIDIOC_QBUF, &buffer);
+}
+
+int request_queue(int request)
+{
+	return xioctl(request, MEDIA_REQUEST_IOC_QUEUE, NULL);
+}
+
+int request_reinit(int request)
+{
+	return xioctl(request, MEDIA_REQUEST_IOC_REINIT, NULL);
 }

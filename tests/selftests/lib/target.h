@@ -86,5 +86,7 @@ bool node_works(const char *device, enum kind kind);
 /* Returns a request's descriptor. */
 int request_alloc(int media);
 int request_qbuf(const struct target *target, unsigned int index, int request);
+int request_queue(int request);
+int request_reinit(int request);
 
 #endif

@@ -254,5 +254,5 @@ bool is_past_last(const struct context *context)
 
 bool stays_quiet(const struct context *context)
 {
-	return !(poll_for(context->fd, POLLIN, WATCH_MS) & POLLIN);
+	return !(poll_for(context->fd, POLLIN, QUIET_MS) & POLLIN);
 }

@@ -14,9 +14,6 @@
 #define FRAME_TYPE_FLAGS \
 	(V4L2_BUF_FLAG_KEYFRAME | V4L2_BUF_FLAG_PFRAME | V4L2_BUF_FLAG_BFRAME)
 
-/* How long to watch for what must not happen. */
-#define WATCH_MS	20
-
 struct timeval timestamp_of(int frame);
 uint8_t *data_of(const struct node *queue, const struct buffer *buffer);
 
@@ -52,7 +49,7 @@ bool passes_frame(struct context *context, int frame);
 bool ends_with_empty_buffer(const struct context *context);
 /* Whether poll() says readable, and DQBUF gives EPIPE. */
 bool is_past_last(const struct context *context);
-/* Whether no capture buffer becomes ready within WATCH_MS. */
+/* Whether no capture buffer becomes ready within QUIET_MS. */
 bool stays_quiet(const struct context *context);
 
 #endif

@@ -142,7 +142,7 @@ static int64_t chosen_value(struct call_site site)
 		control->default_value, control->minimum, control->maximum, control->minimum + 1,
 	};
 
-	return values[site.choice / (site.target->control_count ?: 1) % LENGTH_OF(values)];
+	return values[site.choice / (site.target->control_count ?: 1) % ARRAY_SIZE(values)];
 }
 
 static void control_id(struct call_site site, struct argument *argument)
@@ -185,7 +185,7 @@ static void event(struct call_site site, struct argument *argument)
 	static const uint32_t types[] = {
 		V4L2_EVENT_CTRL, V4L2_EVENT_SOURCE_CHANGE, V4L2_EVENT_EOS,
 	};
-	uint32_t type = types[site.choice % LENGTH_OF(types)];
+	uint32_t type = types[site.choice % ARRAY_SIZE(types)];
 
 	*(struct v4l2_event_subscription *)argument = (struct v4l2_event_subscription){
 		.type = type,
@@ -243,7 +243,7 @@ const struct call calls[] = {
 	{}
 };
 
-const unsigned int call_count = LENGTH_OF(calls) - 1;
+const unsigned int call_count = ARRAY_SIZE(calls) - 1;
 
 const struct call *find_call(unsigned long request)
 {

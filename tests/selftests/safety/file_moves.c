@@ -95,7 +95,7 @@ static void write_script(struct hand *hand)
 	static const char * const rules[] = {
 		"drop", "error", "short 5", "stall 3", "dead", "source-change", "nonsense", "unplug",
 	};
-	unsigned int rule = random_below(LENGTH_OF(rules) - !hand->play->may_unplug);
+	unsigned int rule = random_below(ARRAY_SIZE(rules) - !hand->play->may_unplug);
 	char script[32] = "\n";
 
 	if (one_in(2))

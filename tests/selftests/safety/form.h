@@ -9,6 +9,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "kselftest.h"
+
 bool is_long_form(void);
 #define BY_FORM(in_short, in_long)	(is_long_form() ? (in_long) : (in_short))
 
@@ -17,7 +19,6 @@ void choose_random_stream(uint64_t stream);
 uint32_t random_below(uint32_t limit);
 bool one_in(uint32_t chances);
 
-#define LENGTH_OF(array)	(sizeof(array) / sizeof((array)[0]))
-#define any_of(array)		((array)[random_below(LENGTH_OF(array))])
+#define any_of(array)	((array)[random_below(ARRAY_SIZE(array))])
 
 #endif

@@ -168,7 +168,7 @@ static void queue_in_request(struct hand *hand)
 	int request = SLOT_REQUESTS + random_below(REQUESTS);
 	struct call_site site = { hand->target, hand->queue, random_below(1024) };
 
-	if (one_in(8) || scored(hand, xioctl(request, MEDIA_REQUEST_IOC_REINIT, NULL)))
+	if (one_in(8) || scored(hand, request_reinit(request)))
 		put_in_slot(hand, find_request(hand), request);
 
 	buffer.v4l2.flags |= V4L2_BUF_FLAG_REQUEST_FD;
@@ -180,7 +180,7 @@ static void queue_in_request(struct hand *hand)
 	hand->argument.controls.request_fd = request;
 	if (one_in(2))
 		scored(hand, xioctl(hand->queue->fd, VIDIOC_S_EXT_CTRLS, &hand->argument));
-	if (!one_in(8) && !scored(hand, xioctl(request, MEDIA_REQUEST_IOC_QUEUE, NULL)))
+	if (!one_in(8) && !scored(hand, request_queue(request)))
 		hand->play->score->requests++;
 	if (one_in(4))
 		scored(hand, xioctl(hand->queue->fd, VIDIOC_G_EXT_CTRLS, &hand->argument));

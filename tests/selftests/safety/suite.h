@@ -3,8 +3,6 @@
 #ifndef RVIVID_SAFETY_SUITE_H
 #define RVIVID_SAFETY_SUITE_H
 
-#include <linux/media.h>
-
 #include "../lib/suite.h"
 #include "audit.h"
 #include "form.h"

@@ -41,7 +41,7 @@ void prepare_fault_injection(void)
 	};
 	glob_t caches;
 
-	for (size_t i = 0; i < LENGTH_OF(settings); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(settings); i++)
 		if (write_text(settings[i][0], settings[i][1]))
 			ksft_exit_skip("the kernel cannot inject faults\n");
 

@@ -23,6 +23,12 @@ struct node *studio_open(enum studio device, const char *kind)
 	return node;
 }
 
+void run_in_real_time(const struct node *node)
+{
+	must(!set_control(node, CID_CLOCK, PACE_REAL_TIME));
+	must(!set_control(node, CID_PATIENCE, PATIENCE_MS));
+}
+
 static void reset_connector(struct node *node, unsigned int index)
 {
 	/* Only a change resets the format and the selections. */
@@ -131,13 +137,6 @@ struct buffer first_buffer(struct node *node)
 		attach_memory(node, 0);
 	}
 	return buffer_for(node, 0);
-}
-
-struct buffer pass(const struct node *node, struct buffer buffer)
-{
-	must(!buffer_ioctl(node, VIDIOC_QBUF, &buffer) && !streamon(node));
-	must(!dqbuf(node, &buffer) && !(buffer.v4l2.flags & V4L2_BUF_FLAG_ERROR));
-	return buffer;
 }
 
 struct buffer step(struct node *node)

@@ -34,6 +34,8 @@ void load_studio(void);
 
 /* Opens a node such as "sdr-cap", with default controls but for the clock. */
 struct node *studio_open(enum studio device, const char *kind);
+/* Gives a node the real clock, under which its frames still wait for their buffers. */
+void run_in_real_time(const struct node *node);
 /*
  * Both undo what earlier tests did: they select the connector, with PAL on
  * CHANNEL or with 640x480p59.94, and GREY frames of its size. There is no text.
@@ -56,8 +58,6 @@ void reshape(struct node *node, uint32_t fourcc, uint32_t width, uint32_t height
 	     enum v4l2_field field);
 /* Makes buffer 0 if there is none, and describes it. */
 struct buffer first_buffer(struct node *node);
-/* Queues a buffer, starts the stream if need be, and returns the buffer as it comes back. */
-struct buffer pass(const struct node *node, struct buffer buffer);
 /* Captures or sends one frame in buffer 0, whose memory is payload_of(). */
 struct buffer step(struct node *node);
 uint8_t *payload_of(struct node *node);
