@@ -5,16 +5,6 @@
 #define WIDTH	320
 #define HEIGHT	180
 
-static uint32_t flags_of(const struct node *node, uint32_t fourcc)
-{
-	struct v4l2_fmtdesc format = { .type = node->type };
-
-	for (; !xioctl(node->fd, VIDIOC_ENUM_FMT, &format); format.index++)
-		if (format.pixelformat == fourcc)
-			return format.flags;
-	return 0;
-}
-
 FIXTURE(coded) { struct node *camera; };
 
 FIXTURE_VARIANT(coded) {
@@ -59,11 +49,12 @@ TEST_F(coded, is_only_on_the_webcam_input)
 {
 	struct node *camera = self->camera;
 
-	EXPECT_TRUE(flags_of(camera, variant->fourcc) & V4L2_FMT_FLAG_COMPRESSED);
-	EXPECT_EQ(0, flags_of(studio_open(variant->device, "vid-out"), variant->fourcc));
+	ASSERT_LE(0, listed_flags(camera, variant->fourcc));
+	EXPECT_TRUE(listed_flags(camera, variant->fourcc) & V4L2_FMT_FLAG_COMPRESSED);
+	EXPECT_EQ(-ENOENT, listed_flags(studio_open(variant->device, "vid-out"), variant->fourcc));
 
 	ASSERT_OK(select_connector(camera, IN_SVIDEO));
-	EXPECT_EQ(0, flags_of(camera, variant->fourcc));
+	EXPECT_EQ(-ENOENT, listed_flags(camera, variant->fourcc));
 	EXPECT_TRUE(row_shows_bars(shoot(camera), 0, 0.75));
 	release_queue(camera);
 	ASSERT_OK(set_format(camera, variant->fourcc, WIDTH, HEIGHT));

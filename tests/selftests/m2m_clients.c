@@ -2,17 +2,6 @@
 /* The habits of FFmpeg and GStreamer with mem-to-mem nodes, as sequences of ioctls. */
 #include "m2m/suite.h"
 
-/* Returns the flags of a format that a queue lists, or -ENOENT. */
-static int listed_flags(const struct node *queue, uint32_t fourcc)
-{
-	struct v4l2_fmtdesc entry = { .type = queue->type };
-
-	for (; !xioctl(queue->fd, VIDIOC_ENUM_FMT, &entry); entry.index++)
-		if (entry.pixelformat == fourcc)
-			return entry.flags;
-	return -ENOENT;
-}
-
 CONTEXT_FIXTURE(probe);
 EVERY_NODE(probe);
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -312,6 +313,16 @@ int set_format(struct node *node, uint32_t fourcc, uint32_t width, uint32_t heig
 	};
 
 	return format_ioctl(node, VIDIOC_S_FMT, &format);
+}
+
+int listed_flags(const struct node *queue, uint32_t fourcc)
+{
+	struct v4l2_fmtdesc entry = { .type = queue->type };
+
+	for (; !xioctl(queue->fd, VIDIOC_ENUM_FMT, &entry); entry.index++)
+		if (entry.pixelformat == fourcc)
+			return entry.flags;
+	return -ENOENT;
 }
 
 void refresh_format(struct node *queue)

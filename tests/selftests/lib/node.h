@@ -66,6 +66,8 @@ struct v4l2_pix_format_mplane from_v4l2_format(const struct v4l2_format *v4l2);
 /* G_FMT, TRY_FMT or S_FMT. A successful S_FMT updates node->format too. */
 int format_ioctl(struct node *node, unsigned long request, struct v4l2_pix_format_mplane *format);
 int set_format(struct node *node, uint32_t fourcc, uint32_t width, uint32_t height);
+/* Returns the flags of a format that a queue lists, or -ENOENT. */
+int listed_flags(const struct node *queue, uint32_t fourcc);
 /* Reads a queue's format into queue->format. */
 void refresh_format(struct node *queue);
 
