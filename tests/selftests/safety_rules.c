@@ -156,6 +156,7 @@ VARIANT(extreme, encode, ENCODER);
 SAFETY_TEST(extreme, sizes_and_rectangles_are_made_sound)
 {
 	struct target *target = open_on_connector(variant->kind, variant->connector, "");
+	int granted = 0;
 
 	for_each_queue(queue, target)
 		try_extreme_formats(_metadata, queue);
@@ -170,10 +171,12 @@ SAFETY_TEST(extreme, sizes_and_rectangles_are_made_sound)
 
 		if (xioctl(target->fd, VIDIOC_S_SELECTION, &selection))
 			continue;
+		granted++;
 		EXPECT_TRUE(selection.r.width && selection.r.height);
 		EXPECT_TRUE(selection.r.left >= 0 && selection.r.top >= 0);
 		ASSERT_TRUE(passes_frame_within_bounds(target));
 	}
+	EXPECT_LT(0, granted);
 }
 
 SAFETY_FIXTURE(rule)
