@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The framebuffer, as a program that knows nothing of V4L2 sees it. */
 #include <glob.h>
-#include <sys/syscall.h>
 
 #include "overlay/suite.h"
 

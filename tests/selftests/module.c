@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Loading and unloading: defaults, parameters, dependencies and references. */
 #include <glob.h>
-#include <sys/syscall.h>
 
 #include "lib/suite.h"
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The Request API: a buffer together with its controls. */
-#include <linux/media.h>
 
 #include "instrument/suite.h"
 

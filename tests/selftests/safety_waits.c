@@ -74,7 +74,7 @@ static void expect_gone(struct __test_metadata *_metadata)
 SAFETY_FIXTURE(unplug, enum kind kind;)
 ALL_KINDS(unplug);
 
-/* Returns the bytes of a buffer that has been marked through its mapping, as an export. */
+/* Marks a buffer through its mapping, and exports it. The export is not mapped yet. */
 static struct plane export_marked_buffer(const struct node *queue)
 {
 	const struct plane *mapped = &queue->planes[1][0];

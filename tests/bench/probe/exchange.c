@@ -2,7 +2,6 @@
 /* The time that QBUF and DQBUF take, without that of the system call. */
 #include <fcntl.h>
 #include <poll.h>
-#include <stdlib.h>
 #include <x86intrin.h>
 
 #include "../stopwatch/stopwatch.h"

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The trials of the mem-to-mem nodes. */
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "m2m/context.h"

@@ -3,8 +3,6 @@
 #ifndef RVIVID_INSTRUMENT_SUITE_H
 #define RVIVID_INSTRUMENT_SUITE_H
 
-#include <poll.h>
-
 #include "../lib/suite.h"
 #include "rig.h"
 

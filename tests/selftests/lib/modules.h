@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Loading modules, and finding their nodes by name. */
+/* Loading and unloading modules, and finding their nodes by name. */
 #ifndef RVIVID_MODULES_H
 #define RVIVID_MODULES_H
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * An open video node, with its format, rate and controls.
+ * An open node, with its format, rate and controls.
  *
  * Tests see only the multi-planar structures. The library translates for
  * single-planar nodes, so that one test serves both APIs. The format of a VBI,

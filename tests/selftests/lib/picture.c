@@ -5,7 +5,6 @@
 #include <sys/param.h>
 
 #include "picture.h"
-#include "system.h"
 
 #define NEUTRAL	128
 

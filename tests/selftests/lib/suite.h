@@ -71,7 +71,7 @@ static inline struct node *open_choice(struct queue_choice choice)
 		exit(test_harness_run(argc, argv));	\
 	}
 
-/* For fixtures whose variant begins with an enum kind. */
+/* For fixtures whose variant begins with an enum kind of target.h. */
 #define PACED_KINDS(fixture)				\
 	VARIANT(fixture, vid_cap, VID_CAP);		\
 	VARIANT(fixture, vid_out, VID_OUT);		\

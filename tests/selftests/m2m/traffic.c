@@ -2,11 +2,13 @@
 #include <errno.h>
 #include <poll.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "../lib/system.h"
 #include "traffic.h"
+
+#define FRAME_TYPE_FLAGS \
+	(V4L2_BUF_FLAG_KEYFRAME | V4L2_BUF_FLAG_PFRAME | V4L2_BUF_FLAG_BFRAME)
 
 /* Not a time that any clock of the driver's would give. */
 #define EPOCH	1000000

@@ -11,9 +11,6 @@
 
 #include "context.h"
 
-#define FRAME_TYPE_FLAGS \
-	(V4L2_BUF_FLAG_KEYFRAME | V4L2_BUF_FLAG_PFRAME | V4L2_BUF_FLAG_BFRAME)
-
 struct timeval timestamp_of(int frame);
 uint8_t *data_of(const struct node *queue, const struct buffer *buffer);
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
+#include "kselftest.h"
 #include "../lib/system.h"
 #include "calls.h"
-#include "form.h"
 
 #define EDID_BLOCKS	2
 

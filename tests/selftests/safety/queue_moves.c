@@ -2,8 +2,6 @@
 /* An actor's moves with buffers and requests. */
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/media.h>
-#include <poll.h>
 #include <sys/mman.h>
 #include <unistd.h>
 

@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <fcntl.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "../lib/system.h"
