@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 """Loads the modules, finds their nodes, and runs programs on them."""
 
-import fcntl
 import os
 import re
-import struct
 import subprocess
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import controls
 
 # Only a hung client takes this long, even under emulation.
 TIMEOUT_S = 240
@@ -21,13 +21,9 @@ NO_TEXT = 2
 UNPACED = 2
 
 NODE_CLASS = Path("/sys/class/video4linux")
-VIDIOC_S_CTRL, VIDIOC_QUERYCTRL = 0xC008561C, 0xC0445624
-QUERY = struct.Struct("I4x32s28x")
-NEXT_CONTROL = 1 << 31
 
 # Searching is slow under emulation, so what was found is remembered.
 files_by_name = {}
-controls_by_name = {}
 
 
 def run(*command, env=None, timeout=TIMEOUT_S):
@@ -52,21 +48,6 @@ def name_of(file):
         return (NODE_CLASS / file / "name").read_text().strip()
 
 
-def spelling_of(name):
-    """Returns the name of a control as v4l2-ctl spells it."""
-    return "_".join(re.findall("[a-z0-9]+", name.decode().lower()))
-
-
-def list_controls(fd):
-    """Yields the name of each control, and its ID."""
-    number = 0
-    with suppress(OSError):
-        while True:
-            reply = fcntl.ioctl(fd, VIDIOC_QUERYCTRL, QUERY.pack(number | NEXT_CONTROL, b""))
-            number, name = QUERY.unpack(reply)
-            yield spelling_of(name), number
-
-
 @dataclass(frozen=True)
 class Node:
     """A video node, which prints as its path."""
@@ -86,12 +67,12 @@ class Node:
     def ctl(self, *options):
         return run("v4l2-ctl", "--device", self, *options)
 
+    def open(self):
+        return open(self.path, "rb", buffering=0)
+
     def set_controls(self, **values):
-        with open(self.path, "rb", buffering=0) as file:
-            if values.keys() - controls_by_name.keys():
-                controls_by_name.update(list_controls(file))
-            for name, value in values.items():
-                fcntl.ioctl(file, VIDIOC_S_CTRL, struct.pack("Ii", controls_by_name[name], value))
+        with self.open() as file:
+            controls.assign(file, values)
 
     def checksum(self):
         """Returns the Adler-32 of the last frame that an output node sent."""

@@ -82,6 +82,6 @@ def test_a_second_program_leaves_the_stream_unharmed(capture, camera, picture):
     assert_reads_bars(capture, picture)
 
     assert "320/180" in camera.ctl("--get-fmt-video")
-    with open(camera.path, "rb", buffering=0) as second, pytest.raises(OSError, match="busy"):
+    with camera.open() as second, pytest.raises(OSError, match="busy"):
         second.read(1)
     assert_reads_bars(capture, picture)

@@ -1,36 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0
 """Holds the manual's tables of controls and settings to what the module has."""
 
-import fcntl
 import os
 import re
-import struct
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from nodes import KINDS, NEXT_CONTROL, PACED, Node, spelling_of
+from controls import query
+from nodes import KINDS, PACED, Node
 
 MANUAL = Path(__file__).parents[2] / "Documentation"
 CONFIGFS = Path("/sys/kernel/config/rvivid")
 
-VIDIOC_QUERY_EXT_CTRL = 0xC0E85667
-QUERY = struct.Struct("II32sqq8xq160x")
-NEXT_COMPOUND = 1 << 30
-HEADING = 6
-WITHOUT_VALUES = {4: "button", 0x106: "compound", 0x107: "compound"}
-
 
 def controls_of(node):
-    controls, number = {}, 0
-    with open(node.path, "rb", buffering=0) as file, suppress(OSError):
-        while True:
-            query = QUERY.pack(number | NEXT_CONTROL | NEXT_COMPOUND, 0, b"", 0, 0, 0)
-            reply = fcntl.ioctl(file, VIDIOC_QUERY_EXT_CTRL, query)
-            number, kind, name, *values = QUERY.unpack(reply)
-            if kind != HEADING:
-                controls[spelling_of(name)] = (number, WITHOUT_VALUES.get(kind, values))
-    return controls
+    with node.open() as file:
+        return query(file)
 
 
 def controls_in(text, kind):
