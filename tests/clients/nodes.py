@@ -4,6 +4,7 @@
 import os
 import re
 import subprocess
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,9 @@ TIMEOUT_S = 240
 
 PACED = ("vid-cap", "vid-out", "vbi-cap", "vbi-out", "sdr-cap", "sdr-out", "meta-cap", "meta-out")
 KINDS = (*PACED, "convert", "encode", "decode")
+
+# A read() never crosses the end of a frame, so this much gets a small one whole.
+WHOLE_FRAME = 1 << 20
 
 # Items of menus.
 NO_TEXT = 2
@@ -73,6 +77,18 @@ class Node:
     def set_controls(self, **values):
         with self.open() as file:
             controls.assign(file, values)
+
+    def read_frames(self, count):
+        """Returns the first frames of a new stream."""
+        with self.open() as file:
+            return [file.read(WHOLE_FRAME) for _ in range(count)]
+
+    def wait_for_frame(self, is_wanted, producer_runs):
+        deadline = time.monotonic() + TIMEOUT_S
+        with self.open() as file:
+            while not is_wanted(file.read(WHOLE_FRAME)):
+                assert producer_runs()
+                assert time.monotonic() < deadline
 
     def checksum(self):
         """Returns the Adler-32 of the last frame that an output node sent."""

@@ -2,7 +2,6 @@
 """The virtual camera: one application writes to vid-out, and another reads from vid-cap."""
 
 import subprocess
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from dataclasses import dataclass
 import pytest
 from ffmpeg_terms import FFMPEG, PIXEL_FORMATS, size_option
 from gstreamer import FORMATS, PLUGINS, launch
-from nodes import NO_TEXT, TIMEOUT_S, run
+from nodes import NO_TEXT, run
 from pictures import BARS, BT709, Picture
 
 FRAMES = 3
@@ -142,19 +141,13 @@ def read_with_gstreamer(devices, folder):
     launch(folder, pipelines)
 
 
+def is_black(frame):
+    """In YUYV and YU12, black has only these two values."""
+    return set(frame) == {16, 128}
+
+
 def shows_black(device):
-    """Waits for a frame. In YUYV and YU12, black has only these two values."""
-    with open(device.node("vid-cap").path, "rb", buffering=0) as camera:
-        return set(camera.read(640)) <= {16, 128}
-
-
-def wait_for_producer(device, is_running):
-    deadline = time.monotonic() + TIMEOUT_S
-    while shows_black(device):
-        assert is_running()
-        assert time.monotonic() < deadline
-        # The first frame of a stream is due at once, so the camera does not pace this loop.
-        time.sleep(1 / FPS)
+    return is_black(*device.node("vid-cap").read_frames(1))
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -167,7 +160,8 @@ def recordings(devices, stills, folder):
         ThreadPoolExecutor() as pool,
     ):
         for case, device in devices.items():
-            wait_for_producer(device, ffmpeg if case.producer == "ffmpeg" else gstreamer)
+            producer_runs = ffmpeg if case.producer == "ffmpeg" else gstreamer
+            device.node("vid-cap").wait_for_frame(lambda frame: not is_black(frame), producer_runs)
         list(pool.map(lambda read: read(devices, folder), (read_with_ffmpeg, read_with_gstreamer)))
 
 

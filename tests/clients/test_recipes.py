@@ -4,7 +4,6 @@
 import os
 import re
 import subprocess
-import time
 
 import pytest
 import recipes
@@ -48,24 +47,17 @@ def test_a_virtual_camera(folder):
     grey = b"\x60" * (32 * 16) + b"\x80" * (32 * 16 // 2)
     (folder / "clip.y4m").write_bytes(b"YUV4MPEG2 W32 H16 F5:1\n" + 5 * (b"FRAME\n" + grey))
     shell(make, folder)
-    assert "Card type        : Studio Camera\n" in Node("/dev/video10").ctl("--info")
+    camera, seen = Node("/dev/video10"), b"\x60\x80" * (320 * 180)
+    assert "Card type        : Studio Camera\n" in camera.ctl("--info")
 
     command = ["sh", "-c", f"exec {play}"]
     with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL) as player:
         try:
-            deadline = time.monotonic() + TIMEOUT_S
-            while read_frame("/dev/video10") != b"\x60\x80" * (320 * 180):
-                assert player.poll() is None and time.monotonic() < deadline
-                time.sleep(0.5)
+            camera.wait_for_frame(lambda frame: frame == seen, lambda: player.poll() is None)
         finally:
             shell(remove, folder)
             player.kill()
-    assert not os.path.exists("/dev/video10")
-
-
-def read_frame(path):
-    with open(path, "rb", buffering=0) as camera:
-        return camera.read(1 << 20)
+    assert not os.path.exists(camera.path)
 
 
 def test_unplug_at_frame_100(folder):

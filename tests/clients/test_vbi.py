@@ -63,15 +63,10 @@ def system(request):
 @pytest.fixture(scope="module")
 def node(load_rvivid):
     node = load_rvivid([{"node_types": "vbi-cap"}])[0].node("vbi-cap")
+    # It then drops no frame, so every stream has the same ones.
     node.set_controls(frame_clock=UNPACED)
     node.ctl(f"--set-input={S_VIDEO}")
     return node
-
-
-def read_frames(node, count):
-    """Each stream starts at frame 0, and the unpaced clock drops none."""
-    with open(node.path, "rb", buffering=0) as file:
-        return [file.read(1 << 16) for _ in range(count)]
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +76,7 @@ def decode(node, system, zvbi):
     fields = node.fields("--set-fmt-vbi=samplesperline=0", "--get-fmt-vbi")
     names = ("Sampling Rate", "Samples per Line", "Offset", "Start 1st Field", "Start 2nd Field")
     layout = [fields[name].split()[0] for name in (*names, "Count 1st Field")]
-    raw = b"".join(read_frames(node, system.frames))
+    raw = b"".join(node.read_frames(system.frames))
 
     return lambda command: subprocess.check_output(
         [zvbi, command, str(system.lines), *layout], input=raw, timeout=TIMEOUT_S
@@ -97,7 +92,7 @@ def test_raw_lines_hold_the_sliced_data(node, system, decode):
     ]
 
     node.ctl(f"--set-fmt-sliced-vbi={','.join(service.name for service in system.services)}")
-    packets = PACKET.iter_unpack(b"".join(read_frames(node, system.frames)))
+    packets = PACKET.iter_unpack(b"".join(node.read_frames(system.frames)))
     sliced = [
         (service, line + field * (system.lines + 1) // 2, data[: service.length])
         for number, field, line, data in packets
