@@ -7,6 +7,7 @@ from nodes import TIMEOUT_S, run
 
 # The tool streams only the buffer types that the last input or output has, which on HDMI is no VBI.
 S_VIDEO_LAST = {"input_types": 0b10_01_11_00, "output_types": 0b01}
+ONE_S_VIDEO = {"num_inputs": 1, "input_types": 2, "num_outputs": 1, "output_types": 0}
 
 
 def examine(node, *options, timeout=TIMEOUT_S):

@@ -2,14 +2,11 @@
 """Runs v4l2-compliance on media graphs, beside the kernel's vivid."""
 
 import re
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 
-from nodes import TIMEOUT_S, UNPACED, Node, run
+from nodes import CONFIGFS, TIMEOUT_S, Node, plug, run
 
-CONFIGFS = Path("/sys/kernel/config/rvivid")
 REAL_CAMERA = "the kernel's vivid"
 
 
@@ -22,28 +19,10 @@ class Job:
     graph: str = "media"
 
 
-def plug(folder, settings):
-    """Makes a device with unpaced nodes, and returns their paths."""
-    folder.mkdir()
-    for attribute, value in (settings | {"enable": 1}).items():
-        (folder / attribute).write_text(str(value))
-    paths = dict(line.split() for line in (folder / "devices").read_text().splitlines())
-    for kind, path in paths.items():
-        if kind.endswith(("-cap", "-out")):
-            Node(path).set_controls(frame_clock=UNPACED)
-    return paths
-
-
 def examine(arguments):
     """Returns the report, whether or not the tool is content."""
-    return subprocess.run(
-        ["v4l2-compliance", "--no-progress", *arguments.split()],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        timeout=2 * TIMEOUT_S,
-        check=False,
-    ).stdout
+    words = ["--no-progress", *arguments.split()]
+    return run("v4l2-compliance", *words, timeout=2 * TIMEOUT_S, check=False)
 
 
 def run_jobs(jobs):

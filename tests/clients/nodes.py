@@ -24,14 +24,15 @@ WHOLE_FRAME = 1 << 20
 NO_TEXT = 2
 UNPACED = 2
 
+CONFIGFS = Path("/sys/kernel/config/rvivid")
 NODE_CLASS = Path("/sys/class/video4linux")
 
 # Searching is slow under emulation, so what was found is remembered.
 files_by_name = {}
 
 
-def run(*command, env=None, timeout=TIMEOUT_S):
-    """Runs a program that must succeed, and returns all that it printed."""
+def run(*command, env=None, timeout=TIMEOUT_S, check=True):
+    """Returns all that a program printed. With `check`, it must succeed."""
     result = subprocess.run(
         [str(word) for word in command],
         stdin=subprocess.DEVNULL,
@@ -43,7 +44,7 @@ def run(*command, env=None, timeout=TIMEOUT_S):
         timeout=timeout,
         check=False,
     )
-    assert result.returncode == 0, result.stdout
+    assert result.returncode == 0 or not check, result.stdout
     return result.stdout
 
 
@@ -98,6 +99,9 @@ class Node:
         """Returns the fields of a format, as v4l2-ctl words them."""
         return dict(re.findall(r"\t(.+?) *: (.*)", self.ctl(*options)))
 
+    def fourccs(self):
+        return re.findall(r"\[\d+\]: '(.+?)'", self.ctl("--list-formats"))
+
     def output_format(self):
         return self.fields("--get-fmt-video-out")
 
@@ -127,3 +131,15 @@ def load(settings):
     unload()
     run("modprobe", "rvivid", f"n_devs={len(settings)}", *arrays)
     return [Device(number) for number in range(len(settings))]
+
+
+def plug(folder, settings):
+    """Makes a device with unpaced nodes, and returns their paths."""
+    folder.mkdir()
+    for attribute, value in (settings | {"enable": 1}).items():
+        (folder / attribute).write_text(str(value))
+    paths = dict(line.split() for line in (folder / "devices").read_text().splitlines())
+    for kind, path in paths.items():
+        if kind.endswith(("-cap", "-out")):
+            Node(path).set_controls(frame_clock=UNPACED)
+    return paths

@@ -40,5 +40,4 @@ def test_streams_in_every_format(load_rvivid, sweep):
     report = examine(camera, "--stream-all-formats=2", timeout=TIMEOUT_S)
 
     assert warnings_of(report) == []
-    listed = re.findall(r"\[\d+\]: '(.+?)'", camera.ctl("--list-formats"))
-    assert set(re.findall(r"test MMAP for Format (.+?), ", report)) == set(listed)
+    assert set(re.findall(r"test MMAP for Format (.+?), ", report)) == set(camera.fourccs())

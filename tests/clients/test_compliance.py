@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import pytest
-from compliance import S_VIDEO_LAST, examine, passed_in, streaming_parts, warnings_of
+from compliance import ONE_S_VIDEO, S_VIDEO_LAST, examine, passed_in, streaming_parts, warnings_of
 from nodes import UNPACED, Node, run
 
 FRAMES = 4
@@ -22,7 +22,6 @@ DEFAULTS = {
     "output_types": 2,
 }
 WEBCAM_ONLY = {"num_inputs": 1, "num_outputs": 0}
-ONE_S_VIDEO = {"num_inputs": 1, "input_types": 2, "num_outputs": 1, "output_types": 0}
 
 
 @dataclass(frozen=True)

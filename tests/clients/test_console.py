@@ -9,8 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from graphs import CONFIGFS, plug
-from nodes import unload
+from nodes import CONFIGFS, plug, unload
 
 FBIOPUT_CON2FBMAP = 0x4610
 

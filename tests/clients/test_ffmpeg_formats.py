@@ -93,11 +93,10 @@ class TestBars:
 def test_no_format_that_ffmpeg_recognises_is_left_out(load_rvivid):
     camera = load_rvivid([{"node_types": "vid-cap", "sizes": "320x180"}])[0].node("vid-cap")
     # FFmpeg ends a listing with an error.
-    listing = run("sh", "-c", f"ffmpeg -hide_banner -f v4l2 -list_formats all -i {camera} || true")
+    listing = run(*FFMPEG, "-f", "v4l2", "-list_formats", "all", "-i", camera, check=False)
     names = re.findall(r"(?:Raw|Compressed) *: *(\S+)", listing)
-    fourccs = re.findall(r"\[\d+\]: '(.+?)'", camera.ctl("--list-formats"))
 
-    listed = dict(zip(map(str.strip, fourccs), names, strict=True))
+    listed = dict(zip(map(str.strip, camera.fourccs()), names, strict=True))
     assert {fourcc for fourcc, name in listed.items() if name != "Unsupported"} == set(RECOGNISED)
 
 

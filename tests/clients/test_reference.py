@@ -7,10 +7,9 @@ from pathlib import Path
 
 import pytest
 from controls import query
-from nodes import KINDS, PACED, Node
+from nodes import CONFIGFS, KINDS, PACED, Node
 
 MANUAL = Path(__file__).parents[2] / "Documentation"
-CONFIGFS = Path("/sys/kernel/config/rvivid")
 
 
 def controls_of(node):

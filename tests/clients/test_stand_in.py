@@ -7,13 +7,11 @@ soak_graphs.py walks whole ones.
 """
 
 import pytest
-from compliance import passed_in
+from compliance import ONE_S_VIDEO, passed_in
 from graphs import Job, assert_complies, count_nodes, run_jobs
 
 VIVID = {"compat": "vivid"}
 VIVID_KINDS = ["vid-cap", "vid-out", "vbi-cap", "vbi-out", "sdr-cap", "meta-cap", "meta-out"]
-# The tool streams VBI only if the last connector has a standard.
-S_VIDEO = {"num_inputs": 1, "input_types": 2, "num_outputs": 1, "output_types": 0}
 STREAM = "--streaming=4 --media-device"
 
 JOBS = {
@@ -22,7 +20,7 @@ JOBS = {
     "rvivid-loop": Job({"node_types": "vid-cap vid-out"}, "--media-device"),
     "vim2m": Job(VIVID | {"node_types": "convert"}, STREAM, "media-convert"),
 } | {
-    kind: Job(VIVID | {"node_types": kind} | (S_VIDEO if "vbi" in kind else {}), STREAM)
+    kind: Job(VIVID | {"node_types": kind} | (ONE_S_VIDEO if "vbi" in kind else {}), STREAM)
     for kind in VIVID_KINDS
 }
 
