@@ -14,6 +14,7 @@ import pytest
 pytest.register_assert_rewrite("compliance", "gstreamer", "nodes", "pictures")
 
 import nodes  # noqa: E402
+from m2m import PLANARITIES  # noqa: E402
 
 
 def pytest_collection_modifyitems(items):
@@ -34,3 +35,14 @@ def load_rvivid():
 def folder(tmp_path_factory):
     """A folder for a file of tests, in the guest's memory."""
     return tmp_path_factory.mktemp("clients")
+
+
+@pytest.fixture(scope="module", params=PLANARITIES)
+def place(request, load_rvivid, folder):
+    """Loads one device, as applications take the first mem-to-mem node that suits.
+
+    Gives a folder for this planarity, in which GStreamer keeps what it has learnt of the nodes.
+    """
+    load_rvivid([{"multiplanar": PLANARITIES[request.param]}])
+    (folder / request.param).mkdir(exist_ok=True)
+    return folder / request.param

@@ -19,16 +19,6 @@ GDP_BUFFER = 1
 GST_BUFFER_FLAG_DELTA_UNIT = 1 << 13
 
 
-def prepare(load_rvivid, folder, planarity):
-    """Loads one device, as the applications take the first that suits, and returns a new folder.
-
-    GStreamer keeps what it has learnt of the nodes in that folder.
-    """
-    load_rvivid([{"multiplanar": PLANARITIES[planarity]}])
-    (folder / planarity).mkdir(exist_ok=True)
-    return folder / planarity
-
-
 def ffmpeg(jobs):
     """Runs (input options, output options) pairs in one process. Returns its warnings."""
     inputs, outputs = [], []

@@ -25,11 +25,6 @@ CASES = [(planarity, name) for planarity in m2m.PLANARITIES for name in CHAINS]
 CASES.remove(("multi-planar", "coded-and-imported"))
 
 
-@pytest.fixture(scope="module")
-def place(request, load_rvivid, folder):
-    return m2m.prepare(load_rvivid, folder, request.param)
-
-
 @pytest.mark.parametrize(("place", "name"), CASES, indirect=["place"])
 def test_bars_arrive_scaled(place, name):
     format_, elements = CHAINS[name]

@@ -6,6 +6,7 @@ from operator import sub
 
 import m2m
 import pytest
+from ffmpeg_terms import PIXEL_FORMATS
 from gstreamer import FORMATS
 from m2m_clips import FRAME_MS
 from pictures import BT601, BT709, TOLERANCE, YCBCR_FORMATS, Picture
@@ -55,7 +56,7 @@ def swscale_job(case, source, target):
         m2m.raw_input(source, case.source),
         f"-vf scale=flags={SWSCALE_FLAGS}:in_color_matrix={case.source.standard.name}"
         f":out_color_matrix={case.target.standard.name}"
-        f" -pix_fmt {m2m.PIXEL_FORMATS[case.target.fourcc]} -f rawvideo {target}",
+        f" -pix_fmt {PIXEL_FORMATS[case.target.fourcc]} -f rawvideo {target}",
     )
 
 
@@ -78,11 +79,6 @@ def pipeline(case, folder, place):
         f" ! v4l2convert ! video/x-raw,format={FORMATS[case.target.fourcc]}"
         f",{colorimetry(case.target)} ! {m2m.buffer_sink(place / str(case))}"
     )
-
-
-@pytest.fixture(scope="module", params=m2m.PLANARITIES)
-def place(request, load_rvivid, folder):
-    return m2m.prepare(load_rvivid, folder, request.param)
 
 
 @pytest.fixture(scope="module")

@@ -32,11 +32,6 @@ FFMPEG_CAPTURE_BUFFERS = 20
 FOREIGN_FRAMES = 6
 
 
-@pytest.fixture(scope="module", params=m2m.PLANARITIES)
-def place(request, load_rvivid, folder):
-    return m2m.prepare(load_rvivid, folder, request.param)
-
-
 def remux_job(place, name, units):
     """Puts a stream into Matroska, each picture with the time of its place on display."""
     clips = STREAMS[name]

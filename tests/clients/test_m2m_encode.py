@@ -24,11 +24,6 @@ CLIPS = [
 CAPTURE_BUFFERS = 24
 
 
-@pytest.fixture(scope="module", params=m2m.PLANARITIES)
-def place(request, load_rvivid, folder):
-    return m2m.prepare(load_rvivid, folder, request.param)
-
-
 @pytest.fixture(scope="module")
 def ffmpeg_warnings(place):
     times = m2m.by_number(map(uneven_ms, range(FRAMES)))
