@@ -48,6 +48,8 @@ def test_a_framebuffer_can_return_to_a_console_that_has_lost_it(load_rvivid):
     (first / "enable").write_text("0")
     assert bound_consoles() == []
     (first / "enable").write_text("1")
+    # The console takes no refusal now. If it got one, the text would oops the kernel.
+    assert bound_consoles() != []
     Path("/dev/tty1").write_text("text that scrolls\n" * 100)
 
     first.rmdir()
