@@ -4,13 +4,11 @@
 import re
 
 import pytest
-from compliance import passed_in, warnings_of
-from nodes import UNPACED
+from compliance import S_VIDEO_LAST, passed_in, warnings_of
+from nodes import KINDS, PACED, UNPACED
 from systems import System
 
 SERIES = "7.3"
-PACED = ("vid-cap", "vid-out", "sdr-cap", "sdr-out", "meta-cap", "meta-out")
-NODES = (*PACED, "convert", "encode")
 # What scripts/guest and the test call there.
 PACKAGES = "base-files,bash,dash,coreutils,util-linux,kmod,busybox-static,v4l-utils"
 
@@ -32,20 +30,34 @@ def target(workshop):
     return target
 
 
+def node_of(kind):
+    name = f"busybox grep -lx rvivid-000-{kind} /sys/class/video4linux/*/name"
+    return f"/dev/$({name} | cut -d / -f 5)"
+
+
 @pytest.fixture(scope="module")
 def reports(target):
-    script = ["modprobe rvivid"]
-    for kind in NODES:
-        name = f"busybox grep -lx rvivid-000-{kind} /sys/class/video4linux/*/name"
-        script.append(f"node=/dev/$({name} | cut -d / -f 5)")
+    parameters = " ".join(f"{name}={value}" for name, value in S_VIDEO_LAST.items())
+    script = [
+        f"modprobe rvivid {parameters}",
+        # The decoder needs a stream: eight frames of noise.
+        f"head -c {8 * 64 * 64 * 3 // 2} /dev/urandom >noise",
+        f"v4l2-ctl --device {node_of('encode')} --stream-mmap --stream-to-hdr=units"
+        " --set-fmt-video-out=width=64,height=64 --stream-out-mmap --stream-from=noise",
+    ]
+    for kind in KINDS:
+        options = f"--no-progress --device {node_of(kind)} --streaming=4"
         if kind in PACED:
-            script.append(f"v4l2-ctl --device $node --set-ctrl frame_clock={UNPACED}")
-        script.append(f"v4l2-compliance --no-progress --device $node --streaming=4 >{kind} || true")
+            script.append(f"v4l2-ctl --device {node_of(kind)} --set-ctrl frame_clock={UNPACED}")
+            options += " --stream-all-io"
+        if kind == "decode":
+            options += " --stream-from-hdr units"
+        script.append(f"v4l2-compliance {options} >{kind} || true")
     target.boot("\n".join(script))
-    return {kind: target.path.with_name(kind).read_text() for kind in NODES}
+    return {kind: target.path.with_name(kind).read_text() for kind in KINDS}
 
 
-@pytest.mark.parametrize("kind", NODES)
+@pytest.mark.parametrize("kind", KINDS)
 def test_node_complies(reports, kind):
     assert warnings_of(reports[kind]) == []
     assert any(name.startswith("MMAP") for name in passed_in(reports[kind]))
