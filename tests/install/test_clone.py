@@ -5,6 +5,7 @@ import re
 
 import pytest
 from nodes import run
+from pictures import Picture
 from systems import TIMEOUT_S, TOP
 
 SERIES = "7.2"
@@ -59,6 +60,26 @@ def test_the_selftests_pass_under_the_kernels_runner(system, make, selftests):
     assert re.search(rf"^{SERIES}\.", log, re.MULTILINE)
     assert f"\n# Totals: pass:{len(chosen)} fail:0 " in log
     assert "# SKIP" not in log
+
+
+def test_metadata_that_is_shipped_is_used(system, make):
+    """Moves the metadata that `make` made to where Ubuntu's packages have theirs."""
+    shipped, release = system.copy("shipped"), system.newest_release(SERIES)
+    headers, library = f"/usr/src/linux-headers-{release}", f"/usr/src/linux-lib-rust-{release}"
+    log = shipped.run(
+        f"""{make} uninstall
+        cd /root/rvivid/build/headers/{release}
+        mkdir {library} && mv rust {library} && ln -s {library}/rust {headers}/rust
+        cp scripts/target.json {headers}/scripts/
+        cd / && rm -r /root/rvivid/build /usr/src/linux-source-*
+        {make} -j$(nproc) && {make} install"""
+    )
+    frame = "busybox dd if=/dev/video0 bs=1M count=1 of=frame"
+    shipped.boot(f"modprobe rvivid && {frame}")
+
+    assert not re.search("warning:|error:|metadata", log, re.IGNORECASE), log
+    camera = Picture("YUYV", width=640, height=360)
+    camera.assert_bars(shipped.path.with_name("frame").read_bytes(), 1)
 
 
 def test_uninstall_leaves_nothing(system, make):
