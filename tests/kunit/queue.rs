@@ -17,6 +17,7 @@ use media::{
         Memory, //
     },
     clock::Interval,
+    errno::ENOBUFS,
     format::{
         fourcc,
         Format, //
@@ -142,6 +143,7 @@ fn sequence_after_a_delay(patience_ms: u32) -> Result<u32> {
 #[kunit_tests(rvivid_queue)]
 mod tests {
     use super::*;
+    use media::errno::ECANCELED;
 
     #[test]
     fn finished_buffer_has_a_whole_frame() -> Result {
