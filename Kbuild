@@ -30,7 +30,8 @@ rvivid-y := drivers/rvivid/rvivid.o $(call objects,pixel h264 jpeg signals) $(co
 obj-m += rvivid_sample.o
 rvivid_sample-y := drivers/sample/sample.o $(core-objects)
 
-ifdef CONFIG_KUNIT
+# Only on request: some distributions enable KUnit, and the package has no tests.
+ifdef CONFIG_RVIVID_KUNIT_TEST
 $(eval $(call crate,tests/kunit/rvivid_kunit,media videobuf))
 obj-m += rvivid_kunit.o
 rvivid_kunit-y := tests/kunit/rvivid_kunit.o $(core-objects)

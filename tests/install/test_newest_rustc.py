@@ -6,6 +6,8 @@ import re
 import pytest
 
 SERIES = "7.3"
+SOURCE = f"/usr/src/linux-source-{SERIES}"
+MODULES = ["rvivid.ko", "rvivid_sample.ko"]
 
 # Each option, and the functions of the kernel that come with it.
 OPTIONAL = {
@@ -40,22 +42,21 @@ def test_debians_kernel_is_refused(system, headers):
 @pytest.fixture(scope="module")
 def build(system):
     """Gives a function that configures a kernel with a command, and builds for it."""
-    source = f"/usr/src/linux-source-{SERIES}"
     tools = "bc bison flex libdw-dev libelf-dev libssl-dev python3"
     system.install(f"linux-source-{SERIES}", tools)
-    system.run(f"tar -C /usr/src -xf {source}.tar.xz")
+    system.run(f"tar -C /usr/src -xf {SOURCE}.tar.xz")
 
     def build(configure):
         """Returns the symbols that the module needs from the kernel."""
         system.run(
-            f"""cd {source}
+            f"""cd {SOURCE}
             {configure}
             make olddefconfig
             make -j$(nproc) modules_prepare"""
         )
 
         # The kernel itself is not built, so modpost knows none of its symbols.
-        log = system.run(f"make -j$(nproc) -C /root/rvivid KDIR={source} KBUILD_MODPOST_WARN=1")
+        log = system.run(f"make -j$(nproc) -C /root/rvivid KDIR={SOURCE} KBUILD_MODPOST_WARN=1")
         ours = [line for line in log.splitlines() if not re.search("(?i)modpost|symvers", line)]
         assert not any("warning" in line.lower() for line in ours), log
         return system.run("nm --undefined-only /root/rvivid/build/modules/rvivid.ko")
@@ -67,6 +68,13 @@ def test_a_kernel_prepared_with_it_gets_no_warnings(build, headers):
     symbols = build(f"cp {headers}/.config .")
 
     assert [name for name in OPTIONAL.values() if not re.search(name, symbols)] == []
+
+
+def test_a_kernel_with_kunit_gets_no_test_module(system, build, headers):
+    build(f"cp {headers}/.config . && scripts/config --module KUNIT")
+
+    assert system.run(f"grep '^CONFIG_KUNIT=' {SOURCE}/.config") == "CONFIG_KUNIT=m\n"
+    assert system.run("cd /root/rvivid/build/modules && echo *.ko").split() == MODULES
 
 
 def test_optional_parts_compile_out(build):
