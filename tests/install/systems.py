@@ -89,9 +89,9 @@ class System:
     def install(self, *packages):
         return self.run(f"apt-get --yes install {' '.join(packages)}")
 
-    def newest_release(self, series, architecture="amd64"):
+    def newest_release(self, series, flavour="amd64"):
         names = self.run(f"apt-cache pkgnames linux-headers-{series}. | sort --version-sort")
-        return re.findall(rf"^linux-headers-(\S+\d-{architecture})$", names, re.MULTILINE)[-1]
+        return re.findall(rf"^linux-headers-(\S+\d-{flavour})$", names, re.MULTILINE)[-1]
 
     def install_kernel(self, series):
         """Returns its release. The signed image is the same, but can lag behind the source."""

@@ -14,17 +14,35 @@ CAMERA = "/dev/v4l/by-id/rvivid-000-vid-cap"
 
 
 @pytest.fixture(scope="module")
-def system(clean):
+def unfit(clean):
+    """Has the package at hand, and the headers of two kernels that cannot have the module."""
     run("make", "-C", TOP, "deb", timeout=TIMEOUT_S)
     (package,) = TOP.glob("build/rvivid-dkms_*_all.deb")
 
-    system = clean.copy("package")
-    system.install_kernel("7.3")
-    # Debian's default kernel is too old, and most systems will still have it.
-    system.install("linux-headers-amd64")
+    system = clean.copy("unfit")
     shutil.copy(package, system.path / "tmp/package.deb")
-    system.install("/tmp/package.deb")
+    # Debian's default kernel is too old, and most systems will still have it.
+    cloud = system.newest_release("7.3", "cloud-amd64")
+    system.install("linux-headers-amd64", f"linux-headers-{cloud}")
     return system
+
+
+@pytest.fixture(scope="module")
+def system(unfit):
+    system = unfit.copy("package")
+    system.install_kernel("7.3")
+    assert "rvivid: error" not in system.install("/tmp/package.deb")
+    return system
+
+
+def test_with_no_kernel_to_build_for_it_says_why(unfit):
+    system = unfit.copy("no-kernel")
+    log = system.install("/tmp/package.deb")
+    assert "is too old: rvivid needs 7.2 or later" in log
+    assert "-cloud-amd64 was built without CONFIG_VIDEO_DEV" in log
+
+    log = system.run("apt-get --yes purge 'linux-headers-*' && dpkg --install /tmp/package.deb")
+    assert "Install the kernel's headers" in log
 
 
 def test_dkms_builds_for_the_kernel_that_can_have_it(system):
