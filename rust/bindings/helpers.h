@@ -59,7 +59,6 @@ void media_helper_cond_resched(void);
 bool media_helper_ratelimit(void);
 
 /* helpers/v4l2.c */
-void media_helper_node_set_registered(struct video_device *vdev, bool registered);
 void media_helper_node_set_standards(struct video_device *vdev, v4l2_std_id standards);
 void media_helper_node_disable_ioctl(struct video_device *vdev, unsigned int number);
 struct mutex *media_helper_control_lock_new(struct lock_class_key *key);

@@ -50,6 +50,8 @@ pub(crate) struct Device {
     pub(crate) card: CString,
     pub(crate) bus_info: CString,
     graph: SetOnce<Arc<Graph>>,
+    /// Changed with `roster` locked. It is one flag, so that all nodes go at the same moment.
+    is_connected: Atomic<bool>,
     #[pin]
     pub(crate) roster: Mutex<Roster>,
     #[pin]
@@ -107,6 +109,32 @@ impl Device {
     fn shown_graph(&self) -> &Atomic<*mut bindings::media_device> {
         // SAFETY: The field is valid. The V4L2 core only reads it, and works with either value.
         unsafe { Atomic::from_ptr(&raw mut (*self.v4l2.get()).mdev) }
+    }
+
+    /// Has every node give `ENODEV` until the last open file has been closed.
+    pub(crate) fn disconnect(&self) {
+        let roster = self.roster.lock();
+        if roster.has_open_files() {
+            self.is_connected.store(false, Release);
+            roster.announce(false);
+        }
+    }
+
+    pub(crate) fn is_connected(&self) -> bool {
+        self.is_connected.load(Acquire)
+    }
+
+    pub(crate) fn file_opened(&self) {
+        self.roster.lock().file_opened();
+    }
+
+    pub(crate) fn file_closed(&self) {
+        let mut roster = self.roster.lock();
+        roster.file_closed();
+        if !roster.has_open_files() && !self.is_connected() {
+            roster.announce(true);
+            self.is_connected.store(true, Release);
+        }
     }
 
     /// Answers `VIDIOC_QUERYCAP`.
@@ -172,6 +200,7 @@ impl Registration {
             card: identity.card.to_cstring()?,
             bus_info: CString::try_from_fmt(fmt!("platform:{}", identity.bus))?,
             graph: SetOnce::new(),
+            is_connected: Atomic::new(true),
             roster <- new_mutex!(Roster::default(), "media::roster"),
             // INVARIANT: Registered here, after all else that can fail.
             v4l2 <- Opaque::try_ffi_init(|slot: *mut bindings::v4l2_device| {

@@ -129,10 +129,12 @@ impl<T: Operations> Node<T> {
         }
     }
 
-    fn is_registered(&self) -> bool {
+    /// Returns whether it is unregistered, or its device is disconnected.
+    fn is_gone(&self) -> bool {
         // SAFETY: The field is valid, and the V4L2 core changes its bits atomically.
         let flags = unsafe { Atomic::from_ptr(&raw mut (*self.raw.get()).flags) };
-        flags.load(Relaxed) & (1 << bindings::V4L2_FL_REGISTERED) != 0
+        flags.load(Relaxed) & (1 << bindings::V4L2_FL_REGISTERED) == 0
+            || !self.device.is_connected()
     }
 
     fn shared(&self) -> Option<&Arc<Instance<T>>> {

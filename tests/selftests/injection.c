@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What vivid's controls for errors, losses and wrapping do. */
+#include <sched.h>
+
 #include "instrument/suite.h"
 
 #define WRAP_LEAD_S	16
@@ -51,6 +53,54 @@ TEST_F(node, buttons_fail_one_call_each)
 	EXPECT_EQ(-ENODEV, instance_open_file(DEVICE, kind_name(variant->kind), O_RDWR));
 	target_close(target);
 	EXPECT_LE(0, instance_open_file(DEVICE, kind_name(variant->kind), O_RDWR));
+}
+
+/* What each kind of call on the output gave, just after a call on the camera was woken. */
+struct witness {
+	struct target *camera, *output;
+	int ioctl, write, mmap, poll, open;
+};
+
+static int wait_then_try_output(void *argument)
+{
+	struct witness *saw = argument;
+	int fd = saw->output->fd, woken_with;
+
+	/* It then runs as soon as it is woken, ahead of the rest of the unplug. */
+	must(!sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ .sched_priority = 1 }));
+	woken_with = dqbuf(last_queue(saw->camera), NULL);
+	saw->ioctl = xioctl(fd, VIDIOC_G_OUTPUT, &(int){ 0 });
+	saw->write = write(fd, "", 0) < 0 ? -errno : 0;
+	saw->mmap = mmap(NULL, 1, PROT_WRITE, MAP_SHARED, fd, 0) == MAP_FAILED ? -errno : 0;
+	saw->poll = poll_for(fd, POLLPRI, 0);
+	saw->open = instance_open_file(DEVICE, "vid-out", O_RDWR);
+	return woken_with;
+}
+
+TEST(disconnect_takes_all_nodes_at_one_moment)
+{
+	struct sleeper waiter;
+	struct witness saw;
+	cpu_set_t one_cpu;
+
+	CPU_ZERO(&one_cpu);
+	CPU_SET(sched_getcpu(), &one_cpu);
+	ASSERT_OK(sched_setaffinity(0, sizeof(one_cpu), &one_cpu));
+
+	device_start(DEVICE, "vid-cap vid-out", "compat=vivid; output_types=0");
+	saw.camera = target_open(DEVICE, VID_CAP);
+	saw.output = target_open(DEVICE, VID_OUT);
+	target_allocate(saw.camera, 2);
+	ASSERT_OK(streamon(last_queue(saw.camera)));
+	sleeper_start(&waiter, wait_then_try_output, &saw);
+
+	ASSERT_OK(press(saw.camera, CID_DISCONNECT));
+	EXPECT_EQ(-ENODEV, sleeper_finish(&waiter));
+	EXPECT_EQ(-ENODEV, saw.ioctl);
+	EXPECT_EQ(-ENODEV, saw.write);
+	EXPECT_EQ(-ENODEV, saw.mmap);
+	EXPECT_EQ(POLLERR | POLLHUP | POLLPRI, saw.poll);
+	EXPECT_EQ(-ENODEV, saw.open);
 }
 
 KIND_FIXTURE(camera, "");

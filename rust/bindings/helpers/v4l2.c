@@ -5,11 +5,6 @@
 
 #include "../helpers.h"
 
-void media_helper_node_set_registered(struct video_device *vdev, bool registered)
-{
-	assign_bit(V4L2_FL_REGISTERED, &vdev->flags, registered);
-}
-
 void media_helper_node_set_standards(struct video_device *vdev, v4l2_std_id standards)
 {
 	WRITE_ONCE(vdev->tvnorms, standards);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The nodes of a device, and whether they answer.
+//! The nodes of a device, and how many files they have open.
 
 #![expect(clippy::arithmetic_side_effects, reason = "it counts open files")]
 
@@ -34,9 +34,8 @@ impl Member {
     }
 
     fn set_connected(&self, is_connected: bool) {
-        // SAFETY: By the invariants. Without the flag, the V4L2 core refuses each new call.
+        // SAFETY: By the invariants.
         unsafe {
-            bindings::media_helper_node_set_registered(self.raw, is_connected);
             bindings::v4l2_event_wake_all(self.raw);
             (self.tell_queues)(self.raw, is_connected);
         }
@@ -50,7 +49,6 @@ pub(crate) struct Roster {
     /// The `V4L2_CAP_*` bits of all nodes together.
     capabilities: u32,
     open_files: usize,
-    is_disconnected: bool,
 }
 
 impl Roster {
@@ -65,16 +63,9 @@ impl Roster {
         self.has_lost_members |= self.members.push_within_capacity(member).is_err();
     }
 
-    /// Leaves the node marked as registered, without which the core would not unregister it.
     pub(crate) fn remove(&mut self, raw: *mut bindings::video_device) {
         self.has_lost_members = true;
-        self.members.retain(|member| {
-            if member.raw == raw {
-                // SAFETY: By the invariants of a member.
-                unsafe { bindings::media_helper_node_set_registered(raw, true) };
-            }
-            member.raw != raw
-        });
+        self.members.retain(|member| member.raw != raw);
     }
 
     /// Returns whether every node that was ever added is still here.
@@ -90,26 +81,20 @@ impl Roster {
         self.capabilities
     }
 
-    pub(crate) fn file_opened(&mut self) {
+    pub(super) fn file_opened(&mut self) {
         self.open_files += 1;
     }
 
-    pub(crate) fn file_closed(&mut self) {
+    pub(super) fn file_closed(&mut self) {
         self.open_files -= 1;
-        if self.open_files == 0 && self.is_disconnected {
-            self.set_connected(true);
-        }
     }
 
-    /// Has every node give `ENODEV` until the last open file has been closed.
-    pub(crate) fn disconnect(&mut self) {
-        if self.open_files > 0 {
-            self.set_connected(false);
-        }
+    pub(super) fn has_open_files(&self) -> bool {
+        self.open_files > 0
     }
 
-    fn set_connected(&mut self, is_connected: bool) {
-        self.is_disconnected = !is_connected;
+    /// Tells each node's queues, and wakes all that wait on it.
+    pub(super) fn announce(&self, is_connected: bool) {
         for member in &self.members {
             member.set_connected(is_connected);
         }

@@ -120,6 +120,9 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 
     fn transfer(&self, direction: Direction, data: UserPtr, len: usize) -> isize {
+        if self.node.is_gone() {
+            return ENODEV.to_errno() as isize;
+        }
         if T::KIND.directions() != [direction] {
             return EINVAL.to_errno() as isize;
         }
@@ -130,6 +133,9 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 
     fn mmap(&self, mapping: NewMapping<'_>) -> Result {
+        if self.node.is_gone() {
+            return Err(ENODEV);
+        }
         let at = PlaneAddress::from_page_offset(T::KIND, mapping.page_offset())?;
         if !mapping.suits(at.direction) {
             return Err(EINVAL);

@@ -75,7 +75,7 @@ impl Handle {
     /// Has all nodes of the device act as if unplugged, until their last file has been closed.
     pub fn disconnect_device(&self) {
         let device = self.0.lock().as_ref().map(|target| target.device.clone());
-        device.inspect(|device| device.roster.lock().disconnect());
+        device.inspect(|device| device.disconnect());
     }
 
     fn controls(&self) -> Option<Arc<Panel>> {

@@ -32,6 +32,9 @@ use crate::{
     THIS_MODULE, //
 };
 
+/// What `poll` reports for a node that is unplugged.
+const GONE: bindings::__poll_t = bindings::POLLERR | bindings::POLLHUP | bindings::POLLPRI;
+
 /// The V4L2 core calls each of these functions with a file of a node that has this table.
 impl<T: Operations> OpenFile<T> {
     pub(in crate::node) const OPERATIONS: &'static bindings::v4l2_file_operations =
@@ -54,6 +57,9 @@ impl<T: Operations> OpenFile<T> {
         from_result(|| {
             // SAFETY: The core holds the node for the file.
             let node = unsafe { &*Node::<T>::container_of(bindings::video_devdata(file)) };
+            if node.is_gone() {
+                return Err(ENODEV);
+            }
             // SAFETY: The box is valid, and only `release` takes it back.
             let this = unsafe { &*KBox::into_raw(Self::new(node)?) };
             let handle = this.handle.get();
@@ -67,7 +73,7 @@ impl<T: Operations> OpenFile<T> {
                 bindings::v4l2_fh_add(handle, file);
                 this.events.iter().for_each(|events| events.connect(handle));
             }
-            node.device.roster.lock().file_opened();
+            node.device.file_opened();
             Ok(0)
         })
     }
@@ -112,7 +118,7 @@ impl<T: Operations> OpenFile<T> {
             bindings::v4l2_fh_del(this.handle.get(), file);
             bindings::v4l2_fh_exit(this.handle.get());
         }
-        device.roster.lock().file_closed();
+        device.file_closed();
         0
     }
 
@@ -157,6 +163,9 @@ impl<T: Operations> OpenFile<T> {
     ) -> c_long {
         // SAFETY: By the requirements of this function.
         let call = unsafe { Call::<T>::new(file) };
+        if call.node.is_gone() {
+            return ENODEV.to_errno() as c_long;
+        }
         if ioctl::uses_standards(command) {
             call.publish_standards();
         }
@@ -202,16 +211,19 @@ impl<T: Operations> OpenFile<T> {
             let wanted = table.as_ref().map_or(u32::MAX, |table| table._key);
             (Call::<T>::new(file), poller, wanted)
         };
+        if call.node.is_gone() {
+            return GONE;
+        }
 
         let _no_news_meanwhile = call.open.events.as_ref().map(Events::batch);
         let buffers = call.poll(&poller, wanted);
         // SAFETY: The file has a handle. In spite of its name, this polls for all events.
         let events = unsafe { bindings::v4l2_ctrl_poll(file, table) };
 
-        // The core looked before this call was on a wait queue, where an unplug would wake it.
-        match call.node.is_registered() {
-            true => buffers | events,
-            false => bindings::POLLERR | bindings::POLLHUP | bindings::POLLPRI,
+        // The first look came before this call was on a wait queue, where an unplug would wake it.
+        match call.node.is_gone() {
+            true => GONE,
+            false => buffers | events,
         }
     }
 }
