@@ -16,4 +16,10 @@
 #include <media/v4l2-fh.h>
 #include <media/v4l2-ioctl.h>
 
-#include "helpers.h"
+/* Macros and inline functions, which Rust cannot call. */
+#include "helpers/debugfs.h"
+#include "helpers/dma_buf.h"
+#include "helpers/framebuffer.h"
+#include "helpers/memory.h"
+#include "helpers/task.h"
+#include "helpers/v4l2.h"

@@ -3,7 +3,7 @@
 
 #include <linux/debugfs.h>
 
-#include "../helpers.h"
+#include "debugfs.h"
 
 struct dentry *media_helper_debugfs_folder(const char *name, struct dentry *parent)
 {

@@ -4,7 +4,7 @@
 #include <linux/fs.h>
 #include <linux/module.h>
 
-#include "../helpers.h"
+#include "dma_buf.h"
 
 MODULE_IMPORT_NS("DMA_BUF");
 

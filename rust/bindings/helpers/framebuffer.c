@@ -5,7 +5,7 @@
 #include <linux/slab.h>
 #include <linux/vt_kern.h>
 
-#include "../helpers.h"
+#include "framebuffer.h"
 
 /* On success the caller has a reference, so the core never drops the last one. */
 int media_helper_fb_register(struct fb_info *info)

@@ -6,7 +6,7 @@
 #include <linux/sched/mm.h>
 #include <linux/vmalloc.h>
 
-#include "../helpers.h"
+#include "memory.h"
 
 struct mem_cgroup *media_helper_cgroup_get(void)
 {

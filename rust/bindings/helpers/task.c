@@ -8,7 +8,7 @@
 #include <linux/ratelimit.h>
 #include <linux/sched.h>
 
-#include "../helpers.h"
+#include "task.h"
 
 /* It is inline without CONFIG_MULTIUSER. */
 bool media_helper_capable(int capability)

@@ -3,7 +3,7 @@
 
 #include <linux/slab.h>
 
-#include "../helpers.h"
+#include "v4l2.h"
 
 void media_helper_node_set_standards(struct video_device *vdev, v4l2_std_id standards)
 {

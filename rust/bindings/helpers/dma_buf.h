@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef MEDIA_HELPERS_DMA_BUF_H
+#define MEDIA_HELPERS_DMA_BUF_H
+
+#include <linux/dma-buf.h>
+#include <linux/dma-direction.h>
+
+enum dma_data_direction media_helper_cpu_access(bool writes);
+int media_helper_begin_cpu_access(struct dma_buf *buffer, enum dma_data_direction access);
+
+#endif
