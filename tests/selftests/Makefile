@@ -10,34 +10,16 @@ CFLAGS += -O1 -g -Wall -Werror -pthread $(KHDR_INCLUDES)
 LDFLAGS += -static
 LDLIBS += -lm
 
-# These share one load of the module, but for the last, which loads it in other ways.
-BASIC := reqbufs create_bufs streaming waiting ownership bad_input faults legacy limits
-BASIC += mmap userptr dmabuf expbuf read_write formats timing scene controls output clients
-BASIC += loop loop_streams compat_time32 compat_time64 module
+# A program belongs to the group whose suite.h it includes, and is linked with that folder. Those of
+# a group run one after the other, as they share a load of the module.
+GROUPS := $(patsubst %/suite.h,%,$(filter-out lib/%,$(wildcard */suite.h)))
+programs_of = $(sort $(basename $(shell grep -l '"$(1)/suite.h"' *.c)))
+BASIC := $(filter-out compat,$(call programs_of,lib))
 
-# These make their devices through configfs. The last two compare them with vivid's.
-INSTRUMENT := attributes instances offers repeatable frame_clock script_text script_faults
-INSTRUMENT += queue_state injection media_graph requests stand_in stand_in_controls
-
-# These share one load of the module, which the first makes afresh.
-M2M := m2m_damage m2m_contexts m2m_buffers m2m_drain m2m_convert m2m_encode m2m_decode
-M2M += m2m_source_change m2m_clients m2m_bad_input
-
-# These share one load of the module, with framebuffers.
-OVERLAY := framebuffer overlay_ioctls overlay_blend overlay_clips overlay_streams
-
-# These make their devices through configfs. The last two load the module again and again.
-SAFETY := safety_node_faults safety_races safety_waits safety_rules safety_stale
-SAFETY += safety_limits safety_device_faults safety_unload
-
-# These share one load of the module, with every kind of paced node.
-STUDIO := connectors signals edid fields timecodes selection vbi vbi_loop sdr meta compressed
-STUDIO += likeness
-
-TEST_GEN_PROGS := $(BASIC) differential_test $(INSTRUMENT) $(M2M) $(OVERLAY) compat_clips
-TEST_GEN_PROGS += $(SAFETY) $(STUDIO)
 # Only the soak runs this one.
 TEST_GEN_PROGS_EXTENDED := safety_scale
+TEST_GEN_PROGS := $(BASIC) compat_time32 compat_time64 compat_clips differential_test
+TEST_GEN_PROGS += $(filter-out $(TEST_GEN_PROGS_EXTENDED),$(foreach group,$(GROUPS),$(call programs_of,$(group))))
 
 LOCAL_HDRS := $(wildcard */*.h)
 EXTRA_CLEAN := $(OUTPUT)/objects
@@ -59,12 +41,9 @@ $(foreach abi,native time32 time64,$(eval $(call object_rule,$(abi))))
 # $(call objects,ABI[,FOLDER]): those of lib/, and of a group's own folder.
 objects = $(patsubst %.c,$(OUTPUT)/objects/$(1)/%.o,$(wildcard $(addsuffix /*.c,lib $(2))))
 
-$(addprefix $(OUTPUT)/,$(filter-out compat_%,$(BASIC))): $(call objects,native)
-$(addprefix $(OUTPUT)/,$(INSTRUMENT)): $(call objects,native,instrument)
-$(addprefix $(OUTPUT)/,$(M2M)): $(call objects,native,m2m)
-$(addprefix $(OUTPUT)/,$(OVERLAY)): $(call objects,native,overlay)
-$(addprefix $(OUTPUT)/,$(SAFETY) safety_scale): $(call objects,native,safety)
-$(addprefix $(OUTPUT)/,$(STUDIO)): $(call objects,native,studio)
+$(addprefix $(OUTPUT)/,$(BASIC)): $(call objects,native)
+$(foreach group,$(GROUPS),$(eval \
+  $(addprefix $(OUTPUT)/,$(call programs_of,$(group))): $(call objects,native,$(group))))
 
 # $(call link,FLAGS): for the programs that have no source file of their own name.
 define link
