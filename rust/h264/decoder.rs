@@ -83,6 +83,7 @@ struct Input<T> {
 /// | Seek | [`reset`](Self::reset), then `feed` from the new position |
 /// | Change size | Nothing: `step` gives the old pictures, and then [`Step::Sequence`] |
 /// | Recover from a [`Fault`] | Nothing: pictures fail until they can be decoded again |
+/// | Tell whether they ever will | [`take_unsupported`](Self::take_unsupported) after a `step` |
 ///
 /// A buffer with headers alone gives no output. With B-frames, a reference picture comes out only
 /// after its buffer is used up: when the next one has been read, or at a drain.
@@ -187,6 +188,14 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Decoder<S, T> {
     /// Whether an "end of stream" NAL unit has been read since the last call.
     pub fn take_end_of_stream(&mut self) -> bool {
         core::mem::take(&mut self.stream.has_ended)
+    }
+
+    /// Returns why the stream is outside the subset, if a [`step`](Self::step) since the last call
+    /// has shown that: a picture failed, and the headers are those of another encoder.
+    ///
+    /// There is then no use in going on. A [`Fault`] that is not reported here is damage.
+    pub fn take_unsupported(&mut self) -> Option<Fault> {
+        self.stream.unsupported.take()
     }
 
     fn has_output(&self) -> bool {

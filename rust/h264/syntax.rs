@@ -75,3 +75,9 @@ impl UnitHeader {
 
 /// The `disable_deblocking_filter_idc` that turns the filter off.
 pub(crate) const DEBLOCKING_OFF: u32 = 1;
+
+/// The encoder's `profile_idc`. The lower profiles forbid PCM samples of zero.
+pub(crate) const PROFILE_HIGH: u32 = 100;
+
+/// The encoder's width of `frame_num` and of `pic_order_cnt_lsb`.
+pub(crate) const COUNTER_BITS: u32 = u16::BITS;

@@ -56,6 +56,14 @@ impl Fault {
         }
     }
 
+    /// Whether a valid stream can have this fault, in a parameter set that has arrived whole.
+    pub(super) fn names_a_feature(self) -> bool {
+        !matches!(
+            self,
+            Self::Truncated | Self::Malformed | Self::MissingParameterSet
+        )
+    }
+
     /// Fails with this fault unless `condition` holds.
     #[inline]
     pub(super) fn unless(self, condition: bool) -> Result<(), Self> {

@@ -34,10 +34,13 @@ const EXTENDED_SAR: u32 = 255;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Sps {
     pub(super) id: u32,
+    pub(super) profile: u32,
     pub(super) sequence: Sequence,
     pub(super) frame_num_bits: u32,
     /// The width of `pic_order_cnt_lsb`; `None` if pictures are displayed as they are coded.
     pub(super) order_bits: Option<u32>,
+    /// Whether motion vectors may be longer than zero.
+    pub(super) allows_motion: bool,
     /// Why no picture of the sequence can be decoded.
     pub(super) unsupported: Option<Fault>,
 }
@@ -94,9 +97,7 @@ impl Sps {
             }
         }
         sequence.reorders = order_bits.is_some() && reference_frames >= 2;
-        if reader.flag()? {
-            usability(reader, &mut sequence)?;
-        }
+        let is_motionless = reader.flag()? && usability(reader, &mut sequence)?;
         reader.end_unit()?;
 
         let support = Fault::TooLarge
@@ -106,9 +107,11 @@ impl Sps {
             .and(Fault::ReferenceStructure.unless(order_type != 1));
         Ok(Self {
             id,
+            profile,
             sequence,
             frame_num_bits,
             order_bits,
+            allows_motion: !is_motionless,
             unsupported: support.err(),
         })
     }
@@ -168,8 +171,8 @@ fn crop(reader: &mut Reader<'_>, side: u32, unit: u32) -> Result<(u32, u32), Fau
     Ok((before, side - before - after))
 }
 
-/// E.1.1.
-fn usability(reader: &mut Reader<'_>, sequence: &mut Sequence) -> Result<(), Fault> {
+/// E.1.1. Returns whether the stream promises to have no motion.
+fn usability(reader: &mut Reader<'_>, sequence: &mut Sequence) -> Result<bool, Fault> {
     if reader.flag()? && reader.bits(8)? == EXTENDED_SAR {
         reader.bits(32)?; // sar_width, sar_height
     }
@@ -194,15 +197,16 @@ fn usability(reader: &mut Reader<'_>, sequence: &mut Sequence) -> Result<(), Fau
     }
     reader.flag()?; // pic_struct_present_flag
 
-    if reader.flag()? {
-        reader.flag()?; // motion_vectors_over_pic_boundaries_flag
-        for _ in 0..4 {
-            reader.golomb()?; // max_bytes_per_pic_denom to log2_max_mv_length_vertical
-        }
-        sequence.reorders &= reader.golomb_to(16)? > 0; // max_num_reorder_frames
-        reader.golomb_to(16)?; // max_dec_frame_buffering
+    if !reader.flag()? {
+        return Ok(false);
     }
-    Ok(())
+    reader.flag()?; // motion_vectors_over_pic_boundaries_flag
+    reader.golomb()?; // max_bytes_per_pic_denom
+    reader.golomb()?; // max_bits_per_mb_denom
+    let log2_max_mv_lengths = [reader.golomb()?, reader.golomb()?];
+    sequence.reorders &= reader.golomb_to(16)? > 0; // max_num_reorder_frames
+    reader.golomb_to(16)?; // max_dec_frame_buffering
+    Ok(log2_max_mv_lengths == [0, 0])
 }
 
 fn signal_type(reader: &mut Reader<'_>) -> Result<Colorimetry, Fault> {

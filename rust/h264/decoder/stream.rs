@@ -16,7 +16,9 @@ use crate::{
     macroblock::Grid,
     syntax::{
         unit,
-        UnitHeader, //
+        UnitHeader,
+        COUNTER_BITS,
+        PROFILE_HIGH, //
     },
     PictureType,
     Size, //
@@ -48,6 +50,8 @@ pub(super) struct Stream<S, T> {
     seeking: bool,
     /// Whether the end of the stream has been read, and not yet reported.
     pub(super) has_ended: bool,
+    /// Why a picture from another encoder has failed, if that has not been reported yet.
+    pub(super) unsupported: Option<Fault>,
 }
 
 impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
@@ -60,6 +64,7 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
             output: OutputQueue::new(),
             seeking: false,
             has_ended: false,
+            unsupported: None,
         }
     }
 
@@ -67,6 +72,7 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
         self.output = OutputQueue::new();
         self.seeking = true;
         self.has_ended = false;
+        self.unsupported = None;
         self.forget_references();
     }
 
@@ -127,10 +133,36 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
                 let hold = is_reference && pictures.sequence.reorders;
                 self.output.add((outcome, tag), hold);
                 self.seeking = false;
+                let unsupported = outcome.err().filter(|&fault| self.is_foreign(fault));
+                self.unsupported = self.unsupported.or(unsupported);
                 Ok(())
             }
             _ => outcome.map(drop),
         }
+    }
+
+    /// Whether a picture has failed with `fault` because another encoder than ours made it.
+    ///
+    /// The fault alone cannot tell, as one flipped bit turns on CABAC. But damage seldom makes two
+    /// differences from our headers and leaves the SPS readable, and other encoders have several.
+    fn is_foreign(&self, fault: Fault) -> bool {
+        let Ok(sps) = self.sps else {
+            return false;
+        };
+        let other_counters =
+            (sps.frame_num_bits, sps.order_bits) != (COUNTER_BITS, Some(COUNTER_BITS));
+        let other_tools = match self.pps {
+            Err(fault) => fault.names_a_feature(),
+            // A wrong width of a counter is enough to misread the slice header.
+            Ok(_) => fault == Fault::Deblocking && !other_counters,
+        };
+        let differences = [
+            sps.profile != PROFILE_HIGH,
+            sps.allows_motion,
+            other_counters,
+            other_tools,
+        ];
+        differences.into_iter().filter(|&differs| differs).count() >= 2
     }
 
     fn set_sps(&mut self, sps: Result<Sps, Fault>) {

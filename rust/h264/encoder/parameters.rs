@@ -6,17 +6,14 @@ use super::writer::Writer;
 use crate::{
     syntax::{
         unit,
-        UnitHeader, //
+        UnitHeader,
+        COUNTER_BITS,
+        PROFILE_HIGH, //
     },
     Config,
     Error, //
 };
 
-/// The width of `frame_num` and of `pic_order_cnt_lsb`.
-pub(super) const COUNTER_BITS: u32 = u16::BITS;
-
-/// The lower profiles forbid PCM samples of zero.
-const PROFILE_HIGH: u32 = 100;
 const CHROMA_420: u32 = 1;
 const VIDEO_FORMAT_UNSPECIFIED: u32 = 5;
 

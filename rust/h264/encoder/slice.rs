@@ -3,7 +3,6 @@
 //! Writing a picture as one slice.
 
 use super::{
-    parameters::COUNTER_BITS,
     schedule::Plan,
     writer::Writer, //
 };
@@ -15,6 +14,7 @@ use crate::{
     syntax::{
         unit,
         UnitHeader,
+        COUNTER_BITS,
         DEBLOCKING_OFF, //
     },
     Error,

@@ -139,6 +139,36 @@ fn a_first_sps_that_is_cut_still_announces_a_sequence() {
     assert_eq!(pictures[7..], intact(&clip)[7..]);
 }
 
+#[test]
+fn damage_does_not_pass_for_an_unsupported_stream() {
+    let clip = moving_clip(size(34, 16), 3);
+    let units = encode(&clip, 0, 1);
+    let mut mistaken = Vec::new();
+
+    // The first 64 bytes hold all headers, and the type of a macroblock.
+    for (index, at) in (0..units.len()).flat_map(|index| (0..64).map(move |at| (index, at))) {
+        let bytes = &units[index].bytes;
+        let Some((before, [byte, after @ ..])) = bytes.split_at_checked(at) else {
+            continue;
+        };
+        let flips = (0..8).map(|bit| byte ^ (1 << bit));
+        let changes = flips.chain([!byte, 0, 0xff]);
+        let changed = changes.map(|byte| [before, &[byte], after].concat());
+
+        for damaged in changed.chain([before.to_vec(), [before, after].concat()]) {
+            let mut units = units.clone();
+            units[index].bytes = damaged;
+
+            let mut player = Player::default();
+            player.play(&units);
+            if let Some(fault) = player.decoder.take_unsupported() {
+                mistaken.push((index, at, fault));
+            }
+        }
+    }
+    assert_eq!(mistaken, []);
+}
+
 /// Replaces `len` bytes at a position with others.
 #[derive(Clone, Debug)]
 struct Splice {

@@ -30,6 +30,8 @@ fn assert_refused_at(size: &str, options: &str, visible: Size, cause: Fault) {
         player.feed(packet, tag);
     }
 
+    assert_eq!(player.decoder.take_unsupported(), Some(cause), "{options}");
+
     let mut pictures = player.drain();
     assert_eq!(player.sequences[0].1.visible().size, visible, "{options}");
     assert_eq!(pictures[0], (0, Err(cause)), "{options}");
@@ -41,6 +43,7 @@ fn assert_refused_at(size: &str, options: &str, visible: Size, cause: Fault) {
     let (clip, units) = two_groups();
     player.play(&units);
     assert_eq!(player.drain(), intact(&clip), "{options}");
+    assert_eq!(player.decoder.take_unsupported(), None, "{options}");
 }
 
 fn assert_refused(options: &str, cause: Fault) {
@@ -54,6 +57,25 @@ fn each_coding_tool_is_named() {
     assert_refused("-profile:v baseline", Fault::Deblocking);
     assert_refused("-preset ultrafast", Fault::MacroblockType);
     assert_refused("-flags +ildct -weightp none", Fault::Interlaced);
+}
+
+#[test]
+fn lossless_streams_are_refused_too() {
+    assert_refused("-qp 0", Fault::Cabac);
+    assert_refused("-qp 0 -preset ultrafast", Fault::MacroblockType);
+}
+
+/// At a given bit rate, this preset writes the very PPS that our encoder does.
+#[test]
+fn the_first_picture_shows_a_stream_to_be_unsupported_even_after_one_of_ours() {
+    let stream = ffmpeg::x264("100x60", 1, "-preset ultrafast -b:v 200k");
+    let mut player = Player::default();
+    player.play(&two_groups().1);
+    player.feed(&stream, 0);
+    assert_eq!(
+        player.decoder.take_unsupported(),
+        Some(Fault::MacroblockType)
+    );
 }
 
 #[test]

@@ -137,6 +137,25 @@ fn faults_of_b_frames() {
 }
 
 #[test]
+fn one_difference_is_damage_and_two_are_another_encoder() {
+    let unsupported = |nals: &[Nal]| {
+        let mut player = Player::default();
+        player.feed(&assemble(nals), 0);
+        player.decoder.take_unsupported()
+    };
+    let [sps, pps, key, ..] = stream();
+    let moving = sps.clone().with("log2_max_mv_length_vertical", 9);
+    let cabac = pps.clone().with("entropy_coding_mode_flag", 1);
+    let filtered = key.clone().with("disable_deblocking_filter_idc", 0);
+
+    for (pps, key, fault) in [(&cabac, &key, Cabac), (&pps, &filtered, Deblocking)] {
+        let with = |sps: &Nal| unsupported(&[sps.clone(), pps.clone(), key.clone()]);
+        assert_eq!((with(&sps), with(&moving)), (None, Some(fault)));
+    }
+    assert_eq!(unsupported(&[moving, key]), None, "a lost PPS");
+}
+
+#[test]
 fn a_slice_must_hold_the_whole_picture() {
     let [sps, pps, key, ..] = stream();
     let half = key.without("last_mb_type").without("last_samples");
