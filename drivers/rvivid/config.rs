@@ -112,14 +112,15 @@ impl DeviceConfig {
     }
 
     fn wanted_nodes(&self) -> NodeTypes {
-        let all = NodeTypes::all();
+        // Players prefer a V4L2 codec to their own, but ours handle only lossless streams.
+        let usual = NodeTypes::all()
+            .without(NodeType::Encode)
+            .without(NodeType::Decode);
         self.node_types.unwrap_or(match self.is_vivid {
-            true => all
+            true => usual
                 .without(NodeType::SdrOut)
-                .without(NodeType::Encode)
-                .without(NodeType::Decode)
                 .without(NodeType::Framebuffer),
-            false => all,
+            false => usual,
         })
     }
 

@@ -43,6 +43,6 @@ def place(request, load_rvivid, folder):
 
     Gives a folder for this planarity, in which GStreamer keeps what it has learnt of the nodes.
     """
-    load_rvivid([{"multiplanar": PLANARITIES[request.param]}])
+    load_rvivid([{"node_types": "all", "multiplanar": PLANARITIES[request.param]}])
     (folder / request.param).mkdir(exist_ok=True)
     return folder / request.param

@@ -81,7 +81,8 @@ def links():
 
 
 def test_every_node_has_its_name_whatever_its_number(load):
-    load([{"vid_cap_nr": 42, "cameras": 2}, {"vid_cap_nr": 7, "cameras": 1}])
+    settings = [{"vid_cap_nr": 42, "cameras": 2}, {"vid_cap_nr": 7, "cameras": 1}]
+    load([each | {"node_types": "all"} for each in settings])
 
     assert links() == {name_of(file): f"/dev/{file}" for file in os.listdir(NODE_CLASS)}
     assert links()["rvivid-000-vid-cap"] == "/dev/video42"

@@ -5,7 +5,7 @@ import pytest
 from graphs import Job, assert_complies, count_nodes, run_jobs
 
 JOBS = {
-    "rvivid": Job({}, "--media-device"),
+    "rvivid": Job({"node_types": "all"}, "--media-device"),
     "vivid": Job({"compat": "vivid"}, "--streaming=4 --media-device"),
 }
 NODES = {"rvivid": 11, "vivid": 7}

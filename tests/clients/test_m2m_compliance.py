@@ -67,7 +67,7 @@ def examine_node(device, kind, stream):
 @pytest.fixture(scope="module")
 def reports(load_rvivid, folder):
     """Runs the tool on few nodes at a time, as it waits only a second for an event."""
-    devices = load_rvivid([{"multiplanar": value} for value in PLANARITIES.values()])
+    devices = load_rvivid([{"node_types": "all", "multiplanar": n} for n in PLANARITIES.values()])
     stream = record_stream(devices[0], folder)
     for device in devices:
         # The camera exports the dma-bufs, which must be as large as a coded buffer.

@@ -31,7 +31,7 @@ def controls_in(text, kind):
 
 @pytest.fixture(scope="module")
 def devices(load_rvivid):
-    return load_rvivid([{"compat": "none"}, {"compat": "vivid"}])
+    return load_rvivid([{"node_types": "all", "compat": name} for name in ("none", "vivid")])
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +78,7 @@ def test_the_settings_are_the_parameters_and_the_attributes(settings, attributes
 
 
 def test_the_default_of_each_setting(settings, attributes):
-    words = {"empty": "", "all": " ".join((*KINDS, "framebuffer"))}
+    words = {"empty": "", "all but the codecs": " ".join((*PACED, "convert", "framebuffer"))}
 
     for name, (_, default) in settings.items():
         found = (attributes / name).read_text()

@@ -15,7 +15,7 @@ VIVID_KINDS = ["vid-cap", "vid-out", "vbi-cap", "vbi-out", "sdr-cap", "meta-cap"
 STREAM = "--streaming=4 --media-device"
 
 JOBS = {
-    "rvivid-topology": Job({}, "--media-device-only"),
+    "rvivid-topology": Job({"node_types": "all"}, "--media-device-only"),
     "vivid-topology": Job(VIVID, "--media-device-only"),
     "rvivid-loop": Job({"node_types": "vid-cap vid-out"}, "--media-device"),
     "vim2m": Job(VIVID | {"node_types": "convert"}, STREAM, "media-convert"),

@@ -39,7 +39,7 @@ def node_of(kind):
 def reports(target):
     parameters = " ".join(f"{name}={value}" for name, value in S_VIDEO_LAST.items())
     script = [
-        f"modprobe rvivid {parameters}",
+        f"modprobe rvivid node_types=all {parameters}",
         # The decoder needs a stream: eight frames of noise.
         f"head -c {8 * 64 * 64 * 3 // 2} /dev/urandom >noise",
         f"v4l2-ctl --device {node_of('encode')} --stream-mmap --stream-to-hdr=units"

@@ -5,8 +5,9 @@
 
 #include "instrument/suite.h"
 
-#define ALL_NODES	"vid-cap vid-out convert encode decode vbi-cap vbi-out sdr-cap sdr-out " \
-			"meta-cap meta-out framebuffer"
+#define LATER_NODES	"vbi-cap vbi-out sdr-cap sdr-out meta-cap meta-out framebuffer"
+#define DEFAULT_NODES	"vid-cap vid-out convert " LATER_NODES
+#define ALL_NODES	"vid-cap vid-out convert encode decode " LATER_NODES
 
 static const struct {
 	const char *name;
@@ -101,7 +102,7 @@ TEST_F(attribute, list_is_complete)
 	/* The one more is "enable". */
 	EXPECT_EQ(ARRAY_SIZE(numbers) + ARRAY_SIZE(texts) + ARRAY_SIZE(reports) + 1, count);
 
-	EXPECT_STREQ(ALL_NODES, get("node_types"));
+	EXPECT_STREQ(DEFAULT_NODES, get("node_types"));
 	EXPECT_STREQ("none", get("compat"));
 	EXPECT_STREQ("0", get("enable"));
 	for_each_item(report, reports) {
@@ -162,6 +163,8 @@ TEST_F(attribute, spellings_read_back_in_one_form)
 		{ "node_types", "0x101", "vid-cap vid-out" },
 		{ "node_types", "257", "vid-cap vid-out" },
 		{ "node_types", "0XF070D2D", ALL_NODES },
+		{ "node_types", "All", ALL_NODES },
+		{ "node_types", "decode+all", ALL_NODES },
 		{ "node_types", "meta-out vid-cap vid-cap", "vid-cap meta-out" },
 		{ "node_types", "raw-vbi-cap sliced-vbi-cap", "vbi-cap" },
 		{ "node_types", "0x800", "sliced-vbi-out" },

@@ -29,9 +29,16 @@ static const char *connectors(int fd, unsigned long request)
 	return list;
 }
 
-TEST(default_has_one_of_each_node)
+TEST(default_has_no_codec)
 {
 	instance_start(DEVICE, "");
+	EXPECT_STREQ("vid-cap vid-out convert vbi-cap vbi-out sdr-cap sdr-out meta-cap meta-out media framebuffer",
+		     node_list(DEVICE));
+}
+
+TEST(all_is_one_of_each_node)
+{
+	instance_start(DEVICE, "node_types=all");
 	EXPECT_STREQ("vid-cap vid-out convert encode decode vbi-cap vbi-out sdr-cap sdr-out meta-cap meta-out media framebuffer",
 		     node_list(DEVICE));
 	for_each_kind(kind) {

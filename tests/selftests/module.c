@@ -147,7 +147,7 @@ FIXTURE_VARIANT(wrong) {
 VARIANT(wrong, too_many_devices, "n_devs=65", "n_devs is '65'", "0 to 64");
 VARIANT(wrong, not_a_number, "n_devs=two", "n_devs is 'two'", "0 to 64");
 VARIANT(wrong, unknown_node, "node_types=0x40000001", "node_types is '0x40000001'", "must be");
-VARIANT(wrong, too_many_nodes, "n_devs=24", "264 nodes", "at most 256");
+VARIANT(wrong, too_many_nodes, "n_devs=29", "261 nodes", "at most 256");
 /* Ten have nothing else, which leaves room for the nodes of the rest. */
 VARIANT(wrong, too_many_framebuffers,
 	"n_devs=33 node_types=65536,65536,65536,65536,65536,65536,65536,65536,65536,65536",

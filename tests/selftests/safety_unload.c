@@ -160,7 +160,7 @@ SAFETY_TEST(cycles, of_load_stream_and_unload_leave_nothing)
 		module_unload("rvivid");
 		wait_for_threads_to_end();
 		/* Every other time, the module has a whole device of its own to remove as well. */
-		ASSERT_OK(try_load(cycle % 2 ? "n_devs=0" : ""));
+		ASSERT_OK(try_load(cycle % 2 ? "n_devs=0" : "node_types=all"));
 	}
 }
 

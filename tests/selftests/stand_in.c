@@ -68,6 +68,13 @@ TEST(default_nodes_are_those_of_vivid_and_vim2m)
 		     node_list(DEVICE));
 }
 
+TEST(all_adds_the_nodes_that_they_lack)
+{
+	instance_start(DEVICE, "compat=vivid; node_types=all");
+	EXPECT_STREQ("vid-cap vid-out vbi-cap vbi-out sdr-cap sdr-out meta-cap meta-out media convert media-convert encode decode media-codecs framebuffer",
+		     node_list(DEVICE));
+}
+
 TEST_F(compat, nodes_have_the_names_and_connectors_of_vivid)
 {
 	for (enum kind kind = 0; is_paced(kind); kind++) {

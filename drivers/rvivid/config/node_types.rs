@@ -107,18 +107,19 @@ impl NodeTypes {
         }
     }
 
-    /// Reads names and sums of bits.
+    /// Reads names, `all` and sums of bits.
     pub(super) fn parse(typed: Typed<'_>) -> Result<Self> {
         let (ours, absent) = (Self::all().0, bits_of(ABSENT));
         let refuse = |word: Typed<'_>| {
             word.refuse(fmt!(
-                "names of nodes, or one or more of the bits in {ours:#x}"
+                "all, names of nodes, or one or more of the bits in {ours:#x}"
             ))
         };
 
         let mut wanted = 0;
         for word in typed.items(b"") {
-            let mut names = Iterator::chain(Iterator::chain(present(), VBI_HALVES), ABSENT);
+            let groups = Iterator::chain(VBI_HALVES.into_iter(), [(ours, "all")]);
+            let mut names = Iterator::chain(Iterator::chain(present(), groups), ABSENT);
             let named = names.find(|row| word.is(row.1)).map(|row| row.0);
             let sum = word.number().and_then(|sum| u32::try_from(sum).ok());
             let sum = sum.filter(|sum| sum & !(bits_of(present()) | absent) == 0 && sum >> 31 == 0);

@@ -9,7 +9,7 @@ macro_rules! with_settings {
     ($receiver:ident) => {
         $receiver! {
             0 NodeTypes node_types ()
-                "names of nodes joined by +, or the sum of their bits (default: all)";
+                "all, names joined by +, or the sum of their bits (default: all but the codecs)";
             1 Compat compat ()
                 "vivid: take the names and the defaults of vivid and vim2m (default: none)";
             2 Label label ()

@@ -14,7 +14,7 @@ bool is_ours(const struct job *job)
 void load_driver(const struct job *job)
 {
 	if (is_ours(job))
-		module_load("rvivid", "n_devs=2");
+		module_load("rvivid", "n_devs=2 node_types=all");
 	else if (!strcmp(job->driver, "vivid"))
 		load_vivid();
 	else

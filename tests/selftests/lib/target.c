@@ -52,9 +52,8 @@ void device_start(const char *device, const char *nodes, const char *more_settin
 {
 	char settings[256];
 
-	snprintf(settings, sizeof(settings), "sizes=%dx%d%s%s%s%s", SMALL_WIDTH, SMALL_HEIGHT,
-		 nodes ? ";node_types=" : "", nodes ?: "", *more_settings ? ";" : "",
-		 more_settings);
+	snprintf(settings, sizeof(settings), "sizes=%dx%d;node_types=%s%s%s", SMALL_WIDTH,
+		 SMALL_HEIGHT, nodes ?: "all", *more_settings ? ";" : "", more_settings);
 	instance_start(device, settings);
 }
 
