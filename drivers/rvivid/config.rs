@@ -37,11 +37,24 @@ use crate::{
         Offer, //
     },
     text::write_list,
-    typed::Typed, //
+    typed::{
+        without_typography,
+        Typed, //
+    }, //
 };
 
 /// The room in `struct v4l2_capability`.
 const MAX_LABEL: usize = 31;
+
+impl Setting {
+    /// Fails if `typed` has a comma that may be a decimal one rather than a separator.
+    pub(crate) fn check_commas(self, typed: Typed<'_>) -> Result {
+        match self {
+            Self::Sizes | Self::Rates => lists::check_commas(typed),
+            _ => Ok(()),
+        }
+    }
+}
 
 /// What has been chosen. The rest has its default, which can depend on `compat`.
 #[derive(Default)]
@@ -58,14 +71,16 @@ pub(crate) struct DeviceConfig {
 impl DeviceConfig {
     /// Wrong text is logged, gives `EINVAL`, and changes nothing.
     pub(crate) fn set(&mut self, setting: Setting, text: &[u8]) -> Result {
-        let typed = Typed::new(setting.name(), text);
+        let plain = without_typography(text)?;
+        let typed = Typed::new(setting.name(), &plain);
+        setting.check_commas(typed)?;
         match setting {
             Setting::NodeTypes => self.node_types = Some(NodeTypes::parse(typed)?),
             Setting::Compat if typed.is("vivid") || typed.is("none") => {
                 self.is_vivid = typed.is("vivid")
             }
             Setting::Compat => return Err(typed.refuse(fmt!("none or vivid"))),
-            Setting::Label => self.label = parse_label(typed)?,
+            Setting::Label => self.label = parse_label(Typed::new(setting.name(), text))?,
             Setting::Formats => self.formats = lists::parse(typed)?,
             Setting::Sizes => self.sizes = lists::parse(typed)?,
             Setting::Rates => self.rates = lists::parse(typed)?,

@@ -79,10 +79,11 @@ pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
 
 /// Gives each device its item of a list. One beyond the end of that keeps the default.
 fn share_out(setting: Setting, text: &[u8], configs: &mut [DeviceConfig]) -> Result {
-    let items = text.split(|byte| *byte == b',');
+    let whole = Typed::new(setting.name(), text);
+    setting.check_commas(whole)?;
+    let items = whole.bytes().split(|byte| *byte == b',');
     // With one device, `1,500` must not pass for 1.
     if items.clone().count() > configs.len() {
-        let whole = Typed::new(setting.name(), text);
         return Err(whole.refuse(fmt!(
             "at most one value for each of n_devs={}",
             configs.len()

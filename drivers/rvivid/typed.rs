@@ -10,6 +10,47 @@ use kernel::{
     str::BStr, //
 };
 
+/// The marks that open and close a quotation.
+const QUOTES: [(char, char); 5] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’'), ('„', '“')];
+
+/// What web pages and word processors put in place of ASCII.
+const TYPOGRAPHY: [(&str, u8); 7] = [
+    ("\u{a0}", b' '),   // no-break space
+    ("\u{2009}", b' '), // thin space
+    ("\u{202f}", b' '), // narrow no-break space
+    ("\u{2011}", b'-'), // no-break hyphen
+    ("\u{2013}", b'-'), // en dash
+    ("\u{2212}", b'-'), // minus
+    ("\u{d7}", b'x'),   // times
+];
+
+/// Returns `text` with ASCII in place of typographic spaces and signs.
+pub(crate) fn without_typography(mut text: &[u8]) -> Result<KVec<u8>> {
+    let mut plain = KVec::with_capacity(text.len(), GFP_KERNEL)?;
+    while let Some((first, rest)) = text.split_first() {
+        let replaced = TYPOGRAPHY
+            .iter()
+            .find_map(|(sign, ascii)| Some((ascii, text.strip_prefix(sign.as_bytes())?)));
+        let (byte, rest) = replaced.unwrap_or((first, rest));
+        plain.push(*byte, GFP_KERNEL)?;
+        text = rest;
+    }
+    Ok(plain)
+}
+
+/// Takes off the spaces around `text`, and quotes that enclose all of it.
+fn trim(text: &str) -> &str {
+    // Some editors begin a file with a byte order mark.
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text).trim();
+    let mut inner = text.chars();
+    match inner.next().zip(inner.next_back()) {
+        Some(ends) if QUOTES.contains(&ends) && !inner.as_str().contains(ends.1) => {
+            inner.as_str().trim()
+        }
+        _ => text,
+    }
+}
+
 /// What was typed for one setting, or a word of it.
 #[derive(Clone, Copy)]
 pub(crate) struct Typed<'a> {
@@ -20,11 +61,10 @@ pub(crate) struct Typed<'a> {
 
 impl<'a> Typed<'a> {
     pub(crate) fn new(name: &'a str, text: &'a [u8]) -> Self {
-        // Some editors begin a file with a byte order mark.
-        let text = text
-            .strip_prefix("\u{feff}".as_bytes())
-            .unwrap_or(text)
-            .trim_ascii();
+        let text = match core::str::from_utf8(text) {
+            Ok(text) => trim(text).as_bytes(),
+            Err(_) => text.trim_ascii(),
+        };
         Self { name, text }
     }
 

@@ -138,6 +138,9 @@ TEST_F(attribute, white_space_and_case_do_not_matter)
 		{ "\t", ", ", "\t", tolower },
 		{ "\xef\xbb\xbf", "+", "", tolower },
 		{ "", "\r\n", "\r\n", toupper },
+		{ "\"", "+", "\"\n", tolower },
+		{ "'", " ", "'", tolower },
+		{ "\u00a0", "\u00a0", "\u00a0\n", tolower },
 	};
 
 	for_each_item(style, styles) {
@@ -169,7 +172,24 @@ TEST_F(attribute, spellings_read_back_in_one_form)
 		{ "node_types", "raw-vbi-cap sliced-vbi-cap", "vbi-cap" },
 		{ "node_types", "0x800", "sliced-vbi-out" },
 		{ "sizes", "640 x 480 1280X 720 @ 25 / 2", "640x480 1280x720@25/2" },
+		{ "sizes", "1280\u00d7720 640\u2009\u00d7\u2009480", "1280x720 640x480" },
+		{ "sizes", "640x480@30 640x480@15", "640x480@30" },
+		{ "sizes", "640x480@15 64x48 640x480@30", "640x480@30 64x48" },
+		{ "sizes", "640x480@15 640x480 640x480@30", "640x480" },
+		{ "sizes", "640x480@12,50x50", "640x480@12 50x50" },
 		{ "rates", "30000 / 1001 15", "30000/1001 15" },
+		{ "rates", "30,60", "30 60" },
+		{ "rates", "24,25,50,15,5", "24 25 50 15 5" },
+		{ "rates", "12,24,120", "12 24 120" },
+		{ "rates", "12, 5", "12 5" },
+		{ "rates", "12.0,5", "12 5" },
+		{ "rates", "29.97,25,30000/1001,5", "30000/1001 25 5" },
+		{ "formats", "\"NV12\", \"MJPG\"", "NV12 MJPG" },
+		{ "vid_cap_nr", "\u22121", "-1" },
+		{ "label", "\"Front Door\"\n", "Front Door" },
+		{ "label", "'Back Yard'", "Back Yard" },
+		{ "label", "\u201cShed\u201d\u00a0", "Shed" },
+		{ "label", "\"\"", "" },
 		{ "formats", "Y16 -BE NV12 XR24", "Y16-BE NV12 XR24" },
 		{ "max_buffers", "0x10", "16" },
 		{ "max_buffers", "010", "8" },
@@ -246,6 +266,29 @@ TEST_F(attribute, mistake_is_named_and_changes_nothing)
 	EXPECT_STREQ("12", get("max_buffers"));
 }
 
+TEST_F(attribute, decimal_comma_is_refused_with_the_cure)
+{
+	static const char * const cases[][3] = {
+		{ "rates", "29,97", "29.97" },
+		{ "rates", "23,976", "23.976" },
+		{ "rates", "59,94\n", "59.94" },
+		{ "rates", "12,5", "12.5" },
+		{ "rates", "7,5", "7.5" },
+		{ "rates", "119,88", "119.88" },
+		{ "rates", "30 12,50 5", "12.50" },
+		{ "rates", "25,29,97,30", "29.97" },
+		{ "rates", "\"6,25\"", "6.25" },
+		{ "sizes", "640x480@29,97", "29.97" },
+		{ "sizes", "640x480 @ 7,5,64x48", "7.5" },
+	};
+
+	for_each_item(row, cases) {
+		EXPECT_EQ(-EINVAL, set((*row)[0], (*row)[1])) TH_LOG("'%s'", (*row)[1]);
+		EXPECT_TRUE(was_logged(self->log, "decimal comma", (*row)[2]));
+		EXPECT_STREQ("", get((*row)[0]));
+	}
+}
+
 TEST_F(attribute, empty_offer_is_the_default)
 {
 	static const struct sample offers[] = {
@@ -280,7 +323,7 @@ TEST_F(attribute, label_stays_text)
 {
 	static const char * const labels[] = {
 		"Front Door, Left + Right", "%s%n%p", "0x101", "Caméra  à l'entrée",
-		"1234567890123456789012345678901",
+		"1234567890123456789012345678901", "\"A\" or \"B\"", "Screen 24\"", "4×3 – left",
 	};
 	static const char * const wrong[] = {
 		"12345678901234567890123456789012", "two\nlines", "\033[31m", "Cam\xe9ra",

@@ -155,6 +155,8 @@ VARIANT(wrong, too_many_framebuffers,
 VARIANT(wrong, multiplanar, "multiplanar=3", "multiplanar is '3'", "1 to 2");
 VARIANT(wrong, second_device, "n_devs=2 legacy=0,2", "legacy is '2'", "0 to 1");
 VARIANT(wrong, thousands, "max_memory_mb=1,500", "max_memory_mb is '1,500'", "n_devs=1");
+VARIANT(wrong, decimal_comma, "rates=29,97", "decimal comma", "29.97");
+VARIANT(wrong, decimal_comma_or_two_devices, "n_devs=2 rates=12,5", "decimal comma", "12.0,5");
 VARIANT(wrong, vid_cap_nr, "vid_cap_nr=256", "vid_cap_nr is '256'", "-1 to 255");
 VARIANT(wrong, overflow, "max_memory_mb=4294967297", "max_memory_mb is '4294967297'",
 	"1 to 1048576");

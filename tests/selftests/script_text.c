@@ -43,6 +43,8 @@ TEST_F(text, reads_back_in_one_form)
 		{ "0-/10 short\r\n\r\n2-8/3 Stall 40\r\n", "0-/10 short\n2-8/3 stall 40" },
 		{ "# a; b\n4 dead # why; not\n5 source-change", "4 dead\n5 source-change" },
 		{ "1 - 5 error; 7 - short 10; 8 - / 2 drop", "1-5 error\n7- short 10\n8-/2 drop" },
+		{ "10\u201312\u00a0drop", "10-12 drop" },
+		{ "'5 drop; 6 error'\n", "5 drop\n6 error" },
 		{ "4294967295 unplug", "4294967295 unplug" },
 		{ "FAIL QBUF enomem; fail reqbufs", "fail qbuf ENOMEM\nfail reqbufs EINVAL" },
 		{ "\n", "" },

@@ -36,14 +36,19 @@ pub(super) trait Item: Sized + PartialEq {
     const SIGNS: &'static [u8];
 
     fn parse(word: Typed<'_>) -> Result<Self>;
+
+    /// Takes in `later` if that names the same thing, and returns whether it did.
+    fn merge(&mut self, later: &Self) -> bool {
+        self == later
+    }
 }
 
-/// Reads a list. An item that comes again is left out.
+/// Reads a list. An item that comes again keeps its first place.
 pub(super) fn parse<T: Item>(typed: Typed<'_>) -> Result<KVec<T>> {
-    let mut list = KVec::new();
+    let mut list = KVec::<T>::new();
     for word in typed.items(T::SIGNS) {
         let item = T::parse(word)?;
-        if !list.contains(&item) {
+        if !list.iter_mut().any(|earlier| earlier.merge(&item)) {
             if list.len() == T::MOST {
                 return Err(word.refuse(fmt!("among the first {} items", T::MOST)));
             }
@@ -54,6 +59,30 @@ pub(super) fn parse<T: Item>(typed: Typed<'_>) -> Result<KVec<T>> {
         return Err(typed.refuse(fmt!("a list, or empty")));
     }
     Ok(list)
+}
+
+/// Fails if a comma in a list with rates may be a decimal one, as in `29,97`.
+pub(super) fn check_commas(typed: Typed<'_>) -> Result {
+    let is_boundary = |byte: &u8| b" \t\r\n+@\"'".contains(byte);
+    let number = |digits: Option<&[u8]>| Typed::new("", digits?).decimal();
+    let pieces = typed.bytes().split(|byte| *byte == b',');
+
+    for (before, after) in pieces.clone().zip(pieces.skip(1)) {
+        let whole = number(before.rsplit(is_boundary).next());
+        let digits = number(after.split(is_boundary).next());
+        match whole.zip(digits) {
+            // No camera has 30.5 or 24.25 frames a second.
+            Some((whole, _)) if whole % 5 == 0 || whole % 24 == 0 => {}
+            // The digits of halves, thirds, quarters, eighths and the rates of NTSC.
+            Some((whole, digits @ (5 | 25 | 33 | 50 | 67 | 75..=99 | 125 | 241..))) => {
+                return Err(typed.refuse(fmt!(
+                    "free of decimal commas: {whole}.{digits} is one rate, {whole}.0,{digits} two"
+                )));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 /// A `V4L2_PIX_FMT_*` code.
@@ -168,6 +197,15 @@ impl Item for Mode {
             size: size.ok_or_else(|| word.refuse(fmt!("an even size from 16x16 to 3840x2160")))?,
             shortest: rate.map(Rate::parse).transpose()?.map(|rate| rate.0),
         })
+    }
+
+    /// A size that comes again gets the higher limit, so that it has all that was named.
+    fn merge(&mut self, later: &Self) -> bool {
+        let is_same = self.size == later.size;
+        if is_same && later.shortest.map(Interval::nanos) < self.shortest.map(Interval::nanos) {
+            self.shortest = later.shortest;
+        }
+        is_same
     }
 }
 

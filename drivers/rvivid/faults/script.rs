@@ -15,7 +15,10 @@ use videobuf::{
 
 use crate::{
     config::NodeType,
-    typed::Typed, //
+    typed::{
+        without_typography,
+        Typed, //
+    }, //
 };
 
 pub(super) const MAX_RULES: usize = 256;
@@ -210,7 +213,8 @@ pub(super) fn parse(before: &[Rule], text: &[u8], node: NodeType) -> Result<KVec
     let mut rules = KVec::new();
     rules.extend_from_slice(before, GFP_KERNEL)?;
 
-    let lines = Typed::new("script", text).parts(b"\r\n");
+    let text = without_typography(text)?;
+    let lines = Typed::new("script", &text).parts(b"\r\n");
     for rule in lines.flat_map(|line| line.cut(b'#').0.parts(b";")) {
         if rules.len() == MAX_RULES {
             return Err(rule.refuse(fmt!("among the first {MAX_RULES} rules")));
