@@ -12,6 +12,10 @@ use core::{
 
 use kernel::{
     error::from_result,
+    fs::{
+        file::flags::O_APPEND,
+        LocalFile, //
+    },
     prelude::*,
     sync::Arc,
     uaccess::UserSlice, //
@@ -80,7 +84,7 @@ pub trait Content: Send + Sync + 'static {
     /// Makes the bytes, whenever a reader starts from the beginning.
     fn make(&self) -> Result<Self::Bytes>;
 
-    /// Takes what one `write` brings, which is the first on its file or follows another.
+    /// Takes what one `write` brings, which begins the content or adds to it.
     fn store(&self, _bytes: &[u8], _is_first: bool) -> Result {
         Err(EACCES)
     }
@@ -176,7 +180,9 @@ impl<T: Content> File<T> {
                 let sequence = (*file).private_data.cast::<bindings::seq_file>();
                 (&*(*sequence).private.cast::<T>(), &mut *position)
             };
-            content.store(&bytes, *position == 0)?;
+            // SAFETY: The caller holds the file during the call, and the reference ends with it.
+            let appends = unsafe { LocalFile::from_raw_file(file) }.flags() & O_APPEND != 0;
+            content.store(&bytes, *position == 0 && !appends)?;
             *position = position.saturating_add(len as bindings::loff_t);
             Ok(len as isize)
         })

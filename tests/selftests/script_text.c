@@ -110,6 +110,15 @@ TEST_F(text, later_writes_to_one_file_append)
 	EXPECT_STREQ("1 drop\n2 dead", script());
 }
 
+TEST_F(text, opened_to_append_it_keeps_its_rules)
+{
+	int fd = open(debug_path(DEVICE, "vid-cap", "script"), O_WRONLY | O_APPEND);
+
+	ASSERT_OK(write_script("9 error"));
+	ASSERT_LT(0, write_to(fd, "1 drop\n"));
+	EXPECT_STREQ("9 error\n1 drop", script());
+}
+
 TEST_F(text, is_limited_to_4096_bytes_and_256_rules)
 {
 	static char text[4098];
