@@ -65,7 +65,10 @@ use crate::{
         Picture,
         DEFAULT_SIZE, //
     },
-    rates::DEFAULT_INTERVAL,
+    rates::{
+        self,
+        DEFAULT_INTERVAL, //
+    },
     remote::Remote,
     signal::Signal,
     view::{
@@ -97,6 +100,8 @@ struct State {
     /// Those of a connector without a signal, which are kept while another is in use.
     free_size: Size,
     free_interval: Interval,
+    /// What `VIDIOC_S_PARM` asked for. A size that cannot have it does not change it.
+    requested_interval: Option<Interval>,
     view: View,
     /// Counts the changes of the format.
     edition: u32,
@@ -219,9 +224,8 @@ impl Port {
             timings: default_timings()?,
             reduces_rate: false,
             free_size,
-            free_interval: offer.as_ref().map_or(DEFAULT_INTERVAL, |offer| {
-                offer.nearest_interval(free_size, None)
-            }),
+            free_interval: DEFAULT_INTERVAL,
+            requested_interval: None,
             view: View::whole(Signal::Free, Picture::new(catalog)?),
             edition: 0,
             abilities: Abilities {
@@ -305,15 +309,16 @@ impl Port {
         state.edition = state.edition.wrapping_add(1);
         if let Signal::Free = view.signal {
             state.free_size = view.picture.size();
-            if let Some(offer) = &self.offer {
-                state.free_interval =
-                    offer.nearest_interval(state.free_size, Some(state.free_interval));
-            }
         }
         self.retime(state);
     }
 
-    fn retime(&self, state: &State) {
+    /// Grants the interval that is nearest to the requested one, and sets the clocks.
+    fn retime(&self, state: &mut State) {
+        state.free_interval = match &self.offer {
+            Some(offer) => offer.nearest_interval(state.free_size, state.requested_interval),
+            None => rates::nearest_interval(state.requested_interval),
+        };
         for remote in &self.remotes {
             remote
                 .timing

@@ -104,6 +104,35 @@ TEST_F(offer, streams)
 		  timeval_ns(second.v4l2.timestamp) - timeval_ns(first.v4l2.timestamp));
 }
 
+TEST(limit_of_one_size_does_not_stay_with_the_next)
+{
+	struct node *camera = open_webcam("node_types=vid-cap; sizes=1280x720@10 640x480");
+
+	EXPECT_STREQ("YUYV 1280x720 10/1", mode(camera));
+	ASSERT_OK(set_format(camera, V4L2_PIX_FMT_YUYV, 640, 480));
+	EXPECT_STREQ("YUYV 640x480 30/1", mode(camera));
+
+	set_interval(camera, 1, 60);
+	ASSERT_OK(set_format(camera, V4L2_PIX_FMT_YUYV, 1280, 720));
+	EXPECT_STREQ("YUYV 1280x720 10/1", mode(camera));
+	ASSERT_OK(set_format(camera, V4L2_PIX_FMT_YUYV, 640, 480));
+	EXPECT_STREQ("YUYV 640x480 60/1", mode(camera));
+
+	/* Some applications set the rate before the size. */
+	ASSERT_OK(set_format(camera, V4L2_PIX_FMT_YUYV, 1280, 720));
+	set_interval(camera, 1, 25);
+	ASSERT_OK(set_format(camera, V4L2_PIX_FMT_YUYV, 640, 480));
+	EXPECT_STREQ("YUYV 640x480 25/1", mode(camera));
+}
+
+TEST(size_that_is_named_twice_is_offered_once)
+{
+	struct node *camera = open_webcam("node_types=vid-cap; sizes=640x480@15 640x480@30; rates=60 30 15");
+
+	EXPECT_STREQ("640x480", size_list(camera, V4L2_PIX_FMT_YUYV));
+	EXPECT_STREQ("30/1 15/1", rate_list(camera, 640, 480));
+}
+
 TEST(decimal_rates_of_ntsc_are_exact)
 {
 	struct node *camera = open_webcam("node_types=vid-cap; sizes=16x16; rates=29.97 7.5 240");

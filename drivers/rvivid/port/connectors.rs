@@ -50,7 +50,7 @@ impl Port {
         if is_new {
             self.start_afresh(&mut state)?;
         }
-        self.retime(&state);
+        self.retime(&mut state);
         drop(state);
 
         self.remote(Role::Video).handle.refresh_controls();
@@ -62,7 +62,7 @@ impl Port {
         state.timings = state.timings.with_reduced_rate(on);
         state.reduces_rate = on;
         state.view.signal = self.signal(&state);
-        self.retime(&state);
+        self.retime(&mut state);
         Ok(())
     }
 

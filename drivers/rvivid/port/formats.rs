@@ -261,11 +261,8 @@ impl Port {
     pub(crate) fn set_interval(&self, wish: Option<Interval>) -> Interval {
         let mut state = self.state.lock();
         if let Signal::Free = state.view.signal {
-            state.free_interval = match &self.offer {
-                Some(offer) => offer.nearest_interval(state.view.picture.size(), wish),
-                None => rates::nearest_interval(wish),
-            };
-            self.retime(&state);
+            state.requested_interval = wish;
+            self.retime(&mut state);
         }
         state.interval()
     }
