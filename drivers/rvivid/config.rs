@@ -126,6 +126,10 @@ impl DeviceConfig {
         self.number(Setting::Multiplanar) == 2
     }
 
+    pub(crate) fn injects_errors(&self) -> bool {
+        self.number(Setting::NoErrorInjection) == 0
+    }
+
     fn wanted_nodes(&self) -> NodeTypes {
         // Players prefer a V4L2 codec to their own, but ours handle only lossless streams.
         let usual = NodeTypes::all()

@@ -15,6 +15,7 @@ use crate::{
 pub(crate) struct NodeConfig {
     pub(crate) multiplanar: bool,
     pub(crate) is_vivid: bool,
+    pub(crate) injects_errors: bool,
     pub(crate) queue: videobuf::Config,
     pub(crate) remote: Remote,
     pub(crate) faults: Arc<Injector>,

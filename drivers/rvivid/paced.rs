@@ -31,6 +31,7 @@ use crate::{
 /// What the common controls act on.
 pub(crate) struct Base {
     pub(crate) is_vivid: bool,
+    injects_errors: bool,
     remote: Remote,
     faults: Arc<Injector>,
 }
@@ -39,6 +40,7 @@ impl From<&NodeConfig> for Base {
     fn from(config: &NodeConfig) -> Self {
         Self {
             is_vivid: config.is_vivid,
+            injects_errors: config.injects_errors,
             remote: config.remote.clone(),
             faults: config.faults.clone(),
         }

@@ -30,7 +30,12 @@ macro_rules! declare {
     ($($index:literal $variant:ident $name:ident $limits:tt $help:literal;)*) => {
         fn parameter(setting: Setting) -> &'static Parameter {
             match setting {
-                $(Setting::$variant => media::text_parameter!(stringify!($name), $help),)*
+                $(Setting::$variant => media::text_parameter!(
+                    stringify!($name),
+                    $help,
+                    // It is a `bool` in vivid.
+                    is_flag: matches!(Setting::$variant, Setting::NoErrorInjection)
+                ),)*
             }
         }
     };
@@ -92,7 +97,7 @@ fn share_out(setting: Setting, text: &[u8], configs: &mut [DeviceConfig]) -> Res
 
     if !text.contains(&b',') {
         let count = match setting {
-            Setting::Compat => configs.len(),
+            Setting::Compat | Setting::NoErrorInjection => configs.len(),
             _ => 1,
         };
         return configs

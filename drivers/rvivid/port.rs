@@ -245,7 +245,10 @@ impl Port {
             number,
             is_vivid: config.is_vivid,
             camera: camera.map_or(0, |camera| camera.0),
-            is_adaptable: bits < 0 && connectors.iter().any(|kind| *kind != Signalling::Free),
+            // vivid's `no_error_inj` takes these controls away too.
+            is_adaptable: bits < 0
+                && config.injects_errors()
+                && connectors.iter().any(|kind| *kind != Signalling::Free),
             connectors,
             catalog,
             offer,

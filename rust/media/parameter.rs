@@ -13,6 +13,29 @@ use kernel::{
 
 use crate::bindings;
 
+/// Those of `charp`, but the name alone stands for `1`.
+const FLAG_OPERATIONS: &bindings::kernel_param_ops = &bindings::kernel_param_ops {
+    flags: bindings::KERNEL_PARAM_OPS_FL_NOARG,
+    set: Some(set_flag),
+    get: Some(bindings::param_get_charp),
+    free: Some(bindings::param_free_charp),
+};
+
+/// # Safety
+///
+/// `text` is null or a C string, and `parameter` comes from [`Parameter::describe`].
+unsafe extern "C" fn set_flag(
+    text: *const c_char,
+    parameter: *const bindings::kernel_param,
+) -> c_int {
+    let text = match text.is_null() {
+        true => c"1".as_char_ptr(),
+        false => text,
+    };
+    // SAFETY: `text` is a C string, and the argument of `parameter` is that of a `charp`.
+    unsafe { bindings::param_set_charp(text, parameter) }
+}
+
 /// A parameter that [`text_parameter!`](crate::text_parameter) declared.
 ///
 /// # Invariants
@@ -38,11 +61,14 @@ impl Parameter {
 
     /// Describes the parameter to the module loader.
     #[doc(hidden)]
-    pub const fn describe(&'static self, module: &ThisModule) -> KernelParam {
+    pub const fn describe(&'static self, module: &ThisModule, is_flag: bool) -> KernelParam {
         KernelParam::new(bindings::kernel_param {
             name: as_char_ptr_in_const_context(self.name),
             mod_: module.as_ptr(),
-            ops: &raw const bindings::param_ops_charp,
+            ops: match is_flag {
+                true => core::ptr::from_ref(FLAG_OPERATIONS),
+                false => &raw const bindings::param_ops_charp,
+            },
             // INVARIANT: It cannot be written through sysfs.
             perm: 0o444,
             level: -1,
@@ -75,12 +101,17 @@ pub const fn to_array<const N: usize>(text: &str) -> [u8; N] {
 
 /// Declares a static [`Parameter`], tells `modinfo` of it, and gives a reference to it.
 ///
+/// A flag can be given without a value, as a `bool` of C can. Its text is then `1`.
+///
 /// ```ignore
 /// let count = media::text_parameter!("n_devs", "number of devices").text();
 /// ```
 #[macro_export]
 macro_rules! text_parameter {
-    ($name:expr, $description:expr) => {{
+    ($name:expr, $description:expr) => {
+        $crate::text_parameter!($name, $description, is_flag: false)
+    };
+    ($name:expr, $description:expr, is_flag: $is_flag:expr) => {{
         static PARAMETER: $crate::parameter::Parameter =
             $crate::parameter::Parameter::new(::kernel::c_str!($name));
         const INFO: &str = concat!("parm=", $name, ":", $description, "\0");
@@ -92,7 +123,7 @@ macro_rules! text_parameter {
         #[link_section = "__param"]
         #[used(compiler)]
         static DESCRIPTION: ::kernel::module_param::KernelParam =
-            PARAMETER.describe(&$crate::THIS_MODULE);
+            PARAMETER.describe(&$crate::THIS_MODULE, $is_flag);
 
         &PARAMETER
     }};

@@ -37,6 +37,7 @@ static const struct {
 	{ "ccs_out_mode", -1, -1, 7 },
 	{ "supports_requests", 1, 0, 2 },
 	{ "cameras", 1, 1, 8 },
+	{ "no_error_inj", 0, 0, 1 },
 };
 
 static const char * const texts[] = {

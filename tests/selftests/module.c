@@ -114,6 +114,45 @@ TEST(each_value_can_have_quotes_of_its_own)
 	}
 }
 
+static bool has_control(const char *name, uint32_t id)
+{
+	struct v4l2_query_ext_ctrl query = { .id = id };
+	int fd = open_number(node_number(name), O_RDWR);
+	int error = xioctl(fd, VIDIOC_QUERY_EXT_CTRL, &query);
+
+	close(fd);
+	return !error;
+}
+
+TEST(no_error_inj_takes_away_the_controls_that_it_does_in_vivid)
+{
+	static const char * const names[][3] = {
+		{ "vivid-000-vid-cap", "vivid-001-vid-cap", "vivid-002-vid-cap" },
+		{ "vivid-000-vid-out", "vivid-001-vid-out", "vivid-002-vid-out" },
+	};
+	/* Those of vivid's own class, up to the last that injects an error. */
+	bool has[ARRAY_SIZE(names)][0x49];
+
+	module_unload("rvivid");
+	module_load("vivid", "node_types=0x101 no_error_inj");
+	for (size_t node = 0; node < ARRAY_SIZE(names); node++)
+		for (size_t id = 0; id < ARRAY_SIZE(has[0]); id++)
+			has[node][id] = has_control(names[node][0], 0xf0f000 + id);
+	module_unload("vivid");
+
+	module_load("rvivid", "compat=vivid n_devs=3 node_types=0x101,0x101,0x101 no_error_inj");
+	for (size_t node = 0; node < ARRAY_SIZE(names); node++)
+		for_each_item(name, names[node])
+			for (size_t id = 0; id < ARRAY_SIZE(has[0]); id++) {
+				EXPECT_EQ(has[node][id], has_control(*name, 0xf0f000 + id))
+					TH_LOG("%s, %#zx", *name, id);
+			}
+
+	module_load("rvivid", "compat=vivid n_devs=2 node_types=1,1 no_error_inj=1,0");
+	EXPECT_FALSE(has_control("vivid-000-vid-cap", CID_DISCONNECT));
+	EXPECT_TRUE(has_control("vivid-001-vid-cap", CID_DISCONNECT));
+}
+
 TEST(sample_driver_streams)
 {
 	struct buffer first, second;

@@ -68,6 +68,8 @@ macro_rules! with_settings {
                 "number of the node in /dev, or -1 for any";
             29 DecodeNumber decode_nr (-1..=255, -1)
                 "number of the node in /dev, or -1 for any";
+            30 NoErrorInjection no_error_inj (0..=1, 0)
+                "1: no controls that inject errors (default 0)";
         }
     };
 }

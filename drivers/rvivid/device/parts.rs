@@ -111,6 +111,7 @@ impl<'a> Parts<'a> {
         Ok(NodeConfig {
             multiplanar: config.is_multiplanar(),
             is_vivid: config.is_vivid,
+            injects_errors: config.injects_errors(),
             queue: videobuf::Config {
                 budget: self.budget.clone(),
                 max_buffers: config.number(Setting::MaxBuffers) as u32,

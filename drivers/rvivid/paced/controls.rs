@@ -40,13 +40,17 @@ fn fail_next<T: PacedNode>(node: &T, step: Step) -> Result {
     node.base().faults.wish(|wishes| wishes.fail_next(step))
 }
 
+fn injects_errors<T: PacedNode>(node: &T) -> bool {
+    node.base().injects_errors
+}
+
 /// v4l2-compliance presses each button of any driver but vivid, and would not get over these.
 const fn vivid_button<T: PacedNode>(
     id: u32,
     name: &'static CStr,
     press: fn(&T, i32) -> Result,
 ) -> Control<T> {
-    Control::button(id, name, press).only_if(|node| node.base().is_vivid)
+    Control::button(id, name, press).only_if(|node| node.base().is_vivid && injects_errors(node))
 }
 
 pub(super) const fn table<T: PacedNode>() -> [Control<T>; 16] {
@@ -97,7 +101,8 @@ pub(super) const fn table<T: PacedNode>() -> [Control<T>; 16] {
                     &mut tempo.first_sequence
                 })
             },
-        ),
+        )
+        .only_if(injects_errors),
         Control::menu(
             controls::WRAP_TIMESTAMP,
             c"Wrap Timestamp",
@@ -108,7 +113,8 @@ pub(super) const fn table<T: PacedNode>() -> [Control<T>; 16] {
                     &mut tempo.first_timestamp
                 })
             },
-        ),
+        )
+        .only_if(injects_errors),
         Control::integer(
             controls::DROPPED_PERCENTAGE,
             c"Percentage of Dropped Buffers",
@@ -120,12 +126,14 @@ pub(super) const fn table<T: PacedNode>() -> [Control<T>; 16] {
                     .faults
                     .wish(|wishes| wishes.dropped_percent = percent)
             },
-        ),
+        )
+        .only_if(injects_errors),
         Control::button(
             controls::INJECT_ERROR_FLAG,
             c"Inject V4L2_BUF_FLAG_ERROR",
             |node: &T, _| node.base().faults.wish(|wishes| wishes.damages_next = true),
-        ),
+        )
+        .only_if(injects_errors),
         Control::button(
             controls::INJECT_FATAL_ERROR,
             c"Inject Fatal Streaming Error",
@@ -133,7 +141,8 @@ pub(super) const fn table<T: PacedNode>() -> [Control<T>; 16] {
                 node.paced_queue().fail();
                 Ok(())
             },
-        ),
+        )
+        .only_if(injects_errors),
         vivid_button(
             controls::INJECT_REQBUFS_ERROR,
             c"Inject VIDIOC_REQBUFS Error",
