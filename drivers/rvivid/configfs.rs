@@ -30,7 +30,10 @@ use crate::{
         DeviceConfig,
         Setting, //
     },
-    device::Device,
+    device::{
+        Device,
+        NodeNumbers, //
+    },
     site::Site,
     typed::Typed, //
 };
@@ -156,7 +159,8 @@ impl AttributeOperations<100> for Folder {
         if !is_wanted {
             state.device = None;
         } else if state.device.is_none() {
-            state.device = Some(Device::new(&this.site, &state.config)?);
+            let numbers = NodeNumbers::reserve(&state.config)?;
+            state.device = Some(Device::new(&this.site, &state.config, numbers)?);
         }
         Ok(())
     }

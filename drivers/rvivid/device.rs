@@ -3,7 +3,10 @@
 //! One device, and its nodes.
 
 mod board;
+mod node_numbers;
 mod parts;
+
+pub(crate) use self::node_numbers::NodeNumbers;
 
 use kernel::{
     fmt,
@@ -90,7 +93,11 @@ pub(crate) struct Device {
 }
 
 impl Device {
-    pub(crate) fn new(site: &Arc<Site>, config: &DeviceConfig) -> Result<Self> {
+    pub(crate) fn new(
+        site: &Arc<Site>,
+        config: &DeviceConfig,
+        mut node_numbers: NodeNumbers,
+    ) -> Result<Self> {
         let number = site.take_number()?;
         let (value, parts) = (number.value, Parts::new(number.value, config)?);
         let name = CString::try_from_fmt(fmt!("rvivid-{value:03}"))?;
@@ -115,6 +122,7 @@ impl Device {
             }
             let mut board = Board::new(guise, value, config)?;
             let mut added = nodes().try_for_each(|(kind, index)| {
+                node_numbers.release(kind);
                 device
                     .add(site, &mut board, kind, index, &parts)
                     .inspect_err(|error| {

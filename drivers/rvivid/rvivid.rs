@@ -53,7 +53,10 @@ use kernel::{
 
 use crate::{
     config::DeviceConfig,
-    device::Device,
+    device::{
+        Device,
+        NodeNumbers, //
+    },
     site::Site, //
 };
 
@@ -72,9 +75,12 @@ struct Rvivid {
 
 impl Rvivid {
     fn new(site: &Arc<Site>, configs: &[DeviceConfig]) -> Result<Self> {
-        let mut devices = KVec::new();
+        let (mut numbers, mut devices) = (KVec::new(), KVec::new());
         for config in configs {
-            devices.push(Device::new(site, config)?, GFP_KERNEL)?;
+            numbers.push(NodeNumbers::reserve(config)?, GFP_KERNEL)?;
+        }
+        for (config, numbers) in configs.iter().zip(numbers) {
+            devices.push(Device::new(site, config, numbers)?, GFP_KERNEL)?;
         }
         Ok(Self {
             #[cfg(CONFIG_CONFIGFS_FS)]

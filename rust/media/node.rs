@@ -6,6 +6,7 @@ mod file;
 mod handle;
 mod ioctl;
 mod kind;
+mod number;
 mod offset;
 mod operations;
 mod registration;
@@ -14,6 +15,7 @@ mod streaming;
 pub use self::{
     handle::Handle,
     kind::Kind,
+    number::ReservedNumber,
     operations::{
         Command,
         Operations, //

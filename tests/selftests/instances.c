@@ -100,6 +100,33 @@ TEST(nodes_get_their_numbers)
 	}
 }
 
+TEST(second_camera_leaves_a_number_that_is_asked_for)
+{
+	instance_start(DEVICE, "node_types=0x101; vid_cap_nr=10; vid_out_nr=11; cameras=2");
+	EXPECT_STREQ("/dev/video10", instance_path(DEVICE, "vid-cap"));
+	EXPECT_STREQ("/dev/video11", instance_path(DEVICE, "vid-out"));
+	EXPECT_STREQ("/dev/video12", instance_path(DEVICE, "vid-cap-1"));
+}
+
+TEST(node_whose_number_is_in_use_takes_none_that_is_asked_for)
+{
+	int log = log_open();
+	char index = 0;
+
+	instance_start(OTHER, "node_types=vid-cap vbi-cap; vid_cap_nr=20; vbi_cap_nr=20");
+	instance_start(DEVICE, "node_types=0xd0d; vid_cap_nr=20; vid_out_nr=21; vbi_cap_nr=20; vbi_out_nr=21");
+	EXPECT_TRUE(was_logged(log, "number 20 is in use", "vid-cap"));
+	EXPECT_STREQ("/dev/video22", instance_path(DEVICE, "vid-cap"));
+	EXPECT_STREQ("/dev/video21", instance_path(DEVICE, "vid-out"));
+	EXPECT_STREQ("/dev/vbi22", instance_path(DEVICE, "vbi-cap"));
+	EXPECT_STREQ("/dev/vbi21", instance_path(DEVICE, "vbi-out"));
+
+	/* udev's links end in this, and applications take the first for the camera. */
+	EXPECT_EQ(1, read(open("/sys/class/video4linux/video22/index", O_RDONLY), &index, 1));
+	EXPECT_EQ('0', index);
+	EXPECT_OK(instance_remove(OTHER));
+}
+
 TEST(queue_follows_the_settings)
 {
 	const uint32_t optional = V4L2_BUF_CAP_SUPPORTS_ORPHANED_BUFS |

@@ -97,6 +97,29 @@ TEST(nodes_and_their_numbers_can_be_chosen)
 	EXPECT_LE(0, node_number("rvivid-002-vid-out"));
 }
 
+TEST(number_that_a_later_node_asks_for_is_left_to_it)
+{
+	char path[32], parameters[128];
+	int unused[5];
+
+	module_unload("rvivid");
+	for (size_t found = 0, number = 0; found < ARRAY_SIZE(unused); number++) {
+		snprintf(path, sizeof(path), "/dev/video%zu", number);
+		if (access(path, F_OK))
+			unused[found++] = number;
+	}
+	snprintf(parameters, sizeof(parameters),
+		 "n_devs=2 node_types=0x101,0x101 cameras=2 vid_out_nr=%d vid_cap_nr=-1,%d",
+		 unused[0], unused[2]);
+
+	module_load("rvivid", parameters);
+	EXPECT_EQ(unused[1], node_number("rvivid-000-vid-cap"));
+	EXPECT_EQ(unused[3], node_number("rvivid-000-vid-cap-1"));
+	EXPECT_EQ(unused[0], node_number("rvivid-000-vid-out"));
+	EXPECT_EQ(unused[2], node_number("rvivid-001-vid-cap"));
+	EXPECT_EQ(unused[4], node_number("rvivid-001-vid-out"));
+}
+
 TEST(each_value_can_have_quotes_of_its_own)
 {
 	static const char * const cards[][2] = {

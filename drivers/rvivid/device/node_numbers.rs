@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The numbers in `/dev` that the settings ask for.
+
+use kernel::prelude::*;
+use media::{
+    buffer::Direction,
+    node::{
+        Kind,
+        ReservedNumber, //
+    }, //
+};
+
+use crate::config::{
+    DeviceConfig,
+    NodeType, //
+};
+
+/// Keeps the numbers that a device asks for from the nodes that are registered before their own.
+pub(crate) struct NodeNumbers(KVec<(NodeType, ReservedNumber)>);
+
+impl NodeNumbers {
+    pub(crate) fn reserve(config: &DeviceConfig) -> Result<Self> {
+        let mut numbers = KVec::new();
+        for node in config.node_types().iter() {
+            let Some(number) = config.node_number(node) else {
+                continue;
+            };
+            // Only the name of its file matters.
+            let kind = match node {
+                NodeType::VbiCap | NodeType::VbiOut => Kind::Vbi(Direction::Capture),
+                NodeType::SdrCap | NodeType::SdrOut => Kind::Sdr(Direction::Capture),
+                _ => Kind::Capture,
+            };
+            match ReservedNumber::new(kind, number)? {
+                Some(reserved) => numbers.push((node, reserved), GFP_KERNEL)?,
+                None => pr_warn!(
+                    "number {} is in use, so {} gets the next that is free\n",
+                    number,
+                    node.name()
+                ),
+            }
+        }
+        Ok(Self(numbers))
+    }
+
+    /// Frees the number of the node that is about to be registered.
+    pub(super) fn release(&mut self, node: NodeType) {
+        self.0.retain(|reserved| reserved.0 != node);
+    }
+}
