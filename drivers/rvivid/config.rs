@@ -155,6 +155,14 @@ impl DeviceConfig {
         lacking.fold(self.wanted_nodes(), |nodes, side| nodes.without(side.1))
     }
 
+    /// Logs each node that `node_types` names, but that the device cannot have.
+    pub(crate) fn log_absent_nodes(&self) {
+        let named = self.node_types.into_iter().flat_map(NodeTypes::iter);
+        for kind in named.filter(|kind| !self.node_types().contains(*kind)) {
+            pr_warn!("{} is absent: no connector has a standard\n", kind.name());
+        }
+    }
+
     /// Returns each node's type, and which of that type it is.
     pub(crate) fn nodes(&self) -> impl Iterator<Item = (NodeType, usize)> + '_ {
         self.node_types().iter().flat_map(|kind| {

@@ -98,6 +98,7 @@ impl Device {
         config: &DeviceConfig,
         mut node_numbers: NodeNumbers,
     ) -> Result<Self> {
+        config.log_absent_nodes();
         let number = site.take_number()?;
         let (value, parts) = (number.value, Parts::new(number.value, config)?);
         let name = CString::try_from_fmt(fmt!("rvivid-{value:03}"))?;

@@ -159,6 +159,7 @@ TEST(vbi_follows_the_settings)
 {
 	const uint32_t vbi = V4L2_CAP_VBI_CAPTURE | V4L2_CAP_SLICED_VBI_CAPTURE |
 			     V4L2_CAP_VBI_OUTPUT | V4L2_CAP_SLICED_VBI_OUTPUT;
+	int log = log_open();
 
 	instance_start(DEVICE, "node_types=raw-vbi-cap sliced-vbi-out");
 	EXPECT_EQ(V4L2_CAP_VBI_CAPTURE, capability_of(open_node("vbi-cap")).device_caps & vbi);
@@ -167,6 +168,7 @@ TEST(vbi_follows_the_settings)
 
 	instance_start(DEVICE, "node_types=vid-cap vbi-cap vbi-out; num_inputs=1; num_outputs=0");
 	EXPECT_STREQ("vid-cap media", node_list(DEVICE));
+	EXPECT_TRUE(was_logged(log, "vbi-cap is absent", "standard"));
 }
 
 TEST(rmdir_unplugs_a_stream)
