@@ -40,8 +40,8 @@ use crate::{
 ///
 /// - Samples that need no change are kept bit for bit: in a crop, in a flip, and between formats
 ///   that differ only in their order.
-/// - Scaling is bilinear, from the four nearest samples, so shrinking to less than half skips some.
-///   Nothing from outside the crop shows.
+/// - Scaling is bilinear. Along an axis that shrinks to less than half, each sample is instead the
+///   mean of the area that it covers. Nothing from outside the crop shows.
 /// - Chroma lies at the centre of the pixels that share it. Along an axis that is not scaled, it is
 ///   repeated to get more samples and averaged to get fewer, so the way there and back is lossless.
 /// - Colours that the target cannot hold are clipped to `0..=255`, even in limited range.
@@ -74,8 +74,8 @@ pub struct Conversion {
     pub target_scan: Scan,
     /// The part of the target that `crop` is scaled to: whole granules too. The rest is black.
     pub compose: Rect,
-    /// Whether primaries and transfer functions are converted, through linear light. That is slow,
-    /// so most programs take them for mere labels.
+    /// Whether primaries and transfer functions are converted, through linear light. That takes
+    /// many times as long.
     pub converts_light: bool,
     /// How the picture is mirrored within `compose`, after cropping and scaling.
     pub flips: Flips,

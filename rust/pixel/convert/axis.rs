@@ -36,6 +36,8 @@ pub(super) enum Axis {
     Repeat,
     /// Each result lies between two.
     Interpolate(Scale),
+    /// Each result is the mean of those that it covers. Interpolation would skip some.
+    Average(Scale),
 }
 
 impl Axis {
@@ -46,11 +48,16 @@ impl Axis {
             Self::Repeat
         } else {
             let target_len = NonZeroU64::new(to.samples() as u64).unwrap_or(NonZeroU64::MIN);
-
-            Self::Interpolate(Scale {
+            let scale = Scale {
                 source_len: from.samples(),
                 step: ((from.samples() as u64) << FRACTION_BITS) / target_len,
-            })
+            };
+
+            if from.pixels > to.pixels.saturating_mul(2) {
+                Self::Average(scale)
+            } else {
+                Self::Interpolate(scale)
+            }
         }
     }
 
@@ -60,6 +67,7 @@ impl Axis {
             Self::Keep => Taps::One(y),
             Self::Repeat => Taps::One(y / 2),
             Self::Interpolate(scale) => scale.taps(y),
+            Self::Average(scale) => Taps::Many(Span::at(scale, y)),
         }
     }
 }
@@ -105,4 +113,51 @@ pub(super) enum Taps {
         upper: usize,
         weight: u8,
     },
+    Many(Span),
+}
+
+/// The part of the source that one sample of the target covers.
+///
+/// Nothing in it wraps: a side has at most 2^15 samples, and a span is longer than one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Span {
+    start: u64,
+    len: u64,
+    /// The weight of a sample that is covered in full.
+    full_weight: u64,
+}
+
+impl Span {
+    /// The bits of a weight that are below 1.
+    pub(super) const WEIGHT_BITS: u32 = 30;
+
+    pub(super) fn at(scale: Scale, index: usize) -> Self {
+        let one = 1u64 << (Self::WEIGHT_BITS + FRACTION_BITS);
+
+        Self {
+            start: scale.step.wrapping_mul(index as u64),
+            len: scale.step,
+            full_weight: one.checked_div(scale.step).unwrap_or(0),
+        }
+    }
+
+    pub(super) fn next(self) -> Self {
+        let start = self.start.wrapping_add(self.len);
+
+        Self { start, ..self }
+    }
+
+    /// Returns each sample that it covers, with its weight.
+    pub(super) fn weights(self) -> impl Iterator<Item = (usize, u64)> {
+        let (mut start, end) = (self.start, self.next().start);
+
+        core::iter::from_fn(move || {
+            let index = (start < end).then_some(start >> FRACTION_BITS)?;
+            let stop = end.min(index.wrapping_add(1) << FRACTION_BITS);
+            let weight = stop.wrapping_sub(start).wrapping_mul(self.full_weight);
+
+            start = stop;
+            Some((index as usize, weight >> FRACTION_BITS))
+        })
+    }
 }

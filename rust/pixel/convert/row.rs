@@ -6,6 +6,7 @@
 
 use super::axis::{
     Scale,
+    Span,
     FRACTION_BITS, //
 };
 use crate::{
@@ -57,5 +58,35 @@ pub(super) fn interpolate(padded: &[u8], scale: Scale, samples: &mut [u8]) {
             *sample = left.wrapping_add(rounded as u8);
         }
         position = position.wrapping_add(scale.step);
+    }
+}
+
+/// Shrinks a row to the means of its spans.
+pub(super) fn average(unscaled: &[u8], scale: Scale, samples: &mut [u8]) {
+    let mut span = Span::at(scale, 0);
+
+    for sample in samples {
+        let mut sum = 1u64 << (Span::WEIGHT_BITS - 1);
+
+        for (index, weight) in span.weights() {
+            let code = unscaled.get(index).copied().unwrap_or(0);
+            sum = sum.wrapping_add(weight.wrapping_mul(code.into()));
+        }
+        *sample = (sum >> Span::WEIGHT_BITS) as u8;
+        span = span.next();
+    }
+}
+
+/// Adds a row, with a weight from a [`Span`], to sums of whole `codes` and their 256ths.
+pub(super) fn accumulate(bytes: &[u8], weight: u64, codes: &mut [u8], fractions: &mut [u8]) {
+    const SHIFT: u32 = Span::WEIGHT_BITS - u8::BITS;
+
+    for ((byte, code), fraction) in bytes.iter().zip(codes).zip(fractions) {
+        let share = weight.wrapping_mul((*byte).into());
+        let share = (share.wrapping_add(1 << (SHIFT - 1)) >> SHIFT) as u16;
+
+        [*fraction, *code] = u16::from_le_bytes([*fraction, *code])
+            .saturating_add(share)
+            .to_le_bytes();
     }
 }

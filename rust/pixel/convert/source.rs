@@ -9,6 +9,7 @@ use super::{
     axis::{
         Axis,
         Grid,
+        Span,
         Taps, //
     },
     reader::Reader,
@@ -165,6 +166,12 @@ impl<'a> Source<'a> {
                 }
                 row::interpolate(padded, scale, samples);
             }
+            Axis::Average(scale) => {
+                let unscaled = prefix(self.unscaled, scale.source_len)?;
+
+                row::unpack(bytes, channel, unscaled);
+                row::average(unscaled, scale, samples);
+            }
         }
         Ok(())
     }
@@ -220,11 +227,30 @@ impl<'a> Rows<'a> {
         Ok(cached.bytes)
     }
 
+    /// Returns the mean of the rows in `span`.
+    fn average(&mut self, reader: &mut Reader<'_>, span: Span) -> Result<&[u8], Error> {
+        if self.mixed.taps != Some(Taps::Many(span)) {
+            // The odd row lends its bytes for the fractions. They start at a half, to round.
+            self.odd.taps = None;
+            self.odd.bytes.fill(128);
+            self.mixed.bytes.fill(0);
+
+            for (y, weight) in span.weights() {
+                reader.read(self.index, y, self.even.bytes)?;
+                self.even.taps = Some(Taps::One(y));
+                row::accumulate(self.even.bytes, weight, self.mixed.bytes, self.odd.bytes);
+            }
+            self.mixed.taps = Some(Taps::Many(span));
+        }
+        Ok(self.mixed.bytes)
+    }
+
     /// Returns the row that `taps` describe.
     fn mix(&mut self, reader: &mut Reader<'_>, taps: Taps) -> Result<&[u8], Error> {
         let (upper, weight) = match taps {
             Taps::One(y) => return self.load(reader, y),
             Taps::Two { upper, weight } => (upper, weight),
+            Taps::Many(span) => return self.average(reader, span),
         };
 
         if self.mixed.taps != Some(taps) {

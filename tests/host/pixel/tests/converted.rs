@@ -59,20 +59,33 @@ fn neighbours(point: f64, side: usize, block: usize) -> [(usize, f64); 2] {
     ]
 }
 
-/// Returns one component of a pixel of the target, by the textbook's bilinear interpolation.
-fn bilinear(source: &Image, conversion: &Conversion, component: usize, x: usize, y: usize) -> f64 {
+/// Returns the samples in the `width` around `point`, each with its share. Lengths are in pixels.
+fn covered(point: f64, width: f64, block: usize) -> Vec<(usize, f64)> {
+    let (start, end) = (point - width / 2.0, point + width / 2.0);
+    let overlap = |at: usize| end.min((at + block) as f64) - start.max(at as f64);
+
+    (start as usize / block * block..(end - 1e-6).ceil() as usize)
+        .step_by(block)
+        .map(|at| (at, overlap(at) / width))
+        .collect()
+}
+
+/// Returns one component of a pixel of the target, by the textbook's bilinear interpolation, or by
+/// area where that would skip pixels.
+fn scaled(source: &Image, conversion: &Conversion, component: usize, x: usize, y: usize) -> f64 {
     let [from, to] = [conversion.source, conversion.target].map(|l| Definition::of(l.format()));
     let (crop, size) = (conversion.crop, conversion.target.size());
     let (centre, block) = (to.centre(component, x, y), from.block(component));
     let along = |centre: f64, from: u32, to: u32, block: usize, target_block: usize| {
         if from == to && block > target_block {
-            return [(centre as usize, 1.0), (0, 0.0)];
+            return vec![(centre as usize, 1.0)];
         }
-        neighbours(
-            centre * f64::from(from) / f64::from(to),
-            from as usize,
-            block,
-        )
+        let ratio = f64::from(from) / f64::from(to);
+
+        if ratio > 2.0 {
+            return covered(centre * ratio, target_block as f64 * ratio, block);
+        }
+        neighbours(centre * ratio, from as usize, block).to_vec()
     };
 
     if to.is_gray() && component > 0 {
@@ -230,6 +243,18 @@ fn positions_do_not_drift_between_16_and_3840_pixels() {
     }
 }
 
+#[test]
+fn shrinking_skips_no_pixel() {
+    let [source, target] = [48, 16].map(|side| v4l2::packed("GREY", side, side));
+    let dots = Frame::pack(
+        &source,
+        |_, x, y| if (x % 3, y % 3) == (0, 0) { 180 } else { 0 },
+    );
+
+    let shrunk = dots.convert(&Conversion::new(source, target)).unpack();
+    shrunk.assert_is(|_, _| [20, 128, 128]);
+}
+
 fn check_scaling(conversion: &Conversion, seed: u64) {
     let source = Frame::noise(&conversion.source, seed);
     let image = source.unpack();
@@ -239,7 +264,7 @@ fn check_scaling(conversion: &Conversion, seed: u64) {
         .convert(conversion)
         .unpack()
         .assert_is_near(1.5, |x, y| {
-            [0, 1, 2].map(|component| bilinear(&image, conversion, component, x, y))
+            [0, 1, 2].map(|component| scaled(&image, conversion, component, x, y))
         });
 }
 
@@ -312,7 +337,7 @@ proptest! {
     }
 
     #[test]
-    fn scaling_is_bilinear(conversion in same_coding(), seed: u64) {
+    fn scaling_is_bilinear_or_by_area(conversion in same_coding(), seed: u64) {
         check_scaling(&conversion, seed);
     }
 
