@@ -35,3 +35,70 @@ pub(crate) fn between(from: Coding, to: Coding) -> Matrix {
         output(c, [c0, c1, c2]),
     ])
 }
+
+/// An affine map between codes and R'G'B', fine enough for the way through linear light.
+///
+/// Nothing in it wraps: signals are below 2^32, and weights below 2^27.
+pub(crate) struct Precise {
+    /// What a step of each input adds to the outputs.
+    columns: [[i64; 3]; 3],
+    offsets: [i64; 3],
+}
+
+impl Precise {
+    /// The bits of a code that are below 1, before it is rounded.
+    const FRACTION_BITS: u32 = 48;
+
+    /// Takes the measure of `map`, with steps of `step`.
+    fn of(step: i64, map: impl Fn([i64; 3]) -> [i64; 3]) -> Self {
+        let offsets = map([0; 3]);
+        let mut columns = [[step, 0, 0], [0, step, 0], [0, 0, step]].map(map);
+
+        for (weight, offset) in columns.iter_mut().flat_map(|c| c.iter_mut().zip(offsets)) {
+            *weight = weight.wrapping_sub(offset);
+        }
+        Self { columns, offsets }
+    }
+
+    /// Returns the map for [`Self::decode`].
+    pub(crate) fn decoding(from: Coding) -> Self {
+        Self::of(1, |codes| from.rgb_from(codes))
+    }
+
+    /// Returns the map for [`Self::encode`].
+    pub(crate) fn encoding(to: Coding) -> Self {
+        const HALF: u32 = Precise::FRACTION_BITS / 2;
+        let fixed = |value: i64| (value << HALF) / ONE;
+        let Self { columns, offsets } = Self::of(ONE, |rgb| to.codes_from(rgb));
+
+        Self {
+            columns: columns.map(|column| column.map(|weight| fixed(fixed(weight)))),
+            offsets: offsets.map(|offset| fixed(offset.wrapping_add(ONE / 2)) << HALF),
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&self, inputs: [i64; 3]) -> [i64; 3] {
+        let mut sums = self.offsets;
+
+        for (input, column) in inputs.into_iter().zip(&self.columns) {
+            for (sum, weight) in sums.iter_mut().zip(column) {
+                *sum = sum.wrapping_add(input.wrapping_mul(*weight));
+            }
+        }
+        sums
+    }
+
+    #[inline(always)]
+    pub(crate) fn decode(&self, [a, b, c]: [u8; 3]) -> [i64; 3] {
+        self.apply([a.into(), b.into(), c.into()])
+    }
+
+    #[inline(always)]
+    pub(crate) fn encode(&self, rgb: [i64; 3]) -> [u8; 3] {
+        let round = |sum: i64| (sum >> Self::FRACTION_BITS).clamp(0, 255) as u8;
+        let [a, b, c] = self.apply(rgb);
+
+        [round(a), round(b), round(c)]
+    }
+}

@@ -9,7 +9,10 @@ use crate::{
         Coding,
         Relight, //
     },
-    matrix,
+    matrix::{
+        self,
+        Precise, //
+    },
     Encoding, //
 };
 
@@ -60,19 +63,16 @@ pub(crate) struct Curved {
 
 impl Curved {
     #[inline(never)]
-    fn apply(&self, [first, second, third]: &mut [&mut [u8]; 3]) {
-        let mut last = None;
+    fn apply(&self, rows: &mut [&mut [u8]; 3]) {
+        let encodings = [self.from.encoding, self.to.encoding];
+        let are_matrices = !encodings.contains(&Some(Encoding::Bt2020Constant));
 
-        for ((first, second), third) in first.iter_mut().zip(&mut **second).zip(&mut **third) {
-            let codes = [*first, *second, *third];
-            // Test patterns are mostly runs of one colour.
-            let result = match last {
-                Some((before, result)) if before == codes => result,
-                _ => self.change(codes),
-            };
-
-            last = Some((codes, result));
-            [*first, *second, *third] = result;
+        match self.relight.filter(|_| are_matrices) {
+            Some(relight) => {
+                let (from, to) = (Precise::decoding(self.from), Precise::encoding(self.to));
+                map_pixels(rows, |codes| to.encode(relight.apply(from.decode(codes))));
+            }
+            None => map_pixels(rows, |codes| self.change(codes)),
         }
     }
 
@@ -83,5 +83,21 @@ impl Curved {
 
         to.codes_from(rgb)
             .map(|exact| to.round(exact, u8::BITS) as u8)
+    }
+}
+
+fn map_pixels([first, second, third]: &mut [&mut [u8]; 3], change: impl Fn([u8; 3]) -> [u8; 3]) {
+    let mut last = None;
+
+    for ((first, second), third) in first.iter_mut().zip(&mut **second).zip(&mut **third) {
+        let codes = [*first, *second, *third];
+        // Test patterns are mostly runs of one colour.
+        let result = match last {
+            Some((before, result)) if before == codes => result,
+            _ => change(codes),
+        };
+
+        last = Some((codes, result));
+        [*first, *second, *third] = result;
     }
 }

@@ -5,7 +5,10 @@
 #![expect(clippy::float_arithmetic, reason = "evaluated by the compiler")]
 
 use super::{
-    curve::Curve,
+    curve::{
+        Curve,
+        Inverse, //
+    },
     Colorimetry,
     Primaries,
     Signals, //
@@ -49,7 +52,7 @@ const fn fixed(weight: f64) -> i32 {
 pub(crate) struct Relight {
     from: Curve,
     weights: &'static Weights,
-    to: Curve,
+    to: Inverse,
 }
 
 impl Relight {
@@ -63,20 +66,24 @@ impl Relight {
         (!keeps_primaries || from.transfer != to.transfer).then(|| Self {
             from: Curve::new(from.transfer),
             weights,
-            to: Curve::new(to.transfer),
+            to: Inverse::new(to.transfer),
         })
     }
 
-    pub(crate) fn apply(&self, rgb: Signals) -> Signals {
-        let mut sums = [0; 3];
+    #[inline(always)]
+    pub(crate) fn apply(&self, [r, g, b]: Signals) -> Signals {
+        let from = self.from;
+        let light = [from.light_from(r), from.light_from(g), from.light_from(b)];
+        let mut sums = [0i64; 3];
 
-        for (signal, weights) in rgb.into_iter().zip(self.weights) {
-            let light = self.from.light_from(signal);
-
+        for (light, weights) in light.into_iter().zip(self.weights) {
             for (sum, weight) in sums.iter_mut().zip(weights) {
-                *sum += light * i64::from(*weight);
+                *sum = sum.wrapping_add(light.wrapping_mul((*weight).into()));
             }
         }
-        sums.map(|sum| self.to.signal_from(sum >> FRACTION_BITS))
+        for sum in &mut sums {
+            *sum = self.to.signal_from(*sum >> FRACTION_BITS);
+        }
+        sums
     }
 }
