@@ -16,7 +16,7 @@ use crate::picture::Picture;
 
 /// # Invariants
 ///
-/// `crop` is a result of [`Picture::fit`] for `picture`.
+/// `crop` is within the [`Picture::limits`] of `picture`.
 #[derive(Clone, Copy)]
 pub(crate) struct Cropped {
     picture: Picture,
@@ -61,8 +61,7 @@ impl Cropped {
         if (direction, target) != (Direction::Output, Target::Crop) {
             return Err(EINVAL);
         }
-        let crop = self.picture.fit(wish.rect);
-        wish.check(crop.size)?;
+        let crop = wish.adjust(&self.picture.limits())?;
         Ok(Self { crop, ..self })
     }
 }

@@ -21,6 +21,7 @@ use media::{
         PlaneFormat, //
     },
     geometry::{
+        Limits,
         Rect,
         Size, //
     }, //
@@ -110,15 +111,10 @@ impl Picture {
         self.layout.format().is_hsv()
     }
 
-    /// Returns the rectangle inside the picture, on whole chroma samples, that is nearest to `rect`.
-    pub(crate) fn fit(&self, rect: Rect) -> Rect {
-        let size = rect.size.clamp(MIN_SIZE, self.size());
-        let fitted = to_pixel_rect(Rect { size, ..rect }).fit(&self.layout);
-        Rect {
-            left: fitted.left,
-            top: fitted.top,
-            size: Size::new(fitted.width, fitted.height),
-        }
+    /// Returns the rectangles of whole chroma samples.
+    pub(crate) fn limits(&self) -> Limits {
+        let granule = Layout::granule(self.layout.format(), pixel::Scan::Progressive);
+        Limits::new(MIN_SIZE, self.size(), from_pixel_size(granule))
     }
 
     /// Returns how the `pixel` crate is to read or write the samples.

@@ -9,6 +9,7 @@ use media::{
     connector::Timings,
     format::Format,
     geometry::{
+        Limits,
         Rect,
         Selection,
         Size, //
@@ -96,27 +97,6 @@ pub(crate) fn round_size(size: Size, granule: Size) -> Size {
     )
 }
 
-/// Returns the nearest rectangle of whole granules inside `bounds`.
-pub(crate) fn fit(rect: Rect, least: Size, bounds: Size, granule: Size) -> Rect {
-    let size = round_size(
-        rect.size
-            .clamp(least, Timings::MAX_SIZE)
-            .clamp(granule, bounds),
-        granule,
-    );
-    Rect {
-        left: round_down(
-            rect.left.min(bounds.width.saturating_sub(size.width)),
-            granule.width,
-        ),
-        top: round_down(
-            rect.top.min(bounds.height.saturating_sub(size.height)),
-            granule.height,
-        ),
-        size,
-    }
-}
-
 impl View {
     /// Maps all of the signal to all of the buffer.
     pub(crate) fn whole(signal: Signal, picture: Picture) -> Self {
@@ -179,8 +159,47 @@ impl View {
         }
     }
 
+    fn limits(&self, place: Place) -> Limits {
+        Limits::new(MIN_SIZE, self.bounds(place), self.step(place))
+    }
+
     fn fitted(&self, place: Place, rect: Rect) -> Rect {
-        fit(rect, MIN_SIZE, self.bounds(place), self.step(place))
+        self.limits(place).nearest(rect)
+    }
+
+    /// Without scaling, a rectangle can only have a size that the other one can have too.
+    fn unscaled_limits(&self, place: Place, abilities: Abilities) -> Limits {
+        let shift = u32::from(self.picture.field.is_single());
+        let in_lines = |size: Size| Size::new(size.width, size.height << shift);
+        let (own, signal) = (self.limits(place), self.signal_size());
+
+        match place {
+            Place::Signal => {
+                let max = in_lines(self.picture.size());
+                Limits {
+                    size_step: in_lines(self.granule()).clamp(own.step, own.bounds),
+                    min: if abilities.part_of_buffer {
+                        in_lines(MIN_SIZE)
+                    } else {
+                        max
+                    },
+                    max,
+                    ..own
+                }
+            }
+            Place::Buffer => {
+                let max = Size::new(signal.width, signal.height >> shift);
+                Limits {
+                    min: if abilities.part_of_signal {
+                        MIN_SIZE
+                    } else {
+                        max
+                    },
+                    max,
+                    ..own
+                }
+            }
+        }
     }
 
     /// Returns the view with the rectangle that is nearest to `wish`. The format stays.
@@ -190,21 +209,15 @@ impl View {
         wish: Selection,
         abilities: Abilities,
     ) -> Result<Self> {
-        let (mut rect, step) = (wish.rect, self.step(place));
-        if wish.rounds_up() {
-            let up = |side: u32, step| side.checked_next_multiple_of(step).unwrap_or(side);
-            rect.size = Size::new(
-                up(rect.size.width, step.width),
-                up(rect.size.height, step.height),
-            );
-        }
+        let rect = wish.adjust(&match abilities.scaling {
+            true => self.limits(place),
+            false => self.unscaled_limits(place, abilities),
+        })?;
         match place {
-            Place::Signal => self.in_signal = self.fitted(place, rect),
-            Place::Buffer => self.in_buffer = self.fitted(place, rect),
+            Place::Signal => self.in_signal = rect,
+            Place::Buffer => self.in_buffer = rect,
         }
-
-        let view = self.settled(place, abilities);
-        wish.check(view.rect(place).size).map(|()| view)
+        Ok(self.settled(place, abilities))
     }
 
     /// Brings the rectangles within `abilities`. Without scaling, that of `leader` gives the size.

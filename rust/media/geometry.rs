@@ -2,6 +2,13 @@
 
 //! Sizes, rectangles and the selection API's targets.
 
+mod selection;
+
+pub use self::selection::{
+    Limits,
+    Selection, //
+};
+
 use kernel::prelude::*;
 
 use crate::bindings;
@@ -96,15 +103,6 @@ impl Rect {
         Some(Self { left, top, size })
     }
 
-    /// Moves a corner at negative coordinates to the edge.
-    pub(crate) fn from_raw(raw: &bindings::v4l2_rect) -> Self {
-        Self {
-            left: raw.left.try_into().unwrap_or(0),
-            top: raw.top.try_into().unwrap_or(0),
-            size: Size::new(raw.width, raw.height),
-        }
-    }
-
     pub(crate) fn to_raw(self) -> Result<bindings::v4l2_rect> {
         Ok(bindings::v4l2_rect {
             left: self.left.try_into()?,
@@ -146,32 +144,5 @@ impl Target {
             bindings::V4L2_SEL_TGT_COMPOSE_PADDED => Self::ComposePadded,
             _ => return Err(EINVAL),
         })
-    }
-}
-
-/// The rectangle that `VIDIOC_S_SELECTION` asks for, and how it may be adjusted.
-#[derive(Clone, Copy, Debug)]
-pub struct Selection {
-    /// The wish.
-    pub rect: Rect,
-    pub(crate) flags: u32,
-}
-
-impl Selection {
-    /// Returns whether the application wants no less than it asks for.
-    pub fn rounds_up(&self) -> bool {
-        self.flags & bindings::V4L2_SEL_FLAG_GE != 0
-    }
-
-    /// Fails with `ERANGE` if the application forbade the adjustment that gives `size`.
-    pub fn check(&self, size: Size) -> Result {
-        let wish = self.rect.size;
-        let shrank = size.width < wish.width || size.height < wish.height;
-        let grew = size.width > wish.width || size.height > wish.height;
-
-        if shrank && self.rounds_up() || grew && self.flags & bindings::V4L2_SEL_FLAG_LE != 0 {
-            return Err(ERANGE);
-        }
-        Ok(())
     }
 }

@@ -187,6 +187,12 @@ TEST_F(crop, is_refused_if_it_cannot_be_met)
 	EXPECT_STREQ("48x32+0+0", selection_text(output, V4L2_SEL_TGT_CROP));
 }
 
+TEST_F(crop, flags_are_about_containing_the_rectangle)
+{
+	set_raw_format(self->context, V4L2_PIX_FMT_NV12, 640, 480);
+	EXPECT_TRUE(obeys_selection_flags(self->context->output, V4L2_SEL_TGT_CROP));
+}
+
 TEST(controls_and_intervals_are_clamped)
 {
 	struct context *converter = context_open(CONVERT, M2M_SINGLE);

@@ -286,6 +286,33 @@ TEST_F(end, flags_say_which_way_to_round)
 	EXPECT_TRUE(has_rect(node, self->in_buffer, rect));
 }
 
+TEST_F(end, flags_are_about_containing_the_rectangle)
+{
+	reshape(self->node, V4L2_PIX_FMT_NV12, WIDTH, HEIGHT, V4L2_FIELD_NONE);
+	EXPECT_TRUE(obeys_selection_flags(self->node, self->in_buffer));
+}
+
+TEST_F(end, flags_hold_where_one_rectangle_sizes_the_other)
+{
+	static const struct v4l2_rect odd = { 11, 11, 101, 101 }, small = { 630, 11, 4, 4 };
+	struct node *node = self->node;
+
+	ASSERT_OK(set_control(node, self->enable + SCALING, false));
+	reshape(node, V4L2_PIX_FMT_NV12, 320, 240, V4L2_FIELD_NONE);
+	/* The signal can be cut anywhere, but the buffer takes only even sizes. */
+	EXPECT_STREQ("102x102+10+10", try_selection(node, self->in_signal, V4L2_SEL_FLAG_GE, odd));
+	EXPECT_STREQ("102x102+0+0", selection_text(node, self->in_buffer));
+	EXPECT_STREQ("100x100+11+11", try_selection(node, self->in_signal, V4L2_SEL_FLAG_LE, odd));
+	EXPECT_STREQ("320x240+160+120",
+		     try_selection(node, self->in_signal, V4L2_SEL_FLAG_LE, whole));
+	EXPECT_STREQ("ERANGE", try_selection(node, self->in_signal, V4L2_SEL_FLAG_GE, whole));
+
+	/* Now the rectangle can only move. */
+	ASSERT_OK(set_control(node, self->enable + (is_output(node) ? CROPPING : COMPOSING), false));
+	EXPECT_STREQ("320x240+320+0", try_selection(node, self->in_signal, V4L2_SEL_FLAG_GE, small));
+	EXPECT_STREQ("ERANGE", try_selection(node, self->in_signal, V4L2_SEL_FLAG_LE, odd));
+}
+
 TEST_F(end, abilities_can_be_turned_off)
 {
 	static const struct v4l2_rect part = { 0, 0, 320, 200 };

@@ -14,6 +14,7 @@ use media::{
     errno::ESTALE,
     format::Field,
     geometry::{
+        Limits,
         Rect,
         Size, //
     },
@@ -48,10 +49,7 @@ use crate::{
         to_pixel_size,
         Picture, //
     },
-    view::{
-        fit,
-        View, //
-    }, //
+    view::View, //
 };
 
 /// The most bytes that are copied without a chance to stop or to reschedule.
@@ -244,12 +242,8 @@ impl Frame {
         let common = ours.in_signal.intersection(theirs.in_signal)?;
         let within = |view: &View, scan| {
             let granule = from_pixel_size(Layout::granule(view.picture.layout.format(), scan));
-            Some(fit(
-                project(common, view.in_signal, view.in_buffer)?,
-                granule,
-                view.picture.size(),
-                granule,
-            ))
+            let limits = Limits::new(granule, view.picture.size(), granule);
+            Some(limits.nearest(project(common, view.in_signal, view.in_buffer)?))
         };
         within(ours, self.scan()).zip(within(theirs, scan))
     }

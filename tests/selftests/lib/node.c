@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -357,6 +358,49 @@ int set_selection(const struct node *queue, uint32_t target, uint32_t flags, str
 	};
 
 	return xioctl(queue->fd, VIDIOC_S_SELECTION, &selection);
+}
+
+const char *try_selection(const struct node *queue, uint32_t target, uint32_t flags,
+			  struct v4l2_rect rect)
+{
+	struct v4l2_rect before = get_selection(queue, target), after;
+	int error = set_selection(queue, target, flags, rect);
+
+	if (!error)
+		return selection_text(queue, target);
+	after = get_selection(queue, target);
+	must(!memcmp(&before, &after, sizeof(after)));
+	return strerrorname_np(-error);
+}
+
+bool obeys_selection_flags(const struct node *queue, uint32_t target)
+{
+	static const struct {
+		struct v4l2_rect rect;
+		/* With GE, with LE, and with both. */
+		const char *answers[3];
+	} cases[] = {
+		{ { 2, 4, 100, 98 }, { "100x98+2+4", "100x98+2+4", "100x98+2+4" } },
+		{ { 1, 1, 100, 100 }, { "102x102+0+0", "98x98+2+2", "ERANGE" } },
+		{ { 0, 0, 101, 101 }, { "102x102+0+0", "100x100+0+0", "ERANGE" } },
+		{ { -10, 0, 100, 100 }, { "ERANGE", "90x100+0+0", "ERANGE" } },
+		{ { 600, 400, 100, 100 }, { "ERANGE", "40x80+600+400", "ERANGE" } },
+		{ { 50, 476, 4, 4 }, { "16x16+44+464", "ERANGE", "ERANGE" } },
+		{ { INT32_MIN, -1, UINT32_MAX, UINT32_MAX }, { "ERANGE", "640x480+0+0", "ERANGE" } },
+		{ { INT32_MAX, 0, UINT32_MAX, 100 }, { "ERANGE", "ERANGE", "ERANGE" } },
+	};
+
+	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
+		for (int flags = 1; flags <= (V4L2_SEL_FLAG_GE | V4L2_SEL_FLAG_LE); flags++) {
+			const char *answer = try_selection(queue, target, flags, cases[i].rect);
+
+			if (strcmp(answer, cases[i].answers[flags - 1])) {
+				fprintf(stderr, "# case %zu, flags %d: %s\n", i, flags, answer);
+				return false;
+			}
+		}
+	}
+	return set_selection(queue, target, 1 << 7, cases[0].rect) == -EINVAL;
 }
 
 static struct v4l2_fract interval_ioctl(const struct node *node, unsigned long request,

@@ -75,6 +75,11 @@ void refresh_format(struct node *queue);
 const char *selection_text(const struct node *queue, uint32_t target);
 struct v4l2_rect get_selection(const struct node *queue, uint32_t target);
 int set_selection(const struct node *queue, uint32_t target, uint32_t flags, struct v4l2_rect rect);
+/* Sets a rectangle. Returns the one in force as selection_text() does, or else the errno's name. */
+const char *try_selection(const struct node *queue, uint32_t target, uint32_t flags,
+			  struct v4l2_rect rect);
+/* Tries V4L2_SEL_FLAG_GE and LE on a rectangle in 640x480 NV12. Logs the first difference. */
+bool obeys_selection_flags(const struct node *queue, uint32_t target);
 
 /* Both return the interval in force. */
 struct v4l2_fract get_interval(const struct node *node);

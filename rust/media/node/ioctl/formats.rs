@@ -17,7 +17,6 @@ use crate::{
     },
     format::Format,
     geometry::{
-        Rect,
         Selection,
         Size,
         Sizes,
@@ -184,10 +183,7 @@ impl<T: Operations> Call<'_, T> {
 
     pub(super) fn set_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
         let (direction, target) = self.selected(raw)?;
-        let wish = Selection {
-            rect: Rect::from_raw(&raw.r),
-            flags: raw.flags,
-        };
+        let wish = Selection::from_raw(raw)?;
         let granted = self.state.set_selection(direction, target, wish)?;
         raw.r = granted.to_raw()?;
         Ok(())
