@@ -123,7 +123,7 @@ impl node::Operations for Convert {
         Control::<Self>::boolean(
             controls::CONVERT_LIGHT,
             c"Convert Primaries and Transfer",
-            false,
+            true,
             |node, on| {
                 node.context.settings().converts_light = on != 0;
                 Ok(())
@@ -155,13 +155,15 @@ impl node::Operations for Convert {
     fn pixel_format(&self, direction: Direction, index: usize) -> Result<PixelFormat> {
         let plain = self.catalog(direction).describe(index)?;
         let format = self.catalog(direction).get(index)?;
-        Ok(match (direction, format.is_rgb() || format.is_hsv()) {
-            (Direction::Output, _) => plain,
-            (Direction::Capture, true) => plain.with_choice_of_colorspace(),
-            (Direction::Capture, false) => plain
-                .with_choice_of_colorspace()
-                .with_choice_of_range()
-                .with_choice_of_encoding(),
+        let open = match direction {
+            Direction::Output => return Ok(plain),
+            _ if self.context.settings().converts_light => plain.with_choice_of_colorspace(),
+            _ => plain,
+        };
+        Ok(match (format.is_hsv(), format.is_rgb()) {
+            (true, _) => open.with_choice_of_encoding(),
+            (_, true) => open,
+            _ => open.with_choice_of_range().with_choice_of_encoding(),
         })
     }
 

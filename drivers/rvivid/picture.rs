@@ -88,14 +88,15 @@ impl Picture {
     pub(crate) fn as_sent(self, catalog: Catalog, wish: &Format) -> Result<Self> {
         let fields = [Field::INTERLACED, Field::TOP, Field::BOTTOM];
 
-        Ok(Self {
+        let picture = Self {
             field: match fields.contains(&wish.field) {
                 true => wish.field,
                 false => Field::NONE,
             },
             colorimetry: catalog.stated_colorimetry(wish),
             ..self.laid_out(catalog, wish, wish.size)?
-        })
+        };
+        Ok(picture.with_known_coding())
     }
 
     pub(crate) fn size(&self) -> Size {
@@ -169,16 +170,24 @@ impl Picture {
         self
     }
 
-    /// Replaces an encoding that does not suit the pixel format.
+    /// Replaces an encoding that does not suit the pixel format, and a range that it cannot have.
     pub(crate) fn with_known_coding(mut self) -> Self {
-        let is_of_hue = [Encoding::HSV_180, Encoding::HSV_256].contains(&self.colorimetry.encoding);
-        if is_of_hue != self.is_hsv() {
-            self.colorimetry.encoding = if is_of_hue {
-                Encoding::DEFAULT
-            } else {
-                Encoding::HSV_180
-            };
-        }
+        let (is_hsv, is_rgb) = (self.is_hsv(), self.is_rgb());
+        let colors = &mut self.colorimetry;
+
+        colors.encoding = match (colors.encoding, is_hsv) {
+            (Encoding::HSV_180 | Encoding::HSV_256, false) => Encoding::DEFAULT,
+            (Encoding::HSV_256, true) => Encoding::HSV_256,
+            (_, true) => Encoding::HSV_180,
+            (other, false) => other,
+        };
+        colors.quantization = match (colors.encoding, colors.quantization) {
+            (_, Quantization::LIMITED) if is_hsv => Quantization::FULL,
+            (Encoding::XV601 | Encoding::XV709, Quantization::FULL) if !is_rgb => {
+                Quantization::LIMITED
+            }
+            (_, other) => other,
+        };
         self
     }
 

@@ -105,6 +105,21 @@ impl Colorimetry {
         }
     }
 
+    /// Replaces `JPEG` with what it is short for: sRGB, and BT.601 in full range.
+    ///
+    /// v4l2-compliance allows that name only in the format of JPEG files.
+    pub fn with_jpeg_expanded(self) -> Self {
+        match self.colorspace {
+            Colorspace::JPEG => Self {
+                colorspace: Colorspace::SRGB,
+                transfer: self.effective_transfer(),
+                encoding: self.effective_encoding(),
+                quantization: self.effective_quantization(false),
+            },
+            _ => self,
+        }
+    }
+
     /// Returns the transfer function in force, which is never `DEFAULT`.
     pub fn effective_transfer(&self) -> Transfer {
         match (self.transfer, self.colorspace) {

@@ -14,6 +14,8 @@ from pictures import BT601, BT709, TOLERANCE, YCBCR_FORMATS, Picture
 FRAMES = 6
 SWSCALE_FLAGS = "bilinear+accurate_rnd+full_chroma_int+full_chroma_inp"
 RAMPS = Picture("RGB3", width=160, height=90)
+# The primaries and the transfer function of each of GStreamer's colorimetries, in FFmpeg's words.
+LIGHT = {"bt601": ("smpte170m", "bt709"), "bt709": ("bt709", "bt709"), "sRGB": ("bt709", "srgb")}
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,25 @@ def write_ramps(path):
     return path
 
 
-def swscale_job(case, source, target):
+def colorimetry(picture):
+    return picture.standard.name if picture.fourcc in YCBCR_FORMATS else "sRGB"
+
+
+def swscale_job(case, source, target, converts_light=True):
+    """swscale converts only the matrix, so the filter `colorspace` goes between its two halves."""
+    before, after = (LIGHT[colorimetry(each)] for each in (case.source, case.target))
+    scale = f"scale=flags={SWSCALE_FLAGS}:in_color_matrix={{}}:out_color_matrix={{}}"
+    filters = [scale.format(case.source.standard.name, case.target.standard.name)]
+    if converts_light and before != after:
+        filters = [
+            scale.format(case.source.standard.name, "bt709") + ",format=yuv444p12",
+            "colorspace=iall=bt709:all=bt709:iprimaries={}:itrc={}".format(*before)
+            + ":primaries={}:trc={}:format=yuv444p12".format(*after),
+            scale.format("bt709", case.target.standard.name),
+        ]
     return (
         m2m.raw_input(source, case.source),
-        f"-vf scale=flags={SWSCALE_FLAGS}:in_color_matrix={case.source.standard.name}"
-        f":out_color_matrix={case.target.standard.name}"
+        f"-vf {','.join(filters)}"
         f" -pix_fmt {PIXEL_FORMATS[case.target.fourcc]} -f rawvideo {target}",
     )
 
@@ -64,20 +80,20 @@ def swscale_job(case, source, target):
 def references(folder):
     """Makes the source of each case, and returns what swscale converts it to."""
     ramps = write_ramps(folder / "ramps")
-    m2m.ffmpeg(swscale_job(Case(RAMPS, c.source), ramps, folder / str(c.source)) for c in CASES)
+    m2m.ffmpeg(
+        swscale_job(Case(RAMPS, c.source), ramps, folder / str(c.source), converts_light=False)
+        for c in CASES
+    )
     m2m.ffmpeg(swscale_job(c, folder / str(c.source), folder / str(c)) for c in CASES)
     return {case: (folder / str(case)).read_bytes() for case in CASES}
 
 
-def colorimetry(picture):
-    return f"colorimetry={picture.standard.name if picture.fourcc in YCBCR_FORMATS else 'sRGB'}"
-
-
 def pipeline(case, folder, place):
     return (
-        f"{m2m.raw_source(folder / str(case.source), case.source)} {colorimetry(case.source)}"
+        f"{m2m.raw_source(folder / str(case.source), case.source)}"
+        f" colorimetry={colorimetry(case.source)}"
         f" ! v4l2convert ! video/x-raw,format={FORMATS[case.target.fourcc]}"
-        f",{colorimetry(case.target)} ! {m2m.buffer_sink(place / str(case))}"
+        f",colorimetry={colorimetry(case.target)} ! {m2m.buffer_sink(place / str(case))}"
     )
 
 

@@ -253,6 +253,43 @@ TEST_F(loop, converts_the_encoding_and_range)
 	}
 }
 
+TEST_F(loop, takes_jpeg_for_full_range)
+{
+	struct v4l2_pix_format_mplane jpeg = {
+		WIDTH, HEIGHT, V4L2_PIX_FMT_YUYV, .colorspace = V4L2_COLORSPACE_JPEG,
+	};
+	struct node *output = self->output, *camera = self->camera;
+
+	change_format(output, jpeg);
+	ASSERT_EQ(V4L2_QUANTIZATION_FULL_RANGE, output->format.quantization);
+	send_tiles(output);
+	reshape(camera, V4L2_PIX_FMT_RGB24, WIDTH, HEIGHT);
+	EXPECT_TRUE(sees_tiles(camera, output, UPRIGHT));
+
+	jpeg.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
+	change_format(camera, jpeg);
+	EXPECT_EQ(V4L2_QUANTIZATION_FULL_RANGE, camera->format.quantization);
+	EXPECT_TRUE(sees_copy(camera, output));
+}
+
+TEST_F(loop, converts_to_a_wider_colorspace_that_is_asked_for)
+{
+	struct node *output = self->output, *camera = self->camera;
+
+	reshape(output, V4L2_PIX_FMT_RGB24, WIDTH, HEIGHT);
+	for (int at = 0; at < WIDTH * HEIGHT * 3; at++)
+		output->planes[0][0].data[at] = at % 3 ? 0 : 255;
+	step(output);
+	change_format(camera, (struct v4l2_pix_format_mplane){
+		WIDTH, HEIGHT, V4L2_PIX_FMT_RGB24, .colorspace = V4L2_COLORSPACE_BT2020,
+		.flags = V4L2_PIX_FMT_FLAG_SET_CSC,
+	});
+	step(camera);
+	/* By ITU-R BT.2087, red is 0.6274, 0.0691 and 0.0164 of these primaries. */
+	EXPECT_TRUE(pixel_is_within(picture_in(camera, 0), 9, 9,
+				    (struct color){ { 202, 59, 19 } }, 1));
+}
+
 TEST_F(loop, flips_apply)
 {
 	/* The first needs no conversion, and the second needs all of it. */

@@ -6,6 +6,7 @@
 
 #define BAR_WIDTH	8
 #define BARS_WIDTH	(BAR_COUNT * BAR_WIDTH)
+#define LIGHT_FLAGS	(V4L2_FMT_FLAG_CSC_COLORSPACE | V4L2_FMT_FLAG_CSC_XFER_FUNC)
 
 /* The host tests convert between all the others. */
 static const uint32_t fourccs[] = {
@@ -153,16 +154,16 @@ TEST_F(pixels, take_the_matrix_of_a_colorspace_that_is_asked_for)
 	reformat(context->capture, wish);
 	EXPECT_EQ(V4L2_COLORSPACE_SRGB, context->capture->format.colorspace);
 
-	/* The primaries and the curve are only labels. */
+	/* By IEC 61966-2-1, the bars' code of 191 is 0.521 of full light. */
 	wish.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
 	reformat(context->capture, wish);
 	EXPECT_EQ(V4L2_COLORSPACE_REC709, context->capture->format.colorspace);
 	EXPECT_EQ(V4L2_XFER_FUNC_NONE, context->capture->format.xfer_func);
 	EXPECT_TRUE(pixel_is(convert(context), BAR_WIDTH * 3 / 2, 8,
-			     (struct color){ { 168, 44, 136 } }));
+			     (struct color){ { 122, 70, 133 } }));
 }
 
-TEST_F(pixels, keep_their_light_if_a_control_says_so)
+TEST_F(pixels, keep_their_light_or_else_their_colorspace)
 {
 	/*
 	 * By IEC 61966-2-1, the red bar's code of 191 is 0.521 of full light. By ITU-R BT.2087,
@@ -179,20 +180,84 @@ TEST_F(pixels, keep_their_light_if_a_control_says_so)
 	};
 	struct color unchanged = { { 191, 0, 0 } };
 	struct context *context = self->context;
+	const struct v4l2_pix_format_mplane *result = &context->capture->format;
 
-	EXPECT_FALSE(get_control(context->output, CID_CONVERT_LIGHT));
+	EXPECT_TRUE(get_control(context->output, CID_CONVERT_LIGHT));
 	send_rgb_bars(context, V4L2_COLORSPACE_SRGB);
 	for_each_item(target, targets) {
 		reformat(context->capture, FORMAT(V4L2_PIX_FMT_RGB24, BARS_WIDTH, 16,
 						  .colorspace = target->colorspace,
 						  .flags = V4L2_PIX_FMT_FLAG_SET_CSC,
 						  .xfer_func = target->curve));
-		for (int on = 0; on < 2; on++) {
+		for (int on = 1; on >= 0; on--) {
 			ASSERT_OK(set_control(context->output, CID_CONVERT_LIGHT, on));
 			EXPECT_TRUE(pixel_is_within(convert(context), BAR_WIDTH * 11 / 2, 8,
 						    on ? target->red : unchanged, 1));
+			refresh_format(context->capture);
+			EXPECT_EQ(on ? target->colorspace : V4L2_COLORSPACE_SRGB, result->colorspace);
+			EXPECT_EQ(on ? target->curve : V4L2_XFER_FUNC_DEFAULT, result->xfer_func);
+			EXPECT_EQ(on ? LIGHT_FLAGS : 0,
+				  listed_flags(context->capture, V4L2_PIX_FMT_RGB24));
 		}
 	}
+}
+
+/* Makes the source 16x16 pixels of one plane, in which every other byte is @luma. */
+static void send_grey(const struct context *context, struct v4l2_pix_format_mplane format, int luma)
+{
+	reformat(context->output, format);
+	for (int at = 0; at < context->output->format.plane_fmt[0].sizeimage; at++)
+		context->output->planes[0][0].data[at] = at % 2 ? 128 : luma;
+}
+
+TEST_F(pixels, of_jpeg_and_of_grey_are_in_full_range)
+{
+	const struct v4l2_pix_format_mplane sources[] = {
+		FORMAT(V4L2_PIX_FMT_YUYV, 16, 16, .colorspace = V4L2_COLORSPACE_JPEG),
+		FORMAT(V4L2_PIX_FMT_GREY, 16, 16),
+	};
+	struct context *context = self->context;
+
+	reformat(context->capture, FORMAT(V4L2_PIX_FMT_RGB24, 16, 16));
+	for_each_item(source, sources) {
+		send_grey(context, *source, 10);
+		EXPECT_EQ(V4L2_QUANTIZATION_FULL_RANGE, context->output->format.quantization);
+		EXPECT_TRUE(pixel_is_within(convert(context), 0, 0,
+					    (struct color){ { 10, 10, 10 } }, 0));
+	}
+
+	send_grey(context, FORMAT(V4L2_PIX_FMT_YUYV, 16, 16), 235);
+	reformat(context->capture, FORMAT(V4L2_PIX_FMT_YUYV, 16, 16,
+					  .colorspace = V4L2_COLORSPACE_JPEG,
+					  .flags = V4L2_PIX_FMT_FLAG_SET_CSC));
+	EXPECT_EQ(V4L2_QUANTIZATION_FULL_RANGE, context->capture->format.quantization);
+	EXPECT_EQ(255, component_at(convert(context), 0, 0, 0));
+}
+
+TEST_F(pixels, get_no_label_that_they_do_not_follow)
+{
+	struct v4l2_pix_format_mplane wish = FORMAT(V4L2_PIX_FMT_YUYV, 16, 16,
+						    .colorspace = V4L2_COLORSPACE_RAW,
+						    .flags = V4L2_PIX_FMT_FLAG_SET_CSC);
+	struct context *context = self->context;
+	const struct v4l2_pix_format_mplane *result = &context->capture->format;
+
+	send_grey(context, FORMAT(V4L2_PIX_FMT_YUYV, 16, 16, .colorspace = V4L2_COLORSPACE_JPEG),
+		  255);
+	reformat(context->capture, wish);
+	EXPECT_EQ(V4L2_COLORSPACE_SRGB, result->colorspace);
+
+	/* A part that is left at its default stays that of the source. */
+	wish.colorspace = V4L2_COLORSPACE_SRGB;
+	wish.ycbcr_enc = V4L2_YCBCR_ENC_709;
+	reformat(context->capture, wish);
+	EXPECT_EQ(V4L2_QUANTIZATION_FULL_RANGE, result->quantization);
+
+	wish.ycbcr_enc = V4L2_YCBCR_ENC_XV709;
+	wish.quantization = V4L2_QUANTIZATION_FULL_RANGE;
+	reformat(context->capture, wish);
+	EXPECT_EQ(V4L2_QUANTIZATION_LIM_RANGE, result->quantization);
+	EXPECT_EQ(235, component_at(convert(context), 0, 0, 0));
 }
 
 CONTEXT_FIXTURE(colorimetry, enum v4l2_colorspace colorspace; uint8_t flags, encoding, range;
@@ -334,7 +399,6 @@ VARIANT(format, mplane, AT(CONVERT, MULTI));
 TEST_F(format, list_is_the_same_on_both_queues)
 {
 	struct node *queues[] = { self->context->output, self->context->capture };
-	uint32_t labels = V4L2_FMT_FLAG_CSC_COLORSPACE | V4L2_FMT_FLAG_CSC_XFER_FUNC;
 	uint32_t coding = V4L2_FMT_FLAG_CSC_YCBCR_ENC | V4L2_FMT_FLAG_CSC_QUANTIZATION;
 
 	for_each_item(queue, queues) {
@@ -346,9 +410,11 @@ TEST_F(format, list_is_the_same_on_both_queues)
 			if (is_output(*queue))
 				EXPECT_EQ(0, entry.flags);
 			if (!is_output(*queue) && entry.pixelformat == V4L2_PIX_FMT_RGB24)
-				EXPECT_EQ(labels, entry.flags);
+				EXPECT_EQ(LIGHT_FLAGS, entry.flags);
 			if (!is_output(*queue) && entry.pixelformat == V4L2_PIX_FMT_YUYV)
-				EXPECT_EQ(labels | coding, entry.flags);
+				EXPECT_EQ(LIGHT_FLAGS | coding, entry.flags);
+			if (!is_output(*queue) && entry.pixelformat == V4L2_PIX_FMT_HSV24)
+				EXPECT_EQ(LIGHT_FLAGS | V4L2_FMT_FLAG_CSC_HSV_ENC, entry.flags);
 		}
 		for (int i = 0; i < FORMAT_COUNT; i++)
 			EXPECT_EQ(i < format_count(*queue), times[i]);

@@ -35,6 +35,7 @@ pub(crate) struct Settings {
     /// The colorimetry that the application wants of the result. `DEFAULT` is that of the source.
     asked: Colorimetry,
     pub(super) flips: Flips,
+    /// Whether another colorspace or transfer function can be asked for.
     pub(super) converts_light: bool,
     pub(super) delay_ns: u64,
 }
@@ -47,36 +48,49 @@ impl Settings {
             target: picture,
             asked: Colorimetry::default(),
             flips: Flips::default(),
-            converts_light: false,
+            converts_light: true,
             delay_ns: 0,
         })
     }
 
-    fn target(&self) -> Picture {
+    /// Returns the range of a result for which none is asked.
+    fn inherited_range(&self) -> Quantization {
         let source = self.source.picture();
-        let is_rgb = self.target.is_rgb();
-        let mut inherited = source.colorimetry;
+        let is_grey = self.target.layout.format().is_grey();
 
-        // The range of RGB says nothing of the range that suits Y'CbCr.
-        if source.is_rgb() != is_rgb {
-            inherited.quantization = Quantization::DEFAULT;
+        // That of grey is stated in full, as applications disagree about its default.
+        match (source.is_rgb() == self.target.is_rgb(), is_grey) {
+            (true, false) => source.colorimetry.quantization,
+            (true, true) => source.colorimetry.effective_quantization(false),
+            // The range of RGB says nothing of the range that suits Y'CbCr.
+            (false, false) => Quantization::DEFAULT,
+            (false, true) => Quantization::FULL,
         }
-        // Defaults follow from the colorspace, so they are not inherited into another.
-        if self.asked.colorspace != Colorspace::DEFAULT {
-            inherited = Colorimetry::default();
+    }
+
+    /// Grants only what [`Self::conversion`] brings about. The rest is that of the source.
+    fn target(&self) -> Picture {
+        let (source, mut asked) = (self.source.picture(), self.asked);
+        let inherited = source.colorimetry;
+
+        // Raw samples have no known primaries.
+        if [asked.colorspace, inherited.colorspace].contains(&Colorspace::RAW)
+            || !self.converts_light
+        {
+            (asked.colorspace, asked.transfer) = Default::default();
+        }
+        if self.target.is_rgb() {
+            asked.quantization = Quantization::DEFAULT;
         }
 
         let target = Picture {
             layout: self.target.layout,
             field: source.field,
             colorimetry: Colorimetry {
-                colorspace: or(self.asked.colorspace, inherited.colorspace),
-                transfer: or(self.asked.transfer, inherited.transfer),
-                encoding: or(self.asked.encoding, inherited.encoding),
-                quantization: match is_rgb {
-                    true => inherited.quantization,
-                    false => or(self.asked.quantization, inherited.quantization),
-                },
+                colorspace: or(asked.colorspace, inherited.colorspace),
+                transfer: or(asked.transfer, inherited.transfer),
+                encoding: or(asked.encoding, inherited.encoding),
+                quantization: or(asked.quantization, self.inherited_range()),
             },
         };
         target.with_known_coding()
@@ -97,7 +111,7 @@ impl Settings {
     ) -> Result<Format> {
         if direction == Direction::Output {
             let source = self.source.picture().as_sent(catalog, wish)?;
-            self.source = Cropped::whole(source.with_known_coding());
+            self.source = Cropped::whole(source.with_grey_at_full_range());
             return Ok(self.format(direction));
         }
 
@@ -120,7 +134,7 @@ impl Settings {
             crop: to_pixel_rect(self.source.crop()),
             target_colorimetry: target.coding(),
             flips: self.flips,
-            converts_light: self.converts_light,
+            converts_light: true,
             ..Conversion::new(source.layout, target.layout)
         }
     }

@@ -28,7 +28,9 @@ use pixel::{
     Conversion,
     Flips,
     Layout,
-    Scan, //
+    Primaries,
+    Scan,
+    Transfer, //
 };
 use videobuf::{
     Buffer,
@@ -113,6 +115,17 @@ fn project(part: Rect, from: Rect, to: Rect) -> Option<Rect> {
         top: to.top.checked_add(down(part.top.checked_sub(from.top)?)?)?,
         size: Size::new(across(part.size.width)?, down(part.size.height)?),
     })
+}
+
+/// Returns whether a frame must go through linear light, on its way from one colorimetry to another.
+///
+/// The colorspaces of SD, HD and sRGB count as one. Most producers state none, and GStreamer asks a
+/// camera for one of them by the size alone, so converting would spoil pictures that are right.
+fn needs_light(from: pixel::Colorimetry, to: pixel::Colorimetry) -> bool {
+    let is_usual = |primaries| matches!(primaries, Primaries::Bt709 | Primaries::Smpte170m);
+    let is_usual_curve = matches!(to.transfer, Transfer::Srgb | Transfer::Bt709);
+
+    !(is_usual(from.primaries) && is_usual(to.primaries) && is_usual_curve)
 }
 
 impl Frame {
@@ -259,13 +272,15 @@ impl Frame {
         let Some((crop, compose)) = self.overlap(target, scan) else {
             return Ok(false);
         };
+        let (from, to) = (self.view.picture.coding(), target.picture.coding());
         let conversion = Conversion {
-            source_colorimetry: self.view.picture.coding(),
+            source_colorimetry: from,
             source_scan: self.scan(),
             crop: to_pixel_rect(crop),
-            target_colorimetry: target.picture.coding(),
+            target_colorimetry: to,
             target_scan: scan,
             compose: to_pixel_rect(compose),
+            converts_light: needs_light(from, to),
             flips,
             ..Conversion::new(self.view.picture.layout, target.picture.layout)
         };

@@ -98,16 +98,11 @@ impl Catalog {
 
     /// Returns the colorimetry of `wish`, with a colorspace that video can have.
     pub(crate) fn stated_colorimetry(self, wish: &Format) -> Colorimetry {
-        let colorspace = match wish.colorimetry.colorspace {
-            Colorspace::DEFAULT | Colorspace::BT878 => self.colorspace,
-            // It is meant for JPEG files alone.
-            Colorspace::JPEG => Colorspace::SRGB,
-            stated => stated,
-        };
-        Colorimetry {
-            colorspace,
-            ..wish.colorimetry
+        let mut stated = wish.colorimetry.with_jpeg_expanded();
+        if [Colorspace::DEFAULT, Colorspace::BT878].contains(&stated.colorspace) {
+            stated.colorspace = self.colorspace;
         }
+        stated
     }
 
     /// Answers `VIDIOC_ENUM_FMT`.

@@ -41,13 +41,13 @@ impl Default for Colors {
 impl Colors {
     /// Returns these with what an application asks for in a format.
     pub(super) fn overridden(mut self, asked: Colorimetry) -> Self {
-        let ours = &mut self.chosen;
+        let (ours, asked) = (&mut self.chosen, asked.with_jpeg_expanded());
         match asked.encoding {
             Encoding::HSV_180 | Encoding::HSV_256 => self.of_hue = asked.encoding,
             other => ours.encoding = or(other, ours.encoding),
         }
         ours.colorspace = match asked.colorspace {
-            Colorspace::BT878 | Colorspace::JPEG | Colorspace::RAW => ours.colorspace,
+            Colorspace::BT878 | Colorspace::RAW => ours.colorspace,
             other => or(other, ours.colorspace),
         };
         ours.transfer = or(asked.transfer, ours.transfer);

@@ -143,7 +143,7 @@ impl Port {
         };
         let view = View {
             in_signal: state.view.in_signal,
-            ..View::whole(signal, picture)
+            ..View::whole(signal, picture.with_known_coding())
         };
         Ok(view.settled(Place::Signal, state.abilities))
     }
