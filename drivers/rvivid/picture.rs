@@ -28,7 +28,9 @@ use media::{
 };
 use pixel::{
     Layout,
-    Primaries, //
+    Parity,
+    Primaries,
+    Scan, //
 };
 
 pub(crate) const MIN_SIZE: Size = Size::new(16, 16);
@@ -112,9 +114,17 @@ impl Picture {
         self.layout.format().is_hsv()
     }
 
-    /// Returns the rectangles of whole chroma samples.
+    /// Returns the fields in a buffer of a mem-to-mem node. Their order in time does not matter.
+    pub(crate) fn scan(&self) -> Scan {
+        match self.field {
+            Field::INTERLACED => Scan::Interleaved(Parity::Top),
+            _ => Scan::Progressive,
+        }
+    }
+
+    /// Returns the rectangles that have whole chroma samples in each field.
     pub(crate) fn limits(&self) -> Limits {
-        let granule = Layout::granule(self.layout.format(), pixel::Scan::Progressive);
+        let granule = Layout::granule(self.layout.format(), self.scan());
         Limits::new(MIN_SIZE, self.size(), from_pixel_size(granule))
     }
 

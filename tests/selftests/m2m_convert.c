@@ -392,6 +392,23 @@ TEST_F(geometry, scaling_is_bilinear)
 	}
 }
 
+TEST_F(geometry, fields_are_scaled_apart)
+{
+	struct context *context = self->context;
+	struct picture result;
+
+	reformat(context->output, FORMAT(V4L2_PIX_FMT_GREY, 16, 65, .field = V4L2_FIELD_INTERLACED));
+	reformat(context->capture, FORMAT(V4L2_PIX_FMT_GREY, 16, 25));
+	ASSERT_EQ(64, context->output->format.height);
+	ASSERT_EQ(24, context->capture->format.height);
+	for (int y = 0; y < 64; y++)
+		memset(source_pixel(context, 0, y, 1), y % 2 ? 200 : 40, 16);
+
+	result = convert(context);
+	for (int y = 0; y < 24; y++)
+		EXPECT_EQ(y % 2 ? 200 : 40, *row_of(result, 0, y));
+}
+
 CONTEXT_FIXTURE(format);
 VARIANT(format, single, AT(CONVERT, SINGLE));
 VARIANT(format, mplane, AT(CONVERT, MULTI));

@@ -10,11 +10,13 @@ use media::{
         Colorspace,
         Quantization, //
     },
-    format::Format, //
+    format::Format,
+    geometry::Size, //
 };
 use pixel::{
     Conversion,
-    Flips, //
+    Flips,
+    Scan, //
 };
 
 use crate::{
@@ -38,6 +40,11 @@ pub(crate) struct Settings {
     /// Whether another colorspace or transfer function can be asked for.
     pub(super) converts_light: bool,
     pub(super) delay_ns: u64,
+}
+
+/// Returns the size of `picture`, less any lines that do not make whole chroma samples in a field.
+fn whole_fields(picture: &Picture) -> Size {
+    picture.limits().nearest(picture.size().into()).size
 }
 
 impl Settings {
@@ -110,12 +117,15 @@ impl Settings {
         wish: &Format,
     ) -> Result<Format> {
         if direction == Direction::Output {
-            let source = self.source.picture().as_sent(catalog, wish)?;
+            let before = self.source.picture();
+            let size = whole_fields(&before.as_sent(catalog, wish)?);
+            let source = before.as_sent(catalog, &Format { size, ..*wish })?;
             self.source = Cropped::whole(source.with_grey_at_full_range());
             return Ok(self.format(direction));
         }
 
-        self.target = self.target.laid_out(catalog, wish, wish.size)?;
+        let size = whole_fields(&self.target().laid_out(catalog, wish, wish.size)?);
+        self.target = self.target.laid_out(catalog, wish, size)?;
         self.asked = match (wish.asks_for_colorimetry, wish.colorimetry.colorspace) {
             (false, _) => Colorimetry::default(),
             (true, Colorspace::DEFAULT) => wish.colorimetry,
@@ -129,7 +139,17 @@ impl Settings {
 
     pub(super) fn conversion(&self) -> Conversion {
         let (source, target) = (self.source.picture(), self.target());
+        let keeps_height = self.source.crop().size.height == target.size().height;
+        let has_whole_fields = whole_fields(&target) == target.size();
+        // A mirrored frame is exact. And the source can gain fields after the result has its size.
+        let scan = match has_whole_fields && !(self.flips.vertical && keeps_height) {
+            true => source.scan(),
+            false => Scan::Progressive,
+        };
+
         Conversion {
+            source_scan: scan,
+            target_scan: scan,
             source_colorimetry: source.coding(),
             crop: to_pixel_rect(self.source.crop()),
             target_colorimetry: target.coding(),
