@@ -98,6 +98,18 @@ TEST(ffmpeg_encodes_and_polls_until_epipe)
 	EXPECT_TRUE(is_past_last(context));
 }
 
+TEST(encoder_grants_no_rate_or_quantiser_that_it_would_miss)
+{
+	struct context *context = context_open_plain(ENCODE, M2M_SINGLE);
+	struct v4l2_control rate = { V4L2_CID_MPEG_VIDEO_BITRATE, 200000 };
+	struct v4l2_control quantiser = { V4L2_CID_MPEG_VIDEO_H264_MIN_QP, 20 };
+
+	ASSERT_OK(xioctl(context->fd, VIDIOC_S_CTRL, &rate));
+	EXPECT_EQ(INT32_MAX, rate.value);
+	ASSERT_OK(xioctl(context->fd, VIDIOC_S_CTRL, &quantiser));
+	EXPECT_EQ(0, quantiser.value);
+}
+
 TEST(gstreamer_negotiates_profile_and_level)
 {
 	struct context *context = context_open_plain(ENCODE, M2M_SINGLE);

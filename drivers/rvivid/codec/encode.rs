@@ -144,9 +144,11 @@ impl node::Operations for Encode {
             id::HEADER_MODE_JOINED as i32,
             disregard,
         ),
-        Control::standard(id::BITRATE, 0..=i32::MAX, 0, disregard),
+        // FFmpeg sets these four. Nothing is quantised, so the bit rate has no limit and the
+        // quantiser is 0. The ranges allow only what that meets, and clamp any other request.
+        Control::standard(id::BITRATE, i32::MAX..=i32::MAX, i32::MAX, disregard),
         Control::standard(id::FRAME_RC_ENABLE, 0..=1, 0, disregard),
-        Control::standard(id::H264_MIN_QP, 0..=51, 0, disregard),
+        Control::standard(id::H264_MIN_QP, 0..=0, 0, disregard),
         Control::standard(id::H264_MAX_QP, 0..=51, 51, disregard),
     ]];
 
