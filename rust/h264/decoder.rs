@@ -182,7 +182,7 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Decoder<S, T> {
     /// drain is used up. The stream can go on afterwards; B-frames that belong before that picture
     /// then come out after it.
     pub fn flush(&mut self) {
-        self.stream.output.flush();
+        self.stream.drain();
     }
 
     /// Whether an "end of stream" NAL unit has been read since the last call.
@@ -190,8 +190,9 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Decoder<S, T> {
         core::mem::take(&mut self.stream.has_ended)
     }
 
-    /// Returns why the stream is outside the subset, if a [`step`](Self::step) since the last call
-    /// has shown that: a picture failed, and the headers are those of another encoder.
+    /// Returns why the stream is outside the subset, if that has shown since the last call: a
+    /// picture failed and the headers are those of another encoder, or a feature has let none be
+    /// decoded before a [`flush`](Self::flush).
     ///
     /// There is then no use in going on. A [`Fault`] that is not reported here is damage.
     pub fn take_unsupported(&mut self) -> Option<Fault> {

@@ -135,12 +135,14 @@ def test_gstreamer_suspects_no_bug(gstreamer_warnings):
     assert [line for line in gstreamer_warnings if "bug" in line or "too many" in line] == []
 
 
-def test_ffmpeg_reports_each_foreign_picture(streams):
-    warnings = decode_with_ffmpeg(streams, ["foreign"])
-    assert sum("driver decode error" in line for line in warnings) == FOREIGN_FRAMES
+def test_ffmpeg_fails_on_a_foreign_stream(streams):
+    with pytest.raises(AssertionError, match="capture POLLERR"):
+        decode_with_ffmpeg(streams, ["foreign"])
+    listing = streams / "foreign.md5"
+    assert not listing.exists() or m2m.read_listing(listing) == []
 
 
-def test_gstreamer_reaches_the_end_of_a_foreign_stream(streams):
-    """It drops the pictures that have the error flag."""
-    decode_with_gstreamer(streams, ["foreign"])
+def test_gstreamer_fails_on_a_foreign_stream(streams):
+    with pytest.raises(AssertionError, match="ERROR: from element .*v4l2h264dec"):
+        decode_with_gstreamer(streams, ["foreign"])
     assert m2m.read_buffers(streams / "foreign.raw") == []

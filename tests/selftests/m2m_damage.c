@@ -42,6 +42,13 @@ static void send_junk(struct context *context, int frame)
 	send_input(context, input);
 }
 
+static bool both_queues_fail(const struct context *context)
+{
+	/* The output queue fails first. */
+	return dqbuf(context->capture, NULL) == -EIO && dqbuf(context->output, NULL) == -EIO &&
+	       poll_for(context->fd, POLLIN | POLLOUT, 0) == POLLERR;
+}
+
 /* The tests that expect a complaint come first, and make no more than BURST in all. */
 CONTEXT_FIXTURE(foreign, enum feature feature; const char *cause;);
 VARIANT(foreign, cabac, AT(DECODE, SINGLE), CABAC, "CABAC is not supported");
@@ -49,20 +56,23 @@ VARIANT(foreign, deblocking, AT(DECODE, MULTI), DEBLOCKING,
 	"the deblocking filter is not supported");
 VARIANT(foreign, ten_bits, AT(DECODE, SINGLE), TEN_BITS, "only 8-bit 4:2:0 is supported");
 
-TEST_F(foreign, stream_gives_its_size_errors_and_one_line)
+TEST_F(foreign, stream_gives_its_size_a_fatal_error_and_one_line)
 {
 	struct context *context = self->context;
 	int log = log_open();
 
 	context->stream.feature = variant->feature;
+	context->stream.allows_motion = true;
 	context->stream.view.area.width = 64;
 	start_decoding(context);
 	EXPECT_EQ(64, context->capture->format.width);
-	send_frames(context, "I0 P1 I2 P3");
-	EXPECT_STREQ("E0 E1 E2 E3", drain(context));
-	EXPECT_TRUE(is_past_last(context));
+	send_frames(context, "I0");
+	EXPECT_TRUE(both_queues_fail(context));
+	restart_queue(context->capture);
+	EXPECT_TRUE(both_queues_fail(context));
 
-	ASSERT_OK(command(context, START));
+	restart_queue(context->output);
+	restart_queue(context->capture);
 	context->stream.feature = NO_FEATURE;
 	send_frames(context, "I4 P5");
 	EXPECT_STREQ("I4 P5", drain(context));
@@ -138,6 +148,30 @@ TEST_F(damage, keeps_its_place_in_display_order)
 	EXPECT_TRUE(is_past_last(context));
 }
 
+TEST_F(damage, that_looks_like_a_feature_is_recoverable)
+{
+	struct context *context = self->context;
+
+	start_decoding(context);
+	context->stream.feature = CABAC;
+	send_frames(context, "I0 P1 I2 P3");
+	context->stream.feature = NO_FEATURE;
+	send_frames(context, "I4 P5");
+	EXPECT_STREQ("E0 E1 E2 E3 I4 P5", drain(context));
+}
+
+TEST_F(damage, that_looks_like_a_feature_is_fatal_if_it_spoils_all)
+{
+	struct context *context = self->context;
+
+	start_decoding(context);
+	context->stream.feature = DEBLOCKING;
+	send_frames(context, "I0 P1");
+	EXPECT_STREQ("E0 E1", receive(context, 2));
+	ASSERT_OK(command(context, STOP));
+	EXPECT_TRUE(both_queues_fail(context));
+}
+
 TEST_F(damage, to_the_first_sps_still_gives_a_size)
 {
 	struct context *context = self->context;
@@ -205,9 +239,7 @@ TEST(stream_too_large_for_the_memory_fails_until_set_up_again)
 	start_queue(context->output, 2);
 	start_streaming(context->capture, 2);
 	send_headers(context);
-	EXPECT_EQ(-EIO, dqbuf(context->capture, NULL));
-	EXPECT_EQ(-EIO, dqbuf(context->output, NULL));
-	EXPECT_EQ(POLLERR, poll_for(context->fd, POLLIN | POLLOUT, 0));
+	EXPECT_TRUE(both_queues_fail(context));
 
 	release_queue(context->output);
 	release_queue(context->capture);

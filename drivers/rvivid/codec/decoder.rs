@@ -155,6 +155,8 @@ pub(super) struct Decoder {
     picture: Option<Picture>,
     /// Whether a fault has been logged since the last good picture.
     has_complained: bool,
+    /// Whether the stream is outside the subset. Restarting capture alone does not change that.
+    is_unsupported: bool,
 }
 
 impl Decoder {
@@ -164,6 +166,7 @@ impl Decoder {
             decoder: None,
             picture: None,
             has_complained: false,
+            is_unsupported: false,
         }
     }
 
@@ -212,6 +215,7 @@ impl Processor for Decoder {
     fn stop(&mut self, direction: Direction) {
         if let (Direction::Output, Ok(decoder)) = (direction, self.decoder()) {
             decoder.reset();
+            self.is_unsupported = false;
         }
     }
 
@@ -225,11 +229,21 @@ impl Processor for Decoder {
         input: Option<&mut Buffer<Output>>,
         settings: &Mutex<Settings>,
     ) -> Result<Need> {
+        if self.is_unsupported {
+            return Err(EIO);
+        }
         let decoder = self.decoder()?;
         let step = match &input {
             Some(input) => decoder.step(&mut Reader(input)),
             None => decoder.step(&mut [].as_slice()),
         };
+
+        // Clients pass over pictures with the error flag, and would report success.
+        if let Some(fault) = decoder.take_unsupported() {
+            (self.is_unsupported, self.has_complained) = (true, false);
+            self.complain(fault.message());
+            return Err(EIO);
+        }
 
         match step.map_err(|_| EIO)? {
             Step::NeedInput if decoder.take_end_of_stream() => Ok(Need::Drain),

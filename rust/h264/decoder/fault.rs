@@ -56,11 +56,15 @@ impl Fault {
         }
     }
 
-    /// Whether a valid stream can have this fault, in a parameter set that has arrived whole.
+    /// Whether it names a part of H.264 that is outside the subset.
     pub(super) fn names_a_feature(self) -> bool {
         !matches!(
             self,
-            Self::Truncated | Self::Malformed | Self::MissingParameterSet
+            Self::NoStartCode
+                | Self::Truncated
+                | Self::Malformed
+                | Self::MissingParameterSet
+                | Self::MissingReference
         )
     }
 

@@ -50,8 +50,11 @@ pub(super) struct Stream<S, T> {
     seeking: bool,
     /// Whether the end of the stream has been read, and not yet reported.
     pub(super) has_ended: bool,
-    /// Why a picture from another encoder has failed, if that has not been reported yet.
+    /// Why the stream is outside the subset, if that has not been reported yet.
     pub(super) unsupported: Option<Fault>,
+    has_decoded: bool,
+    /// The first feature for which a picture has failed, as long as none has been decoded.
+    suspected: Option<Fault>,
 }
 
 impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
@@ -65,6 +68,8 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
             seeking: false,
             has_ended: false,
             unsupported: None,
+            has_decoded: false,
+            suspected: None,
         }
     }
 
@@ -72,8 +77,14 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
         self.output = OutputQueue::new();
         self.seeking = true;
         self.has_ended = false;
-        self.unsupported = None;
+        (self.unsupported, self.suspected) = (None, None);
         self.forget_references();
+    }
+
+    /// A feature that has spoilt every picture up to a drain no longer passes for damage.
+    pub(super) fn drain(&mut self) {
+        self.output.flush();
+        self.unsupported = self.unsupported.or(self.suspected.take());
     }
 
     pub(super) fn forget_references(&mut self) {
@@ -133,11 +144,23 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
                 let hold = is_reference && pictures.sequence.reorders;
                 self.output.add((outcome, tag), hold);
                 self.seeking = false;
-                let unsupported = outcome.err().filter(|&fault| self.is_foreign(fault));
-                self.unsupported = self.unsupported.or(unsupported);
+                self.check_support(outcome);
                 Ok(())
             }
             _ => outcome.map(drop),
+        }
+    }
+
+    fn check_support(&mut self, outcome: Outcome) {
+        match outcome {
+            Ok(_) => (self.has_decoded, self.suspected) = (true, None),
+            Err(fault) if self.is_foreign(fault) => {
+                self.unsupported.get_or_insert(fault);
+            }
+            Err(fault) if fault.names_a_feature() && !self.has_decoded => {
+                self.suspected.get_or_insert(fault);
+            }
+            Err(_) => {}
         }
     }
 

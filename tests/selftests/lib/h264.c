@@ -78,7 +78,9 @@ static void put_vui(struct unit *unit, const struct stream *stream)
 	put_bits(unit, 24, stream->is_full_range_709 ? 0x010101 : 0x060606);
 	put_bits(unit, 5, 0);				/* no chroma site, timing or HRD */
 	put_bits(unit, 2, 3);				/* bitstream_restriction_flag and next */
-	put_golomb_zeros(unit, 4);			/* limits on sizes and vectors */
+	put_golomb_zeros(unit, 2);			/* no limits on sizes */
+	put_golomb(unit, 9 * stream->allows_motion);	/* log2_max_mv_length_horizontal */
+	put_golomb(unit, 9 * stream->allows_motion);	/* log2_max_mv_length_vertical */
 	put_golomb(unit, stream->has_b_frames);		/* max_num_reorder_frames */
 	put_golomb(unit, 1 + stream->has_b_frames);	/* max_dec_frame_buffering */
 }

@@ -25,6 +25,8 @@ struct stream {
 	/* Otherwise it is SMPTE 170M at limited range. */
 	bool is_full_range_709;
 	enum feature feature;
+	/* As in the headers of other encoders. Without it, a feature can pass for damage. */
+	bool allows_motion;
 	/* These follow from the pictures that were written. */
 	int key_frame, frame_num;
 };

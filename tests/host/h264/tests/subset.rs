@@ -156,6 +156,24 @@ fn one_difference_is_damage_and_two_are_another_encoder() {
 }
 
 #[test]
+fn a_feature_that_spoils_all_up_to_a_drain_is_unsupported() {
+    let [sps, pps, key, ..] = stream();
+    let cabac = pps.clone().with("entropy_coding_mode_flag", 1);
+    let [good, bad] = [pps, cabac].map(|pps| assemble(&[sps.clone(), pps, key.clone()]));
+    let unsupported = |buffers: &[&[u8]]| {
+        let mut player = Player::default();
+        buffers.iter().for_each(|bytes| player.feed(bytes, 0));
+        player.drain();
+        player.decoder.take_unsupported()
+    };
+
+    assert_eq!(unsupported(&[&bad, &bad]), Some(Cabac));
+    assert_eq!(unsupported(&[&bad, &good]), None);
+    assert_eq!(unsupported(&[&good, &bad]), None);
+    assert_eq!(unsupported(&[&good[..good.len() - 9]]), None);
+}
+
+#[test]
 fn a_slice_must_hold_the_whole_picture() {
     let [sps, pps, key, ..] = stream();
     let half = key.without("last_mb_type").without("last_samples");
