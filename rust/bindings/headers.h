@@ -22,4 +22,5 @@
 #include "helpers/framebuffer.h"
 #include "helpers/memory.h"
 #include "helpers/task.h"
+#include "helpers/uaccess.h"
 #include "helpers/v4l2.h"

@@ -103,7 +103,12 @@ impl Device {
 
     /// Returns whether the V4L2 core sees a graph. Once it does, it always will.
     pub(crate) fn shows_graph(&self) -> bool {
-        !self.shown_graph().load(Acquire).is_null()
+        !self.raw_graph().is_null()
+    }
+
+    /// Returns the graph that the V4L2 core sees, or null.
+    pub(crate) fn raw_graph(&self) -> *mut bindings::media_device {
+        self.shown_graph().load(Acquire)
     }
 
     fn shown_graph(&self) -> &Atomic<*mut bindings::media_device> {
@@ -122,6 +127,11 @@ impl Device {
 
     pub(crate) fn is_connected(&self) -> bool {
         self.is_connected.load(Acquire)
+    }
+
+    /// Returns the flag behind [`Self::is_connected`], for a wait in C.
+    pub(crate) fn raw_is_connected(&self) -> *const bool {
+        self.is_connected.as_ptr()
     }
 
     pub(crate) fn file_opened(&self) {

@@ -5,6 +5,7 @@
 //! C header: `include/media/media-device.h`
 
 mod entities;
+mod ioctl;
 
 use core::ptr;
 
@@ -26,7 +27,10 @@ use kernel::{
     types::Opaque, //
 };
 
-use self::entities::Entities;
+use self::{
+    entities::Entities,
+    ioctl::FileOperations, //
+};
 use crate::{
     bindings,
     control::AnyHandler,
@@ -61,6 +65,8 @@ pub(crate) struct Graph {
     raw: Opaque<bindings::media_device>,
     devnode: Atomic<*mut bindings::media_devnode>,
     #[pin]
+    file_operations: Opaque<FileOperations>,
+    #[pin]
     entities: Mutex<Entities>,
     /// The controls of files and nodes that have gone, of which requests still have values.
     #[pin]
@@ -82,6 +88,7 @@ impl Graph {
     fn new(device: &device::Device) -> Result<Arc<Self>> {
         let graph = pin_init!(Self {
             devnode: Atomic::new(ptr::null_mut()),
+            file_operations: Opaque::zeroed(),
             entities <- new_mutex!(Entities::default()),
             retired <- new_mutex!(KVec::new()),
             strays <- new_mutex!(KVec::new()),
@@ -225,10 +232,12 @@ impl Registration {
             bindings::__media_device_register(graph.as_raw(), crate::THIS_MODULE.as_ptr())
         })?;
 
-        // SAFETY: It is registered, and so has a device node.
+        // SAFETY: It has just been registered, and so has a device node. The store keeps the graph
+        // for as long as that has open files.
         // INVARIANT: This is the reference to that.
         let number = unsafe {
             let devnode = (*graph.as_raw()).devnode;
+            FileOperations::install(graph.file_operations.get(), devnode);
             bindings::get_device(&raw mut (*devnode).dev);
             graph.devnode.store(devnode, Release);
             (*devnode).minor as u32

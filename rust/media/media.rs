@@ -61,6 +61,7 @@ pub mod request;
 pub mod store;
 pub mod sync;
 pub mod tuner;
+mod uaccess;
 pub mod vbi;
 pub mod worker;
 

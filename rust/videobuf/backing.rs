@@ -33,17 +33,14 @@ pub(crate) enum Backing {
 }
 
 impl Backing {
-    /// Takes hold of the memory that the calling process names, which must have `min_length`.
-    pub(crate) fn borrow(
-        plane: &PlaneInfo,
-        min_length: u32,
-        direction: Direction,
-        budget: &Budget,
-    ) -> Result<Self> {
+    /// Takes hold of the memory that the calling process names.
+    ///
+    /// This waits for page faults and for fences, which can last as long as the process likes.
+    pub(crate) fn borrow(plane: &PlaneInfo, direction: Direction, budget: &Budget) -> Result<Self> {
         let length = plane.length as usize;
 
-        let backing = match plane.location {
-            Location::Address(address) if plane.length >= min_length => {
+        Ok(match plane.location {
+            Location::Address(address) => {
                 let pinned = PinnedPages::new(address, length, direction, budget)?;
                 Self::Pinned(Arc::new(pinned, GFP_KERNEL_ACCOUNT)?)
             }
@@ -52,12 +49,7 @@ impl Backing {
                 Self::Imported(Arc::new(imported, GFP_KERNEL_ACCOUNT)?)
             }
             _ => return Err(EINVAL),
-        };
-
-        if backing.length() < min_length {
-            return Err(EINVAL);
-        }
-        Ok(backing)
+        })
     }
 
     pub(crate) fn region(&self) -> Result<&Region> {

@@ -106,8 +106,8 @@ pub(crate) enum Role {
     Paired,
 }
 
-/// What only system calls use. It is released while a call waits for a buffer, but not while it
-/// waits for the application's memory.
+/// What only system calls use. It is released while a call waits for a buffer, or for the
+/// application's memory: `VIDIOC_STREAMOFF` waits for it with a lock of the whole device held.
 struct Control<D: Driver> {
     /// Declared first, so that a stream ends before its driver does.
     running: Option<(D::Running, Arc<Run>)>,

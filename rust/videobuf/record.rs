@@ -157,12 +157,14 @@ impl Record {
         self.check_room(sent.planes.len())
     }
 
-    /// Takes in the memory, the payload and the flags that an application sent. May sleep.
+    /// Takes in the memory, the payload and the flags that an application sent.
+    ///
+    /// Fails with `EAGAIN` if the buffer needs memory, and none has been `lent` yet.
     pub(crate) fn prepare(
         &mut self,
         sent: &BufferInfo,
         format: &Format,
-        budget: &Budget,
+        lent: Option<&[Backing]>,
     ) -> Result {
         let Rules {
             direction, method, ..
@@ -180,9 +182,11 @@ impl Record {
         }
 
         let planes = self.planes.iter_mut().zip(sent.planes.iter());
-        for ((plane, sent), wanted) in planes.zip(format.planes.iter()) {
+        for (index, ((plane, sent), wanted)) in planes.zip(format.planes.iter()).enumerate() {
             if method.memory != Memory::Mmap {
-                plane.backing = Backing::borrow(sent, plane.min_length, direction, budget)?;
+                let backing = lent.ok_or(EAGAIN)?.get(index);
+                let backing = backing.filter(|backing| backing.length() >= plane.min_length);
+                plane.backing = backing.ok_or(EINVAL)?.clone();
             }
             plane.info = PlaneInfo {
                 location: sent.location,

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Built as a 32-bit program twice, as the size of time_t changes the ioctl structures. */
+#include <linux/media.h>
+
 #include "lib/suite.h"
 
 _Static_assert(sizeof(long) == 4 && sizeof(time_t) * CHAR_BIT == TIME_BITS, "wrong ABI");
@@ -71,6 +73,39 @@ TEST(dequeues_an_event)
 	time = event.timestamp.tv_sec * NS_PER_S + event.timestamp.tv_nsec;
 	EXPECT_LE(before, time);
 	EXPECT_GE(now_ns(), time);
+}
+
+/* The upper half of a pointer's place is not the program's, but that of a 64-bit value is. */
+TEST(passes_controls_of_each_width)
+{
+	enum { INTEGER64 = 0x0098f903, STRING = 0x0098f905 };
+	struct node *node = node_open(DEVICE_SINGLE, CAPTURE);
+	char sent[] = "abc", got[5] = "";
+	struct v4l2_ext_control items[] = {
+		{ .id = INTEGER64, .value64 = 0x123456789a },
+		{ .id = STRING, .size = sizeof(sent), .value64 = -1 },
+	};
+	struct v4l2_ext_controls list = { .count = ARRAY_SIZE(items), .controls = items };
+
+	items[1].string = sent;
+	ASSERT_OK(xioctl(node->fd, VIDIOC_S_EXT_CTRLS, &list));
+	items[0].value64 = 0;
+	items[1].string = got;
+	ASSERT_OK(xioctl(node->fd, VIDIOC_G_EXT_CTRLS, &list));
+
+	EXPECT_EQ(0x123456789a, items[0].value64);
+	EXPECT_STREQ("abc", got);
+	EXPECT_TRUE(items[1].string == got && list.controls == items);
+}
+
+TEST(lists_the_pads_of_an_entity)
+{
+	struct media_pad_desc *pads = mmap(NULL, 1, PROT_READ | PROT_WRITE,
+					   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	struct media_links_enum links = { .entity = MEDIA_ENT_ID_FLAG_NEXT, .pads = pads };
+
+	ASSERT_OK(xioctl(open("/dev/media0", O_RDWR), MEDIA_IOC_ENUM_LINKS, &links));
+	EXPECT_EQ(MEDIA_PAD_FL_SINK, pads->flags);
 }
 
 SUITE_MAIN(load_devices())

@@ -3,6 +3,7 @@
  * Threads and processes on the same nodes at once. KASAN, lockdep and the other
  * detectors judge the random calls; the tests check that no buffer goes astray.
  */
+#include <linux/media.h>
 #include <sys/prctl.h>
 
 #include "safety/actor.h"
@@ -112,9 +113,7 @@ static void set_up_play(struct play *play, const struct cast *cast, enum style s
 	for_each_item(request, play->requests)
 		*request = request_alloc(media);
 	close(media);
-	/* The media core does not survive an unplug at the very start of its ioctls. */
-	if (!ends_in_unplug(style))
-		copy_path(play->media_path, instance_path(DEVICE, "media"));
+	copy_path(play->media_path, instance_path(DEVICE, "media"));
 	copy_path(play->screen_path, instance_path(DEVICE, "framebuffer"));
 	copy_path(play->display_path, debug_path(DEVICE, ".", "display.ppm"));
 }
@@ -213,15 +212,30 @@ static void account_for_buffers(struct __test_metadata *_metadata, const struct 
 	}
 }
 
+/* Its file has no subscription, and no signal nudges it, so only an unplug ends this. */
+static int wait_for_event(void *part)
+{
+	int fd = open(((struct part *)part)->node_path, O_RDWR);
+	int result = xioctl(fd, VIDIOC_DQEVENT, &(struct v4l2_event){});
+
+	close(fd);
+	return result;
+}
+
 static void play_round(struct __test_metadata *_metadata,
 		       const struct cast *cast, enum style style, struct score *score)
 {
 	bool unplugs = ends_in_unplug(style);
 	struct play play = { .score = score };
+	struct sleeper on_event;
 
 	alarm(ROUND_LIMIT_S);
 	set_up_play(&play, cast, style);
+	if (style == SHARED_FILES_THEN_UNPLUG)
+		sleeper_start(&on_event, wait_for_event, &play.parts[0]);
 	run_actors(&play, unplugs);
+	if (style == SHARED_FILES_THEN_UNPLUG)
+		EXPECT_EQ(-ENODEV, sleeper_finish(&on_event));
 	if (style == SHARED_FILES)
 		account_for_buffers(_metadata, &play);
 
@@ -309,6 +323,41 @@ SAFETY_TEST(threads, get_each_buffer_exactly_once)
 	EXPECT_EQ(tally.queued, tally.done);
 	EXPECT_EQ(0, tally.errors);
 	EXPECT_EQ(queues * RELAY_BUFFERS, tally.dequeued);
+}
+
+#define MEDIA_CALLERS	3
+#define UNPLUGS		BY_FORM(3, 300)
+
+static void *call_media_until_gone(void *fd)
+{
+	struct media_device_info info;
+	int result;
+
+	while (!(result = xioctl(*(int *)fd, MEDIA_IOC_DEVICE_INFO, &info)))
+		;
+	must(result == -EIO);
+	return NULL;
+}
+
+SAFETY_FIXTURE(media_node)
+
+/* The media core oopses if a caller is preempted just after it has found the node registered. */
+SAFETY_TEST(media_node, survives_an_unplug_during_its_ioctls)
+{
+	pthread_t threads[MEDIA_CALLERS];
+
+	for (int round = 0; round < UNPLUGS; round++) {
+		int media;
+
+		device_start(DEVICE, "meta-out", "");
+		media = instance_open_file(DEVICE, "media", O_RDWR);
+		for_each_item(thread, threads)
+			ASSERT_OK(pthread_create(thread, NULL, call_media_until_gone, &media));
+		device_unplug(DEVICE);
+		for_each_item(thread, threads)
+			ASSERT_OK(pthread_join(*thread, NULL));
+		ASSERT_OK(close(media));
+	}
 }
 
 #define IMPORTERS	2

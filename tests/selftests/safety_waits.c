@@ -87,18 +87,20 @@ static void unplug_a_stream(struct __test_metadata *_metadata)
 {
 	struct node *queue = last_queue(target);
 	struct plane mapped, exported;
-	struct sleeper sleepers[3];
+	struct sleeper sleepers[4];
 
 	start_held_stream();
 	exported = export_marked_buffer(queue);
 	sleeper_start(&sleepers[0], call_dqbuf, queue);
 	sleeper_start(&sleepers[1], call_poll, queue);
 	sleeper_start(&sleepers[2], poll_for_events, NULL);
+	sleeper_start(&sleepers[3], call_dqevent, NULL);
 
 	device_unplug(DEVICE);
 	EXPECT_EQ(-ENODEV, sleeper_finish(&sleepers[0]));
 	EXPECT_EQ(GONE, sleeper_finish(&sleepers[1]));
 	EXPECT_EQ(GONE, sleeper_finish(&sleepers[2]));
+	EXPECT_EQ(-ENODEV, sleeper_finish(&sleepers[3]));
 	expect_gone(_metadata);
 
 	/* The memory stays, and both ways to it still lead to the same pages. */
@@ -133,6 +135,29 @@ SAFETY_TEST(unplug, wakes_all_with_enodev_and_spares_the_memory)
 		target = target_open(DEVICE, variant->kind);
 		unplug_file_io(_metadata);
 	}
+}
+
+SAFETY_FIXTURE(dqevent)
+
+/* Both wake for the event, and the one that comes second must not sleep on in the V4L2 core. */
+SAFETY_TEST(dqevent, gives_an_event_to_one_caller_and_a_disconnect_to_the_other)
+{
+	struct v4l2_event_subscription changes = {
+		V4L2_EVENT_CTRL, V4L2_CID_BRIGHTNESS, V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK,
+	};
+	struct sleeper first, second;
+	int64_t start = now_ns();
+
+	target = target_open_alone(VID_CAP, "");
+	ASSERT_OK(xioctl(target->fd, VIDIOC_SUBSCRIBE_EVENT, &changes));
+	sleeper_start(&first, call_dqevent, NULL);
+	sleeper_start(&second, call_dqevent, NULL);
+
+	ASSERT_OK(set_control(target->queues[0], V4L2_CID_BRIGHTNESS, 7));
+	while (poll_for(target->fd, POLLPRI, 0))
+		keep_waiting(start);
+	ASSERT_OK(set_control(target->queues[0], CID_DISCONNECT, 0));
+	EXPECT_EQ(-ENODEV, sleeper_finish(&first) + sleeper_finish(&second));
 }
 
 SAFETY_FIXTURE(unplug_with_requests, enum kind kind;)

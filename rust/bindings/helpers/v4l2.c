@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Video nodes, control handlers, the media graph and its requests. */
+/* Video nodes, events, control handlers, the media graph and its requests. */
 
 #include <linux/slab.h>
+#include <media/v4l2-ioctl.h>
 
 #include "v4l2.h"
 
@@ -13,6 +14,29 @@ void media_helper_node_set_standards(struct video_device *vdev, v4l2_std_id stan
 void media_helper_node_disable_ioctl(struct video_device *vdev, unsigned int number)
 {
 	v4l2_disable_ioctl(vdev, number);
+}
+
+/* Honours dev_debug in sysfs, for an ioctl that does not pass through video_ioctl2(). */
+void media_helper_node_log_ioctl(struct video_device *vdev, unsigned int command, int result)
+{
+	if (!(vdev->dev_debug & (V4L2_DEV_DEBUG_IOCTL | V4L2_DEV_DEBUG_IOCTL_ARG)))
+		return;
+	v4l_printk_ioctl(video_device_node_name(vdev), command);
+	pr_cont(": result %d\n", result);
+}
+
+/* v4l2_event_pending() takes no lock, and so can miss an event that is being replaced. */
+bool media_helper_event_is_pending(struct v4l2_fh *fh)
+{
+	guard(spinlock_irqsave)(&fh->vdev->fh_lock);
+	return fh->navailable;
+}
+
+/* Returns when there is an event, or the node is unregistered, or @is_connected is cleared. */
+int media_helper_event_wait(struct v4l2_fh *fh, const bool *is_connected)
+{
+	return wait_event_interruptible(fh->wait, media_helper_event_is_pending(fh) ||
+					!video_is_registered(fh->vdev) || !READ_ONCE(*is_connected));
 }
 
 struct control_lock {
@@ -36,6 +60,14 @@ void media_helper_control_lock_free(struct mutex *mutex)
 	struct control_lock *lock = container_of(mutex, struct control_lock, mutex);
 
 	kfree_rcu(lock, rcu);
+}
+
+/* The most bytes that the control's value can have behind a pointer. */
+size_t media_helper_control_payload_size(const struct v4l2_ctrl *ctrl)
+{
+	if (!ctrl->is_ptr)
+		return 0;
+	return ctrl->elem_size * (ctrl->is_dyn_array ? ctrl->dims[0] : ctrl->elems);
 }
 
 /* The caller has one reference to @devnode, unless that is NULL. */

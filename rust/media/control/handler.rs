@@ -35,10 +35,7 @@ use super::{
     Control,
     Shape, //
 };
-use crate::{
-    bindings,
-    sync::lock_interruptible, //
-};
+use crate::bindings;
 
 /// A [`Handler`] for any type of node.
 ///
@@ -60,7 +57,10 @@ pub(crate) unsafe trait AnyHandler: Send + Sync {
     /// Updates the shape of the matrix, if there is one, and keeps it while the result exists.
     ///
     /// The framework checks an ioctl's sizes before it takes its own lock, and trusts them after.
-    fn hold_shape(&self) -> Result<Option<MutexGuard<'_, Option<Shape>>>>;
+    fn hold_shape(&self) -> Result<MutexGuard<'_, Option<Shape>>>;
+
+    /// Returns the most bytes of a control whose value lies behind a pointer.
+    fn payload_size(&self, id: u32) -> Option<usize>;
 }
 
 struct Added<T: 'static> {
@@ -283,12 +283,12 @@ unsafe impl<T: Send + Sync> AnyHandler for Handler<T> {
         self.lock.hold(|| unsafe { self.has_requests() })
     }
 
-    fn hold_shape(&self) -> Result<Option<MutexGuard<'_, Option<Shape>>>> {
+    fn hold_shape(&self) -> Result<MutexGuard<'_, Option<Shape>>> {
+        let mut held = self.shape.lock();
         let mut controls = self.controls().iter();
         let Some((raw, shape)) = controls.find_map(|(raw, c)| Some((*raw, c.shape?))) else {
-            return Ok(None);
+            return Ok(held);
         };
-        let mut held = lock_interruptible(&self.shape)?;
         let wanted = shape(&self.target);
         let [rows, columns] = wanted.dimensions.map(u32::from);
         let mut dimensions = [rows, columns, 0, 0];
@@ -303,8 +303,16 @@ unsafe impl<T: Send + Sync> AnyHandler for Handler<T> {
                 ))?;
                 *held = Some(wanted);
             }
-            Ok(Some(held))
+            Ok(held)
         })
+    }
+
+    fn payload_size(&self, id: u32) -> Option<usize> {
+        let id = id & bindings::V4L2_CTRL_ID_MASK;
+        let (raw, _) = self.controls().iter().find(|added| added.1.id == id)?;
+        // SAFETY: The control exists, and the lock protects its dimensions.
+        let size = || unsafe { bindings::media_helper_control_payload_size(*raw) };
+        Some(self.lock.hold(size)).filter(|size| *size > 0)
     }
 }
 

@@ -14,7 +14,9 @@ use kernel::{
     prelude::*,
     sync::{
         atomic::Atomic,
-        Arc, //
+        new_mutex,
+        Arc,
+        Mutex, //
     },
     types::Opaque, //
 };
@@ -35,10 +37,12 @@ use super::{
 use crate::{
     bindings,
     buffer::Direction,
+    control::Panel,
     errno::EBADR,
     event::Events,
     memory::NewMapping,
-    request::Request, //
+    request::Request,
+    sync::lock_interruptible, //
 };
 
 /// What a `struct file` of a node refers to.
@@ -46,9 +50,17 @@ use crate::{
 /// # Invariants
 ///
 /// Once it is a file's private data, `handle` is initialised and added to its node.
+#[pin_data]
 pub(super) struct OpenFile<T: Operations> {
-    handle: Opaque<bindings::v4l2_fh>,
-    instance: Arc<Instance<T>>,
+    #[pin]
+    pub(super) handle: Opaque<bindings::v4l2_fh>,
+    pub(super) instance: Arc<Instance<T>>,
+    /// Held by whatever takes a pending event away: `VIDIOC_DQEVENT`, or the end of its subscription.
+    #[pin]
+    pub(super) subscriptions: Mutex<()>,
+    /// Held by `read` and `write`, which go on where the last one ended.
+    #[pin]
+    position: Mutex<()>,
     /// Present if the instance is this file's own.
     events: Option<Events>,
     /// Whether the device took requests at a `write`, and so does when the file is closed.
@@ -60,7 +72,7 @@ pub(super) struct Call<'a, T: Operations> {
     pub(super) node: &'a Node<T>,
     pub(super) state: &'a T,
     pub(super) caller: Caller,
-    open: &'a OpenFile<T>,
+    pub(super) open: &'a OpenFile<T>,
 }
 
 impl<'a, T: Operations> Call<'a, T> {
@@ -87,6 +99,14 @@ impl<'a, T: Operations> Call<'a, T> {
         }
     }
 
+    pub(super) fn handle(&self) -> *mut bindings::v4l2_fh {
+        self.open.handle.get()
+    }
+
+    pub(super) fn controls(&self) -> Option<&'a Panel> {
+        self.open.instance.controls.as_deref()
+    }
+
     /// Finds the direction of the queue that has this `V4L2_BUF_TYPE_*`, or fails with `EINVAL`.
     pub(super) fn direction_of(&self, buffer_type: u32) -> Result<Direction> {
         let variant = self.node.multiplanar || self.state.vbi().is_some_and(|vbi| vbi.is_sliced());
@@ -110,7 +130,7 @@ impl<'a, T: Operations> Call<'a, T> {
     pub(super) fn check_priority(&self) -> Result {
         // SAFETY: The node is registered, and the handle is added to it.
         to_result(unsafe {
-            bindings::v4l2_prio_check((*self.node.raw.get()).prio, (*self.open.handle.get()).prio)
+            bindings::v4l2_prio_check((*self.node.raw.get()).prio, (*self.handle()).prio)
         })
     }
 
@@ -126,7 +146,12 @@ impl<'a, T: Operations> Call<'a, T> {
         if T::KIND.directions() != [direction] {
             return EINVAL.to_errno() as isize;
         }
-        match self.state.queue(direction).transfer(self.caller, data, len) {
+        let position = match self.caller.may_block {
+            true => lock_interruptible(&self.open.position),
+            false => self.open.position.try_lock().ok_or(EAGAIN),
+        };
+        let queue = self.state.queue(direction);
+        match position.and_then(|_position| queue.transfer(self.caller, data, len)) {
             Ok(count) => count as isize,
             Err(error) => error.to_errno() as isize,
         }
@@ -185,22 +210,22 @@ impl<T: Operations> OpenFile<T> {
     /// # Safety
     ///
     /// `handle` is that of a file of a `Node<T>`, which stays open for `'a`.
-    pub(super) unsafe fn state_of<'a>(handle: *mut bindings::v4l2_fh) -> &'a T {
+    pub(super) unsafe fn of_handle<'a>(handle: *mut bindings::v4l2_fh) -> &'a Self {
         // SAFETY: By the requirements of this function.
-        let this = unsafe { &*container_of!(Opaque::cast_from(handle).cast_mut(), Self, handle) };
-        &this.instance.state
+        unsafe { &*container_of!(Opaque::cast_from(handle).cast_mut(), Self, handle) }
     }
 
-    fn new(node: &Node<T>) -> Result<KBox<Self>> {
-        let boxed = |instance, events| -> Result<_> {
-            let handle = Opaque::zeroed();
-            let file = Self {
-                handle,
+    fn new(node: &Node<T>) -> Result<Pin<KBox<Self>>> {
+        let boxed = |instance, events| {
+            let file = pin_init!(Self {
+                handle: Opaque::zeroed(),
                 instance,
+                subscriptions <- new_mutex!((), "media::subscriptions"),
+                position <- new_mutex!((), "media::position"),
                 events,
                 wrote_with_graph: Atomic::new(false),
-            };
-            Ok(KBox::new(file, GFP_KERNEL_ACCOUNT)?)
+            });
+            KBox::pin_init(file, GFP_KERNEL_ACCOUNT)
         };
 
         // A request can keep the controls of a closed file, which must not add up.

@@ -8,6 +8,9 @@
 mod buffers;
 mod commands;
 mod connectors;
+mod controls;
+mod dispatch;
+mod events;
 mod formats;
 mod numbers;
 mod older;
@@ -16,11 +19,7 @@ mod queues;
 mod tuners;
 mod vbi;
 
-pub(super) use self::numbers::{
-    disable_unused,
-    uses_arrays,
-    uses_standards, //
-};
+pub(super) use self::numbers::disable_unused;
 
 use kernel::{
     error::from_result,
@@ -37,8 +36,7 @@ use super::{
 };
 use crate::{
     bindings,
-    buffer::Direction,
-    event, //
+    buffer::Direction, //
 };
 
 /// Makes a table entry that calls `Call::$method`, if `$condition` holds.
@@ -198,8 +196,8 @@ impl<T: Operations> OpenFile<T> {
         } else {
             Some(bindings::v4l2_ctrl_log_status)
         },
-        vidioc_subscribe_event: Some(Self::subscribe),
-        vidioc_unsubscribe_event: Some(bindings::v4l2_event_unsubscribe),
+        vidioc_subscribe_event: Some(Self::on_subscribe),
+        vidioc_unsubscribe_event: Some(Self::on_unsubscribe),
         ..pin_init::zeroed()
     };
 
@@ -219,15 +217,22 @@ impl<T: Operations> OpenFile<T> {
     /// # Safety
     ///
     /// `handle` is that of an open file, and `wish` is valid.
-    unsafe extern "C" fn subscribe(
+    unsafe extern "C" fn on_subscribe(
         handle: *mut bindings::v4l2_fh,
         wish: *const bindings::v4l2_event_subscription,
     ) -> c_int {
         // SAFETY: By the requirements of this function.
-        let connectors = unsafe { Self::state_of(handle) }.connectors();
-        let has_id = |id| id == 0 || connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
+        from_result(|| unsafe { Self::of_handle(handle).subscribe(&*wish) }.map(|()| 0))
+    }
+
+    /// # Safety
+    ///
+    /// `handle` is that of an open file, and `wish` is valid.
+    unsafe extern "C" fn on_unsubscribe(
+        handle: *mut bindings::v4l2_fh,
+        wish: *const bindings::v4l2_event_subscription,
+    ) -> c_int {
         // SAFETY: By the requirements of this function.
-        let result = unsafe { event::subscribe(handle, &*wish, T::KIND.events(), has_id) };
-        from_result(|| result.map(|()| 0))
+        from_result(|| unsafe { Self::of_handle(handle).unsubscribe(&*wish) }.map(|()| 0))
     }
 }

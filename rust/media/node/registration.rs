@@ -65,8 +65,6 @@ impl<'a> Config<'a> {
 
 /// A registered node. When it is dropped, waiting and later calls of open files get `ENODEV`.
 ///
-/// The V4L2 core makes an exception for a `VIDIOC_DQEVENT` that waits, which only a signal ends.
-///
 /// # Invariants
 ///
 /// `raw` is a registered `video_device` of `device`, with which `tell_queues` can be called.

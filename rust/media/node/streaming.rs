@@ -158,6 +158,8 @@ pub trait Streaming: Send + Sync {
     fn readiness(&self, caller: Caller) -> Readiness;
 
     /// `read` for a capture queue, `write` for an output queue. Returns the number of bytes.
+    ///
+    /// Each file makes one such call at a time.
     fn transfer(&self, caller: Caller, data: UserPtr, len: usize) -> Result<usize>;
 
     /// Says that the node has gone, so that calls which wait must get `ENODEV`, or that it is back.

@@ -14,14 +14,17 @@ use media::{
     node::{
         FileId,
         Method, //
-    }, //
+    },
+    planes::PerPlane, //
 };
 
 use super::{
     Claim,
-    Locked, //
+    Locked,
+    Queue, //
 };
 use crate::{
+    backing::Backing,
     faults::Step,
     ledger::{
         Route,
@@ -35,11 +38,35 @@ use crate::{
     Side, //
 };
 
+impl<D: Driver> Queue<D> {
+    /// Does `step` for the owner. If that asks for the memory that `sent` names, takes hold of it
+    /// with the lock released, and does all of `step` again.
+    pub(super) fn with_memory(
+        &self,
+        file: FileId,
+        sent: &BufferInfo,
+        step: impl Fn(&mut Locked<'_, D>, Option<&[Backing]>) -> Result<BufferInfo>,
+    ) -> Result<BufferInfo> {
+        let mut locked = self.lock()?;
+        let count = match locked.as_owner(file, |locked| step(locked, None)) {
+            Err(EAGAIN) => locked.driver().format().planes.len(),
+            result => return result,
+        };
+        drop(locked);
+
+        let borrow = |plane| Backing::borrow(plane, D::Side::DIRECTION, &self.config.budget);
+        let planes = sent.planes.iter().take(count);
+        let lent: PerPlane<Backing> = planes.map(borrow).collect::<Result<_>>()?;
+        let mut locked = self.lock()?;
+        locked.as_owner(file, |locked| step(locked, Some(&lent)))
+    }
+}
+
 impl<D: Driver> Locked<'_, D> {
     /// Does `step` for the owner of the queue, or for a file that has selected user pointers.
     ///
     /// Such a file never said how many buffers it has, so it gets the most, at their first use.
-    pub(super) fn as_owner(
+    fn as_owner(
         &mut self,
         file: FileId,
         step: impl FnOnce(&mut Self) -> Result<BufferInfo>,
@@ -65,7 +92,12 @@ impl<D: Driver> Locked<'_, D> {
     }
 
     /// Returns the record of a buffer as it will be once `sent` has been accepted for `route`.
-    pub(super) fn accept(&self, sent: &BufferInfo, route: Option<Route>) -> Result<Record> {
+    pub(super) fn accept(
+        &self,
+        sent: &BufferInfo,
+        lent: Option<&[Backing]>,
+        route: Option<Route>,
+    ) -> Result<Record> {
         let buffers = self.buffers();
         let mut record = Record::clone(buffers.get(sent.index)?.1);
         record.check_identity(sent)?;
@@ -76,7 +108,7 @@ impl<D: Driver> Locked<'_, D> {
         drop(buffers);
 
         if state == State::Dequeued {
-            record.prepare(sent, &self.driver().format(), &self.queue.config.budget)?;
+            record.prepare(sent, &self.driver().format(), lent)?;
             if let (Direction::Output, Some(plane)) = (D::Side::DIRECTION, record.planes.first()) {
                 self.driver().check_payload(&Payload(plane))?;
             }
@@ -87,8 +119,12 @@ impl<D: Driver> Locked<'_, D> {
         Ok(record)
     }
 
-    pub(super) fn prepare(&mut self, sent: &BufferInfo) -> Result<BufferInfo> {
-        let mut record = self.accept(sent, None)?;
+    pub(super) fn prepare(
+        &mut self,
+        sent: &BufferInfo,
+        lent: Option<&[Backing]>,
+    ) -> Result<BufferInfo> {
+        let mut record = self.accept(sent, lent, None)?;
         let reply = record.describe(sent.index, State::Prepared);
 
         let mut buffers = self.buffers();
@@ -97,8 +133,12 @@ impl<D: Driver> Locked<'_, D> {
         Ok(reply)
     }
 
-    pub(super) fn queue(&mut self, sent: &BufferInfo) -> Result<BufferInfo> {
-        let mut record = self.accept(sent, Some(Route::Direct))?;
+    pub(super) fn queue(
+        &mut self,
+        sent: &BufferInfo,
+        lent: Option<&[Backing]>,
+    ) -> Result<BufferInfo> {
+        let mut record = self.accept(sent, lent, Some(Route::Direct))?;
 
         let mut buffers = self.buffers();
         buffers.queue(sent.index)?;

@@ -12,6 +12,7 @@ use media::{
     },
     format::Field,
     node::{
+        Caller,
         FileId,
         Method, //
     }, //
@@ -20,11 +21,13 @@ use media::{
 use super::{
     Claim,
     Locked,
+    Queue,
     Requests,
     Role,
     MIN_BUFFERS, //
 };
 use crate::{
+    backing::Backing,
     ledger::State,
     Driver,
     Side, //
@@ -45,6 +48,30 @@ struct Cursor {
     index: u32,
     offset: usize,
     end: usize,
+}
+
+impl<D: Driver> Queue<D> {
+    /// Copies up to `len` bytes, but not beyond the end of a frame.
+    ///
+    /// The lock is released meanwhile. The file's claim keeps all other calls from the buffer.
+    pub(super) fn copy_part_of_frame(
+        &self,
+        caller: Caller,
+        data: UserPtr,
+        len: usize,
+    ) -> Result<usize> {
+        let (cursor, backing) = self.retry(caller, |locked| locked.begin_copy(caller.file))?;
+        let (region, count) = (
+            backing.region()?,
+            len.min(cursor.end.saturating_sub(cursor.offset)),
+        );
+        match D::Side::DIRECTION {
+            Direction::Capture => region.copy_to_user(cursor.offset, data, count)?,
+            Direction::Output => region.copy_from_user(cursor.offset, data, count)?,
+        }
+        self.lock()?.end_copy(caller.file, cursor, count)?;
+        Ok(count)
+    }
 }
 
 impl<D: Driver> Locked<'_, D> {
@@ -92,7 +119,7 @@ impl<D: Driver> Locked<'_, D> {
         info.planes
             .iter_mut()
             .for_each(|plane| plane.bytes_used = 0);
-        self.queue(&info).map(drop)
+        self.queue(&info, None).map(drop)
     }
 
     /// Finds a buffer to fill, or one with a frame in it. Fails with `EAGAIN` if there is none.
@@ -127,8 +154,8 @@ impl<D: Driver> Locked<'_, D> {
         }
     }
 
-    /// Copies up to `len` bytes, but not beyond the end of a frame.
-    pub(super) fn transfer(&mut self, file: FileId, data: UserPtr, len: usize) -> Result<usize> {
+    /// Returns where the next copy begins, and in which memory.
+    fn begin_copy(&mut self, file: FileId) -> Result<(Cursor, Backing)> {
         let starts = !self.is_streaming();
         let progress = self.file_io(file)?;
         // Whether the first frame is there already would be a matter of luck.
@@ -136,7 +163,7 @@ impl<D: Driver> Locked<'_, D> {
             return Err(EAGAIN);
         }
 
-        let mut cursor = match progress.current {
+        let cursor = match progress.current {
             Some(cursor) => cursor,
             None => self.next_buffer()?,
         };
@@ -146,17 +173,11 @@ impl<D: Driver> Locked<'_, D> {
         let buffers = self.buffers();
         buffers.check_queueable(cursor.index)?;
         let plane = buffers.get(cursor.index)?.1.planes.first().ok_or(EINVAL)?;
-        let backing = plane.backing.clone();
-        drop(buffers);
+        Ok((cursor, plane.backing.clone()))
+    }
 
-        let count = len.min(cursor.end.saturating_sub(cursor.offset));
-        match D::Side::DIRECTION {
-            Direction::Capture => backing.region()?.copy_to_user(cursor.offset, data, count)?,
-            Direction::Output => backing
-                .region()?
-                .copy_from_user(cursor.offset, data, count)?,
-        }
-
+    /// Moves `count` bytes on from `cursor`, and queues its buffer at the end of the frame.
+    fn end_copy(&mut self, file: FileId, mut cursor: Cursor, count: usize) -> Result {
         cursor.offset = cursor.offset.saturating_add(count);
         if cursor.offset < cursor.end {
             self.set_cursor(file, Some(cursor));
@@ -167,7 +188,7 @@ impl<D: Driver> Locked<'_, D> {
             self.hand_over(cursor.index)?;
             self.set_cursor(file, None);
         }
-        Ok(count)
+        Ok(())
     }
 
     fn set_cursor(&mut self, file: FileId, current: Option<Cursor>) {

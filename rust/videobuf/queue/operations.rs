@@ -70,7 +70,7 @@ impl<D: Driver> Queue<D> {
         Ok(locked)
     }
 
-    /// The lock may be held for as long as the owner likes, which must not keep others waiting.
+    /// The owner holds the lock while it allocates, which must not keep others from closing.
     fn may_be_claimed_by(&self, file: FileId) -> bool {
         self.claimant.load(Relaxed) == file.0
     }
@@ -116,16 +116,16 @@ impl<D: Driver> Streaming for Queue<D> {
     }
 
     fn prepare_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo> {
-        self.lock()?.as_owner(caller.file, |locked| {
+        self.with_memory(caller.file, buffer, |locked, lent| {
             if buffer.flags.contains(Flag::RequestFd) {
                 return Err(EINVAL);
             }
-            locked.prepare(buffer)
+            locked.prepare(buffer, lent)
         })
     }
 
     fn queue_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo> {
-        self.lock()?.as_owner(caller.file, |locked| {
+        self.with_memory(caller.file, buffer, |locked, lent| {
             let needs_request = self.config.requests == Requests::Required;
             if needs_request || buffer.flags.contains(Flag::RequestFd) {
                 locked
@@ -135,7 +135,7 @@ impl<D: Driver> Streaming for Queue<D> {
                     .check_identity(buffer)?;
                 return Err(EBADR);
             }
-            locked.queue(buffer)
+            locked.queue(buffer, lent)
         })
     }
 
@@ -145,8 +145,9 @@ impl<D: Driver> Streaming for Queue<D> {
         buffer: &BufferInfo,
         request: &Request,
     ) -> Result<BufferInfo> {
-        self.lock()?
-            .as_owner(caller.file, |locked| locked.add_to_request(buffer, request))
+        self.with_memory(caller.file, buffer, |locked, lent| {
+            locked.add_to_request(buffer, lent, request)
+        })
     }
 
     fn dequeue_buffer(&self, caller: Caller, max_planes: usize) -> Result<BufferInfo> {
@@ -177,7 +178,7 @@ impl<D: Driver> Streaming for Queue<D> {
         Ok(())
     }
 
-    /// The outer lock is held while pages are pinned or faulted in, so this must do without it.
+    /// The caller holds `mmap_lock`, so this does not wait for the outer lock.
     fn mmap(&self, index: u32, plane: usize, mapping: NewMapping<'_>) -> Result {
         let buffers = self.shared.buffers.lock();
         if buffers.get(index)?.1.rules.is_hidden {
@@ -225,7 +226,7 @@ impl<D: Driver> Streaming for Queue<D> {
         if len == 0 {
             return Ok(0);
         }
-        self.retry(caller, |locked| locked.transfer(caller.file, data, len))
+        self.copy_part_of_frame(caller, data, len)
     }
 
     fn set_connected(&self, is_connected: bool) {

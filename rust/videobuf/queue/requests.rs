@@ -18,6 +18,7 @@ use media::{
 
 use super::Locked;
 use crate::{
+    backing::Backing,
     faults::Step,
     ledger::{
         Route,
@@ -34,9 +35,10 @@ impl<D: Driver> Locked<'_, D> {
     pub(super) fn add_to_request(
         &mut self,
         sent: &BufferInfo,
+        lent: Option<&[Backing]>,
         request: &Request,
     ) -> Result<BufferInfo> {
-        let mut record = self.accept(sent, Some(Route::Request))?;
+        let mut record = self.accept(sent, lent, Some(Route::Request))?;
         let token = request.add(self.queue.shared.clone(), sent.index)?;
         record.request = Some((token, request.descriptor()));
         record.stamp_queued(&sent.metadata);

@@ -37,8 +37,9 @@ struct play {
 	unsigned int part_count;
 	/* Descriptors that all actors inherit. */
 	int requests[REQUESTS];
+	char media_path[PATH_SIZE];
 	/* Each is empty if the actors are not to use it. */
-	char media_path[PATH_SIZE], screen_path[PATH_SIZE], display_path[PATH_SIZE];
+	char screen_path[PATH_SIZE], display_path[PATH_SIZE];
 	/* Whether most buffers are queued through requests. */
 	bool prefers_requests;
 	bool may_unplug;

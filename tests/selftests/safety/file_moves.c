@@ -84,7 +84,10 @@ static void fork_child(struct hand *hand)
 
 static void use_media(struct hand *hand)
 {
-	struct media_v2_topology topology = {};
+	struct media_v2_topology topology = {
+		.num_entities = LENT_SIZE / sizeof(struct media_v2_entity),
+		.ptr_entities = one_in(2) ? 0 : (uintptr_t)area_of(hand->queue, hand->index, 0),
+	};
 
 	if (scored(hand, xioctl(SLOT_MEDIA, MEDIA_IOC_G_TOPOLOGY, &topology)) || one_in(4))
 		put_in_slot(hand, checked(open(hand->play->media_path, O_RDWR)), SLOT_MEDIA);

@@ -2,14 +2,17 @@
 /* An actor's moves with buffers and requests. */
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "../lib/system.h"
 #include "form.h"
 #include "moves.h"
+#include "stall.h"
 
-#define POLL_MS	5
+#define POLL_MS		5
+#define STALL_MS	20
 
 static int spoilt_ioctl(struct hand *hand, unsigned long request, void *argument)
 {
@@ -129,6 +132,28 @@ static void unmap(struct hand *hand)
 	scored(hand, checked(munmap(area_of(hand->queue, hand->index, 0), length)));
 }
 
+static void *end_stall_later(void *stall)
+{
+	sleep_until_ns(now_ns() + STALL_MS * NS_PER_MS);
+	stall_end(stall);
+	free(stall);
+	return NULL;
+}
+
+/* For a while, each call that touches the area waits, and the other threads overtake it. */
+static void stall_area(struct hand *hand)
+{
+	uint8_t *area = area_of(hand->queue, hand->index, 0);
+	struct stall *stall = malloc(sizeof(*stall));
+	pthread_t thread;
+
+	map_area(hand, area, LENT_SIZE, -1, 0);
+	if (stall_begin(stall, area, LENT_SIZE))
+		free(stall);
+	else
+		must(!pthread_create(&thread, NULL, end_stall_later, stall) && !pthread_detach(thread));
+}
+
 /* The kernel does the writing, as the area may be unmapped at any moment. */
 static void fill(struct hand *hand)
 {
@@ -155,7 +180,7 @@ static void wait_for_any(struct hand *hand)
 
 static int find_request(const struct hand *hand)
 {
-	if (hand->play->media_path[0] && !one_in(4))
+	if (!one_in(4))
 		return request_alloc(SLOT_MEDIA);
 	return checked(dup(any_of(hand->play->requests)));
 }
@@ -249,6 +274,6 @@ const struct move queue_moves[] = {
 	{ prepare_buffer, 3 }, { queue_buffer, 24 }, { recycle_buffer, 40 },
 	{ start_stream, 6 }, { stop_stream, 1 }, { set_up_stream, 1 },
 	{ export_buffer, 2 }, { attach, 5 }, { map_dmabuf, 2 }, { unmap, 2 }, { fill, 3 },
-	{ transfer, 6 }, { wait_for_any, 6 },
+	{ transfer, 6 }, { wait_for_any, 6 }, { stall_area, 2 },
 	{}
 };

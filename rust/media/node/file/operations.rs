@@ -3,7 +3,10 @@
 //! The file operations of a node.
 
 use kernel::{
-    error::from_result,
+    error::{
+        from_result,
+        to_result, //
+    },
     fs::File,
     prelude::*,
     sync::{
@@ -23,7 +26,6 @@ use crate::{
     event::Events,
     memory::NewMapping,
     node::{
-        ioctl,
         Node,
         Operations,
         Poller, //
@@ -60,8 +62,9 @@ impl<T: Operations> OpenFile<T> {
             if node.is_gone() {
                 return Err(ENODEV);
             }
-            // SAFETY: The box is valid, and only `release` takes it back.
-            let this = unsafe { &*KBox::into_raw(Self::new(node)?) };
+            let this = Self::new(node)?;
+            // SAFETY: The file stays in its box, which only `release` takes back.
+            let this = unsafe { &*KBox::into_raw(Pin::into_inner_unchecked(this)) };
             let handle = this.handle.get();
 
             // SAFETY: The handle is zeroed and will not move. `release` disconnects the events
@@ -163,24 +166,12 @@ impl<T: Operations> OpenFile<T> {
     ) -> c_long {
         // SAFETY: By the requirements of this function.
         let call = unsafe { Call::<T>::new(file) };
-        if call.node.is_gone() {
-            return ENODEV.to_errno() as c_long;
-        }
-        if ioctl::uses_standards(command) {
-            call.publish_standards();
-        }
-        let controls = call.open.instance.controls.as_ref();
-        let controls = controls.filter(|_| ioctl::uses_arrays(command));
-        let _shape = match controls.map(|controls| controls.hold_shape()).transpose() {
-            Ok(held) => held,
-            Err(error) => return error.to_errno() as c_long,
-        };
-
-        match call.intercept(command, UserPtr::from_addr(data)) {
-            Some(result) => from_result(|| result.map(|()| 0)),
-            // SAFETY: This is the core's own handler for such a file.
-            None => unsafe { bindings::video_ioctl2(file, command, data) },
-        }
+        // SAFETY: This is the core's own handler for such a file.
+        let to_core = || to_result(unsafe { bindings::video_ioctl2(file, command, data) } as c_int);
+        from_result(|| {
+            call.ioctl(command, UserPtr::from_addr(data), to_core)
+                .map(|()| 0)
+        })
     }
 
     /// # Safety

@@ -2,7 +2,11 @@
 
 //! The ioctls that are told by their numbers, before the V4L2 core sees them.
 
-use kernel::ioctl::_IOC_NR;
+use kernel::ioctl::{
+    _IOC_NR,
+    _IOR,
+    _IOWR, //
+};
 
 use super::Operations;
 use crate::{
@@ -14,17 +18,18 @@ use crate::{
 const STANDARD_IOCTLS: [u32; 4] = [23, 24, 25, 63];
 const TIMINGS_IOCTLS: [u32; 7] = [40, 41, 87, 88, 98, 99, 100];
 const TUNER_IOCTLS: [u32; 5] = [29, 30, 56, 57, 101];
-const ARRAY_IOCTLS: [u32; 4] = [71, 72, 73, 103];
 const G_PARM: u32 = 21;
 
-/// Returns whether the V4L2 core looks at a node's standards for this ioctl.
-pub(in crate::node) fn uses_standards(command: u32) -> bool {
-    STANDARD_IOCTLS.contains(&_IOC_NR(command))
-}
+pub(super) const V4L2: u32 = b'V' as u32;
+pub(super) const G_EXT_CTRLS: u32 = _IOWR::<bindings::v4l2_ext_controls>(V4L2, 71);
+pub(super) const S_EXT_CTRLS: u32 = _IOWR::<bindings::v4l2_ext_controls>(V4L2, 72);
+pub(super) const TRY_EXT_CTRLS: u32 = _IOWR::<bindings::v4l2_ext_controls>(V4L2, 73);
+pub(super) const DQEVENT: u32 = _IOR::<bindings::v4l2_event>(V4L2, 89);
+pub(super) const QUERY_EXT_CTRL: u32 = _IOWR::<bindings::v4l2_query_ext_ctrl>(V4L2, 103);
 
-/// Returns whether this ioctl depends on the sizes of controls.
-pub(in crate::node) fn uses_arrays(command: u32) -> bool {
-    ARRAY_IOCTLS.contains(&_IOC_NR(command))
+/// Returns whether the V4L2 core looks at a node's standards for this ioctl.
+pub(super) fn uses_standards(command: u32) -> bool {
+    STANDARD_IOCTLS.contains(&_IOC_NR(command))
 }
 
 /// Has the ioctls that are in the table for `T`, but mean nothing to `state`, give `ENOTTY`.

@@ -21,6 +21,7 @@ use kernel::{
 };
 
 use super::{
+    numbers::V4L2,
     Call,
     Operations, //
 };
@@ -50,7 +51,6 @@ static_assert!(size_of::<bindings::v4l2_format>() == FORMAT + size_of::<usize>()
 static_assert!(size_of::<bindings::v4l2_framebuffer>() == FRAMEBUFFER + size_of::<usize>());
 static_assert!(size_of::<bindings::v4l2_clip>() == CLIP + size_of::<usize>());
 
-const V4L2: u32 = b'V' as u32;
 const S_FMT: [u32; 2] = [
     _IOWR::<[u8; FORMAT + 4]>(V4L2, 5),
     _IOWR::<[u8; FORMAT + 8]>(V4L2, 5),
@@ -144,7 +144,7 @@ impl WindowFields {
 
 impl<T: Operations> Call<'_, T> {
     /// Returns `None` for an ioctl that is left to the core.
-    pub(in crate::node) fn intercept(&self, command: u32, data: UserPtr) -> Option<Result> {
+    pub(super) fn intercept(&self, command: u32, data: UserPtr) -> Option<Result> {
         let is_format = S_FMT.contains(&command) || TRY_FMT.contains(&command);
         if !is_format && !S_FBUF.contains(&command) {
             return None;

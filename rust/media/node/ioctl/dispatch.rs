@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The way of an ioctl to the V4L2 core, or past it.
+
+use kernel::prelude::*;
+
+use super::{
+    numbers::{
+        uses_standards,
+        DQEVENT,
+        G_EXT_CTRLS,
+        QUERY_EXT_CTRL,
+        S_EXT_CTRLS,
+        TRY_EXT_CTRLS, //
+    },
+    Call,
+    Operations, //
+};
+use crate::{
+    bindings,
+    control::Panel, //
+};
+
+impl<T: Operations> Call<'_, T> {
+    /// Answers an ioctl. `to_core` hands it to `video_ioctl2`.
+    pub(in crate::node) fn ioctl(
+        &self,
+        command: u32,
+        data: UserPtr,
+        to_core: impl FnOnce() -> Result,
+    ) -> Result {
+        if self.node.is_gone() {
+            return Err(ENODEV);
+        }
+        if uses_standards(command) {
+            self.publish_standards();
+        }
+
+        // SAFETY: The function has no requirements.
+        match unsafe { bindings::v4l2_translate_cmd(command) } {
+            native @ (G_EXT_CTRLS | S_EXT_CTRLS | TRY_EXT_CTRLS) => {
+                let result = self.exchange_controls(native, data, native != command);
+                let errno = result.map_or_else(Error::to_errno, |()| 0);
+                // SAFETY: The node is valid.
+                unsafe {
+                    bindings::media_helper_node_log_ioctl(self.node.raw.get(), native, errno)
+                };
+                result
+            }
+            QUERY_EXT_CTRL => {
+                let update_shape = |controls: &Panel| controls.hold_shape().map(drop);
+                self.controls().map_or(Ok(()), update_shape)?;
+                to_core()
+            }
+            DQEVENT => self.dequeue_event(to_core),
+            _ => self.intercept(command, data).unwrap_or_else(to_core),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The ioctls of events.
+
+use kernel::{
+    error::to_result,
+    prelude::*, //
+};
+
+use super::{
+    Call,
+    OpenFile,
+    Operations, //
+};
+use crate::{
+    bindings::{
+        self,
+        v4l2_event_subscription, //
+    },
+    event,
+    sync::lock_interruptible, //
+};
+
+impl<T: Operations> OpenFile<T> {
+    pub(super) fn subscribe(&self, wish: &v4l2_event_subscription) -> Result {
+        let connectors = self.instance.state.connectors();
+        let has_id = |id| id == 0 || connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
+        // SAFETY: The handle of an open file is initialised.
+        unsafe { event::subscribe(self.handle.get(), wish, T::KIND.events(), has_id) }
+    }
+
+    pub(super) fn unsubscribe(&self, wish: &v4l2_event_subscription) -> Result {
+        let _subscriptions = lock_interruptible(&self.subscriptions)?;
+        // SAFETY: The handle of an open file is initialised.
+        to_result(unsafe { bindings::v4l2_event_unsubscribe(self.handle.get(), wish) })
+    }
+}
+
+impl<T: Operations> Call<'_, T> {
+    /// The core's own wait would sleep through an unplug, so it gets the call only with an event.
+    pub(super) fn dequeue_event(&self, to_core: impl FnOnce() -> Result) -> Result {
+        let (handle, is_connected) = (self.handle(), self.node.device.raw_is_connected());
+        while !self.node.is_gone() {
+            let subscriptions = lock_interruptible(&self.open.subscriptions)?;
+            // SAFETY: The handle of an open file is initialised.
+            if unsafe { bindings::media_helper_event_is_pending(handle) } {
+                return to_core();
+            }
+            drop(subscriptions);
+
+            if !self.caller.may_block {
+                return Err(ENOENT);
+            }
+            // SAFETY: The handle is initialised, and the node holds the device with its flag.
+            to_result(unsafe { bindings::media_helper_event_wait(handle, is_connected) })?;
+        }
+        Err(ENODEV)
+    }
+}
