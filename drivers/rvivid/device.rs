@@ -121,7 +121,7 @@ impl Device {
             if nodes().next().is_none() {
                 continue;
             }
-            let mut board = Board::new(guise, value, config)?;
+            let mut board = Board::new(guise, value, config, parts.budget.clone())?;
             let mut added = nodes().try_for_each(|(kind, index)| {
                 node_numbers.release(kind);
                 device

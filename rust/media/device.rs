@@ -34,6 +34,7 @@ use crate::{
     bindings,
     fill_name,
     graph::Graph,
+    memory::Budget,
     node, //
 };
 
@@ -49,6 +50,7 @@ pub(crate) struct Device {
     name: CString,
     pub(crate) card: CString,
     pub(crate) bus_info: CString,
+    pub(crate) budget: Budget,
     graph: SetOnce<Arc<Graph>>,
     /// Changed with `roster` locked. It is one flag, so that all nodes go at the same moment.
     is_connected: Atomic<bool>,
@@ -187,16 +189,17 @@ pub struct Registration {
 impl Registration {
     /// Registers a device that has `name` in sysfs, as its card, and on its bus.
     pub fn new(driver: &'static CStr, name: &CStr) -> Result<Self> {
-        Self::with_identity(Identity {
+        let identity = Identity {
             name,
             driver,
             card: name,
             bus: name,
-        })
+        };
+        Self::with_identity(identity, Budget::unlimited()?)
     }
 
-    /// Registers a device.
-    pub fn with_identity(identity: Identity<'_>) -> Result<Self> {
+    /// Registers a device, whose events, requests and ioctls count against `budget`.
+    pub fn with_identity(identity: Identity<'_>, budget: Budget) -> Result<Self> {
         if identity.name.is_empty() {
             return Err(EINVAL);
         }
@@ -209,6 +212,7 @@ impl Registration {
             name: identity.name.to_cstring()?,
             card: identity.card.to_cstring()?,
             bus_info: CString::try_from_fmt(fmt!("platform:{}", identity.bus))?,
+            budget,
             graph: SetOnce::new(),
             is_connected: Atomic::new(true),
             roster <- new_mutex!(Roster::default(), "media::roster"),

@@ -6,6 +6,9 @@
 
 mod entities;
 mod ioctl;
+mod reservation;
+
+pub(crate) use self::reservation::Reservation;
 
 use core::ptr;
 
@@ -29,13 +32,15 @@ use kernel::{
 
 use self::{
     entities::Entities,
-    ioctl::FileOperations, //
+    ioctl::FileOperations,
+    reservation::Reserved, //
 };
 use crate::{
     bindings,
     control::AnyHandler,
     device,
     fill_name,
+    limit::Charge,
     node,
     request,
     store::{
@@ -44,13 +49,14 @@ use crate::{
     }, //
 };
 
-type Handlers = KVec<Arc<dyn AnyHandler>>;
+/// Each with the place of its context, if it is a context's.
+type Handlers = KVec<(Arc<dyn AnyHandler>, Option<Arc<Charge>>)>;
 
-/// Frees the handlers that no request has, and returns how many are left.
-fn sweep(handlers: &Mutex<Handlers>) -> usize {
-    let mut handlers = handlers.lock();
-    handlers.retain(|handler| handler.is_in_requests());
-    handlers.len()
+/// Frees the handlers that no request has.
+fn sweep(handlers: &Mutex<Handlers>) {
+    handlers
+        .lock()
+        .retain(|(handler, _)| handler.is_in_requests());
 }
 
 /// A `struct media_device`, and what must last as long.
@@ -74,6 +80,8 @@ pub(crate) struct Graph {
     /// The same, of nodes that take no requests. Their locks can be outside those of a queue.
     #[pin]
     strays: Mutex<Handlers>,
+    #[pin]
+    reserved: Mutex<Reserved>,
     /// Whether no video node can lead here any more.
     is_abandoned: Atomic<bool>,
     _parent: ARef<kernel::device::Device>,
@@ -92,6 +100,7 @@ impl Graph {
             entities <- new_mutex!(Entities::default()),
             retired <- new_mutex!(KVec::new()),
             strays <- new_mutex!(KVec::new()),
+            reserved <- new_mutex!(Reserved::new(&device.budget.request_bytes)),
             is_abandoned: Atomic::new(false),
             _parent: device.parent.clone(),
             // INVARIANT: Initialised here.
@@ -147,15 +156,23 @@ impl Graph {
         self.is_abandoned.store(true, Release);
     }
 
-    /// Keeps `handler` until no request has it.
-    pub(crate) fn retire(&self, handler: Arc<dyn AnyHandler>, takes_requests: bool) {
+    /// Keeps `handler`, and the place of its `context`, until no request has it.
+    pub(crate) fn retire(
+        &self,
+        handler: Arc<dyn AnyHandler>,
+        context: Option<Arc<Charge>>,
+        takes_requests: bool,
+    ) {
         let mut retired = if takes_requests {
             &self.retired
         } else {
             &self.strays
         }
         .lock();
-        if retired.push(handler.clone(), GFP_KERNEL).is_err() {
+        if retired
+            .push((handler.clone(), context), GFP_KERNEL)
+            .is_err()
+        {
             // Freeing it now would not be safe.
             core::mem::forget(handler);
         }
@@ -164,11 +181,13 @@ impl Graph {
     /// Frees what a request that has ended may have kept. The caller may hold a queue's locks.
     pub(crate) fn sweep_after_request(&self) {
         sweep(&self.retired);
+        self.release_unused_room();
     }
 
-    /// Frees all handlers that no request has, and returns how many are left.
-    pub(crate) fn sweep(&self) -> usize {
-        sweep(&self.retired).saturating_add(sweep(&self.strays))
+    /// Frees all handlers that no request has.
+    pub(crate) fn sweep(&self) {
+        sweep(&self.retired);
+        sweep(&self.strays);
     }
 }
 

@@ -43,6 +43,7 @@ pub mod geometry;
     allow(missing_docs)
 )]
 pub mod graph;
+mod limit;
 pub mod log;
 pub mod memory;
 pub mod node;

@@ -54,19 +54,38 @@ use crate::{
     buffer::Direction,
     control::Panel,
     device::Device,
-    event::Events, //
+    event::Events,
+    limit::{
+        Charge,
+        Limit, //
+    }, //
 };
 
 /// A `T` and its controls.
 struct Instance<T: Operations> {
     controls: Option<Arc<Panel>>,
     state: Arc<T>,
+    /// Its place among the node's contexts, if it belongs to one file.
+    context: Option<Arc<Charge>>,
 }
 
 impl<T: Operations> Instance<T> {
-    fn new(state: Arc<T>, device: &Arc<Device>) -> Result<Arc<Self>> {
-        let controls = Panel::new(T::CONTROLS, &state, T::TAKES_REQUESTS, device)?;
-        Ok(Arc::new(Self { controls, state }, GFP_KERNEL_ACCOUNT)?)
+    fn new(state: Arc<T>, context: Option<Arc<Charge>>, device: &Arc<Device>) -> Result<Arc<Self>> {
+        let controls = Panel::new(
+            T::CONTROLS,
+            &state,
+            T::TAKES_REQUESTS,
+            context.clone(),
+            device,
+        )?;
+        Ok(Arc::new(
+            Self {
+                controls,
+                state,
+                context,
+            },
+            GFP_KERNEL_ACCOUNT,
+        )?)
     }
 
     fn raw_controls(&self) -> *mut bindings::v4l2_ctrl_handler {
@@ -86,7 +105,8 @@ type Opener<T> = KBox<dyn Fn(Events) -> Result<Arc<T>> + Send + Sync>;
 /// Where an open file gets its instance from.
 enum Source<T: Operations> {
     Shared(Arc<Instance<T>>),
-    PerFile(Opener<T>),
+    /// With the places that are left for contexts.
+    PerFile(Opener<T>, Limit),
 }
 
 /// A node. The V4L2 core frees it once it is unregistered and its last file is closed.
@@ -142,7 +162,7 @@ impl<T: Operations> Node<T> {
     fn shared(&self) -> Option<&Arc<Instance<T>>> {
         match &self.source {
             Source::Shared(instance) => Some(instance),
-            Source::PerFile(_) => None,
+            Source::PerFile(..) => None,
         }
     }
 

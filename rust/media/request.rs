@@ -38,7 +38,8 @@ use kernel::{
 use crate::{
     bindings,
     control::Panel,
-    graph::Graph, //
+    graph::Graph,
+    limit::Charge, //
 };
 
 /// # Invariants
@@ -67,14 +68,18 @@ pub struct Request {
     raw: Reference,
     descriptor: i32,
     controls: Option<Arc<Panel>>,
+    context: Option<Arc<Charge>>,
 }
 
 impl Request {
     /// Finds the request that the calling process has as `descriptor`, for a node with `controls`.
+    ///
+    /// The request will keep the place of a `context` for as long as it keeps its queue.
     pub(crate) fn new(
         graph: &Graph,
         descriptor: i32,
         controls: Option<Arc<Panel>>,
+        context: Option<Arc<Charge>>,
     ) -> Result<Self> {
         // SAFETY: The graph is initialised, and the function checks the descriptor.
         let found = unsafe { bindings::media_request_get_by_fd(graph.as_raw(), descriptor) };
@@ -88,6 +93,7 @@ impl Request {
             raw,
             descriptor,
             controls,
+            context,
         })
     }
 
@@ -111,6 +117,7 @@ impl Request {
             queue,
             index,
             controls: self.controls.clone(),
+            _context: self.context.clone(),
             is_live: Atomic::new(false),
             is_queued: Atomic::new(false),
         };
@@ -153,6 +160,7 @@ struct Binding {
     queue: Arc<dyn Member>,
     index: u32,
     controls: Option<Arc<Panel>>,
+    _context: Option<Arc<Charge>>,
     /// What the queue answered at the latest validation.
     is_live: Atomic<bool>,
     is_queued: Atomic<bool>,

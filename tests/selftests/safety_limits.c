@@ -2,6 +2,7 @@
 /* Going past every limit in a small cgroup, and the largest frames. */
 #include <sys/stat.h>
 
+#include "safety/calls.h"
 #include "safety/suite.h"
 
 #define MIB		(1024 * 1024LL)
@@ -136,6 +137,40 @@ SAFETY_TEST(cgroup, cannot_be_filled_through_one_request)
 	ASSERT_OK(request_queue(request));
 	target_stream(target, 0);
 	EXPECT_TRUE(target_delivers(target));
+}
+
+/* The request gets a buffer of the context, or else a value of its control. */
+static int keep_a_closed_context(int media, bool by_buffer)
+{
+	struct target *target = target_open(DEVICE, CONVERTER);
+	int request = request_alloc(media);
+
+	if (by_buffer)
+		must(reqbufs(target->queues[0], 2) == 2 && !request_qbuf(target, 0, request));
+	else
+		must(!set_in_request(target->fd, CID_JOB_DELAY, 0, request));
+	target_close(target);
+	return request;
+}
+
+SAFETY_TEST(cgroup, counts_closed_contexts_that_requests_keep)
+{
+	int media, requests[2];
+	const char *path;
+
+	device_start(DEVICE, "convert", "");
+	media = instance_open_file(DEVICE, "media", O_RDWR);
+	requests[0] = keep_a_closed_context(media, true);
+	requests[1] = keep_a_closed_context(media, false);
+
+	path = instance_path(DEVICE, "convert");
+	for (int count = ARRAY_SIZE(requests); count < MAX_CONTEXTS; count++)
+		ASSERT_LE(0, open(path, O_RDWR));
+	for_each_item(request, requests) {
+		EXPECT_EQ(-EMFILE, checked(open(path, O_RDWR)));
+		ASSERT_OK(request_reinit(*request));
+		EXPECT_LE(0, open(path, O_RDWR));
+	}
 }
 
 /* The short form uses a tenth of the memory, as zeroing it is slow under emulation. */

@@ -13,6 +13,7 @@ use media::{
         Identity, //
     },
     graph,
+    memory::Budget,
     node,
     store::Store, //
 };
@@ -55,7 +56,12 @@ pub(super) struct Board {
 }
 
 impl Board {
-    pub(super) fn new(guise: Guise, number: u32, config: &DeviceConfig) -> Result<Self> {
+    pub(super) fn new(
+        guise: Guise,
+        number: u32,
+        config: &DeviceConfig,
+        budget: Budget,
+    ) -> Result<Self> {
         let (driver, suffix, media_name) = match (guise, config.is_vivid) {
             (Guise::Own, false) => (c"rvivid", "", "media"),
             (Guise::Own, true) => (c"rvivid", "-codecs", "media-codecs"),
@@ -68,7 +74,7 @@ impl Board {
         };
         let card = if guise == Guise::Own { &bus } else { driver };
 
-        let parent = device::Registration::with_identity(Identity {
+        let identity = Identity {
             name: &CString::try_from_fmt(fmt!("rvivid-{number:03}{suffix}"))?,
             driver,
             card: config
@@ -77,7 +83,8 @@ impl Board {
                 .filter(|_| suffix.is_empty())
                 .unwrap_or(card),
             bus: &bus,
-        })?;
+        };
+        let parent = device::Registration::with_identity(identity, budget)?;
         Ok(Self {
             graph: None,
             nodes: KVec::new(),

@@ -42,7 +42,7 @@ use crate::{
 
 pub(super) struct Parts<'a> {
     pub(super) config: &'a DeviceConfig,
-    budget: Budget,
+    pub(super) budget: Budget,
     pub(super) screen: Option<Arc<Screen>>,
     /// One for each camera. The first is that of the VBI and metadata nodes too.
     inputs: KVec<Arc<Port>>,

@@ -32,6 +32,12 @@ bool media_helper_event_is_pending(struct v4l2_fh *fh)
 	return fh->navailable;
 }
 
+size_t media_helper_event_count_subscriptions(struct v4l2_fh *fh)
+{
+	guard(spinlock_irqsave)(&fh->vdev->fh_lock);
+	return list_count_nodes(&fh->subscribed);
+}
+
 /* Returns when there is an event, or the node is unregistered, or @is_connected is cleared. */
 int media_helper_event_wait(struct v4l2_fh *fh, const bool *is_connected)
 {
@@ -68,6 +74,23 @@ size_t media_helper_control_payload_size(const struct v4l2_ctrl *ctrl)
 	if (!ctrl->is_ptr)
 		return 0;
 	return ctrl->elem_size * (ctrl->is_dyn_array ? ctrl->dims[0] : ctrl->elems);
+}
+
+/* A request gets a handler, with a reference to each control and room for its value. */
+size_t media_helper_controls_size_in_request(const struct v4l2_ctrl_handler *handler)
+{
+	size_t size = kmalloc_size_roundup(sizeof(*handler)) +
+		      kmalloc_size_roundup(handler->nr_of_buckets * sizeof(*handler->buckets));
+	const struct v4l2_ctrl_ref *ref;
+
+	list_for_each_entry(ref, &handler->ctrl_refs, node) {
+		if (ref->ctrl->is_array)
+			size += kmalloc_size_roundup(sizeof(*ref)) +
+				kmalloc_size_roundup(media_helper_control_payload_size(ref->ctrl));
+		else
+			size += kmalloc_size_roundup(sizeof(*ref) + ref->ctrl->elem_size);
+	}
+	return size;
 }
 
 /* The caller has one reference to @devnode, unless that is NULL. */

@@ -11,11 +11,14 @@ use crate::{
     bindings,
     control::AnyHandler,
     device,
+    limit::Charge,
     node,
     store::Store, //
 };
 
 pub(crate) enum Graph {}
+
+pub(crate) type Reservation<'a> = &'a Graph;
 
 impl Graph {
     pub(crate) fn as_raw(&self) -> *mut bindings::media_device {
@@ -31,9 +34,11 @@ impl Graph {
 
     pub(crate) fn abandon(&self) {}
 
-    pub(crate) fn retire(&self, _: Arc<dyn AnyHandler>, _: bool) {}
+    pub(crate) fn retire(&self, _: Arc<dyn AnyHandler>, _: Option<Arc<Charge>>, _: bool) {}
 
-    pub(crate) fn sweep(&self) -> usize {
+    pub(crate) fn sweep(&self) {}
+
+    pub(crate) fn reserve(&self, _: usize) -> Result<Reservation<'_>> {
         match *self {}
     }
 }

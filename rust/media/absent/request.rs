@@ -17,13 +17,19 @@ use kernel::{
 
 use crate::{
     control::Panel,
-    graph::Graph, //
+    graph::Graph,
+    limit::Charge, //
 };
 
 pub enum Request {}
 
 impl Request {
-    pub(crate) fn new(graph: &Graph, _: i32, _: Option<Arc<Panel>>) -> Result<Self> {
+    pub(crate) fn new(
+        graph: &Graph,
+        _: i32,
+        _: Option<Arc<Panel>>,
+        _: Option<Arc<Charge>>,
+    ) -> Result<Self> {
         match *graph {}
     }
 

@@ -54,6 +54,9 @@ pub(crate) unsafe trait AnyHandler: Send + Sync {
     /// Returns whether a media request has values of these controls.
     fn is_in_requests(&self) -> bool;
 
+    /// Returns the most bytes that the framework allocates for these controls in a request.
+    fn size_in_request(&self) -> usize;
+
     /// Updates the shape of the matrix, if there is one, and keeps it while the result exists.
     ///
     /// The framework checks an ioctl's sizes before it takes its own lock, and trusts them after.
@@ -281,6 +284,12 @@ unsafe impl<T: Send + Sync> AnyHandler for Handler<T> {
     fn is_in_requests(&self) -> bool {
         // SAFETY: The lock is held.
         self.lock.hold(|| unsafe { self.has_requests() })
+    }
+
+    fn size_in_request(&self) -> usize {
+        // SAFETY: The handler is initialised, and its lock is held.
+        let size = || unsafe { bindings::media_helper_controls_size_in_request(self.as_raw()) };
+        self.lock.hold(size)
     }
 
     fn hold_shape(&self) -> Result<MutexGuard<'_, Option<Shape>>> {

@@ -14,21 +14,27 @@ use super::{
     AnyHandler,
     Control, //
 };
-use crate::device::Device;
+use crate::{
+    device::Device,
+    limit::Charge, //
+};
 
 /// The controls of a node, or of one open file, for as long as they can enter a request.
 pub(crate) struct Panel {
     handler: Arc<dyn AnyHandler>,
     takes_requests: bool,
+    context: Option<Arc<Charge>>,
     device: Arc<Device>,
 }
 
 impl Panel {
-    /// Sets up `tables` for `target`. Returns `None` if there are none.
+    /// Sets up `tables` for `target`, or returns `None` if there are none. They keep the place of
+    /// their `context`.
     pub(crate) fn new<T: Send + Sync>(
         tables: &'static [&'static [Control<T>]],
         target: &Arc<T>,
         takes_requests: bool,
+        context: Option<Arc<Charge>>,
         device: &Arc<Device>,
     ) -> Result<Option<Arc<Self>>> {
         if tables.is_empty() {
@@ -41,6 +47,7 @@ impl Panel {
             Self {
                 handler,
                 takes_requests,
+                context,
                 device,
             },
             GFP_KERNEL_ACCOUNT,
@@ -60,7 +67,11 @@ impl Drop for Panel {
     /// Freeing a handler takes it out of its requests, with no lock against their being closed.
     fn drop(&mut self) {
         if let Some(graph) = self.device.graph().filter(|_| self.is_in_requests()) {
-            graph.retire(self.handler.clone(), self.takes_requests);
+            graph.retire(
+                self.handler.clone(),
+                self.context.take(),
+                self.takes_requests,
+            );
         }
     }
 }

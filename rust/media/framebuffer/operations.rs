@@ -155,7 +155,7 @@ unsafe extern "C" fn write(
 /// Returns how many bytes it stored. A direct copy would blank the pixels that a fault cuts off.
 fn store(memory: &Region, start: usize, from: UserPtr, len: usize) -> Result<usize> {
     let mut reader = UserSlice::new(from, len).reader();
-    let mut page = KVec::from_elem(0, PAGE_SIZE, GFP_KERNEL)?;
+    let mut page = KVec::from_elem(0, PAGE_SIZE, GFP_KERNEL_ACCOUNT)?;
 
     for done in (0..len).step_by(PAGE_SIZE) {
         page.truncate(len.saturating_sub(done));

@@ -20,7 +20,7 @@ use kernel::{
 
 use super::budget::{
     Budget,
-    Charge, //
+    PlaneCharge, //
 };
 use crate::bindings;
 
@@ -67,7 +67,7 @@ unsafe impl Sync for Area {}
 /// Zeroed pages that count against a [`Budget`] and the caller's cgroup.
 pub(super) struct Allocation {
     area: Area,
-    _charge: Charge,
+    _charge: PlaneCharge,
 }
 
 impl Allocation {

@@ -27,13 +27,17 @@ use kernel::{
 };
 
 use super::{
+    Budget,
     MapPermit,
     NewMapping,
     Pages, //
 };
-use crate::bindings::{
-    self,
-    dma_data_direction, //
+use crate::{
+    bindings::{
+        self,
+        dma_data_direction, //
+    },
+    limit::Charge, //
 };
 
 /// How a dma-buf is to be opened: its access mode, and whether it closes on `exec`.
@@ -49,9 +53,22 @@ impl ExportFlags {
     }
 }
 
+/// The private data of a dma-buf.
+struct Export {
+    pages: Arc<Pages>,
+    _charge: Charge,
+}
+
 impl Pages {
     /// Makes a dma-buf of these pages, and returns its descriptor in the calling process.
-    pub fn export(self: Arc<Self>, open: ExportFlags) -> Result<u32> {
+    ///
+    /// Fails with `ENOMEM` if `budget` has too many.
+    pub fn export(self: Arc<Self>, open: ExportFlags, budget: &Budget) -> Result<u32> {
+        let export = Export {
+            pages: self.clone(),
+            _charge: budget.exports.charge(1)?,
+        };
+        let export = KBox::new(export, GFP_KERNEL_ACCOUNT)?;
         let descriptor = FileDescriptorReservation::get_unused_fd_flags(open.0 & flags::O_CLOEXEC)?;
         let info = bindings::dma_buf_export_info {
             exp_name: c"videobuf".as_char_ptr(),
@@ -60,14 +77,14 @@ impl Pages {
             size: self.allocation.page_count() * PAGE_SIZE,
             flags: (open.0 & flags::O_ACCMODE) as c_int,
             resv: core::ptr::null_mut(),
-            priv_: Arc::as_ptr(&self).cast_mut().cast(),
+            priv_: core::ptr::from_ref::<Export>(&export).cast_mut().cast(),
         };
 
         // SAFETY: The name and the operations belong to the module, which the dma-buf holds.
         let buffer = from_err_ptr(unsafe { bindings::dma_buf_export(&info) })?;
-        // The dma-buf owns this reference now, and `release` gives it up.
+        // The dma-buf owns the box now, and `release` takes it back.
         self.exports.fetch_add(1, Relaxed);
-        core::mem::forget(self);
+        core::mem::forget(export);
 
         // SAFETY: A new dma-buf has a file, whose only reference is ours. Nobody has used it.
         let file = unsafe { ARef::from_raw(NonNull::new_unchecked((*buffer).file).cast()) };
@@ -90,8 +107,10 @@ const OPERATIONS: &bindings::dma_buf_ops = &bindings::dma_buf_ops {
 ///
 /// `buffer` has [`OPERATIONS`], and is not released during `'a`.
 unsafe fn pages_of<'a>(buffer: *mut bindings::dma_buf) -> ArcBorrow<'a, Pages> {
-    // SAFETY: The private data of such a dma-buf is a reference to its pages.
-    unsafe { ArcBorrow::from_raw((*buffer).priv_.cast()) }
+    // SAFETY: The private data of such a dma-buf is an `Export`.
+    unsafe { &*(*buffer).priv_.cast::<Export>() }
+        .pages
+        .as_arc_borrow()
 }
 
 /// A scatter-gather table that frees its entries.
@@ -105,9 +124,9 @@ struct Table(bindings::sg_table);
 impl Table {
     fn new(pages: &Pages, max_segment: usize) -> Result<Self> {
         let count = pages.allocation.page_count();
-        let mut list = KVVec::with_capacity(count, GFP_KERNEL)?;
+        let mut list = KVVec::with_capacity(count, GFP_KERNEL_ACCOUNT)?;
         for page in pages.allocation.pages() {
-            list.push(page, GFP_KERNEL)?;
+            list.push(page, GFP_KERNEL_ACCOUNT)?;
         }
 
         let mut table = pin_init::zeroed();
@@ -120,7 +139,7 @@ impl Table {
                 0,
                 count * PAGE_SIZE,
                 max_segment.try_into().unwrap_or(u32::MAX),
-                bindings::GFP_KERNEL,
+                bindings::GFP_KERNEL_ACCOUNT,
             )
         })?;
         // INVARIANT: It has just been allocated.
@@ -148,7 +167,7 @@ unsafe extern "C" fn map_for_device(
     let map = || -> Result<_> {
         // SAFETY: The device is valid.
         let max_segment = unsafe { bindings::dma_max_mapping_size(device) };
-        let mut table = KBox::new(Table::new(&pages, max_segment)?, GFP_KERNEL)?;
+        let mut table = KBox::new(Table::new(&pages, max_segment)?, GFP_KERNEL_ACCOUNT)?;
         // SAFETY: The device and the table are valid. The importer unmaps it before it detaches.
         to_result(unsafe { bindings::dma_map_sgtable(device, &mut table.0, direction, 0) })?;
         Ok(KBox::into_raw(table).cast())
@@ -207,7 +226,7 @@ unsafe extern "C" fn map_for_kernel(
 ///
 /// Only the dma-buf core calls this, once.
 unsafe extern "C" fn release(buffer: *mut bindings::dma_buf) {
-    // SAFETY: The private data is the reference that `export` gave up.
-    let pages = unsafe { Arc::<Pages>::from_raw((*buffer).priv_.cast()) };
-    pages.exports.fetch_sub(1, Relaxed);
+    // SAFETY: The private data is the box that `export` gave up.
+    let export = unsafe { KBox::<Export>::from_raw((*buffer).priv_.cast()) };
+    export.pages.exports.fetch_sub(1, Relaxed);
 }

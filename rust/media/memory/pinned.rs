@@ -14,7 +14,7 @@ use kernel::{
 };
 
 use super::{
-    budget::Charge,
+    budget::PlaneCharge,
     Budget,
     Region, //
 };
@@ -78,7 +78,7 @@ pub struct PinnedPages {
     region: Region,
     mapping: NonNull<c_void>,
     _pins: Pins,
-    _charge: Charge,
+    _charge: PlaneCharge,
 }
 
 // SAFETY: Pages can be unmapped and unpinned from any task.

@@ -30,7 +30,6 @@ use super::{
     Operations,
     Poller,
     Readiness,
-    Registration,
     Source,
     Streaming, //
 };
@@ -40,6 +39,8 @@ use crate::{
     control::Panel,
     errno::EBADR,
     event::Events,
+    graph::Reservation,
+    limit::Charge,
     memory::NewMapping,
     request::Request,
     sync::lock_interruptible, //
@@ -55,9 +56,9 @@ pub(super) struct OpenFile<T: Operations> {
     #[pin]
     pub(super) handle: Opaque<bindings::v4l2_fh>,
     pub(super) instance: Arc<Instance<T>>,
-    /// Held by whatever takes a pending event away: `VIDIOC_DQEVENT`, or the end of its subscription.
+    /// Their number. Also held by `VIDIOC_DQEVENT`, so that nothing else takes its event away.
     #[pin]
-    pub(super) subscriptions: Mutex<()>,
+    pub(super) subscriptions: Mutex<Charge>,
     /// Held by `read` and `write`, which go on where the last one ended.
     #[pin]
     position: Mutex<()>,
@@ -118,7 +119,19 @@ impl<'a, T: Operations> Call<'a, T> {
     /// Finds the request that the caller has as `descriptor`.
     pub(super) fn request(&self, descriptor: i32) -> Result<Request> {
         let graph = self.node.device.graph().ok_or(EBADR)?;
-        Request::new(graph, descriptor, self.open.instance.controls.clone())
+        let Instance {
+            controls, context, ..
+        } = &*self.open.instance;
+        Request::new(graph, descriptor, controls.clone(), context.clone())
+    }
+
+    /// Makes room for the file's controls in a request, or fails with `ENOMEM`.
+    pub(super) fn reserve_in_request(&self) -> Result<Option<Reservation<'a>>> {
+        let Some((graph, controls)) = self.node.device.graph().zip(self.controls()) else {
+            return Ok(None);
+        };
+        let _shape = controls.hold_shape()?;
+        graph.reserve(controls.size_in_request()).map(Some)
     }
 
     /// Finds the queue that has this `V4L2_BUF_TYPE_*`, or fails with `EINVAL`.
@@ -217,10 +230,11 @@ impl<T: Operations> OpenFile<T> {
 
     fn new(node: &Node<T>) -> Result<Pin<KBox<Self>>> {
         let boxed = |instance, events| {
+            let subscriptions = node.device.budget.subscriptions.empty_charge();
             let file = pin_init!(Self {
                 handle: Opaque::zeroed(),
                 instance,
-                subscriptions <- new_mutex!((), "media::subscriptions"),
+                subscriptions <- new_mutex!(subscriptions, "media::subscriptions"),
                 position <- new_mutex!((), "media::position"),
                 events,
                 wrote_with_graph: Atomic::new(false),
@@ -228,24 +242,17 @@ impl<T: Operations> OpenFile<T> {
             KBox::pin_init(file, GFP_KERNEL_ACCOUNT)
         };
 
-        // A request can keep the controls of a closed file, which must not add up.
-        let retired = node.device.graph().map_or(0, |graph| graph.sweep());
+        // A closed context keeps its place until no request has it.
+        node.device.graph().inspect(|graph| graph.sweep());
         match &node.source {
             Source::Shared(instance) => boxed(instance.clone(), None),
-            Source::PerFile(open) => {
-                let check_room = |open: usize| match open.saturating_add(retired) {
-                    ..Registration::MAX_CONTEXTS => Ok(()),
-                    _ => Err(EMFILE),
-                };
-                check_room(node.contexts.lock().len())?;
-
+            Source::PerFile(open, places) => {
+                let place = places.charge(1).map_err(|_| EMFILE)?;
+                let context = Some(Arc::new(place, GFP_KERNEL_ACCOUNT)?);
                 let events = Events::new()?;
-                let instance = Instance::new(open(events.clone())?, &node.device)?;
+                let instance = Instance::new(open(events.clone())?, context, &node.device)?;
                 let file = boxed(instance.clone(), Some(events))?;
-
-                let mut contexts = node.contexts.lock();
-                check_room(contexts.len())?;
-                contexts.push(instance, GFP_KERNEL)?;
+                node.contexts.lock().push(instance, GFP_KERNEL)?;
                 Ok(file)
             }
         }

@@ -35,6 +35,7 @@ use crate::{
     },
     event::Events,
     fill_name,
+    limit::Limit,
     THIS_MODULE, //
 };
 
@@ -84,6 +85,8 @@ unsafe impl Sync for Registration {}
 
 impl Registration {
     /// The most files that a node from [`Self::per_file`] has open. More get `EMFILE`.
+    ///
+    /// A file that is closed still counts while a request has its controls or one of its buffers.
     pub const MAX_CONTEXTS: usize = 256;
 
     /// Registers a node whose open files all share `state`.
@@ -92,7 +95,7 @@ impl Registration {
         config: Config<'_>,
         state: Arc<T>,
     ) -> Result<Self> {
-        let instance = Instance::new(state, &device.device)?;
+        let instance = Instance::new(state, None, &device.device)?;
         Self::register(&device.device, config, Source::Shared(instance))
     }
 
@@ -103,7 +106,8 @@ impl Registration {
         open: impl Fn(Events) -> Result<Arc<T>> + Send + Sync + 'static,
     ) -> Result<Self> {
         let open: Opener<T> = KBox::new(open, GFP_KERNEL)?;
-        Self::register(&device.device, config, Source::PerFile(open))
+        let places = Limit::new(Self::MAX_CONTEXTS)?;
+        Self::register(&device.device, config, Source::PerFile(open, places))
     }
 
     fn register<T: Operations>(

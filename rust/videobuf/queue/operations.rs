@@ -166,7 +166,7 @@ impl<D: Driver> Streaming for Queue<D> {
     ) -> Result<u32> {
         let locked = self.lock_as_owner(caller)?;
         let pages = own_pages(&locked.buffers(), index, plane)?;
-        pages.export(flags)
+        pages.export(flags, &self.config.budget)
     }
 
     fn stream_on(&self, caller: Caller) -> Result {

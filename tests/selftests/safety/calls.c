@@ -290,3 +290,15 @@ void fill_argument(const struct call *call, struct call_site site, struct argume
 	if (call->adjust)
 		call->adjust(site, argument);
 }
+
+int set_in_request(int fd, uint32_t id, int32_t value, int request)
+{
+	struct v4l2_ext_controls list = {
+		.which = V4L2_CTRL_WHICH_REQUEST_VAL,
+		.count = 1,
+		.request_fd = request,
+		.controls = &(struct v4l2_ext_control){ .id = id, .value = value },
+	};
+
+	return xioctl(fd, VIDIOC_S_EXT_CTRLS, &list);
+}

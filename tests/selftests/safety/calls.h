@@ -47,5 +47,6 @@ void fill_argument(const struct call *call, struct call_site site, struct argume
 /* Points the argument at its own arrays. */
 void aim_argument(unsigned long request, struct argument *argument);
 const struct call *find_call(unsigned long request);
+int set_in_request(int fd, uint32_t id, int32_t value, int request);
 
 #endif

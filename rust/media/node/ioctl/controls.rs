@@ -73,6 +73,11 @@ impl<T: Operations> Call<'_, T> {
         if command == S_EXT_CTRLS {
             self.check_priority()?;
         }
+        let fills_request =
+            command == S_EXT_CTRLS && which == bindings::V4L2_CTRL_WHICH_REQUEST_VAL;
+        let _room = fills_request
+            .then(|| self.reserve_in_request())
+            .transpose()?;
 
         let has_short_pointer =
             |item: &&mut v4l2_ext_control| is_compat && controls.payload_size(item.id).is_some();

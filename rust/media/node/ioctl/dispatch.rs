@@ -6,6 +6,7 @@ use kernel::prelude::*;
 
 use super::{
     numbers::{
+        has_large_argument,
         uses_standards,
         DQEVENT,
         G_EXT_CTRLS,
@@ -53,6 +54,10 @@ impl<T: Operations> Call<'_, T> {
                 to_core()
             }
             DQEVENT => self.dequeue_event(to_core),
+            _ if has_large_argument(command) => {
+                let _charge = self.node.device.budget.large_arguments.charge(1)?;
+                to_core()
+            }
             _ => self.intercept(command, data).unwrap_or_else(to_core),
         }
     }

@@ -25,14 +25,25 @@ impl<T: Operations> OpenFile<T> {
     pub(super) fn subscribe(&self, wish: &v4l2_event_subscription) -> Result {
         let connectors = self.instance.state.connectors();
         let has_id = |id| id == 0 || connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
+        let mut subscriptions = lock_interruptible(&self.subscriptions)?;
+        subscriptions.resize(self.count_subscriptions().saturating_add(1))?;
         // SAFETY: The handle of an open file is initialised.
-        unsafe { event::subscribe(self.handle.get(), wish, T::KIND.events(), has_id) }
+        let result = unsafe { event::subscribe(self.handle.get(), wish, T::KIND.events(), has_id) };
+        subscriptions.truncate(self.count_subscriptions());
+        result
     }
 
     pub(super) fn unsubscribe(&self, wish: &v4l2_event_subscription) -> Result {
-        let _subscriptions = lock_interruptible(&self.subscriptions)?;
+        let mut subscriptions = lock_interruptible(&self.subscriptions)?;
         // SAFETY: The handle of an open file is initialised.
-        to_result(unsafe { bindings::v4l2_event_unsubscribe(self.handle.get(), wish) })
+        let result = unsafe { bindings::v4l2_event_unsubscribe(self.handle.get(), wish) };
+        subscriptions.truncate(self.count_subscriptions());
+        to_result(result)
+    }
+
+    fn count_subscriptions(&self) -> usize {
+        // SAFETY: The handle of an open file is initialised.
+        unsafe { bindings::media_helper_event_count_subscriptions(self.handle.get()) }
     }
 }
 

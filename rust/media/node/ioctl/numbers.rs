@@ -4,6 +4,7 @@
 
 use kernel::ioctl::{
     _IOC_NR,
+    _IOC_SIZE,
     _IOR,
     _IOWR, //
 };
@@ -18,6 +19,8 @@ use crate::{
 const STANDARD_IOCTLS: [u32; 4] = [23, 24, 25, 63];
 const TIMINGS_IOCTLS: [u32; 7] = [40, 41, 87, 88, 98, 99, 100];
 const TUNER_IOCTLS: [u32; 5] = [29, 30, 56, 57, 101];
+/// Those of routes and of the EDID. The first two numbers are also those of the input.
+const LONG_ARRAY_IOCTLS: [u32; 4] = [38, 39, 40, 41];
 const G_PARM: u32 = 21;
 
 pub(super) const V4L2: u32 = b'V' as u32;
@@ -30,6 +33,13 @@ pub(super) const QUERY_EXT_CTRL: u32 = _IOWR::<bindings::v4l2_query_ext_ctrl>(V4
 /// Returns whether the V4L2 core looks at a node's standards for this ioctl.
 pub(super) fn uses_standards(command: u32) -> bool {
     STANDARD_IOCTLS.contains(&_IOC_NR(command))
+}
+
+/// Returns whether the V4L2 core can allocate kilobytes for the argument, and keep them at a page fault.
+pub(super) fn has_large_argument(command: u32) -> bool {
+    let size = _IOC_SIZE(command);
+    size > size_of::<bindings::v4l2_create_buffers>()
+        || (size > size_of::<u32>() && LONG_ARRAY_IOCTLS.contains(&_IOC_NR(command)))
 }
 
 /// Has the ioctls that are in the table for `T`, but mean nothing to `state`, give `ENOTTY`.

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The limit on the values of controls in a graph's requests.
+//!
+//! The control framework copies all of a node's controls into a request when one is set there, or
+//! else when its buffer is done. It tells the driver neither of that nor of the copy's end. But the
+//! media core counts the objects in requests, so each is taken to be as large as the largest.
+
+use kernel::{
+    prelude::*,
+    sync::atomic::{
+        Atomic,
+        Relaxed, //
+    }, //
+};
+
+use super::Graph;
+use crate::limit::{
+    Charge,
+    Limit, //
+};
+
+pub(super) struct Reserved {
+    bytes: Charge,
+    /// The [`Reservation`]s that exist.
+    pending: usize,
+    /// The size of the largest copy since the requests were last all empty.
+    largest: usize,
+}
+
+impl Reserved {
+    pub(super) fn new(limit: &Limit) -> Self {
+        Self {
+            bytes: limit.empty_charge(),
+            pending: 0,
+            largest: 0,
+        }
+    }
+}
+
+/// Room for an object, until that is in its request.
+pub(crate) struct Reservation<'a>(&'a Graph);
+
+impl Graph {
+    fn count_objects(&self, reserved: &Reserved) -> usize {
+        // SAFETY: The graph is initialised, and the media core changes the count atomically.
+        let count =
+            unsafe { Atomic::from_ptr(&raw mut (*self.as_raw()).num_request_objects.counter) };
+        reserved
+            .pending
+            .saturating_add(count.load(Relaxed) as usize)
+    }
+
+    /// Makes room for an object whose controls take `size` bytes, or fails with `ENOMEM`.
+    pub(crate) fn reserve(&self, size: usize) -> Result<Reservation<'_>> {
+        let mut reserved = self.reserved.lock();
+        let objects = self.count_objects(&reserved);
+        let largest = match objects {
+            0 => size,
+            _ => size.max(reserved.largest),
+        };
+        reserved
+            .bytes
+            .resize(objects.saturating_add(1).saturating_mul(largest))?;
+        reserved.pending = reserved.pending.saturating_add(1);
+        reserved.largest = largest;
+        Ok(Reservation(self))
+    }
+
+    /// Gives back the room of objects that have gone, for other graphs with the same budget.
+    pub(super) fn release_unused_room(&self) {
+        let mut reserved = self.reserved.lock();
+        let needed = self
+            .count_objects(&reserved)
+            .saturating_mul(reserved.largest);
+        reserved.bytes.truncate(needed);
+    }
+}
+
+impl Drop for Reservation<'_> {
+    fn drop(&mut self) {
+        let mut reserved = self.0.reserved.lock();
+        reserved.pending = reserved.pending.saturating_sub(1);
+        drop(reserved);
+        self.0.release_unused_room();
+    }
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! An amount of something, of which parts are taken and given back.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        Arc, //
+    }, //
+};
+
+/// What is left. Clones draw on the same amount.
+#[derive(Clone)]
+pub(crate) struct Limit(Arc<Atomic<usize>>);
+
+impl Limit {
+    pub(crate) fn new(amount: usize) -> Result<Self> {
+        Ok(Self(Arc::new(Atomic::new(amount), GFP_KERNEL_ACCOUNT)?))
+    }
+
+    /// Sets `amount` aside, or fails with `ENOMEM`.
+    pub(crate) fn charge(&self, amount: usize) -> Result<Charge> {
+        let mut charge = self.empty_charge();
+        charge.resize(amount).map(|()| charge)
+    }
+
+    pub(crate) fn empty_charge(&self) -> Charge {
+        Charge {
+            limit: self.clone(),
+            amount: 0,
+        }
+    }
+}
+
+/// A part of a [`Limit`], which goes back to it when this is dropped.
+pub(crate) struct Charge {
+    limit: Limit,
+    amount: usize,
+}
+
+impl Charge {
+    /// Takes or gives back the difference to `amount`. Fails with `ENOMEM` if that is not left.
+    pub(crate) fn resize(&mut self, amount: usize) -> Result {
+        let mut left = self.limit.0.load(Relaxed);
+        loop {
+            let rest = left.saturating_add(self.amount).checked_sub(amount);
+            match self.limit.0.cmpxchg(left, rest.ok_or(ENOMEM)?, Relaxed) {
+                Ok(_) => break,
+                Err(newer) => left = newer,
+            }
+        }
+        self.amount = amount;
+        Ok(())
+    }
+
+    /// Gives back all that is above `amount`.
+    pub(crate) fn truncate(&mut self, amount: usize) {
+        let excess = self.amount.saturating_sub(amount);
+        self.limit.0.fetch_add(excess, Relaxed);
+        self.amount = self.amount.min(amount);
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        self.truncate(0);
+    }
+}
