@@ -195,6 +195,7 @@ impl Device {
                 .node_number(kind)
                 .map(|first| first.saturating_add(index as u8)),
             handle: Some(&handle),
+            priorities: parts.priorities(kind, index),
         };
         let node = self.register(board, config, (kind, index), own, parts)?;
         board.add(short, node)

@@ -9,6 +9,7 @@ mod kind;
 mod number;
 mod offset;
 mod operations;
+mod priority;
 mod registration;
 mod streaming;
 
@@ -20,6 +21,7 @@ pub use self::{
         Command,
         Operations, //
     },
+    priority::Priorities,
     registration::{
         Config,
         Registration, //
@@ -116,6 +118,7 @@ struct Node<T: Operations> {
     raw: Opaque<bindings::video_device>,
     source: Source<T>,
     multiplanar: bool,
+    priorities: Priorities,
     /// The instances that open files have to themselves.
     #[pin]
     contexts: Mutex<KVec<Arc<Instance<T>>>>,

@@ -13,7 +13,8 @@ use media::{
         Mode,
         Screen, //
     },
-    memory::Budget, //
+    memory::Budget,
+    node::Priorities, //
 };
 use videobuf::{
     Monitor,
@@ -47,6 +48,8 @@ pub(super) struct Parts<'a> {
     /// One for each camera. The first is that of the VBI and metadata nodes too.
     inputs: KVec<Arc<Port>>,
     pub(super) outputs: Arc<Port>,
+    input_priorities: Priorities,
+    output_priorities: Priorities,
     pub(super) vbi: Arc<Pipe<vbi::Form>>,
     pub(super) sdr: Arc<Pipe<sdr::Tuning>>,
 }
@@ -67,6 +70,8 @@ impl<'a> Parts<'a> {
             screen: has_screen.then(|| new_screen(number)).transpose()?,
             inputs,
             outputs,
+            input_priorities: Priorities::new()?,
+            output_priorities: Priorities::new()?,
             vbi: Pipe::new()?,
             sdr: Pipe::new()?,
         })
@@ -74,6 +79,17 @@ impl<'a> Parts<'a> {
 
     pub(super) fn inputs(&self, camera: usize) -> Result<Arc<Port>> {
         self.inputs.get(camera).cloned().ok_or(EINVAL)
+    }
+
+    /// Returns the priorities of the node `index` of a type, if it shares its connectors.
+    pub(super) fn priorities(&self, kind: NodeType, index: usize) -> Option<&Priorities> {
+        use NodeType::*;
+
+        match (kind, index) {
+            (VidCap | VbiCap | MetaCap, 0) => Some(&self.input_priorities),
+            (VidOut | VbiOut | MetaOut, _) => Some(&self.output_priorities),
+            _ => None,
+        }
     }
 
     /// Returns what the node `index` of a type is to be built from.

@@ -24,6 +24,7 @@ use super::{
     Node,
     Opener,
     Operations,
+    Priorities,
     Source, //
 };
 use crate::{
@@ -50,6 +51,8 @@ pub struct Config<'a> {
     pub number: Option<u8>,
     /// What is to reach the node.
     pub handle: Option<&'a Handle>,
+    /// Those of the nodes with which it shares connectors. Without any, it has its own.
+    pub priorities: Option<&'a Priorities>,
 }
 
 impl<'a> Config<'a> {
@@ -60,6 +63,7 @@ impl<'a> Config<'a> {
             multiplanar: false,
             number: None,
             handle: None,
+            priorities: None,
         }
     }
 }
@@ -120,6 +124,7 @@ impl Registration {
             raw <- pin_init::init_zeroed(),
             source,
             multiplanar: config.multiplanar && T::KIND.is_video(),
+            priorities: config.priorities.cloned().map_or_else(Priorities::new, Ok)?,
             contexts <- new_mutex!(KVec::new(), "media::contexts"),
             device: device.clone(),
         });
@@ -131,6 +136,7 @@ impl Registration {
         fill_name(&mut raw.name, config.name);
         raw.device_caps = node.capabilities();
         raw.vfl_dir = T::KIND.raw_direction();
+        raw.prio = node.priorities.as_raw();
         raw.fops = OpenFile::<T>::OPERATIONS;
         raw.ioctl_ops = OpenFile::<T>::IOCTLS;
         raw.release = Some(Node::<T>::release);
