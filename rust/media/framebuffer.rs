@@ -49,10 +49,7 @@ struct State {
 #[pin_data]
 pub struct Screen {
     base: usize,
-    /// Set during the registration, which is when the console helps itself to a framebuffer, and
-    /// again once the framebuffer is going.
-    refuses_console: Atomic<bool>,
-    /// Set, under the lock of the `fb_info`, once the console has been let in.
+    /// Set, under the lock of the `fb_info`, once the console could not be refused.
     had_console: Atomic<bool>,
     /// `mmap` takes this lock, so nothing is copied to or from user space under it.
     #[pin]
@@ -65,7 +62,6 @@ impl Screen {
         let mode = mode.limited();
         let screen = pin_init!(Self {
             base,
-            refuses_console: Atomic::new(true),
             had_console: Atomic::new(false),
             state <- new_mutex!(State { mode, memory: None }),
         });

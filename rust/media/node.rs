@@ -73,6 +73,9 @@ struct Instance<T: Operations> {
 
 impl<T: Operations> Instance<T> {
     fn new(state: Arc<T>, context: Option<Arc<Charge>>, device: &Arc<Device>) -> Result<Arc<Self>> {
+        for direction in T::KIND.directions() {
+            state.queue(*direction).set_device(&device.parent);
+        }
         let controls = Panel::new(
             T::CONTROLS,
             &state,

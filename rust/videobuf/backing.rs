@@ -3,6 +3,7 @@
 //! The memory of a plane, of whichever kind.
 
 use kernel::{
+    device::Device,
     prelude::*,
     sync::Arc, //
 };
@@ -36,7 +37,7 @@ impl Backing {
     /// Takes hold of the memory that the calling process names.
     ///
     /// This waits for page faults and for fences, which can last as long as the process likes.
-    pub(crate) fn borrow(plane: &PlaneInfo, direction: Direction, budget: &Budget) -> Result<Self> {
+    pub(crate) fn borrow(plane: &PlaneInfo, direction: Direction, device: &Device, budget: &Budget) -> Result<Self> {
         let length = plane.length as usize;
 
         Ok(match plane.location {
@@ -45,7 +46,8 @@ impl Backing {
                 Self::Pinned(Arc::new(pinned, GFP_KERNEL_ACCOUNT)?)
             }
             Location::Descriptor(fd) => {
-                let imported = ImportedDmaBuf::new(fd, (length > 0).then_some(length), direction)?;
+                let length = (length > 0).then_some(length);
+ let imported = ImportedDmaBuf::new(fd, length, direction, device, budget)?;
                 Self::Imported(Arc::new(imported, GFP_KERNEL_ACCOUNT)?)
             }
             _ => return Err(EINVAL),

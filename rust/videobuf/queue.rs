@@ -10,16 +10,19 @@ mod operations;
 mod requests;
 
 use kernel::{
+    device::Device,
     prelude::*,
     static_lock_class,
     sync::{
+        aref::ARef,
         atomic::{
             Atomic,
             Relaxed, //
         },
         Arc,
         Mutex,
-        MutexGuard, //
+        MutexGuard,
+        SetOnce, //
     }, //
 };
 use media::{
@@ -145,6 +148,8 @@ pub struct Queue<D: Driver> {
     shared: Arc<Shared>,
     _watch: Option<Watch>,
     config: Config,
+    /// What dma-bufs are attached to, once the queue belongs to a node.
+    device: SetOnce<ARef<Device>>,
     role: Role,
 }
 
@@ -181,6 +186,7 @@ impl<D: Driver> Queue<D> {
                 shared,
                 _watch,
                 config,
+                device: SetOnce::new(),
                 role,
             }))
         })

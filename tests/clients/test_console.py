@@ -4,64 +4,129 @@
 import fcntl
 import os
 import struct
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from nodes import CONFIGFS, plug, unload
+from nodes import CONFIGFS, TIMEOUT_S, plug, run, unload
 
+FBIOGET_CON2FBMAP = 0x460F
 FBIOPUT_CON2FBMAP = 0x4610
+FRAMEBUFFER = {"node_types": 0x10000}
+
+
+def console_switches():
+    """Returns the `bind` file of the framebuffer console, if that is registered."""
+    drivers = Path("/sys/class/vtconsole").iterdir()
+    return [each / "bind" for each in drivers if "frame buffer" in (each / "name").read_text()]
 
 
 def bound_consoles():
-    """Returns the `bind` file of the framebuffer console, if that is in use."""
-    drivers = Path("/sys/class/vtconsole").iterdir()
-    ours = (each / "bind" for each in drivers if "frame buffer" in (each / "name").read_text())
-    return [switch for switch in ours if switch.read_text() == "1\n"]
+    return [switch for switch in console_switches() if switch.read_text() == "1\n"]
 
 
-def test_the_console_comes_only_when_asked_and_can_go_again(load_rvivid):
-    load_rvivid([{"node_types": 0x10000}] * 2)
+def move_console(number):
+    with open(f"/dev/fb{number}", "rb", buffering=0) as screen:
+        fcntl.ioctl(screen, FBIOPUT_CON2FBMAP, struct.pack("II", 1, number))
+
+
+def framebuffer_of_console():
+    with open("/dev/fb0", "rb", buffering=0) as screen:
+        reply = fcntl.ioctl(screen, FBIOGET_CON2FBMAP, struct.pack("II", 1, 0))
+    return struct.unpack("Ii", reply)[1]
+
+
+def write_to_console():
+    Path("/dev/tty1").write_text("text that scrolls\n" * 100)
+
+
+def add_display():
+    """The kernel's vfb stands for a real display."""
+    run("modprobe", "vfb", "vfb_enable=1")
+
+
+def remove_display():
+    for switch in bound_consoles():
+        switch.write_text("0")
+    run("rmmod", "vfb")
+
+
+@pytest.fixture
+def display(load_rvivid):
+    """Has the console, as /dev/fb0."""
+    unload()
+    add_display()
+    yield
+    unload()
+    if Path("/sys/module/vfb").exists():
+        remove_display()
+
+
+def test_the_console_is_refused(load_rvivid):
+    load_rvivid([FRAMEBUFFER] * 2)
     assert bound_consoles() == []
 
-    with open("/dev/fb0", "r+b", buffering=0) as screen:
-        fcntl.ioctl(screen, FBIOPUT_CON2FBMAP, struct.pack("II", 1, 0))
-        [switch] = bound_consoles()
-        Path("/dev/tty1").write_text("text that scrolls\n" * 100)
-        assert not any(screen.read())
+    for number in range(2):
+        with pytest.raises(OSError, match="No such device"):
+            move_console(number)
+    assert bound_consoles() == []
+    write_to_console()
 
-    switch.write_text("0")
     unload()
     assert not Path("/dev/fb0").exists()
 
 
-def test_a_framebuffer_can_return_to_a_console_that_has_lost_it(load_rvivid):
-    load_rvivid([{"node_types": 0x1}])
-    first, second = CONFIGFS / "first", CONFIGFS / "second"
-    assert plug(first, {"node_types": 0x10000}) == {"framebuffer": "/dev/fb0"}
-    # While any framebuffer is left, the console's driver stays registered.
-    plug(second, {"node_types": 0x10000})
-    with open("/dev/fb0", "rb", buffering=0) as screen:
-        fcntl.ioctl(screen, FBIOPUT_CON2FBMAP, struct.pack("II", 1, 0))
+def test_the_console_stays_on_a_display(display, load_rvivid):
+    load_rvivid([FRAMEBUFFER])
+    # A complement mask of 0 must not pass for a console that is being bound.
+    Path("/dev/tty1").write_text("\033[?256m")
+    with pytest.raises(OSError, match="No such device"):
+        move_console(1)
 
-    (first / "enable").write_text("0")
-    assert bound_consoles() == []
-    (first / "enable").write_text("1")
-    # The console takes no refusal now. If it got one, the text would oops the kernel.
     assert bound_consoles() != []
-    Path("/dev/tty1").write_text("text that scrolls\n" * 100)
+    assert framebuffer_of_console() == 0
 
-    first.rmdir()
-    second.rmdir()
-    unload()
+
+@pytest.mark.parametrize("way", ["ioctl", "bind"])
+def test_a_console_that_takes_no_refusal_is_unbound(display, load_rvivid, way):
+    # While any framebuffer is left, the console's driver stays registered.
+    load_rvivid([FRAMEBUFFER] * 2)
+    remove_display()
+
+    if way == "ioctl":
+        move_console(2)
+    else:
+        console_switches()[0].write_text("1")
+    # Had the console been refused, this would oops the kernel.
+    write_to_console()
+    deadline = time.monotonic() + TIMEOUT_S
+    while bound_consoles():
+        assert time.monotonic() < deadline
+    assert Path("/sys/module/rvivid/refcnt").read_text() == "0\n"
+
+    add_display()
+    assert bound_consoles() != []
+    assert framebuffer_of_console() == 0
+
+
+def test_a_new_framebuffer_does_not_keep_a_console_that_has_lost_its_own(display, load_rvivid):
+    load_rvivid([FRAMEBUFFER])
+    remove_display()
+
+    folder = CONFIGFS / "screen"
+    assert plug(folder, FRAMEBUFFER) == {"framebuffer": "/dev/fb0"}
+    assert bound_consoles() == []
+    write_to_console()
+    folder.rmdir()
 
 
 def test_the_console_is_refused_while_a_framebuffer_goes(load_rvivid):
     load_rvivid([{"node_types": 0x1}])
     folder = CONFIGFS / "screen"
     for _ in range(10):
-        plug(folder, {"node_types": 0x10000})
+        plug(folder, FRAMEBUFFER)
         with (
             open("/dev/fb0", "rb", buffering=0) as screen,
             open("/sys/class/graphics/fb0/modes", "rb", buffering=0) as modes,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What `make` and `make install` say about a kernel that will not do. The kernels are made up."""
+"""What `make`, `make install` and DKMS's build say about a made-up kernel that will not do."""
 
 import io
 import os
@@ -11,6 +11,7 @@ from guest import TOP
 
 RUSTC = "rustc 1.90.0 (0123abcde 2025-09-14)"
 OTHER_RUSTC = "rustc 1.90.0 (fedcba987 2025-09-14)"
+DKMS_SKIPPED = 77
 OPTIONS = {
     "MODULES": "y",
     "RUST": "y",
@@ -56,10 +57,10 @@ class Machine:
     def become_debian(self):
         self.generate("package.h", '#define LINUX_PACKAGE_ID " Debian 7.3.4-1~bpo13+1"\n')
 
-    def run(self, *command):
+    def run(self, *command, cwd=TOP):
         environment = {"PATH": f"{self.folder}/first:{self.folder}/bin:{os.defpath}"}
         return subprocess.run(
-            command, cwd=TOP, env=environment, capture_output=True, text=True, check=False
+            command, cwd=cwd, env=environment, capture_output=True, text=True, check=False
         )
 
     def refusal(self, *arguments):
@@ -70,6 +71,18 @@ class Machine:
         assert cause.startswith("rvivid: error: ")
         assert last.startswith("make: ***")
         return cause, cure
+
+    def build_for_dkms(self, *settings):
+        """Returns the status, and the warning that the package's hooks would show."""
+        build = self.folder / "rvivid/1.0/build"
+        if not build.exists():
+            build.mkdir(parents=True)
+            for name in ("Makefile", "scripts"):
+                (build / name).symlink_to(TOP / name)
+        command = ("env", *settings, "scripts/dkms-build", "7.3.4-test", self.kernel, "-j2")
+        status = self.run(*command, cwd=build).returncode
+        warning = build.with_name("7.3.4-test.warning")
+        return status, warning.read_text() if warning.exists() else None
 
 
 @pytest.fixture
@@ -193,3 +206,27 @@ def test_a_module_for_another_kernel_is_not_installed(machine):
     assert "has not been built for" in cause
     assert cure.endswith(f"make KDIR={machine.kernel}")
     assert not target.exists()
+
+
+def test_dkms_skips_a_kernel_of_another_rustc_until_the_cure_is_applied(machine):
+    write(machine.kernel / "rust/libkernel.rmeta", "")
+    write(machine.kernel / "Makefile", "RUSTC = rustc\nmodules:\n\t$(RUSTC) | grep 0123abcde\n")
+    add_program(machine.folder / "first/rustc", OTHER_RUSTC)
+    setting = f"RUSTC={machine.folder}/bin/rustc"
+    status, warning = machine.build_for_dkms()
+
+    assert status == DKMS_SKIPPED
+    assert f"built by '{RUSTC}', but rustc is '{OTHER_RUSTC}'" in warning
+    assert f"as root: {setting} dkms install rvivid/1.0 -k 7.3.4-test\n" in warning
+    assert machine.build_for_dkms(setting) == (0, None)
+
+
+def test_dkms_skips_a_kernel_whose_api_has_changed(machine):
+    error = "error[E0425]: cannot find function"
+    write(machine.kernel / "rust/libkernel.rmeta", "")
+    write(machine.kernel / "Makefile", f"modules:\n\t@echo RUSTC error.o; echo '{error}'; false\n")
+    status, warning = machine.build_for_dkms()
+
+    assert status == DKMS_SKIPPED
+    assert warning.splitlines()[1].strip() == error
+    assert "needs a newer rvivid-dkms" in warning

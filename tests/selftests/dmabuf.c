@@ -48,6 +48,39 @@ TEST_F(import, carries_frames)
 	}
 }
 
+/* Counts the dma-buf core's attachments to rvivid's devices. */
+static int attachments(void)
+{
+	static char text[1 << 16];
+	int count = 0;
+
+	must(read_text("/sys/kernel/debug/dma_buf/bufinfo", text, sizeof(text)) > 0);
+	for (const char *at = text; (at = strstr(at, "\n\trvivid-")); at++)
+		count++;
+	return count;
+}
+
+TEST_F(import, is_attached_once_while_queued)
+{
+	struct node *node = self->node;
+
+	ASSERT_EQ(2, reqbufs(node, 2));
+	for_each_plane(i, node) {
+		node->planes[0][i] = variant->make(node->format.plane_fmt[i].sizeimage);
+		node->planes[1][i] = node->planes[0][i];
+	}
+
+	for (int index = 0; index < 2; index++) {
+		ASSERT_OK(qbuf(node, index));
+		EXPECT_EQ(node->format.num_planes, attachments());
+	}
+	ASSERT_OK(streamon(node));
+	ASSERT_OK(dqbuf(node, NULL));
+	EXPECT_EQ(node->format.num_planes, attachments());
+	ASSERT_OK(dqbuf(node, NULL));
+	EXPECT_EQ(0, attachments());
+}
+
 NODE_FIXTURE(dmabuf);
 TWO_QUEUES(dmabuf, DMABUF);
 

@@ -4,31 +4,84 @@
 #include <linux/console.h>
 #include <linux/slab.h>
 #include <linux/vt_kern.h>
+#include <linux/workqueue.h>
 
 #include "framebuffer.h"
+
+/* The console's driver, and how many of our framebuffers it has open. Its lock guards both. */
+static const struct consw *fbcon;
+static unsigned int console_opens;
+
+static void unbind_console(struct work_struct *work)
+{
+#ifdef CONFIG_FRAMEBUFFER_CONSOLE
+	console_lock();
+	/* A real display may have taken the console meanwhile. */
+	if (console_opens)
+		do_unbind_con_driver(fbcon, 0, MAX_NR_CONSOLES - 1, true);
+	console_unlock();
+#endif
+}
+
+static DECLARE_WORK(unbind_work, unbind_console);
+
+/*
+ * Returns the driver that a virtual console is in the middle of taking on, if any. Only that
+ * step clears both of these fields; an escape sequence can clear the mask alone.
+ */
+static const struct consw *driver_being_bound(void)
+{
+#ifdef CONFIG_FRAMEBUFFER_CONSOLE
+	for (int i = 0; i < MAX_NR_CONSOLES; i++) {
+		const struct vc_data *vc = vc_cons[i].d;
+
+		if (vc && !vc->vc_complement_mask && !vc->vc_can_do_color)
+			return vc->vc_sw;
+	}
+#endif
+	return NULL;
+}
+
+/*
+ * Refuses the console. One that has already changed its driver would go on and crash, so it is let
+ * in, and unbound as soon as the caller releases the console's lock.
+ */
+int media_helper_fb_console_open(struct fb_info *info)
+{
+	const struct consw *driver = driver_being_bound();
+
+	if (!driver)
+		return -EBUSY;
+
+	fb_warn(info, "%s cannot show the console, and unbinds it\n", info->fix.id);
+	fbcon = driver;
+	console_opens++;
+	schedule_work(&unbind_work);
+	return 0;
+}
+
+void media_helper_fb_console_release(void)
+{
+	console_opens--;
+}
 
 /* On success the caller has a reference, so the core never drops the last one. */
 int media_helper_fb_register(struct fb_info *info)
 {
 	int err = register_framebuffer(info);
 
+	/* A console that helps itself to a new framebuffer is gone before anybody looks. */
+	flush_work(&unbind_work);
+
 	/* The console's failure to take it over is reported too, but after the registration. */
 	return refcount_inc_not_zero(&info->count) ? 0 : err;
 }
 
-/*
- * Whether a virtual console is in the middle of taking on its driver, a step that cannot fail. Its
- * mask is cleared for just that step. The caller holds the console's lock.
- */
-bool media_helper_fb_console_is_committed(void)
+void media_helper_fb_unregister(struct fb_info *info)
 {
-#ifdef CONFIG_FRAMEBUFFER_CONSOLE
-	for (int i = 0; i < MAX_NR_CONSOLES; i++) {
-		if (vc_cons[i].d && !vc_cons[i].d->vc_complement_mask)
-			return true;
-	}
-#endif
-	return false;
+	unregister_framebuffer(info);
+	/* The work must not outlast the module. */
+	flush_work(&unbind_work);
 }
 
 /*

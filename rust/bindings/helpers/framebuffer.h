@@ -4,8 +4,10 @@
 
 #include <linux/fb.h>
 
+int media_helper_fb_console_open(struct fb_info *info);
+void media_helper_fb_console_release(void);
 int media_helper_fb_register(struct fb_info *info);
-bool media_helper_fb_console_is_committed(void);
+void media_helper_fb_unregister(struct fb_info *info);
 void media_helper_fb_trim_modes(struct fb_info *info, bool all);
 void media_helper_fb_lock(struct fb_info *info);
 void media_helper_fb_unlock(struct fb_info *info);

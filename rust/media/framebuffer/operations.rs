@@ -33,6 +33,7 @@ pub(super) const fn table(owner: &ThisModule) -> bindings::fb_ops {
     bindings::fb_ops {
         owner: owner.as_ptr(),
         fb_open: Some(open),
+        fb_release: Some(release),
         fb_read: Some(read),
         fb_write: Some(write),
         fb_mmap: Some(mmap),
@@ -63,13 +64,22 @@ unsafe extern "C" fn open(info: *mut fb_info, is_user: c_int) -> c_int {
         return from_result(|| screen.memory().map(|_| 0));
     }
 
-    // A console that has already changed its driver would go on, and crash, if it were refused.
     // SAFETY: By the requirements of this function, the console's lock is held.
-    let can_refuse = !unsafe { bindings::media_helper_fb_console_is_committed() };
-    if can_refuse && screen.refuses_console.load(Relaxed) {
-        return EBUSY.to_errno();
+    let result = unsafe { bindings::media_helper_fb_console_open(info) };
+    if result == 0 {
+        screen.had_console.store(true, Relaxed);
     }
-    screen.had_console.store(true, Relaxed);
+    result
+}
+
+/// # Safety
+///
+/// Unless `is_user`, the caller holds the console's lock, and [`open`] has let the console in.
+unsafe extern "C" fn release(_: *mut fb_info, is_user: c_int) -> c_int {
+    if is_user == 0 {
+        // SAFETY: By the requirements of this function.
+        unsafe { bindings::media_helper_fb_console_release() }
+    }
     0
 }
 
@@ -89,7 +99,7 @@ pub(super) unsafe fn trim_modes(info: *mut fb_info, all: bool) {
     }
 }
 
-/// The console's drawing, which is not shown.
+/// The console's drawing, in the moment before it is unbound.
 extern "C" fn ignore<T>(_: *mut fb_info, _: *const T) {}
 
 /// Copies at most `len` bytes at `position`, up to the end of the mode, and moves past them.

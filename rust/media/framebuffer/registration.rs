@@ -12,7 +12,6 @@ use kernel::{
         atomic::{
             Acquire,
             Atomic,
-            Relaxed,
             Release, //
         },
         Arc, //
@@ -36,12 +35,12 @@ use crate::{
 
 /// # Invariants
 ///
-/// - `raw` is from `framebuffer_alloc`. It has the table of [`operations`], `screen` as `par`, and
+/// - `raw` is from `framebuffer_alloc`. It has the table of [`operations`], `_screen` as `par`, and
 ///   `_parent` as `device`.
 /// - If it has ever been registered, this holds one of its references, and is in a [`Store`].
 struct Info {
     raw: NonNull<bindings::fb_info>,
-    screen: Arc<Screen>,
+    _screen: Arc<Screen>,
     /// The core uses it to the end, and holds no reference to it.
     _parent: ARef<kernel::device::Device>,
     /// Whether it is not registered, and never will be again.
@@ -76,7 +75,7 @@ impl Info {
         // INVARIANT: It has just been filled in, and has never been registered.
         Ok(Self {
             raw,
-            screen,
+            _screen: screen,
             _parent: device.device.parent.clone(),
             is_abandoned: Atomic::new(false),
         })
@@ -98,7 +97,7 @@ impl Drop for Info {
     }
 }
 
-/// A registered framebuffer device. It cannot show a console, and at first refuses one.
+/// A registered framebuffer device. It cannot show a console, and so keeps none.
 ///
 /// # Invariants
 ///
@@ -122,7 +121,6 @@ impl Registration {
         // INVARIANT: If this registers it, it also takes the reference.
         to_result(unsafe { bindings::media_helper_fb_register(info.raw.as_ptr()) })
             .inspect_err(|_| info.is_abandoned.store(true, Release))?;
-        info.screen.refuses_console.store(false, Relaxed);
         // INVARIANT: It has just been registered.
         Ok(Self { info, store })
     }
@@ -138,9 +136,6 @@ impl Drop for Registration {
     fn drop(&mut self) {
         let raw = self.info.raw.as_ptr();
 
-        // The console cannot start on an empty list of modes. The locks below publish this.
-        self.info.screen.refuses_console.store(true, Relaxed);
-
         // Unregistering frees the list of modes with no lock, while an open file may be changing
         // it. The core leaves an empty list alone.
         // SAFETY: By the invariant, it is registered. The helpers take and release both locks.
@@ -148,7 +143,7 @@ impl Drop for Registration {
             bindings::media_helper_fb_lock(raw);
             operations::trim_modes(raw, true);
             bindings::media_helper_fb_unlock(raw);
-            bindings::unregister_framebuffer(raw);
+            bindings::media_helper_fb_unregister(raw);
         }
         self.info.is_abandoned.store(true, Release);
         self.store.sweep();

@@ -5,6 +5,7 @@
 use core::ops::Range;
 
 use kernel::{
+    device::Device,
     fs::File,
     prelude::*,
     sync::poll::{
@@ -93,6 +94,9 @@ impl Poller<'_> {
 ///
 /// The node has checked the buffer type. Functions are called concurrently.
 pub trait Streaming: Send + Sync {
+    /// Names the device that imported dma-bufs are attached to. Only the first call counts.
+    fn set_device(&self, device: &Device);
+
     /// Returns what the queue can do.
     fn support(&self) -> Support;
 

@@ -54,7 +54,8 @@ impl<D: Driver> Queue<D> {
         };
         drop(locked);
 
-        let borrow = |plane| Backing::borrow(plane, D::Side::DIRECTION, &self.config.budget);
+        let device = self.device.as_ref().ok_or(ENODEV)?;
+        let borrow = |plane| Backing::borrow(plane, D::Side::DIRECTION, device, &self.config.budget);
         let planes = sent.planes.iter().take(count);
         let lent: PerPlane<Backing> = planes.map(borrow).collect::<Result<_>>()?;
         let mut locked = self.lock()?;

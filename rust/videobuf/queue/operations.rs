@@ -5,6 +5,7 @@
 use core::ops::Range;
 
 use kernel::{
+    device::Device,
     prelude::*,
     sync::{
         atomic::Relaxed,
@@ -77,6 +78,10 @@ impl<D: Driver> Queue<D> {
 }
 
 impl<D: Driver> Streaming for Queue<D> {
+    fn set_device(&self, device: &Device) {
+        self.device.populate(device.into());
+    }
+
     fn support(&self) -> Support {
         Support {
             max_buffers: self.config.max_buffers,
