@@ -39,7 +39,11 @@ use core::ops::DerefMut;
 ///
 /// That is about 1.5 times the raw frame, which a frame of zeros comes close to.
 pub fn max_access_unit_len(size: Size) -> usize {
-    writer::MAX_HEADERS_LEN + Grid::covering(size).count() * writer::MAX_MACROBLOCK_LEN
+    let macroblocks = Grid::covering(size).count();
+
+    macroblocks
+        .saturating_mul(writer::MAX_MACROBLOCK_LEN)
+        .saturating_add(writer::MAX_HEADERS_LEN)
 }
 
 /// What [`Encoder::pull`] wrote: one picture, after its parameter sets if it is a key frame.

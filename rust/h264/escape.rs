@@ -23,7 +23,11 @@ impl Zeros {
 
     #[inline]
     pub(crate) fn note(&mut self, byte: u8) {
-        self.0 = if byte == 0 { self.0.min(1) + 1 } else { 0 };
+        self.0 = match (byte, self.0) {
+            (0, 0) => 1,
+            (0, _) => 2,
+            _ => 0,
+        };
     }
 
     /// Notes the start of `bytes` that surely holds no escape or start code, and needs none.
@@ -53,28 +57,26 @@ impl Zeros {
 
     /// Copies `bytes` with their escapes, for which there must be room, and returns the new length.
     pub(crate) fn escape(&mut self, mut bytes: &[u8], escaped: &mut [u8]) -> Option<usize> {
-        let mut len = 0;
+        let room = escaped.len();
+        let mut free = escaped;
 
         while !bytes.is_empty() {
             let (plain, rest) = bytes.split_at_checked(self.pass(bytes))?;
             let (near, rest) = rest.split_at(rest.len().min(NEAR_ZEROS));
+            let (copy, after) = free.split_at_mut_checked(plain.len())?;
+            let mut places = after.iter_mut();
 
-            escaped
-                .get_mut(len..len + plain.len())?
-                .copy_from_slice(plain);
-            len += plain.len();
+            copy.copy_from_slice(plain);
             for &byte in near {
-                if self.is_pair() && byte <= ESCAPE {
-                    *escaped.get_mut(len)? = ESCAPE;
-                    len += 1;
+                if byte <= ESCAPE && self.is_pair() {
+                    *places.next()? = ESCAPE;
                     self.note(ESCAPE);
                 }
-                *escaped.get_mut(len)? = byte;
-                len += 1;
+                *places.next()? = byte;
                 self.note(byte);
             }
-            bytes = rest;
+            (bytes, free) = (rest, places.into_slice());
         }
-        Some(len)
+        room.checked_sub(free.len())
     }
 }

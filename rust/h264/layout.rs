@@ -142,11 +142,12 @@ impl Layout {
 
     /// Describes the part that starts at a column and a row, which are rounded down to be even.
     pub fn cropped(self, left: u32, top: u32) -> Self {
+        let (left, top) = (left & !1, top & !1);
         let (across, down) = (left / 2, top / 2);
         Self {
-            luma: self.luma.moved(across * 2, down * 2),
+            luma: self.luma.moved(left, top),
             chroma: match self.chroma {
-                Chroma::Interleaved(pairs) => Chroma::Interleaved(pairs.moved(across * 2, down)),
+                Chroma::Interleaved(pairs) => Chroma::Interleaved(pairs.moved(left, down)),
                 Chroma::Planar(cb, cr) => {
                     Chroma::Planar(cb.moved(across, down), cr.moved(across, down))
                 }

@@ -28,6 +28,10 @@ pub(crate) struct Grid {
     pub(crate) rows: u8,
 }
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "the sides are bytes, so a picture is below 2^25"
+)]
 impl Grid {
     /// Returns the grid that covers `size`, or as much of it as is within the limits.
     pub(crate) fn covering(size: Size) -> Self {
@@ -65,6 +69,13 @@ impl Grid {
         self.count() * SAMPLES
     }
 
+    /// Returns the bytes for `scratch` and some `pictures`.
+    pub(crate) fn storage_len(self, scratch: usize, pictures: usize) -> usize {
+        pictures
+            .saturating_mul(self.picture_len())
+            .saturating_add(scratch)
+    }
+
     /// Returns the macroblocks in coding order.
     pub(crate) fn macroblocks(self) -> impl Iterator<Item = Macroblock> {
         (0..self.rows).flat_map(move |row| {
@@ -87,14 +98,17 @@ pub(crate) enum Prediction<'a> {
     Mean(&'a [u8], &'a [u8]),
 }
 
+/// An end that wraps lies before the start, so that `get` fails.
 #[inline(always)]
 fn load(bytes: &[u8], at: usize) -> Option<u64> {
-    Some(u64::from_ne_bytes(bytes.get(at..at + 8)?.try_into().ok()?))
+    Some(u64::from_ne_bytes(
+        bytes.get(at..at.wrapping_add(8))?.try_into().ok()?,
+    ))
 }
 
 #[inline(always)]
 fn store(bytes: &mut [u8], at: usize, word: u64) -> Option<()> {
-    let target: &mut [u8; 8] = bytes.get_mut(at..at + 8)?.try_into().ok()?;
+    let target: &mut [u8; 8] = bytes.get_mut(at..at.wrapping_add(8))?.try_into().ok()?;
     *target = word.to_ne_bytes();
     Some(())
 }
@@ -116,6 +130,7 @@ pub(crate) struct Macroblock {
 impl Macroblock {
     /// Returns the offsets of its luma, its Cb and its Cr in a picture.
     #[inline(always)]
+    #[expect(clippy::arithmetic_side_effects, reason = "a place is made of bytes")]
     fn corners(self) -> [usize; 3] {
         let (column, row) = (usize::from(self.column), usize::from(self.row));
         let stride = self.grid.stride();
@@ -128,6 +143,7 @@ impl Macroblock {
     /// Calls `visit` with the offsets of each word in a picture and in [`Samples`], until it
     /// returns `None`.
     #[inline(always)]
+    #[expect(clippy::arithmetic_side_effects, reason = "a place is made of bytes")]
     fn each_word(self, mut visit: impl FnMut(usize, usize) -> Option<()>) -> Option<()> {
         let ([luma, cb, cr], stride) = (self.corners(), self.grid.stride());
 

@@ -31,10 +31,10 @@ impl PictureType {
     /// Returns the `mb_type` of `I_PCM`. Intra types follow the inter types of the slice (tables
     /// 7-11, 7-13 and 7-14).
     pub(crate) const fn pcm_type(self) -> u32 {
-        25 + match self {
-            Self::Key => 0,
-            Self::Predicted => 5,
-            Self::Bidirectional => 23,
+        match self {
+            Self::Key => 25,
+            Self::Predicted => 5 + 25,
+            Self::Bidirectional => 23 + 25,
         }
     }
 }

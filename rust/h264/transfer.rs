@@ -32,13 +32,18 @@ pub(crate) fn import(
     let (width, height, stride) = (size.width as usize, size.height as usize, grid.stride());
     let (luma, chroma) = split(picture, grid.luma_len())?;
     let (cb, cr) = split(chroma, grid.luma_len() / 4)?;
-    let component = |samples, divisor| Component {
-        samples,
-        stride: stride / divisor,
-        width: width / divisor,
-        height: height / divisor,
+    let mut luma = Component {
+        samples: luma,
+        stride,
+        width,
+        height,
     };
-    let [mut luma, mut cb, mut cr] = [component(luma, 1), component(cb, 2), component(cr, 2)];
+    let [mut cb, mut cr] = [cb, cr].map(|samples| Component {
+        samples,
+        stride: stride / 2,
+        width: width / 2,
+        height: height / 2,
+    });
 
     luma.read(source, &layout.luma)?;
     match &layout.chroma {
@@ -100,8 +105,8 @@ fn write(samples: &[u8], stride: usize, sink: &mut dyn Sink, plane: &Plane) -> R
     let adjacent = plane.stride == stride;
     let rows = if adjacent { ROWS_PER_RUN } else { 1 };
 
-    for (index, run) in samples.chunks(rows * stride).enumerate() {
-        sink.write(plane.memory, plane.row(index * rows)?, run)?;
+    for (index, run) in samples.chunks(stride.saturating_mul(rows)).enumerate() {
+        sink.write(plane.memory, plane.row(index.saturating_mul(rows))?, run)?;
     }
     Ok(())
 }
@@ -122,11 +127,14 @@ impl Component<'_> {
     fn read(&mut self, source: &mut dyn Source, plane: &Plane) -> Result<(), Error> {
         let adjacent = plane.stride == self.stride && self.width == self.stride;
         let rows = if adjacent { ROWS_PER_RUN } else { 1 };
-        let visible = split(self.samples, self.height * self.stride)?.0;
+        let visible = split(self.samples, self.height.saturating_mul(self.stride))?.0;
+        let runs = visible.chunks_mut(self.stride.saturating_mul(rows));
 
-        for (index, run) in visible.chunks_mut(rows * self.stride).enumerate() {
+        for (index, run) in runs.enumerate() {
             let len = if adjacent { run.len() } else { self.width };
-            source.read(plane.memory, plane.row(index * rows)?, split(run, len)?.0)?;
+            let offset = plane.row(index.saturating_mul(rows))?;
+
+            source.read(plane.memory, offset, split(run, len)?.0)?;
         }
         Ok(())
     }
@@ -141,7 +149,8 @@ impl Component<'_> {
         }
 
         let mut rows = self.samples.chunks_exact_mut(self.stride);
-        let last = rows.nth(self.height - 1).ok_or(Error::OutOfBounds)?;
+        let last = self.height.checked_sub(1).and_then(|y| rows.nth(y));
+        let last = last.ok_or(Error::OutOfBounds)?;
         rows.for_each(|row| row.copy_from_slice(last));
         Ok(())
     }

@@ -83,7 +83,7 @@ impl Write for Line {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for (slot, byte) in self.bytes.iter_mut().skip(self.len).zip(text.bytes()) {
             *slot = byte;
-            self.len += 1;
+            self.len = self.len.saturating_add(1);
         }
         Ok(())
     }

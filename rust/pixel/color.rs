@@ -119,6 +119,7 @@ impl Rgb {
     pub(crate) const GREEN: Self = Self([0, Self::FULL, 0]);
     pub(crate) const BLUE: Self = Self([0, 0, Self::FULL]);
 
+    #[expect(clippy::arithmetic_side_effects, reason = "255 times 256 fits")]
     pub(crate) const fn gray(level: u8) -> Self {
         Self([level as u16 * (Self::FULL / 255); 3])
     }

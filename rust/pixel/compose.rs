@@ -94,7 +94,9 @@ impl Composition {
     ///
     /// Only the width of the video counts, so the other fields may change from frame to frame.
     pub fn scratch_len(&self) -> usize {
-        (SurfaceFormat::MAX_BYTES_PER_PIXEL + 2 * Row::BYTES_PER_PIXEL) * self.video.width()
+        const PER_PIXEL: usize = SurfaceFormat::MAX_BYTES_PER_PIXEL + 2 * Row::BYTES_PER_PIXEL;
+
+        self.video.width().saturating_mul(PER_PIXEL)
     }
 
     /// Blends the surface into the memory planes of one frame. Only colours change: not alpha.
@@ -144,8 +146,8 @@ impl Composition {
 
         let pixel_len = self.format.bytes_per_pixel();
         let inside = columns.in_blocks();
-        let read = inside.start * pixel_len..inside.end * pixel_len;
-        let blocks = scratch.take(columns.blocks.len() * pixel_len)?;
+        let read = inside.start.saturating_mul(pixel_len)..inside.end.saturating_mul(pixel_len);
+        let blocks = scratch.take(columns.blocks.len().saturating_mul(pixel_len))?;
         let mut row = Row::new(columns.blocks.len(), &mut scratch)?;
         let mut above = Row::new(columns.blocks.len(), &mut scratch)?;
         let mut video = Video::new(
@@ -223,8 +225,9 @@ impl Composition {
 
     /// Returns where a pixel of the surface is, which must lie within `bytes_per_line`.
     fn offset(&self, left: u32, top: u32) -> Result<usize, Error> {
-        let offset = u64::from(top) * u64::from(self.bytes_per_line)
-            + u64::from(left) * self.format.bytes_per_pixel() as u64;
+        let row = u64::from(top).saturating_mul(self.bytes_per_line.into());
+        let column = u64::from(left).saturating_mul(self.format.bytes_per_pixel() as u64);
+        let offset = row.saturating_add(column);
 
         offset.try_into().map_err(|_| Error::OutOfBounds)
     }

@@ -25,6 +25,7 @@ use self::{
     window::Window, //
 };
 use crate::{
+    memory::total,
     Canvas,
     Colorimetry,
     Error,
@@ -107,9 +108,11 @@ impl Conversion {
     ///
     /// Only the two layouts count, so the other fields may change from frame to frame.
     pub fn scratch_len(&self) -> usize {
-        Source::scratch_len(&self.source)
-            + Target::scratch_len(&self.target)
-            + WORKING_ROWS * self.target.width()
+        total([
+            Source::scratch_len(&self.source),
+            Target::scratch_len(&self.target),
+            WORKING_ROWS.saturating_mul(self.target.width()),
+        ])
     }
 
     /// Converts one frame.

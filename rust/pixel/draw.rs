@@ -37,6 +37,7 @@ use crate::{
         copy,
         part,
         prefix,
+        total,
         Scratch, //
     },
     packing::Packing,
@@ -50,9 +51,11 @@ use crate::{
 
 /// Returns the bytes of scratch memory that [`draw`] needs for any scene in `layout`.
 pub fn scratch_len(layout: &Layout) -> usize {
-    Background::scratch_len(layout)
-        + Overlay::scratch_len(layout)
-        + layout.format().max_bytes_for(layout.width())
+    total([
+        Background::scratch_len(layout),
+        Overlay::scratch_len(layout),
+        layout.format().max_bytes_for(layout.width()),
+    ])
 }
 
 /// Draws one frame.
@@ -163,7 +166,7 @@ impl<'a> Painter<'a, '_> {
         canvas: &mut dyn Canvas,
     ) -> Result<(), Error> {
         let layout = self.stage.layout;
-        let rows = layout.height() / plane.block_height;
+        let rows = plane.block_height.divide(layout.height());
         let len = plane.bytes_for(layout.width());
         let is_edge_to_edge = self.marks.picture_columns().len() == layout.width();
 
@@ -199,36 +202,40 @@ impl<'a> Painter<'a, '_> {
             ..
         } = self.stage;
         let (lines_per_row, limit) = match scene.scan {
-            _ if layout.format().is_bayer() => return y + 1,
-            Scan::Interleaved(_) => return y + 1,
+            _ if layout.format().is_bayer() => return y.saturating_add(1),
+            Scan::Interleaved(_) => return y.saturating_add(1),
             Scan::Progressive => (Factor::One, rows),
             Scan::Sequential(_) if y < rows / 2 => (Factor::Two, rows / 2),
             Scan::Sequential(_) | Scan::Single(_) => (Factor::Two, rows),
         };
         let [upper, lower] = lines.both;
         let overlay = self.overlay.as_ref();
+        let (next_row, next_line) = (y.saturating_add(1), lower.saturating_add(1));
         let mut edge = overlay.map_or(usize::MAX, |overlay| overlay.next_edge(upper));
 
-        if edge > lower + 1 {
+        if edge > next_line {
             edge = self.background.next_edge(view, lines, edge);
         }
-        if edge > lower + 1 {
+        if edge > next_line {
             edge = edge.min(self.marks.next_edge(upper));
         }
-        let more = edge.saturating_sub(lower + 1) / lines_per_row / plane.block_height;
+        let more = plane
+            .block_height
+            .divide(lines_per_row.divide(edge.saturating_sub(next_line)));
 
-        y + 1 + more.min(limit - y - 1)
+        next_row.saturating_add(more).min(limit)
     }
 
     /// Finds row `y` of the `rows` of `plane` in the frame.
     fn lines(&self, plane: &Plane, y: usize, rows: usize) -> Lines {
         let scan = self.stage.scene.scan;
         let (field, row) = scan.locate(y, rows);
-        let height = plane.block_height.get();
+        let first = row.saturating_mul(plane.block_height.get());
+        let last = first | usize::from(plane.block_height == Factor::Two);
         let line = |y| field.map_or(y, |field| field.line(y));
 
         Lines {
-            both: [line(row * height), line((row + 1) * height - 1)],
+            both: [line(first), line(last)],
             is_later: field.is_some() && field == scan.later(),
             phase: if self.stage.layout.format().is_bayer() {
                 y % 2
@@ -268,7 +275,7 @@ impl<'a> Painter<'a, '_> {
         if let Some(key) = recipe.pattern {
             let composed = plane.bytes_of(self.stage.view.across.composed());
             let pattern = self.background.row(plane, key, composed.len())?;
-            let pattern = pattern.get(shown.start - composed.start..);
+            let pattern = pattern.get(shown.start.saturating_sub(composed.start)..);
 
             copy(pattern.ok_or(Error::OutOfBounds)?, part(row.bytes, shown)?);
         }
@@ -293,15 +300,15 @@ fn write_rows(
         return canvas.repeat(placement.memory, offset, bytes, rows.len());
     }
     for y in rows {
-        let (mut offset, end) = (placement.row(y), placement.row(y + 1));
+        let (mut offset, end) = (placement.row(y), placement.row(y.saturating_add(1)));
 
         canvas.write(placement.memory, offset, bytes)?;
-        offset += bytes.len();
+        offset = offset.saturating_add(bytes.len());
         while offset < end {
-            let padding = ZEROS.get(..end - offset).unwrap_or(&ZEROS);
+            let padding = ZEROS.get(..end.saturating_sub(offset)).unwrap_or(&ZEROS);
 
             canvas.write(placement.memory, offset, padding)?;
-            offset += padding.len();
+            offset = offset.saturating_add(padding.len());
         }
     }
     Ok(())

@@ -87,35 +87,39 @@ impl Extras {
     /// Returns the part of `source` that is not black bars.
     pub(crate) fn picture(&self, source: Size) -> Rect {
         let Size { width, height } = source;
-        let (across, down) = match self.picture_aspect {
+        let (across, down): (u32, u32) = match self.picture_aspect {
             Aspect::Source | Aspect::Anamorphic16x9 => return Rect::covering(source),
             Aspect::Ratio4x3 => (4, 3),
             Aspect::Ratio14x9 => (14, 9),
             Aspect::Ratio16x9 => (16, 9),
         };
 
-        if let Some(lines) = self.lines_for(width * down, across) {
+        let (wide, high) = (width.saturating_mul(down), height.saturating_mul(across));
+        let even_quotient =
+            |dividend: u32, divisor| dividend.checked_div(divisor).unwrap_or(0) & !1;
+
+        if let Some(lines) = self.lines_for(wide, across) {
             // The lines of a television standard are a little wider than 4:3, but have no bars.
             centred(source, width, lines.saturating_add(1) & !1)
-        } else if width * down >= height * across {
-            let columns = (height * across / down) & !1;
+        } else if wide >= high {
+            let columns = even_quotient(high, down);
             centred(
                 source,
-                columns.saturating_sub((width - columns) & 2),
+                columns.saturating_sub(width.saturating_sub(columns) & 2),
                 height,
             )
         } else {
-            centred(source, width, (width * down / across) & !1)
+            centred(source, width, even_quotient(wide, across))
         }
     }
 
     /// Returns the part of `source` that the square covers.
     pub(crate) fn square(&self, source: Size) -> Rect {
         // An even width, at an even column.
-        let aligned = |width: u32| width + ((source.width - width) & 2);
-        let side = aligned((source.width * 2 / 5) & !1);
+        let aligned = |width: u32| width.saturating_add(source.width.saturating_sub(width) & 2);
+        let side = aligned((source.width.saturating_mul(2) / 5) & !1);
         let width = match self.picture_aspect {
-            Aspect::Anamorphic16x9 => aligned(side / 4 * 3),
+            Aspect::Anamorphic16x9 => aligned((side / 4).saturating_mul(3)),
             _ => side,
         };
 
@@ -125,8 +129,9 @@ impl Extras {
     /// Returns the lines that are as long as `columns / parts`, unless pixels are square.
     fn lines_for(&self, columns: u32, parts: u32) -> Option<u32> {
         let (high, wide) = self.pixel_aspect;
-        let lines = (u64::from(columns) * u64::from(wide))
-            .checked_div(u64::from(parts) * u64::from(high))?;
+        let lines = u64::from(columns)
+            .saturating_mul(u64::from(wide))
+            .checked_div(u64::from(parts).saturating_mul(u64::from(high)))?;
 
         (high != wide && wide != 0).then(|| lines.try_into().unwrap_or(u32::MAX))
     }
@@ -136,8 +141,8 @@ fn centred(source: Size, width: u32, height: u32) -> Rect {
     let (width, height) = (width.min(source.width), height.min(source.height));
 
     Rect {
-        left: (source.width - width) / 2,
-        top: (source.height - height) / 2,
+        left: source.width.saturating_sub(width) / 2,
+        top: source.height.saturating_sub(height) / 2,
         width,
         height,
     }

@@ -5,11 +5,6 @@
 //! objtool does not know that the panic for a division by zero never returns, and warns about it.
 //! So the crate divides only by what the compiler can tell from zero, such as a [`Factor`].
 
-use core::ops::{
-    Div,
-    Rem, //
-};
-
 /// One or two. Dividing by it is at most a shift, and cannot panic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Factor {
@@ -22,44 +17,29 @@ impl Factor {
         self as usize
     }
 
+    /// Returns the whole blocks in so many `pixels`, which is also the block of that pixel.
+    pub(crate) fn divide(self, pixels: usize) -> usize {
+        match self {
+            Self::One => pixels,
+            Self::Two => pixels / 2,
+        }
+    }
+
+    /// Returns whether `pixel` is the first of its block.
+    pub(crate) fn is_first(self, pixel: usize) -> bool {
+        self == Self::One || pixel % 2 == 0
+    }
+
+    /// Returns whether `pixel` is the last of its block.
+    pub(crate) fn is_last(self, pixel: usize) -> bool {
+        self == Self::One || pixel % 2 == 1
+    }
+
     pub(crate) fn round_down(self, value: u32) -> u32 {
-        value / self * self as u32
+        value & !u32::from(self == Self::Two)
     }
 
     pub(crate) fn round_up(self, value: u32) -> u32 {
-        self.round_down(value + self as u32 - 1)
-    }
-}
-
-impl Div<Factor> for u32 {
-    type Output = Self;
-
-    fn div(self, factor: Factor) -> Self {
-        match factor {
-            Factor::One => self,
-            Factor::Two => self / 2,
-        }
-    }
-}
-
-impl Div<Factor> for usize {
-    type Output = Self;
-
-    fn div(self, factor: Factor) -> Self {
-        match factor {
-            Factor::One => self,
-            Factor::Two => self / 2,
-        }
-    }
-}
-
-impl Rem<Factor> for usize {
-    type Output = Self;
-
-    fn rem(self, factor: Factor) -> Self {
-        match factor {
-            Factor::One => 0,
-            Factor::Two => self % 2,
-        }
+        self.round_down(value.saturating_add((self == Self::Two).into()))
     }
 }

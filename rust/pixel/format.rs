@@ -217,7 +217,7 @@ impl Format {
             Some(Channel {
                 plane: index,
                 offset,
-                step: plane.block_len() / count,
+                step: count.divide(plane.block_len()),
                 subsampling: Subsampling {
                     across,
                     down: plane.block_height,

@@ -7,6 +7,10 @@ use crate::HueRange;
 /// The sides of the hexagon of hues.
 const SECTORS: u32 = 6;
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "it multiplies 16 bits by at most 11"
+)]
 impl HueRange {
     /// Returns the codes in a whole turn.
     fn turn(self) -> u32 {
@@ -58,5 +62,8 @@ impl HueRange {
 
 /// Divides and rounds. Nothing divided by nothing is zero.
 fn nearest(dividend: u32, divisor: u32) -> u32 {
-    (dividend + divisor / 2).checked_div(divisor).unwrap_or(0)
+    dividend
+        .saturating_add(divisor / 2)
+        .checked_div(divisor)
+        .unwrap_or(0)
 }

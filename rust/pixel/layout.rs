@@ -64,7 +64,7 @@ pub(crate) struct Placement {
 impl Placement {
     /// Returns the offset of row `y` of the plane.
     pub(crate) fn row(&self, y: usize) -> usize {
-        self.offset as usize + y * self.stride as usize
+        (self.offset as usize).saturating_add(y.saturating_mul(self.stride as usize))
     }
 }
 
@@ -126,17 +126,18 @@ impl Layout {
             let wish = bytes_per_line.get(index).copied().unwrap_or(0);
 
             memory.bytes_per_line =
-                alignment.round_up(wish.clamp(first, first + Self::MAX_PADDING));
+                alignment.round_up(wish.clamp(first, first.saturating_add(Self::MAX_PADDING)));
 
             for (plane, placement) in planes.iter().zip(&mut placements) {
                 let multiple = if packed(plane) > first { 2 } else { 1 };
+                let scaled = memory.bytes_per_line.saturating_mul(multiple);
 
                 *placement = Placement {
                     memory: index,
                     offset: memory.size,
-                    stride: memory.bytes_per_line * multiple / divisor(plane),
+                    stride: divisor(plane).divide(scaled as usize) as u32,
                 };
-                memory.size = (size.height / plane.block_height)
+                memory.size = (plane.block_height.divide(size.height as usize) as u32)
                     .checked_mul(placement.stride)
                     .and_then(|bytes| bytes.checked_add(placement.offset))
                     .ok_or(Error::TooLarge)?;
@@ -154,7 +155,7 @@ impl Layout {
 
         Size {
             width: across as u32,
-            height: down as u32 * scan.fields() as u32,
+            height: (down as u32).saturating_mul(scan.fields() as u32),
         }
     }
 

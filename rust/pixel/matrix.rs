@@ -15,6 +15,10 @@ const MIDDLE: i64 = 128;
 /// Returns the map, which is off by less than 0.1 before it rounds to the nearest code.
 ///
 /// The extremes, for blue in BT.2020, are -293 and 551, and so within [`Matrix::HEADROOM`].
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "its only inputs are the constants of two codings"
+)]
 pub(crate) fn between(from: Coding, to: Coding) -> Matrix {
     let exact = |codes| to.codes_from(from.rgb_from(codes));
     let fixed = |value: i64| ((value << Matrix::FRACTION_BITS) + ONE / 2).div_euclid(ONE);

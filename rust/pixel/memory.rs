@@ -23,7 +23,13 @@ pub trait Canvas {
         row: &[u8],
         count: usize,
     ) -> Result<(), Error> {
-        (0..count).try_for_each(|index| self.write(plane, offset + index * row.len(), row))
+        (0..count).try_for_each(|index| {
+            self.write(
+                plane,
+                offset.saturating_add(index.saturating_mul(row.len())),
+                row,
+            )
+        })
     }
 }
 
@@ -58,6 +64,16 @@ impl<'a> Scratch<'a> {
     }
 }
 
+/// Adds up lengths. A sum that is too large saturates, and so fits in no memory.
+pub(crate) fn total<const N: usize>(lens: [usize; N]) -> usize {
+    lens.into_iter().fold(0, usize::saturating_add)
+}
+
+/// Returns `range`, moved up by `offset`.
+pub(crate) fn shifted(range: Range<usize>, offset: usize) -> Range<usize> {
+    range.start.saturating_add(offset)..range.end.saturating_add(offset)
+}
+
 /// Returns the first `len` of `bytes`.
 pub(crate) fn prefix(bytes: &mut [u8], len: usize) -> Result<&mut [u8], Error> {
     bytes.get_mut(..len).ok_or(Error::OutOfBounds)
@@ -81,6 +97,6 @@ pub(crate) fn copy(from: &[u8], to: &mut [u8]) {
 pub(crate) fn repeat(bytes: &mut [u8], mut len: usize) {
     while let Some((filled @ [_, ..], rest @ [_, ..])) = bytes.split_at_mut_checked(len) {
         copy(filled, rest);
-        len *= 2;
+        len = len.saturating_mul(2);
     }
 }

@@ -81,13 +81,13 @@ impl Movement {
             Self::Forward => (true, 2),
             Self::ForwardFast => (true, 4),
         };
-        let phase = time_ns % PERIOD_NS * laps % PERIOD_NS;
-        let distance = (phase * side as u64 / PERIOD_NS) as usize & !1;
+        let phase = (time_ns % PERIOD_NS).saturating_mul(laps) % PERIOD_NS;
+        let distance = (phase.saturating_mul(side as u64) / PERIOD_NS) as usize & !1;
 
         if is_forward || distance == 0 {
             distance
         } else {
-            side - distance
+            side.saturating_sub(distance)
         }
     }
 }

@@ -35,6 +35,10 @@ struct Bits {
     is_stretched: bool,
 }
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "the table of formats has at most 16 bits in a field"
+)]
 impl Bits {
     /// Keeps the top bits of `code`.
     fn place(self, code: u16) -> u32 {
@@ -78,7 +82,7 @@ impl Packing {
         let is_full_range = Coding::new(format, colorimetry).is_full_range();
         let mut components = [Bits::default(); 4];
         let mut fillers = 0;
-        let mut shift = 0;
+        let mut shift = 0u8;
 
         for field in plane.fields.iter().rev() {
             let bits = Bits {
@@ -96,7 +100,7 @@ impl Packing {
                 None if field.sample == Sample::Filler => fillers |= bits.place(u16::MAX),
                 None => {}
             }
-            shift += field.bits;
+            shift = shift.saturating_add(field.bits);
         }
 
         Some(Self {
@@ -125,7 +129,9 @@ impl Packing {
     fn store(&self, word: u32, pixel: &mut [u8]) {
         let bytes = match self.plane.endian {
             Endian::Little => word.to_le_bytes(),
-            Endian::Big => (word << (32 - 8 * self.pixel_len())).to_be_bytes(),
+            Endian::Big => word
+                .rotate_right((self.pixel_len() as u32) << 3)
+                .to_be_bytes(),
         };
 
         for (byte, value) in pixel.iter_mut().zip(bytes) {
@@ -222,14 +228,18 @@ impl Packing {
             return;
         };
 
-        for halves in row.chunks_exact(2 * len).zip(partner.chunks_exact(2 * len)) {
+        for halves in row
+            .chunks_exact(len.saturating_mul(2))
+            .zip(partner.chunks_exact(len.saturating_mul(2)))
+        {
             let mut sums = [0u16; 4];
             let mut own = [0; 2];
 
             for (half, y) in [(halves.1, y ^ 1), (halves.0, y)] {
                 for ((x, pixel), level) in half.chunks_exact(len).enumerate().zip(&mut own) {
                     [*level, ..] = self.unpack(pixel);
-                    *mosaic.component(x, y).of(sums.each_mut()) += u16::from(*level);
+                    let sum = mosaic.component(x, y).of(sums.each_mut());
+                    *sum = sum.wrapping_add((*level).into());
                 }
             }
 
@@ -255,7 +265,7 @@ pub(crate) fn fill(
     let done = match packing {
         Some(packing) => {
             packing.pack([codes; 2].into_iter(), y, bytes);
-            2 * packing.pixel_len()
+            packing.pixel_len().saturating_mul(2)
         }
         None => {
             for (byte, sample) in bytes.iter_mut().zip(plane.samples()) {

@@ -87,7 +87,7 @@ impl Profile {
     fn highest(self) -> usize {
         match self {
             Self::Flat => 0,
-            Self::Steps(power) => (1 << power) - 1,
+            Self::Steps(power) => !(usize::MAX << power),
             Self::Stripes(_) | Self::Line(_) => 1,
         }
     }
@@ -98,15 +98,17 @@ impl Profile {
             Self::Flat => (0, side.get()),
             Self::Steps(power) => {
                 let step = (at << power) / side;
-                (step, ((step + 1) * side.get() + self.highest()) >> power)
+                let next = step.saturating_add(1).saturating_mul(side.get());
+                (step, next.saturating_add(self.highest()) >> power)
             }
-            Self::Stripes(power) => ((at >> power) % 2, ((at >> power) + 1) << power),
+            Self::Stripes(power) => ((at >> power) % 2, (at >> power).saturating_add(1) << power),
             Self::Line(width) => {
                 let (middle, width) = (side.get() / 2, usize::from(width));
-                let end = middle - middle.checked_rem(width).unwrap_or(0) + width.div_ceil(2);
+                let centre = middle.saturating_sub(middle.checked_rem(width).unwrap_or(0));
+                let end = centre.saturating_add(width.div_ceil(2));
 
-                if at + width < end {
-                    (0, end - width)
+                if at.saturating_add(width) < end {
+                    (0, end.saturating_sub(width))
                 } else if at < end {
                     (1, end)
                 } else {
@@ -245,7 +247,7 @@ impl Pattern {
         let ([across, down], colors) = self.definition();
         let highest = match colors {
             Colors::Grays => u8::MAX.into(),
-            _ => across.highest() + down.highest(),
+            _ => across.highest().saturating_add(down.highest()),
         };
 
         (0..=highest).map_while(move |index| match colors {

@@ -41,6 +41,7 @@
 #![forbid(unsafe_code)]
 #![deny(missing_docs, unreachable_pub)]
 #![deny(
+    clippy::arithmetic_side_effects,
     clippy::expect_used,
     clippy::float_arithmetic,
     clippy::indexing_slicing,

@@ -6,6 +6,7 @@ use core::ops::Range;
 
 use crate::{
     format::Subsampling,
+    memory::shifted,
     Error,
     Layout,
     Scan,
@@ -50,8 +51,8 @@ impl Rect {
         .round_for(layout.format());
 
         Self {
-            left: across.round_down(self.left.min(picture.width - width)),
-            top: down.round_down(self.top.min(picture.height - height)),
+            left: across.round_down(self.left.min(picture.width.saturating_sub(width))),
+            top: down.round_down(self.top.min(picture.height.saturating_sub(height))),
             width,
             height,
         }
@@ -82,11 +83,11 @@ impl Rect {
     }
 
     pub(crate) fn columns(&self) -> Range<usize> {
-        self.left as usize..self.left as usize + self.width as usize
+        shifted(0..self.width as usize, self.left as usize)
     }
 
     pub(crate) fn rows(&self) -> Range<usize> {
-        self.top as usize..self.top as usize + self.height as usize
+        shifted(0..self.height as usize, self.top as usize)
     }
 
     pub(crate) fn size(&self) -> Size {

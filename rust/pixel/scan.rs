@@ -31,7 +31,7 @@ impl Parity {
 
     /// Returns the line of the frame that is line `y` of this field.
     pub(crate) fn line(self, y: usize) -> usize {
-        2 * y + self as usize
+        y.saturating_mul(2).saturating_add(self as usize)
     }
 }
 
@@ -94,7 +94,7 @@ impl Scan {
     pub(crate) fn stored_row(self, y: usize, rows: usize) -> usize {
         match self {
             Self::Sequential(first) if Parity::of_line(y) == first => y / 2,
-            Self::Sequential(_) => rows / 2 + y / 2,
+            Self::Sequential(_) => (rows / 2).saturating_add(y / 2),
             _ => y,
         }
     }

@@ -28,10 +28,15 @@ pub struct Flips {
 /// Returns where `range`, a part of `0..len`, lands when the whole is reversed, or is not.
 pub(crate) fn mirror(range: Range<usize>, len: usize, is_flipped: bool) -> Range<usize> {
     if is_flipped {
-        len - range.end..len - range.start
+        len.saturating_sub(range.end)..len.saturating_sub(range.start)
     } else {
         range
     }
+}
+
+/// Does the same for one index.
+pub(crate) fn mirror_one(index: usize, len: usize, is_flipped: bool) -> usize {
+    mirror(index..index.saturating_add(1), len, is_flipped).start
 }
 
 /// Which part of the pattern shows, and where.

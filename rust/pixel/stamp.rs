@@ -5,8 +5,6 @@
 //! `Documentation/stamp.rst` defines the format. Recordings and readers outlive a release, so any
 //! change to it needs a new version.
 
-#![deny(clippy::arithmetic_side_effects)]
-
 use core::ops::Range;
 
 use crate::Size;

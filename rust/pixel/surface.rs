@@ -21,6 +21,7 @@ struct Field {
     bits: u32,
 }
 
+#[expect(clippy::arithmetic_side_effects, reason = "a field has at most 8 bits")]
 impl Field {
     /// Widens the field by repeating its top bits, so that full intensity stays full.
     fn level(self, pixel: u32) -> u8 {

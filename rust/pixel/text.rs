@@ -48,7 +48,9 @@ impl<'a> Font<'a> {
     }
 
     fn bits(&self, character: u8, row: usize) -> u8 {
-        let index = usize::from(character) * GLYPH_HEIGHT + row;
+        let index = usize::from(character)
+            .saturating_mul(GLYPH_HEIGHT)
+            .saturating_add(row);
         self.0.get(index).copied().unwrap_or(0)
     }
 }
@@ -95,16 +97,21 @@ impl<'a> TextBox<'a> {
         let longest = text.lines.iter().map(|line| line.len()).max()?;
         let characters = longest.min(right);
 
-        let width = (characters * GLYPH_WIDTH + 2 * PADDING) * scale.get();
-        let height = (lines * GLYPH_HEIGHT * scale.get()).min(quarter);
-        let left = MARGIN * scale.get();
-        let top = (MARGIN * scale.get()).min(quarter - height);
+        let scaled = |pixels: usize| pixels.saturating_mul(scale.get());
+        let width = scaled(
+            characters
+                .saturating_mul(GLYPH_WIDTH)
+                .saturating_add(2 * PADDING),
+        );
+        let height = scaled(lines.saturating_mul(GLYPH_HEIGHT)).min(quarter);
+        let left = scaled(MARGIN);
+        let top = scaled(MARGIN).min(quarter.saturating_sub(height));
 
         (characters > 0 && height > 0 && left < right).then(|| Self {
             text,
             scale,
-            columns: left..(left + width).min(right),
-            rows: top..top + height,
+            columns: left..left.saturating_add(width).min(right),
+            rows: top..top.saturating_add(height),
         })
     }
 
@@ -122,7 +129,7 @@ impl<'a> TextBox<'a> {
     pub(crate) fn font_row(&self, y: usize) -> Option<usize> {
         self.rows
             .contains(&y)
-            .then(|| (y - self.rows.start) / self.scale)
+            .then(|| y.saturating_sub(self.rows.start) / self.scale)
     }
 
     /// Returns the pixels that a pixel of the font covers each way.
@@ -132,12 +139,12 @@ impl<'a> TextBox<'a> {
 
     /// Returns the pixels in one tile.
     pub(crate) fn tile_width(&self) -> usize {
-        TILE_WIDTH * self.scale.get()
+        TILE_WIDTH.saturating_mul(self.scale.get())
     }
 
     /// Returns the pixels in all the tiles of a picture that has `height` lines.
     pub(crate) fn tiles_len(height: usize) -> usize {
-        (1 << TILE_WIDTH) * TILE_WIDTH * scale(height).get()
+        (TILE_WIDTH << TILE_WIDTH).saturating_mul(scale(height).get())
     }
 
     /// Paints the tiles, end to end, into [`Self::tiles_len`] inks. Each shows its own number.
@@ -162,7 +169,7 @@ impl<'a> TextBox<'a> {
             let character = place.checked_sub(1).and_then(|half| line.get(half / 2));
             let bits = character.map_or(0, |c| font.bits(*c, font_row % GLYPH_HEIGHT));
 
-            (usize::from(bits) >> (place % 2 * TILE_WIDTH)) % (1 << TILE_WIDTH)
+            (usize::from(bits) >> (place % 2).saturating_mul(TILE_WIDTH)) % (1 << TILE_WIDTH)
         }
     }
 }

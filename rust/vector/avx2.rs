@@ -37,7 +37,7 @@ macro_rules! run {
                 options(nostack),
             );
         }
-        batches - left
+        batches.saturating_sub(left)
     }};
 }
 

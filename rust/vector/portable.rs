@@ -16,6 +16,8 @@ pub use self::color::{
 use crate::{
     after,
     after_mut,
+    skip,
+    skip_mut,
     Squares, //
 };
 
@@ -34,7 +36,7 @@ pub fn scatter<const STEP: usize>(samples: &[u8], bytes: &mut [u8]) {
 /// The twin of [`crate::split`].
 pub fn split(pairs: &[u8], even: &mut [u8], odd: &mut [u8]) {
     let len = (pairs.len() / 2).min(even.len()).min(odd.len());
-    let pairs = pairs.get(..2 * len).unwrap_or_default();
+    let pairs = pairs.get(..len.saturating_mul(2)).unwrap_or_default();
 
     gather::<2>(pairs, even);
     gather::<2>(after(pairs, 1), odd);
@@ -43,7 +45,7 @@ pub fn split(pairs: &[u8], even: &mut [u8], odd: &mut [u8]) {
 /// The twin of [`crate::join`].
 pub fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) {
     let len = (pairs.len() / 2).min(even.len()).min(odd.len());
-    let pairs = pairs.get_mut(..2 * len).unwrap_or_default();
+    let pairs = pairs.get_mut(..len.saturating_mul(2)).unwrap_or_default();
 
     scatter::<2>(even, pairs);
     scatter::<2>(odd, after_mut(pairs, 1));
@@ -88,7 +90,8 @@ fn each_row<const SIDE: usize>(
     mut visit: impl FnMut(usize, usize),
 ) {
     for index in which {
-        let (mut in_plane, mut in_packed) = (index * SIDE, index * squares.pitch);
+        let mut in_plane = index.saturating_mul(SIDE);
+        let mut in_packed = index.saturating_mul(squares.pitch);
 
         for _ in 0..SIDE {
             visit(in_plane, in_packed);
@@ -110,21 +113,26 @@ fn spread<const FROM: usize, const TO: usize>(from: &[u8], to: &mut [u8]) {
 
     let copy_batch = |from: &[u8], to: &mut [u8]| {
         for index in 0..BATCH {
-            if let (Some(from), Some(to)) = (from.get(index * FROM), to.get_mut(index * TO)) {
+            let (from, to) = (
+                from.get(index.wrapping_mul(FROM)),
+                to.get_mut(index.wrapping_mul(TO)),
+            );
+
+            if let (Some(from), Some(to)) = (from, to) {
                 *to = *from;
             }
         }
     };
     let batches = from
-        .chunks_exact(BATCH * FROM)
-        .zip(to.chunks_exact_mut(BATCH * TO));
-    let done = batches.len() * BATCH;
+        .chunks_exact(const { BATCH * FROM })
+        .zip(to.chunks_exact_mut(const { BATCH * TO }));
+    let done = batches.len().saturating_mul(BATCH);
 
     // With all lengths constant, a batch compiles to nothing but loads and stores.
     for (from, to) in batches {
         copy_batch(from, to);
     }
-    copy_batch(after(from, done * FROM), after_mut(to, done * TO));
+    copy_batch(skip::<FROM>(from, done), skip_mut::<TO>(to, done));
 }
 
 fn words(bytes: &[u8]) -> impl ExactSizeIterator<Item = u64> + '_ {
@@ -139,14 +147,14 @@ pub fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) {
 
     // Every other byte has room for its product, so one multiplication serves four.
     let mix_even = |upper: u64, lower: u64| {
-        let upper = (upper & EVEN_BYTES).wrapping_mul(256 - u64::from(weight));
+        let upper = (upper & EVEN_BYTES).wrapping_mul(256u64.wrapping_sub(weight.into()));
         let lower = (lower & EVEN_BYTES).wrapping_mul(weight.into());
         upper.wrapping_add(lower).wrapping_add(HALVES) & !EVEN_BYTES
     };
     let whole = mixed
         .chunks_exact_mut(WORD)
         .zip(words(upper).zip(words(lower)));
-    let done = whole.len() * WORD;
+    let done = whole.len().saturating_mul(WORD);
 
     for (bytes, (upper, lower)) in whole {
         let word = (mix_even(upper, lower) >> 8) | mix_even(upper >> 8, lower >> 8);
@@ -160,6 +168,7 @@ pub fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) {
 }
 
 /// The twin of [`crate::average`].
+#[expect(clippy::arithmetic_side_effects, reason = "it sums four bytes")]
 pub fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) {
     let sum = |pair: &[u8]| pair.iter().copied().map(u32::from).sum::<u32>();
     let squares = upper.chunks_exact(2).zip(lower.chunks_exact(2));
@@ -175,8 +184,8 @@ pub fn find_zero_pair(bytes: &[u8]) -> Option<usize> {
     let has_no_zero =
         |word: &u64| word.wrapping_sub(0x0101_0101_0101_0101) & !word & 0x8080_8080_8080_8080 == 0;
     let pairs = words(bytes).zip(words(after(bytes, 1))).map(|(a, b)| a | b);
-    let done = pairs.take_while(has_no_zero).count() * WORD;
+    let done = pairs.take_while(has_no_zero).count().saturating_mul(WORD);
     let mut rest = after(bytes, done).windows(2);
 
-    Some(done + rest.position(|pair| pair == [0, 0])?)
+    rest.position(|pair| pair == [0, 0])?.checked_add(done)
 }

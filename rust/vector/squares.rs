@@ -19,18 +19,19 @@ impl<const SIDE: usize> Squares<SIDE> {
     /// Returns how many lie wholly inside both slices, and within one stride.
     pub(crate) fn count(self, plane: &[u8], packed: &[u8]) -> usize {
         const { assert!(SIDE == 8 || SIDE == 16) };
-        let above_last_row = self.stride.saturating_mul(SIDE - 1);
+        let above_last_row = self.stride.saturating_mul(const { SIDE - 1 });
         let last_row = plane.len().saturating_sub(above_last_row).min(self.stride);
-        let slack = packed.len().checked_sub(SIDE * SIDE);
+        let slack = packed.len().checked_sub(const { SIDE * SIDE });
         let more = slack.and_then(|slack| slack.checked_div(self.pitch));
+        let in_row = last_row.checked_div(SIDE).unwrap_or(0);
 
-        more.map_or(0, |more| (more + 1).min(last_row / SIDE))
+        more.map_or(0, |more| more.saturating_add(1).min(in_row))
     }
 
     /// Returns how far the first square is from its share of the next `SIDE` rows.
     #[cfg(target_arch = "x86_64")]
     pub(crate) fn below(self) -> usize {
-        let in_rows = self.column.wrapping_mul(SIDE - 1);
+        let in_rows = self.column.wrapping_mul(const { SIDE - 1 });
 
         self.stride.wrapping_add(in_rows).wrapping_mul(SIDE)
     }

@@ -18,6 +18,7 @@
 
 #![deny(missing_docs, unreachable_pub, unsafe_code)]
 #![deny(
+    clippy::arithmetic_side_effects,
     clippy::expect_used,
     clippy::indexing_slicing,
     clippy::panic,
@@ -56,6 +57,15 @@ fn after_mut(bytes: &mut [u8], done: usize) -> &mut [u8] {
     bytes.get_mut(done..).unwrap_or_default()
 }
 
+/// Returns what follows `count` items, such as pixels, of `LEN` bytes each.
+fn skip<const LEN: usize>(bytes: &[u8], count: usize) -> &[u8] {
+    after(bytes, count.saturating_mul(LEN))
+}
+
+fn skip_mut<const LEN: usize>(bytes: &mut [u8], count: usize) -> &mut [u8] {
+    after_mut(bytes, count.saturating_mul(LEN))
+}
+
 /// Returns whether AVX2 is in use.
 pub fn is_accelerated() -> bool {
     accelerated!(is_usable().into()) != 0
@@ -65,14 +75,14 @@ pub fn is_accelerated() -> bool {
 pub fn gather<const STEP: usize>(bytes: &[u8], samples: &mut [u8]) {
     let done = accelerated!(gather::<STEP>(bytes, samples));
 
-    portable::gather::<STEP>(after(bytes, done * STEP), after_mut(samples, done));
+    portable::gather::<STEP>(skip::<STEP>(bytes, done), after_mut(samples, done));
 }
 
 /// Sets the first of every `STEP` bytes, and keeps the others. `STEP` is 2, 3 or 4.
 pub fn scatter<const STEP: usize>(samples: &[u8], bytes: &mut [u8]) {
     let done = accelerated!(scatter::<STEP>(samples, bytes));
 
-    portable::scatter::<STEP>(after(samples, done), after_mut(bytes, done * STEP));
+    portable::scatter::<STEP>(after(samples, done), skip_mut::<STEP>(bytes, done));
 }
 
 /// Copies the first byte of each pair to `even`, and the second to `odd`.
@@ -80,7 +90,7 @@ pub fn split(pairs: &[u8], even: &mut [u8], odd: &mut [u8]) {
     let done = accelerated!(split(pairs, even, odd));
     let (even, odd) = (after_mut(even, done), after_mut(odd, done));
 
-    portable::split(after(pairs, 2 * done), even, odd);
+    portable::split(skip::<2>(pairs, done), even, odd);
 }
 
 /// Undoes [`split`].
@@ -88,7 +98,7 @@ pub fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) {
     let done = accelerated!(join(even, odd, pairs));
     let (even, odd) = (after(even, done), after(odd, done));
 
-    portable::join(even, odd, after_mut(pairs, 2 * done));
+    portable::join(even, odd, skip_mut::<2>(pairs, done));
 }
 
 /// Packs the squares at the start of `plane`, and keeps the bytes between them.
@@ -118,7 +128,7 @@ pub fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) {
 /// Stores the mean of each square of four samples. For that of each pair, pass one row twice.
 pub fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) {
     let done = accelerated!(average(upper, lower, means));
-    let (upper, lower) = (after(upper, 2 * done), after(lower, 2 * done));
+    let (upper, lower) = (skip::<2>(upper, done), skip::<2>(lower, done));
 
     portable::average(upper, lower, after_mut(means, done));
 }
@@ -127,7 +137,7 @@ pub fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) {
 pub fn find_zero_pair(bytes: &[u8]) -> Option<usize> {
     let done = accelerated!(skip_to_zero_pair(bytes));
 
-    Some(done + portable::find_zero_pair(after(bytes, done))?)
+    portable::find_zero_pair(after(bytes, done))?.checked_add(done)
 }
 
 /// Changes the colour of each pixel, given a row of each component.
@@ -141,7 +151,7 @@ pub fn transform(matrix: &Matrix, rows: &mut [&mut [u8]; 3]) {
 pub fn rgb_to_yuyv(matrix: &Matrix, rgb: &[u8], yuyv: &mut [u8]) {
     let done = accelerated!(rgb_to_yuyv(matrix, rgb, yuyv));
 
-    portable::rgb_to_yuyv(matrix, after(rgb, 3 * done), after_mut(yuyv, 2 * done));
+    portable::rgb_to_yuyv(matrix, skip::<3>(rgb, done), skip_mut::<2>(yuyv, done));
 }
 
 /// Transforms pixels of blue, green, red and alpha, and blends them into pairs in YUYV.
@@ -151,7 +161,7 @@ pub fn rgb_to_yuyv(matrix: &Matrix, rgb: &[u8], yuyv: &mut [u8]) {
 pub fn blend_into_yuyv(matrix: &Matrix, bgra: &[u8], yuyv: &mut [u8]) {
     let done = accelerated!(blend_into_yuyv(matrix, bgra, yuyv));
 
-    portable::blend_into_yuyv(matrix, after(bgra, 4 * done), after_mut(yuyv, 2 * done));
+    portable::blend_into_yuyv(matrix, skip::<4>(bgra, done), skip_mut::<2>(yuyv, done));
 }
 
 /// Copies the start of `len` bytes, and returns how many. The rest is left to `memcpy`.

@@ -50,24 +50,28 @@ impl Chain {
         }
 
         let chain = chain.ok_or(Fault::MissingReference)?;
-        let next_frame_num = (chain.frame_num + 1) % (1 << sps.frame_num_bits);
-        Fault::MissingReference.unless(header.frame_num == next_frame_num)?;
+        let frames = distance(chain.frame_num, header.frame_num, sps.frame_num_bits);
+        Fault::MissingReference.unless(frames == 1)?;
 
         // Orders wrap around, and one up to half the range ahead is later (8.2.1.1).
-        let range = 1 << sps.order_bits.unwrap_or(0);
-        let distance = |from: u32, to: u32| to.wrapping_sub(from) % range;
+        let bits = sps.order_bits.unwrap_or(0);
         if header.picture_type.is_reference() {
-            let gap = distance(chain.order, header.order);
-            let is_later = sps.order_bits.is_none() || (1..=range / 2).contains(&gap);
+            let gap = distance(chain.order, header.order, bits);
+            let is_later = sps.order_bits.is_none() || (1..=(1 << bits) / 2).contains(&gap);
             Fault::ReferenceStructure.unless(is_later)?;
             Ok(reference(gap))
         } else {
-            let gap = distance(header.order, chain.order);
+            let gap = distance(header.order, chain.order, bits);
             let is_between = sps.sequence.reorders && (1..chain.gap).contains(&gap);
             Fault::ReferenceStructure.unless(is_between)?;
             Ok(Self { gap, ..chain })
         }
     }
+}
+
+/// Returns the steps between two values of a counter that has `bits`, at most 16, and wraps around.
+fn distance(from: u32, to: u32, bits: u32) -> u32 {
+    to.wrapping_sub(from) & !(u32::MAX << bits)
 }
 
 pub(super) struct Pictures<S> {

@@ -20,6 +20,7 @@ use crate::{
     Error,
     Source, //
 };
+use core::ops::RangeInclusive;
 
 /// The storage that [`Decoder::new`](crate::Decoder::new) needs, in bytes.
 pub const WINDOW_LEN: usize = 16 << 10;
@@ -45,6 +46,18 @@ impl Cursor {
             len,
             ..Self::default()
         }
+    }
+
+    /// Returns how many bytes of the window have not been parsed.
+    #[inline(always)]
+    fn unparsed(&self) -> usize {
+        self.end.saturating_sub(self.start)
+    }
+
+    /// Passes over bytes that have just been read from the window, so nothing wraps.
+    #[inline(always)]
+    fn advance(&mut self, len: usize) {
+        self.start = self.start.wrapping_add(len);
     }
 }
 
@@ -89,6 +102,7 @@ impl<'a> Reader<'a> {
 
     /// Reads `u(count)`, for a count of at most 32.
     #[inline]
+    #[expect(clippy::arithmetic_side_effects, reason = "`pending` stays below 40")]
     pub(super) fn bits(&mut self, count: u32) -> Result<u32, Fault> {
         while self.pending < count {
             self.cache = (self.cache << 8) | u64::from(self.byte()?);
@@ -107,6 +121,10 @@ impl<'a> Reader<'a> {
 
     /// Reads `ue(v)`, or passes over `se(v)`.
     #[inline]
+    #[expect(
+        clippy::arithmetic_side_effects,
+        reason = "the cache has `pending` bits, and a 1 follows at most 31 zeros"
+    )]
     pub(super) fn golomb(&mut self) -> Result<u32, Fault> {
         let mut zeros = 0;
         while self.cache == 0 {
@@ -130,6 +148,12 @@ impl<'a> Reader<'a> {
         Ok(value)
     }
 
+    /// Reads a number in `range`, of which `ue(v)` holds the excess, as in `cpb_cnt_minus1`.
+    pub(super) fn golomb_in(&mut self, range: RangeInclusive<u32>) -> Result<u32, Fault> {
+        let value = self.golomb()?.checked_add(*range.start());
+        value.filter(|v| range.contains(v)).ok_or(Fault::Malformed)
+    }
+
     /// Reads the alignment and the samples of an `I_PCM` macroblock.
     #[inline]
     pub(super) fn pcm(&mut self, macroblock: Macroblock, picture: &mut [u8]) -> Result<(), Fault> {
@@ -142,7 +166,7 @@ impl<'a> Reader<'a> {
         match plain.and_then(<[u8]>::first_chunk) {
             Some(samples) if cursor.zeros.pass_plain(samples) => {
                 macroblock.scatter(samples, picture);
-                cursor.start += SAMPLES;
+                cursor.advance(SAMPLES);
                 Ok(())
             }
             _ => self.escaped_pcm(macroblock, picture),
@@ -167,7 +191,7 @@ impl<'a> Reader<'a> {
         match plain.get(..run.len()) {
             Some(units) if cursor.zeros.pass_plain(units) => {
                 run.scatter(units, picture);
-                cursor.start += run.len();
+                cursor.advance(run.len());
                 run.count
             }
             _ => 0,
@@ -192,16 +216,16 @@ impl<'a> Reader<'a> {
     /// Fetches and searches until `len` bytes are known to be plain, if they are.
     #[inline]
     fn look_ahead(&mut self, len: usize) {
-        if self.cursor.end - self.cursor.start < len {
+        if self.cursor.unparsed() < len {
             self.refill();
         }
 
         let cursor = &mut self.cursor;
-        if cursor.plain_end < cursor.start + len {
+        if cursor.plain_end.saturating_sub(cursor.start) < len {
             let unparsed = self.window.get(cursor.start..cursor.end);
             let pair = vector::find_zero_pair(unparsed.unwrap_or_default());
 
-            cursor.plain_end = pair.map_or(cursor.end, |pair| cursor.start + pair);
+            cursor.plain_end = pair.map_or(cursor.end, |pair| cursor.start.saturating_add(pair));
         }
     }
 
@@ -220,7 +244,7 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     fn byte(&mut self) -> Result<u8, Fault> {
         let mut byte = self.peek().ok_or(Fault::Truncated)?;
-        if self.cursor.zeros.is_pair() && byte <= ESCAPE {
+        if byte <= ESCAPE && self.cursor.zeros.is_pair() {
             Fault::Truncated.unless(byte == ESCAPE)?;
             self.consume(byte);
             byte = self.peek().ok_or(Fault::Truncated)?;
@@ -239,7 +263,7 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     fn consume(&mut self, byte: u8) {
-        self.cursor.start += 1;
+        self.cursor.advance(1);
         self.cursor.zeros.note(byte);
     }
 
@@ -252,17 +276,18 @@ impl<'a> Reader<'a> {
         }
 
         self.window.copy_within(cursor.start..cursor.end, 0);
-        cursor.end -= cursor.start;
+        cursor.end = cursor.unparsed();
         cursor.start = 0;
         cursor.plain_end = 0;
 
-        let count = (cursor.len - cursor.fetched).min(WINDOW_LEN - cursor.end);
-        let free = self.window.get_mut(cursor.end..cursor.end + count);
-        let free = free.ok_or(Error::StorageTooSmall);
+        let unfetched = cursor.len.saturating_sub(cursor.fetched);
+        let end = cursor.end.saturating_add(unfetched).min(WINDOW_LEN);
+        let free = cursor.end..end;
+        let fetched = cursor.fetched.saturating_add(free.len());
+        let free = self.window.get_mut(free).ok_or(Error::StorageTooSmall);
         match free.and_then(|free| self.source.read(0, cursor.fetched, free)) {
             Ok(()) => {
-                cursor.fetched += count;
-                cursor.end += count;
+                (cursor.fetched, cursor.end) = (fetched, end);
                 true
             }
             Err(error) => {

@@ -53,12 +53,16 @@ impl Sequence {
     ///
     /// References are kept in the storage, so a buffer is free as soon as it has been written.
     pub fn min_buffers(&self) -> u32 {
-        1 + u32::from(self.reorders)
+        if self.reorders {
+            2
+        } else {
+            1
+        }
     }
 
     /// Returns how many bytes [`Decoder::start`](crate::Decoder::start) needs.
     pub fn storage_len(&self) -> usize {
         let pictures = if self.reorders { 3 } else { 1 };
-        self.grid.stride() + pictures * self.grid.picture_len()
+        self.grid.storage_len(self.grid.stride(), pictures)
     }
 }

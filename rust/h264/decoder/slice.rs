@@ -86,8 +86,8 @@ fn has_default_references(reader: &mut Reader<'_>, kind: PictureType) -> Result<
             reader.golomb_to(31)?; // num_ref_idx_lX_active_minus1
         }
     }
-    // ref_pic_list_modification_flag_lX, adaptive_ref_pic_marking_mode_flag
-    Ok(reader.bits(lists + u32::from(kind.is_reference()))? == 0)
+    // ref_pic_list_modification_flag_l0, and that of l1 or adaptive_ref_pic_marking_mode_flag
+    Ok(reader.bits(2)? == 0)
 }
 
 /// 7.3.4. Without a `prediction`, skipped macroblocks keep what `picture` holds.
@@ -100,26 +100,27 @@ pub(super) fn decode(
 ) -> Result<(), Fault> {
     let pcm_type = picture_type.pcm_type();
     let mut macroblocks = grid.macroblocks();
-    let mut remaining = grid.count() as u32;
+    let mut remaining = grid.count();
 
     while remaining > 0 {
         if picture_type != PictureType::Key {
-            let skipped = reader.golomb_to(remaining)?;
-            for macroblock in macroblocks.by_ref().take(skipped as usize) {
+            let skipped = reader.golomb()? as usize;
+            remaining = remaining.checked_sub(skipped).ok_or(Fault::Malformed)?;
+            for macroblock in macroblocks.by_ref().take(skipped) {
                 if let Some(prediction) = prediction {
                     macroblock.predict(prediction, picture);
                 }
             }
-            remaining -= skipped;
         }
 
         let Some(macroblock) = macroblocks.next() else {
             break;
         };
         if picture_type == PictureType::Key {
-            if let count @ 1.. = reader.pcm_run(macroblock, picture) {
-                macroblocks.by_ref().take(count - 1).for_each(drop);
-                remaining -= count as u32;
+            let count = reader.pcm_run(macroblock, picture);
+            if let Some(others) = count.checked_sub(1) {
+                macroblocks.by_ref().take(others).for_each(drop);
+                remaining = remaining.saturating_sub(count);
                 continue;
             }
         }
@@ -129,7 +130,7 @@ pub(super) fn decode(
             return Err(Fault::MacroblockType);
         }
         reader.pcm(macroblock, picture)?;
-        remaining -= 1;
+        remaining = remaining.saturating_sub(1);
     }
     reader.end_unit()
 }

@@ -57,33 +57,33 @@ impl Sps {
             (1, true)
         };
 
-        let frame_num_bits = reader.golomb_to(12)? + 4;
+        let frame_num_bits = reader.golomb_in(4..=16)?;
         let order_type = reader.golomb_to(2)?;
         let mut order_bits = None;
         match order_type {
-            0 => order_bits = Some(reader.golomb_to(12)? + 4),
+            0 => order_bits = Some(reader.golomb_in(4..=16)?),
             1 => skip_order_cycle(reader)?,
             _ => {}
         }
         let reference_frames = reader.golomb_to(16)?;
         reader.flag()?; // gaps_in_frame_num_value_allowed_flag
 
-        let columns = reader.golomb_to(MAX_SIDE)? + 1;
-        let rows = reader.golomb_to(MAX_SIDE)? + 1;
+        let columns = reader.golomb_in(1..=MAX_SIDE)?;
+        let rows = reader.golomb_in(1..=MAX_SIDE)?;
         let progressive = reader.flag()?;
         if !progressive {
             reader.flag()?; // mb_adaptive_frame_field_flag
         }
         reader.flag()?; // direct_8x8_inference_flag
 
-        let fields = if progressive { 1 } else { 2 };
+        let fields: u32 = if progressive { 1 } else { 2 };
         let size = Size {
-            width: columns * SIDE,
-            height: rows * SIDE * fields,
+            width: columns.saturating_mul(SIDE),
+            height: rows.saturating_mul(SIDE).saturating_mul(fields),
         };
         let crop_unit = Size {
             width: if matches!(chroma_format, 1 | 2) { 2 } else { 1 },
-            height: if chroma_format == 1 { 2 } else { 1 } * fields,
+            height: fields.saturating_mul(if chroma_format == 1 { 2 } else { 1 }),
         };
         let mut sequence = Sequence::plain(Grid::covering(size));
         let fits = sequence.coded_size() == size;
@@ -123,7 +123,7 @@ fn sample_format(reader: &mut Reader<'_>) -> Result<(u32, bool), Fault> {
     if chroma_format == 3 {
         reader.flag()?; // separate_colour_plane_flag
     }
-    let extra_bits = reader.golomb_to(6)? + reader.golomb_to(6)?;
+    let depths = [reader.golomb_in(8..=14)?, reader.golomb_in(8..=14)?];
     reader.flag()?; // qpprime_y_zero_transform_bypass_flag
 
     if reader.flag()? {
@@ -133,7 +133,7 @@ fn sample_format(reader: &mut Reader<'_>) -> Result<(u32, bool), Fault> {
             }
         }
     }
-    Ok((chroma_format, extra_bits == 0))
+    Ok((chroma_format, depths == [8, 8]))
 }
 
 /// 7.3.2.1.1.1. A scale of zero ends the list.
@@ -165,10 +165,11 @@ fn skip_order_cycle(reader: &mut Reader<'_>) -> Result<(), Fault> {
 
 /// Returns the start and the length of what two margins leave of a side.
 fn crop(reader: &mut Reader<'_>, side: u32, unit: u32) -> Result<(u32, u32), Fault> {
-    let before = reader.golomb_to(side)? * unit;
-    let after = reader.golomb_to(side)? * unit;
-    Fault::Malformed.unless(before + after < side)?;
-    Ok((before, side - before - after))
+    let before = reader.golomb()?.saturating_mul(unit);
+    let after = reader.golomb()?.saturating_mul(unit);
+    let len = side.saturating_sub(before).saturating_sub(after);
+    Fault::Malformed.unless(len > 0)?;
+    Ok((before, len))
 }
 
 /// E.1.1. Returns whether the stream promises to have no motion.
@@ -228,7 +229,7 @@ fn skip_hrd(reader: &mut Reader<'_>) -> Result<bool, Fault> {
         return Ok(false);
     }
 
-    let schedules = reader.golomb_to(31)? + 1;
+    let schedules = reader.golomb_in(1..=32)?;
     reader.bits(8)?; // bit_rate_scale, cpb_size_scale
     for _ in 0..schedules {
         reader.golomb()?; // bit_rate_value_minus1

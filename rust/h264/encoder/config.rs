@@ -86,7 +86,8 @@ impl Config {
         if !valid {
             return Err(Error::InvalidConfig);
         }
-        Ok(STORAGE_LEN + schedule::slots(self.b_frames) * self.grid().picture_len())
+        let pictures = schedule::slots(self.b_frames);
+        Ok(self.grid().storage_len(STORAGE_LEN, pictures))
     }
 
     /// Returns the stream's `level_idc`, which is ten times the level.
@@ -97,12 +98,13 @@ impl Config {
         let grid = self.grid();
         let count = grid.count() as u32;
         let side = u32::from(grid.columns.max(grid.rows));
+        let product = |a: u32, b: u32| u64::from(a).saturating_mul(b.into());
         let allows = |&&(_, rate, frame, buffer): &&(u8, u32, u32, u32)| {
             count <= frame
-                && side * side <= frame * 8
-                && count * self.reference_frames() <= buffer
-                && u64::from(count) * u64::from(self.interval.denominator)
-                    <= u64::from(rate) * u64::from(self.interval.numerator)
+                && product(side, side) <= product(frame, 8)
+                && product(count, self.reference_frames()) <= buffer.into()
+                && product(count, self.interval.denominator)
+                    <= product(rate, self.interval.numerator)
         };
         let [.., highest] = &LEVELS;
 
@@ -119,6 +121,6 @@ impl Config {
     }
 
     pub(super) fn reference_frames(&self) -> u32 {
-        1 + self.reorder_depth()
+        self.reorder_depth().saturating_add(1)
     }
 }

@@ -28,7 +28,8 @@ pub(super) fn write(out: &mut Writer<'_>, config: &Config) -> Result<(), Error> 
 /// 7.3.2.1.1.
 fn sequence(out: &mut Writer<'_>, config: &Config) {
     let grid = config.grid();
-    let cropped = grid.size() != config.size;
+    let (coded, visible) = (grid.size(), config.size);
+    let cropped = coded != visible;
 
     out.bits(8, PROFILE_HIGH);
     out.bits(8, 0); // constraint_set0_flag to reserved_zero_2bits
@@ -44,16 +45,16 @@ fn sequence(out: &mut Writer<'_>, config: &Config) {
     out.golomb(COUNTER_BITS - 4); // log2_max_pic_order_cnt_lsb_minus4
     out.golomb(config.reference_frames());
     out.flag(false); // gaps_in_frame_num_value_allowed_flag
-    out.golomb(u32::from(grid.columns) - 1);
-    out.golomb(u32::from(grid.rows) - 1);
+    out.golomb(grid.columns.saturating_sub(1).into());
+    out.golomb(grid.rows.saturating_sub(1).into());
     out.flag(true); // frame_mbs_only_flag
     out.flag(true); // direct_8x8_inference_flag
     out.flag(cropped);
     if cropped {
         out.golomb(0); // frame_crop_left_offset
-        out.golomb((grid.size().width - config.size.width) / 2);
+        out.golomb(coded.width.abs_diff(visible.width) / 2);
         out.golomb(0); // frame_crop_top_offset
-        out.golomb((grid.size().height - config.size.height) / 2);
+        out.golomb(coded.height.abs_diff(visible.height) / 2);
     }
     out.flag(true); // vui_parameters_present_flag
     usability(out, config);
@@ -76,7 +77,7 @@ fn usability(out: &mut Writer<'_>, config: &Config) {
 
     out.flag(true); // timing_info_present_flag
     out.bits(32, config.interval.numerator); // num_units_in_tick
-    out.bits(32, config.interval.denominator * 2); // time_scale
+    out.bits(32, config.interval.denominator.saturating_mul(2)); // time_scale
     out.flag(true); // fixed_frame_rate_flag
     out.flag(false); // nal_hrd_parameters_present_flag
     out.flag(false); // vcl_hrd_parameters_present_flag

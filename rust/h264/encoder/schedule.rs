@@ -18,7 +18,7 @@ const MAX_GROUP_LEN: u32 = 1 << 30;
 
 /// Returns the size of the ring: the waiting frames and the reference picture before them.
 pub(super) fn slots(b_frames: u8) -> usize {
-    usize::from(b_frames) + 2
+    usize::from(b_frames).saturating_add(2)
 }
 
 /// How to code one picture.
@@ -120,9 +120,9 @@ impl<T: Copy> Schedule<T> {
             order: (position as u16).wrapping_mul(2),
             tag,
         };
-        let group_len = position + 1;
+        let group_len = position.saturating_add(1);
 
-        self.free_slot += 1;
+        self.free_slot = self.free_slot.saturating_add(1);
         if self.free_slot == slots(self.b_frames) {
             self.free_slot = 0;
         }

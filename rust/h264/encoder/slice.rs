@@ -34,7 +34,7 @@ pub(super) fn write(
 ) -> Result<(), Error> {
     let pcm_type = plan.picture_type.pcm_type();
     let mut macroblocks = grid.macroblocks();
-    let mut skipped = 0;
+    let mut skipped = 0u32;
     let is_key = plan.picture_type == PictureType::Key;
     let unit_type = if is_key { unit::IDR_SLICE } else { unit::SLICE };
 
@@ -43,13 +43,13 @@ pub(super) fn write(
     while let Some(macroblock) = macroblocks.next() {
         if let Some(prediction) = prediction {
             if macroblock.matches(prediction, picture) {
-                skipped += 1;
+                skipped = skipped.saturating_add(1);
                 continue;
             }
             out.golomb(skipped);
             skipped = 0;
-        } else if let count @ 1.. = out.pcm_run(macroblock, picture)? {
-            macroblocks.by_ref().take(count - 1).for_each(drop);
+        } else if let Some(others) = out.pcm_run(macroblock, picture)?.checked_sub(1) {
+            macroblocks.by_ref().take(others).for_each(drop);
             continue;
         }
         out.golomb(pcm_type);
@@ -65,7 +65,11 @@ pub(super) fn write(
 /// 7.3.3.
 fn header(out: &mut Writer<'_>, plan: &Plan) {
     out.golomb(0); // first_mb_in_slice
-    out.golomb(plan.picture_type.slice_type() + ALL_SLICES_ALIKE);
+    out.golomb(
+        plan.picture_type
+            .slice_type()
+            .saturating_add(ALL_SLICES_ALIKE),
+    );
     out.golomb(0); // pic_parameter_set_id
     out.bits(COUNTER_BITS, plan.frame_num.into());
     if plan.picture_type == PictureType::Key {

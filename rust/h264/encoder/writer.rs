@@ -73,9 +73,9 @@ impl<'a> Writer<'a> {
     #[inline]
     pub(super) fn bits(&mut self, count: u32, value: u32) {
         self.cache = (self.cache << count) | u64::from(value);
-        self.pending += count;
-        while self.pending >= 8 {
-            self.pending -= 8;
+        self.pending = self.pending.saturating_add(count);
+        while let Some(rest) = self.pending.checked_sub(8) {
+            self.pending = rest;
             self.byte((self.cache >> self.pending) as u8);
         }
     }
@@ -89,7 +89,7 @@ impl<'a> Writer<'a> {
     pub(super) fn golomb(&mut self, value: u32) {
         let code = value.saturating_add(1);
         self.bits(code.ilog2(), 0);
-        self.bits(code.ilog2() + 1, code);
+        self.bits(code.ilog2().saturating_add(1), code);
     }
 
     /// Writes the alignment and the samples of an `I_PCM` macroblock.
@@ -101,7 +101,7 @@ impl<'a> Writer<'a> {
         let samples = samples.ok_or(Error::StorageTooSmall)?;
 
         macroblock.gather(picture, samples);
-        self.staged += SAMPLES;
+        self.advance(SAMPLES);
         Ok(())
     }
 
@@ -114,7 +114,7 @@ impl<'a> Writer<'a> {
         let run = Run::fitting(first, room.len());
 
         run.gather(picture, room).ok_or(Error::StorageTooSmall)?;
-        self.staged += run.len();
+        self.advance(run.len());
         Ok(run.count)
     }
 
@@ -129,7 +129,7 @@ impl<'a> Writer<'a> {
     fn room(&mut self) -> Result<&mut [u8], Error> {
         const END: usize = STAGE_LEN - MAX_HEADERS_LEN;
 
-        if self.staged + Run::UNIT_LEN > END {
+        if self.staged > END - Run::UNIT_LEN {
             self.flush()?;
         }
         let room = self.stage.get_mut(self.staged..END);
@@ -138,7 +138,7 @@ impl<'a> Writer<'a> {
 
     #[inline]
     fn align(&mut self) {
-        self.bits((8 - self.pending) % 8, 0);
+        self.bits(self.pending.wrapping_neg() % 8, 0);
     }
 
     /// A byte that found no room is still counted, so that [`Self::flush`] fails.
@@ -147,7 +147,12 @@ impl<'a> Writer<'a> {
         if let Some(place) = self.stage.get_mut(self.staged) {
             *place = byte;
         }
-        self.staged += 1;
+        self.advance(1);
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, len: usize) {
+        self.staged = self.staged.saturating_add(len);
     }
 
     fn flush(&mut self) -> Result<(), Error> {
@@ -173,7 +178,10 @@ impl Output<'_> {
         if !bytes.is_empty() {
             self.sink.write(0, self.len, bytes)?;
         }
-        self.len += bytes.len();
+        self.len = self
+            .len
+            .checked_add(bytes.len())
+            .ok_or(Error::OutOfBounds)?;
         Ok(())
     }
 }

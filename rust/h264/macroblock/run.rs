@@ -33,7 +33,7 @@ impl Run {
 
     /// Returns the longest run that fits in `len` bytes.
     pub(crate) fn fitting(first: Macroblock, len: usize) -> Self {
-        let in_row = usize::from(first.grid.columns - first.column);
+        let in_row = usize::from(first.grid.columns.saturating_sub(first.column));
 
         Self {
             first,
@@ -53,7 +53,7 @@ impl Run {
     }
 
     pub(crate) fn len(self) -> usize {
-        self.count * Self::UNIT_LEN
+        self.count.saturating_mul(Self::UNIT_LEN)
     }
 
     /// Writes the units at the start of `bytes`.
@@ -86,7 +86,7 @@ impl Run {
 
     fn squares<const SIDE: usize>(self) -> Squares<SIDE> {
         Squares {
-            stride: usize::from(self.first.grid.columns) * SIDE,
+            stride: usize::from(self.first.grid.columns).saturating_mul(SIDE),
             pitch: Self::UNIT_LEN,
             column: self.first.column.into(),
         }

@@ -51,6 +51,10 @@ pub(super) struct Adjuster {
     hue_cosine: i64,
 }
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "a signal has 32 bits, a sine 25 and a gain 16"
+)]
 impl Adjuster {
     /// Returns [`None`] if nothing would change.
     pub(super) fn new(adjustments: Adjustments) -> Option<Self> {
@@ -87,6 +91,10 @@ const SINE_ONE: i64 = 1 << 24;
 const RIGHT_ANGLE: i64 = 64;
 
 /// Returns the sine of an angle given in steps of hue. It is exact at each right angle.
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "the angle is folded, and all terms are below 2^31"
+)]
 fn sine(angle: i64) -> i64 {
     const UNIT: i64 = 1 << 30;
     const HALF_PI: i64 = (core::f64::consts::FRAC_PI_2 * UNIT as f64) as i64;

@@ -15,6 +15,10 @@ use super::{
 };
 use crate::Format;
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "a signal has 32 bits, and a weight 15"
+)]
 impl Encoding {
     /// Returns Kr, Kg and Kb, in units of 1/[`WEIGHT_ONE`].
     pub(super) fn weights(self) -> [i64; 3] {
@@ -71,6 +75,10 @@ pub(crate) struct Coding {
     quantization: Quantization,
 }
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "a signal has 32 bits, and a code at most 16"
+)]
 impl Coding {
     pub(crate) const FULL_RGB: Self = Self {
         encoding: None,

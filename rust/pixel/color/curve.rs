@@ -139,7 +139,10 @@ impl Curve {
 
         match self.piece(index) {
             (_, 0) => ONE,
-            (start, rise) => index as i64 * STEP + divide((light - start) * STEP, rise),
+            (start, rise) => {
+                let within = divide(light.saturating_sub(start).saturating_mul(STEP), rise);
+                STEP.saturating_mul(index as i64).saturating_add(within)
+            }
         }
     }
 }

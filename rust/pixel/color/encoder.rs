@@ -66,6 +66,10 @@ impl Encoder {
         }
     }
 
+    #[expect(
+        clippy::arithmetic_side_effects,
+        reason = "a colour has 16 bits, and the depth is 8 to 16"
+    )]
     pub(crate) fn encode(&self, ink: Ink) -> Codes {
         let Self { coding, depth, .. } = *self;
         let rgb = ink

@@ -26,6 +26,10 @@ fn span([negative, positive]: [i64; 2], difference: i64) -> i64 {
     }
 }
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "a signal has 32 bits, and a weight 15"
+)]
 pub(super) fn ypbpr_from(rgb: Signals) -> Signals {
     let [kr, kg, kb] = Encoding::Bt2020Constant.weights();
     let curve = Curve::new(Transfer::Bt709);
@@ -37,6 +41,10 @@ pub(super) fn ypbpr_from(rgb: Signals) -> Signals {
     [y, chroma(b - y, BLUE_SPANS), chroma(r - y, RED_SPANS)]
 }
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "a signal has 32 bits, and a weight 15"
+)]
 pub(super) fn rgb_from([y, pb, pr]: Signals) -> Signals {
     let [kr, kg, kb] = Encoding::Bt2020Constant.weights();
     let curve = Curve::new(Transfer::Bt709);

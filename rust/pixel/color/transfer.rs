@@ -2,7 +2,11 @@
 
 //! Transfer functions. They use floating point, so only the compiler may evaluate them.
 
-#![expect(clippy::float_arithmetic, reason = "evaluated by the compiler")]
+#![expect(
+    clippy::arithmetic_side_effects,
+    clippy::float_arithmetic,
+    reason = "evaluated by the compiler"
+)]
 
 use core::f64::consts::LN_2;
 

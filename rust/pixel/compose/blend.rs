@@ -92,10 +92,10 @@ impl Blend {
         let local = match self.local_alpha {
             None => u8::MAX,
             Some(LocalAlpha::Plain) => format.alpha(pixel),
-            Some(LocalAlpha::Inverted) => u8::MAX - format.alpha(pixel),
+            Some(LocalAlpha::Inverted) => !format.alpha(pixel),
         };
         self.global_alpha.map_or(local, |global| {
-            (u32::from(local) * u32::from(global) / OPAQUE) as u8
+            (u32::from(local).wrapping_mul(global.into()) / OPAQUE) as u8
         })
     }
 }
@@ -109,6 +109,10 @@ pub(super) struct Share {
     weight: u32,
 }
 
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "it sums up to four products of bytes"
+)]
 impl Share {
     pub(super) fn new(code: u8, weight: u8) -> Self {
         Self {

@@ -9,7 +9,10 @@ use super::{
     row::Row, //
 };
 use crate::{
-    memory::part,
+    memory::{
+        part, //
+        shifted,
+    },
     packing::Packing,
     Error,
     Layout, //
@@ -49,7 +52,7 @@ impl Packed<'_> {
             if y % 2 == 0 {
                 return Ok(());
             }
-            self.blend_row(y - 1, above)?;
+            self.blend_row(y.saturating_sub(1), above)?;
         }
         self.blend_row(y, row)
     }
@@ -76,8 +79,8 @@ impl Packed<'_> {
 
     fn place(&self, y: usize) -> Result<Range<usize>, Error> {
         let (plane, placement) = self.layout.placement(0)?;
-        let Range { start, end } = plane.bytes_of(self.columns.clone());
+        let bytes = plane.bytes_of(self.columns.clone());
 
-        Ok(placement.row(y) + start..placement.row(y) + end)
+        Ok(shifted(bytes, placement.row(y)))
     }
 }

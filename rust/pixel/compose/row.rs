@@ -80,7 +80,7 @@ impl<'a> Row<'a> {
             let shown = shown.get_mut(..weights.len()).unwrap_or_default();
 
             mask.row(left, top, shown);
-            left += weights.len() as u32;
+            left = left.saturating_add(weights.len() as u32);
 
             for (weight, is_shown) in weights.iter_mut().zip(shown) {
                 *weight = if *is_shown { *weight } else { 0 };

@@ -21,7 +21,7 @@ impl Span {
     pub(super) fn clip(start: i32, len: u32, side: u32, block: Factor) -> Option<Self> {
         let inside = |place: i64| place.clamp(0, side.into()) as u32;
         let first = inside(start.into());
-        let end = inside(i64::from(start) + i64::from(len));
+        let end = inside(i64::from(start).saturating_add(i64::from(len)));
 
         (first < end).then(|| Self {
             covered: first as usize..end as usize,
@@ -38,6 +38,7 @@ impl Span {
 
     /// Returns the covered pixels, counted from the first block.
     pub(super) fn in_blocks(&self) -> Range<usize> {
-        self.covered.start - self.blocks.start..self.covered.end - self.blocks.start
+        self.covered.start.saturating_sub(self.blocks.start)
+            ..self.covered.end.saturating_sub(self.blocks.start)
     }
 }

@@ -41,12 +41,12 @@ impl<'a> Translucent<'a> {
         offset: usize,
         yuyv: &mut [u8],
     ) -> Result<(), Error> {
-        for (start, yuyv) in (0..).step_by(PIECE).zip(yuyv.chunks_mut(PIECE / 2)) {
-            let end = start + 2 * yuyv.len();
+        for (start, yuyv) in (0usize..).step_by(PIECE).zip(yuyv.chunks_mut(PIECE / 2)) {
+            let end = start.saturating_add(yuyv.len().saturating_mul(2));
             let read = start.max(self.covered.start)..end.min(self.covered.end);
-            let skipped = read.start - self.covered.start;
+            let skipped = read.start.saturating_sub(self.covered.start);
 
-            surface.read(0, offset + skipped, part(self.pixels, read)?)?;
+            surface.read(0, offset.saturating_add(skipped), part(self.pixels, read)?)?;
             vector::blend_into_yuyv(self.matrix, part(self.pixels, start..end)?, yuyv);
         }
         Ok(())

@@ -16,7 +16,10 @@ use crate::{
         Channel,
         Subsampling, //
     },
-    memory::part,
+    memory::{
+        part, //
+        shifted,
+    },
     packing::Packing,
     Colorimetry,
     Error,
@@ -96,7 +99,7 @@ impl<'a> Video<'a> {
             let Some(channel) = channel else { continue };
             let Subsampling { across, down } = channel.subsampling;
 
-            if (y + 1) % down != 0 {
+            if !down.is_last(y) {
                 continue;
             }
             let samples = self.samples(&channel, y)?;
@@ -135,11 +138,11 @@ impl<'a> Video<'a> {
     /// Returns the bytes of plane number `index` for the pixels of row `y`.
     pub(super) fn bytes(&mut self, index: usize, y: usize) -> Result<&mut [u8], Error> {
         let (plane, placement) = self.layout.placement(index)?;
-        let row = placement.row(y / plane.block_height);
-        let Range { start, end } = plane.bytes_of(self.columns.clone());
+        let row = placement.row(plane.block_height.divide(y));
+        let bytes = shifted(plane.bytes_of(self.columns.clone()), row);
         let memory = self.planes.get_mut(placement.memory);
 
-        part(memory.ok_or(Error::OutOfBounds)?, row + start..row + end)
+        part(memory.ok_or(Error::OutOfBounds)?, bytes)
     }
 }
 

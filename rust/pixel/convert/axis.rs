@@ -23,7 +23,7 @@ pub(super) struct Grid {
 
 impl Grid {
     fn samples(self) -> usize {
-        self.pixels / self.subsampling
+        self.subsampling.divide(self.pixels)
     }
 }
 
@@ -84,12 +84,13 @@ pub(super) struct Scale {
 impl Scale {
     /// Returns where sample `index` of the target lies, if the outer edges of both sides line up.
     pub(super) fn position(self, index: usize) -> u64 {
-        index as u64 * self.step + (self.step + (1 << FRACTION_BITS)) / 2
+        let first = self.step.saturating_add(1 << FRACTION_BITS) / 2;
+        self.step.saturating_mul(index as u64).saturating_add(first)
     }
 
     fn taps(self, y: usize) -> Taps {
-        let unit = (1 << FRACTION_BITS) / WEIGHT_ONE;
-        let position = (self.position(y) + unit / 2) / unit;
+        const UNIT: u64 = (1 << FRACTION_BITS) / WEIGHT_ONE;
+        let position = self.position(y).saturating_add(UNIT / 2) / UNIT;
         let (lower, weight) = (
             (position / WEIGHT_ONE) as usize,
             (position % WEIGHT_ONE) as u8,

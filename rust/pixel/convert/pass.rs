@@ -30,7 +30,7 @@ use crate::{
         Scratch, //
     },
     recolor::Recolor,
-    scene::mirror,
+    scene::mirror_one,
     Canvas,
     Error,
     Picture, //
@@ -111,7 +111,7 @@ impl Pass<'_> {
         let flips = self.conversion.flips;
         let height = self.to.size().height as usize;
         let keeps_parity = |plane, y| {
-            let flipped = mirror(y..y + 1, height, flips.vertical).start;
+            let flipped = mirror_one(y, height, flips.vertical);
             self.from.stored_row(plane, y) % 2 == self.to.stored_row(plane, flipped) % 2
         };
         let mut planes = self.to.layout.format().planes();
@@ -123,13 +123,13 @@ impl Pass<'_> {
     fn copy(&self, picture: &mut dyn Picture, target: &mut Target<'_>) -> Result<(), Error> {
         for y in 0..target.height() {
             for (index, plane) in self.to.layout.format().planes().enumerate() {
-                if y % plane.block_height != 0 {
+                if !plane.block_height.is_first(y) {
                     continue;
                 }
                 let bytes = target.bytes(index)?;
 
                 self.from
-                    .read(picture, index, y / plane.block_height, bytes)?;
+                    .read(picture, index, plane.block_height.divide(y), bytes)?;
                 if self.conversion.flips.horizontal {
                     bytes.reverse();
                     bytes
@@ -209,8 +209,8 @@ fn recolor(
 
             if channel.subsampling == Subsampling::NONE {
                 target.put(channel, samples)?;
-            } else if (y + 1) % down == 0 {
-                let means = prefix(spare, width / across)?;
+            } else if down.is_last(y) {
+                let means = prefix(spare, across.divide(width))?;
                 let upper = if down == Factor::Two {
                     above
                 } else {
@@ -258,10 +258,10 @@ impl Route {
     ) -> Result<(), Error> {
         let Subsampling { across, down } = self.channel.subsampling;
 
-        if y % down == 0 {
-            let samples = prefix(row, target.width() / across)?;
+        if down.is_first(y) {
+            let samples = prefix(row, across.divide(target.width()))?;
 
-            source.sample(&self.sampler, y / down, samples)?;
+            source.sample(&self.sampler, down.divide(y), samples)?;
             target.put(&self.channel, samples)?;
         }
         Ok(())

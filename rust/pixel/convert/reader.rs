@@ -29,7 +29,9 @@ impl<'a> Reader<'a> {
     pub(super) fn scratch_len(layout: &Layout) -> usize {
         let format = layout.format();
 
-        usize::from(!format.is_plain()) * 2 * format.max_bytes_for(layout.width())
+        usize::from(!format.is_plain())
+            .saturating_mul(2)
+            .saturating_mul(format.max_bytes_for(layout.width()))
     }
 
     pub(super) fn new(
@@ -39,13 +41,15 @@ impl<'a> Reader<'a> {
         scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
         let packing = Packing::new(window.layout.format(), colorimetry);
-        let len = packing.map_or(0, |packing| packing.pixel_len() * window.columns().len());
+        let len = packing.map_or(0, |packing| {
+            packing.pixel_len().saturating_mul(window.columns().len())
+        });
 
         Ok(Self {
             window,
             picture,
             packing,
-            packed: scratch.take(2 * len)?,
+            packed: scratch.take(len.saturating_mul(2))?,
         })
     }
 

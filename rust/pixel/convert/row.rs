@@ -45,6 +45,10 @@ pub(super) fn repeat(samples: &[u8], pairs: &mut [u8]) {
 }
 
 /// Scales a row that has a copy of its edge at each end.
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "an index and a fraction have 32 bits, and a code 8"
+)]
 pub(super) fn interpolate(padded: &[u8], scale: Scale, samples: &mut [u8]) {
     let mut position = scale.position(0);
 

@@ -26,6 +26,7 @@ use crate::{
     },
     memory::{
         prefix,
+        total,
         Scratch, //
     },
     Error,
@@ -66,7 +67,12 @@ impl<'a> Source<'a> {
         let planes = layout.format().unpacked().planes();
         let rows = planes.map(|plane| Rows::scratch_len(plane.bytes_for(layout.width())));
 
-        Reader::scratch_len(layout) + rows.sum::<usize>() + layout.width() + EDGES
+        total([
+            Reader::scratch_len(layout),
+            rows.sum(),
+            layout.width(),
+            EDGES,
+        ])
     }
 
     // Inlined, its temporaries would stay on the stack for the whole frame.
@@ -92,7 +98,7 @@ impl<'a> Source<'a> {
             to,
             reader: Reader::new(from, conversion.source_colorimetry, picture, scratch)?,
             planes,
-            unscaled: scratch.take(width + EDGES)?,
+            unscaled: scratch.take(width.saturating_add(EDGES))?,
         })
     }
 
@@ -157,7 +163,7 @@ impl<'a> Source<'a> {
                 row::repeat(once, samples);
             }
             Axis::Interpolate(scale) => {
-                let padded = prefix(self.unscaled, scale.source_len + EDGES)?;
+                let padded = prefix(self.unscaled, scale.source_len.saturating_add(EDGES))?;
 
                 if let [before, inner @ .., after] = padded {
                     row::unpack(bytes, channel, inner);
@@ -196,7 +202,7 @@ struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     fn scratch_len(len: usize) -> usize {
-        3 * len
+        len.saturating_mul(3)
     }
 
     fn new(index: usize, len: usize, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
@@ -255,7 +261,7 @@ impl<'a> Rows<'a> {
 
         if self.mixed.taps != Some(taps) {
             self.load(reader, upper)?;
-            self.load(reader, upper + 1)?;
+            self.load(reader, upper.saturating_add(1))?;
 
             let (upper, lower) = match upper % 2 {
                 0 => (&self.even, &self.odd),

@@ -22,7 +22,7 @@ use crate::{
         Packing,
         Unpacked, //
     },
-    scene::mirror,
+    scene::mirror_one,
     Canvas,
     Conversion,
     Error,
@@ -49,11 +49,14 @@ impl<'a> Target<'a> {
     pub(super) fn scratch_len(layout: &Layout) -> usize {
         let strides = layout.placements().map(|(_, placement)| placement.stride);
 
-        strides.sum::<u32>() as usize + Self::unpacked_len(layout.format(), layout.width())
+        (strides.sum::<u32>() as usize)
+            .saturating_add(Self::unpacked_len(layout.format(), layout.width()))
     }
 
     fn unpacked_len(format: Format, width: usize) -> usize {
-        usize::from(!format.is_plain()) * width * size_of::<Unpacked>()
+        usize::from(!format.is_plain())
+            .saturating_mul(width)
+            .saturating_mul(size_of::<Unpacked>())
     }
 
     /// Writes the black rows above and below `window`, and gets ready for those in it.
@@ -151,8 +154,10 @@ impl<'a> Target<'a> {
         let flipped = self.flipped(y);
 
         for (bytes, (plane, placement)) in self.rows.iter().zip(self.window.layout.placements()) {
-            if (y + 1) % plane.block_height == 0 {
-                let stored = self.window.stored_row(plane, flipped / plane.block_height);
+            if plane.block_height.is_last(y) {
+                let stored = self
+                    .window
+                    .stored_row(plane, plane.block_height.divide(flipped));
                 self.canvas
                     .write(placement.memory, placement.row(stored), bytes)?;
             }
@@ -161,6 +166,6 @@ impl<'a> Target<'a> {
     }
 
     fn flipped(&self, y: usize) -> usize {
-        mirror(y..y + 1, self.height, self.flips.vertical).start
+        mirror_one(y, self.height, self.flips.vertical)
     }
 }

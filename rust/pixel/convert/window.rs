@@ -75,18 +75,18 @@ impl<'a> Window<'a> {
     /// Returns the rows of `plane` in [`Self::whole`] that the window covers.
     pub(super) fn rows(&self, plane: &Plane) -> Range<usize> {
         let top = self.rect.top >> u32::from(self.field.is_some());
-        let row = |line: u32| line as usize / plane.block_height;
+        let row = |line: u32| plane.block_height.divide(line as usize);
 
-        row(top)..row(top + self.size().height)
+        row(top)..row(top.saturating_add(self.size().height))
     }
 
     /// Returns the row of `plane` in the buffer that is row `y` of it in the window.
     pub(super) fn stored_row(&self, plane: &Plane, y: usize) -> usize {
-        let top = self.rect.top as usize / plane.block_height;
-        let woven = top + self.field.map_or(y, |field| field.line(y));
+        let top = plane.block_height.divide(self.rect.top as usize);
+        let woven = top.saturating_add(self.field.map_or(y, |field| field.line(y)));
 
         self.scan
-            .stored_row(woven, self.layout.height() / plane.block_height)
+            .stored_row(woven, plane.block_height.divide(self.layout.height()))
     }
 
     /// Fills `bytes` from row `y` of plane number `index` in the window, just as it is.
@@ -111,7 +111,9 @@ impl<'a> Window<'a> {
         bytes: &mut [u8],
     ) -> Result<(), Error> {
         let (plane, placement) = self.layout.placement(index)?;
-        let offset = placement.row(row) + plane.bytes_for(self.rect.left as usize);
+        let offset = placement
+            .row(row)
+            .saturating_add(plane.bytes_for(self.rect.left as usize));
 
         picture.read(placement.memory, offset, bytes)
     }

@@ -21,6 +21,8 @@ use crate::{
     format::Plane,
     memory::{
         part,
+        shifted,
+        total,
         Scratch, //
     },
     Error,
@@ -119,12 +121,14 @@ impl<'a> Background<'a> {
             _ if !composed.contains(&upper) => next_edge(&composed, upper).min(limit),
             Self::Levels(levels) => {
                 let down = levels.field(lines.is_later).down;
-                let rest = down.get(upper - composed.start..).unwrap_or_default();
-                let searched = rest.iter().take(limit - upper);
+                let rest = down
+                    .get(upper.saturating_sub(composed.start)..)
+                    .unwrap_or_default();
+                let searched = rest.iter().take(limit.saturating_sub(upper));
 
-                upper + searched.take_while(|l| Some(*l) == rest.first()).count()
+                upper.saturating_add(searched.take_while(|l| Some(*l) == rest.first()).count())
             }
-            Self::Noise(..) => upper + 1,
+            Self::Noise(..) => upper.saturating_add(1),
         }
     }
 
@@ -180,9 +184,16 @@ pub(super) struct Levels<'a> {
 impl<'a> Levels<'a> {
     fn scratch_len(layout: &Layout) -> usize {
         // Two moments of a frame, or one of a frame that is twice as high as its buffer.
-        let levels = 2 * (layout.width() + layout.height());
+        let levels = layout
+            .width()
+            .saturating_add(layout.height())
+            .saturating_mul(2);
 
-        Palette::LEN + levels + SLOTS * layout.format().max_bytes_for(layout.width())
+        total([Palette::LEN, levels, Self::rows_len(layout)])
+    }
+
+    fn rows_len(layout: &Layout) -> usize {
+        SLOTS.saturating_mul(layout.format().max_bytes_for(layout.width()))
     }
 
     fn new(
@@ -201,7 +212,7 @@ impl<'a> Levels<'a> {
                 Some(_) => Moment::new(stage, later_ns, scratch)?,
                 None => earlier,
             },
-            rows: scratch.take(SLOTS * layout.format().max_bytes_for(layout.width()))?,
+            rows: scratch.take(Self::rows_len(layout))?,
             keys: [None; SLOTS],
             newest: 0,
         })
@@ -217,8 +228,8 @@ impl<'a> Levels<'a> {
 
     fn row(&mut self, plane: &Plane, key: Key, len: usize) -> Result<&[u8], Error> {
         let found = self.keys.iter().position(|held| *held == Some(key));
-        let slot = found.unwrap_or((self.newest + 1) % SLOTS);
-        let place = slot * len..(slot + 1) * len;
+        let slot = found.unwrap_or(self.newest.saturating_add(1) % SLOTS);
+        let place = shifted(0..len, slot.saturating_mul(len));
 
         if let (
             None,

@@ -5,7 +5,10 @@
 use super::palette::Palette;
 use crate::{
     format::Plane,
-    memory::Scratch,
+    memory::{
+        total,
+        Scratch, //
+    },
     scene::mirror,
     Error,
     Format, //
@@ -26,7 +29,7 @@ pub(super) struct Layer<'a> {
 impl<'a> Layer<'a> {
     /// Returns the bytes that a layer and its palette take from scratch memory.
     pub(super) fn scratch_len(format: Format, pixels: usize) -> usize {
-        Palette::LEN + pixels + format.max_bytes_for(pixels)
+        total([Palette::LEN, pixels, format.max_bytes_for(pixels)])
     }
 
     /// Makes room for `pixels`, which are whole blocks of `format`.
@@ -62,7 +65,11 @@ impl<'a> Layer<'a> {
 
     /// Returns `len` packed bytes, which would begin at `start` if the layer were not flipped.
     pub(super) fn window(&self, start: usize, len: usize) -> Result<&[u8], Error> {
-        let range = mirror(start..start + len, self.packed_len, self.is_flipped);
+        let range = mirror(
+            start..start.saturating_add(len),
+            self.packed_len,
+            self.is_flipped,
+        );
         self.bytes.get(range).ok_or(Error::OutOfBounds)
     }
 }

@@ -56,7 +56,8 @@ impl Area {
         let Stage { view, .. } = stage;
         let block = stage.layout.format().subsampling().across;
         let percent = usize::from(stage.scene.extras.fill_percent);
-        let filled = view.down.composed().start + view.down.len() * percent / 100;
+        let filled = view.down.len().saturating_mul(percent) / 100;
+        let filled = view.down.composed().start.saturating_add(filled);
         let lines = view.down.cover(rect.rows(), Factor::One);
 
         Self {
@@ -143,7 +144,9 @@ impl<'a> Marks<'a> {
         }
         if let Some(bands) = &self.bands {
             // The stamp counts the rows of a single field, not the lines of its frame.
-            let rows = lines.both.map(|y| (y / scene.scan.lines_per_row()) as u32);
+            let rows = lines
+                .both
+                .map(|y| scene.scan.lines_per_row().divide(y) as u32);
             let touches = |band: &Band| rows.iter().any(|y| band.rows.contains(y));
 
             selection.band = bands.iter().position(touches).map(|index| index as u8);
@@ -156,7 +159,8 @@ impl<'a> Marks<'a> {
         let lines_per_row = self.stage.scene.scan.lines_per_row().get();
         let areas = self.shapes.iter().chain([&self.picture]);
         let bands = self.bands.iter().flatten().map(|band| {
-            band.rows.start as usize * lines_per_row..band.rows.end as usize * lines_per_row
+            (band.rows.start as usize).saturating_mul(lines_per_row)
+                ..(band.rows.end as usize).saturating_mul(lines_per_row)
         });
         let all = areas.map(|area| area.lines.clone()).chain(bands);
 
@@ -187,7 +191,8 @@ impl<'a> Marks<'a> {
 
         for (is_wanted, thirds, is_end) in [(extras.sav, 1, false), (extras.eav, 2, true)] {
             if is_wanted {
-                let place = row.plane.bytes_of(start + (end - start) * thirds / 3..end);
+                let along = end.saturating_sub(start).saturating_mul(thirds) / 3;
+                let place = row.plane.bytes_of(start.saturating_add(along)..end);
                 copy(
                     &timing_code(is_second_field, is_end),
                     part(row.bytes, place)?,
@@ -195,7 +200,11 @@ impl<'a> Marks<'a> {
             }
         }
         if extras.guard_band && format.is_rgb() && format.is_plain() {
-            self.fill(row, start..end.min(start + GUARD_BAND_WIDTH), GUARD_BAND)?;
+            self.fill(
+                row,
+                start..end.min(start.saturating_add(GUARD_BAND_WIDTH)),
+                GUARD_BAND,
+            )?;
         }
         Ok(())
     }
@@ -246,8 +255,8 @@ pub(super) struct Row<'a> {
 /// Returns the four sides of the border of `rect`.
 fn outline(rect: Rect) -> [Rect; 4] {
     let (width, height) = (rect.width.min(BORDER), rect.height.min(BORDER));
-    let left = rect.left + rect.width - width;
-    let top = rect.top + rect.height - height;
+    let left = rect.left.saturating_add(rect.width).saturating_sub(width);
+    let top = rect.top.saturating_add(rect.height).saturating_sub(height);
 
     [
         Rect { width, ..rect },

@@ -29,7 +29,7 @@ fn windows(height: usize) -> usize {
 
 /// Returns the pixels in the strip of a picture.
 pub(super) fn strip_len(width: usize, height: usize) -> usize {
-    width + WINDOW_STEP * windows(height)
+    width.saturating_add(WINDOW_STEP.saturating_mul(windows(height)))
 }
 
 /// The noise of one frame.
@@ -63,7 +63,7 @@ impl Noise {
     ///
     /// No two lines share one, except in a single field of more than 2048 rows.
     pub(super) fn window(&self, y: usize) -> usize {
-        let mask = self.windows as u64 - 1;
+        let mask = (self.windows as u64).saturating_sub(1);
         let half = self.windows.trailing_zeros() / 2;
 
         // Each step can be undone modulo a power of two, so the whole is a permutation.
@@ -72,6 +72,6 @@ impl Noise {
             window = (window ^ key).wrapping_mul(0x9e37_79b1) & mask;
             window ^= window >> half;
         }
-        window as usize * WINDOW_STEP
+        (window as usize).saturating_mul(WINDOW_STEP)
     }
 }

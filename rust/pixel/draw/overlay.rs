@@ -37,7 +37,7 @@ pub(super) struct Overlay<'a> {
 impl<'a> Overlay<'a> {
     /// Returns the most bytes that [`Self::new`] takes from scratch memory.
     pub(super) fn scratch_len(layout: &Layout) -> usize {
-        let pixels = TextBox::tiles_len(View::MAX_LINES_PER_ROW * layout.height());
+        let pixels = TextBox::tiles_len(View::MAX_LINES_PER_ROW.saturating_mul(layout.height()));
 
         Layer::scratch_len(layout.format(), pixels)
     }
@@ -95,11 +95,13 @@ impl<'a> Overlay<'a> {
         // The rows of font pixels are counted from the top of the upright box.
         let scale = self.text_box.scale();
         let rest = if self.stage.scene.flips.vertical {
-            (lines.end - 1 - line) % scale + 1
+            (lines.end.saturating_sub(1).saturating_sub(line) % scale).saturating_add(1)
         } else {
-            scale.get() - (line - lines.start) % scale
+            scale
+                .get()
+                .saturating_sub(line.saturating_sub(lines.start) % scale)
         };
-        lines.end.min(line + rest)
+        lines.end.min(line.saturating_add(rest))
     }
 
     /// Draws one row of font pixels into a whole `row` of `plane`.
@@ -111,7 +113,10 @@ impl<'a> Overlay<'a> {
         // The edge of the picture may cut the last tile short.
         let draw = |(place, cell): (usize, &mut [u8])| {
             if let number @ 1.. = tile(place) {
-                copy(self.tiles.window(number * step, cell.len())?, cell);
+                copy(
+                    self.tiles.window(number.saturating_mul(step), cell.len())?,
+                    cell,
+                );
             }
             Ok(())
         };

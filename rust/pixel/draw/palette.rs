@@ -64,6 +64,7 @@ impl<'a> Palette<'a> {
     ///
     /// The inks of the blocks' upper and lower lines are `levels`, plus one of `rises` each.
     #[inline(never)]
+    #[expect(clippy::arithmetic_side_effects, reason = "it sums four bytes")]
     pub(super) fn pack(
         &self,
         levels: &[u8],
@@ -111,12 +112,14 @@ impl<'a> Palette<'a> {
         bytes: &mut [u8],
     ) -> Result<(), Error> {
         let stretch = |at: usize| levels.get(at..)?.first_chunk::<STRETCH>();
-        let repeats = |at: &usize| stretch(*at) == stretch(at - STRETCH);
+        let repeats = |at: &usize| stretch(*at) == stretch(at.saturating_sub(STRETCH));
         let edges = |from: usize| (from..levels.len()).step_by(STRETCH);
         let mut start = 0;
 
         while start < levels.len() {
-            let run = edges(start + STRETCH).find(repeats).unwrap_or(levels.len());
+            let run = edges(start.saturating_add(STRETCH))
+                .find(repeats)
+                .unwrap_or(levels.len());
             let end = edges(run).find(|at| !repeats(at)).unwrap_or(levels.len());
             let new = levels.get(start..run).ok_or(Error::OutOfBounds)?;
 
@@ -128,7 +131,7 @@ impl<'a> Palette<'a> {
                 part(bytes, plane.bytes_of(start..run))?,
             );
             if run < end {
-                let copies = part(bytes, plane.bytes_of(run - STRETCH..end))?;
+                let copies = part(bytes, plane.bytes_of(run.saturating_sub(STRETCH)..end))?;
                 repeat(copies, plane.bytes_for(STRETCH));
             }
             start = end;
@@ -137,6 +140,10 @@ impl<'a> Palette<'a> {
     }
 
     /// Returns byte `index` of a code.
+    #[expect(
+        clippy::arithmetic_side_effects,
+        reason = "an ink is a byte, and the index 0 or 1"
+    )]
     fn byte(&self, ink: u8, component: Component, index: usize) -> u8 {
         let place = usize::from(ink) * INK_LEN + 2 * component as usize + index;
         self.table.get(place).copied().unwrap_or(0)

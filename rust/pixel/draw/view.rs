@@ -14,8 +14,12 @@ use core::{
 
 use crate::{
     factor::Factor,
+    memory::shifted,
     pattern::Profile,
-    scene::mirror,
+    scene::{
+        mirror,
+        mirror_one, //
+    },
     Error,
     Framing,
     Layout,
@@ -64,28 +68,30 @@ impl Ruler {
 
     /// Returns where they are in the frame.
     pub(super) fn composed(&self) -> Range<usize> {
-        self.start..self.start + self.len()
+        shifted(0..self.len(), self.start)
     }
 
     /// Returns where some of the scaled and upright pixels are in the frame.
     pub(super) fn place(&self, upright: Range<usize>) -> Range<usize> {
-        let Range { start, end } = mirror(upright, self.len(), self.is_flipped);
-        self.start + start..self.start + end
+        shifted(mirror(upright, self.len(), self.is_flipped), self.start)
     }
 
     /// Undoes [`Self::place`] for one pixel.
     pub(super) fn upright(&self, pixel: usize) -> Option<usize> {
         let index = pixel.checked_sub(self.start).filter(|i| *i < self.len())?;
-        Some(mirror(index..index + 1, self.len(), self.is_flipped).start)
+        Some(mirror_one(index, self.len(), self.is_flipped))
     }
 
     /// Scales an edge between pixels of the source, rounding down and rounding up.
     fn scale(&self, edge: usize) -> (usize, usize) {
         let cropped = (edge.saturating_sub(self.crop_start) as u64).min(self.crop_len.get());
-        let product = cropped * self.len.get();
+        let product = cropped.saturating_mul(self.len.get());
         let floor = (product / self.crop_len) as usize;
 
-        (floor, floor + usize::from(product % self.crop_len != 0))
+        (
+            floor,
+            floor.saturating_add(usize::from(product % self.crop_len != 0)),
+        )
     }
 
     /// Returns the whole blocks of the frame that show any of some pixels of the source.
@@ -103,11 +109,12 @@ impl Ruler {
         let mut done = 0;
 
         while done < levels.len() {
-            let at = self.crop_start + (done as u64 * self.crop_len.get() / self.len) as usize;
+            let cropped = (done as u64).saturating_mul(self.crop_len.get()) / self.len;
+            let at = self.crop_start.saturating_add(cropped as usize);
             let wrap = if at < shift { self.side() } else { 0 };
-            let unmoved = at + wrap - shift;
+            let unmoved = at.saturating_add(wrap).saturating_sub(shift);
             let (level, end) = profile.run(unmoved, self.side);
-            let (_, next) = self.scale(at + end - unmoved);
+            let (_, next) = self.scale(at.saturating_add(end).saturating_sub(unmoved));
 
             match levels.get_mut(done..next) {
                 Some(run @ [_, ..]) => run.fill(level),
@@ -134,7 +141,7 @@ impl View {
     pub(super) fn new(scene: &Scene<'_>, layout: &Layout) -> Result<Self, Error> {
         let lines_per_row = scene.scan.lines_per_row().get();
         let frame = Size {
-            height: layout.size().height * lines_per_row as u32,
+            height: layout.size().height.saturating_mul(lines_per_row as u32),
             ..layout.size()
         };
         let Framing {
@@ -158,7 +165,8 @@ impl View {
         compose.check_in(layout, scene.scan)?;
 
         let (columns, rows) = (compose.columns(), compose.rows());
-        let lines = rows.start * lines_per_row..rows.end * lines_per_row;
+        let lines =
+            rows.start.saturating_mul(lines_per_row)..rows.end.saturating_mul(lines_per_row);
         let flips = scene.flips;
 
         Ok(Self {

@@ -88,6 +88,7 @@ pub(crate) struct Plane {
 }
 
 impl Plane {
+    #[expect(clippy::arithmetic_side_effects, reason = "evaluated by the compiler")]
     pub(super) const fn new(
         (block_width, block_height): (Factor, Factor),
         endian: Endian,
@@ -116,7 +117,9 @@ impl Plane {
 
     /// Returns the bytes that a run of whole blocks takes, given its length in pixels.
     pub(crate) fn bytes_for(&self, pixels: usize) -> usize {
-        pixels / self.block_width * self.block_len()
+        self.block_width
+            .divide(pixels)
+            .saturating_mul(self.block_len())
     }
 
     /// Returns the bytes of a row that hold `columns`, each end rounded down to a whole block.

@@ -16,13 +16,22 @@ const LINE: usize = 64;
 /// How far [`copy`] looks ahead. The processor's own prefetching stops at the end of each page.
 const AHEAD: usize = 2048;
 
+/// Returns how many batches of `samples` have their `STEP` bytes each in `bytes`.
+fn whole_batches<const STEP: usize>(bytes: &[u8], samples: &[u8]) -> usize {
+    bytes.chunks_exact(STEP).len().min(samples.len()) / BATCH
+}
+
 /// For each 16 of the `16 * step` bytes that fill a lane, which of them go where.
 const fn gather_masks(step: usize) -> [[u8; 16]; 4] {
     assert!(2 <= step && step <= 4);
     let mut masks = [[NONE; 16]; 4];
     let mut sample = 0;
 
-    #[expect(clippy::indexing_slicing, reason = "it runs in the compiler")]
+    #[expect(
+        clippy::arithmetic_side_effects,
+        clippy::indexing_slicing,
+        reason = "it runs in the compiler"
+    )]
     while sample < 16 {
         masks[sample * step / 16][sample] = (sample * step % 16) as u8;
         sample += 1;
@@ -34,7 +43,7 @@ pub(crate) fn gather<const STEP: usize>(bytes: &[u8], samples: &mut [u8]) -> usi
     // SAFETY: A batch reads `BATCH * STEP` bytes and writes `BATCH` samples. There are four masks.
     let batches = unsafe {
         run! {
-            (bytes.len() / const { BATCH * STEP }).min(samples.len() / BATCH),
+            whole_batches::<STEP>(bytes, samples),
             setup: r"
                 .irp part, 0, 1, 2, 3
                 vbroadcasti128 ymm1\part, [{masks} + 16 * \part]
@@ -58,7 +67,7 @@ pub(crate) fn gather<const STEP: usize>(bytes: &[u8], samples: &mut [u8]) -> usi
             samples = inout(reg) samples.as_mut_ptr() => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }
 
 /// For each 32 of the bytes of a batch, which samples go where. They are counted in a window of 16,
@@ -68,7 +77,11 @@ const fn scatter_masks(step: usize) -> [[u8; 32]; 4] {
     let mut masks = [[NONE; 32]; 4];
     let mut sample = 0;
 
-    #[expect(clippy::indexing_slicing, reason = "it runs in the compiler")]
+    #[expect(
+        clippy::arithmetic_side_effects,
+        clippy::indexing_slicing,
+        reason = "it runs in the compiler"
+    )]
     while sample < BATCH {
         let part = sample * step / 32;
 
@@ -83,7 +96,7 @@ pub(crate) fn scatter<const STEP: usize>(samples: &[u8], bytes: &mut [u8]) -> us
     // There are four masks.
     let batches = unsafe {
         run! {
-            (bytes.len() / const { BATCH * STEP }).min(samples.len() / BATCH),
+            whole_batches::<STEP>(bytes, samples),
             setup: r"
                 .irp part, 0, 1, 2, 3
                 vmovdqu ymm1\part, [{masks} + 32 * \part]
@@ -105,7 +118,7 @@ pub(crate) fn scatter<const STEP: usize>(samples: &[u8], bytes: &mut [u8]) -> us
             bytes = inout(reg) bytes.as_mut_ptr() => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }
 
 pub(crate) fn split(pairs: &[u8], even: &mut [u8], odd: &mut [u8]) -> usize {
@@ -134,7 +147,7 @@ pub(crate) fn split(pairs: &[u8], even: &mut [u8], odd: &mut [u8]) -> usize {
             at = inout(reg) 0usize => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }
 
 pub(crate) fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) -> usize {
@@ -157,7 +170,7 @@ pub(crate) fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) -> usize {
             at = inout(reg) 0usize => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }
 
 pub(crate) fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) -> usize {
@@ -195,7 +208,7 @@ pub(crate) fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) -> u
             at = inout(reg) 0usize => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }
 
 pub(crate) fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) -> usize {
@@ -227,7 +240,7 @@ pub(crate) fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) -> usize {
             at = inout(reg) 0usize => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }
 
 /// Passes over the batches in which no pair of zeros starts.
@@ -250,7 +263,7 @@ pub(crate) fn skip_to_zero_pair(bytes: &[u8]) -> usize {
             bytes = inout(reg) bytes.as_ptr() => _,
         }
     };
-    batches * LINE
+    batches.saturating_mul(LINE)
 }
 
 /// # Safety
@@ -264,7 +277,7 @@ pub(crate) unsafe fn copy(from: *const u8, to: *mut u8, len: usize) -> usize {
         // A prefetch may name any address.
         let lines = unsafe {
             run! {
-                (len - done) / LINE,
+                len.saturating_sub(done) / LINE,
                 setup: "",
                 each: [r"
                     prefetcht0 [{from} + {at} + {ahead}]
@@ -293,7 +306,7 @@ pub(crate) unsafe fn repeat(row: &[u8], to: *mut u8, count: usize) -> usize {
     let Some(last) = row.len().checked_sub(LINE) else {
         return 0;
     };
-    let per_section = MAX_BATCHES * LINE / row.len();
+    let per_section = (MAX_BATCHES * LINE).checked_div(row.len()).unwrap_or(0);
     let mut done = 0;
 
     loop {
@@ -302,7 +315,7 @@ pub(crate) unsafe fn repeat(row: &[u8], to: *mut u8, count: usize) -> usize {
         // prefetch may name any address.
         let rows = unsafe {
             run! {
-                (count - done).min(per_section),
+                count.saturating_sub(done).min(per_section),
                 setup: r"
                     vmovdqu ymm2, [{row} + {last}]
                     vmovdqu ymm3, [{row} + {last} + 32]",
@@ -323,13 +336,13 @@ pub(crate) unsafe fn repeat(row: &[u8], to: *mut u8, count: usize) -> usize {
                 ahead = const AHEAD,
                 row = in(reg) row.as_ptr(),
                 last = in(reg) last,
-                to = inout(reg) to.add(done * row.len()) => _,
+                to = inout(reg) to.add(done.saturating_mul(row.len())) => _,
                 at = out(reg) _,
             }
         };
         if rows == 0 {
             return done;
         }
-        done += rows;
+        done = done.saturating_add(rows);
     }
 }

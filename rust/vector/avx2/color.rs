@@ -67,7 +67,7 @@ pub(crate) fn transform(matrix: &Matrix, [first, second, third]: &mut [&mut [u8]
             at = inout(reg) 0usize => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }
 
 pub(crate) fn rgb_to_yuyv(matrix: &Matrix, rgb: &[u8], yuyv: &mut [u8]) -> usize {
@@ -115,7 +115,7 @@ pub(crate) fn rgb_to_yuyv(matrix: &Matrix, rgb: &[u8], yuyv: &mut [u8]) -> usize
             yuyv = inout(reg) yuyv.as_mut_ptr() => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }
 
 pub(crate) fn blend_into_yuyv(matrix: &Matrix, bgra: &[u8], yuyv: &mut [u8]) -> usize {
@@ -208,5 +208,5 @@ pub(crate) fn blend_into_yuyv(matrix: &Matrix, bgra: &[u8], yuyv: &mut [u8]) -> 
             at = inout(reg) 0usize => _,
         }
     };
-    batches * BATCH
+    batches.saturating_mul(BATCH)
 }

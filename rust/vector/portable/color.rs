@@ -24,6 +24,10 @@ const fn lanes([first, second, third]: [i32; 3]) -> i64 {
 }
 
 /// Returns the whole part of each lane, none of which may be negative.
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "it counts the bits of three lanes"
+)]
 fn wholes(sum: i64) -> [i32; 3] {
     let whole = |lane| (sum >> (lane * LANE_BITS + Matrix::FRACTION_BITS)) as i32 & 0x3ff;
     [whole(0), whole(1), whole(2)]
@@ -32,7 +36,7 @@ fn wholes(sum: i64) -> [i32; 3] {
 fn clip(sum: i64) -> [i32; 3] {
     let headroom = lanes([Matrix::HEADROOM << Matrix::FRACTION_BITS; 3]);
     let [a, b, c] = wholes(sum.wrapping_add(headroom));
-    let clip = |lane: i32| (lane - Matrix::HEADROOM).clamp(0, 255);
+    let clip = |lane: i32| lane.wrapping_sub(Matrix::HEADROOM).clamp(0, 255);
 
     [clip(a), clip(b), clip(c)]
 }
@@ -86,6 +90,7 @@ pub fn transform(matrix: &Matrix, [first, second, third]: &mut [&mut [u8]; 3]) {
 }
 
 /// The twin of [`crate::rgb_to_yuyv`].
+#[expect(clippy::arithmetic_side_effects, reason = "it sums two bytes")]
 pub fn rgb_to_yuyv(matrix: &Matrix, rgb: &[u8], yuyv: &mut [u8]) {
     let lanes = Lanes::new(matrix);
     let mean = |left: u8, right: u8| (u32::from(left) + u32::from(right)).div_ceil(2) as u8;
@@ -101,6 +106,10 @@ pub fn rgb_to_yuyv(matrix: &Matrix, rgb: &[u8], yuyv: &mut [u8]) {
 }
 
 /// The twin of [`crate::blend_into_yuyv`].
+#[expect(
+    clippy::arithmetic_side_effects,
+    reason = "it sums four products of bytes"
+)]
 pub fn blend_into_yuyv(matrix: &Matrix, bgra: &[u8], yuyv: &mut [u8]) {
     let lanes = Lanes::new(matrix);
     let weigh = |over: u8, weight: u8, under: u8| {
