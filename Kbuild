@@ -19,7 +19,7 @@ $(eval $(call document,vector media videobuf pixel h264 jpeg signals))
 
 # Kbuild cannot yet export a crate from one module to another, so each driver
 # links the core.
-helpers := debugfs dma_buf memory task uaccess v4l2 $(if $(CONFIG_FB_DEVICE),framebuffer)
+helpers := cgroup debugfs dma_buf memory task uaccess v4l2 $(if $(CONFIG_FB_DEVICE),framebuffer)
 core-objects := $(helpers:%=rust/bindings/helpers/%.o)
 core-objects += $(call objects,media_bindings vector media videobuf)
 core-objects += $(if $(CONFIG_X86_64),rust/vector/fpu.o)

@@ -3,9 +3,12 @@
 //! Lets the `pixel` and `h264` crates, which know nothing of the kernel, reach its memory.
 
 use kernel::prelude::*;
-use media::memory::{
-    Region,
-    Scratch, //
+use media::{
+    memory::{
+        Region,
+        Scratch, //
+    },
+    worker::pause, //
 };
 use videobuf::{
     Buffer,
@@ -58,6 +61,7 @@ impl pixel::Canvas for PlanesWriter<'_> {
             .and_then(|plane| plane.get_mut(offset..));
         let row = rest.and_then(|rest| rest.get_mut(..bytes.len()));
         row.ok_or(pixel::Error::OutOfBounds)?.copy_from_slice(bytes);
+        pause();
         Ok(())
     }
 }

@@ -62,14 +62,15 @@ pub(crate) struct Sender<T: Unpin>(Arc<Pipe<T>>);
 impl<T: Copy + Unpin> Sender<T> {
     /// Passes on up to `most` bytes of `buffer`, if anything receives them.
     pub(crate) fn send(&self, form: T, buffer: &Buffer<Output>, most: usize) -> Result {
+        // Outside the lock, as reading waits for the quota of the sender's user.
+        let mut bytes = KVVec::from_elem(0, buffer.payload(0).min(most), GFP_KERNEL_ACCOUNT)?;
+        buffer.read(0, 0, &mut bytes)?;
+
         let mut state = self.0.state.lock();
         state.form = Some(form);
         if !state.has_receiver {
             return Ok(());
         }
-
-        let mut bytes = KVVec::from_elem(0, buffer.payload(0).min(most), GFP_KERNEL_ACCOUNT)?;
-        buffer.read(0, 0, &mut bytes)?;
         if state.waiting.len() == BACKLOG {
             let _lost = state.waiting.remove(0);
         }

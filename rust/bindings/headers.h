@@ -17,6 +17,7 @@
 #include <media/v4l2-ioctl.h>
 
 /* Macros and inline functions, which Rust cannot call. */
+#include "helpers/cgroup.h"
 #include "helpers/debugfs.h"
 #include "helpers/dma_buf.h"
 #include "helpers/framebuffer.h"

@@ -163,12 +163,14 @@ impl FrameClock {
         interval: Interval,
         mut on_tick: impl FnMut(&Tick) + Send + 'static,
     ) -> Result<Self> {
-        let mut timetable = Timetable::new(Time::now(), interval);
-        let worker = Worker::spawn(name, Bell::new()?, move || {
-            if let Some(tick) = timetable.take_due(Time::now()) {
-                on_tick(&tick);
+        let worker = Worker::spawn(name, Bell::new()?, || {
+            let mut timetable = Timetable::new(Time::now(), interval);
+            move || {
+                if let Some(tick) = timetable.take_due(Time::now()) {
+                    on_tick(&tick);
+                }
+                Some(timetable.next_due())
             }
-            Some(timetable.next_due())
         })?;
         Ok(Self { _worker: worker })
     }

@@ -2,12 +2,25 @@
 
 //! A kernel thread that works when a time comes or a bell rings.
 //!
-//! A thread, rather than a work item, can be given a priority and a processor by its user, and
-//! takes no other driver's turn when a frame is slow.
+//! A thread, rather than a work item, can be given a priority and a processor by its user, takes no
+//! other driver's turn when a frame is slow, and can join the cgroup of the task that it works for.
+//! Unlike a `vhost_task` it outlives that task, as a stream does whose file is shared, and can
+//! always be woken to let go of a lock.
+//!
+//! C header: [`include/linux/kthread.h`](srctree/include/linux/kthread.h)
 
-use core::ptr::{
-    self,
-    NonNull, //
+mod bell;
+mod cgroup;
+mod throttle;
+
+pub use self::bell::Bell;
+
+use core::{
+    cell::Cell,
+    ptr::{
+        self,
+        NonNull, //
+    }, //
 };
 
 use kernel::{
@@ -17,93 +30,51 @@ use kernel::{
         aref::ARef,
         atomic::{
             Atomic,
-            Full,
-            Release, //
+            Full, //
         },
-        new_spinlock,
-        Arc,
-        SpinLock, //
+        Arc, //
     },
     task::Task, //
 };
 
+use self::{
+    cgroup::MemCgroup,
+    throttle::Slice, //
+};
 use crate::{
     bindings,
     clock::Time, //
 };
 
-/// Wakes a [`Worker`]. It can be rung whether or not it has one.
-#[pin_data]
-pub struct Bell {
-    rung: Atomic<i32>,
-    #[pin]
-    listener: SpinLock<Option<ARef<Task>>>,
-}
+/// Nothing tells a kernel thread of a change in `cgroup.freeze`, so it looks this often.
+const FREEZE_POLL_NS: u64 = 1_000_000_000;
+const THAW_POLL_NS: u64 = 100_000_000;
 
-impl Bell {
-    /// Makes a bell.
-    pub fn new() -> Result<Arc<Self>> {
-        let bell = pin_init!(Self {
-            rung: Atomic::new(0),
-            listener <- new_spinlock!(None),
-        });
-        Arc::pin_init(bell, GFP_KERNEL)
-    }
-
-    /// Has the worker's function called again, soon.
-    pub fn ring(&self) {
-        self.rung.store(1, Release);
-        if let Some(task) = &*self.listener.lock() {
-            task.wake_up();
-        }
-    }
-
-    fn set_listener(&self, task: Option<ARef<Task>>) {
-        // The old one is dropped after the lock.
-        let _old = core::mem::replace(&mut *self.listener.lock(), task);
-    }
-}
-
-/// A reference to the memory cgroup of the task that made it.
-///
-/// # Invariants
-///
-/// The pointer is null, or holds a reference.
-struct Cgroup(*mut bindings::mem_cgroup);
-
-impl Cgroup {
-    fn current() -> Self {
-        // SAFETY: The function can be called from any task.
-        // INVARIANT: It returns null or a new reference.
-        Self(unsafe { bindings::media_helper_cgroup_get() })
-    }
-}
-
-impl Drop for Cgroup {
-    fn drop(&mut self) {
-        // SAFETY: By the invariant, the pointer is null or has a reference to give up.
-        unsafe { bindings::media_helper_cgroup_put(self.0) }
-    }
-}
+type Work = KBox<dyn FnMut() -> Option<Time> + Send>;
 
 /// What the thread has for its own use.
 struct Duty {
     bell: Arc<Bell>,
-    cgroup: Cgroup,
-    work: KBox<dyn FnMut() -> Option<Time> + Send>,
+    memcg: MemCgroup,
+    work: Cell<Option<Work>>,
+    /// Present while the thread has a limit.
+    slice: Cell<Option<Slice>>,
 }
 
-/// A running thread. What it allocates is charged to the cgroup of the task that started it.
+/// A running thread.
+///
+/// What it allocates is charged to the task that started it. So is its processor time, until
+/// [`Bell::charge_to_caller`]; and it keeps to that task's `cpu.max`, and rests while it is frozen.
 ///
 /// Dropping it waits for the current call of its function, so that function must not own it, nor
 /// take a lock under which it is dropped.
 ///
 /// # Invariants
 ///
-/// - `task` holds a reference to a kernel thread that runs `run` and has not been stopped.
-/// - `duty` came from [`KBox::into_raw`], and only that thread uses it.
+/// - `task` is a kernel thread that runs `run` and has not been stopped.
+/// - `duty` came from [`KBox::into_raw`], and once `spawn` has returned only that thread uses it.
 pub struct Worker {
-    task: NonNull<bindings::task_struct>,
+    task: ARef<Task>,
     duty: *mut Duty,
     bell: Arc<Bell>,
 }
@@ -111,24 +82,27 @@ pub struct Worker {
 // SAFETY: A thread can be stopped, and each part of `Duty` dropped, from any task.
 unsafe impl Send for Worker {}
 
-// SAFETY: A shared reference gives access to the bell alone, which is `Sync`.
+// SAFETY: A shared reference gives access to nothing.
 unsafe impl Sync for Worker {}
 
 impl Worker {
-    /// Starts a thread that calls `work` now, at the time that it returns, and when `bell` rings.
+    /// Starts a thread, and once that is ready has `make_work` make its function.
     ///
-    /// `work` can also be called at other times, such as after a suspend.
-    pub fn spawn(
+    /// The thread calls the function now, at the time that it returns, and when `bell` rings. It can
+    /// also do so at other times, such as after a suspend.
+    pub fn spawn<W: FnMut() -> Option<Time> + Send + 'static>(
         name: &CStr,
         bell: Arc<Bell>,
-        work: impl FnMut() -> Option<Time> + Send + 'static,
+        make_work: impl FnOnce() -> W,
     ) -> Result<Self> {
+        let work = KBox::new_uninit(GFP_KERNEL_ACCOUNT)?;
         let duty = Duty {
             bell: bell.clone(),
-            cgroup: Cgroup::current(),
-            work: KBox::new(work, GFP_KERNEL)?,
+            memcg: MemCgroup::current(),
+            work: Cell::new(None),
+            slice: Cell::new(None),
         };
-        let duty = KBox::into_raw(KBox::new(duty, GFP_KERNEL)?);
+        let duty = KBox::into_raw(KBox::new(duty, GFP_KERNEL_ACCOUNT)?);
 
         // SAFETY: `run` gets the pointer that it expects, which `drop` frees only once the thread
         // has ended. The format string takes one C string.
@@ -146,14 +120,25 @@ impl Worker {
         .and_then(|task| NonNull::new(task).ok_or(ENOMEM))
         // SAFETY: `duty` came from `into_raw`, and no thread has it.
         .inspect_err(|_| drop(unsafe { KBox::from_raw(duty) }))?;
-
         // SAFETY: `Task` wraps `task_struct`. A new thread cannot end before it is woken.
-        let thread = unsafe { task.cast::<Task>().as_ref() };
-        // INVARIANT: This is the reference of `task`.
-        ARef::into_raw(ARef::from(thread));
-        bell.set_listener(Some(thread.into()));
-        bell.ring();
+        let task = ARef::from(unsafe { task.cast::<Task>().as_ref() });
 
+        if !cgroup::is_with_caller(&task) {
+            // A thread sets its own affinity as it starts, which would undo that of a cpuset.
+            // SAFETY: It is a kernel thread, and not yet parked.
+            unsafe { bindings::kthread_park(task.as_ptr()) };
+            cgroup::attach(&task);
+        }
+
+        let work = KBox::write(work, make_work());
+        // SAFETY: The thread has not been woken, or is parked before `run`. So nothing else uses
+        // `duty` yet. Unparking does nothing to a thread that is not parked.
+        unsafe {
+            (*duty).work.set(Some(work));
+            bindings::kthread_unpark(task.as_ptr());
+        }
+        bell.set_listener(Some(task.clone()));
+        bell.ring();
         Ok(Self { task, duty, bell })
     }
 }
@@ -161,11 +146,104 @@ impl Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         self.bell.set_listener(None);
-        // SAFETY: By the invariants, this is a kernel thread that has not been stopped, and there
-        // is a reference to give up.
-        unsafe { bindings::kthread_stop_put(self.task.as_ptr()) };
+        // SAFETY: By the invariants, this is a kernel thread that has not been stopped.
+        unsafe { bindings::kthread_stop(self.task.as_ptr()) };
         // SAFETY: By the invariants, `duty` came from `into_raw`. Its only user has ended.
         drop(unsafe { KBox::from_raw(self.duty) });
+    }
+}
+
+/// Lets other tasks run, and in a worker waits until its quota allows more work.
+///
+/// Every copy to or from a buffer calls this. So does other long work, about once for each row.
+#[inline]
+pub fn pause() {
+    // SAFETY: The caller may sleep.
+    unsafe { bindings::media_helper_cond_resched() };
+    Duty::with_current(|duty| duty.iter().for_each(|duty| duty.wait_for_quota()));
+}
+
+/// Runs `body` with no waits for a quota. It is for work under a lock that another user may need.
+pub fn without_pause<R>(body: impl FnOnce() -> R) -> R {
+    Duty::with_current(|duty| match duty {
+        Some(duty) => duty.bell.without_pause(body),
+        None => body(),
+    })
+}
+
+impl Duty {
+    /// Calls `body` with that of the calling task, if it is a worker.
+    fn with_current<R>(body: impl FnOnce(Option<&Self>) -> R) -> R {
+        // SAFETY: The pointer is null, or what `run` was given for the life of this thread.
+        let duty = unsafe {
+            bindings::media_helper_kthread_data(Some(run))
+                .cast::<Self>()
+                .as_ref()
+        };
+        body(duty)
+    }
+
+    /// Returns `false` at once if `flag` is set, or the thread is to stop or to be suspended.
+    fn sleep_until(&self, flag: &Atomic<i32>, deadline: Option<Time>) -> bool {
+        let deadline = deadline.and_then(|time| i64::try_from(time.0).ok());
+        // SAFETY: Only a kernel thread has a `Duty`. The flag is read atomically.
+        unsafe { bindings::media_helper_sleep_until(flag.as_ptr(), deadline.unwrap_or(i64::MAX)) }
+    }
+
+    /// Returns when the thread may go on, unless that is now.
+    fn throttled_until(&self) -> Option<Time> {
+        let (slice, now) = (self.slice.get()?, Time::now());
+        if slice.covers(now) {
+            return None;
+        }
+        let slice = slice.renewed(&*self.bell.user()?, now);
+        self.slice.set(slice);
+        slice.map(|slice| slice.start).filter(|start| now < *start)
+    }
+
+    fn wait_for_quota(&self) {
+        while let Some(time) = self.throttled_until() {
+            let time = time.min(Time::now().after(FREEZE_POLL_NS));
+            if cgroup::is_frozen(current!()) || !self.sleep_until(&self.bell.hurried, Some(time)) {
+                return;
+            }
+        }
+    }
+
+    /// Calls `work` if its user could run now. Returns when to go on.
+    fn step(&self, work: &mut Work) -> Option<Time> {
+        // A kernel thread cannot freeze with a cgroup, and would keep that from ever being frozen.
+        if cgroup::is_frozen(current!()) {
+            // SAFETY: Only a kernel thread has a `Duty`, and it holds no lock here.
+            unsafe { bindings::media_helper_cgroups_leave() };
+        }
+        let user = self.bell.user()?;
+        if cgroup::is_frozen(&user) {
+            return Some(Time::now().after(THAW_POLL_NS));
+        }
+
+        if self.slice.get().is_none() {
+            self.slice.set(Slice::first(&user));
+        }
+        let deadline = self.throttled_until().or_else(&mut **work);
+
+        // SAFETY: Only a kernel thread has a `Duty`.
+        if unsafe { bindings::media_helper_in_root_cgroup() } {
+            return deadline;
+        }
+        let poll = Time::now().after(FREEZE_POLL_NS);
+        Some(deadline.map_or(poll, |deadline| deadline.min(poll)))
+    }
+
+    fn run(&self, work: &mut Work) {
+        // SAFETY: Only a kernel thread has a `Duty`. The argument is optional.
+        while !unsafe { bindings::kthread_freezable_should_stop(ptr::null_mut()) } {
+            self.bell.rung.xchg(0, Full);
+            let deadline = self.step(work);
+            // SAFETY: The thread may sleep.
+            unsafe { bindings::media_helper_cond_resched() };
+            self.sleep_until(&self.bell.rung, deadline);
+        }
     }
 }
 
@@ -174,31 +252,17 @@ impl Drop for Worker {
 /// The caller is a kernel thread, for whose life `duty` is a [`Duty`] that nothing else uses.
 unsafe extern "C" fn run(duty: *mut c_void) -> c_int {
     // SAFETY: By the requirements of this function.
-    let duty = unsafe { &mut *duty.cast::<Duty>() };
+    let duty = unsafe { &*duty.cast::<Duty>() };
 
-    // SAFETY: This is a kernel thread, and the cgroup is held until it is replaced below.
+    #[cfg(CONFIG_FREEZER)]
+    // SAFETY: This is a kernel thread.
     unsafe {
-        #[cfg(CONFIG_FREEZER)]
-        bindings::set_freezable();
-        bindings::media_helper_cgroup_charge_to(duty.cgroup.0);
+        bindings::set_freezable()
+    };
+    if let Some(mut work) = duty.work.take() {
+        duty.memcg.charging(|| duty.run(&mut work));
+        // It is dropped with the worker, where lockdep sees which locks are held.
+        duty.work.set(Some(work));
     }
-
-    // SAFETY: This is a kernel thread, and the argument is optional.
-    while !unsafe { bindings::kthread_freezable_should_stop(ptr::null_mut()) } {
-        duty.bell.rung.xchg(0, Full);
-        let deadline = (duty.work)().and_then(|time| i64::try_from(time.0).ok());
-
-        // SAFETY: This is a kernel thread that holds no lock. The flag is read atomically.
-        unsafe {
-            bindings::media_helper_cond_resched();
-            bindings::media_helper_sleep_until(
-                duty.bell.rung.as_ptr(),
-                deadline.unwrap_or(i64::MAX),
-            );
-        }
-    }
-
-    // SAFETY: Null restores the default.
-    unsafe { bindings::media_helper_cgroup_charge_to(ptr::null_mut()) };
     0
 }

@@ -81,15 +81,17 @@ impl Pacer {
         mut on_frame: impl FnMut(Buffer<S>, &Tick) + Send + 'static,
     ) -> Result<Self> {
         let bell = Bell::new()?;
-        let mut schedule = Schedule::new(pace, stream, &bell);
-        let work = move || match schedule.next() {
-            Ok((buffer, tick)) => {
-                on_frame(buffer, &tick);
-                schedule.again()
+        let worker = Worker::spawn(name, bell.clone(), || {
+            let mut schedule = Schedule::new(pace, stream, &bell);
+            move || match schedule.next() {
+                Ok((buffer, tick)) => {
+                    on_frame(buffer, &tick);
+                    schedule.again()
+                }
+                Err(until) => until,
             }
-            Err(until) => until,
-        };
-        Worker::spawn(name, bell, work).map(|_worker| Self { _worker })
+        })?;
+        Ok(Self { _worker: worker })
     }
 }
 

@@ -67,7 +67,7 @@ add_streams() {
 
 run_qemu() {
 	local qemu relays=() feeder='' status=0
-	local options="loglevel=5 panic=-1 oops=panic mitigations=off nokaslr"
+	local options="${kernel_options[*]} mitigations=off nokaslr"
 
 	# Emulated clocks disagree when the host is busy; the kernel must not act on that.
 	options+=" no_timer_check tsc=reliable"
@@ -80,7 +80,7 @@ run_qemu() {
 	add_machine
 	qemu+=(-nodefaults -no-user-config -display none -no-reboot -m "$memory" -smp "$cpus"
 		-kernel "$KERNEL_IMAGE" -initrd "$JOB/initramfs" -append "$options"
-		-serial "file:$JOB/console" -pidfile "$JOB/pid")
+		-serial "file:$JOB/serial" -pidfile "$JOB/pid")
 	share root "$root/" ,readonly=on
 	share job "$JOB"
 	share top "$TOP"
@@ -88,8 +88,7 @@ run_qemu() {
 	add_streams
 	[ -z "$gdb" ] || qemu+=(-gdb "unix:${gdb//,/,,},server=on,wait=off")
 
-	: >"$JOB/console"
-	timeout --foreground --kill-after 10 "$timeout" "${qemu[@]}" 2>>"$JOB/console" || status=$?
+	timeout --foreground --kill-after 10 "$timeout" "${qemu[@]}" 2>"$JOB/serial" || status=$?
 
 	if [ -n "$feeder" ]; then
 		kill "$feeder" 2>/dev/null || true

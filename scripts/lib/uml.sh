@@ -12,7 +12,7 @@ relay_input() {
 # through a pipe, and the line's other direction is one that stays empty.
 run_uml() {
 	local options=(mem="${memory}M" ncpus=1 seccomp=on uml_dir="$JOB" initrd="$JOB/initramfs"
-		loglevel=5 oops=panic panic=-1 HOSTFS=1 con=none ssl=none "con0=fd:10,fd:6"
+		"${kernel_options[@]}" HOSTFS=1 con=none ssl=none "con0=fd:10,fd:6"
 		"ssl0=fd:3,fd:11" "ssl1=fd:12,fd:4" "ssl2=fd:13,fd:5")
 	local input output errors relays=() status=0
 
@@ -27,7 +27,7 @@ run_uml() {
 	# The guest's memory is a file in TMPDIR.
 	TMPDIR=$JOB timeout --kill-after 10 "$timeout" "$KERNEL_IMAGE" "${options[@]}" \
 		3<&"$input" 4>&"$output" 5>&"$errors" 10<>"$JOB/empty" 11>&10 12<&10 13<&10 \
-		</dev/null 2>&1 6>&1 | cat >"$JOB/console" || status=$?
+		</dev/null >"$JOB/serial" 2>&1 6>&1 || status=$?
 
 	exec {output}>&- {errors}>&-
 	wait "${relays[@]}"

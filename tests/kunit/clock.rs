@@ -135,7 +135,7 @@ mod tests {
         let again = Arc::pin_init(Completion::new(), GFP_KERNEL)?;
 
         let (own_bell, done, mut calls) = (bell.clone(), again.clone(), 0);
-        let worker = Worker::spawn(c"test", bell, move || {
+        let work = move || {
             calls += 1;
             if calls < 3 {
                 own_bell.ring();
@@ -143,7 +143,8 @@ mod tests {
                 done.complete_all();
             }
             None
-        })?;
+        };
+        let worker = Worker::spawn(c"test", bell, || work)?;
         again.wait_for_completion();
         drop(worker);
 

@@ -14,9 +14,9 @@ FAILED = 125
 PATIENCE_S = 900
 
 
-def start(*arguments, folder=TOP):
+def start(*arguments, folder=TOP, **options):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    return subprocess.Popen([GUEST, *arguments], cwd=folder, bufsize=0, **pipes)
+    return subprocess.Popen([GUEST, *arguments], cwd=folder, bufsize=0, **pipes, **options)
 
 
 def run(*arguments, folder=TOP):

@@ -15,7 +15,7 @@ import pytest
 DATA = random.Random(1).randbytes(300_000)
 ARGUMENTS = ["two words", "", "$HOME", "it's", "a\nb", "--help"]
 
-SCRIPT = r"""
+SCRIPT = r"""#!/bin/sh
 echo ready
 cat
 echo complaint >/dev/stderr
@@ -55,10 +55,14 @@ def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("guest") / "spaces, and a comma"
     folder.mkdir()
     (folder / "from-host").write_text("written on the host")
+    program = folder / "arch=amd64/test"
+    program.parent.mkdir()
+    program.write_text(SCRIPT)
+    program.chmod(0o755)
 
     options = ["--params", "n_devs=2 node_types=0x1,0x100", "--env", "GREETING=good day"]
     options += ["--log", "kernel.log", "--timeout", "300", "--gdb", "gdb"]
-    command = ["sh", "-c", SCRIPT, "sh", *ARGUMENTS]
+    command = ["./arch=amd64/test", *ARGUMENTS]
     start = time.monotonic()
     with guest.start(*options, "--", *command, folder=folder) as process:
         # The command cannot end before it has had its input.

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """A run fails if the kernel or the set-up does, whatever the command says."""
 
+import os
 import re
 import shutil
 import signal
@@ -8,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import guest
+import pytest
 
 
 def test_a_kernel_warning_fails_the_run_even_with_a_silent_console():
@@ -46,11 +48,33 @@ def test_the_guest_ends_when_the_script_is_terminated():
     assert b"still running" not in errors
 
 
-def test_a_wrong_parameter_shows_the_modules_complaint():
-    result = guest.run("--params", "multiplanar=3", "--", "echo", "ran")
+def test_ctrl_c_ends_the_guest_and_keeps_its_log(tmp_path):
+    script = "echo 'last words' >/dev/kmsg; echo ready; exec sleep infinity"
+    options = ["--no-load", "--timeout", "300", "--log", tmp_path / "log"]
+    with guest.start(*options, "--", "sh", "-c", script, process_group=0) as process:
+        assert process.stdout.readline() == b"ready\n"
+        os.killpg(process.pid, signal.SIGINT)
+        process.communicate()
+
+    assert process.returncode in (-signal.SIGINT, 128 + signal.SIGINT)
+    log = (tmp_path / "log").read_text(errors="replace")
+    assert "Linux version" in log
+    assert "last words" in log
+
+
+@pytest.mark.parametrize(
+    ("parameters", "complaint"),
+    [
+        ("multiplanar=3", "rvivid: multiplanar is '3', but must be 1 to 2"),
+        ("multiplaner=2", "rvivid: unknown parameter 'multiplaner'"),
+        ("--dry-run", "rvivid: unknown parameter '--dry-run'"),
+    ],
+)
+def test_a_wrong_parameter_is_named(parameters, complaint):
+    result = guest.run("--params", parameters, "--", "echo", "ran")
 
     assert (result.returncode, result.stdout) == (guest.FAILED, "")
-    assert "rvivid: multiplanar is '3', but must be 1 to 2" in result.stderr
+    assert complaint in result.stderr
 
 
 def test_a_leak_fails_a_run_on_the_debug_kernel(tmp_path):

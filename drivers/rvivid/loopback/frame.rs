@@ -21,7 +21,8 @@ use media::{
     memory::{
         Budget,
         Scratch, //
-    }, //
+    },
+    worker::without_pause, //
 };
 use pixel::{
     Canvas,
@@ -77,8 +78,9 @@ fn read_loan(
 ) -> Result {
     let loan = loan.lock();
     let buffer = loan.as_ref().ok_or(ESTALE)?;
-    // Its stream may stop meanwhile.
-    read(buffer).map_err(|error| buffer.data(0).map_or(ESTALE, |_| error))
+    // The output waits for this, whatever the quota of the camera's user. Its stream may stop
+    // meanwhile.
+    without_pause(|| read(buffer)).map_err(|error| buffer.data(0).map_or(ESTALE, |_| error))
 }
 
 /// Returns the view of the frames that the output's buffers make up.

@@ -58,7 +58,6 @@ void *media_helper_vmap(struct page **pages, unsigned int count, bool writable)
 void media_helper_copy(void *to, const void *from, size_t size)
 {
 	memcpy(to, from, size);
-	cond_resched();
 }
 
 void media_helper_move(void *to, const void *from, size_t size)

@@ -2,6 +2,7 @@
 /* The calling task, its module and its sleeps. */
 
 #include <linux/capability.h>
+#include <linux/freezer.h>
 #include <linux/hrtimer.h>
 #include <linux/kthread.h>
 #include <linux/module.h>
@@ -40,14 +41,31 @@ int media_helper_mutex_lock_interruptible(struct mutex *lock)
 	return mutex_lock_interruptible(lock);
 }
 
-/* For a kernel thread. Returns at once if it is to stop, or @woken is set. */
-void media_helper_sleep_until(const int *woken, ktime_t deadline)
+/* For a kernel thread. Returns false at once if it is to stop or to freeze, or @woken is set. */
+bool media_helper_sleep_until(const int *woken, ktime_t deadline)
 {
-	set_current_state(TASK_INTERRUPTIBLE | TASK_FREEZABLE);
-	if (!kthread_should_stop() && !READ_ONCE(*woken))
-		schedule_hrtimeout(deadline == KTIME_MAX ? NULL : &deadline,
-				   HRTIMER_MODE_ABS);
+	bool may_sleep;
+
+	set_current_state(TASK_INTERRUPTIBLE);
+	may_sleep = !kthread_should_stop() && !freezing(current) && !READ_ONCE(*woken);
+	if (may_sleep)
+		schedule_hrtimeout(deadline == KTIME_MAX ? NULL : &deadline, HRTIMER_MODE_ABS);
 	__set_current_state(TASK_RUNNING);
+	return may_sleep;
+}
+
+/* The argument of the calling task, if that is a kernel thread which runs @function. */
+void *media_helper_kthread_data(int (*function)(void *data))
+{
+	return kthread_func(current) == function ? kthread_data(current) : NULL;
+}
+
+/* The processor time that the caller has had. Only the scheduler brings that up to date. */
+u64 media_helper_runtime(bool is_exact)
+{
+	if (is_exact)
+		schedule();
+	return READ_ONCE(current->se.sum_exec_runtime);
 }
 
 void media_helper_cond_resched(void)

@@ -4,9 +4,12 @@
 
 use kernel::prelude::*;
 
-use crate::bindings;
+use crate::{
+    bindings,
+    worker::pause, //
+};
 
-/// A long copy gives a chance to reschedule after so many bytes. A slice is copied in one go.
+/// A long copy offers to [`pause`] after so many bytes. A slice is copied in one go.
 const CHUNK: usize = 1 << 20;
 
 /// A range of the kernel's address space that is shared with user space.
@@ -84,7 +87,7 @@ impl Region {
         for first in (0..count).step_by(per_chunk) {
             let rows = per_chunk.min(count.saturating_sub(first));
             // SAFETY: `to` moves on by a row for each of the `count`, which are all writable, and by
-            // the invariants do not overlap the slice. The caller may sleep.
+            // the invariants do not overlap the slice.
             unsafe {
                 let done = vector::repeat(row, to, rows);
                 for index in 0..rows {
@@ -93,8 +96,8 @@ impl Region {
                     }
                     to = to.add(row.len());
                 }
-                bindings::media_helper_cond_resched();
             }
+            pause();
         }
         Ok(())
     }
@@ -148,7 +151,7 @@ impl Region {
     }
 }
 
-/// Copies `len` bytes, and then offers to reschedule.
+/// Copies `len` bytes, and then offers to [`pause`].
 ///
 /// # Safety
 ///
@@ -160,6 +163,7 @@ unsafe fn copy(from: *const u8, to: *mut u8, len: usize) {
         let rest = len.saturating_sub(done);
         bindings::media_helper_copy(to.add(done).cast(), from.add(done).cast(), rest);
     }
+    pause();
 }
 
 /// Calls `copy` with the start and the length of each chunk. It returns the bytes not copied.
@@ -168,8 +172,7 @@ fn in_chunks(len: usize, copy: impl Fn(usize, usize) -> usize) -> Result {
         if copy(done, CHUNK.min(len.saturating_sub(done))) != 0 {
             return Err(EFAULT);
         }
-        // SAFETY: Each caller may sleep.
-        unsafe { bindings::media_helper_cond_resched() };
+        pause();
     }
     Ok(())
 }

@@ -35,7 +35,8 @@ use crate::{
 
 #[pin_data]
 pub(super) struct Engine<P: Processor> {
-    /// Held for a whole step.
+    /// Held for a whole step. Ioctls wait for it under a lock of the whole device, so the thread
+    /// must not pause meanwhile.
     #[pin]
     job: Mutex<Job<P>>,
     #[pin]
@@ -85,7 +86,7 @@ impl<P: Processor> Engine<P> {
 
     /// Waits for one step at most, which is cut short if it uses the stream that has ended.
     pub(super) fn disconnect(&self, direction: Direction) {
-        let mut job = self.job.lock();
+        let mut job = self.bell.without_pause(|| self.job.lock());
         job.processor.stop(direction);
         match direction {
             Direction::Output => {
@@ -118,7 +119,7 @@ impl<P: Processor> Engine<P> {
     }
 
     fn change(&self, step: impl FnOnce(&mut Job<P>) -> Result) -> Result {
-        let mut job = lock_interruptible(&self.job)?;
+        let mut job = self.bell.without_pause(|| lock_interruptible(&self.job))?;
         step(&mut job)?;
         self.follow_up(&job);
         Ok(())

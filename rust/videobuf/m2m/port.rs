@@ -56,7 +56,7 @@ impl<P: Processor> Crew<P> {
             *shifts += 1;
         } else {
             let engine = self.engine.clone();
-            let worker = Worker::spawn(P::NAME, engine.bell.clone(), move || engine.step())?;
+            let worker = Worker::spawn(P::NAME, engine.bell.clone(), || move || engine.step())?;
             *thread = Some((worker, 1));
         }
         Ok(Shift(self.clone()))

@@ -106,6 +106,7 @@ impl<D: Driver> Locked<'_, D> {
             .into_iter()
             .try_for_each(|route| buffers.check_route(route))?;
         let state = buffers.check_queueable(sent.index)?;
+        let bell = route.and_then(|_| buffers.bell.clone());
         drop(buffers);
 
         if state == State::Dequeued {
@@ -117,6 +118,8 @@ impl<D: Driver> Locked<'_, D> {
                 self.queue.shared.allow(Step::Prepare)?;
             }
         }
+        // Whoever queues a buffer pays for the work on it.
+        bell.iter().for_each(|bell| bell.charge_to_caller());
         Ok(record)
     }
 

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The cgroups of a kernel thread, and their limits on processor time. */
+
+#include <linux/cgroup.h>
+
+#include "cgroup.h"
+
+/* Whether @task is in all of the caller's cgroups. */
+bool media_helper_in_same_cgroups(struct task_struct *task)
+{
+#ifdef CONFIG_CGROUPS
+	return rcu_access_pointer(task->cgroups) == rcu_access_pointer(current->cgroups);
+#else
+	return true;
+#endif
+}
+
+/* For a kernel thread. Its parent is kthreadd, which neither exits nor can be moved. */
+static struct task_struct *kthreadd_of_current(void)
+{
+	return rcu_dereference_protected(current->real_parent, true);
+}
+
+bool media_helper_in_root_cgroup(void)
+{
+	return media_helper_in_same_cgroups(kthreadd_of_current());
+}
+
+/* Moves @thread into the caller's cgroups. Those of any other task could be removed meanwhile. */
+void media_helper_cgroups_attach(struct task_struct *thread)
+{
+	cgroup_attach_task_all(current, thread);
+}
+
+/* Moves the calling kernel thread back to the root. */
+void media_helper_cgroups_leave(void)
+{
+	cgroup_attach_task_all(kthreadd_of_current(), current);
+}
+
+/* Whether the cgroup of @task is frozen, or about to be, and still has a task in it. */
+bool media_helper_cgroup_is_frozen(struct task_struct *task)
+{
+#ifdef CONFIG_CGROUPS
+	struct cgroup *cgroup;
+
+	guard(rcu)();
+	cgroup = task_dfl_cgroup(task);
+	return test_bit(CGRP_FREEZE, &cgroup->flags) && cgroup_is_populated(cgroup);
+#else
+	return false;
+#endif
+}
+
+#ifdef CONFIG_CFS_BANDWIDTH
+/* The scheduler keeps its types to itself. The readers of its files work under cgroup v2 too. */
+static s64 read_cpu_file(struct cgroup_subsys_state *css, const char *name)
+{
+	for (struct cftype *file = css->ss->legacy_cftypes; file->name[0]; file++)
+		if (!strcmp(file->name, name))
+			return file->read_s64 ? file->read_s64(css, file) : file->read_u64(css, file);
+	return -1;
+}
+#endif
+
+/* Finds limit number @index on the way from the cgroup of @task to the root, if there is one. */
+bool media_helper_cpu_max(struct task_struct *task, unsigned int index,
+			  struct media_helper_cpu_max *max)
+{
+#ifdef CONFIG_CFS_BANDWIDTH
+	struct cgroup_subsys_state *css;
+
+	guard(rcu)();
+	for (css = task_css(task, cpu_cgrp_id); css->parent; css = css->parent) {
+		s64 quota = read_cpu_file(css, "cfs_quota_us");
+
+		if (quota > 0 && !index--) {
+			max->cgroup = css->serial_nr;
+			max->quota_us = quota;
+			max->period_us = read_cpu_file(css, "cfs_period_us");
+			return true;
+		}
+	}
+#endif
+	return false;
+}

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What other tasks can ask of a worker.
+
+use core::mem;
+
+use kernel::{
+    prelude::*,
+    sync::{
+        aref::ARef,
+        atomic::{
+            Atomic,
+            Relaxed,
+            Release, //
+        },
+        new_spinlock,
+        Arc,
+        SpinLock, //
+    },
+    task::Task, //
+};
+
+use super::cgroup;
+
+struct Listener {
+    thread: ARef<Task>,
+    /// The task that it works for, which may have exited.
+    user: ARef<Task>,
+}
+
+/// Wakes a [`Worker`](super::Worker). It can be used whether or not it has one.
+#[pin_data]
+pub struct Bell {
+    pub(super) rung: Atomic<i32>,
+    /// The number of calls of [`Self::without_pause`].
+    pub(super) hurried: Atomic<i32>,
+    #[pin]
+    listener: SpinLock<Option<Listener>>,
+}
+
+impl Bell {
+    /// Makes a bell.
+    pub fn new() -> Result<Arc<Self>> {
+        let bell = pin_init!(Self {
+            rung: Atomic::new(0),
+            hurried: Atomic::new(0),
+            listener <- new_spinlock!(None),
+        });
+        Arc::pin_init(bell, GFP_KERNEL_ACCOUNT)
+    }
+
+    /// Has the worker's function called again, soon.
+    pub fn ring(&self) {
+        self.rung.store(1, Release);
+        self.wake();
+    }
+
+    /// Keeps the worker from waiting for its quota in the middle of a call, while `body` runs.
+    ///
+    /// It is for taking a lock that the worker may hold. The worker makes up for the time later.
+    pub fn without_pause<R>(&self, body: impl FnOnce() -> R) -> R {
+        self.hurried.add(1, Relaxed);
+        self.wake();
+        let result = body();
+        self.hurried.add(-1, Relaxed);
+        result
+    }
+
+    /// Has the worker's processor time charged to the calling task from now on.
+    ///
+    /// If that is in other cgroups, this takes `cgroup_mutex` and waits for an RCU grace period.
+    pub fn charge_to_caller(&self) {
+        let (thread, _former) = match &mut *self.listener.lock() {
+            Some(Listener { thread, user }) => (
+                (!cgroup::is_with_caller(thread)).then(|| thread.clone()),
+                mem::replace(user, caller()),
+            ),
+            None => return,
+        };
+        if let Some(thread) = thread {
+            cgroup::attach(&thread);
+            self.ring();
+        }
+    }
+
+    pub(super) fn user(&self) -> Option<ARef<Task>> {
+        Some(self.listener.lock().as_ref()?.user.clone())
+    }
+
+    pub(super) fn set_listener(&self, thread: Option<ARef<Task>>) {
+        let user = caller();
+        let listener = thread.map(|thread| Listener { thread, user });
+        // The old one is dropped after the lock.
+        let _old = mem::replace(&mut *self.listener.lock(), listener);
+    }
+
+    fn wake(&self) {
+        if let Some(listener) = &*self.listener.lock() {
+            listener.thread.wake_up();
+        }
+    }
+}
+
+fn caller() -> ARef<Task> {
+    ARef::from(&**current!())
+}
