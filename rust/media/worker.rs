@@ -147,6 +147,8 @@ impl Drop for Worker {
     fn drop(&mut self) {
         self.bell.set_listener(None);
         // SAFETY: By the invariants, this is a kernel thread that has not been stopped.
+        unsafe { bindings::media_helper_cgroups_thaw(self.task.as_ptr()) };
+        // SAFETY: By the invariants, this is a kernel thread that has not been stopped.
         unsafe { bindings::kthread_stop(self.task.as_ptr()) };
         // SAFETY: By the invariants, `duty` came from `into_raw`. Its only user has ended.
         drop(unsafe { KBox::from_raw(self.duty) });
@@ -210,13 +212,17 @@ impl Duty {
         }
     }
 
-    /// Calls `work` if its user could run now. Returns when to go on.
-    fn step(&self, work: &mut Work) -> Option<Time> {
-        // A kernel thread cannot freeze with a cgroup, and would keep that from ever being frozen.
+    /// A kernel thread cannot freeze with a cgroup, and would keep that from ever being frozen.
+    fn leave_frozen_cgroup(&self) {
         if cgroup::is_frozen(current!()) {
-            // SAFETY: Only a kernel thread has a `Duty`, and it holds no lock here.
+            // SAFETY: Only a kernel thread has a `Duty`.
             unsafe { bindings::media_helper_cgroups_leave() };
         }
+    }
+
+    /// Calls `work` if its user could run now. Returns when to go on.
+    fn step(&self, work: &mut Work) -> Option<Time> {
+        self.leave_frozen_cgroup();
         let user = self.bell.user()?;
         if cgroup::is_frozen(&user) {
             return Some(Time::now().after(THAW_POLL_NS));
@@ -244,6 +250,7 @@ impl Duty {
             unsafe { bindings::media_helper_cond_resched() };
             self.sleep_until(&self.bell.rung, deadline);
         }
+        self.leave_frozen_cgroup();
     }
 }
 

@@ -7,18 +7,12 @@
 
 #define CGROUP_ROOT	"/sys/fs/cgroup"
 #define CGROUP_NAME	"/rvivid-time"
-#define CGROUP		CGROUP_ROOT CGROUP_NAME
-#define INNER_CGROUP	CGROUP "/inner"
+#define CGROUP		"/sys/fs/cgroup/rvivid-time"
+#define INNER_CGROUP	"/sys/fs/cgroup/rvivid-time/inner"
 
 /* A millisecond in each second, which is the least. */
 #define STARVED		"1000 1000000"
 #define BUFFERS		4
-
-#define CGROUP_FIXTURE(name, ...)						\
-	FIXTURE(name) { int unused; };						\
-	FIXTURE_VARIANT(name) { __VA_ARGS__ };					\
-	FIXTURE_SETUP(name) { make_cgroups(); }					\
-	FIXTURE_TEARDOWN_PARENT(name) { EXPECT_TRUE(removes_cgroups()); }
 
 /* The user is in the inner one, and the limits are on the outer. */
 static void make_cgroups(void)
@@ -31,8 +25,11 @@ static void make_cgroups(void)
 
 static bool removes_cgroups(void)
 {
-	bool is_clean = lets_go_of_everything();
+	bool is_clean;
 
+	/* A test that fails can leave its user behind. */
+	must(!write_text(CGROUP "/cgroup.kill", "1"));
+	is_clean = lets_go_of_everything();
 	wait_for_threads_to_end();
 	return !rmdir(INNER_CGROUP) && !rmdir(CGROUP) && is_clean;
 }
@@ -112,6 +109,15 @@ static void deliver_all(const struct target *target)
 		must(target_delivers(target));
 }
 
+/* Lets a camera with a stepped clock, or a converter with capture off, begin its work. */
+static void release(const struct target *target)
+{
+	if (is_paced(target->kind))
+		must(!set_control(target->queues[0], CID_CLOCK, PACE_UNPACED));
+	else
+		must(!streamon(target->queues[1]));
+}
+
 /* Returns once the thread has begun work that would take it many seconds. */
 static void starve(const struct target *target)
 {
@@ -119,10 +125,7 @@ static void starve(const struct target *target)
 	int64_t start = now_ns();
 
 	must(!write_text(CGROUP "/cpu.max", STARVED));
-	if (is_paced(target->kind))
-		must(!set_control(target->queues[0], CID_CLOCK, PACE_UNPACED));
-	else
-		must(!streamon(target->queues[1]));
+	release(target);
 	while (usage_us() - before < 900)
 		keep_waiting(start);
 }
@@ -257,10 +260,7 @@ SAFETY_TEST(freezer, takes_a_cgroup_that_streams_and_its_work_with_it)
 	ASSERT_OK(write_text(CGROUP "/cgroup.freeze", "1"));
 	while (!read_number(CGROUP "/cgroup.events", "frozen "))
 		keep_waiting(start);
-	if (is_paced(target->kind))
-		ASSERT_OK(set_control(target->queues[0], CID_CLOCK, PACE_UNPACED));
-	else
-		ASSERT_OK(streamon(target->queues[1]));
+	release(target);
 	EXPECT_EQ(0, poll_for(target->fd, POLLIN, QUIET_MS));
 
 	ASSERT_OK(write_text(CGROUP "/cgroup.freeze", "0"));

@@ -2,6 +2,8 @@
 /* The cgroups of a kernel thread, and their limits on processor time. */
 
 #include <linux/cgroup.h>
+#include <linux/freezer.h>
+#include <linux/umh.h>
 
 #include "cgroup.h"
 
@@ -15,15 +17,15 @@ bool media_helper_in_same_cgroups(struct task_struct *task)
 #endif
 }
 
-/* For a kernel thread. Its parent is kthreadd, which neither exits nor can be moved. */
-static struct task_struct *kthreadd_of_current(void)
+/* That of a kernel thread is kthreadd, which neither exits nor can be moved. */
+static struct task_struct *parent_of(struct task_struct *thread)
 {
-	return rcu_dereference_protected(current->real_parent, true);
+	return rcu_dereference_protected(thread->real_parent, true);
 }
 
 bool media_helper_in_root_cgroup(void)
 {
-	return media_helper_in_same_cgroups(kthreadd_of_current());
+	return media_helper_in_same_cgroups(parent_of(current));
 }
 
 /* Moves @thread into the caller's cgroups. Those of any other task could be removed meanwhile. */
@@ -32,10 +34,36 @@ void media_helper_cgroups_attach(struct task_struct *thread)
 	cgroup_attach_task_all(current, thread);
 }
 
-/* Moves the calling kernel thread back to the root. */
+/* Follows the thread into its cgroups, and out of them. The error keeps it from running a program. */
+static int escort_to_root(struct subprocess_info *info, struct cred *cred)
+{
+	struct task_struct *thread = info->data;
+	struct task_struct *kthreadd = parent_of(thread);
+
+	cgroup_attach_task_all(thread, current);
+	cgroup_attach_task_all(kthreadd, thread);
+	cgroup_attach_task_all(kthreadd, current);
+	return -ECANCELED;
+}
+
+/*
+ * Moves the calling kernel thread from a cgroup that is freezing to the root. The freezer counts its
+ * tasks again only when one moves that is no kernel thread, so a user-mode helper does the moving.
+ */
 void media_helper_cgroups_leave(void)
 {
-	cgroup_attach_task_all(kthreadd_of_current(), current);
+	struct subprocess_info *info;
+
+	info = call_usermodehelper_setup("/", NULL, NULL, GFP_KERNEL, escort_to_root, NULL, current);
+	if (info)
+		call_usermodehelper_exec(info, UMH_WAIT_EXEC);
+}
+
+/* The freezer of cgroup v1 does take kernel threads, and kthread_stop() would wait for the thaw. */
+void media_helper_cgroups_thaw(struct task_struct *thread)
+{
+	if (freezing(thread))
+		cgroup_attach_task_all(parent_of(thread), thread);
 }
 
 /* Whether the cgroup of @task is frozen, or about to be, and still has a task in it. */

@@ -15,6 +15,7 @@ bool media_helper_in_same_cgroups(struct task_struct *task);
 bool media_helper_in_root_cgroup(void);
 void media_helper_cgroups_attach(struct task_struct *thread);
 void media_helper_cgroups_leave(void);
+void media_helper_cgroups_thaw(struct task_struct *thread);
 bool media_helper_cgroup_is_frozen(struct task_struct *task);
 bool media_helper_cpu_max(struct task_struct *task, unsigned int index,
 			  struct media_helper_cpu_max *max);

@@ -78,7 +78,10 @@ impl Bell {
             None => return,
         };
         if let Some(thread) = thread {
-            cgroup::attach(&thread);
+            // It has its own way to leave a cgroup that is freezing.
+            if !cgroup::is_frozen(&thread) {
+                cgroup::attach(&thread);
+            }
             self.ring();
         }
     }

@@ -18,6 +18,13 @@
 	FIXTURE_SETUP(name) {}							\
 	FIXTURE_TEARDOWN_PARENT(name) { EXPECT_TRUE(lets_go_of_everything()); }
 
+/* For a program that has make_cgroups() and removes_cgroups(). */
+#define CGROUP_FIXTURE(name, ...)						\
+	FIXTURE(name) { int unused; };						\
+	FIXTURE_VARIANT(name) { __VA_ARGS__ };					\
+	FIXTURE_SETUP(name) { make_cgroups(); }					\
+	FIXTURE_TEARDOWN_PARENT(name) { EXPECT_TRUE(removes_cgroups()); }
+
 #define SAFETY_TEST(fixture, name)	TEST_F_TIMEOUT(fixture, name, BY_FORM(120, 14400))
 
 /* Walks a struct trial with these fields. */
