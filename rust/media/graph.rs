@@ -100,7 +100,7 @@ impl Graph {
             entities <- new_mutex!(Entities::default()),
             retired <- new_mutex!(KVec::new()),
             strays <- new_mutex!(KVec::new()),
-            reserved <- new_mutex!(Reserved::new(&device.budget.request_bytes)),
+            reserved <- new_mutex!(Reserved::new(&device.budget.uncharged)),
             is_abandoned: Atomic::new(false),
             _parent: device.parent.clone(),
             // INVARIANT: Initialised here.

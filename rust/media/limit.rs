@@ -36,8 +36,8 @@ impl Limit {
     }
 }
 
-/// A part of a [`Limit`], which goes back to it when this is dropped.
-pub(crate) struct Charge {
+/// A part of a limit, which goes back to it when this is dropped.
+pub struct Charge {
     limit: Limit,
     amount: usize,
 }

@@ -37,7 +37,12 @@ impl Backing {
     /// Takes hold of the memory that the calling process names.
     ///
     /// This waits for page faults and for fences, which can last as long as the process likes.
-    pub(crate) fn borrow(plane: &PlaneInfo, direction: Direction, device: &Device, budget: &Budget) -> Result<Self> {
+    pub(crate) fn borrow(
+        plane: &PlaneInfo,
+        direction: Direction,
+        device: &Device,
+        budget: &Budget,
+    ) -> Result<Self> {
         let length = plane.length as usize;
 
         Ok(match plane.location {
@@ -47,7 +52,7 @@ impl Backing {
             }
             Location::Descriptor(fd) => {
                 let length = (length > 0).then_some(length);
- let imported = ImportedDmaBuf::new(fd, length, direction, device, budget)?;
+                let imported = ImportedDmaBuf::new(fd, length, direction, device, budget)?;
                 Self::Imported(Arc::new(imported, GFP_KERNEL_ACCOUNT)?)
             }
             _ => return Err(EINVAL),

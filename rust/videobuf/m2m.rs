@@ -93,7 +93,7 @@ impl<P: Processor> Context<P> {
     ) -> impl PinInit<Self, Error> {
         pin_init::pin_init_scope(move || {
             let engine = Engine::new(processor, settings, events)?;
-            let crew = Crew::new(engine.clone())?;
+            let crew = Crew::new(engine.clone(), config.budget.clone())?;
             let of_results = Config {
                 requests: Requests::Refused,
                 ..config.clone()

@@ -25,7 +25,7 @@ static long long used_kibibytes(void)
 	static const char * const keys[] = { "SUnreclaim:", "VmallocUsed:", "Percpu:" };
 	long long used = 0;
 
-	must(!write_text("/proc/sys/vm/stat_refresh", "1"));
+	refresh_memory_statistics();
 	for_each_item(key, keys)
 		used += read_number("/proc/meminfo", *key);
 	return used;

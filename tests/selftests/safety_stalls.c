@@ -196,4 +196,20 @@ SAFETY_TEST(controls, before_a_missing_page_are_set_once)
 	EXPECT_EQ(7, get_control(target->queues[0], V4L2_CID_BRIGHTNESS));
 }
 
+/* The control framework answers this with the errno of a page fault. */
+SAFETY_TEST(controls, beside_an_array_that_is_too_short_are_not_set)
+{
+	uint16_t matrix[MATRIX_SIZE / 2] = {};
+	struct v4l2_ext_control items[] = {
+		{ .id = V4L2_CID_BRIGHTNESS, .value = 7 },
+		{ .id = CID_MATRIX, .size = 1, .ptr = matrix },
+	};
+	struct v4l2_ext_controls list = { .count = ARRAY_SIZE(items), .controls = items };
+
+	target = target_open_alone(VID_CAP, "");
+	EXPECT_EQ(-EFAULT, xioctl(target->fd, VIDIOC_S_EXT_CTRLS, &list));
+	EXPECT_EQ(list.count, list.error_idx);
+	EXPECT_EQ(128, get_control(target->queues[0], V4L2_CID_BRIGHTNESS));
+}
+
 SUITE_MAIN(load_for_configfs())

@@ -13,20 +13,18 @@
 
 #define MAX_UNCHARGED_KIB	(16 << 10)
 #define MAX_CONTEXTS		256
-#define MAX_SUBSCRIPTIONS	4096
-#define MAX_PLANES_OF_A_DEVICE	8192
-#define MAX_EXPORTS		2048
 #define MAX_LARGE_ARGUMENTS	16
 /* Where a test gives up on meeting a limit. */
-#define TOO_MANY		20000
+#define TOO_MANY		40000
 
 /* How many of something the device granted, and then its refusal. */
 struct haul {
 	int count, error;
 };
 
-static struct haul fill_requests(int fd, int media)
+static struct haul fill_requests(struct target *camera)
 {
+	int fd = camera->fd, media = instance_open_file(DEVICE, "media", O_RDWR);
 	struct haul haul = {};
 
 	while (haul.count < TOO_MANY &&
@@ -53,22 +51,41 @@ static struct haul subscribe_on_many_files(struct target *camera)
 	return haul;
 }
 
-static struct haul export_again_and_again(const struct node *queue)
+static struct haul export_again_and_again(struct target *camera)
 {
+	struct node *queue = camera->queues[0];
 	struct haul haul = {};
 
+	must(reqbufs(queue, 2) == 2);
 	while (haul.count < TOO_MANY && (haul.error = expbuf(queue, 0, 0, O_RDWR)) >= 0)
 		haul.count++;
 	return haul;
 }
 
-static struct haul allocate_small_buffers(void)
+static struct haul allocate_small_buffers(struct target *camera)
 {
 	struct haul haul = {};
 
 	while (haul.count < TOO_MANY &&
 	       (haul.error = reqbufs(target_open(DEVICE, CONVERTER)->queues[0], 1024)) > 0)
 		haul.count += haul.error;
+	return haul;
+}
+
+/* Each takes two buffers, with no memory. */
+static struct haul start_threads(struct target *camera)
+{
+	struct haul haul = {};
+
+	while (haul.count < 2 * MAX_CONTEXTS && !haul.error) {
+		enum kind kind = haul.count < MAX_CONTEXTS ? CONVERTER : ENCODER;
+		struct node *queue = target_open(DEVICE, kind)->queues[0];
+
+		queue->memory = V4L2_MEMORY_USERPTR;
+		must(reqbufs(queue, 2) == 2);
+		haul.error = streamon(queue);
+		haul.count += !haul.error;
+	}
 	return haul;
 }
 
@@ -95,7 +112,8 @@ static int get_edid(void *camera)
 static int stall_large_arguments(struct target *camera)
 {
 	static struct sleeper sleepers[MAX_LARGE_ARGUMENTS];
-	struct v4l2_edid edid = { .pad = HDMI_INPUT, .blocks = 1, .edid = (uint8_t[128]){} };
+	uint8_t block[128];
+	struct v4l2_edid edid = { .pad = HDMI_INPUT, .blocks = 1, .edid = block };
 	size_t length = 256 * 128;
 
 	must(!stall_begin(&stall, mmap(NULL, length, PROT_READ | PROT_WRITE,
@@ -109,10 +127,12 @@ static int stall_large_arguments(struct target *camera)
 static long uncharged_kib(void)
 {
 	static const char * const kinds[] = { "SUnreclaim:", "VmallocUsed:", "Percpu:" };
-	static const char * const charged[] = { "\nslab_unreclaimable ", "\nvmalloc ", "\npercpu " };
+	static const char * const charged[] = {
+		"\nslab_unreclaimable ", "\nvmalloc ", "\npercpu ", "\nkernel_stack ",
+	};
 	long total = 0;
 
-	must(!write_text("/proc/sys/vm/stat_refresh", "1"));
+	refresh_memory_statistics();
 	for_each_item(kind, kinds)
 		total += read_number("/proc/meminfo", *kind);
 	for_each_item(kind, charged)
@@ -125,12 +145,18 @@ FIXTURE(limit) {
 };
 
 FIXTURE_VARIANT(limit) {
+	struct haul (*take)(struct target *camera);
+	int at_least;
 	const char *settings;
 };
 
+VARIANT(limit, requests, fill_requests, 1000, "");
 /* With vivid's identity, the device consists of three for the V4L2 core. */
-VARIANT(limit, own, "max_buffers=1024");
-VARIANT(limit, as_vivid, "max_buffers=1024;compat=vivid");
+VARIANT(limit, requests_as_vivid, fill_requests, 1000, "compat=vivid");
+VARIANT(limit, subscriptions, subscribe_on_many_files, 24000, "");
+VARIANT(limit, exports, export_again_and_again, 6000, "");
+VARIANT(limit, planes, allocate_small_buffers, 24000, "max_buffers=1024");
+VARIANT(limit, threads, start_threads, 340, "");
 
 FIXTURE_SETUP(limit)
 {
@@ -147,55 +173,47 @@ FIXTURE_TEARDOWN_PARENT(limit)
 	EXPECT_OK(rmdir(CGROUP));
 }
 
-#define EXPECT_HAUL(expected_count, expected_error, call) do {	\
-	struct haul haul = call;				\
-								\
-	EXPECT_EQ(expected_count, haul.count);			\
-	EXPECT_EQ(expected_error, haul.error);			\
-} while (0)
-
-SAFETY_TEST(limit, of_each_kind_at_once_leaves_little_uncharged)
+SAFETY_TEST(limit, leaves_little_uncharged)
 {
 	long before = uncharged_kib(), uncharged;
 	struct target *camera = target_open(DEVICE, VID_CAP);
-	struct haul requests = fill_requests(camera->fd, instance_open_file(DEVICE, "media", O_RDWR));
+	struct haul haul = variant->take(camera);
 
-	EXPECT_LE(256, requests.count);
-	EXPECT_EQ(-ENOMEM, requests.error);
-	EXPECT_HAUL(MAX_SUBSCRIPTIONS, -ENOMEM, subscribe_on_many_files(camera));
-	ASSERT_EQ(2, reqbufs(camera->queues[0], 2));
-	EXPECT_HAUL(MAX_EXPORTS, -ENOMEM, export_again_and_again(camera->queues[0]));
-	EXPECT_HAUL(MAX_PLANES_OF_A_DEVICE - 2, -ENOMEM, allocate_small_buffers());
+	EXPECT_LE(variant->at_least, haul.count);
+	EXPECT_EQ(-ENOMEM, haul.error);
 	EXPECT_EQ(-EMFILE, open_contexts(CONVERTER).error);
-	EXPECT_HAUL(MAX_CONTEXTS, -EMFILE, open_contexts(ENCODER));
-	EXPECT_HAUL(MAX_CONTEXTS, -EMFILE, open_contexts(DECODER));
+	EXPECT_EQ(-EMFILE, open_contexts(ENCODER).error);
+	EXPECT_EQ(MAX_CONTEXTS, open_contexts(DECODER).count);
 	EXPECT_EQ(-ENOMEM, stall_large_arguments(camera));
 
 	uncharged = uncharged_kib() - before;
-	TH_LOG("%d requests; %ld KiB are not charged", requests.count, uncharged);
+	TH_LOG("%d were granted; %ld KiB are not charged", haul.count, uncharged);
 	EXPECT_GT(MAX_UNCHARGED_KIB, uncharged);
 }
 
-SAFETY_TEST(limit, makes_room_again_for_what_is_given_up)
+SAFETY_FIXTURE(room)
+
+SAFETY_TEST(room, comes_back_with_what_is_given_up)
 {
 	struct v4l2_event_subscription all = { V4L2_EVENT_ALL };
 	struct v4l2_event_subscription wish = { V4L2_EVENT_CTRL, V4L2_CID_BRIGHTNESS };
-	struct target *camera = target_open(DEVICE, VID_CAP);
+	struct target *camera = target_open_alone(VID_CAP, "");
 	int media = instance_open_file(DEVICE, "media", O_RDWR);
 	int first = request_alloc(media), last = request_alloc(media);
 
-	ASSERT_OK(set_in_request(camera->fd, wish.id, 0, first));
-	ASSERT_EQ(-ENOMEM, fill_requests(camera->fd, media).error);
-	/* The values would be copied into it when the buffer is done. */
+	ASSERT_OK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ TOO_MANY, TOO_MANY }));
 	ASSERT_EQ(2, reqbufs(camera->queues[0], 2));
+	ASSERT_OK(xioctl(camera->fd, VIDIOC_SUBSCRIBE_EVENT, &wish));
+	ASSERT_OK(set_in_request(camera->fd, wish.id, 0, first));
+	ASSERT_EQ(-ENOMEM, fill_requests(camera).error);
+	/* The values would be copied into it when the buffer is done. */
 	EXPECT_EQ(-ENOMEM, request_qbuf(camera, 0, last));
 	ASSERT_OK(request_reinit(first));
 	EXPECT_OK(request_qbuf(camera, 0, last));
 
-	ASSERT_OK(xioctl(camera->fd, VIDIOC_SUBSCRIBE_EVENT, &wish));
 	ASSERT_EQ(-ENOMEM, subscribe_on_many_files(camera).error);
 	ASSERT_OK(xioctl(camera->fd, VIDIOC_UNSUBSCRIBE_EVENT, &all));
-	EXPECT_HAUL(1, -ENOMEM, subscribe_on_many_files(camera));
+	EXPECT_EQ(1, subscribe_on_many_files(camera).count);
 }
 
 SUITE_MAIN(load_for_configfs())

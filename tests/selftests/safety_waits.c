@@ -148,7 +148,7 @@ SAFETY_TEST(dqevent, gives_an_event_to_one_caller_and_a_disconnect_to_the_other)
 	struct sleeper first, second;
 	int64_t start = now_ns();
 
-	target = target_open_alone(VID_CAP, "");
+	target = target_open_alone(VID_CAP, "compat=vivid");
 	ASSERT_OK(xioctl(target->fd, VIDIOC_SUBSCRIBE_EVENT, &changes));
 	sleeper_start(&first, call_dqevent, NULL);
 	sleeper_start(&second, call_dqevent, NULL);

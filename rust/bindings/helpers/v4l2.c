@@ -16,13 +16,15 @@ void media_helper_node_disable_ioctl(struct video_device *vdev, unsigned int num
 	v4l2_disable_ioctl(vdev, number);
 }
 
-/* Honours dev_debug in sysfs, for an ioctl that does not pass through video_ioctl2(). */
+/* Honours dev_debug in sysfs, for the ioctls of controls, which do not pass through video_ioctl2(). */
 void media_helper_node_log_ioctl(struct video_device *vdev, unsigned int command, int result)
 {
+	const char *name = command == VIDIOC_G_EXT_CTRLS ? "VIDIOC_G_EXT_CTRLS" :
+			   command == VIDIOC_S_EXT_CTRLS ? "VIDIOC_S_EXT_CTRLS" : "VIDIOC_TRY_EXT_CTRLS";
+
 	if (!(vdev->dev_debug & (V4L2_DEV_DEBUG_IOCTL | V4L2_DEV_DEBUG_IOCTL_ARG)))
 		return;
-	v4l_printk_ioctl(video_device_node_name(vdev), command);
-	pr_cont(": result %d\n", result);
+	pr_info("%s: %s: result %d\n", video_device_node_name(vdev), name, result);
 }
 
 /* v4l2_event_pending() takes no lock, and so can miss an event that is being replaced. */

@@ -12,23 +12,23 @@ use crate::limit::{
     Limit, //
 };
 
+// What the kernel's cores allocate for each of these, rounded up. `safety_uncharged` checks it.
+/// A `vmalloc` area or a dma-buf attachment.
+const PLANE_BYTES: usize = 512;
+/// A stack, and a `task_struct` with the registers of the largest processors.
+const THREAD_BYTES: usize = 36 << 10;
+pub(super) const EXPORT_BYTES: usize = 2048;
+pub(crate) const SUBSCRIPTION_BYTES: usize = 512;
+
 /// The memory that a device may still allocate or pin. Clones draw on the same amount.
-///
-/// It also limits what the kernel's cores allocate for the device's users. They charge none of that
-/// to a cgroup, and give a module no way to. `Documentation/safety.rst` has the sum.
 #[derive(Clone)]
 pub struct Budget {
     pages: Limit,
-    /// Planes with memory, each of which has a `vmalloc` area or a dma-buf attachment.
-    pub(super) planes: Limit,
-    /// Exported dma-bufs.
-    pub(super) exports: Limit,
-    /// Subscriptions to events.
-    pub(crate) subscriptions: Limit,
-    /// Ioctls in progress of which the V4L2 core has a large copy.
+    /// The bytes that the kernel's cores may allocate for the device's users. They charge none of
+    /// that to a cgroup, and give a module no way to.
+    pub(crate) uncharged: Limit,
+    /// Ioctls in progress of which the V4L2 core has a large copy, likewise uncharged.
     pub(crate) large_arguments: Limit,
-    /// The bytes of the values of controls in requests.
-    pub(crate) request_bytes: Limit,
 }
 
 impl Budget {
@@ -36,11 +36,8 @@ impl Budget {
     pub fn new(mebibytes: usize) -> Result<Self> {
         Ok(Self {
             pages: Limit::new(mebibytes.saturating_mul((1 << 20) / PAGE_SIZE))?,
-            planes: Limit::new(8192)?,
-            exports: Limit::new(2048)?,
-            subscriptions: Limit::new(4096)?,
+            uncharged: Limit::new(12 << 20)?,
             large_arguments: Limit::new(16)?,
-            request_bytes: Limit::new(6 << 20)?,
         })
     }
 
@@ -49,11 +46,16 @@ impl Budget {
         Self::new(usize::MAX)
     }
 
+    /// Sets a kernel thread aside, or fails with `ENOMEM`.
+    pub fn charge_thread(&self) -> Result<Charge> {
+        self.uncharged.charge(THREAD_BYTES)
+    }
+
     /// Sets a plane of `pages` aside, or fails with `ENOMEM`.
     pub(super) fn charge(&self, pages: usize) -> Result<PlaneCharge> {
         Ok(PlaneCharge {
             _pages: self.pages.charge(pages)?,
-            _plane: self.planes.charge(1)?,
+            _plane: self.uncharged.charge(PLANE_BYTES)?,
         })
     }
 }

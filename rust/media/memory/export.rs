@@ -27,6 +27,7 @@ use kernel::{
 };
 
 use super::{
+    budget::EXPORT_BYTES,
     Budget,
     MapPermit,
     NewMapping,
@@ -62,11 +63,11 @@ struct Export {
 impl Pages {
     /// Makes a dma-buf of these pages, and returns its descriptor in the calling process.
     ///
-    /// Fails with `ENOMEM` if `budget` has too many.
+    /// Fails with `ENOMEM` if `budget` has no room.
     pub fn export(self: Arc<Self>, open: ExportFlags, budget: &Budget) -> Result<u32> {
         let export = Export {
             pages: self.clone(),
-            _charge: budget.exports.charge(1)?,
+            _charge: budget.uncharged.charge(EXPORT_BYTES)?,
         };
         let export = KBox::new(export, GFP_KERNEL_ACCOUNT)?;
         let descriptor = FileDescriptorReservation::get_unused_fd_flags(open.0 & flags::O_CLOEXEC)?;

@@ -56,7 +56,7 @@ pub(super) struct OpenFile<T: Operations> {
     #[pin]
     pub(super) handle: Opaque<bindings::v4l2_fh>,
     pub(super) instance: Arc<Instance<T>>,
-    /// Their number. Also held by `VIDIOC_DQEVENT`, so that nothing else takes its event away.
+    /// Their part of the budget. Also held by `VIDIOC_DQEVENT`, so that nothing else takes its event away.
     #[pin]
     pub(super) subscriptions: Mutex<Charge>,
     /// Held by `read` and `write`, which go on where the last one ended.
@@ -230,7 +230,7 @@ impl<T: Operations> OpenFile<T> {
 
     fn new(node: &Node<T>) -> Result<Pin<KBox<Self>>> {
         let boxed = |instance, events| {
-            let subscriptions = node.device.budget.subscriptions.empty_charge();
+            let subscriptions = node.device.budget.uncharged.empty_charge();
             let file = pin_init!(Self {
                 handle: Opaque::zeroed(),
                 instance,

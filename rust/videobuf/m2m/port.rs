@@ -15,6 +15,10 @@ use kernel::{
 use media::{
     buffer::Direction,
     format::Format,
+    memory::{
+        Budget,
+        Charge, //
+    },
     worker::Worker, //
 };
 
@@ -34,15 +38,17 @@ use crate::{
 #[pin_data]
 pub(super) struct Crew<P: Processor> {
     engine: Arc<Engine<P>>,
-    /// The thread, and the number of its [`Shift`]s.
+    budget: Budget,
+    /// The thread, its part of the budget, and the number of its [`Shift`]s.
     #[pin]
-    thread: Mutex<Option<(Worker, u8)>>,
+    thread: Mutex<Option<(Worker, Charge, u8)>>,
 }
 
 impl<P: Processor> Crew<P> {
-    pub(super) fn new(engine: Arc<Engine<P>>) -> Result<Arc<Self>> {
+    pub(super) fn new(engine: Arc<Engine<P>>, budget: Budget) -> Result<Arc<Self>> {
         let crew = pin_init!(Self {
             engine,
+            budget,
             thread <- new_mutex!(None, "videobuf::thread"),
         });
         Arc::pin_init(crew, GFP_KERNEL_ACCOUNT)
@@ -52,12 +58,12 @@ impl<P: Processor> Crew<P> {
         stream.ring_when_refilled(self.engine.bell.clone());
 
         let mut thread = self.thread.lock();
-        if let Some((_, shifts)) = &mut *thread {
+        if let Some((.., shifts)) = &mut *thread {
             *shifts += 1;
         } else {
-            let engine = self.engine.clone();
+            let (engine, charge) = (self.engine.clone(), self.budget.charge_thread()?);
             let worker = Worker::spawn(P::NAME, engine.bell.clone(), || move || engine.step())?;
-            *thread = Some((worker, 1));
+            *thread = Some((worker, charge, 1));
         }
         Ok(Shift(self.clone()))
     }
@@ -72,7 +78,7 @@ struct Shift<P: Processor>(Arc<Crew<P>>);
 
 impl<P: Processor> Drop for Shift<P> {
     fn drop(&mut self) {
-        self.0.thread.lock().take_if(|(_, shifts)| {
+        self.0.thread.lock().take_if(|(.., shifts)| {
             *shifts -= 1;
             *shifts == 0
         });

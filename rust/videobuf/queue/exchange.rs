@@ -55,7 +55,8 @@ impl<D: Driver> Queue<D> {
         drop(locked);
 
         let device = self.device.as_ref().ok_or(ENODEV)?;
-        let borrow = |plane| Backing::borrow(plane, D::Side::DIRECTION, device, &self.config.budget);
+        let borrow =
+            |plane| Backing::borrow(plane, D::Side::DIRECTION, device, &self.config.budget);
         let planes = sent.planes.iter().take(count);
         let lent: PerPlane<Backing> = planes.map(borrow).collect::<Result<_>>()?;
         let mut locked = self.lock()?;

@@ -100,6 +100,14 @@ long long read_number(const char *path, const char *key)
 	return atoll(found + strlen(key));
 }
 
+void refresh_memory_statistics(void)
+{
+	int error = write_text("/proc/sys/vm/stat_refresh", "1");
+
+	/* A kernel without SMP has nothing to fold in. */
+	must(!error || error == -ENOENT);
+}
+
 bool is_filled(const void *data, size_t length, uint8_t byte)
 {
 	const uint8_t *bytes = data;

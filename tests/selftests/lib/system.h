@@ -48,6 +48,8 @@ int read_text(const char *path, char *text, size_t size);
 int write_text(const char *path, const char *text);
 /* Returns the number that follows the first @key in a file. */
 long long read_number(const char *path, const char *key);
+/* Folds in the counts that each processor keeps. */
+void refresh_memory_statistics(void);
 
 bool is_filled(const void *data, size_t length, uint8_t byte);
 

@@ -147,6 +147,7 @@ void target_list_controls(struct target *target)
 	struct v4l2_query_ext_ctrl query = {};
 
 	target->controls = calloc(MAX_CONTROLS, sizeof(query));
+	target->control_count = 0;
 	for (;;) {
 		query.id |= V4L2_CTRL_FLAG_NEXT_CTRL | V4L2_CTRL_FLAG_NEXT_COMPOUND;
 		if (xioctl(target->fd, VIDIOC_QUERY_EXT_CTRL, &query))

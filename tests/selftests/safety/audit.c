@@ -62,8 +62,7 @@ static long long count_references(void)
 
 static long long count_pins(void)
 {
-	/* This folds in the counts that each processor keeps. */
-	must(!write_text("/proc/sys/vm/stat_refresh", "1"));
+	refresh_memory_statistics();
 	return read_number("/proc/vmstat", "nr_foll_pin_acquired ") -
 	       read_number("/proc/vmstat", "nr_foll_pin_released ") - earlier_pins;
 }

@@ -131,7 +131,8 @@ impl<T: Operations> Call<'_, T> {
                 (done, attempts) = (raw.error_idx, 1);
             }
             list = list.get_mut(failed..).unwrap_or_default();
-            if result != Err(EFAULT) || attempts == ATTEMPTS {
+            // An array that is too short gives `EFAULT` too, but at no control.
+            if result != Err(EFAULT) || list.is_empty() || attempts == ATTEMPTS {
                 return result;
             }
 

@@ -18,6 +18,7 @@ use crate::{
         v4l2_event_subscription, //
     },
     event,
+    memory::SUBSCRIPTION_BYTES,
     sync::lock_interruptible, //
 };
 
@@ -26,10 +27,10 @@ impl<T: Operations> OpenFile<T> {
         let connectors = self.instance.state.connectors();
         let has_id = |id| id == 0 || connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
         let mut subscriptions = lock_interruptible(&self.subscriptions)?;
-        subscriptions.resize(self.count_subscriptions().saturating_add(1))?;
+        subscriptions.resize(self.subscribed_bytes().saturating_add(SUBSCRIPTION_BYTES))?;
         // SAFETY: The handle of an open file is initialised.
         let result = unsafe { event::subscribe(self.handle.get(), wish, T::KIND.events(), has_id) };
-        subscriptions.truncate(self.count_subscriptions());
+        subscriptions.truncate(self.subscribed_bytes());
         result
     }
 
@@ -37,13 +38,14 @@ impl<T: Operations> OpenFile<T> {
         let mut subscriptions = lock_interruptible(&self.subscriptions)?;
         // SAFETY: The handle of an open file is initialised.
         let result = unsafe { bindings::v4l2_event_unsubscribe(self.handle.get(), wish) };
-        subscriptions.truncate(self.count_subscriptions());
+        subscriptions.truncate(self.subscribed_bytes());
         to_result(result)
     }
 
-    fn count_subscriptions(&self) -> usize {
+    fn subscribed_bytes(&self) -> usize {
         // SAFETY: The handle of an open file is initialised.
-        unsafe { bindings::media_helper_event_count_subscriptions(self.handle.get()) }
+        let count = unsafe { bindings::media_helper_event_count_subscriptions(self.handle.get()) };
+        count.saturating_mul(SUBSCRIPTION_BYTES)
     }
 }
 
