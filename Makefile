@@ -15,6 +15,7 @@ INSTALL_MOD_STRIP ?= 1
 SIGNING = $(if $(wildcard $(KDIR)/certs/signing_key.x509),,CONFIG_MODULE_SIG_ALL=)
 DEPMOD = PATH="$$PATH:/sbin" depmod -b $(DESTDIR)/ $(RELEASE)
 UDEV_RULES = $(DESTDIR)/etc/udev/rules.d/60-rvivid.rules
+MODPROBE_OPTIONS = $(DESTDIR)/etc/modprobe.d/60-rvivid.conf
 
 .PHONY: modules install uninstall deb tools demo test soak bench lint doc clean help
 
@@ -25,7 +26,7 @@ modules: ## Build for the kernel in KDIR, with this machine's tools, into build/
 	+$(KBUILD) modules
 
 # This does not build, as root may have other tools. Kbuild would skip depmod for bare headers.
-install: ## Install what `make` built, and the udev rules, under DESTDIR
+install: ## Install what `make` built, and its files for udev and modprobe, under DESTDIR
 	@grep -qsF 'vermagic=$(RELEASE) ' $(OUTPUT)/rvivid.ko || { \
 		echo "rvivid: error: the module has not been built for $(KDIR)" >&2; \
 		echo "        First: make KDIR=$(KDIR)" >&2; exit 1; }
@@ -33,9 +34,10 @@ install: ## Install what `make` built, and the udev rules, under DESTDIR
 		cmd_depmod= modules_install
 	$(DEPMOD)
 	install -D -m 644 tools/60-rvivid.rules $(UDEV_RULES)
+	install -D -m 644 tools/60-rvivid.conf $(MODPROBE_OPTIONS)
 
 uninstall: ## Undo `make install`
-	rm -f $(DESTDIR)/lib/modules/$(RELEASE)/updates/rvivid*.ko* $(UDEV_RULES)
+	rm -f $(DESTDIR)/lib/modules/$(RELEASE)/updates/rvivid*.ko* $(UDEV_RULES) $(MODPROBE_OPTIONS)
 	$(DEPMOD)
 
 deb: ## Build the package rvivid-dkms into build/

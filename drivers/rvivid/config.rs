@@ -8,6 +8,7 @@ mod settings;
 
 pub(crate) use self::{
     node_types::{
+        default_framebuffer,
         NodeType,
         NodeTypes, //
     },
@@ -132,15 +133,17 @@ impl DeviceConfig {
 
     fn wanted_nodes(&self) -> NodeTypes {
         // Players prefer a V4L2 codec to their own, but ours handle only lossless streams.
-        let usual = NodeTypes::all()
-            .without(NodeType::Encode)
-            .without(NodeType::Decode);
-        self.node_types.unwrap_or(match self.is_vivid {
-            true => usual
-                .without(NodeType::SdrOut)
-                .without(NodeType::Framebuffer),
-            false => usual,
-        })
+        let mut usual = [NodeType::Encode, NodeType::Decode]
+            .into_iter()
+            .filter(|codec| self.node_number(*codec).is_none())
+            .fold(NodeTypes::all(), NodeTypes::without);
+        if self.is_vivid {
+            usual = usual.without(NodeType::SdrOut);
+        }
+        if self.is_vivid || default_framebuffer() == Ok(false) {
+            usual = usual.without(NodeType::Framebuffer);
+        }
+        self.node_types.unwrap_or(usual)
     }
 
     /// Returns the nodes to make. VBI needs a connector that has a standard.

@@ -10,6 +10,7 @@ use media::{
 
 use crate::{
     config::{
+        default_framebuffer,
         with_settings,
         DeviceConfig,
         NodeType,
@@ -45,6 +46,7 @@ with_settings!(declare);
 
 /// Returns the configuration of each device. A wrong value is logged, and gives `EINVAL`.
 pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
+    default_framebuffer()?;
     let count = n_devs()
         .text()
         .map(|text| Typed::new("n_devs", text).within(0..=MAX_DEVICES.into()));

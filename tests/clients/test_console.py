@@ -12,6 +12,9 @@ from pathlib import Path
 import pytest
 from nodes import CONFIGFS, TIMEOUT_S, plug, run, unload
 
+# User-Mode Linux has no consoles.
+pytestmark = pytest.mark.stock
+
 FBIOGET_CON2FBMAP = 0x460F
 FBIOPUT_CON2FBMAP = 0x4610
 FRAMEBUFFER = {"node_types": 0x10000}
@@ -76,6 +79,16 @@ def test_the_console_is_refused(load_rvivid):
 
     unload()
     assert not Path("/dev/fb0").exists()
+
+
+def test_as_installed_a_later_display_gets_the_console(load_rvivid):
+    unload()
+    run("modprobe", "--config", Path(__file__).parents[2] / "tools/60-rvivid.conf", "rvivid")
+    add_display()
+
+    assert Path("/proc/fb").read_text() == "0 Virtual FB\n"
+    assert bound_consoles() != []
+    remove_display()
 
 
 def test_the_console_stays_on_a_display(display, load_rvivid):

@@ -73,7 +73,11 @@ def attributes(devices):
 
 
 def test_the_settings_are_the_parameters_and_the_attributes(settings, attributes):
-    assert set(os.listdir("/sys/module/rvivid/parameters")) == {"n_devs", *settings}
+    assert set(os.listdir("/sys/module/rvivid/parameters")) == {
+        "n_devs",
+        "default_framebuffer",
+        *settings,
+    }
     assert set(os.listdir(attributes)) == {"enable", "name", "devices", *settings}
 
 

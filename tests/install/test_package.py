@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """rvivid-dkms, on a system that has only a kernel and its headers."""
 
+import re
 import shutil
 
 import pytest
@@ -63,6 +64,36 @@ def test_ffmpeg_reads_the_camera_by_its_stable_name(system):
     )
 
     PICTURE.assert_bars(system.path.with_name("frames").read_bytes(), FRAMES)
+
+
+def test_a_display_that_comes_later_gets_the_console(system):
+    log = system.boot(
+        """modprobe rvivid
+        modprobe vfb vfb_enable=1
+        cat /proc/fb
+        grep -l 'frame buffer' /sys/class/vtconsole/*/name | xargs dirname | xargs -I@ cat @/bind"""
+    )
+
+    assert log.splitlines() == ["0 Virtual FB", "1"]
+
+
+def test_a_kernel_that_does_not_build_is_installed_with_a_warning(system):
+    """The system has the source of another series than this kernel's."""
+    system = system.copy("no-source")
+    release = system.newest_release("7.2")
+    # The copy shares its files, and DKMS writes into some of its own.
+    system.run(
+        "cp -a /var/lib/dkms /var/lib/own && rm -r /var/lib/dkms && mv /var/lib/own /var/lib/dkms"
+    )
+    kernel = (f"linux-{part}-{release}" for part in ("image", "headers"))
+    log = system.install("--target-release='*-backports'", *kernel)
+
+    assert f"rvivid: warning: Linux {release} will have no rvivid module" in log
+    assert system.run("dpkg --audit") == ""
+
+    system.install(re.search(r"As root: apt-get install (\S+)", log)[1])
+    system.run(re.search(r"Then, as root: (.*)", log)[1])
+    assert f" {release}, x86_64: installed" in system.run("dkms status")
 
 
 def test_removal_leaves_nothing(system):

@@ -171,6 +171,13 @@ TEST(vbi_follows_the_settings)
 	EXPECT_TRUE(was_logged(log, "vbi-cap is absent", "standard"));
 }
 
+TEST(a_number_for_a_codec_asks_for_that_codec)
+{
+	instance_start(DEVICE, "encode_nr=20");
+	EXPECT_STREQ("/dev/video20", instance_path(DEVICE, "encode"));
+	EXPECT_EQ(NULL, instance_path(DEVICE, "decode"));
+}
+
 TEST(rmdir_unplugs_a_stream)
 {
 	struct target *target = open_with_buffers(VID_CAP, "");

@@ -94,6 +94,17 @@ impl NodeType {
     }
 }
 
+/// Returns whether a device has a framebuffer if `node_types` is not given. It is a parameter of
+/// the whole module, so that it holds for configfs too.
+pub(crate) fn default_framebuffer() -> Result<bool> {
+    let parameter = media::text_parameter!(
+        "default_framebuffer",
+        "whether the default nodes include the framebuffer, 0 or 1 (default 1)"
+    );
+    let text = parameter.text().unwrap_or(b"1");
+    Ok(Typed::new("default_framebuffer", text).within(0..=1)? == 1)
+}
+
 /// A set of [`NodeType`]s.
 #[derive(Clone, Copy)]
 pub(crate) struct NodeTypes(u32);

@@ -104,7 +104,8 @@ void module_load(const char *name, const char *parameters)
 	make_stamp(stamp, name, parameters);
 	if (read_text(path, recorded, sizeof(recorded)) < 0 || strcmp(recorded, stamp)) {
 		module_unload(name);
-		snprintf(command, sizeof(command), "exec modprobe %s %s", name, parameters);
+		snprintf(command, sizeof(command), "exec modprobe --config /dev/null %s %s", name,
+			 parameters);
 		must(!system(command));
 		make_stamp(stamp, name, parameters);
 		must(!write_text(path, stamp));
