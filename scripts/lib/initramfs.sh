@@ -7,7 +7,7 @@
 make_initramfs() {
 	local tree=$1.d module count=10 needed=(9pnet_virtio 9p overlay)
 
-	[ "$kernel" != uml ] || needed=(overlay)
+	[[ $kernel != uml* ]] || needed=(overlay)
 	[ -z "$root" ] || needed+=(virtio_pci virtio_console)
 	mkdir -p "$tree"/{bin,dev,modules}
 	cp "$root/usr/bin/busybox" "$tree/bin/"

@@ -16,7 +16,8 @@ select_kernel() {
 	stock) KERNEL_MAKE+=(KERNELRELEASE="$KERNEL_RELEASE") ;;
 	debug) KERNEL_MAKE+=(LLVM=1) ;;
 	uml) KERNEL_MAKE+=(ARCH=um LOCALVERSION=-uml) ;;
-	*) die "there is no kernel called '$1'" "Choose stock, debug or uml." ;;
+	uml-debug) KERNEL_MAKE+=(ARCH=um LLVM=1) ;;
+	*) die "there is no kernel called '$1'" "Choose stock, debug, uml or uml-debug." ;;
 	esac
 	export KERNEL_IMAGE
 }

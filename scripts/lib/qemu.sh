@@ -73,9 +73,6 @@ run_qemu() {
 	options+=" no_timer_check tsc=reliable"
 	# Start-up self-tests of code that no guest uses take seconds under emulation.
 	options+=" cryptomgr.notests"
-	# The slab's per-CPU sheaves keep stale pointers to what they handed out, which hides
-	# most leaks from kmemleak. A cache with any debug option has no sheaves.
-	[ "$kernel" != debug ] || options+=" slab_debug=Z,kmalloc-*"
 
 	add_machine
 	qemu+=(-nodefaults -no-user-config -display none -no-reboot -m "$memory" -smp "$cpus"

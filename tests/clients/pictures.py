@@ -84,12 +84,12 @@ class Picture:
     def split(self, data):
         return [data[start : start + self.size] for start in range(0, len(data), self.size)]
 
-    def assert_bars(self, data, frames, tolerance=TOLERANCE):
+    def assert_bars(self, data, frames, tolerance=TOLERANCE, bars=BARS):
         """Checks the middle of each bar, on two rows that are below the text."""
         assert len(data) == frames * self.size
         for frame in self.split(data):
             for y in (self.height * 3 // 4, self.height - 1):
-                for bar, color in enumerate(BARS):
+                for bar, color in enumerate(bars):
                     x = (2 * bar + 1) * self.width // (2 * len(BARS))
                     seen = [frame[offset] for offset in self.offsets(x, y)]
                     wanted = self.levels(color)

@@ -7,6 +7,9 @@ from pathlib import Path
 import pytest
 from nodes import run
 
+# User-Mode Linux has no function tracer.
+pytestmark = pytest.mark.stock
+
 TRACING = Path("/sys/kernel/tracing")
 FRAMES = 5
 

@@ -12,6 +12,9 @@ from gstreamer import FORMATS, PLUGINS, launch
 from nodes import NO_TEXT, run
 from pictures import BARS, BT709, Picture
 
+# Only there do these pictures pass through the AVX2 code.
+pytestmark = pytest.mark.stock
+
 FRAMES = 3
 FPS = 5
 BLACK = 5

@@ -3,8 +3,9 @@
 
 import m2m
 import pytest
+from light import srgb_from_170m, srgb_to_170m
 from nodes import NO_TEXT, Device
-from pictures import Picture
+from pictures import BARS, Picture
 
 FRAMES = 4
 RESULT = Picture("RGB3", width=160, height=90)
@@ -25,6 +26,14 @@ CASES = [(planarity, name) for planarity in m2m.PLANARITIES for name in CHAINS]
 CASES.remove(("multi-planar", "coded-and-imported"))
 
 
+def bars_after(name):
+    """GStreamer asks for SMPTE 170M before the encoder, and for sRGB at the end."""
+    if name == "imported":
+        return BARS
+    coded = map(srgb_to_170m, BARS) if name == "converted-and-coded" else BARS
+    return [srgb_from_170m(color) for color in coded]
+
+
 @pytest.mark.parametrize(("place", "name"), CASES, indirect=["place"])
 def test_bars_arrive_scaled(place, name):
     format_, elements = CHAINS[name]
@@ -37,4 +46,4 @@ def test_bars_arrive_scaled(place, name):
         f" ! filesink location={place / name}"
     )
     m2m.launch(place, [pipeline])
-    RESULT.assert_bars((place / name).read_bytes(), FRAMES)
+    RESULT.assert_bars((place / name).read_bytes(), FRAMES, bars=bars_after(name))

@@ -11,6 +11,9 @@ from gstreamer import FORMATS
 from m2m_clips import FRAME_MS
 from pictures import BT601, BT709, TOLERANCE, YCBCR_FORMATS, Picture
 
+# Only there do these pictures pass through the AVX2 code.
+pytestmark = pytest.mark.stock
+
 FRAMES = 6
 SWSCALE_FLAGS = "bilinear+accurate_rnd+full_chroma_int+full_chroma_inp"
 RAMPS = Picture("RGB3", width=160, height=90)

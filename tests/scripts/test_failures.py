@@ -77,13 +77,13 @@ def test_a_wrong_parameter_is_named(parameters, complaint):
     assert complaint in result.stderr
 
 
-def test_a_leak_fails_a_run_on_the_debug_kernel(tmp_path):
+def test_a_leak_fails_a_run_on_a_debug_kernel(tmp_path):
     shutil.copytree(Path(__file__).parent / "leaky", tmp_path, dirs_exist_ok=True)
-    subprocess.run([guest.TOP / "scripts/kernel", "debug"], check=True)
-    make = ["make", "-s", "-C", "/cache/debug", "LLVM=1", f"M={tmp_path}", "modules"]
+    subprocess.run([guest.TOP / "scripts/kernel", "uml-debug"], check=True)
+    make = ["make", "-s", "-C", "/cache/uml-debug", "ARCH=um", "LLVM=1", f"M={tmp_path}", "modules"]
     subprocess.run([guest.TOP / "scripts/toolchain", "run", *make], cwd=tmp_path, check=True)
 
-    options = ["--kernel", "debug", "--no-load", "--memory", "512", "--log", "kernel.log"]
+    options = ["--kernel", "uml-debug", "--no-load", "--memory", "512", "--log", "kernel.log"]
     result = guest.run(*options, "--", "insmod", "leaky.ko", folder=tmp_path)
 
     assert result.returncode == guest.FAILED

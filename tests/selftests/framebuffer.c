@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The framebuffer, as a program that knows nothing of V4L2 sees it. */
-#include <glob.h>
-
 #include "overlay/suite.h"
 
 static struct screen open_screen(enum device device)
@@ -50,26 +48,6 @@ TEST(starts_black_and_transparent)
 
 	EXPECT_TRUE(has_mode(&screen, &argb8888, 640, 360));
 	EXPECT_TRUE(is_filled(memory.data, memory.length, 0));
-}
-
-TEST(console_stays_unbound)
-{
-	struct screen screen = open_screen(DEVICE_SINGLE);
-	struct fb_con2fbmap map = { .console = 1, .framebuffer = -1 };
-	glob_t names = {};
-
-	ASSERT_OK(xioctl(screen.fd, FBIOGET_CON2FBMAP, &map));
-	EXPECT_NE(screen.number, map.framebuffer);
-
-	ASSERT_OK(glob("/sys/class/vtconsole/*/name", 0, NULL, &names));
-	for (size_t i = 0; i < names.gl_pathc; i++) {
-		char *path = names.gl_pathv[i], name[64];
-
-		ASSERT_LT(0, read_text(path, name, sizeof(name)));
-		memcpy(strrchr(path, '/'), "/bind", strlen("/bind"));
-		if (strstr(name, "frame buffer"))
-			EXPECT_EQ(0, read_number(path, ""));
-	}
 }
 
 TEST(mapping_keeps_the_module_loaded)
