@@ -53,6 +53,11 @@ def test_ctrl_c_ends_the_guest_and_keeps_its_log(tmp_path):
     options = ["--no-load", "--timeout", "300", "--log", tmp_path / "log"]
     with guest.start(*options, "--", "sh", "-c", script, process_group=0) as process:
         assert process.stdout.readline() == b"ready\n"
+        # A thread of the kernel prints to the console, and may do so later than the command.
+        follow = ["timeout", "300", "tail", "--lines=+1", "--follow", tmp_path / "log"]
+        with subprocess.Popen(follow, stdout=subprocess.PIPE) as tail:
+            assert any(b"last words" in line for line in tail.stdout)
+            tail.terminate()
         os.killpg(process.pid, signal.SIGINT)
         process.communicate()
 
