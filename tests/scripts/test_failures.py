@@ -51,7 +51,9 @@ def test_the_guest_ends_when_the_script_is_terminated():
 def test_ctrl_c_ends_the_guest_and_keeps_its_log(tmp_path):
     script = "echo 'last words' >/dev/kmsg; echo ready; exec sleep infinity"
     options = ["--no-load", "--timeout", "300", "--log", tmp_path / "log"]
-    with guest.start(*options, "--", "sh", "-c", script, process_group=0) as process:
+    # As at a terminal: tests that run in the background inherit an ignored SIGINT.
+    job = {"process_group": 0, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with guest.start(*options, "--", "sh", "-c", script, **job) as process:
         assert process.stdout.readline() == b"ready\n"
         # A thread of the kernel prints to the console, and may do so later than the command.
         follow = ["timeout", "300", "tail", "--lines=+1", "--follow", tmp_path / "log"]
