@@ -22,6 +22,7 @@ use media::{
 
 use crate::{
     faults::Mishap,
+    ledger::Route,
     record::Record,
     shared::{
         Buffers,
@@ -125,6 +126,11 @@ impl<S: Side> Stream<S> {
         } else {
             buffers.waiting()
         }
+    }
+
+    pub(crate) fn uses_requests(&self) -> bool {
+        let buffers = self.run.shared.buffers.lock();
+        buffers.check_route(Route::Direct).is_err()
     }
 
     pub(crate) fn buffers_hold(&self, format: &Format) -> bool {

@@ -248,6 +248,25 @@ TEST(each_job_is_converted_with_its_own_controls)
 	}
 }
 
+TEST(controls_of_a_job_wait_for_its_capture_buffer)
+{
+	struct target *target = open_with_buffers(CONVERTER, "");
+	struct node *input = target->queues[0], *result = last_queue(target);
+	int first = submit_with(target, 0, V4L2_CID_HFLIP, false);
+	int second = submit_with(target, 1, V4L2_CID_HFLIP, true);
+
+	ASSERT_OK(qbuf(result, 0));
+	ASSERT_OK(streamon(result));
+	ASSERT_OK(streamon(input));
+	ASSERT_TRUE(completes(first));
+	EXPECT_EQ(0, poll_for(second, POLLPRI, QUIET_MS));
+	EXPECT_EQ(false, get_control(input, V4L2_CID_HFLIP));
+
+	ASSERT_OK(qbuf(result, 1));
+	ASSERT_TRUE(completes(second));
+	EXPECT_EQ(true, get_control(input, V4L2_CID_HFLIP));
+}
+
 TEST(request_that_spans_two_nodes_waits_for_both)
 {
 	struct target *camera, *output;

@@ -195,6 +195,11 @@ impl<P: Processor> Job<P> {
         else {
             return WAIT_FOR_BELL;
         };
+        // Taking an input applies its request's controls, which must wait until the job can run.
+        let has_room = || matches!(&self.capture, Some(side) if side.stream.waiting() > 0);
+        if !P::IS_DECODER && side.stream.uses_requests() && !has_room() {
+            return WAIT_FOR_BELL;
+        }
         let (mishap, due) = *side.fate.get_or_insert_with(|| {
             let mishap = side.stream.mishap_at(side.sequence.into());
             (mishap, Time::now().after(mishap.stall))
