@@ -19,13 +19,13 @@ GDP_BUFFER = 1
 GST_BUFFER_FLAG_DELTA_UNIT = 1 << 13
 
 
-def ffmpeg(jobs):
+def ffmpeg(jobs, launcher=()):
     """Runs (input options, output options) pairs in one process. Returns its warnings."""
     inputs, outputs = [], []
     for number, (source, target) in enumerate(jobs):
         inputs += source.split()
         outputs += ["-map", number, *target.split()]
-    return run("ffmpeg", "-loglevel", "repeat+warning", *inputs, *outputs).splitlines()
+    return run(*launcher, "ffmpeg", "-loglevel", "repeat+warning", *inputs, *outputs).splitlines()
 
 
 def raw_input(path, picture):

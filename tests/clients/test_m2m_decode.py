@@ -27,6 +27,9 @@ STREAMS = {
 STEADY = [name for name, clips in STREAMS.items() if len(clips) == 1]
 # After a change, FFmpeg does not ask for the visible rectangle again.
 RESIZED = ["size-changes", "size-changes-b-frames"]
+# At a change, FFmpeg's decoding thread can free buffers that its filtering thread still uses, unless
+# neither preempts the other.
+WITHOUT_PREEMPTION = ("taskset", "1", "chrt", "--fifo", "1")
 
 FFMPEG_CAPTURE_BUFFERS = 20
 FOREIGN_FRAMES = 6
@@ -64,15 +67,16 @@ def wanted_frames(name, fourcc):
     return [(uneven_ms(number), each) for number, each in enumerate(digests)]
 
 
-def decode_with_ffmpeg(streams, names):
+def decode_with_ffmpeg(streams, names, launcher=()):
     # At a change of size, FFmpeg waits until it holds no buffer, so it must copy each frame.
-    return m2m.ffmpeg(
+    jobs = (
         (
             f"-c:v h264_v4l2m2m -i {streams}/{name}.mkv",
             f"-vf copy {m2m.listing_output(streams / f'{name}.md5')}",
         )
         for name in names
     )
+    return m2m.ffmpeg(jobs, launcher)
 
 
 def decode_with_gstreamer(streams, names):
@@ -88,7 +92,10 @@ def decode_with_gstreamer(streams, names):
 
 @pytest.fixture(scope="module")
 def ffmpeg_warnings(streams):
-    return decode_with_ffmpeg(streams, STEADY + RESIZED)
+    warnings = decode_with_ffmpeg(streams, STEADY)
+    for name in RESIZED:
+        warnings += decode_with_ffmpeg(streams, [name], WITHOUT_PREEMPTION)
+    return warnings
 
 
 @pytest.fixture(scope="module")
