@@ -68,6 +68,8 @@ use crate::{
 /// Subsampled chroma takes the mean of that over its block, with `a = 0` outside the surface, and
 /// is rounded only once. So where all weights are 0 the video keeps every bit.
 ///
+/// The last column or row of an odd side is left alone if it shares no chroma with another.
+///
 /// Samples of another depth are blended as eight bits, and HSV as red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Composition {
@@ -210,9 +212,10 @@ impl Composition {
     fn clip(&self) -> Option<(Span, Span)> {
         let size = self.video.size();
         let Subsampling { across, down } = self.video.format().subsampling();
-        let columns = Span::clip(self.left, self.source.width, size.width, across);
+        let (width, height) = (across.round_down(size.width), down.round_down(size.height));
+        let columns = Span::clip(self.left, self.source.width, width, across);
 
-        columns.zip(Span::clip(self.top, self.source.height, size.height, down))
+        columns.zip(Span::clip(self.top, self.source.height, height, down))
     }
 
     /// Returns the first column and the rows of the surface that are read, if it can have them.

@@ -65,7 +65,7 @@ pub struct Conversion {
     pub source_colorimetry: Colorimetry,
     /// The fields in the source.
     pub source_scan: Scan,
-    /// The part of the source that is used: whole [`Layout::granule`]s.
+    /// The part of the source that is used: whole [`Layout::granule`]s, but for those at its edge.
     pub crop: Rect,
     /// The picture that is written.
     pub target: Layout,
@@ -137,8 +137,10 @@ impl Conversion {
         picture: &mut dyn Picture,
         canvas: &mut dyn Canvas,
     ) -> Result<(), Error> {
-        let crop = Window::new(&self.source, self.source_scan, self.crop)?;
-        let compose = Window::new(&self.target, self.target_scan, self.compose)?;
+        self.crop.check_in_source(&self.source, self.source_scan)?;
+        self.compose.check_in(&self.target, self.target_scan)?;
+        let crop = Window::new(&self.source, self.source_scan, self.crop);
+        let compose = Window::new(&self.target, self.target_scan, self.compose);
         let mut run = |from, to| {
             let pass = Pass {
                 conversion: self,

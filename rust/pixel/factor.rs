@@ -25,6 +25,11 @@ impl Factor {
         }
     }
 
+    /// Returns the blocks that so many `pixels` reach into.
+    pub(crate) fn cover(self, pixels: usize) -> usize {
+        self.divide(pixels.saturating_add((self == Self::Two).into()))
+    }
+
     /// Returns whether `pixel` is the first of its block.
     pub(crate) fn is_first(self, pixel: usize) -> bool {
         self == Self::One || pixel % 2 == 0

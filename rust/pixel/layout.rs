@@ -10,6 +10,7 @@ use crate::{
     },
     Error,
     Format,
+    Rect,
     Scan, //
 };
 
@@ -72,7 +73,7 @@ impl Placement {
 ///
 /// # Invariants
 ///
-/// - Each side is in `1..=Size::MAX_SIDE`, and is a whole number of blocks in every plane.
+/// - Each side is in `1..=Size::MAX_SIDE`, and a multiple of [`Self::source_step`].
 /// - A stride exceeds the bytes of its row by at most twice `Layout::MAX_PADDING`.
 /// - The planes of a memory plane fill it exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,12 +97,21 @@ impl Layout {
     /// same stride in NV12, twice that in NV24, and half of it in YU12, where an odd wish is
     /// therefore rounded up.
     pub fn new(format: Format, size: Size, bytes_per_line: &[u32]) -> Result<Self, Error> {
+        let layout = Self::of_source(format, size, bytes_per_line)?;
+
+        (size.round_for(format) == size)
+            .then_some(layout)
+            .ok_or(Error::InvalidSize)
+    }
+
+    /// Like [`Self::new`], but takes odd sides too, and rounds their chroma up as FFmpeg does.
+    ///
+    /// A picture with such a side can be converted and blended over, but is no target.
+    pub fn of_source(format: Format, size: Size, bytes_per_line: &[u32]) -> Result<Self, Error> {
         if size.width.max(size.height) > Size::MAX_SIDE {
             return Err(Error::TooLarge);
         }
-        if size.round_for(format) != size {
-            return Err(Error::InvalidSize);
-        }
+        Rect::covering(size).check(size, Self::source_step(format))?;
 
         let mut layout = Self {
             format,
@@ -109,35 +119,44 @@ impl Layout {
             memory: Default::default(),
             placements: Default::default(),
         };
-        let packed = |plane: &Plane| plane.bytes_for(size.width as usize) as u32;
+        let packed = |plane: &Plane| plane.bytes_covering(size.width as usize) as u32;
+        let per_pair = |plane: &Plane| plane.bytes_for(2);
         let mut placements = layout.placements.iter_mut();
 
         for (index, (planes, memory)) in format.memory().iter().zip(&mut layout.memory).enumerate()
         {
-            let first = planes.first().map_or(1, packed);
+            let (first, first_per_pair) =
+                planes.first().map_or((1, 1), |p| (packed(p), per_pair(p)));
             let divisor = |plane| {
-                if packed(plane) < first {
+                if per_pair(plane) < first_per_pair {
                     Factor::Two
                 } else {
                     Factor::One
                 }
             };
             let alignment = planes.iter().map(divisor).fold(Factor::One, Factor::max);
-            let wish = bytes_per_line.get(index).copied().unwrap_or(0);
 
-            memory.bytes_per_line =
-                alignment.round_up(wish.clamp(first, first.saturating_add(Self::MAX_PADDING)));
+            memory.bytes_per_line = match bytes_per_line.get(index) {
+                Some(&wish) if wish > first => {
+                    alignment.round_up(wish.min(first.saturating_add(Self::MAX_PADDING)))
+                }
+                _ => first,
+            };
 
             for (plane, placement) in planes.iter().zip(&mut placements) {
-                let multiple = if packed(plane) > first { 2 } else { 1 };
+                let multiple = if per_pair(plane) > first_per_pair {
+                    2
+                } else {
+                    1
+                };
                 let scaled = memory.bytes_per_line.saturating_mul(multiple);
 
                 *placement = Placement {
                     memory: index,
                     offset: memory.size,
-                    stride: divisor(plane).divide(scaled as usize) as u32,
+                    stride: packed(plane).max(divisor(plane).divide(scaled as usize) as u32),
                 };
-                memory.size = (plane.block_height.divide(size.height as usize) as u32)
+                memory.size = (plane.block_height.cover(size.height as usize) as u32)
                     .checked_mul(placement.stride)
                     .and_then(|bytes| bytes.checked_add(placement.offset))
                     .ok_or(Error::TooLarge)?;
@@ -145,6 +164,16 @@ impl Layout {
         }
 
         Ok(layout)
+    }
+
+    /// Returns the step between the sizes that [`Self::of_source`] takes: a pixel, or a Bayer cell.
+    pub fn source_step(format: Format) -> Size {
+        let side = if format.is_bayer() { 2 } else { 1 };
+
+        Size {
+            width: side,
+            height: side,
+        }
     }
 
     /// Returns the step that the size of a buffer, and every rectangle in it, are multiples of.

@@ -15,7 +15,7 @@ pub(super) const WEIGHT_ONE: u64 = 256;
 /// The samples along one side of a picture.
 #[derive(Clone, Copy)]
 pub(super) struct Grid {
-    /// The length of the side: a multiple of `subsampling`, and above zero.
+    /// The length of the side, which is above zero.
     pub(super) pixels: usize,
     /// The pixels that share a sample.
     pub(super) subsampling: Factor,
@@ -23,7 +23,7 @@ pub(super) struct Grid {
 
 impl Grid {
     fn samples(self) -> usize {
-        self.subsampling.divide(self.pixels)
+        self.subsampling.cover(self.pixels)
     }
 }
 

@@ -65,7 +65,7 @@ impl<'a> Source<'a> {
     /// Returns the most bytes that [`Self::new`] takes from scratch memory, for any crop.
     pub(super) fn scratch_len(layout: &Layout) -> usize {
         let planes = layout.format().unpacked().planes();
-        let rows = planes.map(|plane| Rows::scratch_len(plane.bytes_for(layout.width())));
+        let rows = planes.map(|plane| Rows::scratch_len(plane.bytes_covering(layout.width())));
 
         total([
             Reader::scratch_len(layout),
@@ -89,7 +89,7 @@ impl<'a> Source<'a> {
         let mut planes: [Rows<'a>; Format::MAX_PLANES] = Default::default();
 
         for (index, (rows, plane)) in planes.iter_mut().zip(unpacked.planes()).enumerate() {
-            *rows = Rows::new(index, plane.bytes_for(width), scratch)?;
+            *rows = Rows::new(index, plane.bytes_covering(width), scratch)?;
         }
 
         Ok(Self {
@@ -157,7 +157,7 @@ impl<'a> Source<'a> {
         match *across {
             Axis::Keep => row::unpack(bytes, channel, samples),
             Axis::Repeat => {
-                let once = prefix(self.unscaled, samples.len() / 2)?;
+                let once = prefix(self.unscaled, samples.len().div_ceil(2))?;
 
                 row::unpack(bytes, channel, once);
                 row::repeat(once, samples);

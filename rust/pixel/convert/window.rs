@@ -25,14 +25,13 @@ pub(super) struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    pub(super) fn new(layout: &'a Layout, scan: Scan, rect: Rect) -> Result<Self, Error> {
-        rect.check_in(layout, scan)?;
-        Ok(Self {
+    pub(super) fn new(layout: &'a Layout, scan: Scan, rect: Rect) -> Self {
+        Self {
             layout,
             scan,
             rect,
             field: None,
-        })
+        }
     }
 
     /// Keeps only one field, unless the window is too low to have two.

@@ -122,6 +122,13 @@ impl Plane {
             .saturating_mul(self.block_len())
     }
 
+    /// Returns the bytes of a row of so many pixels, whose last block may be partly used.
+    pub(crate) fn bytes_covering(&self, pixels: usize) -> usize {
+        self.block_width
+            .cover(pixels)
+            .saturating_mul(self.block_len())
+    }
+
     /// Returns the bytes of a row that hold `columns`, each end rounded down to a whole block.
     pub(crate) fn bytes_of(&self, columns: Range<usize>) -> Range<usize> {
         self.bytes_for(columns.start)..self.bytes_for(columns.end)

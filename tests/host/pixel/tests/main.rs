@@ -30,6 +30,7 @@ mod flips;
 mod layout;
 mod motion;
 mod noise;
+mod odd_sizes;
 mod packed;
 mod patterns;
 mod playback;
