@@ -25,9 +25,6 @@ pub(crate) struct Writer<'a>(pub(crate) &'a mut Buffer<Capture>);
 /// The framebuffer as a source of bytes.
 pub(crate) struct SurfaceReader<'a>(pub(crate) &'a Region);
 
-/// The planes of a private picture as a source of bytes.
-pub(crate) struct PlanesReader<'a>(pub(crate) &'a [Scratch]);
-
 /// The planes of a private picture as a place for bytes.
 pub(crate) struct PlanesWriter<'a>(pub(crate) &'a mut [Scratch]);
 
@@ -41,15 +38,6 @@ impl pixel::Picture for SurfaceReader<'_> {
     fn read(&mut self, _: usize, offset: usize, bytes: &mut [u8]) -> Result<(), pixel::Error> {
         let result = self.0.read(offset, bytes);
         result.map_err(|_| pixel::Error::OutOfBounds)
-    }
-}
-
-impl pixel::Picture for PlanesReader<'_> {
-    fn read(&mut self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), pixel::Error> {
-        let rest = self.0.get(plane).and_then(|plane| plane.get(offset..));
-        let row = rest.and_then(|rest| rest.get(..bytes.len()));
-        bytes.copy_from_slice(row.ok_or(pixel::Error::OutOfBounds)?);
-        Ok(())
     }
 }
 

@@ -7,6 +7,7 @@ mod node_types;
 mod settings;
 
 pub(crate) use self::{
+    lists::Fourcc,
     node_types::{
         default_framebuffer,
         NodeType,
@@ -29,7 +30,6 @@ use media::{
 };
 
 use self::lists::{
-    Fourcc,
     Rate, //
 };
 use crate::{

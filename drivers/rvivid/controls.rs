@@ -84,6 +84,9 @@ pub(crate) const FIRST_FRAME: u32 = OWN + 12;
 pub(crate) const FRAME_STAMP: u32 = OWN + 13;
 pub(crate) const TIMECODE_RATE: u32 = OWN + 14;
 pub(crate) const CONVERT_LIGHT: u32 = OWN + 15;
+pub(crate) const LOOP_MODE: u32 = OWN + 16;
+pub(crate) const HOLD_LAST_FRAME: u32 = OWN + 17;
+pub(crate) const LOOP_ASPECT: u32 = OWN + 18;
 
 /// The first of the controls in the user class with which vivid shows each type.
 pub(crate) const SAMPLES: u32 = 0x0098_f900;

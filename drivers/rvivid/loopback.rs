@@ -2,15 +2,25 @@
 
 //! The loop from `vid-out` to the cameras.
 //!
-//! The output publishes each frame that it sends, and a camera converts from the latest. A frame
-//! never changes while a camera reads it, so none is torn.
+//! A [`Producer`] publishes each frame that it is sent, and each [`Reader`] takes the oldest that it
+//! has not seen. No frame is copied, converted or freed under the loop's lock.
 
-mod feed;
+mod conversion;
+mod fifo;
 mod frame;
+mod pool;
+mod producer;
+mod reader;
 
 pub(crate) use self::{
-    feed::Feed,
-    frame::Frame, //
+    conversion::Scaling,
+    fifo::Mode,
+    frame::Frame,
+    producer::{
+        Overlay,
+        Producer, //
+    },
+    reader::Reader, //
 };
 
 use kernel::{
@@ -21,93 +31,204 @@ use kernel::{
         Mutex, //
     }, //
 };
-use media::connector::Signalling;
-use pixel::Layout;
+use media::{
+    connector::Signalling,
+    memory::Budget, //
+};
+use videobuf::Timing;
 
-use crate::signal::Signal;
+use self::fifo::{
+    Cursor,
+    Fifo, //
+};
+use crate::{
+    remote::Remote,
+    signal::Signal, //
+};
+
+/// What a camera's controls ask of the loop.
+#[derive(Clone)]
+pub(crate) struct Camera {
+    /// A bit for each [`Signalling`] whose inputs lead to the output.
+    pub(crate) inputs: u8,
+    pub(crate) mode: Mode,
+    pub(crate) holds_last_frame: bool,
+    /// That of its streams.
+    pub(crate) timing: Arc<Timing>,
+}
+
+/// A cursor, and whose it is.
+struct Place {
+    camera: usize,
+    /// `None` while a camera that takes every frame waits for its next reader.
+    reader: Option<u64>,
+    cursor: Cursor,
+}
+
+impl AsMut<Cursor> for Place {
+    fn as_mut(&mut self) -> &mut Cursor {
+        &mut self.cursor
+    }
+}
 
 #[derive(Default)]
 struct State {
-    /// For each camera, a bit for each [`Signalling`] whose inputs lead to the output.
-    listeners: [u8; 8],
-    /// The layout of each camera that streams.
-    taps: KVec<Layout>,
-    latest: Option<Arc<Frame>>,
+    fifo: Fifo<Arc<Frame>>,
+    cameras: [Option<Camera>; 8],
+    places: KVec<Place>,
+    /// The ID of the latest reader.
+    last_reader: u64,
+    /// Whether the producer is ending, and so no longer waits for readers.
+    is_flushing: bool,
+}
+
+impl State {
+    fn cameras(&self) -> impl Iterator<Item = &Camera> {
+        self.cameras.iter().flatten()
+    }
+
+    fn camera(&self, index: usize) -> Option<&Camera> {
+        self.cameras.get(index)?.as_ref()
+    }
+
+    fn holds_last_frame(&self, camera: usize) -> bool {
+        self.camera(camera).is_some_and(|it| it.holds_last_frame)
+    }
+
+    fn readers(&self) -> u32 {
+        let readers = self.places.iter().filter(|place| place.reader.is_some());
+        readers.count() as u32
+    }
+
+    fn has_room(&self) -> bool {
+        let window = match self.is_flushing {
+            true => fifo::CAPACITY,
+            false => fifo::WINDOW,
+        };
+        let mut places = self.places.iter();
+        places.all(|place| self.fifo.has_room(&place.cursor, window))
+    }
+
+    fn needs_every_frame(&self) -> bool {
+        self.cameras().any(|camera| camera.mode == Mode::EveryFrame)
+    }
+
+    /// Wakes the readers that have seen every frame, and so may be waiting for news.
+    fn wake_idle_readers(&self) {
+        for index in 0..self.cameras.len() {
+            let is_idle =
+                |place: &Place| place.camera == index && self.fifo.unseen(&place.cursor) == 0;
+            if let Some(camera) = self
+                .camera(index)
+                .filter(|_| self.places.iter().any(is_idle))
+            {
+                camera.timing.wake();
+            }
+        }
+    }
+
+    fn pop_unneeded(&mut self) -> Option<Arc<Frame>> {
+        let holds = self.cameras().any(|camera| camera.holds_last_frame);
+        self.fifo.pop_unneeded(&mut self.places, holds)
+    }
 }
 
 /// What a device's output and its cameras share.
 #[pin_data]
 pub(crate) struct Loop {
+    output: Remote,
+    /// What frames count against, and what pays for a few more once that is used up.
+    budgets: (Budget, Budget),
     #[pin]
     state: Mutex<State>,
 }
 
 impl Loop {
-    /// Makes a loop that nothing listens to.
-    pub(crate) fn new() -> Result<Arc<Self>> {
-        Arc::pin_init(
-            pin_init!(Self { state <- new_mutex!(State::default(), "rvivid::loop") }),
-            GFP_KERNEL,
-        )
+    /// Makes a loop that no camera listens to.
+    pub(crate) fn new(output: Remote, budgets: (Budget, Budget)) -> Result<Arc<Self>> {
+        let link = pin_init!(Self {
+            output,
+            budgets,
+            state <- new_mutex!(State::default(), "rvivid::loop"),
+        });
+        Arc::pin_init(link, GFP_KERNEL)
     }
 
-    /// Says which kinds of input of a camera lead to the output.
-    pub(crate) fn listen(&self, camera: usize, kinds: impl Iterator<Item = Signalling>) {
-        if let Some(bits) = self.state.lock().listeners.get_mut(camera) {
-            *bits = kinds.fold(0, |bits, kind| bits | (1 << kind as u8));
+    /// Returns the node that feeds the loop.
+    pub(crate) fn output(&self) -> &Remote {
+        &self.output
+    }
+
+    /// Puts the settings of the camera `index` in force.
+    pub(crate) fn configure(&self, index: usize, camera: Camera) -> Result {
+        let (mode, timing) = (camera.mode, camera.timing.clone());
+        let mut state = self.state.lock();
+
+        if mode != Mode::EveryFrame {
+            let is_vacant = |place: &Place| place.camera == index && place.reader.is_none();
+            state.places.retain(|place| !is_vacant(place));
+        } else if !state.places.iter().any(|place| place.camera == index) {
+            let place = Place {
+                camera: index,
+                reader: None,
+                cursor: state.fifo.cursor(mode),
+            };
+            state.places.push(place, GFP_KERNEL)?;
         }
+        for place in state
+            .places
+            .iter_mut()
+            .filter(|place| place.camera == index)
+        {
+            place.cursor.set_mode(mode);
+        }
+        *state.cameras.get_mut(index).ok_or(EINVAL)? = Some(camera);
+        drop(state);
+
+        self.drop_unneeded();
+        timing.wake();
+        self.output.timing.wake();
+        Ok(())
     }
 
-    /// Returns the latest frame, if an output stream has sent one that suits `signal`.
-    pub(crate) fn latest(&self, signal: &Signal) -> Option<Arc<Frame>> {
+    /// Returns the frame that a camera's overlay shows.
+    pub(crate) fn latest(&self, camera: usize) -> Option<Arc<Frame>> {
         let state = self.state.lock();
-        state
-            .latest
-            .as_ref()
-            .filter(|frame| frame.view.signal.matches(signal))
-            .cloned()
+        state.fifo.latest(state.holds_last_frame(camera)).cloned()
     }
 
+    /// Returns how many streams read the loop.
+    pub(crate) fn readers(&self) -> u32 {
+        self.state.lock().readers()
+    }
+
+    /// Returns whether the producer is to wait for readers, rather than keep real time.
+    pub(crate) fn needs_every_frame(&self) -> bool {
+        self.state.lock().needs_every_frame()
+    }
+
+    /// Lets a producer that is ending get rid of its frames. Returns whether it must.
+    pub(crate) fn flush(&self) -> bool {
+        let mut state = self.state.lock();
+        state.is_flushing = true;
+        self.output.timing.wake();
+        state.needs_every_frame() && state.has_room()
+    }
+
+    /// Returns whether any input leads to an output with this signal.
     fn is_heard(&self, signal: &Signal) -> bool {
         let kind = match signal {
             Signal::Free => Signalling::Free,
             Signal::Analogue(_) => Signalling::Analogue,
             Signal::Digital(_) => Signalling::Digital,
         };
-        self.state
-            .lock()
-            .listeners
-            .iter()
-            .any(|bits| bits & (1 << kind as u8) != 0)
+        let state = self.state.lock();
+        let mut cameras = state.cameras();
+        cameras.any(|camera| camera.inputs & (1 << kind as u8) != 0)
     }
 
-    /// Returns whether cameras stream, and all with this layout.
-    fn is_read_as(&self, layout: &Layout) -> bool {
-        let taps = &self.state.lock().taps;
-        !taps.is_empty() && taps.iter().all(|tap| tap == layout)
-    }
-
-    fn replace(&self, frame: Option<Arc<Frame>>) -> Option<Arc<Frame>> {
-        core::mem::replace(&mut self.state.lock().latest, frame)
-    }
-}
-
-/// A camera's end of the loop, for the length of one stream.
-pub(crate) struct Tap(Arc<Loop>, Layout);
-
-impl Tap {
-    pub(crate) fn new(link: Arc<Loop>, layout: Layout) -> Result<Self> {
-        link.state.lock().taps.push(layout, GFP_KERNEL)?;
-        Ok(Self(link, layout))
-    }
-}
-
-impl Drop for Tap {
-    fn drop(&mut self) {
-        let taps = &mut self.0.state.lock().taps;
-        let _ours = taps
-            .iter()
-            .position(|tap| *tap == self.1)
-            .map(|index| taps.remove(index));
+    fn drop_unneeded(&self) {
+        let pop = || self.state.lock().pop_unneeded();
+        while pop().is_some() {}
     }
 }

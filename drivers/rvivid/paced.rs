@@ -15,7 +15,7 @@ use media::{
 };
 use videobuf::{
     Driver,
-    Queue,
+    Monitor,
     Side,
     Tempo, //
 };
@@ -29,11 +29,13 @@ use crate::{
 };
 
 /// What the common controls act on.
+#[derive(Clone)]
 pub(crate) struct Base {
     pub(crate) is_vivid: bool,
     injects_errors: bool,
     remote: Remote,
     faults: Arc<Injector>,
+    monitor: Option<Arc<Monitor>>,
 }
 
 impl From<&NodeConfig> for Base {
@@ -43,6 +45,7 @@ impl From<&NodeConfig> for Base {
             injects_errors: config.injects_errors,
             remote: config.remote.clone(),
             faults: config.faults.clone(),
+            monitor: config.queue.monitor.clone(),
         }
     }
 }
@@ -64,14 +67,12 @@ pub(crate) trait PacedNode: Sized + 'static {
 
     fn base(&self) -> &Base;
 
-    fn paced_queue(&self) -> &Queue<Self::Driver>;
-
     fn pixel_array(&self) -> Shape {
         pixel_array(DEFAULT_SIZE, 0)
     }
 }
 
-/// Implements [`PacedNode`] for a type with the fields `base` and `queue`.
+/// Implements [`PacedNode`] for a type with the field `base`.
 macro_rules! paced_node {
     ($node:ty, $driver:ty $(, $more:item)*) => {
         impl $crate::paced::PacedNode for $node {
@@ -79,10 +80,6 @@ macro_rules! paced_node {
 
             fn base(&self) -> &$crate::paced::Base {
                 &self.base
-            }
-
-            fn paced_queue(&self) -> &::videobuf::Queue<$driver> {
-                &self.queue
             }
 
             $($more)*

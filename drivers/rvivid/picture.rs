@@ -69,7 +69,7 @@ impl Picture {
     /// Returns this format with the pixel format and the padding of `wish`, at about `size`.
     pub(crate) fn laid_out(self, catalog: Catalog, wish: &Format, size: Size) -> Result<Self> {
         let format = catalog.nearest(wish.fourcc);
-        let size = to_pixel_size(size.clamp(MIN_SIZE, catalog.largest)).round_for(format);
+        let size = to_pixel_size(catalog.nearest_size(format, size));
         let mut strides = wish.planes.map(|plane| plane.bytes_per_line);
 
         // FFmpeg and OBS change the size and the code in the answer to `VIDIOC_G_FMT`, send the old
@@ -82,7 +82,7 @@ impl Picture {
             }
         }
 
-        let layout = Layout::new(format, size, &strides).map_err(|_| EINVAL)?;
+        let layout = Layout::of_source(format, size, &strides).map_err(|_| EINVAL)?;
         Ok(Self { layout, ..self })
     }
 
@@ -101,8 +101,29 @@ impl Picture {
         Ok(picture.with_known_coding())
     }
 
+    /// Returns this format with the colorimetry of `other`, and its padding if that was for this size.
+    pub(crate) fn with_settings_of(self, other: &Self) -> Result<Self> {
+        let (format, size) = (self.layout.format(), self.layout.size());
+        let layout = match (other.layout.format(), other.layout.size()) == (format, size) {
+            true => other.layout,
+            false => Layout::of_source(format, size, &[]).map_err(|_| EINVAL)?,
+        };
+        let picture = Self {
+            layout,
+            colorimetry: other.colorimetry,
+            ..self
+        };
+        Ok(picture.with_known_coding())
+    }
+
     pub(crate) fn size(&self) -> Size {
         from_pixel_size(self.layout.size())
+    }
+
+    /// Returns the size of the frame, of which a buffer may hold one field.
+    pub(crate) fn frame_size(&self) -> Size {
+        let Size { width, height } = self.size();
+        Size::new(width, height << u32::from(self.field.is_single()))
     }
 
     /// Returns whether the samples are RGB or HSV, whose range is full by default.
@@ -216,6 +237,14 @@ impl Picture {
             planes: planes.collect(),
         }
     }
+}
+
+pub(crate) fn round_size(size: Size, granule: Size) -> Size {
+    let round_down = |side: u32, step| side.saturating_sub(side.checked_rem(step).unwrap_or(0));
+    Size::new(
+        round_down(size.width, granule.width),
+        round_down(size.height, granule.height),
+    )
 }
 
 pub(crate) fn to_pixel_size(Size { width, height }: Size) -> pixel::Size {

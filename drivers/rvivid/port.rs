@@ -7,6 +7,7 @@
 
 mod colors;
 mod connectors;
+mod files;
 mod formats;
 mod operations;
 mod reception;
@@ -14,6 +15,10 @@ mod tuner;
 
 pub(crate) use self::{
     colors::Colors,
+    files::{
+        PortFile,
+        Rate, //
+    },
     operations::video_operations,
     reception::{
         Mode,
@@ -34,7 +39,6 @@ use kernel::{
 use media::{
     buffer::Direction,
     clock::Interval,
-    color::Colorimetry,
     connector::{
         Condition,
         Signalling,
@@ -43,8 +47,8 @@ use media::{
         Timings, //
     },
     control::Shape,
-    format::Format,
-    geometry::Size, //
+    geometry::Size,
+    node::FileId, //
 };
 use pixel::{
     Aspect,
@@ -52,22 +56,25 @@ use pixel::{
 };
 use videobuf::Pace;
 
+use self::{
+    files::Files,
+    formats::FormatState, //
+};
 use crate::{
     config::{
         DeviceConfig,
         Setting, //
     },
     controls,
-    loopback::Loop,
+    loopback::{
+        Loop,
+        Scaling, //
+    },
     offer::Offer,
     picture::{
         Catalog,
         Picture,
         DEFAULT_SIZE, //
-    },
-    rates::{
-        self,
-        DEFAULT_INTERVAL, //
     },
     remote::Remote,
     signal::Signal,
@@ -85,45 +92,41 @@ pub(crate) enum Role {
     Meta,
 }
 
-impl Role {
-    fn bit(self) -> u8 {
-        1 << self as u8
-    }
-}
-
 struct State {
     selected: usize,
     /// All connectors of a kind share these two.
     standard: Standard,
     timings: Timings,
     reduces_rate: bool,
-    /// Those of a connector without a signal, which are kept while another is in use.
-    free_size: Size,
-    free_interval: Interval,
-    /// What `VIDIOC_S_PARM` asked for. A size that cannot have it does not change it.
-    requested_interval: Option<Interval>,
-    view: View,
-    /// Counts the changes of the format.
-    edition: u32,
-    abilities: Abilities,
-    colors: Colors,
+    /// That of the video node. Where files have their own, it is what the next one starts with.
+    format: FormatState,
+    files: Files,
     stamps_exposure: bool,
     reception: Reception,
     edid: KVec<u8>,
-    /// A bit for each [`Role`] whose node has buffers.
-    holders: u8,
+    /// For each [`Role`], how many queues have buffers.
+    holders: [u32; 3],
 }
 
 impl State {
     /// Fails with `EBUSY` if the node with this role, or else any, has buffers.
     fn check_idle(&self, role: Option<Role>) -> Result {
-        (self.holders & role.map_or(u8::MAX, Role::bit) == 0)
+        let mut holders = self.holders.iter().enumerate();
+        holders
+            .all(|(index, count)| *count == 0 || role.is_some_and(|role| role as usize != index))
             .then_some(())
             .ok_or(EBUSY)
     }
 
-    fn interval(&self) -> Interval {
-        self.view.signal.interval().unwrap_or(self.free_interval)
+    fn count_holder(&mut self, role: Role, change: i32) {
+        if let Some(count) = self.holders.get_mut(role as usize) {
+            *count = count.saturating_add_signed(change);
+        }
+    }
+
+    /// Returns the format of a file, or else that of the node.
+    fn format_of(&self, file: Option<FileId>) -> &FormatState {
+        self.files.format(file).unwrap_or(&self.format)
     }
 }
 
@@ -134,10 +137,16 @@ pub(crate) struct Arrival {
     pub(crate) interval: Interval,
     pub(crate) status: Status,
     pub(crate) is_looped: bool,
+    pub(crate) scaling: Scaling,
     pub(crate) aspect: Aspect,
 }
 
 impl Arrival {
+    /// Returns whether the input leads to the output, and is in a state to show that.
+    pub(crate) fn shows_loop(&self) -> bool {
+        self.is_looped && self.has_signal()
+    }
+
     /// Returns whether the receiver can make out the signal.
     pub(crate) fn has_signal(&self) -> bool {
         !self
@@ -153,7 +162,9 @@ pub(crate) struct Port {
     pub(crate) number: u32,
     is_vivid: bool,
     /// Which of the device's cameras has these inputs.
-    camera: usize,
+    pub(crate) camera: usize,
+    /// How many files can stream from it.
+    pub(crate) readers: u32,
     connectors: KVec<Signalling>,
     catalog: Catalog,
     /// Only inputs have one.
@@ -175,7 +186,7 @@ impl Port {
         config: &DeviceConfig,
         link: Arc<Loop>,
     ) -> Result<Arc<Self>> {
-        Self::new(number, config, link, None)
+        Self::new(number, config, link.output().clone(), link, None)
     }
 
     pub(crate) fn of_inputs(
@@ -186,6 +197,7 @@ impl Port {
         Self::new(
             outputs.number,
             config,
+            Remote::new()?,
             outputs.link.clone(),
             Some((camera, outputs)),
         )
@@ -194,6 +206,7 @@ impl Port {
     fn new(
         number: u32,
         config: &DeviceConfig,
+        video: Remote,
         link: Arc<Loop>,
         camera: Option<(usize, &Arc<Self>)>,
     ) -> Result<Arc<Self>> {
@@ -201,10 +214,11 @@ impl Port {
             Some(_) => (Direction::Capture, Setting::CaptureAbilities, 1, 2),
             None => (Direction::Output, Setting::OutputAbilities, 2, 1),
         };
-        let (catalog, bits) = (
+        let (all, bits) = (
             Catalog::of_all(config.is_multiplanar()),
             config.number(setting),
         );
+        let catalog = camera.map_or(all.of_any_size(), |_| all);
         let offer = camera.map(|_| config.offer()).transpose()?;
         let (mut connectors, mut edid) = (KVec::new(), KVec::new());
         config
@@ -218,32 +232,29 @@ impl Port {
         let free_size = offer
             .as_ref()
             .map_or(DEFAULT_SIZE, |offer| offer.default_size);
+        let abilities = Abilities {
+            part_of_signal: bits & signal_bit != 0,
+            part_of_buffer: bits & buffer_bit != 0,
+            scaling: bits & 4 != 0,
+        };
         let state = State {
             selected: 0,
             standard: Standard::PAL,
             timings: default_timings()?,
             reduces_rate: false,
-            free_size,
-            free_interval: DEFAULT_INTERVAL,
-            requested_interval: None,
-            view: View::whole(Signal::Free, Picture::new(catalog)?),
-            edition: 0,
-            abilities: Abilities {
-                part_of_signal: bits & signal_bit != 0,
-                part_of_buffer: bits & buffer_bit != 0,
-                scaling: bits & 4 != 0,
-            },
-            colors: Colors::default(),
+            format: FormatState::new(Picture::new(catalog)?, free_size, abilities),
+            files: Files::default(),
             stamps_exposure: false,
             reception: Reception::default(),
             edid,
-            holders: 0,
+            holders: [0; 3],
         };
 
         let port = try_pin_init!(Self {
             direction,
             number,
             is_vivid: config.is_vivid,
+            readers: camera.map_or(1, |_| config.number(Setting::Readers) as u32),
             camera: camera.map_or(0, |camera| camera.0),
             // vivid's `no_error_inj` takes these controls away too.
             is_adaptable: bits < 0
@@ -254,14 +265,14 @@ impl Port {
             offer,
             link,
             outputs,
-            remotes: [Remote::new()?, Remote::new()?, Remote::new()?],
+            remotes: [video, Remote::new()?, Remote::new()?],
             state <- new_mutex!(state, "rvivid::port"),
         });
         let port: Arc<Self> = Arc::pin_init(port, GFP_KERNEL)?;
 
         let mut state = port.state.lock();
-        state.view.signal = port.signal(&state);
-        port.reset_format(&mut state, 0)?;
+        let signal = port.signal(&state);
+        port.change_formats(&mut state, |format| port.reset_format(format, signal, 0))?;
         drop(state);
         Ok(port)
     }
@@ -281,54 +292,6 @@ impl Port {
         }
     }
 
-    /// Maps all of a new signal to buffers of its own size, in the same pixel format if it can.
-    fn start_afresh(&self, state: &mut State) -> Result {
-        self.reset_format(state, state.view.to_format().fourcc)
-    }
-
-    fn reset_format(&self, state: &mut State, fourcc: u32) -> Result {
-        let signal = state.view.signal;
-        let (frame, field) = (
-            signal.size().unwrap_or(state.free_size),
-            signal.usual_field(),
-        );
-        let wish = Format {
-            fourcc,
-            size: Size::new(frame.width, frame.height >> u32::from(field.is_single())),
-            field,
-            colorimetry: Colorimetry::of(signal.colorspace()),
-            ..Format::default()
-        };
-
-        state.colors.chosen.colorspace = signal.colorspace();
-        state.view = View::whole(signal, state.view.picture);
-        let view = self.nearest(state, &wish)?;
-        self.put_in_force(state, view);
-        Ok(())
-    }
-
-    fn put_in_force(&self, state: &mut State, view: View) {
-        state.view = view;
-        state.edition = state.edition.wrapping_add(1);
-        if let Signal::Free = view.signal {
-            state.free_size = view.picture.size();
-        }
-        self.retime(state);
-    }
-
-    /// Grants the interval that is nearest to the requested one, and sets the clocks.
-    fn retime(&self, state: &mut State) {
-        state.free_interval = match &self.offer {
-            Some(offer) => offer.nearest_interval(state.free_size, state.requested_interval),
-            None => rates::nearest_interval(state.requested_interval),
-        };
-        for remote in &self.remotes {
-            remote
-                .timing
-                .change(|tempo| tempo.interval = state.interval());
-        }
-    }
-
     pub(crate) fn remote(&self, role: Role) -> &Remote {
         let [video, vbi, meta] = &self.remotes;
         match role {
@@ -343,19 +306,19 @@ impl Port {
         Pace {
             timing: self.remote(role).timing.clone(),
             leader: (role != Role::Video).then(|| self.remote(Role::Video).timing.clone()),
-            starts_at_bottom: self.view().signal.first_field() == Parity::Bottom,
+            starts_at_bottom: self.view(None).signal.first_field() == Parity::Bottom,
         }
     }
 
     /// Notes that a node has buffers, and returns the signal, which stays until it has none.
     pub(crate) fn hold(&self, role: Role) -> Signal {
         let mut state = self.state.lock();
-        state.holders |= role.bit();
-        state.view.signal
+        state.count_holder(role, 1);
+        state.format.view.signal
     }
 
     pub(crate) fn let_go(&self, role: Role) {
-        self.state.lock().holders &= !role.bit();
+        self.state.lock().count_holder(role, -1);
     }
 
     /// Calls `change` while a node has no buffers and can get none, or fails with `EBUSY`.
@@ -368,12 +331,12 @@ impl Port {
         self.connectors.iter().copied().any(wanted)
     }
 
-    pub(crate) fn view(&self) -> View {
-        self.state.lock().view
+    pub(crate) fn view(&self, file: Option<FileId>) -> View {
+        self.state.lock().format_of(file).view
     }
 
     pub(crate) fn colors(&self) -> Colors {
-        self.state.lock().colors
+        self.state.lock().format.colors
     }
 
     pub(crate) fn reception(&self) -> Reception {
@@ -385,19 +348,20 @@ impl Port {
     }
 
     pub(crate) fn pixel_array(&self) -> Shape {
-        let state = self.state.lock();
-        controls::pixel_array(state.view.picture.size(), state.edition)
+        let format = &self.state.lock().format;
+        controls::pixel_array(format.view.picture.size(), format.edition)
     }
 
-    pub(crate) fn arrival(&self) -> Arrival {
+    pub(crate) fn arrival(&self, file: Option<FileId>) -> Arrival {
         let state = self.state.lock();
-        let kind = self.kind(&state);
+        let (kind, format) = (self.kind(&state), state.format_of(file));
         Arrival {
-            view: state.view,
-            interval: state.interval(),
+            view: format.view,
+            interval: format.interval(),
             status: state.status(kind),
             is_looped: state.reception.is_looped(kind),
-            aspect: match state.view.signal {
+            scaling: state.reception.scaling,
+            aspect: match format.view.signal {
                 Signal::Free => Aspect::Source,
                 Signal::Analogue(_) => state.reception.analogue_aspect,
                 Signal::Digital(_) => state.reception.digital_aspect,

@@ -9,23 +9,39 @@ use media::clock::{
 };
 
 pub(crate) const DEFAULT_INTERVAL: Interval = Interval::of_rate::<30, 1>();
-const SHORTEST: Interval = Interval::of_rate::<120, 1>();
-const LONGEST: Interval = Interval::of_rate::<1, 1>();
 
-/// Answers `VIDIOC_ENUM_FRAMEINTERVALS`.
-pub(crate) fn intervals(index: usize) -> Result<Intervals> {
-    let range = Intervals::Continuous {
-        min: SHORTEST,
-        max: LONGEST,
-    };
-    (index == 0).then_some(range).ok_or(EINVAL)
+pub(crate) const OF_ENCODER: Rates = Rates {
+    shortest: Interval::of_rate::<120, 1>(),
+    longest: Interval::of_rate::<1, 1>(),
+};
+
+/// GStreamer reads the longest interval as a rate of 0, with which it says that it has none.
+pub(crate) const OF_OUTPUT: Rates = Rates {
+    shortest: Interval::of_rate::<1000, 1>(),
+    longest: Interval::of_rate::<1, { u32::MAX }>(),
+};
+
+pub(crate) struct Rates {
+    shortest: Interval,
+    longest: Interval,
 }
 
-pub(crate) fn nearest_interval(wish: Option<Interval>) -> Interval {
-    match wish {
-        None => DEFAULT_INTERVAL,
-        Some(wish) if wish.nanos() <= SHORTEST.nanos() => SHORTEST,
-        Some(wish) if wish.nanos() >= LONGEST.nanos() => LONGEST,
-        Some(wish) => wish,
+impl Rates {
+    /// Answers `VIDIOC_ENUM_FRAMEINTERVALS`.
+    pub(crate) fn intervals(&self, index: usize) -> Result<Intervals> {
+        let range = Intervals::Continuous {
+            min: self.shortest,
+            max: self.longest,
+        };
+        (index == 0).then_some(range).ok_or(EINVAL)
+    }
+
+    pub(crate) fn nearest_interval(&self, wish: Option<Interval>) -> Interval {
+        match wish {
+            None => DEFAULT_INTERVAL,
+            Some(wish) if wish.nanos() <= self.shortest.nanos() => self.shortest,
+            Some(wish) if wish.nanos() >= self.longest.nanos() => self.longest,
+            Some(wish) => wish,
+        }
     }
 }

@@ -139,7 +139,7 @@ impl Blanking {
     }
 
     fn system(&self) -> Result<System> {
-        system_of(self.port.view().signal)
+        system_of(self.port.view(None).signal)
     }
 
     fn form(&self) -> Result<Form> {

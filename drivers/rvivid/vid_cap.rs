@@ -45,18 +45,21 @@ use crate::{
     },
     port::{
         video_operations,
-        Port, //
+        Port,
+        PortFile, //
     }, //
 };
 
-#[pin_data]
+/// The node, or one of its open files.
 pub(crate) struct VidCap {
     base: Base,
     port: Arc<Port>,
     source: Arc<Source>,
-    preview: Option<Pin<KBox<Preview>>>,
-    #[pin]
-    queue: Queue<Sensor>,
+    preview: Option<Arc<Preview>>,
+    /// With several readers each file has its own, and the node's stays unused.
+    queue: Arc<Queue<Sensor>>,
+    queue_config: videobuf::Config,
+    file: Option<PortFile>,
 }
 
 impl VidCap {
@@ -69,16 +72,21 @@ impl VidCap {
                 config.queue.legacy,
             )?)
         });
-        let sensor = Sensor(source.clone());
+        let shared = videobuf::Config {
+            monitor: config.queue.monitor.clone().filter(|_| port.readers == 1),
+            ..config.queue.clone()
+        };
 
-        let node = try_pin_init!(Self {
+        let node = Self {
             base,
             port,
+            queue: Sensor::new_queue(source.clone(), None, shared)?,
             source,
             preview: preview.transpose()?,
-            queue <- Queue::new(sensor, config.queue),
-        });
-        Arc::pin_init(node, GFP_KERNEL)
+            queue_config: config.queue,
+            file: None,
+        };
+        Ok(Arc::new(node, GFP_KERNEL)?)
     }
 
     /// Returns what makes the picture of the display, if the device has a framebuffer.
@@ -110,6 +118,26 @@ video_operations! {
             })
             .only_if(|node| node.preview.is_some())],
         ];
+
+        fn open(&self, id: node::FileId) -> Result<Arc<Self>> {
+            let (queue, file) = match self.port.readers {
+                1 => (self.queue.clone(), None),
+                _ => (
+                    Sensor::new_queue(self.source.clone(), Some(id), self.queue_config.clone())?,
+                    Some(PortFile::new(self.port.clone(), id)?),
+                ),
+            };
+            let file = Self {
+                base: self.base.clone(),
+                port: self.port.clone(),
+                source: self.source.clone(),
+                preview: self.preview.clone(),
+                queue,
+                queue_config: self.queue_config.clone(),
+                file,
+            };
+            Ok(Arc::new(file, GFP_KERNEL_ACCOUNT)?)
+        }
 
         fn overlay(&self) -> Option<&dyn Overlay> {
             Some(self.preview.as_deref()?)

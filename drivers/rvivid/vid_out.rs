@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `vid-out`: an output that takes one buffer for each frame interval, and feeds the loop.
+//! `vid-out`: an output that feeds the loop.
 
 mod checksum;
 mod osd;
@@ -36,18 +36,19 @@ use crate::{
     },
     port::{
         video_operations,
-        Port, //
+        Port,
+        PortFile, //
     }, //
 };
 
-#[pin_data]
+/// The node, or one of its open files.
 pub(crate) struct VidOut {
     base: Base,
     port: Arc<Port>,
     checksum: Arc<Checksum>,
     osd: Option<Arc<Osd>>,
-    #[pin]
-    queue: Queue<Transmitter>,
+    queue: Arc<Queue<Transmitter>>,
+    file: Option<PortFile>,
 }
 
 impl VidOut {
@@ -62,14 +63,15 @@ impl VidOut {
                 .transpose()?,
         };
 
-        let node = try_pin_init!(Self {
+        let node = Self {
             base,
             port: transmitter.port.clone(),
             checksum: transmitter.checksum.clone(),
             osd: transmitter.osd.clone(),
-            queue <- Queue::new(transmitter, config.queue),
-        });
-        Arc::pin_init(node, GFP_KERNEL)
+            queue: Arc::pin_init(Queue::new(transmitter, config.queue), GFP_KERNEL)?,
+            file: None,
+        };
+        Ok(Arc::new(node, GFP_KERNEL)?)
     }
 }
 
@@ -139,6 +141,26 @@ video_operations! {
 
         const CONTROLS: &'static [&'static [Control<Self>]] =
             &[Self::SAMPLE_CONTROLS, Self::STREAM_CONTROLS, OWN_CONTROLS];
+
+        fn open(&self, id: node::FileId) -> Result<Arc<Self>> {
+            let file = Self {
+                base: self.base.clone(),
+                port: self.port.clone(),
+                checksum: self.checksum.clone(),
+                osd: self.osd.clone(),
+                queue: self.queue.clone(),
+                file: Some(PortFile::new(self.port.clone(), id)?),
+            };
+            Ok(Arc::new(file, GFP_KERNEL_ACCOUNT)?)
+        }
+
+        fn check_write(&self) -> Result {
+            self.file.as_ref().map_or(Ok(()), PortFile::check_write)
+        }
+
+        fn readers(&self) -> u32 {
+            self.port.link.readers()
+        }
 
         fn overlay(&self) -> Option<&dyn Overlay> {
             Some(self.osd.as_deref()?)

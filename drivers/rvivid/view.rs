@@ -86,17 +86,6 @@ pub(crate) struct View {
     pub(crate) in_buffer: Rect,
 }
 
-fn round_down(value: u32, step: u32) -> u32 {
-    value.saturating_sub(value.checked_rem(step).unwrap_or(0))
-}
-
-pub(crate) fn round_size(size: Size, granule: Size) -> Size {
-    Size::new(
-        round_down(size.width, granule.width),
-        round_down(size.height, granule.height),
-    )
-}
-
 impl View {
     /// Maps all of the signal to all of the buffer.
     pub(crate) fn whole(signal: Signal, picture: Picture) -> Self {

@@ -25,6 +25,8 @@ pub enum Event {
     EndOfStream = bindings::V4L2_EVENT_EOS,
     /// The size or the colorimetry of the source has changed.
     SourceChange = bindings::V4L2_EVENT_SOURCE_CHANGE,
+    /// The number of streams that read an output has changed. The ID is v4l2loopback's.
+    Readers = bindings::V4L2_EVENT_PRIVATE_START + 0x08e0_0001,
 }
 
 impl Event {
@@ -34,6 +36,16 @@ impl Event {
         if self == Self::SourceChange {
             raw.u.src_change.changes = bindings::V4L2_EVENT_SRC_CH_RESOLUTION;
         }
+        raw
+    }
+
+    /// Returns [`Self::Readers`], whose data begins with `count`.
+    pub(crate) fn raw_readers(count: u32) -> bindings::v4l2_event {
+        let (mut raw, mut data) = (Self::Readers.to_raw(0), [0; 64]);
+        for (byte, value) in data.iter_mut().zip(count.to_ne_bytes()) {
+            *byte = value;
+        }
+        raw.u.data = data;
         raw
     }
 }
@@ -113,6 +125,10 @@ pub(crate) unsafe fn subscribe(
         match event {
             Some(Event::EndOfStream) => {
                 bindings::v4l2_event_subscribe(handle, wish, DEPTH, core::ptr::null())
+            }
+            // Only the latest count matters.
+            Some(Event::Readers) => {
+                bindings::v4l2_event_subscribe(handle, wish, 1, core::ptr::null())
             }
             Some(Event::SourceChange) => bindings::v4l2_src_change_event_subscribe(handle, wish),
             None => bindings::v4l2_ctrl_subscribe_event(handle, wish),

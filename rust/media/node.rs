@@ -67,15 +67,12 @@ use crate::{
 struct Instance<T: Operations> {
     controls: Option<Arc<Panel>>,
     state: Arc<T>,
-    /// Its place among the node's contexts, if it belongs to one file.
+    /// Its place among the node's contexts, if its controls belong to one file.
     context: Option<Arc<Charge>>,
 }
 
 impl<T: Operations> Instance<T> {
     fn new(state: Arc<T>, context: Option<Arc<Charge>>, device: &Arc<Device>) -> Result<Arc<Self>> {
-        for direction in T::KIND.directions() {
-            state.queue(*direction).set_device(&device.parent);
-        }
         let controls = Panel::new(
             T::CONTROLS,
             &state,
@@ -83,14 +80,24 @@ impl<T: Operations> Instance<T> {
             context.clone(),
             device,
         )?;
-        Ok(Arc::new(
-            Self {
-                controls,
-                state,
-                context,
-            },
-            GFP_KERNEL_ACCOUNT,
-        )?)
+        Self::with_controls(controls, state, context, device)
+    }
+
+    fn with_controls(
+        controls: Option<Arc<Panel>>,
+        state: Arc<T>,
+        context: Option<Arc<Charge>>,
+        device: &Device,
+    ) -> Result<Arc<Self>> {
+        for direction in T::KIND.directions() {
+            state.queue(*direction).set_device(&device.parent);
+        }
+        let instance = Self {
+            controls,
+            state,
+            context,
+        };
+        Ok(Arc::new(instance, GFP_KERNEL_ACCOUNT)?)
     }
 
     fn raw_controls(&self) -> *mut bindings::v4l2_ctrl_handler {

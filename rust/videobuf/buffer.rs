@@ -17,7 +17,10 @@ use media::{
     },
     clock::Time,
     errno::ECANCELED,
-    memory::Region,
+    memory::{
+        Pages,
+        Region, //
+    },
     request::Queued, //
 };
 
@@ -149,14 +152,20 @@ impl Buffer<Output> {
         Ok(Payload(self.plane(plane)?.0))
     }
 
+    /// Returns the memory of a plane and where its data begins, if the queue has allocated it.
+    ///
+    /// Once the buffer is finished, the application is free to put another frame there.
+    pub fn pages(&self, plane: usize) -> Option<(Arc<Pages>, usize)> {
+        let plane = self.record.planes.get(plane)?;
+        Some((
+            plane.backing.own()?.clone(),
+            plane.info.data_offset as usize,
+        ))
+    }
+
     /// Returns whether finishing it completes a request, with the values that controls have then.
     pub fn has_request(&self) -> bool {
         self.request.is_some()
-    }
-
-    /// Returns whether another buffer has been queued behind this one.
-    pub fn has_successor(&self) -> bool {
-        self.run.shared.buffers.lock().waiting() > 0
     }
 }
 
@@ -171,14 +180,10 @@ impl Buffer<Capture> {
         self.plane(plane)?.1.repeat(offset, row, count)
     }
 
-    /// Fills the payload of each plane from the start of the data in `source`, with one copy.
-    pub fn copy_from(&mut self, source: &Buffer<Output>) -> Result {
-        (0..self.record.planes.len()).try_for_each(|index| {
-            let ((plane, from), len) = (source.plane(index)?, self.payload(index));
-            self.plane(index)?
-                .1
-                .copy_from(from, Payload(plane).locate(0, len)?, len)
-        })
+    /// Fills the payload of a plane from `offset` in `source`, with one copy.
+    pub fn copy_from(&mut self, plane: usize, source: &Region, offset: usize) -> Result {
+        let len = self.payload(plane);
+        self.plane(plane)?.1.copy_from(source, offset, len)
     }
 
     /// Sets the number of bytes of data in a plane, which is at first the size in the format.

@@ -66,6 +66,13 @@ pub trait Driver: Send + Unpin + 'static {
     /// Starts a stream. If this fails, it must not have taken a buffer.
     fn start(&mut self, stream: Stream<Self::Side>) -> Result<Self::Running>;
 
+    /// Says that an output stream is about to end. Returns whether its buffers are to be sent first.
+    ///
+    /// The stream then goes on until they are, or until it has sent none for a second.
+    fn flush(&mut self) -> bool {
+        false
+    }
+
     /// Returns whether timestamps are of the start of exposure, and not of the end of the frame.
     fn stamps_exposure(&self) -> bool {
         false

@@ -35,6 +35,13 @@ impl Monitor {
         Arc::pin_init(monitor, GFP_KERNEL)
     }
 
+    /// Ends the stream of each queue, as [`Stream::fail`](crate::Stream::fail) does.
+    pub fn fail_streams(&self) {
+        for queue in self.queues.lock().iter() {
+            queue.change(|buffers| buffers.fail());
+        }
+    }
+
     /// Writes the lines that `Documentation/instrument.rst` describes.
     pub fn report(&self, text: &mut dyn fmt::Write) -> fmt::Result {
         self.queues
@@ -89,7 +96,10 @@ pub(crate) struct Watch(Arc<Monitor>, Arc<Shared>);
 
 impl Watch {
     pub(crate) fn new(monitor: &Arc<Monitor>, queue: &Arc<Shared>) -> Result<Self> {
-        monitor.queues.lock().push(queue.clone(), GFP_KERNEL)?;
+        monitor
+            .queues
+            .lock()
+            .push(queue.clone(), GFP_KERNEL_ACCOUNT)?;
         Ok(Self(monitor.clone(), queue.clone()))
     }
 }

@@ -28,10 +28,7 @@ use kernel::{
 use media::{
     buffer::Direction,
     memory::Budget,
-    node::{
-        Caller,
-        FileId, //
-    },
+    node::FileId,
     sync::lock_interruptible, //
 };
 
@@ -67,6 +64,8 @@ pub enum Requests {
 pub struct Config {
     /// What allocated and pinned memory counts against. Queues can share one.
     pub budget: Budget,
+    /// What pays for the few buffers that a stream needs, if other queues have used that up.
+    pub reserve: Option<Budget>,
     /// The most buffers, within [`Self::BUFFER_LIMITS`].
     pub max_buffers: u32,
     /// Whether the application can spare cache maintenance for memory that the queue allocates.
@@ -89,6 +88,7 @@ impl Config {
     pub fn new() -> Result<Self> {
         Ok(Self {
             budget: Budget::new(1024)?,
+            reserve: None,
             max_buffers: 64,
             cache_hints: true,
             legacy: false,
@@ -96,6 +96,14 @@ impl Config {
             faults: None,
             monitor: None,
         })
+    }
+
+    /// Calls `allocate` with the budget, and then with the reserve if that is needed and allowed.
+    fn allocate<R>(&self, is_vital: bool, allocate: impl Fn(&Budget) -> Result<R>) -> Result<R> {
+        match (allocate(&self.budget), &self.reserve) {
+            (Err(ENOMEM), Some(reserve)) if is_vital => allocate(reserve),
+            (result, _) => result,
+        }
     }
 }
 
@@ -219,17 +227,12 @@ impl<D: Driver> Queue<D> {
         change(&mut locked.control.driver)
     }
 
-    /// Ends the stream, if there is one, as [`Stream::fail`](crate::Stream::fail) does.
-    pub fn fail(&self) {
-        self.shared.change(|buffers| buffers.fail());
-    }
-
-    /// Calls `attempt` until it gives something other than `EAGAIN`, if the caller may block.
+    /// Calls `attempt` until it gives something other than `EAGAIN`, for as long as `may_wait`.
     ///
     /// The lock is released in between, so each attempt must check everything again.
     fn retry<R>(
         &self,
-        caller: Caller,
+        may_wait: impl Fn(&Buffers) -> bool,
         mut attempt: impl FnMut(&mut Locked<'_, D>) -> Result<R>,
     ) -> Result<R> {
         loop {
@@ -238,13 +241,16 @@ impl<D: Driver> Queue<D> {
                 return Err(ENODEV);
             }
             match attempt(&mut locked) {
-                Err(EAGAIN) if caller.may_block && locked.is_streaming() => {}
+                Err(EAGAIN) if locked.is_streaming() => {}
                 result => return result,
             }
 
             let mut buffers = self.shared.buffers.lock();
             // It has a stream, so this does not take the inner lock.
             drop(locked);
+            if !may_wait(&buffers) {
+                return Err(EAGAIN);
+            }
             if buffers.must_wait()
                 && self
                     .shared

@@ -88,6 +88,8 @@ pub(crate) struct Buffers {
     pub(crate) totals: Totals,
     /// That of the running stream.
     pub(crate) bell: Option<Arc<Bell>>,
+    /// Whether the stream sends each written frame at once, so that even `O_NONBLOCK` can wait.
+    pub(crate) is_prompt: bool,
     /// Whether the node has been unplugged.
     pub(crate) is_gone: bool,
 }
@@ -103,6 +105,11 @@ impl Buffers {
 
     pub(crate) fn ring(&self) {
         self.bell.iter().for_each(|bell| bell.ring());
+    }
+
+    /// Returns whether the buffers are those behind `read` or `write`.
+    pub(crate) fn is_file_io(&self) -> bool {
+        self.get(0).is_ok_and(|(_, first)| first.rules.is_hidden)
     }
 
     /// Returns whether a caller that wants a buffer has to wait for it.
@@ -149,6 +156,7 @@ impl Shared {
             ledger: Ledger::new(slots),
             totals: Totals::default(),
             bell: None,
+            is_prompt: false,
             is_gone: false,
         };
 

@@ -17,6 +17,7 @@ use kernel::{
 use media::{
     clock::Time,
     format::Format,
+    node::FileId,
     worker::Bell, //
 };
 
@@ -37,15 +38,17 @@ pub(crate) struct Run {
     pub(crate) shared: Arc<Shared>,
     /// The format at the start.
     pub(crate) format: Format,
+    file: FileId,
     /// Set before the ledger is stopped, so that whoever sees a later stream there sees it too.
     is_over: Atomic<bool>,
 }
 
 impl Run {
-    pub(crate) fn new(shared: Arc<Shared>, format: Format) -> Result<Arc<Self>> {
+    pub(crate) fn new(shared: Arc<Shared>, format: Format, file: FileId) -> Result<Arc<Self>> {
         let run = Self {
             shared,
             format,
+            file,
             is_over: Atomic::new(false),
         };
         Ok(Arc::new(run, GFP_KERNEL_ACCOUNT)?)
@@ -66,6 +69,12 @@ impl Run {
 pub struct Stream<S: Side> {
     run: Arc<Run>,
     _side: PhantomData<S>,
+}
+
+impl<S: Side> Clone for Stream<S> {
+    fn clone(&self) -> Self {
+        Self::new(self.run.clone())
+    }
 }
 
 impl<S: Side> Stream<S> {
@@ -103,6 +112,28 @@ impl<S: Side> Stream<S> {
         let is_gone = self.run.shared.buffers.lock().is_gone;
         while is_gone && self.take().is_some() {}
         is_gone
+    }
+
+    /// Returns the file that started the stream.
+    pub fn file(&self) -> FileId {
+        self.run.file
+    }
+
+    /// Returns whether the application uses `read` or `write`.
+    pub fn is_file_io(&self) -> bool {
+        self.run.shared.buffers.lock().is_file_io()
+    }
+
+    /// Returns how many buffers have been taken, and not yet dequeued.
+    ///
+    /// The answer holds until the [`Driver::Running`](crate::Driver::Running) has been dropped.
+    pub fn undequeued(&self) -> u32 {
+        let buffers = self.run.shared.buffers.lock();
+        buffers.in_flight().saturating_sub(buffers.waiting())
+    }
+
+    pub(crate) fn set_prompt(&self, is_prompt: bool) {
+        self.change(|buffers| buffers.is_prompt = is_prompt && buffers.is_file_io());
     }
 
     pub(crate) fn format(&self) -> &Format {
@@ -159,7 +190,7 @@ impl<S: Side> Stream<S> {
         self.change(|buffers| buffers.resume());
     }
 
-    fn change(&self, step: fn(&mut Buffers)) {
+    fn change(&self, step: impl FnOnce(&mut Buffers)) {
         self.run.shared.change(|buffers| {
             if !self.run.is_over() {
                 step(buffers);

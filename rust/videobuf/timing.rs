@@ -48,6 +48,8 @@ pub struct Tempo {
     pub first_sequence: u32,
     /// The timestamp that the next stream starts with, in place of the present.
     pub first_timestamp: Option<Time>,
+    /// Whether timestamps are one interval apart, whenever the frames come.
+    pub has_even_timestamps: bool,
 }
 
 impl Tempo {
@@ -78,21 +80,21 @@ impl Tempo {
     }
 }
 
-pub(crate) struct State {
-    pub(crate) tempo: Tempo,
-    /// The steps that no frame has used yet.
-    pub(crate) steps: u32,
-    /// That of the running stream.
-    pub(crate) bell: Option<Arc<Bell>>,
+struct State {
+    tempo: Tempo,
+    /// All steps so far. Each stream counts those that it has used.
+    steps: u64,
+    /// Those of the running streams.
+    bells: KVec<Arc<Bell>>,
     /// When the next frame of a stream in real time is due.
-    pub(crate) next_due: Option<Time>,
+    next_due: Option<Time>,
 }
 
-/// The timing of one queue's streams. No other mutex is taken under its own.
+/// The timing of one node's streams. No other mutex is taken under its own.
 #[pin_data]
 pub struct Timing {
     #[pin]
-    pub(crate) state: Mutex<State>,
+    state: Mutex<State>,
 }
 
 impl Timing {
@@ -107,9 +109,10 @@ impl Timing {
                 seed: 0,
                 first_sequence: 0,
                 first_timestamp: None,
+                has_even_timestamps: false,
             },
             steps: 0,
-            bell: None,
+            bells: KVec::new(),
             next_due: None,
         };
         let timing = pin_init!(Self { state <- new_mutex!(state, "videobuf::timing") });
@@ -126,7 +129,7 @@ impl Timing {
         self.update(|state| change(&mut state.tempo));
     }
 
-    /// Lets one more frame of a running stream pass, if the clock is [`Clock::Stepped`].
+    /// Lets one more frame of each running stream pass, if the clock is [`Clock::Stepped`].
     pub fn step(&self) {
         self.update(|state| {
             let counts = state.tempo.clock == Clock::Stepped;
@@ -134,9 +137,59 @@ impl Timing {
         });
     }
 
+    /// Has each running stream ask its [`Handler`](crate::Handler) again.
+    pub fn wake(&self) {
+        self.update(|_| {});
+    }
+
+    pub(crate) fn next_due(&self) -> Option<Time> {
+        self.state.lock().next_due
+    }
+
     fn update(&self, change: impl FnOnce(&mut State)) {
         let mut state = self.state.lock();
         change(&mut state);
-        state.bell.iter().for_each(|bell| bell.ring());
+        state.bells.iter().for_each(|bell| bell.ring());
+    }
+}
+
+/// A stream's place in a [`Timing`], which rings its bell at each change.
+pub(crate) struct Listener {
+    pub(crate) timing: Arc<Timing>,
+    pub(crate) bell: Arc<Bell>,
+    /// The steps that came before the stream, and those that it has used.
+    steps: u64,
+}
+
+impl Listener {
+    pub(crate) fn new(timing: Arc<Timing>, bell: Arc<Bell>) -> Result<Self> {
+        let mut state = timing.state.lock();
+        state.bells.push(bell.clone(), GFP_KERNEL)?;
+        let steps = state.steps;
+        drop(state);
+        Ok(Self {
+            timing,
+            bell,
+            steps,
+        })
+    }
+
+    /// Uses a step, if there is one.
+    pub(crate) fn take_step(&mut self) -> bool {
+        let has_step = self.steps < self.timing.state.lock().steps;
+        self.steps = self.steps.saturating_add(has_step.into());
+        has_step
+    }
+
+    pub(crate) fn set_next_due(&self, time: Option<Time>) {
+        self.timing.state.lock().next_due = time;
+    }
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        let mut state = self.timing.state.lock();
+        state.bells.retain(|bell| !Arc::ptr_eq(bell, &self.bell));
+        state.next_due = None;
     }
 }

@@ -71,6 +71,7 @@ pub use crate::{
     },
     monitor::Monitor,
     pacer::{
+        Handler,
         Pace,
         Pacer, //
     },

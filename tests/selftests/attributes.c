@@ -38,6 +38,7 @@ static const struct {
 	{ "supports_requests", 1, 0, 2 },
 	{ "cameras", 1, 1, 8 },
 	{ "no_error_inj", 0, 0, 1 },
+	{ "readers", 1, 1, 16 },
 };
 
 static const char * const texts[] = {

@@ -243,17 +243,24 @@ TEST_F(playback, gstreamer_gets_back_only_what_it_queued)
 	EXPECT_EQ(-EAGAIN, dqbuf(node, NULL));
 }
 
-TEST_F(playback, odd_size_is_rounded)
+/* The sizes are those of FFmpeg's raw video. */
+TEST_F(playback, odd_size_has_its_chroma_rounded_up)
 {
+	static const struct { uint32_t fourcc, bytesperline, sizeimage; } formats[] = {
+		{ V4L2_PIX_FMT_YUYV, 1708, 821548 },
+		{ V4L2_PIX_FMT_NV12, 853, 616107 },
+		{ V4L2_PIX_FMT_YUV420, 853, 616107 },
+		{ V4L2_PIX_FMT_YUV422P, 853, 821067 },
+	};
 	struct node *node = self->node;
 
-	ASSERT_OK(set_format(node, V4L2_PIX_FMT_YUYV, 853, 481));
-	EXPECT_EQ(1, abs((int)node->format.width - 853));
-	EXPECT_EQ(481, node->format.height);
-	EXPECT_EQ(node->format.width * 2, node->format.plane_fmt[0].bytesperline);
-
-	ASSERT_OK(set_format(node, V4L2_PIX_FMT_NV12, 853, 481));
-	EXPECT_EQ(1, abs((int)node->format.height - 481));
+	for_each_item(format, formats) {
+		ASSERT_OK(set_format(node, format->fourcc, 853, 481));
+		EXPECT_EQ(853, node->format.width);
+		EXPECT_EQ(481, node->format.height);
+		EXPECT_EQ(format->bytesperline, node->format.plane_fmt[0].bytesperline);
+		EXPECT_EQ(format->sizeimage, node->format.plane_fmt[0].sizeimage);
+	}
 }
 
 TEST_F(playback, colorimetry_is_kept)

@@ -77,6 +77,12 @@ TEST_F(budget, failure_keeps_the_old_buffers)
 	camera->memory = V4L2_MEMORY_DMABUF;
 	allocate(camera, 2);
 	ASSERT_EQ(4, reqbufs(self->output, 4));
+	/* Orphans use up the reserve too. */
+	for (int round = 0; round < 2; round++) {
+		for (int index = 0; index < 4 - 2 * round; index++)
+			ASSERT_LE(0, expbuf(self->output, index, 0, O_RDWR));
+		ASSERT_EQ(2, reqbufs(self->output, 4));
+	}
 
 	camera->memory = V4L2_MEMORY_MMAP;
 	EXPECT_EQ(-ENOMEM, reqbufs(camera, 2));
@@ -110,11 +116,61 @@ TEST_F(budget, counts_pinned_pages)
 	for (int index = 0; index < 4; index++)
 		ASSERT_OK(qbuf(camera, index));
 	EXPECT_EQ(-ENOMEM, qbuf(camera, 4));
-	EXPECT_EQ(-ENOMEM, reqbufs(self->output, 2));
+	/* These are from the reserve. */
+	EXPECT_EQ(2, reqbufs(self->output, 8));
 
 	ASSERT_OK(streamon(camera));
 	ASSERT_OK(dqbuf(camera, NULL));
 	EXPECT_OK(qbuf(camera, 4));
+}
+
+TEST_F(budget, neither_end_of_the_loop_locks_the_other_out)
+{
+	struct node *camera = self->camera, *output = self->output;
+	struct node *orders[][2] = { { camera, output }, { output, camera } };
+
+	ASSERT_OK(set_control(camera, CID_CLOCK, PACE_UNPACED));
+	for_each_item(order, orders) {
+		ASSERT_EQ(4, reqbufs((*order)[0], 8));
+		ASSERT_EQ(2, reqbufs((*order)[1], 8));
+		attach_memory(camera, 0);
+		attach_memory(output, 0);
+
+		for (int shade = 1; shade <= 4; shade++) {
+			memset(output->planes[0][0].data, shade, output->planes[0][0].length);
+			pass(output, buffer_for(output, 0));
+			pass(camera, buffer_for(camera, 0));
+			EXPECT_TRUE(is_filled(camera->planes[0][0].data,
+					      camera->format.plane_fmt[0].sizeimage, shade));
+		}
+		for_each_item(end, *order) {
+			node_release_planes(*end);
+			release_queue(*end);
+		}
+	}
+}
+
+TEST_F(budget, user_pointers_are_not_locked_out)
+{
+	struct node *camera = self->camera;
+
+	ASSERT_EQ(4, reqbufs(self->output, 8));
+	camera->memory = V4L2_MEMORY_USERPTR;
+	allocate(camera, 5);
+	for (int index = 0; index < 4; index++)
+		EXPECT_OK(qbuf(camera, index));
+	EXPECT_EQ(-ENOMEM, qbuf(camera, 4));
+}
+
+TEST_F(budget, counts_the_frames_of_the_loop)
+{
+	struct node *output = self->output;
+
+	allocate(output, 2);
+	pass(output, buffer_for(output, 0));
+	EXPECT_EQ(1, create_bufs(output, 8));
+	ASSERT_OK(streamoff(output));
+	EXPECT_EQ(1, create_bufs(output, 8));
 }
 
 TEST(more_than_a_gibibyte_is_refused_by_default)

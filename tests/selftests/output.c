@@ -241,10 +241,10 @@ TEST_F(output, takes_any_size)
 
 	ASSERT_OK(xioctl(node->fd, VIDIOC_ENUM_FRAMESIZES, &sizes));
 	EXPECT_NE(V4L2_FRMSIZE_TYPE_DISCRETE, sizes.type);
-	EXPECT_EQ(16, sizes.stepwise.min_width);
-	EXPECT_EQ(16, sizes.stepwise.min_height);
-	EXPECT_EQ(3840, sizes.stepwise.max_width);
-	EXPECT_EQ(2160, sizes.stepwise.max_height);
+	EXPECT_EQ(1, sizes.stepwise.min_width);
+	EXPECT_EQ(1, sizes.stepwise.min_height);
+	EXPECT_EQ(8192, sizes.stepwise.max_width);
+	EXPECT_EQ(8192, sizes.stepwise.max_height);
 
 	ASSERT_OK(set_format(node, V4L2_PIX_FMT_RGB24, 17, 19));
 	EXPECT_EQ(17 * 19 * 3, node->format.plane_fmt[0].sizeimage);
@@ -264,13 +264,13 @@ TEST_F(output, takes_any_rate)
 
 	ASSERT_OK(xioctl(node->fd, VIDIOC_ENUM_FRAMEINTERVALS, &range));
 	EXPECT_EQ(V4L2_FRMIVAL_TYPE_CONTINUOUS, range.type);
-	EXPECT_TRUE(seconds(range.stepwise.min) == 1.0 / 120);
-	EXPECT_TRUE(seconds(range.stepwise.max) == 1);
+	EXPECT_TRUE(seconds(range.stepwise.min) == 1.0 / 1000);
+	EXPECT_TRUE(seconds(range.stepwise.max) == UINT_MAX);
 
 	EXPECT_TRUE(seconds(set_interval(node, 1001, 24000)) == 1001.0 / 24000);
 	EXPECT_TRUE(seconds(get_interval(node)) == 1001.0 / 24000);
-	EXPECT_TRUE(seconds(set_interval(node, 1, UINT_MAX)) == 1.0 / 120);
-	EXPECT_TRUE(seconds(set_interval(node, UINT_MAX, 1)) == 1);
+	EXPECT_TRUE(seconds(set_interval(node, 1, UINT_MAX)) == 1.0 / 1000);
+	EXPECT_TRUE(seconds(set_interval(node, 60, 1)) == 60);
 	EXPECT_TRUE(seconds(set_interval(node, 0, 0)) > 0);
 }
 

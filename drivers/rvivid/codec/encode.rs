@@ -187,7 +187,7 @@ impl node::Operations for Encode {
     }
 
     fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<Intervals> {
-        rates::intervals(index)
+        rates::OF_ENCODER.intervals(index)
     }
 
     fn interval(&self, direction: Direction) -> Result<Interval> {
@@ -200,7 +200,7 @@ impl node::Operations for Encode {
     /// The stream states the interval in its headers, so a change shows in the next stream.
     fn set_interval(&self, direction: Direction, wish: Option<Interval>) -> Result<Interval> {
         self.interval(direction)?;
-        let interval = rates::nearest_interval(wish);
+        let interval = rates::OF_ENCODER.nearest_interval(wish);
         self.context.settings().interval = interval;
         Ok(interval)
     }

@@ -70,6 +70,8 @@ macro_rules! with_settings {
                 "number of the node in /dev, or -1 for any";
             30 NoErrorInjection no_error_inj (0..=1, 0)
                 "1: no controls that inject errors (default 0)";
+            31 Readers readers (1..=16, 1)
+                "files that can stream from a camera at once, 1 (default) to 16";
         }
     };
 }

@@ -44,6 +44,8 @@ use crate::{
 pub(super) struct Parts<'a> {
     pub(super) config: &'a DeviceConfig,
     pub(super) budget: Budget,
+    /// What keeps the two ends of the loop from locking each other out.
+    reserve: Budget,
     pub(super) screen: Option<Arc<Screen>>,
     /// One for each camera. The first is that of the VBI and metadata nodes too.
     inputs: KVec<Arc<Port>>,
@@ -56,7 +58,10 @@ pub(super) struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     pub(super) fn new(number: u32, config: &'a DeviceConfig) -> Result<Self> {
-        let link = Loop::new()?;
+        let mebibytes = config.number(Setting::MaxMemory) as usize;
+        let budget = Budget::new(mebibytes)?;
+        let reserve = budget.with_own_pages(mebibytes)?;
+        let link = Loop::new(Remote::new()?, (budget.clone(), reserve.clone()))?;
         let outputs = Port::of_outputs(number, config, link)?;
         let mut inputs = KVec::new();
         for camera in 0..config.number(Setting::Cameras) as usize {
@@ -66,7 +71,8 @@ impl<'a> Parts<'a> {
         let has_screen = config.node_types().contains(NodeType::Framebuffer);
         Ok(Self {
             config,
-            budget: Budget::new(config.number(Setting::MaxMemory) as usize)?,
+            budget,
+            reserve,
             screen: has_screen.then(|| new_screen(number)).transpose()?,
             inputs,
             outputs,
@@ -130,6 +136,8 @@ impl<'a> Parts<'a> {
             injects_errors: config.injects_errors(),
             queue: videobuf::Config {
                 budget: self.budget.clone(),
+                reserve: matches!(kind, NodeType::VidCap | NodeType::VidOut)
+                    .then(|| self.reserve.clone()),
                 max_buffers: config.number(Setting::MaxBuffers) as u32,
                 cache_hints: config.number(Setting::CacheHints) == 1,
                 legacy: config.number(Setting::Legacy) == 1,

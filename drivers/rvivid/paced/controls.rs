@@ -138,7 +138,10 @@ pub(super) const fn table<T: PacedNode>() -> [Control<T>; 16] {
             controls::INJECT_FATAL_ERROR,
             c"Inject Fatal Streaming Error",
             |node: &T, _| {
-                node.paced_queue().fail();
+                node.base()
+                    .monitor
+                    .iter()
+                    .for_each(|queues| queues.fail_streams());
                 Ok(())
             },
         )

@@ -18,10 +18,14 @@ use media::{
         Sizes, //
     }, //
 };
+use pixel::{
+    Layout,
+    Scan, //
+};
 
 use super::{
     from_pixel_size,
-    to_pixel_size,
+    round_size,
     DEFAULT_SIZE,
     MAX_SIZE,
     MIN_SIZE, //
@@ -36,7 +40,9 @@ pub(crate) struct Catalog {
     /// What is assumed if an application states none.
     pub(super) colorspace: Colorspace,
     pub(super) default_size: Size,
-    pub(super) largest: Size,
+    largest: Size,
+    /// Whether sizes go down to one pixel, and need not have whole chroma samples.
+    takes_any_size: bool,
 }
 
 impl Catalog {
@@ -58,6 +64,7 @@ impl Catalog {
             colorspace,
             default_size: DEFAULT_SIZE,
             largest: MAX_SIZE,
+            takes_any_size: false,
         }
     }
 
@@ -68,11 +75,21 @@ impl Catalog {
         }
     }
 
+    /// Returns these formats, for frames that are only ever read.
+    pub(crate) fn of_any_size(self) -> Self {
+        Self {
+            largest: Size::new(8192, 8192),
+            takes_any_size: true,
+            ..self
+        }
+    }
+
     /// Returns these formats, for a signal that has its own limit and colorspace.
     pub(crate) fn for_signal(self, largest: Size, colorspace: Colorspace) -> Self {
         Self {
             largest,
             colorspace,
+            takes_any_size: false,
             ..self
         }
     }
@@ -112,12 +129,25 @@ impl Catalog {
 
     /// Answers `VIDIOC_ENUM_FRAMESIZES` for a queue that takes any size.
     pub(crate) fn sizes(self, fourcc: u32, index: usize) -> Result<Sizes> {
-        let step = to_pixel_size(Size::new(1, 1)).round_for(self.nearest(fourcc));
-        let sizes = Sizes::Stepwise {
-            min: MIN_SIZE,
-            max: MAX_SIZE,
-            step: from_pixel_size(step),
-        };
-        (index == 0).then_some(sizes).ok_or(EINVAL)
+        let (min, max, step) = self.limits(self.nearest(fourcc));
+        (index == 0)
+            .then_some(Sizes::Stepwise { min, max, step })
+            .ok_or(EINVAL)
+    }
+
+    /// Returns the size that is nearest to `wish`.
+    pub(super) fn nearest_size(self, format: pixel::Format, wish: Size) -> Size {
+        let (min, max, step) = self.limits(format);
+        round_size(wish.clamp(min, max), step)
+    }
+
+    /// Returns the smallest and the largest size, and the step between sizes.
+    fn limits(self, format: pixel::Format) -> (Size, Size, Size) {
+        if self.takes_any_size {
+            let step = from_pixel_size(Layout::source_step(format));
+            return (step, self.largest, step);
+        }
+        let step = from_pixel_size(Layout::granule(format, Scan::Progressive));
+        (MIN_SIZE, self.largest, step)
     }
 }

@@ -46,11 +46,17 @@ impl Port {
         }
 
         choose(&mut state);
-        state.view.signal = self.signal(&state);
+        let signal = self.signal(&state);
+        self.change_formats(&mut state, |format| {
+            format.view.signal = signal;
+            match is_new {
+                true => self.reset_format(format, signal, format.view.to_format().fourcc),
+                false => Ok(()),
+            }
+        })?;
         if is_new {
-            self.start_afresh(&mut state)?;
+            state.files.forget_formats();
         }
-        self.retime(&mut state);
         drop(state);
 
         self.remote(Role::Video).handle.refresh_controls();
@@ -61,9 +67,11 @@ impl Port {
         let mut state = self.state.lock();
         state.timings = state.timings.with_reduced_rate(on);
         state.reduces_rate = on;
-        state.view.signal = self.signal(&state);
-        self.retime(&mut state);
-        Ok(())
+        let signal = self.signal(&state);
+        self.change_formats(&mut state, |format| {
+            format.view.signal = signal;
+            Ok(())
+        })
     }
 
     /// Returns a bit for each HDMI connector, if there is an EDID.
@@ -79,14 +87,14 @@ impl Port {
 
 impl State {
     fn analogue(&self) -> Result<Standard> {
-        match self.view.signal {
+        match self.format.view.signal {
             Signal::Analogue(standard) => Ok(standard),
             _ => Err(ENODATA),
         }
     }
 
     fn digital(&self) -> Result<Timings> {
-        match self.view.signal {
+        match self.format.view.signal {
             Signal::Digital(timings) => Ok(timings),
             _ => Err(ENODATA),
         }

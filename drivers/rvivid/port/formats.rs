@@ -9,6 +9,7 @@ use media::{
         Interval,
         Intervals, //
     },
+    color::Colorimetry,
     connector::Timings,
     errno::ENODATA,
     format::{
@@ -22,11 +23,13 @@ use media::{
         Size,
         Sizes,
         Target, //
-    }, //
+    },
+    node::FileId, //
 };
 use pixel::Layout;
 
 use super::{
+    files::Rate,
     Colors,
     Port,
     Role,
@@ -36,19 +39,150 @@ use crate::{
     coding::Coding,
     picture::{
         from_pixel_size,
+        round_size,
         Picture, //
     },
     rates,
     signal::Signal,
     view::{
-        round_size,
         Abilities,
         Place,
         View, //
     }, //
 };
 
+/// All that a buffer of the video node, and its timing, follow from.
+#[derive(Clone, Copy)]
+pub(super) struct FormatState {
+    pub(super) view: View,
+    /// Those of a connector without a signal, which are kept while another is in use.
+    free_size: Size,
+    free_interval: Interval,
+    /// What `VIDIOC_S_PARM` asked for. A size that cannot have it does not change it.
+    pub(super) requested_interval: Option<Interval>,
+    /// Counts the changes of the format.
+    pub(super) edition: u32,
+    abilities: Abilities,
+    pub(super) colors: Colors,
+}
+
+impl FormatState {
+    pub(super) fn new(picture: Picture, free_size: Size, abilities: Abilities) -> Self {
+        Self {
+            view: View::whole(Signal::Free, picture),
+            free_size,
+            free_interval: rates::DEFAULT_INTERVAL,
+            requested_interval: None,
+            edition: 0,
+            abilities,
+            colors: Colors::default(),
+        }
+    }
+
+    pub(super) fn interval(&self) -> Interval {
+        self.view.signal.interval().unwrap_or(self.free_interval)
+    }
+
+    fn put_in_force(&mut self, view: View) {
+        self.view = view;
+        self.edition = self.edition.wrapping_add(1);
+        if let Signal::Free = view.signal {
+            self.free_size = view.picture.size();
+        }
+    }
+}
+
 impl Port {
+    /// Makes a change, unless that fails, and grants the nearest interval to the requested one.
+    fn apply(
+        &self,
+        format: &mut FormatState,
+        change: &dyn Fn(&mut FormatState) -> Result,
+    ) -> Result {
+        let mut changed = *format;
+        change(&mut changed)?;
+        let wish = changed.requested_interval;
+        changed.free_interval = match &self.offer {
+            Some(offer) => offer.nearest_interval(changed.free_size, wish),
+            None => rates::OF_OUTPUT.nearest_interval(wish),
+        };
+        *format = changed;
+        Ok(())
+    }
+
+    /// Changes the format of the node, and that of `file` if it has its own.
+    pub(super) fn change_format(
+        &self,
+        state: &mut State,
+        file: Option<FileId>,
+        change: impl Fn(&mut FormatState) -> Result,
+    ) -> Result {
+        match state.files.format_mut(file) {
+            Some(own) => {
+                self.apply(own, &change)?;
+                // The node's may be another, which need not allow the change.
+                let _ = self.apply(&mut state.format, &change);
+            }
+            None => self.apply(&mut state.format, &change)?,
+        }
+        self.retime(state);
+        Ok(())
+    }
+
+    /// Changes the format of the node, and those of all files.
+    pub(super) fn change_formats(
+        &self,
+        state: &mut State,
+        change: impl Fn(&mut FormatState) -> Result,
+    ) -> Result {
+        self.apply(&mut state.format, &change)?;
+        for own in state.files.formats_mut() {
+            if self.apply(own, &change).is_err() {
+                *own = state.format;
+            }
+        }
+        self.retime(state);
+        Ok(())
+    }
+
+    fn retime(&self, state: &State) {
+        for remote in &self.remotes {
+            remote
+                .timing
+                .change(|tempo| tempo.interval = state.format.interval());
+        }
+    }
+
+    /// Maps all of a new signal to buffers of its own size.
+    pub(super) fn reset_format(
+        &self,
+        format: &mut FormatState,
+        signal: Signal,
+        fourcc: u32,
+    ) -> Result {
+        let (frame, field) = (
+            signal.size().unwrap_or(format.free_size),
+            signal.usual_field(),
+        );
+        let wish = Format {
+            fourcc,
+            size: Size::new(frame.width, frame.height >> u32::from(field.is_single())),
+            field,
+            colorimetry: Colorimetry::of(signal.colorspace()),
+            ..Format::default()
+        };
+
+        format.colors.chosen.colorspace = signal.colorspace();
+        format.view = View::whole(signal, format.view.picture);
+        self.set_nearest(format, &wish)
+    }
+
+    fn set_nearest(&self, format: &mut FormatState, wish: &Format) -> Result {
+        let view = self.nearest(format, wish)?;
+        format.put_in_force(view);
+        Ok(())
+    }
+
     /// Only a webcam has compressed formats.
     fn code(&self, signal: &Signal, wanted: impl FnMut(&(usize, u32)) -> bool) -> Option<u32> {
         let is_free = matches!(signal, Signal::Free);
@@ -68,8 +202,8 @@ impl Port {
     }
 
     /// Returns the possible view that is nearest to `wish`.
-    pub(super) fn nearest(&self, state: &State, wish: &Format) -> Result<View> {
-        let (signal, before) = (state.view.signal, state.view.picture);
+    pub(super) fn nearest(&self, format: &FormatState, wish: &Format) -> Result<View> {
+        let (signal, before) = (format.view.signal, format.view.picture);
         let fourcc = self
             .code(&signal, |code| code.1 == wish.fourcc)
             .or_else(|| self.code(&signal, |_| true));
@@ -79,7 +213,7 @@ impl Port {
         };
 
         let mut view = match (signal.size(), &self.offer) {
-            (Some(size), _) => self.nearest_for_signal(state, size, &wish)?,
+            (Some(size), _) => self.nearest_for_signal(format, size, &wish)?,
             (None, None) => View::whole(signal, before.as_sent(self.catalog, &wish)?),
             (None, Some(offer)) => {
                 let coding = Coding::of(wish.fourcc);
@@ -101,24 +235,30 @@ impl Port {
             } else {
                 Default::default()
             };
-            view.picture.colorimetry = state.colors.overridden(asked).of(&view);
+            view.picture.colorimetry = format.colors.overridden(asked).of(&view);
         }
         Ok(view)
     }
 
     /// Returns the smallest and the largest buffer, and the step between sizes.
-    fn limits(&self, state: &State, frame: Size, fourcc: u32, field: Field) -> (Size, Size, Size) {
+    fn limits(
+        &self,
+        format: &FormatState,
+        frame: Size,
+        fourcc: u32,
+        field: Field,
+    ) -> (Size, Size, Size) {
         let whole = Size::new(frame.width, frame.height >> u32::from(field.is_single()));
-        let (min, max) = state.abilities.buffer_limits(whole);
+        let (min, max) = format.abilities.buffer_limits(whole);
         let step = from_pixel_size(Layout::granule(
             self.catalog.nearest(fourcc),
-            state.view.signal.scan(field),
+            format.view.signal.scan(field),
         ));
         (round_size(min, step), round_size(max, step), step)
     }
 
-    fn nearest_for_signal(&self, state: &State, frame: Size, wish: &Format) -> Result<View> {
-        let signal = state.view.signal;
+    fn nearest_for_signal(&self, format: &FormatState, frame: Size, wish: &Format) -> Result<View> {
+        let signal = format.view.signal;
         let field = match (signal.usual_field(), wish.field) {
             (Field::NONE, _) => Field::NONE,
             (_, Field::NONE) if self.direction == Direction::Output => Field::NONE,
@@ -130,7 +270,7 @@ impl Port {
             }
             (usual, _) => usual,
         };
-        let (min, max, step) = self.limits(state, frame, wish.fourcc, field);
+        let (min, max, step) = self.limits(format, frame, wish.fourcc, field);
         let size = round_size(wish.size.clamp(min, max), step);
 
         let catalog = self
@@ -139,40 +279,43 @@ impl Port {
         let picture = Picture {
             field,
             colorimetry: catalog.stated_colorimetry(wish),
-            ..state.view.picture.laid_out(catalog, wish, size)?
+            ..format.view.picture.laid_out(catalog, wish, size)?
         };
         let view = View {
-            in_signal: state.view.in_signal,
+            in_signal: format.view.in_signal,
             ..View::whole(signal, picture.with_known_coding())
         };
-        Ok(view.settled(Place::Signal, state.abilities))
+        Ok(view.settled(Place::Signal, format.abilities))
     }
 
-    pub(crate) fn format(&self) -> Format {
-        self.view().to_format()
+    pub(crate) fn try_format(&self, file: Option<FileId>, wish: &Format) -> Result<Format> {
+        self.nearest(self.state.lock().format_of(file), wish)
+            .map(View::to_format)
     }
 
-    pub(crate) fn try_format(&self, wish: &Format) -> Result<Format> {
-        self.nearest(&self.state.lock(), wish).map(View::to_format)
-    }
+    pub(crate) fn set_format(&self, file: Option<FileId>, wish: &Format) -> Result<Format> {
+        let state = &mut *self.state.lock();
+        match state.files.has_buffers(file) {
+            Some(true) => return Err(EBUSY),
+            Some(false) => {}
+            None => state.check_idle(Some(Role::Video))?,
+        }
 
-    pub(crate) fn set_format(&self, wish: &Format) -> Result<Format> {
-        let mut state = self.state.lock();
-        state.check_idle(Some(Role::Video))?;
-        let view = self.nearest(&state, wish)?;
-        self.put_in_force(&mut state, view);
-        Ok(view.to_format())
+        let before = state.format.view.picture;
+        self.change_format(state, file, |format| self.set_nearest(format, wish))?;
+        state.files.note_format(file, wish, before);
+        Ok(state.format_of(file).view.to_format())
     }
 
     /// Makes a change that the video buffers depend on, unless it changes nothing.
     fn reshape<T: Copy + PartialEq>(
         &self,
-        part: fn(&mut State) -> &mut T,
+        part: fn(&mut FormatState) -> &mut T,
         change: impl FnOnce(&mut T),
-        then: impl FnOnce(&mut State) -> Result,
+        then: impl Fn(&mut FormatState) -> Result,
     ) -> Result {
         let mut state = self.state.lock();
-        let before = *part(&mut state);
+        let before = *part(&mut state.format);
         let mut after = before;
         change(&mut after);
         if after == before {
@@ -180,16 +323,18 @@ impl Port {
         }
 
         state.check_idle(Some(Role::Video))?;
-        *part(&mut state) = after;
-        then(&mut state).inspect_err(|_| *part(&mut state) = before)
+        self.change_formats(&mut state, |format| {
+            *part(format) = after;
+            then(format)
+        })
     }
 
     pub(crate) fn change_colors(&self, change: impl FnOnce(&mut Colors)) -> Result {
         self.reshape(
-            |state| &mut state.colors,
+            |format| &mut format.colors,
             change,
-            |state| {
-                state.view.picture.colorimetry = state.colors.of(&state.view);
+            |format| {
+                format.view.picture.colorimetry = format.colors.of(&format.view);
                 Ok(())
             },
         )
@@ -197,26 +342,23 @@ impl Port {
 
     pub(crate) fn change_abilities(&self, change: impl FnOnce(&mut Abilities)) -> Result {
         self.reshape(
-            |state| &mut state.abilities,
+            |format| &mut format.abilities,
             change,
-            |state| {
-                let view = self.nearest(state, &state.view.to_format())?;
-                self.put_in_force(state, view);
-                Ok(())
-            },
+            |format| self.set_nearest(format, &format.view.to_format()),
         )
     }
 
     pub(crate) fn set_stamps_exposure(&self, on: bool) -> Result {
-        self.reshape(
-            |state| &mut state.stamps_exposure,
-            |value| *value = on,
-            |_| Ok(()),
-        )
+        let mut state = self.state.lock();
+        if state.stamps_exposure != on {
+            state.check_idle(Some(Role::Video))?;
+        }
+        state.stamps_exposure = on;
+        Ok(())
     }
 
     pub(crate) fn pixel_format(&self, index: usize) -> Result<PixelFormat> {
-        let signal = self.state.lock().view.signal;
+        let signal = self.view(None).signal;
         let code = self.code(&signal, |code| code.0 == index).ok_or(EINVAL)?;
         let plain = PixelFormat::new(code);
         let raw = pixel::Format::from_fourcc(code).filter(|_| self.direction == Direction::Capture);
@@ -229,13 +371,14 @@ impl Port {
         })
     }
 
-    pub(crate) fn sizes(&self, fourcc: u32, index: usize) -> Result<Sizes> {
+    pub(crate) fn sizes(&self, file: Option<FileId>, fourcc: u32, index: usize) -> Result<Sizes> {
         let state = self.state.lock();
-        match (state.view.signal.size(), &self.offer) {
+        let format = state.format_of(file);
+        match (format.view.signal.size(), &self.offer) {
             (None, None) => self.catalog.sizes(fourcc, index),
             (None, Some(offer)) => offer.sizes().nth(index).map(Sizes::Discrete).ok_or(EINVAL),
             (Some(frame), _) => {
-                match self.limits(&state, frame, fourcc, state.view.picture.field) {
+                match self.limits(format, frame, fourcc, format.view.picture.field) {
                     _ if index > 0 => Err(EINVAL),
                     (min, max, _) if min == max => Ok(Sizes::Discrete(min)),
                     (min, max, step) => Ok(Sizes::Stepwise { min, max, step }),
@@ -245,36 +388,40 @@ impl Port {
     }
 
     pub(crate) fn intervals(&self, size: Size, index: usize) -> Result<Intervals> {
-        let listed = match (self.view().signal.interval(), &self.offer) {
-            (None, None) => return rates::intervals(index),
+        let listed = match (self.view(None).signal.interval(), &self.offer) {
+            (None, None) => return rates::OF_OUTPUT.intervals(index),
             (None, Some(offer)) => offer.intervals(size).nth(index),
             (only, _) => only.filter(|_| index == 0),
         };
         listed.map(Intervals::Discrete).ok_or(EINVAL)
     }
 
-    pub(crate) fn interval(&self) -> Interval {
-        self.state.lock().interval()
+    pub(crate) fn interval(&self, file: Option<FileId>) -> Interval {
+        self.state.lock().format_of(file).interval()
     }
 
     /// No buffer depends on the interval, so it can change during a stream.
-    pub(crate) fn set_interval(&self, wish: Option<Interval>) -> Interval {
-        let mut state = self.state.lock();
-        if let Signal::Free = state.view.signal {
-            state.requested_interval = wish;
-            self.retime(&mut state);
+    pub(crate) fn set_rate(&self, file: Option<FileId>, rate: Rate) -> Result<Interval> {
+        let state = &mut *self.state.lock();
+        if let Signal::Free = state.format.view.signal {
+            let before = state.format.requested_interval;
+            self.change_format(state, file, |format| {
+                format.requested_interval = rate.interval();
+                Ok(())
+            })?;
+            state.files.note_rate(file, rate, before);
         }
-        state.interval()
+        Ok(state.format_of(file).interval())
     }
 
     /// Finds which rectangle a target belongs to.
-    fn place(&self, state: &State, target: Target) -> Result<Place> {
+    fn place(&self, format: &FormatState, target: Target) -> Result<Place> {
         let Abilities {
             part_of_signal,
             part_of_buffer,
             ..
-        } = state.abilities;
-        if state.view.signal.size().is_none() || !(part_of_signal || part_of_buffer) {
+        } = format.abilities;
+        if format.view.signal.size().is_none() || !(part_of_signal || part_of_buffer) {
             return Err(ENODATA);
         }
         let is_crop = matches!(
@@ -288,23 +435,32 @@ impl Port {
         }
     }
 
-    pub(crate) fn selection(&self, target: Target) -> Result<Rect> {
+    pub(crate) fn selection(&self, file: Option<FileId>, target: Target) -> Result<Rect> {
         let state = self.state.lock();
-        let place = self.place(&state, target)?;
+        let format = state.format_of(file);
+        let place = self.place(format, target)?;
         Ok(match target {
-            Target::Crop | Target::Compose => state.view.rect(place),
-            _ => state.view.bounds(place).into(),
+            Target::Crop | Target::Compose => format.view.rect(place),
+            _ => format.view.bounds(place).into(),
         })
     }
 
     /// No buffer depends on the rectangles, so they can change during a stream.
-    pub(crate) fn set_selection(&self, target: Target, wish: Selection) -> Result<Rect> {
+    pub(crate) fn set_selection(
+        &self,
+        file: Option<FileId>,
+        target: Target,
+        wish: Selection,
+    ) -> Result<Rect> {
         let mut state = self.state.lock();
-        let place = self.place(&state, target)?;
+        let place = self.place(&state.format, target)?;
         if !matches!(target, Target::Crop | Target::Compose) {
             return Err(EINVAL);
         }
-        state.view = state.view.select(place, wish, state.abilities)?;
-        Ok(state.view.rect(place))
+        self.change_format(&mut state, file, |format| {
+            format.view = format.view.select(place, wish, format.abilities)?;
+            Ok(())
+        })?;
+        Ok(state.format_of(file).view.rect(place))
     }
 }

@@ -16,6 +16,13 @@ macro_rules! video_operations {
                 geometry::{Rect, Selection, Size, Sizes, Target},
                 node,
             };
+            use $crate::port::Rate;
+
+            impl $node {
+                fn file_id(&self) -> Option<node::FileId> {
+                    self.file.as_ref().map(|file| file.id)
+                }
+            }
 
             #[vtable]
             impl node::Operations for $node {
@@ -24,7 +31,7 @@ macro_rules! video_operations {
                 $($own)*
 
                 fn queue(&self, _: Direction) -> &dyn node::Streaming {
-                    &self.queue
+                    &*self.queue
                 }
 
                 fn connectors(&self) -> Option<&dyn Connectors> {
@@ -32,15 +39,15 @@ macro_rules! video_operations {
                 }
 
                 fn format(&self, _: Direction) -> Result<Format> {
-                    Ok(self.port.format())
+                    Ok(self.port.view(self.file_id()).to_format())
                 }
 
                 fn try_format(&self, _: Direction, wish: &Format) -> Result<Format> {
-                    self.port.try_format(wish)
+                    self.port.try_format(self.file_id(), wish)
                 }
 
                 fn set_format(&self, _: Direction, wish: &Format) -> Result<Format> {
-                    self.port.set_format(wish)
+                    self.port.set_format(self.file_id(), wish)
                 }
 
                 fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
@@ -48,7 +55,7 @@ macro_rules! video_operations {
                 }
 
                 fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
-                    self.port.sizes(fourcc, index)
+                    self.port.sizes(self.file_id(), fourcc, index)
                 }
 
                 fn intervals(&self, _: Direction, size: Size, index: usize) -> Result<Intervals> {
@@ -56,23 +63,27 @@ macro_rules! video_operations {
                 }
 
                 fn interval(&self, _: Direction) -> Result<Interval> {
-                    Ok(self.port.interval())
+                    Ok(self.port.interval(self.file_id()))
                 }
 
                 fn set_interval(&self, _: Direction, wish: Option<Interval>) -> Result<Interval> {
-                    Ok(self.port.set_interval(wish))
+                    self.port.set_rate(self.file_id(), wish.map_or(Rate::Unstated, Rate::Stated))
+                }
+
+                fn set_no_interval(&self, _: Direction) -> Result<Interval> {
+                    self.port.set_rate(self.file_id(), Rate::Variable)
                 }
 
                 fn selection(&self, _: Direction, target: Target) -> Result<Rect> {
-                    self.port.selection(target)
+                    self.port.selection(self.file_id(), target)
                 }
 
                 fn set_selection(&self, _: Direction, target: Target, wish: Selection) -> Result<Rect> {
-                    self.port.set_selection(target, wish)
+                    self.port.set_selection(self.file_id(), target, wish)
                 }
 
                 fn pixel_aspect(&self) -> (u32, u32) {
-                    self.port.view().signal.pixel_aspect()
+                    self.port.view(None).signal.pixel_aspect()
                 }
             }
         };

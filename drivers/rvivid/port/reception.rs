@@ -21,7 +21,12 @@ use pixel::Aspect;
 use super::{
     tuner::FIRST_STATION,
     Port,
+    Role,
     State, //
+};
+use crate::loopback::{
+    self,
+    Scaling, //
 };
 
 /// In vivid's order.
@@ -80,6 +85,9 @@ pub(crate) struct Reception {
     pub(crate) analogue: Supply,
     pub(crate) digital: Supply,
     pub(crate) loops_webcam: bool,
+    pub(crate) loop_mode: loopback::Mode,
+    pub(crate) holds_last_frame: bool,
+    pub(crate) scaling: Scaling,
     pub(crate) analogue_aspect: Aspect,
     pub(crate) digital_aspect: Aspect,
     pub(crate) max_edid_blocks: usize,
@@ -99,6 +107,9 @@ impl Default for Reception {
             analogue: supply,
             digital: supply,
             loops_webcam: false,
+            loop_mode: loopback::Mode::default(),
+            holds_last_frame: false,
+            scaling: Scaling::default(),
             analogue_aspect: Aspect::Ratio4x3,
             digital_aspect: Aspect::Source,
             max_edid_blocks: 2,
@@ -204,15 +215,21 @@ impl Port {
     pub(crate) fn change_reception(&self, change: impl FnOnce(&mut Reception)) -> Result {
         let mut state = self.state.lock();
         let before = state.reception;
-        change(&mut state.reception);
-        let after = state.reception;
-        self.link.listen(
-            self.camera,
-            self.connectors
-                .iter()
-                .copied()
-                .filter(|kind| after.is_looped(*kind)),
-        );
+        let mut after = before;
+        change(&mut after);
+
+        let looped = self
+            .connectors
+            .iter()
+            .filter(|kind| after.is_looped(**kind));
+        let camera = loopback::Camera {
+            inputs: looped.fold(0, |bits, kind| bits | (1 << *kind as u8)),
+            mode: after.loop_mode,
+            holds_last_frame: after.holds_last_frame,
+            timing: self.remote(Role::Video).timing.clone(),
+        };
+        self.link.configure(self.camera, camera)?;
+        state.reception = after;
         drop(state);
 
         self.announce(|kind| match kind {

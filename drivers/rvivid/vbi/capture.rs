@@ -77,7 +77,7 @@ struct Scanner {
 
 impl Scanner {
     fn scan(&mut self, buffer: &mut Buffer<Capture>, frame: u64) -> Result {
-        let (arrival, system) = (self.port.arrival(), self.form.system);
+        let (arrival, system) = (self.port.arrival(None), self.form.system);
         let sent = self
             .cable
             .receive()

@@ -24,6 +24,10 @@ use crate::{
         self,
         choose, //
     },
+    loopback::{
+        self,
+        Scaling, //
+    },
     port::{
         Mode,
         Origin,
@@ -43,11 +47,38 @@ const MODES: [Mode; 6] = [
     Mode::Cycling,
 ];
 const ORIGINS: [Origin; 3] = [Origin::Generator, Origin::Nothing, Origin::Output];
+const LOOP_MODES: [loopback::Mode; 3] = [
+    loopback::Mode::Live,
+    loopback::Mode::EveryFrame,
+    loopback::Mode::Latest,
+];
+const SCALINGS: [Scaling; 3] = [Scaling::Stretch, Scaling::Fit, Scaling::Fill];
 
 pub(super) const TABLE: &[Knob] = &[
     Knob::boolean(controls::LOOP_VIDEO, c"Loop Video", true, |node, on| {
         node.receive(on != 0, |all| &mut all.loops_webcam)
     }),
+    // v4l2-compliance streams with each menu at its last item, and without a producer.
+    Knob::menu(
+        controls::LOOP_MODE,
+        c"Loop Mode",
+        &[c"Live", c"Every Frame", c"Latest Frame"],
+        0,
+        |node, item| node.receive(choose(&LOOP_MODES, item)?, |all| &mut all.loop_mode),
+    ),
+    Knob::boolean(
+        controls::HOLD_LAST_FRAME,
+        c"Hold Last Frame",
+        false,
+        |node, on| node.receive(on != 0, |all| &mut all.holds_last_frame),
+    ),
+    Knob::menu(
+        controls::LOOP_ASPECT,
+        c"Loop Aspect Ratio",
+        &[c"Stretch", c"Fit", c"Fill"],
+        0,
+        |node, item| node.receive(choose(&SCALINGS, item)?, |all| &mut all.scaling),
+    ),
     Knob::boolean(
         controls::CAPTURE_CROP,
         c"Enable Capture Cropping",

@@ -52,12 +52,12 @@ pub(super) struct Preview {
 }
 
 impl Preview {
-    pub(super) fn new(viewfinder: Arc<Viewfinder>) -> Result<Pin<KBox<Self>>> {
+    pub(super) fn new(viewfinder: Arc<Viewfinder>) -> Result<Arc<Self>> {
         let preview = pin_init!(Self {
             viewfinder,
             painting <- new_mutex!(Painting::Forbidden),
         });
-        KBox::pin_init(preview, GFP_KERNEL)
+        Arc::pin_init(preview, GFP_KERNEL)
     }
 
     fn start_painting(&self) -> Result<FrameClock> {

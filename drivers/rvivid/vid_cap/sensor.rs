@@ -7,19 +7,27 @@ use kernel::{
     sync::Arc, //
 };
 use media::{
-    clock::Tick,
+    clock::{
+        Tick,
+        Time, //
+    },
     format::{
         Field,
         Format, //
-    }, //
+    },
+    node::FileId, //
 };
 use pixel::Scan;
 use videobuf::{
     Buffer,
     Capture,
+    Clock,
     Driver,
+    Handler,
     Pacer,
-    Stream, //
+    Queue,
+    Stream,
+    Tempo, //
 };
 
 use super::{
@@ -32,27 +40,55 @@ use super::{
 };
 use crate::{
     access::PlanesWriter,
-    loopback::Tap,
+    loopback::Reader,
     port::Role, //
 };
 
-pub(crate) struct Sensor(pub(super) Arc<Source>);
+pub(crate) struct Sensor {
+    source: Arc<Source>,
+    /// The file, if it is one of several readers.
+    file: Option<FileId>,
+}
 
 /// What a stream keeps from one frame to the next.
 struct Exposure {
     source: Arc<Source>,
+    file: Option<FileId>,
+    stream: Stream<Capture>,
     scratch: KVVec<u8>,
     compressor: Option<Compressor>,
     /// That of the first of two alternating fields, which the second shares.
     held: Option<(u64, Shot)>,
-    _tap: Tap,
+    /// Present while the input leads to the output.
+    reader: Option<Reader>,
+    /// The timing as it was last adjusted.
+    tempo: Tempo,
 }
 
 impl Exposure {
+    /// Tells the loop how many of its frames would be lost if the stream stopped now.
+    fn count_undequeued(&self) {
+        if let Some(reader) = &self.reader {
+            let view = self.source.port.view(self.file);
+            let buffers = self.stream.undequeued();
+            reader.set_undequeued(match view.picture.field {
+                Field::ALTERNATE => buffers.div_ceil(2),
+                _ => buffers,
+            });
+        }
+    }
+
+    fn next_shot(&self) -> Shot {
+        let looped = self.reader.as_ref().and_then(Reader::take);
+        self.count_undequeued();
+        self.source
+            .shot(self.source.port.arrival(self.file), looped)
+    }
+
     fn take(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
         let held = self.held.take().filter(|(frame, _)| *frame == tick.frame);
         let is_first = held.is_none();
-        let mut shot = held.map_or_else(|| self.source.shot(), |(_, shot)| shot);
+        let shot = held.map_or_else(|| self.next_shot(), |(_, shot)| shot);
 
         let view = shot.arrival.view;
         let alternates = view.picture.field == Field::ALTERNATE;
@@ -73,13 +109,10 @@ impl Exposure {
 
         let scratch = &mut self.scratch;
         match &mut self.compressor {
-            None => self
-                .source
-                .develop(&mut shot, |shot| shot.fill(moment, scratch, buffer))?,
+            None => shot.fill(moment, scratch, buffer)?,
             Some(compressor) => {
                 let canvas = &mut PlanesWriter(core::slice::from_mut(&mut compressor.raw));
-                self.source
-                    .develop(&mut shot, |shot| shot.draw(moment, scratch, canvas))?;
+                shot.draw(moment, scratch, canvas)?;
                 compressor.compress(shot.look.jpeg_quality, buffer)?;
             }
         }
@@ -90,28 +123,87 @@ impl Exposure {
     }
 }
 
+impl Handler<Capture> for Exposure {
+    fn on_frame(&mut self, mut buffer: Buffer<Capture>, tick: &Tick) {
+        if self.take(&mut buffer, tick).is_ok() {
+            buffer.finish();
+        }
+    }
+
+    fn adjust(&mut self, tempo: &mut Tempo) {
+        let port = &self.source.port;
+        let arrival = port.arrival(self.file);
+        if !arrival.shows_loop() {
+            self.count_undequeued();
+            self.reader = None;
+        } else if self.reader.is_none() {
+            self.reader = Reader::new(port.link.clone(), port.camera)
+                .inspect_err(|_| self.stream.fail())
+                .ok();
+        }
+
+        tempo.interval = arrival.interval;
+        if self.reader.as_ref().is_some_and(Reader::takes_every_frame) {
+            // Otherwise applications would drop and repeat frames, to make up their rate.
+            tempo.has_even_timestamps = true;
+            if tempo.clock == Clock::RealTime {
+                tempo.clock = Clock::Unpaced;
+            }
+        }
+        self.tempo = *tempo;
+    }
+
+    fn ready_at(&mut self, due: Option<Time>, now: Time) -> Option<Time> {
+        match &self.reader {
+            Some(reader) => reader.ready_at(due, &self.tempo, now),
+            None => due.or(Some(now)),
+        }
+    }
+}
+
+impl Drop for Exposure {
+    fn drop(&mut self) {
+        self.count_undequeued();
+    }
+}
+
+impl Sensor {
+    pub(super) fn new_queue(
+        source: Arc<Source>,
+        file: Option<FileId>,
+        config: videobuf::Config,
+    ) -> Result<Arc<Queue<Self>>> {
+        Arc::pin_init(
+            Queue::new(Self { source, file }, config),
+            GFP_KERNEL_ACCOUNT,
+        )
+    }
+}
+
 impl Driver for Sensor {
     type Side = Capture;
     type Running = Pacer;
 
     fn format(&self) -> Format {
-        self.0.port.format()
+        self.source.port.view(self.file).to_format()
     }
 
     fn lock_format(&mut self) -> Result {
-        self.0.port.hold(Role::Video);
-        Ok(())
+        self.source.port.hold_as_reader(self.file)
     }
 
     fn unlock_format(&mut self) {
-        self.0.port.let_go(Role::Video);
+        self.source.port.let_go_as_reader(self.file);
     }
 
     fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
-        let port = &self.0.port;
-        let (view, interval) = (port.view(), port.interval());
+        let port = &self.source.port;
+        let (arrival, pace) = (port.arrival(self.file), port.pace(Role::Video));
+        let view = &arrival.view;
         let exposure = Exposure {
-            source: self.0.clone(),
+            source: self.source.clone(),
+            file: self.file,
+            stream: stream.clone(),
             scratch: KVVec::from_elem(
                 0,
                 pixel::scratch_len(&view.picture.layout),
@@ -119,26 +211,21 @@ impl Driver for Sensor {
             )?,
             compressor: view
                 .coding
-                .map(|coding| Compressor::new(coding, view.picture, interval))
+                .map(|coding| Compressor::new(coding, view.picture, arrival.interval))
                 .transpose()?,
             held: None,
-            _tap: Tap::new(port.link.clone(), view.picture.layout)?,
+            reader: arrival
+                .shows_loop()
+                .then(|| Reader::new(port.link.clone(), port.camera))
+                .transpose()?,
+            tempo: pace.timing.tempo(),
         };
-        let mut exposure = KBox::new(exposure, GFP_KERNEL_ACCOUNT)?;
+        let handler = KBox::new(exposure, GFP_KERNEL_ACCOUNT)?;
 
-        Pacer::start(
-            c"rvivid-cap",
-            &port.pace(Role::Video),
-            stream,
-            move |mut buffer, tick| {
-                if exposure.take(&mut buffer, tick).is_ok() {
-                    buffer.finish();
-                }
-            },
-        )
+        Pacer::with_handler(c"rvivid-cap", &pace, stream, handler)
     }
 
     fn stamps_exposure(&self) -> bool {
-        self.0.port.stamps_exposure()
+        self.source.port.stamps_exposure()
     }
 }

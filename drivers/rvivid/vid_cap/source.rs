@@ -10,10 +10,7 @@ use kernel::{
         Mutex, //
     }, //
 };
-use media::{
-    buffer::Timecode,
-    errno::ESTALE, //
-};
+use media::buffer::Timecode;
 use pixel::{
     Canvas,
     Scan, //
@@ -58,30 +55,12 @@ impl Source {
     }
 
     /// Takes note of all that the next frame is made from.
-    pub(super) fn shot(&self) -> Shot {
-        let look = *self.look.lock();
-        let arrival = self.port.arrival();
-        let is_looped = arrival.is_looped && arrival.has_signal();
+    pub(super) fn shot(&self, arrival: Arrival, looped: Option<Arc<Frame>>) -> Shot {
         Shot {
-            look,
+            look: *self.look.lock(),
+            looped: looped.filter(|frame| arrival.shows_loop() && frame.suits(&arrival.view)),
             arrival,
-            looped: is_looped
-                .then(|| self.port.link.latest(&arrival.view.signal))
-                .flatten(),
         }
-    }
-
-    /// Has `take` use `shot`, or a later one if the output takes its frame back meanwhile.
-    pub(super) fn develop(&self, shot: &mut Shot, mut take: impl FnMut(&Shot) -> Result) -> Result {
-        while let Some(stale) = shot.looped.clone() {
-            match take(shot) {
-                Err(ESTALE) => {}
-                result => return result,
-            }
-            let latest = self.port.link.latest(&shot.arrival.view.signal);
-            shot.looped = latest.filter(|latest| !Arc::ptr_eq(latest, &stale));
-        }
-        take(shot)
     }
 
     /// Writes a progressive frame in another format than the stream's.
@@ -92,7 +71,8 @@ impl Source {
         scratch: &mut KVVec<u8>,
         canvas: &mut impl Canvas,
     ) -> Result {
-        let mut shot = self.shot();
+        let port = &self.port;
+        let mut shot = self.shot(port.arrival(None), port.link.latest(port.camera));
         let view = &mut shot.arrival.view;
         *view = View {
             in_signal: view.in_signal,
@@ -104,7 +84,7 @@ impl Source {
             sequence: frame as u32,
             scan: Scan::Progressive,
         };
-        self.develop(&mut shot, |shot| shot.draw(moment, scratch, canvas))
+        shot.draw(moment, scratch, canvas)
     }
 }
 
@@ -124,7 +104,8 @@ impl Shot {
     ) -> Result {
         let (view, mut look) = (&self.arrival.view, self.look);
         if let Some(looped) = &self.looped {
-            if looped.convert(view, (moment.scan, look.net_flips()), scratch, canvas)? {
+            let manner = (moment.scan, look.net_flips(), self.arrival.scaling);
+            if looped.convert(view, manner, scratch, canvas)? {
                 return Ok(());
             }
             look = Look::black();

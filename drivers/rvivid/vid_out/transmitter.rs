@@ -6,13 +6,23 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
-use media::format::Format;
+use media::{
+    clock::{
+        Tick,
+        Time, //
+    },
+    format::Format,
+    memory::Scratch, //
+};
 use videobuf::{
+    Buffer,
     Clock,
     Driver,
+    Handler,
     Output,
     Pacer,
-    Stream, //
+    Stream,
+    Tempo, //
 };
 
 use super::{
@@ -20,7 +30,11 @@ use super::{
     Osd, //
 };
 use crate::{
-    loopback::Feed,
+    loopback::{
+        Overlay,
+        Producer, //
+    },
+    picture::Picture,
     port::{
         Port,
         Role, //
@@ -34,12 +48,76 @@ pub(crate) struct Transmitter {
     pub(super) osd: Option<Arc<Osd>>,
 }
 
+/// What a stream keeps from one frame to the next.
+struct Transmission {
+    node: Transmitter,
+    stream: Stream<Output>,
+    format: Format,
+    producer: Producer,
+    is_written: bool,
+    /// Whether each buffer has a turn, until which it can stay in the loop.
+    is_timed: bool,
+    /// Whether the buffer of the next frame has been sent early.
+    is_sent: bool,
+}
+
+impl Transmission {
+    fn send(&mut self, buffer: &Buffer<Output>, may_lend: bool) {
+        let Transmitter { port, osd, .. } = &self.node;
+        let draw = osd.as_ref().filter(|osd| osd.is_on()).map(|osd| {
+            |picture: &Picture, planes: &mut [Scratch], scratch: &mut KVVec<u8>| {
+                osd.draw(picture, planes, scratch)
+            }
+        });
+        let overlay = draw.as_ref().map(|draw| -> Overlay<'_> { draw });
+        self.producer
+            .send(&port.view(None), buffer, may_lend, overlay);
+    }
+}
+
+impl Handler<Output> for Transmission {
+    fn on_frame(&mut self, mut buffer: Buffer<Output>, _: &Tick) {
+        if self.node.checksum.update(&buffer, &self.format).is_err() {
+            buffer.mark_damaged();
+        }
+        // Without a successor, the application might wait for this buffer before it sends another.
+        let may_wait = self.is_timed && !buffer.has_request() && self.stream.waiting() > 0;
+        if !core::mem::take(&mut self.is_sent) {
+            self.send(&buffer, may_wait && self.wants_early_buffers());
+        }
+        self.producer.finish(buffer, may_wait);
+    }
+
+    fn adjust(&mut self, tempo: &mut Tempo) {
+        let port = &self.node.port;
+        let is_paced = port.is_paced(self.stream.file(), self.is_written);
+        if tempo.clock == Clock::RealTime && (!is_paced || port.link.needs_every_frame()) {
+            tempo.clock = Clock::Unpaced;
+        }
+        self.is_timed = tempo.clock == Clock::RealTime;
+    }
+
+    fn ready_at(&mut self, due: Option<Time>, now: Time) -> Option<Time> {
+        let ready = self.producer.ready_at(due.unwrap_or(now));
+        ready.inspect_err(|_| self.stream.fail()).ok()?
+    }
+
+    fn wants_early_buffers(&self) -> bool {
+        self.node.port.link.readers() > 0
+    }
+
+    fn on_early_buffer(&mut self, buffer: &Buffer<Output>) {
+        self.send(buffer, true);
+        self.is_sent = true;
+    }
+}
+
 impl Driver for Transmitter {
     type Side = Output;
     type Running = Pacer;
 
     fn format(&self) -> Format {
-        self.port.format()
+        self.port.view(None).to_format()
     }
 
     fn lock_format(&mut self) -> Result {
@@ -52,32 +130,23 @@ impl Driver for Transmitter {
     }
 
     fn start(&mut self, stream: Stream<Output>) -> Result<Pacer> {
-        let Self {
-            port,
-            checksum,
-            osd,
-        } = self.clone();
-        let (format, pace) = (self.format(), port.pace(Role::Video));
-        let (mut feed, timing) = (Feed::new(port.link.clone()), pace.timing.clone());
+        let transmission = Transmission {
+            node: self.clone(),
+            stream: stream.clone(),
+            format: self.format(),
+            producer: Producer::new(self.port.link.clone(), &self.port.view(None))?,
+            is_written: stream.is_file_io(),
+            is_timed: false,
+            is_sent: false,
+        };
+        let handler = KBox::new(transmission, GFP_KERNEL_ACCOUNT)?;
 
-        Pacer::start(c"rvivid-out", &pace, stream, move |buffer, _| {
-            if checksum.update(&buffer, &format).is_err() {
-                return;
-            }
-            let (view, osd) = (port.view(), osd.as_ref().filter(|osd| osd.is_on()));
-            // After a step, the application expects the buffer back without another.
-            if osd.is_none()
-                && timing.tempo().clock != Clock::Stepped
-                && feed.can_lend(&view, &buffer)
-            {
-                return feed.lend(&view, buffer);
-            }
+        self.port.note_producer(stream.file());
+        Pacer::with_handler(c"rvivid-out", &self.port.pace(Role::Video), stream, handler)
+    }
 
-            feed.send(&view, &buffer, |frame, scratch| {
-                let (picture, planes) = frame.parts()?;
-                osd.map_or(Ok(()), |osd| osd.draw(picture, planes, scratch))
-            });
-            buffer.finish();
-        })
+    fn flush(&mut self) -> bool {
+        let clock = self.port.remote(Role::Video).timing.tempo().clock;
+        self.port.link.flush() && clock != Clock::Stepped
     }
 }

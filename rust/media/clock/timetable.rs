@@ -68,9 +68,10 @@ impl Timetable {
 
     /// Returns the next frame and moves past it, if it is due by `now`.
     pub fn take_due(&mut self, now: Time) -> Option<Tick> {
-        if now < self.next {
-            return None;
-        }
+        (self.next <= now).then(|| self.take_next())
+    }
+
+    fn take_next(&mut self) -> Tick {
         let tick = Tick {
             frame: self.frame,
             time: self.next,
@@ -86,7 +87,16 @@ impl Timetable {
         self.elapsed = self.elapsed.wrapping_add(self.next.0 - self.previous.0);
         self.carry %= denominator;
         self.frame += 1;
-        Some(tick)
+        tick
+    }
+
+    /// Returns a frame at `now`, before the next is due. That keeps its time, but not its number.
+    pub fn insert(&mut self, now: Time) -> Tick {
+        let mut early = *self;
+        early.restart(now);
+        let tick = early.take_next();
+        (self.previous, self.elapsed, self.frame) = (now, early.elapsed, early.frame);
+        tick
     }
 
     /// Makes the next frame due at `now`, and those after it follow from there.

@@ -41,6 +41,14 @@ impl Budget {
         })
     }
 
+    /// Makes a budget with `mebibytes` of its own, that shares all other limits with this one.
+    pub fn with_own_pages(&self, mebibytes: usize) -> Result<Self> {
+        Ok(Self {
+            pages: Self::new(mebibytes)?.pages,
+            ..self.clone()
+        })
+    }
+
     /// Makes a budget for memory whose size is limited in some other way.
     pub fn unlimited() -> Result<Self> {
         Self::new(usize::MAX)

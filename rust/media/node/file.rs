@@ -62,7 +62,7 @@ pub(super) struct OpenFile<T: Operations> {
     /// Held by `read` and `write`, which go on where the last one ended.
     #[pin]
     position: Mutex<()>,
-    /// Present if the instance is this file's own.
+    /// Present if the instance and its controls are this file's own.
     events: Option<Events>,
     /// Whether the device took requests at a `write`, and so does when the file is closed.
     wrote_with_graph: Atomic<bool>,
@@ -159,6 +159,9 @@ impl<'a, T: Operations> Call<'a, T> {
         if T::KIND.directions() != [direction] {
             return EINVAL.to_errno() as isize;
         }
+        if let (Direction::Output, Err(error)) = (direction, self.state.check_write()) {
+            return error.to_errno() as isize;
+        }
         let position = match self.caller.may_block {
             true => lock_interruptible(&self.open.position),
             false => self.open.position.try_lock().ok_or(EAGAIN),
@@ -228,7 +231,7 @@ impl<T: Operations> OpenFile<T> {
         unsafe { &*container_of!(Opaque::cast_from(handle).cast_mut(), Self, handle) }
     }
 
-    fn new(node: &Node<T>) -> Result<Pin<KBox<Self>>> {
+    fn new(node: &Node<T>, id: FileId) -> Result<Pin<KBox<Self>>> {
         let boxed = |instance, events| {
             let subscriptions = node.device.budget.uncharged.empty_charge();
             let file = pin_init!(Self {
@@ -244,17 +247,23 @@ impl<T: Operations> OpenFile<T> {
 
         // A closed context keeps its place until no request has it.
         node.device.graph().inspect(|graph| graph.sweep());
-        match &node.source {
-            Source::Shared(instance) => boxed(instance.clone(), None),
+        let (instance, events) = match &node.source {
+            Source::Shared(shared) if !T::HAS_OPEN => return boxed(shared.clone(), None),
+            Source::Shared(shared) => {
+                let (controls, state) = (shared.controls.clone(), shared.state.open(id)?);
+                let instance = Instance::with_controls(controls, state, None, &node.device)?;
+                (instance, None)
+            }
             Source::PerFile(open, places) => {
                 let place = places.charge(1).map_err(|_| EMFILE)?;
                 let context = Some(Arc::new(place, GFP_KERNEL_ACCOUNT)?);
                 let events = Events::new()?;
                 let instance = Instance::new(open(events.clone())?, context, &node.device)?;
-                let file = boxed(instance.clone(), Some(events))?;
-                node.contexts.lock().push(instance, GFP_KERNEL)?;
-                Ok(file)
+                (instance, Some(events))
             }
-        }
+        };
+        let file = boxed(instance.clone(), events)?;
+        node.contexts.lock().push(instance, GFP_KERNEL_ACCOUNT)?;
+        Ok(file)
     }
 }

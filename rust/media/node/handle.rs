@@ -66,9 +66,18 @@ impl Handle {
 
     /// Tells each file that has subscribed to the input `id` that its source has changed.
     pub fn send_source_change(&self, id: u32) {
+        self.send(&Event::SourceChange.to_raw(id));
+    }
+
+    /// Tells each file that has subscribed how many streams read what the node is sent.
+    pub fn send_readers(&self, count: u32) {
+        self.send(&Event::raw_readers(count));
+    }
+
+    fn send(&self, event: &bindings::v4l2_event) {
         if let Some(target) = &*self.0.lock() {
             // SAFETY: The node is registered by the invariant, and the lock keeps it so.
-            unsafe { bindings::v4l2_event_queue(target.raw, &Event::SourceChange.to_raw(id)) }
+            unsafe { bindings::v4l2_event_queue(target.raw, event) }
         }
     }
 

@@ -4,10 +4,12 @@
 
 use kernel::{
     error::VTABLE_DEFAULT_ERROR,
-    prelude::*, //
+    prelude::*,
+    sync::Arc, //
 };
 
 use super::{
+    FileId,
     Kind,
     Streaming, //
 };
@@ -63,6 +65,18 @@ pub trait Operations: Send + Sync + Sized + 'static {
     /// take a queue's lock.
     const TAKES_REQUESTS: bool = false;
 
+    /// Makes the state of a file that is being opened, in place of `self`. Optional.
+    ///
+    /// It gets all of the file's calls but those on controls, and is dropped when that is closed.
+    fn open(&self, _file: FileId) -> Result<Arc<Self>> {
+        Err(ENOTTY)
+    }
+
+    /// Checks a `write` before the queue gets it.
+    fn check_write(&self) -> Result {
+        Ok(())
+    }
+
     /// Returns the queue, which gets the buffer ioctls, `mmap`, `poll`, `read` and `write`.
     fn queue(&self, direction: Direction) -> &dyn Streaming;
 
@@ -107,6 +121,11 @@ pub trait Operations: Send + Sync + Sized + 'static {
         self.interval(direction)
     }
 
+    /// Like [`Self::set_interval`], for a rate of 0. That is how GStreamer says that it has none.
+    fn set_no_interval(&self, direction: Direction) -> Result<Interval> {
+        self.set_interval(direction, None)
+    }
+
     /// Returns a rectangle, or `EINVAL` if the queue has no such one. Optional.
     fn selection(&self, _direction: Direction, _target: Target) -> Result<Rect> {
         build_error!(VTABLE_DEFAULT_ERROR)
@@ -145,6 +164,11 @@ pub trait Operations: Send + Sync + Sized + 'static {
     /// Returns the overlay, if the node has one. The answer must not change.
     fn overlay(&self) -> Option<&dyn Overlay> {
         None
+    }
+
+    /// Returns what [`Handle::send_readers`](super::Handle::send_readers) has sent last. Optional.
+    fn readers(&self) -> u32 {
+        0
     }
 
     /// Carries out a command. Optional.

@@ -12,6 +12,7 @@ use media::{
         Memory, //
     },
     errno::ENOBUFS,
+    memory::Budget,
     node::{
         FileId,
         Method, //
@@ -87,7 +88,7 @@ impl<D: Driver> Locked<'_, D> {
             return Err(ENOBUFS);
         }
         let rules = self.rules(method);
-        let first = Record::new(rules, sizes, &self.queue.config.budget)?;
+        let first = self.new_record(rules, sizes)?;
         self.buffers().insert(room.start, first.into())?;
         self.set_claim(Claim::Streaming(file));
 
@@ -134,8 +135,8 @@ impl<D: Driver> Locked<'_, D> {
             ..self.rules(method)
         };
         let sizes = self.plane_sizes();
-        let budget = &self.queue.config.budget;
-        let allocate = || -> Result<[_; MIN_BUFFERS as usize]> {
+        let config = &self.queue.config;
+        let allocate = |budget: &Budget| -> Result<[_; MIN_BUFFERS as usize]> {
             Ok([
                 Record::new(rules, &sizes, budget)?,
                 Record::new(rules, &sizes, budget)?,
@@ -143,10 +144,11 @@ impl<D: Driver> Locked<'_, D> {
         };
 
         // The old buffers go only once the new ones are certain, or will fit in their place.
-        let fewest = match allocate() {
-            Err(ENOMEM) if self.freeing_makes_room(&sizes) => {
+        let makes_room = self.freeing_makes_room(&sizes);
+        let fewest = match config.allocate(!makes_room, allocate) {
+            Err(ENOMEM) if makes_room => {
                 self.reset();
-                allocate()?
+                config.allocate(true, allocate)?
             }
             result => result?,
         };
@@ -177,10 +179,16 @@ impl<D: Driver> Locked<'_, D> {
                 .saturating_mul(MIN_BUFFERS.into())
     }
 
+    fn new_record(&self, rules: Rules, sizes: &PerPlane<u32>) -> Result<KBox<Record>> {
+        let is_vital = self.buffers().count() < MIN_BUFFERS;
+        let config = &self.queue.config;
+        config.allocate(is_vital, |budget| Record::new(rules, sizes, budget))
+    }
+
     /// Returns the first of `indices` that did not get a buffer.
     fn add_while_possible(&self, rules: Rules, sizes: &PerPlane<u32>, indices: Range<u32>) -> u32 {
         let add = |index| -> Result {
-            let record = Record::new(rules, sizes, &self.queue.config.budget)?;
+            let record = self.new_record(rules, sizes)?;
             Ok(self.buffers().insert(index, record.into())?)
         };
         let end = indices.end.max(indices.start);

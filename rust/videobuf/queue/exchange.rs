@@ -38,6 +38,9 @@ use crate::{
     Side, //
 };
 
+/// Applications that bring their own memory queue about so many buffers, and give up at an error.
+const VITAL_IMPORTS: u32 = 4;
+
 impl<D: Driver> Queue<D> {
     /// Does `step` for the owner. If that asks for the memory that `sent` names, takes hold of it
     /// with the lock released, and does all of `step` again.
@@ -52,13 +55,14 @@ impl<D: Driver> Queue<D> {
             Err(EAGAIN) => locked.driver().format().planes.len(),
             result => return result,
         };
+        let is_vital = locked.buffers().in_flight() < VITAL_IMPORTS;
         drop(locked);
 
         let device = self.device.as_ref().ok_or(ENODEV)?;
-        let borrow =
-            |plane| Backing::borrow(plane, D::Side::DIRECTION, device, &self.config.budget);
-        let planes = sent.planes.iter().take(count);
-        let lent: PerPlane<Backing> = planes.map(borrow).collect::<Result<_>>()?;
+        let lent: PerPlane<Backing> = self.config.allocate(is_vital, |budget| {
+            let borrow = |plane| Backing::borrow(plane, D::Side::DIRECTION, device, budget);
+            sent.planes.iter().take(count).map(borrow).collect()
+        })?;
         let mut locked = self.lock()?;
         locked.as_owner(file, |locked| step(locked, Some(&lent)))
     }

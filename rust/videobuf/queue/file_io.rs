@@ -60,7 +60,10 @@ impl<D: Driver> Queue<D> {
         data: UserPtr,
         len: usize,
     ) -> Result<usize> {
-        let (cursor, backing) = self.retry(caller, |locked| locked.begin_copy(caller.file))?;
+        let (cursor, backing) = self.retry(
+            |buffers| caller.may_block || buffers.is_prompt,
+            |locked| locked.begin_copy(caller.file),
+        )?;
         let (region, count) = (
             backing.region()?,
             len.min(cursor.end.saturating_sub(cursor.offset)),
@@ -86,12 +89,12 @@ impl<D: Driver> Locked<'_, D> {
             return Err(EINVAL);
         }
 
-        self.start_file_io().inspect_err(|_| self.reset())?;
+        self.start_file_io(file).inspect_err(|_| self.reset())?;
         self.set_claim(Claim::FileIo(file, FileIo::default()));
         Ok(FileIo::default())
     }
 
-    fn start_file_io(&mut self) -> Result {
+    fn start_file_io(&mut self, file: FileId) -> Result {
         let method = Method {
             memory: Memory::Mmap,
             non_coherent: false,
@@ -106,7 +109,7 @@ impl<D: Driver> Locked<'_, D> {
         if D::Side::DIRECTION == Direction::Capture {
             (0..count).try_for_each(|index| self.hand_over(index))?;
         }
-        self.start()
+        self.start(file)
     }
 
     /// Queues a whole buffer.
@@ -199,6 +202,7 @@ impl<D: Driver> Locked<'_, D> {
     pub(super) fn check_sent(&mut self, file: FileId) -> Result {
         let writes = D::Side::DIRECTION == Direction::Output;
         if writes && matches!(self.control.claim, Claim::FileIo(owner, _) if owner == file) {
+            self.control.driver.flush();
             while self.buffers().in_flight() > 0 {
                 self.dequeue(1)?;
             }

@@ -156,10 +156,13 @@ impl<D: Driver> Streaming for Queue<D> {
     }
 
     fn dequeue_buffer(&self, caller: Caller, max_planes: usize) -> Result<BufferInfo> {
-        self.retry(caller, |locked| {
-            locked.check_owner(caller.file)?;
-            locked.dequeue(max_planes)
-        })
+        self.retry(
+            |_| caller.may_block,
+            |locked| {
+                locked.check_owner(caller.file)?;
+                locked.dequeue(max_planes)
+            },
+        )
     }
 
     fn export_buffer(
@@ -175,7 +178,7 @@ impl<D: Driver> Streaming for Queue<D> {
     }
 
     fn stream_on(&self, caller: Caller) -> Result {
-        self.lock_as_owner(caller)?.start()
+        self.lock_as_owner(caller)?.start(caller.file)
     }
 
     fn stream_off(&self, caller: Caller) -> Result {
@@ -213,8 +216,6 @@ impl<D: Driver> Streaming for Queue<D> {
         }
 
         let buffers = self.shared.buffers.lock();
-        let is_file_io = buffers.get(0).is_ok_and(|(_, first)| first.rules.is_hidden);
-
         match (buffers.next_done(), self.role, D::Side::DIRECTION) {
             (Ok(_) | Err(Refusal::Drained), ..) => Readiness::Ready,
             (Err(Refusal::Stopped | Refusal::Dead), ..) => Readiness::Failed,
@@ -222,7 +223,7 @@ impl<D: Driver> Streaming for Queue<D> {
             // The API has these two answers for a stream that has never had a buffer.
             (_, _, Direction::Capture) if !buffers.is_fed() => Readiness::Failed,
             (_, _, Direction::Output) if !buffers.is_fed() => Readiness::Ready,
-            _ if is_file_io && buffers.in_flight() < buffers.count() => Readiness::Ready,
+            _ if buffers.is_file_io() && buffers.in_flight() < buffers.count() => Readiness::Ready,
             _ => Readiness::Waiting,
         }
     }
@@ -245,13 +246,10 @@ impl<D: Driver> Streaming for Queue<D> {
         if !self.may_be_claimed_by(file) {
             return;
         }
-        let closer = Caller {
-            file,
-            may_block: !is_exiting(),
-        };
+        let check_sent = |locked: &mut Locked<'_, D>| locked.check_sent(file);
 
         // A signal or a dead queue ends the wait. `close` has no way to report it.
-        while self.retry(closer, |locked| locked.check_sent(file)) == Err(EAGAIN) {
+        while self.retry(|_| !is_exiting(), check_sent) == Err(EAGAIN) {
             let (mut buffers, limit) = (self.shared.buffers.lock(), msecs_to_jiffies(LAST_WAIT_MS));
             if buffers.must_wait() {
                 let result = self

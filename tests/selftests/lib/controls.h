@@ -60,6 +60,9 @@
 #define CID_FIRST_FRAME		(CID_BASE + 0x80c)
 #define CID_RATE		(CID_BASE + 0x80e)
 #define CID_CONVERT_LIGHT	(CID_BASE + 0x80f)
+#define CID_LOOP_MODE		(CID_BASE + 0x810)
+#define CID_HOLD_LAST_FRAME	(CID_BASE + 0x811)
+#define CID_LOOP_ASPECT		(CID_BASE + 0x812)
 
 enum pattern {
 	BARS_75, BARS_100, BARS_CSC, BARS_HORIZONTAL, SQUARES, BLACK, WHITE, RED, GREEN, BLUE,
@@ -68,6 +71,7 @@ enum pattern {
 
 enum movement { BACKWARD_FAST = 0, STILL = 3, FORWARD = 5, FORWARD_FAST };
 enum text_mode { TEXT_ALL, TEXT_COUNTERS, TEXT_NONE };
+enum loop_mode { LOOP_LIVE, LOOP_EVERY_FRAME, LOOP_LATEST };
 enum pace { PACE_REAL_TIME, PACE_STEPPED, PACE_UNPACED };
 
 #endif

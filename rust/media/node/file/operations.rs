@@ -26,6 +26,7 @@ use crate::{
     event::Events,
     memory::NewMapping,
     node::{
+        FileId,
         Node,
         Operations,
         Poller, //
@@ -62,7 +63,7 @@ impl<T: Operations> OpenFile<T> {
             if node.is_gone() {
                 return Err(ENODEV);
             }
-            let this = Self::new(node)?;
+            let this = Self::new(node, FileId(file.addr()))?;
             // SAFETY: The file stays in its box, which only `release` takes back.
             let this = unsafe { &*KBox::into_raw(Pin::into_inner_unchecked(this)) };
             let handle = this.handle.get();
@@ -111,11 +112,9 @@ impl<T: Operations> OpenFile<T> {
 
         // SAFETY: `open` leaked this box, and nothing else uses it now.
         let this = unsafe { KBox::from_raw(this) };
-        if let Some(events) = &this.events {
-            events.disconnect();
-            let mut contexts = call.node.contexts.lock();
-            contexts.retain(|other| !Arc::ptr_eq(other, &this.instance));
-        }
+        this.events.iter().for_each(Events::disconnect);
+        let is_ours = |other: &Arc<_>| Arc::ptr_eq(other, &this.instance);
+        call.node.contexts.lock().retain(|other| !is_ours(other));
         // SAFETY: By the invariant, the handle is initialised and added.
         unsafe {
             bindings::v4l2_fh_del(this.handle.get(), file);

@@ -17,7 +17,10 @@ use crate::{
         self,
         v4l2_event_subscription, //
     },
-    event,
+    event::{
+        self,
+        Event, //
+    },
     memory::SUBSCRIPTION_BYTES,
     sync::lock_interruptible, //
 };
@@ -25,13 +28,35 @@ use crate::{
 impl<T: Operations> OpenFile<T> {
     pub(super) fn subscribe(&self, wish: &v4l2_event_subscription) -> Result {
         let connectors = self.instance.state.connectors();
-        let has_id = |id| id == 0 || connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
+        let is_input = |id| connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
+        let has_id = |id| id == 0 || (wish.type_ == Event::SourceChange as u32 && is_input(id));
         let mut subscriptions = lock_interruptible(&self.subscriptions)?;
         subscriptions.resize(self.subscribed_bytes().saturating_add(SUBSCRIPTION_BYTES))?;
+        let is_readers = T::HAS_READERS && wish.type_ == Event::Readers as u32;
+        let offered = match is_readers {
+            true => &[Event::Readers],
+            false => T::KIND.events(),
+        };
         // SAFETY: The handle of an open file is initialised.
-        let result = unsafe { event::subscribe(self.handle.get(), wish, T::KIND.events(), has_id) };
+        let result = unsafe { event::subscribe(self.handle.get(), wish, offered, has_id) };
         subscriptions.truncate(self.subscribed_bytes());
+
+        if is_readers && wish.flags & bindings::V4L2_EVENT_SUB_FL_SEND_INITIAL != 0 {
+            return result.map(|()| self.send_readers());
+        }
         result
+    }
+
+    /// Repeats itself if the count changes meanwhile, as it may have replaced the news of that.
+    fn send_readers(&self) {
+        loop {
+            let count = self.instance.state.readers();
+            // SAFETY: The handle of an open file is initialised.
+            unsafe { bindings::v4l2_event_queue_fh(self.handle.get(), &Event::raw_readers(count)) };
+            if self.instance.state.readers() == count {
+                return;
+            }
+        }
     }
 
     pub(super) fn unsubscribe(&self, wish: &v4l2_event_subscription) -> Result {

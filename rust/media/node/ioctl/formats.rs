@@ -135,9 +135,14 @@ impl<T: Operations> Call<'_, T> {
         let direction = self.direction_of(raw.type_)?;
         // SAFETY: The member consists of integers. That for output has the same layout.
         let wish = unsafe { raw.parm.capture.timeperframe };
-        let wish = Interval::new(wish.numerator, wish.denominator);
+        let granted = match (wish.numerator, wish.denominator) {
+            (1.., 0) => self.state.set_no_interval(direction),
+            (seconds, frames) => self
+                .state
+                .set_interval(direction, Interval::new(seconds, frames)),
+        };
 
-        self.report_interval(raw, direction, self.state.set_interval(direction, wish)?);
+        self.report_interval(raw, direction, granted?);
         Ok(())
     }
 

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a camera makes of a looped frame: which part it sees, where, and in which colours.
+
+use kernel::prelude::*;
+use media::{
+    format::Field,
+    geometry::{
+        Limits,
+        Rect,
+        Size, //
+    }, //
+};
+use pixel::{
+    Canvas,
+    Conversion,
+    Flips,
+    Layout,
+    Primaries,
+    Scan,
+    Transfer, //
+};
+use videobuf::{
+    Buffer,
+    Capture, //
+};
+
+use super::Frame;
+use crate::{
+    access::with_room,
+    picture::{
+        from_pixel_size,
+        round_size,
+        to_pixel_rect,
+        Picture, //
+    },
+    view::View, //
+};
+
+/// How the webcam shows a frame of another aspect ratio.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Scaling {
+    #[default]
+    Stretch,
+    /// All of it, between black bars.
+    Fit,
+    /// Its middle, with no bars.
+    Fill,
+}
+
+/// Returns the length that `len` has when `from` is scaled to `to`.
+fn scale(len: u32, from: u32, to: u32) -> Option<u32> {
+    let scaled = u64::from(len).checked_mul(to.into())?;
+    scaled.checked_div(from.into())?.try_into().ok()
+}
+
+/// Returns where `part` of the rectangle `from` lands when that is scaled to `to`.
+fn project(part: Rect, from: Rect, to: Rect) -> Option<Rect> {
+    let across = |len| scale(len, from.size.width, to.size.width);
+    let down = |len| scale(len, from.size.height, to.size.height);
+    Some(Rect {
+        left: to
+            .left
+            .checked_add(across(part.left.checked_sub(from.left)?)?)?,
+        top: to.top.checked_add(down(part.top.checked_sub(from.top)?)?)?,
+        size: Size::new(across(part.size.width)?, down(part.size.height)?),
+    })
+}
+
+/// Returns where `rect` is once a picture of the size `bounds` has been flipped.
+fn mirror(mut rect: Rect, bounds: Size, flips: Flips) -> Rect {
+    if flips.horizontal {
+        rect.left = bounds
+            .width
+            .saturating_sub(rect.left.saturating_add(rect.size.width));
+    }
+    if flips.vertical {
+        rect.top = bounds
+            .height
+            .saturating_sub(rect.top.saturating_add(rect.size.height));
+    }
+    rect
+}
+
+/// Returns the largest rectangle in the middle of `view` that has the aspect ratio of `other`.
+fn centred(view: &View, other: &View) -> Option<Rect> {
+    let (whole, step) = (view.picture.size(), view.granule());
+    let [ours, theirs] = [view, other].map(|view| view.picture.frame_size());
+    let size = Size::new(
+        scale(theirs.width, theirs.height, ours.height)?,
+        scale(
+            scale(theirs.height, theirs.width, ours.width)?,
+            ours.height,
+            whole.height,
+        )?,
+    );
+
+    // Each side is the nearest number of steps, or else whole.
+    let side = |len: u32, step: u32, whole: u32| {
+        let len = len.saturating_add(step / 2).checked_div(step)?.max(1);
+        Some(len.saturating_mul(step).min(whole))
+    };
+    let size = Size::new(
+        side(size.width, step.width, whole.width)?,
+        side(size.height, step.height, whole.height)?,
+    );
+    let margin = Size::new(
+        whole.width.abs_diff(size.width) / 2,
+        whole.height.abs_diff(size.height) / 2,
+    );
+    let Size { width, height } = round_size(margin, step);
+    Some(Rect {
+        left: width,
+        top: height,
+        size,
+    })
+}
+
+/// Returns whether a frame must go through linear light, on its way from one colorimetry to another.
+///
+/// The colorspaces of SD, HD and sRGB count as one. Most producers state none, and GStreamer asks a
+/// camera for one of them by the size alone, so converting would spoil pictures that are right.
+fn needs_light(from: pixel::Colorimetry, to: pixel::Colorimetry) -> bool {
+    let is_usual = |primaries| matches!(primaries, Primaries::Bt709 | Primaries::Smpte170m);
+    let is_usual_curve = matches!(to.transfer, Transfer::Srgb | Transfer::Bt709);
+
+    !(is_usual(from.primaries) && is_usual(to.primaries) && is_usual_curve)
+}
+
+impl Frame {
+    fn scan(&self) -> Scan {
+        self.view.signal.scan(self.view.picture.field)
+    }
+
+    /// Copies a frame that needs no change. Returns `None` for any other.
+    pub(crate) fn copy_to(
+        &self,
+        target: &View,
+        flips: Flips,
+        buffer: &mut Buffer<Capture>,
+    ) -> Option<Result> {
+        let look = |view: &View| {
+            (
+                view.picture.layout,
+                view.picture.coding(),
+                view.signal.scan(view.picture.field),
+                view.picture.frame_size(),
+            )
+        };
+        let Picture { layout, field, .. } = target.picture;
+        // What the producer has left in its padding is not the reader's to see.
+        let is_packed = Layout::new(layout.format(), layout.size(), &[]) == Ok(layout);
+        let is_same = look(&self.view) == look(target) && is_packed && field != Field::ALTERNATE;
+
+        (is_same && self.view.is_whole() && target.is_whole() && flips == Flips::default())
+            .then(|| self.reader()?.copy_to(buffer))
+    }
+
+    /// Returns the part of the frame that a camera sees and where, unless that is none.
+    ///
+    /// As with the pattern, it is the signal that is flipped, before the camera crops it.
+    fn overlap(
+        &self,
+        target: &View,
+        scan: Scan,
+        flips: Flips,
+        scaling: Scaling,
+    ) -> Option<(Rect, Rect)> {
+        let (ours, theirs) = (&self.view, target);
+        let Some(signal) = ours.signal.size() else {
+            return Some(match scaling {
+                Scaling::Stretch => (ours.in_buffer, theirs.in_buffer),
+                Scaling::Fit => (ours.in_buffer, centred(theirs, ours)?),
+                Scaling::Fill => (centred(ours, theirs)?, theirs.in_buffer),
+            });
+        };
+
+        let seen = mirror(ours.in_signal, signal, flips).intersection(theirs.in_signal)?;
+        let within = |part, view: &View, scan| {
+            let granule = from_pixel_size(Layout::granule(view.picture.layout.format(), scan));
+            let limits = Limits::new(granule, view.picture.size(), granule);
+            Some(limits.nearest(project(part, view.in_signal, view.in_buffer)?))
+        };
+        within(mirror(seen, signal, flips), ours, self.scan()).zip(within(seen, theirs, scan))
+    }
+
+    /// Writes what a camera with the view `target` sees. Returns `false` if that is nothing.
+    pub(crate) fn convert(
+        &self,
+        target: &View,
+        (scan, flips, scaling): (Scan, Flips, Scaling),
+        scratch: &mut KVVec<u8>,
+        canvas: &mut impl Canvas,
+    ) -> Result<bool> {
+        let Some((crop, compose)) = self.overlap(target, scan, flips, scaling) else {
+            return Ok(false);
+        };
+        let (from, to) = (self.view.picture.coding(), target.picture.coding());
+        let conversion = Conversion {
+            source_colorimetry: from,
+            source_scan: match (self.scan(), scan) {
+                // A lone field must fill both of the camera's.
+                (Scan::Single(_), Scan::Interleaved(_) | Scan::Sequential(_)) => Scan::Progressive,
+                (ours, _) => ours,
+            },
+            crop: to_pixel_rect(crop),
+            target_colorimetry: to,
+            target_scan: scan,
+            compose: to_pixel_rect(compose),
+            converts_light: needs_light(from, to),
+            flips,
+            ..Conversion::new(self.view.picture.layout, target.picture.layout)
+        };
+
+        let scratch = with_room(scratch, conversion.scratch_len())?;
+        let result = conversion.run(scratch, &mut self.reader()?, canvas);
+        result.map(|()| true).map_err(|_| EIO)
+    }
+}

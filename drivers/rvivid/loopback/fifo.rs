@@ -1,0 +1,413 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Which of the producer's frames each reader gets, and when.
+//!
+//! Frames are numbered as they are published, and a reader's [`Cursor`] takes the oldest that it
+//! has not seen. In [`Mode::Live`], four rules keep the delay short without losing a frame:
+//!
+//! - A reader's frame that is due waits for a producer that keeps up with it, but is late.
+//! - Frames that have waited too long are skipped, which is how a slower reader gets its rate.
+//! - A repeat earns credit, and so does each frame of a burst with which a producer opens.
+//! - With credit, frames are kept instead of skipped. Once the producer has slowed down to the
+//!   reader's rate, they are delivered at once, as extra frames.
+//!
+//! Times are in nanoseconds. This file makes no kernel calls, so that the host tests can build it.
+
+#![expect(
+    clippy::arithmetic_side_effects,
+    reason = "it counts frames, and adds intervals of minutes at most to times that have come"
+)]
+
+const MILLISECOND: u64 = 1_000_000;
+
+/// The most frames that are kept.
+pub(crate) const CAPACITY: u64 = 40;
+/// The most unseen frames of a live reader that is on time and has no credit.
+pub(crate) const DEPTH: u64 = 4;
+/// How far the producer may be ahead of a reader of every frame.
+pub(crate) const WINDOW: u64 = 2;
+
+/// Credit is worth this long at most. `ffmpeg -re` opens with half a second of frames.
+const LONGEST_BURST: u64 = 600 * MILLISECOND;
+/// The frames of a burst follow each other more quickly than those of any usual video.
+const BURST_INTERVAL: u64 = 6 * MILLISECOND;
+/// The longest wait for a producer that has stalled, beyond one interval.
+const LONGEST_STALL: u64 = 100 * MILLISECOND;
+/// After so many new frames in a row, a producer counts as keeping up with a reader.
+const STEADY_FRAMES: u64 = 8;
+/// For so many frames after a skip, it counts as the faster one; and after a repeat, as the slower.
+const SETTLED_FRAMES: u64 = 60;
+
+/// What a reader wants of the loop.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// Each frame that its rate has room for. The producer never waits.
+    #[default]
+    Live,
+    /// Each frame, once. The producer waits.
+    EveryFrame,
+    /// The latest frame, whenever its own is due.
+    Latest,
+}
+
+/// The clock of a reader in real time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    /// When its next frame is due.
+    pub(crate) due: u64,
+    /// Above zero.
+    pub(crate) interval: u64,
+    /// How late its frames may be, before those behind them find no buffer.
+    pub(crate) patience: u64,
+}
+
+/// A reader's place among the frames.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Cursor {
+    mode: Mode,
+    /// The oldest frame that it has not seen.
+    next: u64,
+    /// How many frames before that one the application has not dequeued.
+    undequeued: u64,
+    clock: Option<Clock>,
+    /// How many extra frames it may get.
+    credit: u64,
+    is_catching_up: bool,
+    /// The new frames that it has taken in a row, and on time.
+    steady: u64,
+    /// The frames that it has taken since it last skipped one of this producer's.
+    since_skip: Option<u64>,
+    /// Whether it has been away for so long that only the latest frame is of use.
+    has_stalled: bool,
+}
+
+impl Cursor {
+    pub(crate) fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    /// Starts again in another mode, at the same frame.
+    pub(crate) fn set_mode(&mut self, mode: Mode) {
+        if mode != self.mode {
+            *self = Self {
+                mode,
+                next: self.next,
+                ..Self::default()
+            };
+        }
+    }
+
+    /// Notes that the last so many frames that it took have not reached the application.
+    pub(crate) fn set_undequeued(&mut self, count: u64) {
+        self.undequeued = self.undequeued.min(count);
+    }
+
+    /// Returns a cursor for another reader, which gets what this one's application has not.
+    pub(crate) fn rewound(&self) -> Self {
+        Self {
+            mode: self.mode,
+            next: self.next - self.undequeued,
+            ..Self::default()
+        }
+    }
+
+    fn is_slower(&self) -> bool {
+        self.since_skip.is_some_and(|count| count < SETTLED_FRAMES)
+    }
+
+    fn earn(&mut self, credit: u64) {
+        if let Some(clock) = self.clock.filter(|_| !self.is_slower()) {
+            let most = LONGEST_BURST.checked_div(clock.interval).unwrap_or(0);
+            self.credit = self.credit.max(credit).min(most).min(CAPACITY - DEPTH);
+        }
+    }
+
+    /// Returns how many of its frames have come due since the one that it is to take next.
+    fn overdue(&self, now: u64) -> u64 {
+        let count = |clock: Clock| now.saturating_sub(clock.due).checked_div(clock.interval);
+        self.clock.and_then(count).unwrap_or(0)
+    }
+
+    /// Returns how many unseen frames are kept for it.
+    fn depth(&self, now: u64) -> u64 {
+        match self.mode {
+            Mode::Live if self.is_slower() => DEPTH,
+            Mode::Live => DEPTH + self.credit + self.overdue(now),
+            Mode::EveryFrame => CAPACITY,
+            Mode::Latest => 1,
+        }
+    }
+
+    fn skip_to(&mut self, frame: u64) {
+        if frame > self.next {
+            (self.next, self.undequeued, self.since_skip) = (frame, 0, Some(0));
+            (self.credit, self.is_catching_up) = (0, false);
+        }
+    }
+
+    /// Leaves out the frames before `frame`, for which there is no room.
+    fn overflow(&mut self, frame: u64, now: u64) {
+        self.has_stalled |= frame > self.next && (self.clock.is_none() || self.overdue(now) > 0);
+        self.skip_to(frame);
+        self.undequeued = self.undequeued.min(self.next - frame);
+    }
+}
+
+/// The latest frames, each with the time at which it was published.
+///
+/// # Invariants
+///
+/// Frames `first..end` are kept, and the `next` of each cursor is in `first..=end`.
+pub(crate) struct Fifo<T> {
+    slots: [Option<(T, u64)>; CAPACITY as usize],
+    first: u64,
+    end: u64,
+    /// The number and the time of the producer's first frame, while there is a producer.
+    opening: Option<(u64, u64)>,
+}
+
+impl<T> Default for Fifo<T> {
+    fn default() -> Self {
+        Self {
+            slots: [const { None }; CAPACITY as usize],
+            first: 0,
+            end: 0,
+            opening: None,
+        }
+    }
+}
+
+impl<T> Fifo<T> {
+    fn get(&self, frame: u64) -> Option<&(T, u64)> {
+        let slot = self.slots.get((frame % CAPACITY) as usize)?;
+        slot.as_ref()
+            .filter(|_| (self.first..self.end).contains(&frame))
+    }
+
+    fn time_of(&self, frame: u64) -> Option<u64> {
+        self.get(frame).map(|slot| slot.1)
+    }
+
+    fn newest(&self) -> u64 {
+        self.end.saturating_sub(1)
+    }
+
+    /// Returns what a reader that has seen all frames is shown. One that `holds` outlasts the producer.
+    pub(crate) fn latest(&self, holds: bool) -> Option<&T> {
+        let slot = self.get(self.newest());
+        slot.filter(|_| holds || self.opening.is_some())
+            .map(|slot| &slot.0)
+    }
+
+    /// Returns the cursor of a new reader.
+    pub(crate) fn cursor(&self, mode: Mode) -> Cursor {
+        let has_frame = mode != Mode::EveryFrame && self.latest(false).is_some();
+        Cursor {
+            mode,
+            next: self.end - u64::from(has_frame),
+            ..Cursor::default()
+        }
+    }
+
+    /// Returns how many frames a reader has yet to see.
+    pub(crate) fn unseen(&self, cursor: &Cursor) -> u64 {
+        self.end - cursor.next
+    }
+
+    /// Returns whether a reader lets the producer be `window` frames ahead with another frame.
+    pub(crate) fn has_room(&self, cursor: &Cursor, window: u64) -> bool {
+        cursor.mode != Mode::EveryFrame || self.unseen(cursor) < window
+    }
+
+    /// Adds a frame. Returns the oldest, if that has to make room.
+    pub(crate) fn publish(
+        &mut self,
+        frame: T,
+        readers: &mut [impl AsMut<Cursor>],
+        now: u64,
+    ) -> Option<T> {
+        let (opening, opened_at) = *self.opening.get_or_insert((self.end, now));
+        let earlier = self.end - opening;
+        // The first frame may just have been late.
+        let burst_ends = opened_at + earlier.saturating_sub(1) * BURST_INTERVAL;
+        let is_burst = earlier < CAPACITY && now < burst_ends;
+
+        let slot = self.slots.get_mut((self.end % CAPACITY) as usize)?;
+        let oldest = slot.replace((frame, now));
+        self.end += 1;
+        self.first += u64::from(oldest.is_some());
+
+        for cursor in readers.iter_mut().map(AsMut::as_mut) {
+            if earlier == 0 {
+                (cursor.credit, cursor.steady, cursor.since_skip) = (0, 0, None);
+            } else if is_burst {
+                cursor.earn(earlier);
+            }
+            cursor.overflow(self.first, now);
+            if self.unseen(cursor) > cursor.depth(now) {
+                cursor.overflow(self.end - cursor.depth(now).min(DEPTH), now);
+            }
+        }
+        oldest.map(|slot| slot.0)
+    }
+
+    /// Says that the producer has gone. Its frames are still delivered.
+    pub(crate) fn end(&mut self) {
+        self.opening = None;
+    }
+
+    /// Returns when a reader is to take its next frame, unless that depends on the producer alone.
+    ///
+    /// The answer holds until it takes one, or the producer publishes one or goes.
+    pub(crate) fn ready_at(
+        &self,
+        cursor: &mut Cursor,
+        clock: Option<Clock>,
+        now: u64,
+    ) -> Option<u64> {
+        cursor.clock = clock;
+        let due = clock.map_or(now, |clock| clock.due);
+
+        match (cursor.mode, clock.zip(self.time_of(self.newest()))) {
+            (Mode::EveryFrame, _) => (self.unseen(cursor) > 0).then_some(due),
+            (Mode::Live, Some((clock, newest))) => Some(match self.time_of(cursor.next) {
+                Some(oldest) => Self::time_of_extra(cursor, clock, (oldest, newest), now).min(due),
+                None if self.opening.is_some() => Self::end_of_wait(cursor, clock, newest).max(due),
+                None => due,
+            }),
+            _ => Some(due),
+        }
+    }
+
+    /// Returns when a reader is to get an extra frame, given the times of its unseen ones.
+    fn time_of_extra(
+        cursor: &mut Cursor,
+        clock: Clock,
+        (oldest, newest): (u64, u64),
+        now: u64,
+    ) -> u64 {
+        let Clock { due, interval, .. } = clock;
+        // A small backlog may be jitter, or may drain by itself.
+        let is_lasting = cursor.is_catching_up || cursor.steady >= SETTLED_FRAMES;
+        let margin = if is_lasting { 0 } else { interval / 2 };
+        if cursor.credit == 0 || oldest + interval + margin >= due {
+            cursor.is_catching_up = false;
+            return u64::MAX;
+        }
+
+        let slowed_down = newest + interval - interval / 8;
+        cursor.is_catching_up |= slowed_down <= now;
+        if cursor.is_catching_up {
+            now
+        } else {
+            slowed_down
+        }
+    }
+
+    /// Returns when a reader that has seen all frames gives up on the next, and repeats one.
+    fn end_of_wait(cursor: &Cursor, clock: Clock, newest: u64) -> u64 {
+        let Clock { due, interval, .. } = clock;
+        if cursor.steady >= STEADY_FRAMES {
+            return due + interval + clock.patience.min(LONGEST_STALL);
+        }
+        // With half an interval of jitter, frames are at most two intervals apart.
+        let within_turn = (due + interval).min(newest + 2 * interval);
+        // A reader that is further behind waits only for a producer that is catching up.
+        within_turn.max(newest + interval - interval / 64)
+    }
+
+    /// Returns a reader's next frame, if it is not to show its own picture.
+    pub(crate) fn take(&self, cursor: &mut Cursor, holds: bool, now: u64) -> Option<&T> {
+        let is_on_time = cursor.overdue(now) == 0;
+        let has_stalled = core::mem::take(&mut cursor.has_stalled);
+        let clock = cursor.clock;
+        match &mut cursor.clock {
+            Some(clock) if now < clock.due => cursor.credit = cursor.credit.saturating_sub(1),
+            Some(clock) => clock.due += clock.interval,
+            None => {}
+        }
+
+        if self.unseen(cursor) == 0 {
+            let newest = self.time_of(self.newest());
+            // After a longer pause the producer is not behind, but has had nothing to send.
+            match newest.is_some_and(|time| now - time <= LONGEST_BURST) {
+                true => cursor.earn(cursor.credit + 1),
+                false => cursor.credit = 0,
+            }
+            cursor.steady = 0;
+            return self.latest(holds);
+        }
+
+        if has_stalled {
+            cursor.skip_to(self.newest());
+        } else if let Some(clock) =
+            clock.filter(|clock| cursor.mode == Mode::Live && clock.due <= now)
+        {
+            self.skip_old_frames(cursor, clock);
+        }
+        cursor.steady = if is_on_time { cursor.steady + 1 } else { 0 };
+        cursor.since_skip = cursor.since_skip.map(|count| count + 1);
+        cursor.undequeued += u64::from(cursor.mode == Mode::EveryFrame);
+        cursor.next += 1;
+        self.get(cursor.next - 1).map(|slot| &slot.0)
+    }
+
+    fn skip_old_frames(&self, cursor: &mut Cursor, clock: Clock) {
+        let is_older = |frame, intervals: u64| {
+            let time = self.time_of(frame);
+            time.is_some_and(|time| time + intervals * clock.interval < clock.due)
+        };
+        // A producer's first frame may have been late, which puts all others an interval ahead.
+        let allowed = 1 + u64::from(cursor.since_skip.is_none()) + cursor.credit;
+
+        if is_older(cursor.next, allowed) {
+            let recent = (cursor.next..self.end).find(|frame| !is_older(*frame, 1));
+            cursor.skip_to(recent.unwrap_or(self.newest()));
+        }
+    }
+
+    /// Removes the oldest frame, if no reader needs it. One that `holds` needs the latest.
+    pub(crate) fn pop_unneeded(
+        &mut self,
+        readers: &mut [impl AsMut<Cursor>],
+        holds: bool,
+    ) -> Option<T> {
+        let mut cursors = readers.iter_mut().map(AsMut::as_mut);
+        let is_shown = self.first == self.newest() && self.latest(holds).is_some();
+        if is_shown || cursors.any(|cursor| cursor.rewound().next == self.first) {
+            return None;
+        }
+        self.pop()
+    }
+
+    /// Removes the oldest frame for want of memory, unless a reader of every frame has yet to see it.
+    ///
+    /// The latest goes only for such a reader, as others would rather miss the next than see none.
+    pub(crate) fn evict(&mut self, readers: &mut [impl AsMut<Cursor>], now: u64) -> Option<T> {
+        let cursors = readers.iter_mut().map(AsMut::as_mut);
+        let exact = cursors.filter(|cursor| cursor.mode == Mode::EveryFrame);
+        if self.first
+            >= exact
+                .map(|cursor| cursor.next)
+                .min()
+                .unwrap_or(self.newest())
+        {
+            return None;
+        }
+
+        let oldest = self.pop();
+        for reader in readers {
+            reader.as_mut().overflow(self.first, now);
+        }
+        oldest
+    }
+
+    fn pop(&mut self) -> Option<T> {
+        let slot = self
+            .slots
+            .get_mut((self.first % CAPACITY) as usize)?
+            .take()?;
+        self.first += 1;
+        Some(slot.0)
+    }
+}

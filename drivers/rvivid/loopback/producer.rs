@@ -1,0 +1,315 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The output's end of the loop.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        Arc,
+        UniqueArc, //
+    }, //
+};
+use media::{
+    clock::Time,
+    format::Field,
+    geometry::Size,
+    memory::Scratch, //
+};
+use pixel::{
+    Conversion,
+    Layout, //
+};
+use videobuf::{
+    Buffer,
+    Output, //
+};
+
+use super::{
+    frame::{
+        Memory,
+        Slot,
+        CHUNK, //
+    },
+    pool::{
+        Planes,
+        Pool, //
+    },
+    Frame,
+    Loop, //
+};
+use crate::{
+    access::{
+        with_room,
+        PlanesWriter,
+        Reader, //
+    },
+    picture::{
+        to_pixel_size,
+        Picture, //
+    },
+    view::View, //
+};
+
+/// Nothing tells the producer when a reader lets go of a frame.
+const MEMORY_POLL_NS: u64 = 5_000_000;
+
+/// Draws over the planes of a frame before readers see it.
+pub(crate) type Overlay<'a> = &'a dyn Fn(&Picture, &mut [Scratch], &mut KVVec<u8>) -> Result;
+
+/// A frame that is still in the application's buffer.
+struct Loan {
+    slot: Arc<Slot>,
+    /// Where it goes if it is needed for longer. It is there already, so that this cannot fail.
+    copy: UniqueArc<Memory>,
+    /// The buffer, once its turn is over.
+    buffer: Option<Buffer<Output>>,
+}
+
+/// Lasts for one stream.
+pub(crate) struct Producer {
+    link: Arc<Loop>,
+    pool: Arc<Pool>,
+    /// Memory that is set aside for the next frame.
+    spare: Option<Planes>,
+    /// A frame that has only this one of its alternating fields yet, and its sequence number.
+    half: Option<(Planes, Field, u32)>,
+    loan: Option<Loan>,
+    scratch: KVVec<u8>,
+    has_complained: bool,
+}
+
+/// Returns the view of the frames that the output's buffers make up.
+fn of_frames(view: &View) -> Result<View> {
+    let mut view = *view;
+    view.picture = view.picture.with_grey_at_full_range();
+    if view.picture.field == Field::ALTERNATE {
+        let size = view.picture.size();
+        let size = to_pixel_size(Size::new(size.width, size.height << 1));
+        view.picture.layout =
+            Layout::new(view.picture.layout.format(), size, &[]).map_err(|_| EINVAL)?;
+        view.picture.field = Field::INTERLACED;
+        view.in_buffer.top <<= 1;
+        view.in_buffer.size.height <<= 1;
+    }
+    Ok(view)
+}
+
+/// Fills each plane with what `read` has at the same place.
+fn fill(copy: &mut Planes, read: impl Fn(usize, usize, &mut [u8]) -> Result) -> Result {
+    for (index, plane) in copy.planes.iter_mut().enumerate() {
+        for (offset, chunk) in (0..).step_by(CHUNK).zip(plane.chunks_mut(CHUNK)) {
+            read(index, offset, chunk)?;
+        }
+    }
+    Ok(())
+}
+
+impl Producer {
+    pub(crate) fn new(link: Arc<Loop>, view: &View) -> Result<Self> {
+        link.state.lock().is_flushing = false;
+        Ok(Self {
+            pool: Pool::new(of_frames(view)?.picture.layout, link.budgets.clone())?,
+            link,
+            spare: None,
+            half: None,
+            loan: None,
+            scratch: KVVec::new(),
+            has_complained: false,
+        })
+    }
+
+    /// Returns when to go on with a frame that is `due`, so that no reader of every frame loses it.
+    ///
+    /// Fails with `ENOMEM` if that can never be.
+    pub(crate) fn ready_at(&mut self, due: Time) -> Result<Option<Time>> {
+        let state = self.link.state.lock();
+        if !state.needs_every_frame() || !state.has_room() {
+            return Ok(state.has_room().then_some(due));
+        }
+        let mut places = state.places.iter();
+        let has_unseen = places.any(|place| !state.fifo.has_room(&place.cursor, 1));
+        drop(state);
+
+        match self.take_planes() {
+            Ok(planes) => self.spare = Some(planes),
+            // Memory comes back as frames are read.
+            Err(_) if has_unseen => return Ok(None),
+            Err(_) if self.pool.is_used() => return Ok(Some(Time::now().after(MEMORY_POLL_NS))),
+            Err(error) => return Err(self.complain(error)),
+        }
+        Ok(Some(due))
+    }
+
+    /// Publishes the frame in `buffer`, which [`Self::finish`] must get next.
+    ///
+    /// If it `may_lend` the buffer, readers copy straight from that.
+    pub(crate) fn send(
+        &mut self,
+        view: &View,
+        buffer: &Buffer<Output>,
+        may_lend: bool,
+        overlay: Option<Overlay<'_>>,
+    ) {
+        let earlier = self.loan.take();
+        if !self.link.is_heard(&view.signal) {
+            self.end();
+        } else if let Err(error) = self.publish(view, buffer, may_lend, overlay) {
+            // The frame has been sent all the same.
+            self.complain(error);
+        }
+        earlier.into_iter().for_each(Loan::end);
+    }
+
+    /// Finishes the buffer that was sent last. One that is lent `may_wait` until the next is sent.
+    pub(crate) fn finish(&mut self, buffer: Buffer<Output>, may_wait: bool) {
+        match &mut self.loan {
+            Some(loan) => loan.buffer = Some(buffer),
+            None => buffer.finish(),
+        }
+        self.loan
+            .take_if(|_| !may_wait)
+            .into_iter()
+            .for_each(Loan::end);
+    }
+
+    fn publish(
+        &mut self,
+        view: &View,
+        buffer: &Buffer<Output>,
+        may_lend: bool,
+        overlay: Option<Overlay<'_>>,
+    ) -> Result {
+        let (whole, timecode) = (of_frames(view)?, buffer.metadata().timecode);
+        let alternates = view.picture.field == Field::ALTERNATE;
+        let planes = whole.picture.layout.planes().len();
+        let lent = (may_lend && !alternates && overlay.is_none())
+            .then(|| Memory::of(buffer, planes).ok())
+            .flatten();
+
+        let frame = if let Some(lent) = lent {
+            let copy = UniqueArc::new(Memory::Copied(self.take_planes()?), GFP_KERNEL_ACCOUNT)?;
+            let frame = Frame::new(whole, timecode, Arc::new(lent, GFP_KERNEL_ACCOUNT)?)?;
+            self.loan = Some(Loan {
+                slot: frame.slot.clone(),
+                copy,
+                buffer: None,
+            });
+            frame
+        } else {
+            let Some(mut copy) = self.copy(view, &whole, buffer)? else {
+                return Ok(());
+            };
+            if let Some(draw) = overlay {
+                draw(&whole.picture, &mut copy.planes, &mut self.scratch)?;
+            }
+            Frame::new(
+                whole,
+                timecode,
+                Arc::new(Memory::Copied(copy), GFP_KERNEL_ACCOUNT)?,
+            )?
+        };
+
+        let mut guard = self.link.state.lock();
+        let state = &mut *guard;
+        state.wake_idle_readers();
+        let _oldest = state.fifo.publish(frame, &mut state.places, Time::now().0);
+        drop(guard);
+        self.link.drop_unneeded();
+        Ok(())
+    }
+
+    /// Returns a copy of `buffer`, once that is a `whole` frame.
+    fn copy(
+        &mut self,
+        view: &View,
+        whole: &View,
+        buffer: &Buffer<Output>,
+    ) -> Result<Option<Planes>> {
+        let (field, sequence) = (buffer.metadata().field, buffer.metadata().sequence);
+        let (mut copy, is_complete) = match self.half.take() {
+            Some((copy, first, frame)) => (copy, first != field && frame == sequence),
+            None => (self.take_planes()?, false),
+        };
+        if view.picture.field != Field::ALTERNATE {
+            fill(&mut copy, |plane, offset, bytes| {
+                buffer.read(plane, offset, bytes)
+            })?;
+            return Ok(Some(copy));
+        }
+
+        let weave = Conversion {
+            source_scan: view.signal.scan(field),
+            target_scan: whole.signal.scan(whole.picture.field),
+            ..Conversion::new(view.picture.layout, whole.picture.layout)
+        };
+        let scratch = with_room(&mut self.scratch, weave.scratch_len())?;
+        let woven = weave.run(
+            scratch,
+            &mut Reader(buffer),
+            &mut PlanesWriter(&mut copy.planes),
+        );
+        woven.map_err(|_| EIO)?;
+
+        if is_complete {
+            return Ok(Some(copy));
+        }
+        self.half = Some((copy, field, sequence));
+        Ok(None)
+    }
+
+    /// Returns memory for a frame, if need be at the cost of older ones.
+    fn take_planes(&mut self) -> Result<Planes> {
+        let evict = || {
+            let state = &mut *self.link.state.lock();
+            state.fifo.evict(&mut state.places, Time::now().0)
+        };
+        loop {
+            match self.spare.take().map_or_else(|| self.pool.get(), Ok) {
+                Err(ENOMEM) if evict().is_some() => {}
+                result => return result,
+            }
+        }
+    }
+
+    fn complain(&mut self, error: Error) -> Error {
+        if error == ENOMEM
+            && !core::mem::replace(&mut self.has_complained, true)
+            && media::log::within_rate_limit()
+        {
+            pr_warn!("no memory to loop a frame: raise max_memory_mb, or send smaller frames\n");
+        }
+        error
+    }
+
+    fn end(&self) {
+        let mut state = self.link.state.lock();
+        state.fifo.end();
+        state.wake_idle_readers();
+        drop(state);
+        self.link.drop_unneeded();
+    }
+}
+
+impl Loan {
+    /// Finishes the buffer, after copying its frame if that is still needed.
+    fn end(mut self) {
+        let lent = self.slot.lock().clone();
+        if let (Some(lent), Memory::Copied(copy)) = (lent, &mut *self.copy) {
+            // Both have the frame's layout, so no read is out of bounds.
+            let _ = fill(copy, |plane, offset, bytes| lent.read(plane, offset, bytes));
+            let mut other = Arc::from(self.copy);
+            if let Some(memory) = &mut *self.slot.lock() {
+                core::mem::swap(memory, &mut other);
+            };
+        }
+        self.buffer.into_iter().for_each(Buffer::finish);
+    }
+}
+
+impl Drop for Producer {
+    fn drop(&mut self) {
+        self.pool.close();
+        self.end();
+        self.loan.take().into_iter().for_each(Loan::end);
+    }
+}

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A camera's end of the loop.
+
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use media::clock::Time;
+use videobuf::Tempo;
+
+use super::{
+    fifo::{
+        Clock,
+        Cursor,
+        Fifo, //
+    },
+    Frame,
+    Loop,
+    Mode,
+    Place, //
+};
+
+const NANOS_PER_MILLI: u64 = 1_000_000;
+
+/// Lasts for as long as a stream's input leads to the output.
+pub(crate) struct Reader {
+    link: Arc<Loop>,
+    camera: usize,
+    id: u64,
+}
+
+impl Reader {
+    pub(crate) fn new(link: Arc<Loop>, camera: usize) -> Result<Self> {
+        let mut state = link.state.lock();
+        state.last_reader = state.last_reader.wrapping_add(1);
+        let id = state.last_reader;
+        let mode = state.camera(camera).ok_or(ENODEV)?.mode;
+
+        let others = state.places.iter().filter(|place| place.camera == camera);
+        let slowest = others
+            .map(|place| place.cursor.rewound())
+            .max_by_key(|cursor| state.fifo.unseen(cursor));
+        let place = Place {
+            camera,
+            reader: Some(id),
+            cursor: slowest
+                .filter(|_| mode == Mode::EveryFrame)
+                .unwrap_or(state.fifo.cursor(mode)),
+        };
+        state.places.push(place, GFP_KERNEL)?;
+        state
+            .places
+            .retain(|place| place.camera != camera || place.reader.is_some());
+
+        link.output.handle.send_readers(state.readers());
+        drop(state);
+        Ok(Self { link, camera, id })
+    }
+
+    /// Calls `step` with the frames, this reader's cursor, and whether it holds the last frame.
+    fn with_cursor<R>(
+        &self,
+        step: impl FnOnce(&Fifo<Arc<Frame>>, &mut Cursor, bool) -> Option<R>,
+    ) -> Option<R> {
+        let state = &mut *self.link.state.lock();
+        let holds = state.holds_last_frame(self.camera);
+        let mut places = state.places.iter_mut();
+        let place = places.find(|place| place.reader == Some(self.id))?;
+        step(&state.fifo, &mut place.cursor, holds)
+    }
+
+    pub(crate) fn takes_every_frame(&self) -> bool {
+        self.with_cursor(|_, cursor, _| Some(cursor.mode())) == Some(Mode::EveryFrame)
+    }
+
+    /// Answers [`videobuf::Handler::ready_at`].
+    pub(crate) fn ready_at(&self, due: Option<Time>, tempo: &Tempo, now: Time) -> Option<Time> {
+        let clock = due.map(|due| Clock {
+            due: due.0,
+            interval: tempo.interval.nanos(),
+            patience: NANOS_PER_MILLI.saturating_mul(tempo.patience_ms.into()),
+        });
+        self.with_cursor(|fifo, cursor, _| fifo.ready_at(cursor, clock, now.0))
+            .map(Time)
+    }
+
+    /// Returns the next frame, if there is any to show.
+    pub(crate) fn take(&self) -> Option<Arc<Frame>> {
+        let frame = self.with_cursor(|fifo, cursor, holds| {
+            let frame = fifo.take(cursor, holds, Time::now().0);
+            if cursor.mode() == Mode::EveryFrame {
+                self.link.output.timing.wake();
+            }
+            frame.cloned()
+        });
+        self.link.drop_unneeded();
+        frame
+    }
+
+    /// Says how many of the frames that it has taken are still to be dequeued.
+    pub(crate) fn set_undequeued(&self, count: u32) {
+        self.with_cursor(|_, cursor, _| {
+            cursor.set_undequeued(count.into());
+            Some(())
+        });
+    }
+}
+
+impl Drop for Reader {
+    fn drop(&mut self) {
+        let mut state = self.link.state.lock();
+        let of_camera = |place: &&Place| place.camera == self.camera;
+        let is_last = state.places.iter().filter(of_camera).count() == 1;
+
+        state.places.retain(|place| {
+            if place.reader != Some(self.id) {
+                return true;
+            }
+            (place.reader, place.cursor) = (None, place.cursor.rewound());
+            is_last && place.cursor.mode() == Mode::EveryFrame
+        });
+        self.link.output.handle.send_readers(state.readers());
+        drop(state);
+
+        self.link.drop_unneeded();
+        self.link.output.timing.wake();
+    }
+}
