@@ -202,17 +202,19 @@ impl Loop {
         self.state.lock().readers()
     }
 
-    /// Returns whether the producer is to wait for readers, rather than keep real time.
-    pub(crate) fn needs_every_frame(&self) -> bool {
-        self.state.lock().needs_every_frame()
+    /// Returns whether the producer is to send frames as soon as it can, and not in real time.
+    pub(crate) fn is_unpaced(&self) -> bool {
+        let state = self.state.lock();
+        state.needs_every_frame() || state.is_flushing
     }
 
-    /// Lets a producer that is ending get rid of its frames. Returns whether it must.
+    /// Lets a producer that is ending get rid of its frames, and returns whether any camera cares.
     pub(crate) fn flush(&self) -> bool {
         let mut state = self.state.lock();
-        state.is_flushing = true;
+        let holds = state.cameras().any(|camera| camera.holds_last_frame);
+        state.is_flushing = holds || !state.places.is_empty();
         self.output.timing.wake();
-        state.needs_every_frame() && state.has_room()
+        state.is_flushing
     }
 
     /// Returns whether any input leads to an output with this signal.

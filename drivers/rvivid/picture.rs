@@ -120,12 +120,6 @@ impl Picture {
         from_pixel_size(self.layout.size())
     }
 
-    /// Returns the size of the frame, of which a buffer may hold one field.
-    pub(crate) fn frame_size(&self) -> Size {
-        let Size { width, height } = self.size();
-        Size::new(width, height << u32::from(self.field.is_single()))
-    }
-
     /// Returns whether the samples are RGB or HSV, whose range is full by default.
     pub(crate) fn is_rgb(&self) -> bool {
         self.layout.format().is_rgb() || self.is_hsv()

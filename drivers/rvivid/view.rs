@@ -74,7 +74,8 @@ pub(crate) enum Place {
 ///
 /// # Invariants
 ///
-/// Each rectangle is inside its picture. `in_buffer` consists of whole [`Self::granule`]s.
+/// Each rectangle is inside its picture. `in_buffer` consists of whole [`Self::granule`]s, unless it
+/// is the frame of a producer with no signal.
 #[derive(Clone, Copy)]
 pub(crate) struct View {
     pub(crate) signal: Signal,
@@ -106,6 +107,12 @@ impl View {
 
     pub(crate) fn signal_size(&self) -> Size {
         self.signal.size().unwrap_or(self.picture.size())
+    }
+
+    /// Returns the size of `in_buffer` in lines of a frame, of which a buffer may hold one field.
+    pub(crate) fn frame_size(&self) -> Size {
+        let Size { width, height } = self.in_buffer.size;
+        Size::new(width, height << u32::from(self.picture.field.is_single()))
     }
 
     pub(crate) fn granule(&self) -> Size {

@@ -65,7 +65,8 @@ pub struct Conversion {
     pub source_colorimetry: Colorimetry,
     /// The fields in the source.
     pub source_scan: Scan,
-    /// The part of the source that is used: whole [`Layout::granule`]s, but for those at its edge.
+    /// The part of the source that is used: whole [`Layout::granule`]s. In a progressive source
+    /// the last ones may be partial.
     pub crop: Rect,
     /// The picture that is written.
     pub target: Layout,

@@ -5,7 +5,6 @@
 use core::ops::Range;
 
 use crate::{
-    factor::Factor,
     format::Subsampling,
     memory::shifted,
     Error,
@@ -67,23 +66,17 @@ impl Rect {
         self.check(picture, granule)
     }
 
-    /// Like [`Self::check_in`], but a progressive picture may end in the middle of a granule.
+    /// Like [`Self::check_in`], but in a progressive picture it may end in the middle of a granule.
     pub(crate) fn check_in_source(&self, layout: &Layout, scan: Scan) -> Result<(), Error> {
         if scan != Scan::Progressive {
             return self.check_in(layout, scan);
         }
         let Subsampling { across, down } = layout.format().subsampling();
-        let Size { width, height } = layout.size();
-        let is_aligned = |start: u32, len: u32, side: u32, step: Factor| {
-            let end = start.saturating_add(len);
-            step.round_down(start) == start && (step.round_down(end) == end || end == side)
-        };
 
         self.check(layout.size(), Layout::source_step(layout.format()))?;
-        (is_aligned(self.left, self.width, width, across)
-            && is_aligned(self.top, self.height, height, down))
-        .then_some(())
-        .ok_or(Error::InvalidSize)
+        (across.is_first(self.left as usize) && down.is_first(self.top as usize))
+            .then_some(())
+            .ok_or(Error::InvalidSize)
     }
 
     /// Checks that the rectangle is inside `picture`, and is one or more whole granules.

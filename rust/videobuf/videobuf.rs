@@ -89,3 +89,6 @@ pub use crate::{
         Timing, //
     }, //
 };
+
+/// What `pr_warn!` begins a line with.
+const __LOG_PREFIX: &[u8] = b"videobuf\0";

@@ -74,15 +74,14 @@ TEST_F(budget, failure_keeps_the_old_buffers)
 {
 	struct node *camera = self->camera;
 
+	/* Orphans use up the budget, and then the reserve. */
+	for (int round = 0; round < 4; round++) {
+		ASSERT_EQ(2, reqbufs(camera, 2));
+		ASSERT_LE(0, expbuf(camera, 0, 0, O_RDWR));
+		ASSERT_LE(0, expbuf(camera, 1, 0, O_RDWR));
+	}
 	camera->memory = V4L2_MEMORY_DMABUF;
 	allocate(camera, 2);
-	ASSERT_EQ(4, reqbufs(self->output, 4));
-	/* Orphans use up the reserve too. */
-	for (int round = 0; round < 2; round++) {
-		for (int index = 0; index < 4 - 2 * round; index++)
-			ASSERT_LE(0, expbuf(self->output, index, 0, O_RDWR));
-		ASSERT_EQ(2, reqbufs(self->output, 4));
-	}
 
 	camera->memory = V4L2_MEMORY_MMAP;
 	EXPECT_EQ(-ENOMEM, reqbufs(camera, 2));

@@ -171,8 +171,11 @@ TEST_F(stream, outlives_twenty_producer_restarts)
 		end_producer(producer, number % 2 ? SIGTERM : SIGKILL);
 		/* The others are replaced at once. */
 		if (number % 5 == 0) {
-			skip_old_frames(reader);
-			ASSERT_EQ(PATTERN, read_frame(reader));
+			int64_t start = now_ns();
+
+			/* The producer's last frames come first. */
+			while (read_frame(reader) != PATTERN)
+				keep_waiting(start);
 		}
 	}
 }
@@ -216,7 +219,8 @@ TEST_F(stream, idle_reader_does_not_stall_the_producer)
 {
 	struct node *output = open_output(DEVICE_SINGLE, 320, 180);
 	struct reader *reader = &self->reader;
-	const int frames = 30;
+	/* More than the loop keeps. */
+	const int frames = 50;
 
 	/* The camera would wait for a buffer for longer than the producer waits for it. */
 	ASSERT_OK(set_control(reader->camera, CID_PATIENCE, 3 * PATIENCE_MS));

@@ -33,7 +33,7 @@ macro_rules! with_settings {
             11 MaxBuffers max_buffers (2..=1024, 64)
                 "most buffers in a queue, 2 to 1024 (default 64)";
             12 MaxMemory max_memory_mb (1..=1 << 20, 1024)
-                "most MiB that a device holds (default 1024)";
+                "MiB for a device's buffers and frames (default 1024)";
             13 Inputs num_inputs (1..=16, 4)
                 "number of inputs, 1 to 16 (default 4)";
             14 InputTypes input_types (0..=0xffff_ffff, 0xe4)

@@ -44,8 +44,9 @@ use crate::{
 pub(super) struct Parts<'a> {
     pub(super) config: &'a DeviceConfig,
     pub(super) budget: Budget,
-    /// What keeps the two ends of the loop from locking each other out.
-    reserve: Budget,
+    /// These keep the two ends of the loop from locking each other out.
+    camera_reserve: Budget,
+    output_reserve: Budget,
     pub(super) screen: Option<Arc<Screen>>,
     /// One for each camera. The first is that of the VBI and metadata nodes too.
     inputs: KVec<Arc<Port>>,
@@ -60,8 +61,8 @@ impl<'a> Parts<'a> {
     pub(super) fn new(number: u32, config: &'a DeviceConfig) -> Result<Self> {
         let mebibytes = config.number(Setting::MaxMemory) as usize;
         let budget = Budget::new(mebibytes)?;
-        let reserve = budget.with_own_pages(mebibytes)?;
-        let link = Loop::new(Remote::new()?, (budget.clone(), reserve.clone()))?;
+        let output_reserve = budget.with_own_pages(mebibytes)?;
+        let link = Loop::new(Remote::new()?, (budget.clone(), output_reserve.clone()))?;
         let outputs = Port::of_outputs(number, config, link)?;
         let mut inputs = KVec::new();
         for camera in 0..config.number(Setting::Cameras) as usize {
@@ -71,8 +72,9 @@ impl<'a> Parts<'a> {
         let has_screen = config.node_types().contains(NodeType::Framebuffer);
         Ok(Self {
             config,
+            camera_reserve: budget.with_own_pages(mebibytes)?,
+            output_reserve,
             budget,
-            reserve,
             screen: has_screen.then(|| new_screen(number)).transpose()?,
             inputs,
             outputs,
@@ -136,8 +138,11 @@ impl<'a> Parts<'a> {
             injects_errors: config.injects_errors(),
             queue: videobuf::Config {
                 budget: self.budget.clone(),
-                reserve: matches!(kind, NodeType::VidCap | NodeType::VidOut)
-                    .then(|| self.reserve.clone()),
+                reserve: match kind {
+                    NodeType::VidCap => Some(self.camera_reserve.clone()),
+                    NodeType::VidOut => Some(self.output_reserve.clone()),
+                    _ => None,
+                },
                 max_buffers: config.number(Setting::MaxBuffers) as u32,
                 cache_hints: config.number(Setting::CacheHints) == 1,
                 legacy: config.number(Setting::Legacy) == 1,

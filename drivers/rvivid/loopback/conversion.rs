@@ -84,8 +84,8 @@ fn mirror(mut rect: Rect, bounds: Size, flips: Flips) -> Rect {
 
 /// Returns the largest rectangle in the middle of `view` that has the aspect ratio of `other`.
 fn centred(view: &View, other: &View) -> Option<Rect> {
-    let (whole, step) = (view.picture.size(), view.granule());
-    let [ours, theirs] = [view, other].map(|view| view.picture.frame_size());
+    let (whole, step) = (view.in_buffer.size, view.granule());
+    let [ours, theirs] = [view, other].map(View::frame_size);
     let size = Size::new(
         scale(theirs.width, theirs.height, ours.height)?,
         scale(
@@ -144,7 +144,7 @@ impl Frame {
                 view.picture.layout,
                 view.picture.coding(),
                 view.signal.scan(view.picture.field),
-                view.picture.frame_size(),
+                view.frame_size(),
             )
         };
         let Picture { layout, field, .. } = target.picture;

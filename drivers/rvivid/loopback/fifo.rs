@@ -20,8 +20,10 @@
 
 const MILLISECOND: u64 = 1_000_000;
 
-/// The most frames that are kept.
-pub(crate) const CAPACITY: u64 = 40;
+/// The most frames that are kept: the window, and the usual 64 buffers of each end.
+pub(crate) const CAPACITY: u64 = 130;
+/// The most unseen frames of a live reader.
+pub(crate) const BACKLOG: u64 = 40;
 /// The most unseen frames of a live reader that is on time and has no credit.
 pub(crate) const DEPTH: u64 = 4;
 /// How far the producer may be ahead of a reader of every frame.
@@ -118,7 +120,7 @@ impl Cursor {
     fn earn(&mut self, credit: u64) {
         if let Some(clock) = self.clock.filter(|_| !self.is_slower()) {
             let most = LONGEST_BURST.checked_div(clock.interval).unwrap_or(0);
-            self.credit = self.credit.max(credit).min(most).min(CAPACITY - DEPTH);
+            self.credit = self.credit.max(credit).min(most).min(BACKLOG - DEPTH);
         }
     }
 
@@ -132,7 +134,7 @@ impl Cursor {
     fn depth(&self, now: u64) -> u64 {
         match self.mode {
             Mode::Live if self.is_slower() => DEPTH,
-            Mode::Live => DEPTH + self.credit + self.overdue(now),
+            Mode::Live => BACKLOG.min(DEPTH + self.credit + self.overdue(now)),
             Mode::EveryFrame => CAPACITY,
             Mode::Latest => 1,
         }
@@ -230,7 +232,7 @@ impl<T> Fifo<T> {
         let earlier = self.end - opening;
         // The first frame may just have been late.
         let burst_ends = opened_at + earlier.saturating_sub(1) * BURST_INTERVAL;
-        let is_burst = earlier < CAPACITY && now < burst_ends;
+        let is_burst = earlier < BACKLOG && now < burst_ends;
 
         let slot = self.slots.get_mut((self.end % CAPACITY) as usize)?;
         let oldest = slot.replace((frame, now));

@@ -23,8 +23,9 @@ use super::fifo::DEPTH;
 /// The most unused frames that are kept.
 const SPARES: usize = 3;
 
-/// The most frames from the reserve: those that a reader has yet to see, and one at each end.
-const VITAL_FRAMES: u64 = DEPTH + 2;
+/// The most frames from the reserve: those that are yet to be seen, and the next. Each reader may
+/// have one more in its hands.
+const VITAL_FRAMES: u64 = DEPTH + 1;
 
 #[derive(Default)]
 struct State {
@@ -62,9 +63,10 @@ impl Pool {
     }
 
     /// Returns planes with any content, or fails with `ENOMEM`.
-    pub(super) fn get(self: &Arc<Self>) -> Result<Planes> {
+    pub(super) fn get(self: &Arc<Self>, readers: u32) -> Result<Planes> {
+        let vital = VITAL_FRAMES.saturating_add(readers.into());
         let mut state = self.state.lock();
-        let (spare, is_vital) = (state.spares.pop(), state.used < VITAL_FRAMES);
+        let (spare, is_vital) = (state.spares.pop(), state.used < vital);
         drop(state);
 
         let (budget, reserve) = &self.budgets;

@@ -264,7 +264,11 @@ impl Producer {
             state.fifo.evict(&mut state.places, Time::now().0)
         };
         loop {
-            match self.spare.take().map_or_else(|| self.pool.get(), Ok) {
+            match self
+                .spare
+                .take()
+                .map_or_else(|| self.pool.get(self.link.readers()), Ok)
+            {
                 Err(ENOMEM) if evict().is_some() => {}
                 result => return result,
             }

@@ -24,7 +24,10 @@ use super::{
     Role,
     State, //
 };
-use crate::signal::Signal;
+use crate::{
+    loopback::Mode,
+    signal::Signal, //
+};
 
 fn copy_of(bytes: &[u8]) -> Result<KVec<u8>> {
     let mut copy = KVec::new();
@@ -56,6 +59,9 @@ impl Port {
         })?;
         if is_new {
             state.files.forget_formats();
+        }
+        if state.reception.loop_mode != Mode::Live {
+            self.configure_loop(&state.reception, self.kind(&state))?;
         }
         drop(state);
 

@@ -26,7 +26,8 @@ use super::{
 use crate::{
     config::Fourcc,
     picture::Picture,
-    signal::Signal, //
+    signal::Signal,
+    view::View, //
 };
 
 /// What a file has said with `VIDIOC_S_PARM`.
@@ -214,7 +215,11 @@ impl Port {
         let _ = self.change_format(state, None, |format| {
             format.requested_interval = interval.unwrap_or(format.requested_interval);
             if let Some(preset) = picture {
-                format.view.picture = format.view.picture.with_settings_of(&preset)?;
+                let view = &mut format.view;
+                view.picture = view.picture.with_settings_of(&preset)?;
+                if let Signal::Free = view.signal {
+                    *view = View::whole(view.signal, view.picture);
+                }
             }
             Ok(())
         });

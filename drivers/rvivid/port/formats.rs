@@ -15,7 +15,8 @@ use media::{
     format::{
         Field,
         Format,
-        PixelFormat, //
+        PixelFormat,
+        PlaneFormat, //
     },
     geometry::{
         Rect,
@@ -214,7 +215,7 @@ impl Port {
 
         let mut view = match (signal.size(), &self.offer) {
             (Some(size), _) => self.nearest_for_signal(format, size, &wish)?,
-            (None, None) => View::whole(signal, before.as_sent(self.catalog, &wish)?),
+            (None, None) => self.nearest_for_producer(before, &wish)?,
             (None, Some(offer)) => {
                 let coding = Coding::of(wish.fourcc);
                 let raw = coding.map_or(wish, Coding::raw_format);
@@ -238,6 +239,31 @@ impl Port {
             view.picture.colorimetry = format.colors.overridden(asked).of(&view);
         }
         Ok(view)
+    }
+
+    /// Returns the view of a producer that is free to choose its format.
+    fn nearest_for_producer(&self, before: Picture, wish: &Format) -> Result<View> {
+        let exact = View::whole(Signal::Free, before.as_sent(self.catalog, wish)?);
+        let (size, step) = (exact.picture.size(), exact.granule());
+        let height = size
+            .height
+            .checked_next_multiple_of(step.height)
+            .ok_or(EINVAL)?;
+
+        // GStreamer states a stride and no size. Its versions disagree on where chroma begins after
+        // an odd number of rows, but all heed a height that has been padded.
+        let is_padded = |plane: &PlaneFormat| plane.bytes_per_line > 0 && plane.size == 0;
+        if height == size.height || !wish.planes.first().is_some_and(is_padded) {
+            return Ok(exact);
+        }
+        let padded = Format {
+            size: Size::new(size.width, height),
+            ..*wish
+        };
+        Ok(View {
+            picture: before.as_sent(self.catalog, &padded)?,
+            ..exact
+        })
     }
 
     /// Returns the smallest and the largest buffer, and the step between sizes.

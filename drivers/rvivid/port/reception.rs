@@ -218,17 +218,7 @@ impl Port {
         let mut after = before;
         change(&mut after);
 
-        let looped = self
-            .connectors
-            .iter()
-            .filter(|kind| after.is_looped(**kind));
-        let camera = loopback::Camera {
-            inputs: looped.fold(0, |bits, kind| bits | (1 << *kind as u8)),
-            mode: after.loop_mode,
-            holds_last_frame: after.holds_last_frame,
-            timing: self.remote(Role::Video).timing.clone(),
-        };
-        self.link.configure(self.camera, camera)?;
+        self.configure_loop(&after, self.kind(&state))?;
         state.reception = after;
         drop(state);
 
@@ -238,6 +228,25 @@ impl Port {
             _ => before.analogue != after.analogue,
         });
         Ok(())
+    }
+
+    /// Tells the loop what a camera wants of it, with an input of the kind `selected`.
+    pub(super) fn configure_loop(&self, reception: &Reception, selected: Signalling) -> Result {
+        let looped = self
+            .connectors
+            .iter()
+            .filter(|kind| reception.is_looped(**kind));
+        let camera = loopback::Camera {
+            inputs: looped.fold(0, |bits, kind| bits | (1 << *kind as u8)),
+            // The producer must not wait for a camera that shows something else.
+            mode: match reception.is_looped(selected) {
+                true => reception.loop_mode,
+                false => loopback::Mode::Live,
+            },
+            holds_last_frame: reception.holds_last_frame,
+            timing: self.remote(Role::Video).timing.clone(),
+        };
+        self.link.configure(self.camera, camera)
     }
 
     /// Sends `V4L2_EVENT_SOURCE_CHANGE` on each node, for each input of some kinds.

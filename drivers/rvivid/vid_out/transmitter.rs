@@ -91,7 +91,7 @@ impl Handler<Output> for Transmission {
     fn adjust(&mut self, tempo: &mut Tempo) {
         let port = &self.node.port;
         let is_paced = port.is_paced(self.stream.file(), self.is_written);
-        if tempo.clock == Clock::RealTime && (!is_paced || port.link.needs_every_frame()) {
+        if tempo.clock == Clock::RealTime && (!is_paced || port.link.is_unpaced()) {
             tempo.clock = Clock::Unpaced;
         }
         self.is_timed = tempo.clock == Clock::RealTime;

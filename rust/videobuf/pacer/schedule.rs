@@ -169,6 +169,11 @@ impl<S: Side> Schedule<S> {
         self.early.is_some() || self.stream.waiting() > 0
     }
 
+    /// An extra frame that is dropped would be asked for again at once.
+    fn may_insert(&self) -> bool {
+        self.has_buffer() && !self.is_dropping && !Self::alternates(&self.stream)
+    }
+
     fn take_queued_by(&mut self, deadline: Time) -> Option<Buffer<S>> {
         match self.early {
             Some(_) => self.early.take_if(|buffer| buffer.queued_at() <= deadline),
@@ -253,9 +258,7 @@ impl<S: Side> Schedule<S> {
 
         let mut tick = match self.timetable.take_due(now) {
             Some(tick) => tick,
-            None if self.has_buffer() && !Self::alternates(&self.stream) => {
-                self.timetable.insert(now)
-            }
+            None if self.may_insert() => self.timetable.insert(now),
             None => return Err(due),
         };
         let mishap = match is_second_field {

@@ -4,21 +4,27 @@
 
 use kernel::{
     prelude::*,
-    sync::CondVarTimeoutResult,
-    time::msecs_to_jiffies, //
+    time::{
+        delay::fsleep,
+        Delta, //
+    }, //
 };
-use media::node::FileId;
+use media::{
+    clock::Time,
+    node::FileId, //
+};
 
 use super::Locked;
 use crate::{
     faults::Step,
+    ledger::Refusal,
     stream::Run,
     Driver,
     Stream, //
 };
 
 /// How long a stream that is flushed may take for a buffer.
-const FLUSH_MS: u32 = 1000;
+const FLUSH_NS: u64 = 1_000_000_000;
 
 impl<D: Driver> Locked<'_, D> {
     pub(super) fn start(&mut self, file: FileId) -> Result {
@@ -48,18 +54,30 @@ impl<D: Driver> Locked<'_, D> {
         }
     }
 
-    /// Waits for the queued buffers, if the driver wants them. A signal ends the wait.
+    /// Waits for the queued buffers, if the driver wants them.
+    ///
+    /// A signal must not lose them, and no `CondVar` has a wait that ignores one and yet times out.
     fn flush(&mut self) {
         if !self.is_streaming() || !self.control.driver.flush() {
             return;
         }
-        let (mut buffers, changed) = (self.buffers(), &self.queue.shared.changed);
-        while buffers.unfinished() > 0 && !buffers.is_gone {
-            let result =
-                changed.wait_interruptible_timeout(&mut buffers, msecs_to_jiffies(FLUSH_MS));
-            if !matches!(result, CondVarTimeoutResult::Woken { .. }) {
+        let unsent = || {
+            let buffers = self.buffers();
+            let is_over = buffers.is_gone || buffers.next_done() == Err(Refusal::Dead);
+            Some(buffers.unfinished()).filter(|count| *count > 0 && !is_over)
+        };
+
+        let (mut earlier, mut deadline) = (0, Time::default());
+        while let Some(count) = unsent() {
+            if core::mem::replace(&mut earlier, count) != count {
+                deadline = Time::now().after(FLUSH_NS);
+            } else if Time::now() > deadline {
+                if media::log::within_rate_limit() {
+                    pr_warn!("a stream has ended with {count} frames that could not be sent\n");
+                }
                 return;
             }
+            fsleep(Delta::from_micros(500));
         }
     }
 

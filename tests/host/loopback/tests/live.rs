@@ -13,7 +13,7 @@ use crate::{
         Clock,
         Fifo,
         Mode,
-        CAPACITY,
+        BACKLOG,
         DEPTH, //
     },
     simulation::{
@@ -191,7 +191,7 @@ proptest! {
 
         prop_assert!(frames.is_sorted());
         prop_assert_eq!(*frames.last().unwrap(), gaps.len() - 1);
-        prop_assert!(run.most_kept as u64 <= CAPACITY);
+        prop_assert!(run.most_kept as u64 <= BACKLOG);
         prop_assert!(run.longest_delay(0) <= 600 * MILLISECOND + 3 * interval);
         prop_assert!(run.captures.iter().all(|it| it.lateness <= interval + 100 * MILLISECOND));
     }
@@ -231,11 +231,8 @@ fn after_absence(frames: u64, gap: u64) -> Option<u64> {
 
 #[test]
 fn a_reader_that_is_late_catches_up_on_what_there_is_room_for() {
-    assert_eq!(after_absence(CAPACITY, 20 * MILLISECOND), Some(0));
-    assert_eq!(
-        after_absence(CAPACITY + 1, 20 * MILLISECOND),
-        Some(CAPACITY)
-    );
+    assert_eq!(after_absence(BACKLOG, 20 * MILLISECOND), Some(0));
+    assert_eq!(after_absence(BACKLOG + 1, 20 * MILLISECOND), Some(BACKLOG));
     // Its own frames could not have held all of these.
     assert_eq!(after_absence(20, 10 * MILLISECOND), Some(19));
 }

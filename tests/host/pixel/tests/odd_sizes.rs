@@ -113,7 +113,7 @@ fn one_shade_survives_any_scaling() {
 }
 
 #[test]
-fn only_the_edge_of_a_source_may_split_chroma() {
+fn only_the_end_of_a_crop_may_split_chroma() {
     let odd = source(v4l2::format("YU12"), 7, 7).unwrap();
     let whole = Conversion::new(odd, v4l2::packed("RGB3", 4, 4));
     let cropped = |left, width| {
@@ -126,7 +126,7 @@ fn only_the_edge_of_a_source_may_split_chroma() {
     };
 
     assert_eq!(cropped(2, 5), Ok(()));
-    assert_eq!(cropped(2, 3), Err(Error::InvalidSize));
+    assert_eq!(cropped(2, 3), Ok(()));
     assert_eq!(cropped(1, 6), Err(Error::InvalidSize));
     assert_eq!(cropped(2, 6), Err(Error::InvalidSize));
     assert_eq!(source(v4l2::format("BA81"), 7, 8), Err(Error::InvalidSize));
