@@ -14,7 +14,7 @@
 #define KILLS_PER_ROUND	BY_FORM(1, 4)
 /* A round takes seconds. One that hangs is ended by SIGALRM. */
 #define ROUND_LIMIT_S	300
-/* For each of the 8 variants. */
+/* For each variant. */
 #define CALLS		BY_FORM(600, 125000)
 
 /* A device's nodes, and those of them that the actors open. */
@@ -22,10 +22,18 @@ struct cast {
 	const char *nodes;
 	unsigned int part_count;
 	enum kind kinds[MAX_PARTS];
+	/* The setting readers, less one, and the mode that the loop starts in. */
+	unsigned int more_readers;
+	enum loop_mode mode;
 };
 
 SAFETY_FIXTURE(random_calls, struct cast cast;)
 VARIANT(random_calls, video, { "vid-cap vid-out", 2, { VID_CAP, VID_OUT } });
+VARIANT(random_calls, every_frame,
+	{ "vid-cap vid-out", 2, { VID_CAP, VID_OUT }, 0, LOOP_EVERY_FRAME });
+VARIANT(random_calls, readers, { "vid-cap vid-out", 3, { VID_CAP, VID_CAP, VID_OUT }, 2 });
+VARIANT(random_calls, readers_of_every_frame,
+	{ "vid-cap vid-out", 3, { VID_CAP, VID_CAP, VID_OUT }, 2, LOOP_EVERY_FRAME });
 VARIANT(random_calls, overlays, { "vid-cap vid-out framebuffer", 2, { VID_CAP, VID_OUT } });
 VARIANT(random_calls, vbi, { "vbi-cap vbi-out", 2, { VBI_CAP, VBI_OUT } });
 VARIANT(random_calls, sdr, { "sdr-cap sdr-out", 2, { SDR_CAP, SDR_OUT } });
@@ -65,7 +73,7 @@ static void copy_path(char *to, const char *path)
 	snprintf(to, PATH_SIZE, "%s", path ?: "");
 }
 
-static void open_part(struct part *part, enum kind kind, enum style style)
+static void open_part(struct part *part, enum kind kind, enum loop_mode mode, enum style style)
 {
 	struct target *target = target_open(DEVICE, kind);
 
@@ -75,6 +83,8 @@ static void open_part(struct part *part, enum kind kind, enum style style)
 	copy_path(part->state_path, debug_path(DEVICE, kind_name(kind), "state"));
 	target_list_controls(target);
 	set_nonblocking(target->queues[0]);
+	if (kind == VID_CAP)
+		must(!set_control(target->queues[0], CID_LOOP_MODE, mode));
 
 	/* The memory that actors lend is too small for coded frames. */
 	for_each_queue(queue, target)
@@ -91,6 +101,7 @@ static void close_part(const struct part *part)
 	/* close() waits for the frames that were written, and these can hold them back for ever. */
 	set_control(part->target->queues[0], CID_CLOCK, PACE_UNPACED);
 	set_control(part->target->queues[0], CID_DROPPED_PERCENTAGE, 0);
+	set_control(part->target->queues[0], CID_LOOP_MODE, LOOP_LIVE);
 	target_close(part->target);
 }
 
@@ -100,14 +111,15 @@ static void set_up_play(struct play *play, const struct cast *cast, enum style s
 	int media;
 
 	snprintf(settings, sizeof(settings),
-		 "max_buffers=8;max_memory_mb=24;multiplanar=%d;legacy=%d", 1 + one_in(3), one_in(3));
+		 "max_buffers=8;max_memory_mb=24;multiplanar=%d;legacy=%d;readers=%u",
+		 1 + one_in(3), one_in(3), 1 + cast->more_readers);
 	device_start(DEVICE, cast->nodes, settings);
 
 	play->part_count = cast->part_count;
 	play->prefers_requests = takes_requests(cast) && (!play->score->requests || one_in(3));
 	play->may_unplug = style == SHARED_FILES_THEN_UNPLUG;
 	for (unsigned int i = 0; i < play->part_count; i++)
-		open_part(&play->parts[i], cast->kinds[i], style);
+		open_part(&play->parts[i], cast->kinds[i], cast->mode, style);
 
 	media = instance_open_file(DEVICE, "media", O_RDWR);
 	for_each_item(request, play->requests)
@@ -255,7 +267,8 @@ SAFETY_TEST(random_calls, leave_every_buffer_accounted_for)
 	unsigned int round = 0;
 
 	ASSERT_OK(prctl(PR_SET_CHILD_SUBREAPER, 1));
-	choose_random_stream(variant->cast.kinds[0] << 8 | strlen(variant->cast.nodes));
+	choose_random_stream(variant->cast.mode << 24 | variant->cast.more_readers << 16 |
+			     variant->cast.kinds[0] << 8 | strlen(variant->cast.nodes));
 	while (score->live_calls < CALLS || !score->frames || !score->audits ||
 	       (takes_requests(&variant->cast) && !score->requests))
 		play_round(_metadata, &variant->cast, round++ % STYLES, score);
