@@ -102,6 +102,15 @@ def loop(guest):
     yield Sample("Loop, 1080p YUYV", net(ours), ours["floor"], "memcpy", 1.25)
 
 
+@group(NATIVE, repeats=1)
+def delay(guest):
+    for fps in 30, 60:
+        ours = guest.run("delay", size="1280x720", fps=fps, frames=2 * fps)
+        yield Sample(f"Loop at {fps} fps, frames lost", ours["lost"], unit="")
+        name = f"write() to DQBUF, 720p at {fps} fps"
+        yield Sample(name, ours["delay"], 1e9 / fps, "an interval", 1)
+
+
 @group(NATIVE)
 def codec(guest):
     ours = guest.run("codec", format="NV12", frames=48)

@@ -13,8 +13,8 @@ static const struct trial {
 	void (*run)(const struct job *job);
 } trials[] = {
 	TRIAL(bars), TRIAL(noise), TRIAL(first_frame), TRIAL(scaling), TRIAL(arrivals),
-	TRIAL(convert), TRIAL(codec), TRIAL(loop), TRIAL(osd), TRIAL(exchange),
-	TRIAL(allocations), TRIAL(footprint), TRIAL(wake_ups), {}
+	TRIAL(convert), TRIAL(codec), TRIAL(loop), TRIAL(delay), TRIAL(osd),
+	TRIAL(exchange), TRIAL(allocations), TRIAL(footprint), TRIAL(wake_ups), {}
 };
 
 static uint32_t fourcc_of(const char *text)

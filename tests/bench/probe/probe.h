@@ -55,6 +55,7 @@ void trial_arrivals(const struct job *job);
 void trial_convert(const struct job *job);
 void trial_codec(const struct job *job);
 void trial_loop(const struct job *job);
+void trial_delay(const struct job *job);
 void trial_osd(const struct job *job);
 void trial_exchange(const struct job *job);
 void trial_allocations(const struct job *job);
