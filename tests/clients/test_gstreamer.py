@@ -147,12 +147,11 @@ class TestSink:
         assert outputs[case].checksum() in checksums[case][FRAMES // 2 :]
 
     @pytest.mark.parametrize("case", SENT, ids=str)
-    def test_colorimetry_is_kept(self, outputs, case):
+    def test_colorimetry_ends_with_the_pipeline(self, outputs, case):
         format_ = outputs[case].output_format()
-        encoding = {BT601: "ITU-R 601", BT709: "Rec. 709"}[case.picture.standard]
 
-        assert encoding in format_["YCbCr/HSV Encoding"]
-        assert "Limited Range" in format_["Quantization"]
+        assert format_["Colorspace"] == "sRGB"
+        assert format_["YCbCr/HSV Encoding"].startswith("Default")
 
     def test_gets_back_only_buffers_that_it_queued(self, warnings):
         assert [line for line in warnings if re.search("not queued|ERROR", line)] == []

@@ -37,6 +37,7 @@ def test_no_recipe_is_left_out():
     assert list(RECIPES) == [
         "Test an application in hosted CI",
         "A virtual camera",
+        "A clip through an application, frame for frame",
         "Unplug at frame 100",
         "Detect dropped frames",
     ]
@@ -58,6 +59,16 @@ def test_a_virtual_camera(folder):
             shell(remove, folder)
             player.kill()
     assert not os.path.exists(camera.path)
+
+
+def test_a_clip_frame_for_frame(folder):
+    (record,) = RECIPES["A clip through an application, frame for frame"]
+    frames = [b"FRAME\n" + os.urandom(320 * 180 * 3 // 2) for _ in range(50)]
+    (folder / "clip.y4m").write_bytes(b"YUV4MPEG2 W320 H180 F25:1\n" + b"".join(frames))
+    shell(record, folder)
+
+    _header, seen = (folder / "seen.y4m").read_bytes().split(b"\n", 1)
+    assert seen == b"".join(frames)
 
 
 def test_unplug_at_frame_100(folder):
