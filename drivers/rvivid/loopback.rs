@@ -32,6 +32,7 @@ use kernel::{
     }, //
 };
 use media::{
+    clock::Time,
     connector::Signalling,
     memory::Budget, //
 };
@@ -200,6 +201,11 @@ impl Loop {
     /// Returns how many streams read the loop.
     pub(crate) fn readers(&self) -> u32 {
         self.state.lock().readers()
+    }
+
+    /// Has live readers wait a little for a producer that is about to begin.
+    pub(crate) fn announce(&self) {
+        self.state.lock().fifo.announce(Time::now().0);
     }
 
     /// Returns whether the producer is to send frames as soon as it can, and not in real time.

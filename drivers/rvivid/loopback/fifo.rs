@@ -7,7 +7,7 @@
 //!
 //! - A reader's frame that is due waits for a producer that keeps up with it, but is late.
 //! - Frames that have waited too long are skipped, which is how a slower reader gets its rate.
-//! - A repeat earns credit, and so does each frame of a burst with which a producer opens.
+//! - A repeat earns credit, as do a backlog that lasts and each frame of an opening burst.
 //! - With credit, frames are kept instead of skipped. Once the producer has slowed down to the
 //!   reader's rate, they are delivered at once, as extra frames.
 //!
@@ -37,8 +37,10 @@ const BURST_INTERVAL: u64 = 6 * MILLISECOND;
 const LONGEST_STALL: u64 = 100 * MILLISECOND;
 /// After so many new frames in a row, a producer counts as keeping up with a reader.
 const STEADY_FRAMES: u64 = 8;
-/// For so many frames after a skip, it counts as the faster one; and after a repeat, as the slower.
-const SETTLED_FRAMES: u64 = 60;
+/// For so many frames after a skip, it counts as the faster one.
+const FASTER_FRAMES: u64 = 60;
+/// A backlog that has lasted for so many frames is no jitter.
+const LASTING_FRAMES: u64 = 60;
 
 /// What a reader wants of the loop.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,6 +79,8 @@ pub(crate) struct Cursor {
     is_catching_up: bool,
     /// The new frames that it has taken in a row, and on time.
     steady: u64,
+    /// The frames in a row that have waited for it for more than an interval.
+    behind: u64,
     /// The frames that it has taken since it last skipped one of this producer's.
     since_skip: Option<u64>,
     /// Whether it has been away for so long that only the latest frame is of use.
@@ -114,7 +118,7 @@ impl Cursor {
     }
 
     fn is_slower(&self) -> bool {
-        self.since_skip.is_some_and(|count| count < SETTLED_FRAMES)
+        self.since_skip.is_some_and(|count| count < FASTER_FRAMES)
     }
 
     fn earn(&mut self, credit: u64) {
@@ -166,6 +170,8 @@ pub(crate) struct Fifo<T> {
     end: u64,
     /// The number and the time of the producer's first frame, while there is a producer.
     opening: Option<(u64, u64)>,
+    /// When a producer last said that it was about to begin.
+    announced: Option<u64>,
 }
 
 impl<T> Default for Fifo<T> {
@@ -175,6 +181,7 @@ impl<T> Default for Fifo<T> {
             first: 0,
             end: 0,
             opening: None,
+            announced: None,
         }
     }
 }
@@ -221,6 +228,11 @@ impl<T> Fifo<T> {
         cursor.mode != Mode::EveryFrame || self.unseen(cursor) < window
     }
 
+    /// Says that a producer is getting its memory, which makes its first frame late.
+    pub(crate) fn announce(&mut self, now: u64) {
+        self.announced = Some(now);
+    }
+
     /// Adds a frame. Returns the oldest, if that has to make room.
     pub(crate) fn publish(
         &mut self,
@@ -255,7 +267,7 @@ impl<T> Fifo<T> {
 
     /// Says that the producer has gone. Its frames are still delivered.
     pub(crate) fn end(&mut self) {
-        self.opening = None;
+        (self.opening, self.announced) = (None, None);
     }
 
     /// Returns when a reader is to take its next frame, unless that depends on the producer alone.
@@ -270,15 +282,23 @@ impl<T> Fifo<T> {
         cursor.clock = clock;
         let due = clock.map_or(now, |clock| clock.due);
 
-        match (cursor.mode, clock.zip(self.time_of(self.newest()))) {
-            (Mode::EveryFrame, _) => (self.unseen(cursor) > 0).then_some(due),
-            (Mode::Live, Some((clock, newest))) => Some(match self.time_of(cursor.next) {
-                Some(oldest) => Self::time_of_extra(cursor, clock, (oldest, newest), now).min(due),
-                None if self.opening.is_some() => Self::end_of_wait(cursor, clock, newest).max(due),
-                None => due,
-            }),
-            _ => Some(due),
-        }
+        let Some(clock) = clock.filter(|_| cursor.mode == Mode::Live) else {
+            return (cursor.mode != Mode::EveryFrame || self.unseen(cursor) > 0).then_some(due);
+        };
+
+        let newest = self.time_of(self.newest()).unwrap_or(0);
+        Some(
+            match (self.time_of(cursor.next), self.opening, self.announced) {
+                (Some(oldest), ..) => {
+                    Self::time_of_extra(cursor, clock, (oldest, newest), now).min(due)
+                }
+                (None, Some(_), _) => Self::end_of_wait(cursor, clock, newest).max(due),
+                (None, None, Some(time)) => {
+                    (time + LONGEST_STALL).clamp(due, due + clock.interval.max(clock.patience))
+                }
+                (None, None, None) => due,
+            },
+        )
     }
 
     /// Returns when a reader is to get an extra frame, given the times of its unseen ones.
@@ -290,7 +310,7 @@ impl<T> Fifo<T> {
     ) -> u64 {
         let Clock { due, interval, .. } = clock;
         // A small backlog may be jitter, or may drain by itself.
-        let is_lasting = cursor.is_catching_up || cursor.steady >= SETTLED_FRAMES;
+        let is_lasting = cursor.is_catching_up || cursor.behind >= LASTING_FRAMES;
         let margin = if is_lasting { 0 } else { interval / 2 };
         if cursor.credit == 0 || oldest + interval + margin >= due {
             cursor.is_catching_up = false;
@@ -336,7 +356,7 @@ impl<T> Fifo<T> {
                 true => cursor.earn(cursor.credit + 1),
                 false => cursor.credit = 0,
             }
-            cursor.steady = 0;
+            (cursor.steady, cursor.behind) = (0, 0);
             return self.latest(holds);
         }
 
@@ -346,6 +366,13 @@ impl<T> Fifo<T> {
             clock.filter(|clock| cursor.mode == Mode::Live && clock.due <= now)
         {
             self.skip_old_frames(cursor, clock);
+        }
+        let waited = clock.zip(self.time_of(cursor.next));
+        let is_behind =
+            waited.is_some_and(|(clock, time)| time + clock.interval < clock.due.min(now));
+        cursor.behind = if is_behind { cursor.behind + 1 } else { 0 };
+        if cursor.behind == LASTING_FRAMES {
+            cursor.earn(1);
         }
         cursor.steady = if is_on_time { cursor.steady + 1 } else { 0 };
         cursor.since_skip = cursor.since_skip.map(|count| count + 1);

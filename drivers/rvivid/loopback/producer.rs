@@ -73,7 +73,10 @@ pub(crate) struct Producer {
     spare: Option<Planes>,
     /// A frame that has only this one of its alternating fields yet, and its sequence number.
     half: Option<(Planes, Field, u32)>,
+    /// That of the frame that was sent last.
     loan: Option<Loan>,
+    /// That of the frame before, until the last one's turn.
+    earlier_loan: Option<Loan>,
     scratch: KVVec<u8>,
     has_complained: bool,
 }
@@ -107,15 +110,27 @@ fn fill(copy: &mut Planes, read: impl Fn(usize, usize, &mut [u8]) -> Result) -> 
 impl Producer {
     pub(crate) fn new(link: Arc<Loop>, view: &View) -> Result<Self> {
         link.state.lock().is_flushing = false;
-        Ok(Self {
+        link.announce();
+        let mut producer = Self {
             pool: Pool::new(of_frames(view)?.picture.layout, link.budgets.clone())?,
             link,
             spare: None,
             half: None,
             loan: None,
+            earlier_loan: None,
             scratch: KVVec::new(),
             has_complained: false,
-        })
+        };
+        producer.set_spare_aside();
+        Ok(producer)
+    }
+
+    /// Gets the memory for the next frame ahead of time, as new memory takes longer than a copy.
+    fn set_spare_aside(&mut self) {
+        let readers = self.link.readers();
+        if self.spare.is_none() && readers > 0 {
+            self.spare = self.pool.get(readers).ok();
+        }
     }
 
     /// Returns when to go on with a frame that is `due`, so that no reader of every frame loses it.
@@ -150,18 +165,18 @@ impl Producer {
         may_lend: bool,
         overlay: Option<Overlay<'_>>,
     ) {
-        let earlier = self.loan.take();
+        self.earlier_loan = self.loan.take();
         if !self.link.is_heard(&view.signal) {
             self.end();
         } else if let Err(error) = self.publish(view, buffer, may_lend, overlay) {
             // The frame has been sent all the same.
             self.complain(error);
         }
-        earlier.into_iter().for_each(Loan::end);
     }
 
-    /// Finishes the buffer that was sent last. One that is lent `may_wait` until the next is sent.
+    /// Finishes the buffer that was sent last. One that is lent `may_wait` for the next one's turn.
     pub(crate) fn finish(&mut self, buffer: Buffer<Output>, may_wait: bool) {
+        self.earlier_loan.take().into_iter().for_each(Loan::end);
         match &mut self.loan {
             Some(loan) => loan.buffer = Some(buffer),
             None => buffer.finish(),
@@ -170,6 +185,7 @@ impl Producer {
             .take_if(|_| !may_wait)
             .into_iter()
             .for_each(Loan::end);
+        self.set_spare_aside();
     }
 
     fn publish(
@@ -314,6 +330,7 @@ impl Drop for Producer {
     fn drop(&mut self) {
         self.pool.close();
         self.end();
-        self.loan.take().into_iter().for_each(Loan::end);
+        let loans = [self.earlier_loan.take(), self.loan.take()];
+        loans.into_iter().flatten().for_each(Loan::end);
     }
 }

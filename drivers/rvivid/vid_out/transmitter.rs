@@ -122,6 +122,7 @@ impl Driver for Transmitter {
 
     fn lock_format(&mut self) -> Result {
         self.port.hold(Role::Video);
+        self.port.link.announce();
         Ok(())
     }
 

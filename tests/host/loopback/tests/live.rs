@@ -100,7 +100,7 @@ proptest! {
     }
 
     #[test]
-    fn mild_jitter_causes_neither_repeats_nor_extra_frames(
+    fn mild_jitter_causes_one_repeat_or_extra_frame_at_most(
         rate in select(&RATES),
         phase in 0..SECOND,
         jitters in jitters(),
@@ -109,9 +109,34 @@ proptest! {
         let sent = jittered(steady(interval, phase), &jitters, interval / 5);
         let run = Run::new(Mode::Live, interval, sent);
 
-        prop_assert_eq!(run.extras(), 0);
-        // Only a frame that misses its turn while the reader still has no reason to wait for it.
-        prop_assert!(run.repeats() <= 1);
+        // The first frame was early or late, which takes one of them to put right.
+        prop_assert!(run.repeats() + run.extras() <= 1);
+    }
+
+    #[test]
+    fn a_first_frame_that_is_late_leaves_no_delay(
+        rate in select(&RATES[3..10]),
+        phase in 0..SECOND,
+        thousandths in 0..1000u64,
+        is_announced: bool,
+    ) {
+        let interval = interval_of(rate);
+        let on_time = steady(interval, phase);
+        let begins = on_time[0] + thousandths * if is_announced { 100 * MILLISECOND } else { interval } / 1000;
+        let sent = Vec::from_iter(on_time.iter().map(|time| begins.max(*time)));
+        let run = Run::announced_at(is_announced.then_some(on_time[0]), Mode::Live, interval, sent);
+
+        prop_assert!(run.is_complete());
+        prop_assert!(run.longest_delay(70 * usize::from(!is_announced)) <= interval);
+        prop_assert!(run.extras() <= usize::from(!is_announced));
+    }
+
+    #[test]
+    fn a_clock_that_is_slightly_faster_loses_no_frame(phase in 0..SECOND, per_mille in 1..10u64) {
+        let reader = interval_of(30_000);
+        let run = Run::new(Mode::Live, reader, steady(reader - reader * per_mille / 1000, phase));
+
+        prop_assert!(run.is_complete());
     }
 
     #[test]

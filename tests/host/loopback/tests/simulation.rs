@@ -34,7 +34,16 @@ pub(crate) struct Run {
 
 impl Run {
     /// The reader starts at time 0. The producer goes right after its last frame.
-    pub(crate) fn new(mode: Mode, interval: u64, mut sent: Vec<u64>) -> Self {
+    pub(crate) fn new(mode: Mode, interval: u64, sent: Vec<u64>) -> Self {
+        Self::announced_at(None, mode, interval, sent)
+    }
+
+    pub(crate) fn announced_at(
+        mut announced: Option<u64>,
+        mode: Mode,
+        interval: u64,
+        mut sent: Vec<u64>,
+    ) -> Self {
         sent.sort();
         let mut fifo = Fifo::<usize>::default();
         let mut cursors = [fifo.cursor(mode)];
@@ -42,6 +51,9 @@ impl Run {
         let (mut due, mut wakes_at, mut captures) = (0, 0, Vec::new());
 
         while wakes_at < sent.last().unwrap() + 2 * SECOND + 4 * interval {
+            if let Some(now) = announced.take_if(|time| *time <= wakes_at) {
+                fifo.announce(now);
+            }
             if let Some(&now) = sent.get(published).filter(|time| **time <= wakes_at) {
                 // As in the driver, only a reader that has seen all frames is woken.
                 if fifo.unseen(&cursors[0]) == 0 {
