@@ -8,6 +8,7 @@
 mod colors;
 mod connectors;
 mod files;
+mod format_state;
 mod formats;
 mod operations;
 mod reception;
@@ -58,7 +59,7 @@ use videobuf::Pace;
 
 use self::{
     files::Files,
-    formats::FormatState, //
+    format_state::FormatState, //
 };
 use crate::{
     config::{

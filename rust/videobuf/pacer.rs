@@ -22,7 +22,7 @@ use media::{
 
 use self::schedule::Schedule;
 use crate::{
-    timing::Listener,
+    timing::Subscription,
     Buffer,
     Side,
     Stream,
@@ -123,9 +123,9 @@ impl Pacer {
         handler: KBox<dyn Handler<S>>,
     ) -> Result<Self> {
         let bell = Bell::new()?;
-        let listener = Listener::new(pace.timing.clone(), bell.clone())?;
+        let subscription = Subscription::new(pace.timing.clone(), bell.clone())?;
         let worker = Worker::spawn(name, bell, || {
-            let mut schedule = Schedule::new(pace, stream, listener, handler);
+            let mut schedule = Schedule::new(pace, stream, subscription, handler);
             move || schedule.step()
         })?;
         Ok(Self { _worker: worker })

@@ -154,14 +154,14 @@ impl Timing {
 }
 
 /// A stream's place in a [`Timing`], which rings its bell at each change.
-pub(crate) struct Listener {
+pub(crate) struct Subscription {
     pub(crate) timing: Arc<Timing>,
     pub(crate) bell: Arc<Bell>,
     /// The steps that came before the stream, and those that it has used.
     steps: u64,
 }
 
-impl Listener {
+impl Subscription {
     pub(crate) fn new(timing: Arc<Timing>, bell: Arc<Bell>) -> Result<Self> {
         let mut state = timing.state.lock();
         state.bells.push(bell.clone(), GFP_KERNEL)?;
@@ -186,7 +186,7 @@ impl Listener {
     }
 }
 
-impl Drop for Listener {
+impl Drop for Subscription {
     fn drop(&mut self) {
         let mut state = self.timing.state.lock();
         state.bells.retain(|bell| !Arc::ptr_eq(bell, &self.bell));

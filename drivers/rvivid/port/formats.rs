@@ -9,7 +9,6 @@ use media::{
         Interval,
         Intervals, //
     },
-    color::Colorimetry,
     connector::Timings,
     errno::ENODATA,
     format::{
@@ -32,9 +31,9 @@ use pixel::Layout;
 use super::{
     files::Rate,
     Colors,
+    FormatState,
     Port,
-    Role,
-    State, //
+    Role, //
 };
 use crate::{
     coding::Coding,
@@ -52,138 +51,7 @@ use crate::{
     }, //
 };
 
-/// All that a buffer of the video node, and its timing, follow from.
-#[derive(Clone, Copy)]
-pub(super) struct FormatState {
-    pub(super) view: View,
-    /// Those of a connector without a signal, which are kept while another is in use.
-    free_size: Size,
-    free_interval: Interval,
-    /// What `VIDIOC_S_PARM` asked for. A size that cannot have it does not change it.
-    pub(super) requested_interval: Option<Interval>,
-    /// Counts the changes of the format.
-    pub(super) edition: u32,
-    abilities: Abilities,
-    pub(super) colors: Colors,
-}
-
-impl FormatState {
-    pub(super) fn new(picture: Picture, free_size: Size, abilities: Abilities) -> Self {
-        Self {
-            view: View::whole(Signal::Free, picture),
-            free_size,
-            free_interval: rates::DEFAULT_INTERVAL,
-            requested_interval: None,
-            edition: 0,
-            abilities,
-            colors: Colors::default(),
-        }
-    }
-
-    pub(super) fn interval(&self) -> Interval {
-        self.view.signal.interval().unwrap_or(self.free_interval)
-    }
-
-    fn put_in_force(&mut self, view: View) {
-        self.view = view;
-        self.edition = self.edition.wrapping_add(1);
-        if let Signal::Free = view.signal {
-            self.free_size = view.picture.size();
-        }
-    }
-}
-
 impl Port {
-    /// Makes a change, unless that fails, and grants the nearest interval to the requested one.
-    fn apply(
-        &self,
-        format: &mut FormatState,
-        change: &dyn Fn(&mut FormatState) -> Result,
-    ) -> Result {
-        let mut changed = *format;
-        change(&mut changed)?;
-        let wish = changed.requested_interval;
-        changed.free_interval = match &self.offer {
-            Some(offer) => offer.nearest_interval(changed.free_size, wish),
-            None => rates::OF_OUTPUT.nearest_interval(wish),
-        };
-        *format = changed;
-        Ok(())
-    }
-
-    /// Changes the format of the node, and that of `file` if it has its own.
-    pub(super) fn change_format(
-        &self,
-        state: &mut State,
-        file: Option<FileId>,
-        change: impl Fn(&mut FormatState) -> Result,
-    ) -> Result {
-        match state.files.format_mut(file) {
-            Some(own) => {
-                self.apply(own, &change)?;
-                // The node's may be another, which need not allow the change.
-                let _ = self.apply(&mut state.format, &change);
-            }
-            None => self.apply(&mut state.format, &change)?,
-        }
-        self.retime(state);
-        Ok(())
-    }
-
-    /// Changes the format of the node, and those of all files.
-    pub(super) fn change_formats(
-        &self,
-        state: &mut State,
-        change: impl Fn(&mut FormatState) -> Result,
-    ) -> Result {
-        self.apply(&mut state.format, &change)?;
-        for own in state.files.formats_mut() {
-            if self.apply(own, &change).is_err() {
-                *own = state.format;
-            }
-        }
-        self.retime(state);
-        Ok(())
-    }
-
-    fn retime(&self, state: &State) {
-        for remote in &self.remotes {
-            remote
-                .timing
-                .change(|tempo| tempo.interval = state.format.interval());
-        }
-    }
-
-    /// Maps all of a new signal to buffers of its own size.
-    pub(super) fn reset_format(
-        &self,
-        format: &mut FormatState,
-        signal: Signal,
-        fourcc: u32,
-    ) -> Result {
-        let (frame, field) = (
-            signal.size().unwrap_or(format.free_size),
-            signal.usual_field(),
-        );
-        let wish = Format {
-            fourcc,
-            size: Size::new(frame.width, frame.height >> u32::from(field.is_single())),
-            field,
-            colorimetry: Colorimetry::of(signal.colorspace()),
-            ..Format::default()
-        };
-
-        format.colors.chosen.colorspace = signal.colorspace();
-        format.view = View::whole(signal, format.view.picture);
-        self.set_nearest(format, &wish)
-    }
-
-    fn set_nearest(&self, format: &mut FormatState, wish: &Format) -> Result {
-        let view = self.nearest(format, wish)?;
-        format.put_in_force(view);
-        Ok(())
-    }
-
     /// Only a webcam has compressed formats.
     fn code(&self, signal: &Signal, wanted: impl FnMut(&(usize, u32)) -> bool) -> Option<u32> {
         let is_free = matches!(signal, Signal::Free);

@@ -49,7 +49,7 @@ pub(crate) struct Transmitter {
 }
 
 /// What a stream keeps from one frame to the next.
-struct Transmission {
+struct VidOutStream {
     node: Transmitter,
     stream: Stream<Output>,
     format: Format,
@@ -61,7 +61,7 @@ struct Transmission {
     is_sent: bool,
 }
 
-impl Transmission {
+impl VidOutStream {
     fn send(&mut self, buffer: &Buffer<Output>, may_lend: bool) {
         let Transmitter { port, osd, .. } = &self.node;
         let draw = osd.as_ref().filter(|osd| osd.is_on()).map(|osd| {
@@ -75,7 +75,7 @@ impl Transmission {
     }
 }
 
-impl Handler<Output> for Transmission {
+impl Handler<Output> for VidOutStream {
     fn on_frame(&mut self, mut buffer: Buffer<Output>, _: &Tick) {
         if self.node.checksum.update(&buffer, &self.format).is_err() {
             buffer.mark_damaged();
@@ -131,7 +131,7 @@ impl Driver for Transmitter {
     }
 
     fn start(&mut self, stream: Stream<Output>) -> Result<Pacer> {
-        let transmission = Transmission {
+        let handler = VidOutStream {
             node: self.clone(),
             stream: stream.clone(),
             format: self.format(),
@@ -140,7 +140,7 @@ impl Driver for Transmitter {
             is_timed: false,
             is_sent: false,
         };
-        let handler = KBox::new(transmission, GFP_KERNEL_ACCOUNT)?;
+        let handler = KBox::new(handler, GFP_KERNEL_ACCOUNT)?;
 
         self.port.note_producer(stream.file());
         Pacer::with_handler(c"rvivid-out", &self.port.pace(Role::Video), stream, handler)

@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     faults::Mishap,
-    timing::Listener,
+    timing::Subscription,
     Buffer,
     Clock,
     Side,
@@ -48,7 +48,7 @@ struct Turn {
 }
 
 pub(super) struct Schedule<S: Side> {
-    listener: Listener,
+    subscription: Subscription,
     starts_at_bottom: bool,
     stream: Stream<S>,
     handler: KBox<dyn Handler<S>>,
@@ -79,7 +79,7 @@ impl<S: Side> Schedule<S> {
     pub(super) fn new(
         pace: &Pace,
         stream: Stream<S>,
-        listener: Listener,
+        subscription: Subscription,
         mut handler: KBox<dyn Handler<S>>,
     ) -> Self {
         let mut tempo = pace.timing.tempo();
@@ -91,10 +91,10 @@ impl<S: Side> Schedule<S> {
             late if late <= period => due,
             late => due.after(late.checked_next_multiple_of(period).unwrap_or(late)),
         });
-        stream.ring_when_refilled(listener.bell.clone());
+        stream.ring_when_refilled(subscription.bell.clone());
 
         let mut schedule = Self {
-            listener,
+            subscription,
             starts_at_bottom: pace.starts_at_bottom,
             timetable: Timetable::new(start, Self::period(&stream, &tempo)),
             stream,
@@ -186,7 +186,7 @@ impl<S: Side> Schedule<S> {
             self.early = None;
             return Err(None);
         }
-        let mut tempo = self.listener.timing.tempo();
+        let mut tempo = self.subscription.timing.tempo();
         self.handler.adjust(&mut tempo);
         let now = Time::now();
         self.timetable
@@ -249,7 +249,7 @@ impl<S: Side> Schedule<S> {
             return Err(ready);
         }
 
-        if tempo.clock == Clock::Stepped && !is_second_field && !self.listener.take_step() {
+        if tempo.clock == Clock::Stepped && !is_second_field && !self.subscription.take_step() {
             return Err(None);
         }
         if !is_timed {
@@ -279,7 +279,7 @@ impl<S: Side> Schedule<S> {
         tick.exposure_start = tick.exposure_start.after(delay);
 
         let next_due = is_timed.then(|| self.timetable.next_due());
-        self.listener.set_next_due(next_due);
+        self.subscription.set_next_due(next_due);
         Ok(Turn {
             tick,
             is_second_field,
