@@ -44,12 +44,16 @@ def test_no_recipe_is_left_out():
 
 
 def test_a_virtual_camera(folder):
-    make, play, remove = RECIPES["A virtual camera"]
+    make, play, show_still, remove = RECIPES["A virtual camera"]
     grey = b"\x60" * (32 * 16) + b"\x80" * (32 * 16 // 2)
     (folder / "clip.y4m").write_bytes(b"YUV4MPEG2 W32 H16 F5:1\n" + 5 * (b"FRAME\n" + grey))
     shell(make, folder)
     camera, seen = Node("/dev/video10"), b"\x60\x80" * (320 * 180)
     assert "Card type        : Studio Camera\n" in camera.ctl("--info")
+
+    shell("ffmpeg -f lavfi -i color=white:s=32x16 -frames 1 still.jpg", folder)
+    shell(show_still, folder)
+    assert camera.read_frames(2) == [b"\xeb\x80" * (320 * 180)] * 2
 
     command = ["sh", "-c", f"exec {play}"]
     with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL) as player:

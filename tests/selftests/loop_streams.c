@@ -220,7 +220,7 @@ TEST_F(stream, idle_reader_does_not_stall_the_producer)
 	struct node *output = open_output(DEVICE_SINGLE, 320, 180);
 	struct reader *reader = &self->reader;
 	/* More than the loop keeps. */
-	const int frames = 50;
+	const int frames = 60;
 
 	/* The camera would wait for a buffer for longer than the producer waits for it. */
 	ASSERT_OK(set_control(reader->camera, CID_PATIENCE, 3 * PATIENCE_MS));

@@ -23,14 +23,14 @@ const MILLISECOND: u64 = 1_000_000;
 /// The most frames that are kept: the window, and the usual 64 buffers of each end.
 pub(crate) const CAPACITY: u64 = 130;
 /// The most unseen frames of a live reader.
-pub(crate) const BACKLOG: u64 = 40;
+pub(crate) const BACKLOG: u64 = 52;
 /// The most unseen frames of a live reader that is on time and has no credit.
 pub(crate) const DEPTH: u64 = 4;
 /// How far the producer may be ahead of a reader of every frame.
 pub(crate) const WINDOW: u64 = 2;
 
-/// Credit is worth this long at most. `ffmpeg -re` opens with half a second of frames.
-const LONGEST_BURST: u64 = 600 * MILLISECOND;
+/// Credit is worth this long at most. `ffmpeg -re` opens with half a second, and what it is late by.
+const LONGEST_BURST: u64 = 800 * MILLISECOND;
 /// The frames of a burst follow each other more quickly than those of any usual video.
 const BURST_INTERVAL: u64 = 6 * MILLISECOND;
 /// The longest wait for a producer that has stalled, beyond one interval.
@@ -159,6 +159,25 @@ impl Cursor {
     }
 }
 
+/// How a producer has begun.
+#[derive(Clone, Copy)]
+struct Opening {
+    /// How many it has published.
+    frames: u64,
+    /// The time from its first frame to its second.
+    first_gap: u64,
+}
+
+impl Opening {
+    /// Returns whether its latest frame, `gap` after the one before, is part of an opening burst.
+    ///
+    /// A slow decoder's burst is as fast as some video, but begins with a pause as it warms up.
+    fn is_burst(&self, gap: u64, interval: u64) -> bool {
+        let is_decoded = gap < self.first_gap / 3 && gap < interval * 2 / 5;
+        self.frames <= BACKLOG && (gap < BURST_INTERVAL || is_decoded)
+    }
+}
+
 /// The latest frames, each with the time at which it was published.
 ///
 /// # Invariants
@@ -168,8 +187,8 @@ pub(crate) struct Fifo<T> {
     slots: [Option<(T, u64)>; CAPACITY as usize],
     first: u64,
     end: u64,
-    /// The number and the time of the producer's first frame, while there is a producer.
-    opening: Option<(u64, u64)>,
+    /// Present while there is a producer.
+    opening: Option<Opening>,
     /// When a producer last said that it was about to begin.
     announced: Option<u64>,
 }
@@ -240,11 +259,16 @@ impl<T> Fifo<T> {
         readers: &mut [impl AsMut<Cursor>],
         now: u64,
     ) -> Option<T> {
-        let (opening, opened_at) = *self.opening.get_or_insert((self.end, now));
-        let earlier = self.end - opening;
-        // The first frame may just have been late.
-        let burst_ends = opened_at + earlier.saturating_sub(1) * BURST_INTERVAL;
-        let is_burst = earlier < BACKLOG && now < burst_ends;
+        let gap = self.time_of(self.newest()).map_or(0, |time| now - time);
+        let opening = self.opening.get_or_insert(Opening {
+            frames: 0,
+            first_gap: 0,
+        });
+        opening.frames += 1;
+        if opening.frames == 2 {
+            opening.first_gap = gap;
+        }
+        let opening = *opening;
 
         let slot = self.slots.get_mut((self.end % CAPACITY) as usize)?;
         let oldest = slot.replace((frame, now));
@@ -252,10 +276,13 @@ impl<T> Fifo<T> {
         self.first += u64::from(oldest.is_some());
 
         for cursor in readers.iter_mut().map(AsMut::as_mut) {
-            if earlier == 0 {
+            if opening.frames == 1 {
                 (cursor.credit, cursor.steady, cursor.since_skip) = (0, 0, None);
-            } else if is_burst {
-                cursor.earn(earlier);
+            } else if cursor
+                .clock
+                .is_some_and(|clock| opening.is_burst(gap, clock.interval))
+            {
+                cursor.earn(cursor.credit + 1);
             }
             cursor.overflow(self.first, now);
             if self.unseen(cursor) > cursor.depth(now) {

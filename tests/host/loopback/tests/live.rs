@@ -157,7 +157,7 @@ proptest! {
             prop_assert!(distance.abs_diff(reader) <= producer);
             prop_assert!(pair[1].1 <= reader);
         }
-        prop_assert!(first_skip <= 20);
+        prop_assert!(first_skip <= 22);
         prop_assert_eq!(seen.last().unwrap().0, FRAMES - 1);
         prop_assert_eq!(run.repeats(), 0);
         prop_assert!(run.captures.iter().all(|it| it.lateness == 0));
@@ -177,6 +177,25 @@ proptest! {
 
         prop_assert!(run.is_complete());
         prop_assert!(run.longest_delay(FRAMES / 2) <= reader);
+    }
+
+    #[test]
+    fn so_is_the_slower_burst_of_a_decoder_that_warms_up(
+        rate in select(&RATES[3..8]),
+        phase in 0..SECOND,
+        pause in 40 * MILLISECOND..200 * MILLISECOND,
+        gaps in vec(1..13 * MILLISECOND, FRAMES),
+    ) {
+        let interval = interval_of(rate);
+        let mut sent = steady(interval, phase);
+        sent[1] = sent[0] + pause;
+        for frame in 2..FRAMES {
+            sent[frame] = (sent[frame] - SECOND / 2).max(sent[frame - 1] + gaps[frame]);
+        }
+        let run = Run::new(Mode::Live, interval, sent);
+
+        prop_assert!(run.is_complete());
+        prop_assert!(run.longest_delay(FRAMES / 2) <= interval);
     }
 
     #[test]
@@ -217,7 +236,7 @@ proptest! {
         prop_assert!(frames.is_sorted());
         prop_assert_eq!(*frames.last().unwrap(), gaps.len() - 1);
         prop_assert!(run.most_kept as u64 <= BACKLOG);
-        prop_assert!(run.longest_delay(0) <= 600 * MILLISECOND + 3 * interval);
+        prop_assert!(run.longest_delay(0) <= 800 * MILLISECOND + 3 * interval);
         prop_assert!(run.captures.iter().all(|it| it.lateness <= interval + 100 * MILLISECOND));
     }
 
