@@ -26,8 +26,8 @@ run_uml() {
 	exec {output}> >(exec cat {errors}>&-)
 	relays+=($!)
 
-	# The guest's memory is a file in TMPDIR.
-	TMPDIR=$JOB timeout --kill-after 10 "$timeout" "$KERNEL_IMAGE" "${options[@]}" \
+	# The guest's memory is a file in TMPDIR. The kernel's own handler of SIGTERM panics.
+	TMPDIR=$JOB timeout --signal PWR --kill-after 10 "$timeout" "$KERNEL_IMAGE" "${options[@]}" \
 		3<>"$JOB/stdin" 4>&"$output" 5>&"$errors" 10<>"$JOB/empty" 11>&10 12<&10 13<&10 \
 		</dev/null >"$JOB/serial" 2>&1 6>&1 || status=$?
 

@@ -29,6 +29,12 @@ def test_a_time_out_fails_the_run():
     assert "Raise --timeout" in result.stderr
 
 
+def test_a_time_out_is_no_fault_of_user_mode_linux():
+    result = guest.run("--kernel", "uml-debug", "--no-load", "--timeout", "5", "--", "sleep", "60")
+
+    assert result.returncode == guest.TIMED_OUT
+
+
 def test_the_guest_ends_when_its_reader_does():
     with guest.start("--no-load", "--timeout", "300", "--", "yes") as process:
         assert process.stdout.readline() == b"y\n"
