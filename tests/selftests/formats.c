@@ -114,8 +114,8 @@ TEST_F(format, nonsense_is_corrected)
 		ASSERT_OK(format_ioctl(node, VIDIOC_TRY_FMT, &tried));
 		EXPECT_EQ(1, times_listed(node, tried.pixelformat));
 		EXPECT_EQ(V4L2_FIELD_NONE, tried.field);
-		EXPECT_EQ(*filler ? 3840 : is_output(node) ? 16 : 320, tried.width);
-		EXPECT_EQ(*filler ? 2160 : is_output(node) ? 16 : 180, tried.height);
+		EXPECT_EQ(is_output(node) ? (*filler ? 8192 : 1) : *filler ? 3840 : 320, tried.width);
+		EXPECT_EQ(is_output(node) ? (*filler ? 8192 : 1) : *filler ? 2160 : 180, tried.height);
 		EXPECT_TRUE(is_filled(tried.reserved, sizeof(tried.reserved), 0));
 
 		again = tried;

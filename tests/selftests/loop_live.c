@@ -5,16 +5,16 @@
 LOOP_FIXTURE(live, "", LOOP_LIVE)
 
 /* Starts a stream that takes a frame for each capture_shade(). */
-static void start_unpaced(struct node *camera)
+static void start_stepped(struct node *camera)
 {
-	must(!set_control(camera, CID_CLOCK, PACE_UNPACED));
+	must(!set_control(camera, CID_CLOCK, PACE_STEPPED));
 	allocate(camera, 2);
 	must(capture_shade(camera) == PATTERN);
 }
 
 TEST_F(live, reader_takes_the_oldest_frame_that_it_has_not_seen)
 {
-	start_unpaced(self->camera);
+	start_stepped(self->camera);
 	for (int shade = 1; shade <= 3; shade++)
 		ASSERT_OK(write_shade(self->output, shade));
 	wait_until_sent(3);
@@ -24,10 +24,19 @@ TEST_F(live, reader_takes_the_oldest_frame_that_it_has_not_seen)
 	EXPECT_EQ(3, capture_shade(self->camera));
 }
 
+TEST_F(live, unpaced_reader_gets_the_latest_frame_that_there_is_when_it_asks)
+{
+	start_stepped(self->camera);
+	ASSERT_OK(set_control(self->camera, CID_CLOCK, PACE_UNPACED));
+	ASSERT_OK(write_shade(self->output, 1) ?: write_shade(self->output, 2));
+	wait_until_sent(2);
+	EXPECT_EQ(2, capture_shade(self->camera));
+}
+
 TEST_F(live, latest_frame_passes_over_the_others)
 {
 	ASSERT_OK(set_control(self->camera, CID_LOOP_MODE, LOOP_LATEST));
-	start_unpaced(self->camera);
+	start_stepped(self->camera);
 	ASSERT_OK(write_shade(self->output, 1) ?: write_shade(self->output, 2));
 	wait_until_sent(2);
 	EXPECT_EQ(2, capture_shade(self->camera));
@@ -54,7 +63,7 @@ TEST_F(live, last_buffer_is_sent_even_if_the_stream_stops_before_its_turn)
 {
 	struct node *output = self->output;
 
-	start_unpaced(self->camera);
+	start_stepped(self->camera);
 	set_interval(output, 3600, 1);
 	allocate(output, 2);
 	queue_shade(output, 0, 1);
@@ -150,7 +159,7 @@ TEST_F(live, stepped_clock_holds_written_frames_back)
 	struct node *output = self->output;
 
 	ASSERT_OK(set_control(output, CID_CLOCK, PACE_STEPPED));
-	start_unpaced(self->camera);
+	start_stepped(self->camera);
 	set_nonblocking(output);
 	ASSERT_OK(write_shade(output, 1) ?: write_shade(output, 2));
 	EXPECT_EQ(-EAGAIN, write_shade(output, 3));
@@ -168,7 +177,7 @@ TEST_F(live, buffer_that_is_late_does_not_wait_for_the_next_turn_of_the_output)
 	struct node *output = self->output;
 	int64_t start = now_ns();
 
-	start_unpaced(self->camera);
+	start_stepped(self->camera);
 	set_interval(output, 3600, 1);
 	allocate(output, 2);
 	ASSERT_OK(streamon(output));
@@ -183,7 +192,7 @@ TEST_F(live, frames_outlast_the_buffers_that_they_were_sent_in)
 {
 	struct node *output = self->output;
 
-	start_unpaced(self->camera);
+	start_stepped(self->camera);
 	set_interval(output, 1, 120);
 	allocate(output, 3);
 	for (int index = 0; index < 3; index++)
@@ -223,7 +232,7 @@ TEST_F(live, control_chooses_how_another_aspect_ratio_is_shown)
 	};
 	struct node *output = self->output;
 
-	start_unpaced(self->camera);
+	start_stepped(self->camera);
 	for_each_item(frame, frames) {
 		bool is_wide = frame->width > frame->height;
 

@@ -408,6 +408,15 @@ impl<T> Fifo<T> {
         self.get(cursor.next - 1).map(|slot| &slot.0)
     }
 
+    /// Has a live reader with no rate pass over what was already out of date when it asked at `time`.
+    pub(crate) fn skip_superseded(&self, cursor: &mut Cursor, time: u64) {
+        let was_there = |frame: &u64| self.time_of(*frame).is_some_and(|sent| sent <= time);
+        let latest = (cursor.next..self.end).rfind(was_there);
+        if let (Mode::Live, Some(frame)) = (cursor.mode, latest) {
+            cursor.skip_to(frame);
+        }
+    }
+
     fn skip_old_frames(&self, cursor: &mut Cursor, clock: Clock) {
         let is_older = |frame, intervals: u64| {
             let time = self.time_of(frame);

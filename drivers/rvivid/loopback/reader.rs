@@ -85,9 +85,10 @@ impl Reader {
             .map(Time)
     }
 
-    /// Returns the next frame, if there is any to show.
-    pub(crate) fn take(&self) -> Option<Arc<Frame>> {
+    /// Returns the next frame, if there is any to show. An unpaced stream says when it was `asked`.
+    pub(crate) fn take(&self, asked: Option<Time>) -> Option<Arc<Frame>> {
         let frame = self.with_cursor(|fifo, cursor, holds| {
+            asked.inspect(|time| fifo.skip_superseded(cursor, time.0));
             let frame = fifo.take(cursor, holds, Time::now().0);
             if cursor.mode() == Mode::EveryFrame {
                 self.link.output.timing.wake();

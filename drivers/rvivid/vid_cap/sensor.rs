@@ -78,8 +78,9 @@ impl Exposure {
         }
     }
 
-    fn next_shot(&self) -> Shot {
-        let looped = self.reader.as_ref().and_then(Reader::take);
+    fn next_shot(&self, buffer: &Buffer<Capture>) -> Shot {
+        let asked = (self.tempo.clock == Clock::Unpaced).then(|| buffer.queued_at());
+        let looped = self.reader.as_ref().and_then(|reader| reader.take(asked));
         self.count_undequeued();
         self.source
             .shot(self.source.port.arrival(self.file), looped)
@@ -88,7 +89,7 @@ impl Exposure {
     fn take(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
         let held = self.held.take().filter(|(frame, _)| *frame == tick.frame);
         let is_first = held.is_none();
-        let shot = held.map_or_else(|| self.next_shot(), |(_, shot)| shot);
+        let shot = held.map_or_else(|| self.next_shot(buffer), |(_, shot)| shot);
 
         let view = shot.arrival.view;
         let alternates = view.picture.field == Field::ALTERNATE;

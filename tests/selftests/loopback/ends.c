@@ -77,8 +77,10 @@ int next_shade(const struct node *camera, struct v4l2_buffer *frame)
 
 int capture_shade(const struct node *camera)
 {
-	struct buffer buffer = pass(camera, buffer_for(camera, 0));
+	struct buffer buffer;
 
+	must(!qbuf(camera, 0) && !streamon(camera) && !set_control(camera, CID_STEP, 0));
+	must(!dqbuf(camera, &buffer));
 	return shade_in(camera, &buffer);
 }
 

@@ -24,7 +24,7 @@ int shade_of(const uint8_t *frame, size_t size);
 int read_shade(const struct node *camera);
 /* Dequeues a frame, and queues its buffer again. @frame may be NULL. */
 int next_shade(const struct node *camera, struct v4l2_buffer *frame);
-/* Captures one frame in buffer 0, and starts the stream if need be. */
+/* Captures one frame in buffer 0. Starts the stream, and steps its clock, if need be. */
 int capture_shade(const struct node *camera);
 
 /* Waits until the output has sent so many frames in all. */

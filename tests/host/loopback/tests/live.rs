@@ -298,6 +298,20 @@ fn only_a_reader_that_holds_it_sees_the_last_frame_again() {
 }
 
 #[test]
+fn a_reader_with_no_rate_begins_with_the_latest_frame_that_there_was_when_it_asked() {
+    let mut fifo = Fifo::default();
+    let mut cursors = [Mode::Live, Mode::EveryFrame].map(|mode| fifo.cursor(mode));
+    for (time, frame) in (0..).zip(['a', 'b', 'c']) {
+        fifo.publish(frame, &mut cursors, time);
+    }
+
+    for (cursor, frame) in cursors.iter_mut().zip(['b', 'a']) {
+        fifo.skip_superseded(cursor, 1);
+        assert_eq!(fifo.take(cursor, false, 3), Some(&frame));
+    }
+}
+
+#[test]
 fn want_of_memory_takes_all_but_the_latest_frame() {
     let mut fifo = Fifo::default();
     let mut cursors = [fifo.cursor(Mode::Live)];
