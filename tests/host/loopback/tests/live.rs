@@ -167,11 +167,12 @@ proptest! {
 
     #[test]
     fn the_opening_burst_of_ffmpeg_is_delivered_and_leaves_no_delay(
-        (producer, reader) in intervals().prop_filter("15 to 60 fps", |it| (15..=60).contains(&(SECOND / it.0))),
+        producer in select(&RATES[2..10]).prop_map(interval_of),
+        reader in select(&RATES).prop_map(interval_of),
         phase in 0..SECOND,
         per_frame in 1..4 * MILLISECOND,
     ) {
-        let start = SECOND + phase;
+        let (start, reader) = (SECOND + phase, reader.min(producer));
         let time = |frame: u64| start + (frame * per_frame).max((frame * producer).saturating_sub(SECOND / 2));
         let run = Run::new(Mode::Live, reader, Vec::from_iter((0..FRAMES as u64).map(time)));
 
