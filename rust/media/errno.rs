@@ -21,5 +21,4 @@ declare! {
     ENODATA: "The connector has no such property.",
     ENOLCK: "The signal is unstable.",
     ENOLINK: "There is no signal.",
-    ESTALE: "The thing has been taken back.",
 }

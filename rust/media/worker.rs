@@ -165,14 +165,6 @@ pub fn pause() {
     Duty::with_current(|duty| duty.iter().for_each(|duty| duty.wait_for_quota()));
 }
 
-/// Runs `body` with no waits for a quota. It is for work under a lock that another user may need.
-pub fn without_pause<R>(body: impl FnOnce() -> R) -> R {
-    Duty::with_current(|duty| match duty {
-        Some(duty) => duty.bell.without_pause(body),
-        None => body(),
-    })
-}
-
 impl Duty {
     /// Calls `body` with that of the calling task, if it is a worker.
     fn with_current<R>(body: impl FnOnce(Option<&Self>) -> R) -> R {
