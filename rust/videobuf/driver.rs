@@ -68,7 +68,7 @@ pub trait Driver: Send + Unpin + 'static {
 
     /// Says that an output stream is about to end. Returns whether its buffers are to be sent first.
     ///
-    /// The stream then goes on until they are, or until it has sent none for a second.
+    /// The stream then goes on until they are: for three seconds at most, or one with no progress.
     fn flush(&mut self) -> bool {
         false
     }

@@ -75,6 +75,17 @@ TEST_F(live, last_buffer_is_sent_even_if_the_stream_stops_before_its_turn)
 	EXPECT_EQ(PATTERN, capture_shade(self->camera));
 }
 
+TEST_F(live, stream_that_stops_does_not_wait_for_all_of_a_slow_queue)
+{
+	struct node *output = self->output;
+
+	start_stepped(self->camera);
+	ASSERT_OK(arm_script(DEVICE, "vid-out", "0- stall 500"));
+	start_streaming(output, 20);
+	ASSERT_OK(streamoff(output));
+	EXPECT_LT(0, atoi(queue_state(DEVICE, "vid-out", OUTPUT, "cancelled")));
+}
+
 /* A backlog earns extra frames, and one that is dropped must not be asked for again and again. */
 TEST_F(live, dropped_frames_keep_to_the_timetable)
 {

@@ -23,8 +23,9 @@ use crate::{
     Stream, //
 };
 
-/// How long a stream that is flushed may take for a buffer.
+/// How long a stream that is flushed may take for a buffer, and for all. Not even a kill ends that.
 const FLUSH_NS: u64 = 1_000_000_000;
+const WHOLE_FLUSH_NS: u64 = 3 * FLUSH_NS;
 
 impl<D: Driver> Locked<'_, D> {
     pub(super) fn start(&mut self, file: FileId) -> Result {
@@ -67,10 +68,11 @@ impl<D: Driver> Locked<'_, D> {
             Some(buffers.unfinished()).filter(|count| *count > 0 && !is_over)
         };
 
+        let end = Time::now().after(WHOLE_FLUSH_NS);
         let (mut earlier, mut deadline) = (0, Time::default());
         while let Some(count) = unsent() {
             if core::mem::replace(&mut earlier, count) != count {
-                deadline = Time::now().after(FLUSH_NS);
+                deadline = Time::now().after(FLUSH_NS).min(end);
             } else if Time::now() > deadline {
                 if media::log::within_rate_limit() {
                     pr_warn!("a stream has ended with {count} frames that could not be sent\n");
