@@ -79,8 +79,8 @@ fn coded_format(size: Size, colorimetry: Colorimetry, wanted: u32) -> Format {
 }
 
 /// Returns the `sizeimage` that an application asks for.
-fn wanted_bytes(wish: &Format) -> u32 {
-    wish.planes.first().map_or(0, |plane| plane.size)
+fn wanted_bytes(requested: &Format) -> u32 {
+    requested.planes.first().map_or(0, |plane| plane.size)
 }
 
 /// Returns the metadata of a result: that of its input, with the type of the coded picture.

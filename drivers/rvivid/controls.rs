@@ -109,10 +109,10 @@ pub(crate) fn disregard<T>(_: &T, _: i32) -> Result {
 }
 
 /// Returns the shape of an array with an element for each 16 by 16 pixels.
-pub(crate) fn pixel_array(size: Size, edition: u32) -> Shape {
+pub(crate) fn pixel_array(size: Size, generation: u32) -> Shape {
     let dimensions = [size.height, size.width].map(|side| side.div_ceil(16) as u16);
     Shape {
         dimensions,
-        edition,
+        generation,
     }
 }

@@ -23,7 +23,7 @@ use media::{
     },
     geometry::{
         Rect,
-        Selection,
+        SelectionRequest,
         Size,
         Sizes,
         Target, //
@@ -140,15 +140,15 @@ impl node::Operations for Convert {
         Ok(self.context.settings().format(direction))
     }
 
-    fn try_format(&self, direction: Direction, wish: &Format) -> Result<Format> {
+    fn try_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         let mut trial = *self.context.settings();
-        trial.set_format(self.catalog(direction), direction, wish)
+        trial.set_format(self.catalog(direction), direction, requested)
     }
 
-    fn set_format(&self, direction: Direction, wish: &Format) -> Result<Format> {
+    fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         self.context.reconfigure(|settings, busy| {
             busy.check(direction)?;
-            settings.set_format(self.catalog(direction), direction, wish)
+            settings.set_format(self.catalog(direction), direction, requested)
         })
     }
 
@@ -176,9 +176,14 @@ impl node::Operations for Convert {
     }
 
     /// No buffer depends on the crop, so it can change between any two jobs.
-    fn set_selection(&self, direction: Direction, target: Target, wish: Selection) -> Result<Rect> {
+    fn set_selection(
+        &self,
+        direction: Direction,
+        target: Target,
+        requested: SelectionRequest,
+    ) -> Result<Rect> {
         let source = &mut self.context.settings().source;
-        *source = source.select(direction, target, wish)?;
+        *source = source.select(direction, target, requested)?;
         Ok(source.crop())
     }
 

@@ -7,7 +7,7 @@ use media::{
     buffer::Direction,
     geometry::{
         Rect,
-        Selection,
+        SelectionRequest,
         Target, //
     }, //
 };
@@ -56,12 +56,12 @@ impl Cropped {
         self,
         direction: Direction,
         target: Target,
-        wish: Selection,
+        requested: SelectionRequest,
     ) -> Result<Self> {
         if (direction, target) != (Direction::Output, Target::Crop) {
             return Err(EINVAL);
         }
-        let crop = wish.adjust(&self.picture.limits())?;
+        let crop = requested.adjust(&self.picture.limits())?;
         Ok(Self { crop, ..self })
     }
 }

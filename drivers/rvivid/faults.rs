@@ -83,7 +83,7 @@ impl Injector {
         Arc::pin_init(injector, GFP_KERNEL)
     }
 
-    pub(crate) fn wish(&self, change: impl FnOnce(&mut Wishes)) -> Result {
+    pub(crate) fn requested(&self, change: impl FnOnce(&mut Wishes)) -> Result {
         change(&mut self.state.lock().wishes);
         Ok(())
     }

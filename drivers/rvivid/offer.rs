@@ -136,10 +136,10 @@ impl Offer {
         self.modes.iter().map(|mode| mode.size)
     }
 
-    pub(crate) fn nearest_size(&self, wish: Size) -> Size {
+    pub(crate) fn nearest_size(&self, requested: Size) -> Size {
         let distance = |size: &Size| {
-            u64::from(size.width.abs_diff(wish.width))
-                .saturating_add(size.height.abs_diff(wish.height).into())
+            u64::from(size.width.abs_diff(requested.width))
+                .saturating_add(size.height.abs_diff(requested.height).into())
         };
         self.sizes()
             .min_by_key(distance)
@@ -163,9 +163,11 @@ impl Offer {
         Iterator::chain(allowed, only)
     }
 
-    pub(crate) fn nearest_interval(&self, size: Size, wish: Option<Interval>) -> Interval {
-        let wish = wish.unwrap_or(self.default_interval);
-        let distance = |interval: &Interval| interval.nanos().abs_diff(wish.nanos());
-        self.intervals(size).min_by_key(distance).unwrap_or(wish)
+    pub(crate) fn nearest_interval(&self, size: Size, requested: Option<Interval>) -> Interval {
+        let requested = requested.unwrap_or(self.default_interval);
+        let distance = |interval: &Interval| interval.nanos().abs_diff(requested.nanos());
+        self.intervals(size)
+            .min_by_key(distance)
+            .unwrap_or(requested)
     }
 }

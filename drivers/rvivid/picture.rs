@@ -59,18 +59,18 @@ impl Picture {
     /// Describes sRGB frames with no padding.
     pub(crate) fn packed(fourcc: u32, size: Size) -> Result<Self> {
         let catalog = Catalog::of_all(false);
-        let wish = Format {
+        let requested = Format {
             fourcc,
             ..Format::default()
         };
-        Self::new(catalog)?.laid_out(catalog, &wish, size)
+        Self::new(catalog)?.laid_out(catalog, &requested, size)
     }
 
-    /// Returns this format with the pixel format and the padding of `wish`, at about `size`.
-    pub(crate) fn laid_out(self, catalog: Catalog, wish: &Format, size: Size) -> Result<Self> {
-        let format = catalog.nearest(wish.fourcc);
+    /// Returns this format with the pixel format and the padding of `requested`, at about `size`.
+    pub(crate) fn laid_out(self, catalog: Catalog, requested: &Format, size: Size) -> Result<Self> {
+        let format = catalog.nearest(requested.fourcc);
         let size = to_pixel_size(catalog.nearest_size(format, size));
-        let mut strides = wish.planes.map(|plane| plane.bytes_per_line);
+        let mut strides = requested.planes.map(|plane| plane.bytes_per_line);
 
         // FFmpeg and OBS change the size and the code in the answer to `VIDIOC_G_FMT`, send the old
         // stride along, and then write packed rows whatever they are told.
@@ -87,16 +87,16 @@ impl Picture {
     }
 
     /// Returns the format that is nearest to what an application says that it will send.
-    pub(crate) fn as_sent(self, catalog: Catalog, wish: &Format) -> Result<Self> {
+    pub(crate) fn as_sent(self, catalog: Catalog, requested: &Format) -> Result<Self> {
         let fields = [Field::INTERLACED, Field::TOP, Field::BOTTOM];
 
         let picture = Self {
-            field: match fields.contains(&wish.field) {
-                true => wish.field,
+            field: match fields.contains(&requested.field) {
+                true => requested.field,
                 false => Field::NONE,
             },
-            colorimetry: catalog.stated_colorimetry(wish),
-            ..self.laid_out(catalog, wish, wish.size)?
+            colorimetry: catalog.stated_colorimetry(requested),
+            ..self.laid_out(catalog, requested, requested.size)?
         };
         Ok(picture.with_known_coding())
     }

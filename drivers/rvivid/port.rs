@@ -350,7 +350,7 @@ impl Port {
 
     pub(crate) fn pixel_array(&self) -> Shape {
         let format = &self.state.lock().format;
-        controls::pixel_array(format.view.picture.size(), format.edition)
+        controls::pixel_array(format.view.picture.size(), format.generation)
     }
 
     pub(crate) fn arrival(&self, file: Option<FileId>) -> Arrival {

@@ -36,12 +36,12 @@ impl Rates {
         (index == 0).then_some(range).ok_or(EINVAL)
     }
 
-    pub(crate) fn nearest_interval(&self, wish: Option<Interval>) -> Interval {
-        match wish {
+    pub(crate) fn nearest_interval(&self, requested: Option<Interval>) -> Interval {
+        match requested {
             None => DEFAULT_INTERVAL,
-            Some(wish) if wish.nanos() <= self.shortest.nanos() => self.shortest,
-            Some(wish) if wish.nanos() >= self.longest.nanos() => self.longest,
-            Some(wish) => wish,
+            Some(requested) if requested.nanos() <= self.shortest.nanos() => self.shortest,
+            Some(requested) if requested.nanos() >= self.longest.nanos() => self.longest,
+            Some(requested) => requested,
         }
     }
 }

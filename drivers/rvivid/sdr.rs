@@ -100,8 +100,8 @@ impl Radio {
         format_for(self.tuning().is_signed)
     }
 
-    fn set_format(&self, wish: &Format) -> Format {
-        self.tuning.lock().is_signed = wish.fourcc == SIGNED;
+    fn set_format(&self, requested: &Format) -> Format {
+        self.tuning.lock().is_signed = requested.fourcc == SIGNED;
         self.format()
     }
 }
@@ -110,8 +110,8 @@ fn format_for(is_signed: bool) -> Format {
     Format::of_data(if is_signed { SIGNED } else { UNSIGNED }, BUFFER_LEN as u32)
 }
 
-fn nearest_format(wish: &Format) -> Format {
-    format_for(wish.fourcc == SIGNED)
+fn nearest_format(requested: &Format) -> Format {
+    format_for(requested.fourcc == SIGNED)
 }
 
 fn pixel_format(index: usize) -> Result<PixelFormat> {

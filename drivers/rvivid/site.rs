@@ -12,14 +12,14 @@ use kernel::{
 };
 use media::{
     debugfs::Folder,
-    store::Store, //
+    deferred_release::DeferredRelease, //
 };
 
 pub(crate) const MAX_DEVICES: u32 = u64::BITS;
 
 #[pin_data]
 pub(crate) struct Site {
-    pub(crate) store: Arc<Store>,
+    pub(crate) store: Arc<DeferredRelease>,
     /// The module's folder in debugfs.
     pub(crate) debug: Arc<Folder>,
     /// A bit for each device number that is in use.
@@ -30,7 +30,7 @@ pub(crate) struct Site {
 impl Site {
     pub(crate) fn new() -> Result<Arc<Self>> {
         let site = try_pin_init!(Self {
-            store: Store::new()?,
+            store: DeferredRelease::new()?,
             debug: Folder::new(c"rvivid", None)?,
             numbers <- new_mutex!(0),
         });

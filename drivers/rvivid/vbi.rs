@@ -197,11 +197,13 @@ impl Vbi for Blanking {
         })
     }
 
-    fn sliced_format(&self, action: Action, wish: &SlicedFormat) -> Result<SlicedFormat> {
+    fn sliced_format(&self, action: Action, requested: &SlicedFormat) -> Result<SlicedFormat> {
         let system = self.system()?;
         let lines = match action {
             Action::Get => self.lines(system),
-            Action::Try | Action::Set => nearest_lines(system, wish.services, &wish.lines),
+            Action::Try | Action::Set => {
+                nearest_lines(system, requested.services, &requested.lines)
+            }
         };
         if action == Action::Set {
             self.choose(|choices| (choices.is_sliced, choices.lines) = (true, lines))?;

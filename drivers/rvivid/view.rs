@@ -11,7 +11,7 @@ use media::{
     geometry::{
         Limits,
         Rect,
-        Selection,
+        SelectionRequest,
         Size, //
     }, //
 };
@@ -198,14 +198,14 @@ impl View {
         }
     }
 
-    /// Returns the view with the rectangle that is nearest to `wish`. The format stays.
+    /// Returns the view with the rectangle that is nearest to `requested`. The format stays.
     pub(crate) fn select(
         mut self,
         place: Place,
-        wish: Selection,
+        requested: SelectionRequest,
         abilities: Abilities,
     ) -> Result<Self> {
-        let rect = wish.adjust(&match abilities.scaling {
+        let rect = requested.adjust(&match abilities.scaling {
             true => self.limits(place),
             false => self.unscaled_limits(place, abilities),
         })?;

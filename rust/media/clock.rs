@@ -20,7 +20,7 @@ use crate::{
     bindings,
     buffer::Timestamp,
     worker::{
-        Bell,
+        Waker,
         Worker, //
     }, //
 };
@@ -163,7 +163,7 @@ impl FrameClock {
         interval: Interval,
         mut on_tick: impl FnMut(&Tick) + Send + 'static,
     ) -> Result<Self> {
-        let worker = Worker::spawn(name, Bell::new()?, || {
+        let worker = Worker::spawn(name, Waker::new()?, || {
             let mut timetable = Timetable::new(Time::now(), interval);
             move || {
                 if let Some(tick) = timetable.take_due(Time::now()) {

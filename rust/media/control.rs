@@ -17,7 +17,7 @@ mod config;
 mod handler;
 pub mod id;
 mod lock;
-mod panel;
+mod owner;
 mod stored;
 
 pub use self::stored::{
@@ -26,7 +26,7 @@ pub use self::stored::{
 };
 pub(crate) use self::{
     handler::AnyHandler,
-    panel::Panel, //
+    owner::ControlHandler, //
 };
 
 use core::ops::RangeInclusive;

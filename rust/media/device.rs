@@ -2,11 +2,11 @@
 
 //! A V4L2 device with no hardware behind it: the parent of one or more nodes.
 
-mod roster;
+mod node_list;
 
-pub(crate) use self::roster::{
-    Member,
-    Roster, //
+pub(crate) use self::node_list::{
+    ListedNode,
+    NodeList, //
 };
 
 use kernel::{
@@ -52,10 +52,10 @@ pub(crate) struct Device {
     pub(crate) bus_info: CString,
     pub(crate) budget: Budget,
     graph: SetOnce<Arc<Graph>>,
-    /// Changed with `roster` locked. It is one flag, so that all nodes go at the same moment.
+    /// Changed with `node_list` locked. It is one flag, so that all nodes go at the same moment.
     is_connected: Atomic<bool>,
     #[pin]
-    pub(crate) roster: Mutex<Roster>,
+    pub(crate) node_list: Mutex<NodeList>,
     #[pin]
     v4l2: Opaque<bindings::v4l2_device>,
 }
@@ -86,8 +86,9 @@ impl Device {
     /// and with `EBUSY` if it has a graph.
     pub(crate) fn set_graph(&self, graph: Arc<Graph>, nodes: &[&node::Registration]) -> Result {
         // Held to the end, so that no node comes between the check and the graph.
-        let roster = self.roster.lock();
-        if !roster.is_complete() || !roster.nodes().eq(nodes.iter().map(|node| node.as_raw())) {
+        let node_list = self.node_list.lock();
+        if !node_list.is_complete() || !node_list.nodes().eq(nodes.iter().map(|node| node.as_raw()))
+        {
             return Err(EINVAL);
         }
         self.graph.populate(graph).then_some(()).ok_or(EBUSY)
@@ -120,10 +121,10 @@ impl Device {
 
     /// Has every node give `ENODEV` until the last open file has been closed.
     pub(crate) fn disconnect(&self) {
-        let roster = self.roster.lock();
-        if roster.has_open_files() {
+        let node_list = self.node_list.lock();
+        if node_list.has_open_files() {
             self.is_connected.store(false, Release);
-            roster.announce(false);
+            node_list.set_connected(false);
         }
     }
 
@@ -137,14 +138,14 @@ impl Device {
     }
 
     pub(crate) fn file_opened(&self) {
-        self.roster.lock().file_opened();
+        self.node_list.lock().file_opened();
     }
 
     pub(crate) fn file_closed(&self) {
-        let mut roster = self.roster.lock();
-        roster.file_closed();
-        if !roster.has_open_files() && !self.is_connected() {
-            roster.announce(true);
+        let mut node_list = self.node_list.lock();
+        node_list.file_closed();
+        if !node_list.has_open_files() && !self.is_connected() {
+            node_list.set_connected(true);
             self.is_connected.store(true, Release);
         }
     }
@@ -154,7 +155,7 @@ impl Device {
         fill_name(&mut reply.driver, self.driver);
         fill_name(&mut reply.card, &self.card);
         fill_name(&mut reply.bus_info, &self.bus_info);
-        reply.capabilities |= self.roster.lock().capabilities();
+        reply.capabilities |= self.node_list.lock().capabilities();
     }
 }
 
@@ -215,7 +216,7 @@ impl Registration {
             budget,
             graph: SetOnce::new(),
             is_connected: Atomic::new(true),
-            roster <- new_mutex!(Roster::default(), "media::roster"),
+            node_list <- new_mutex!(NodeList::default(), "media::nodes"),
             // INVARIANT: Registered here, after all else that can fail.
             v4l2 <- Opaque::try_ffi_init(|slot: *mut bindings::v4l2_device| {
                 // SAFETY: `slot` is valid for writes, and stays where it is. Without a parent, the

@@ -107,16 +107,18 @@ impl Batch<'_> {
 /// `handle` is an initialised file handle.
 pub(crate) unsafe fn subscribe(
     handle: *mut bindings::v4l2_fh,
-    wish: &bindings::v4l2_event_subscription,
+    requested: &bindings::v4l2_event_subscription,
     offered: &[Event],
     has_id: impl FnOnce(u32) -> bool,
 ) -> Result {
     /// Room for the end of a second drain, if the application is slow to look.
     const DEPTH: u32 = 2;
 
-    let event = offered.iter().find(|event| **event as u32 == wish.type_);
+    let event = offered
+        .iter()
+        .find(|event| **event as u32 == requested.type_);
     // Each further ID would be a further allocation, for an event that never comes.
-    if event.is_some() && !has_id(wish.id) {
+    if event.is_some() && !has_id(requested.id) {
         return Err(EINVAL);
     }
 
@@ -124,14 +126,16 @@ pub(crate) unsafe fn subscribe(
     to_result(unsafe {
         match event {
             Some(Event::EndOfStream) => {
-                bindings::v4l2_event_subscribe(handle, wish, DEPTH, core::ptr::null())
+                bindings::v4l2_event_subscribe(handle, requested, DEPTH, core::ptr::null())
             }
             // Only the latest count matters.
             Some(Event::Readers) => {
-                bindings::v4l2_event_subscribe(handle, wish, 1, core::ptr::null())
+                bindings::v4l2_event_subscribe(handle, requested, 1, core::ptr::null())
             }
-            Some(Event::SourceChange) => bindings::v4l2_src_change_event_subscribe(handle, wish),
-            None => bindings::v4l2_ctrl_subscribe_event(handle, wish),
+            Some(Event::SourceChange) => {
+                bindings::v4l2_src_change_event_subscribe(handle, requested)
+            }
+            None => bindings::v4l2_ctrl_subscribe_event(handle, requested),
         }
     })
 }

@@ -9,7 +9,7 @@ mod mode;
 mod operations;
 #[cfg_attr(
     not(CONFIG_FB_DEVICE),
-    path = "absent/framebuffer.rs",
+    path = "stubs/framebuffer.rs",
     allow(missing_docs)
 )]
 mod registration;

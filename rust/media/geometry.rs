@@ -6,7 +6,7 @@ mod selection;
 
 pub use self::selection::{
     Limits,
-    Selection, //
+    SelectionRequest, //
 };
 
 use kernel::prelude::*;

@@ -38,15 +38,15 @@ use self::{
 use crate::{
     bindings,
     control::AnyHandler,
+    deferred_release::{
+        DeferredObject,
+        DeferredRelease, //
+    }, //
     device,
     fill_name,
     limit::Charge,
     node,
     request,
-    store::{
-        Lingering,
-        Store, //
-    }, //
 };
 
 /// Each with the place of its context, if it is a context's.
@@ -79,7 +79,7 @@ pub(crate) struct Graph {
     retired: Mutex<Handlers>,
     /// The same, of nodes that take no requests. Their locks can be outside those of a queue.
     #[pin]
-    strays: Mutex<Handlers>,
+    retired_direct: Mutex<Handlers>,
     #[pin]
     reserved: Mutex<Reserved>,
     /// Whether no video node can lead here any more.
@@ -99,7 +99,7 @@ impl Graph {
             file_operations: Opaque::zeroed(),
             entities <- new_mutex!(Entities::default()),
             retired <- new_mutex!(KVec::new()),
-            strays <- new_mutex!(KVec::new()),
+            retired_direct <- new_mutex!(KVec::new()),
             reserved <- new_mutex!(Reserved::new(&device.budget.uncharged)),
             is_abandoned: Atomic::new(false),
             _parent: device.parent.clone(),
@@ -124,7 +124,7 @@ impl Graph {
     ///
     /// `raw` is that of a graph, and has a request during `'a`.
     pub(crate) unsafe fn from_raw<'a>(raw: *mut bindings::media_device) -> &'a Self {
-        // SAFETY: By the requirements of this function. A `Store` keeps a graph that is in use.
+        // SAFETY: By the requirements of this function. A `DeferredRelease` keeps a graph that is in use.
         unsafe { &*container_of!(Opaque::cast_from(raw).cast_mut(), Self, raw) }
     }
 
@@ -166,7 +166,7 @@ impl Graph {
         let mut retired = if takes_requests {
             &self.retired
         } else {
-            &self.strays
+            &self.retired_direct
         }
         .lock();
         if retired
@@ -187,7 +187,7 @@ impl Graph {
     /// Frees all handlers that no request has.
     pub(crate) fn sweep(&self) {
         sweep(&self.retired);
-        sweep(&self.strays);
+        sweep(&self.retired_direct);
     }
 }
 
@@ -207,7 +207,7 @@ impl PinnedDrop for Graph {
     }
 }
 
-impl Lingering for Graph {
+impl DeferredObject for Graph {
     fn is_unused(&self) -> bool {
         self.is_abandoned.load(Acquire)
             // SAFETY: By the invariants.
@@ -221,7 +221,7 @@ impl Lingering for Graph {
 ///
 /// # Invariants
 ///
-/// `graph` is in a [`Store`].
+/// `graph` is in a [`DeferredRelease`].
 pub struct Registration {
     graph: Arc<Graph>,
     number: u32,
@@ -230,7 +230,7 @@ pub struct Registration {
 impl Registration {
     /// Shows `nodes`, which belong to `device`, and lets them take requests. A device has one graph.
     pub fn new<'a>(
-        store: &Store,
+        store: &DeferredRelease,
         device: &device::Registration,
         nodes: impl Iterator<Item = &'a node::Registration>,
     ) -> Result<Self> {

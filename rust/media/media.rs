@@ -30,6 +30,7 @@ pub mod color;
 pub mod connector;
 pub mod control;
 pub mod debugfs;
+pub mod deferred_release;
 pub mod device;
 pub mod errno;
 pub mod event;
@@ -39,7 +40,7 @@ pub mod framebuffer;
 pub mod geometry;
 #[cfg_attr(
     not(CONFIG_MEDIA_CONTROLLER),
-    path = "absent/graph.rs",
+    path = "stubs/graph.rs",
     allow(missing_docs)
 )]
 pub mod graph;
@@ -51,15 +52,14 @@ pub mod overlay;
 pub mod parameter;
 pub mod planes;
 #[cfg(LINUX_7_2)]
-#[path = "absent/poll.rs"]
+#[path = "stubs/poll.rs"]
 pub mod poll;
 #[cfg_attr(
     not(CONFIG_MEDIA_CONTROLLER),
-    path = "absent/request.rs",
+    path = "stubs/request.rs",
     allow(missing_docs)
 )]
 pub mod request;
-pub mod store;
 pub mod sync;
 pub mod tuner;
 mod uaccess;

@@ -54,7 +54,7 @@ use kernel::{
 use crate::{
     bindings,
     buffer::Direction,
-    control::Panel,
+    control::ControlHandler,
     device::Device,
     event::Events,
     limit::{
@@ -65,7 +65,7 @@ use crate::{
 
 /// A `T` and its controls.
 struct Instance<T: Operations> {
-    controls: Option<Arc<Panel>>,
+    controls: Option<Arc<ControlHandler>>,
     state: Arc<T>,
     /// Its place among the node's contexts, if its controls belong to one file.
     context: Option<Arc<Charge>>,
@@ -73,7 +73,7 @@ struct Instance<T: Operations> {
 
 impl<T: Operations> Instance<T> {
     fn new(state: Arc<T>, context: Option<Arc<Charge>>, device: &Arc<Device>) -> Result<Arc<Self>> {
-        let controls = Panel::new(
+        let controls = ControlHandler::new(
             T::CONTROLS,
             &state,
             T::TAKES_REQUESTS,
@@ -84,7 +84,7 @@ impl<T: Operations> Instance<T> {
     }
 
     fn with_controls(
-        controls: Option<Arc<Panel>>,
+        controls: Option<Arc<ControlHandler>>,
         state: Arc<T>,
         context: Option<Arc<Charge>>,
         device: &Device,
@@ -155,7 +155,7 @@ impl<T: Operations> Node<T> {
     /// # Safety
     ///
     /// `raw` is the `video_device` of a `Node<T>` that is not released meanwhile.
-    unsafe fn tell_queues(raw: *mut bindings::video_device, is_connected: bool) {
+    unsafe fn set_queues_connected(raw: *mut bindings::video_device, is_connected: bool) {
         // SAFETY: By the requirements of this function.
         let this = unsafe { &*Self::container_of(raw) };
         let contexts = this.contexts.lock();

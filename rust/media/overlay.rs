@@ -165,16 +165,16 @@ pub trait Overlay: Send + Sync {
     fn surface(&self) -> (Flags, usize, Mode);
 
     /// Answers `VIDIOC_S_FBUF`. If the overlay is destructive, the caller is privileged.
-    fn set_surface(&self, wish: &Surface) -> Result;
+    fn set_surface(&self, requested: &Surface) -> Result;
 
     /// Returns the window in force.
     fn window(&self) -> Window;
 
-    /// Returns the possible window that is nearest to `wish`.
-    fn try_window(&self, wish: Window) -> Window;
+    /// Returns the possible window that is nearest to `requested`.
+    fn try_window(&self, requested: Window) -> Window;
 
     /// Puts the result of [`Self::try_window`] in force, and returns it.
-    fn set_window(&self, wish: Window, clipping: Clipping) -> Result<Window>;
+    fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window>;
 
     /// Turns the overlay on or off.
     fn switch(&self, on: bool) -> Result;

@@ -37,7 +37,7 @@ use kernel::{
 
 use crate::{
     bindings,
-    control::Panel,
+    control::ControlHandler,
     graph::Graph,
     limit::Charge, //
 };
@@ -67,7 +67,7 @@ impl Drop for Reference {
 pub struct Request {
     raw: Reference,
     descriptor: i32,
-    controls: Option<Arc<Panel>>,
+    controls: Option<Arc<ControlHandler>>,
     context: Option<Arc<Charge>>,
 }
 
@@ -78,7 +78,7 @@ impl Request {
     pub(crate) fn new(
         graph: &Graph,
         descriptor: i32,
-        controls: Option<Arc<Panel>>,
+        controls: Option<Arc<ControlHandler>>,
         context: Option<Arc<Charge>>,
     ) -> Result<Self> {
         // SAFETY: The graph is initialised, and the function checks the descriptor.
@@ -159,7 +159,7 @@ struct Binding {
     raw: Opaque<bindings::media_request_object>,
     queue: Arc<dyn Member>,
     index: u32,
-    controls: Option<Arc<Panel>>,
+    controls: Option<Arc<ControlHandler>>,
     _context: Option<Arc<Charge>>,
     /// What the queue answered at the latest validation.
     is_live: Atomic<bool>,
@@ -185,7 +185,7 @@ impl Binding {
     fn raw_controls(&self) -> *mut bindings::v4l2_ctrl_handler {
         self.controls
             .as_ref()
-            .map_or(ptr::null_mut(), |panel| panel.as_raw())
+            .map_or(ptr::null_mut(), |handler| handler.as_raw())
     }
 }
 

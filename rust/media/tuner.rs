@@ -38,11 +38,11 @@ pub struct Tuner {
 }
 
 impl Tuner {
-    /// Returns the possible frequency that is nearest to `wish`.
-    pub(crate) fn nearest(&self, wish: u32) -> Option<u32> {
-        let nearest = |band: &RangeInclusive<u32>| wish.max(*band.start()).min(*band.end());
+    /// Returns the possible frequency that is nearest to `requested`.
+    pub(crate) fn nearest(&self, requested: u32) -> Option<u32> {
+        let nearest = |band: &RangeInclusive<u32>| requested.max(*band.start()).min(*band.end());
         let candidates = self.bands.iter().map(nearest);
-        candidates.min_by_key(|frequency| frequency.abs_diff(wish))
+        candidates.min_by_key(|frequency| frequency.abs_diff(requested))
     }
 }
 

@@ -110,8 +110,8 @@ pub trait Vbi: Send + Sync {
     /// Returns the raw format. An application has no say in it.
     fn raw_format(&self, action: Action) -> Result<RawFormat>;
 
-    /// Returns the sliced format: that in force, or the one that is nearest to `wish`.
-    fn sliced_format(&self, action: Action, wish: &SlicedFormat) -> Result<SlicedFormat>;
+    /// Returns the sliced format: that in force, or the one that is nearest to `requested`.
+    fn sliced_format(&self, action: Action, requested: &SlicedFormat) -> Result<SlicedFormat>;
 
     /// Returns the services that each line can carry.
     fn capability(&self) -> Result<ServiceLines>;

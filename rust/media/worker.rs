@@ -9,11 +9,11 @@
 //!
 //! C header: [`include/linux/kthread.h`](srctree/include/linux/kthread.h)
 
-mod bell;
 mod cgroup;
 mod throttle;
+mod waker;
 
-pub use self::bell::Bell;
+pub use self::waker::Waker;
 
 use core::{
     cell::Cell,
@@ -53,8 +53,8 @@ const THAW_POLL_NS: u64 = 100_000_000;
 type Work = KBox<dyn FnMut() -> Option<Time> + Send>;
 
 /// What the thread has for its own use.
-struct Duty {
-    bell: Arc<Bell>,
+struct ThreadState {
+    waker: Arc<Waker>,
     memcg: MemCgroup,
     work: Cell<Option<Work>>,
     /// Present while the thread has a limit.
@@ -64,7 +64,7 @@ struct Duty {
 /// A running thread.
 ///
 /// What it allocates is charged to the task that started it. So is its processor time, until
-/// [`Bell::charge_to_caller`]; and it keeps to that task's `cpu.max`, and rests while it is frozen.
+/// [`Waker::charge_to_caller`]; and it keeps to that task's `cpu.max`, and rests while it is frozen.
 ///
 /// Dropping it waits for the current call of its function, so that function must not own it, nor
 /// take a lock under which it is dropped.
@@ -72,14 +72,14 @@ struct Duty {
 /// # Invariants
 ///
 /// - `task` is a kernel thread that runs `run` and has not been stopped.
-/// - `duty` came from [`KBox::into_raw`], and once `spawn` has returned only that thread uses it.
+/// - `state` came from [`KBox::into_raw`], and once `spawn` has returned only that thread uses it.
 pub struct Worker {
     task: ARef<Task>,
-    duty: *mut Duty,
-    bell: Arc<Bell>,
+    state: *mut ThreadState,
+    waker: Arc<Waker>,
 }
 
-// SAFETY: A thread can be stopped, and each part of `Duty` dropped, from any task.
+// SAFETY: A thread can be stopped, and each part of `ThreadState` dropped, from any task.
 unsafe impl Send for Worker {}
 
 // SAFETY: A shared reference gives access to nothing.
@@ -88,28 +88,28 @@ unsafe impl Sync for Worker {}
 impl Worker {
     /// Starts a thread, and once that is ready has `make_work` make its function.
     ///
-    /// The thread calls the function now, at the time that it returns, and when `bell` rings. It can
+    /// The thread calls the function now, at the time that it returns, and when `waker` rings. It can
     /// also do so at other times, such as after a suspend.
     pub fn spawn<W: FnMut() -> Option<Time> + Send + 'static>(
         name: &CStr,
-        bell: Arc<Bell>,
+        waker: Arc<Waker>,
         make_work: impl FnOnce() -> W,
     ) -> Result<Self> {
         let work = KBox::new_uninit(GFP_KERNEL_ACCOUNT)?;
-        let duty = Duty {
-            bell: bell.clone(),
+        let state = ThreadState {
+            waker: waker.clone(),
             memcg: MemCgroup::current(),
             work: Cell::new(None),
             slice: Cell::new(None),
         };
-        let duty = KBox::into_raw(KBox::new(duty, GFP_KERNEL_ACCOUNT)?);
+        let state = KBox::into_raw(KBox::new(state, GFP_KERNEL_ACCOUNT)?);
 
         // SAFETY: `run` gets the pointer that it expects, which `drop` frees only once the thread
         // has ended. The format string takes one C string.
         let task = from_err_ptr(unsafe {
             bindings::kthread_create_on_node(
                 Some(run),
-                duty.cast(),
+                state.cast(),
                 bindings::NUMA_NO_NODE,
                 c"%s".as_char_ptr(),
                 name.as_char_ptr(),
@@ -118,8 +118,8 @@ impl Worker {
         // At the limit on threads the error is `EAGAIN`, which a caller would take for "no frame yet".
         .map_err(|error| if error == EAGAIN { ENOMEM } else { error })
         .and_then(|task| NonNull::new(task).ok_or(ENOMEM))
-        // SAFETY: `duty` came from `into_raw`, and no thread has it.
-        .inspect_err(|_| drop(unsafe { KBox::from_raw(duty) }))?;
+        // SAFETY: `state` came from `into_raw`, and no thread has it.
+        .inspect_err(|_| drop(unsafe { KBox::from_raw(state) }))?;
         // SAFETY: `Task` wraps `task_struct`. A new thread cannot end before it is woken.
         let task = ARef::from(unsafe { task.cast::<Task>().as_ref() });
 
@@ -132,26 +132,26 @@ impl Worker {
 
         let work = KBox::write(work, make_work());
         // SAFETY: The thread has not been woken, or is parked before `run`. So nothing else uses
-        // `duty` yet. Unparking does nothing to a thread that is not parked.
+        // `state` yet. Unparking does nothing to a thread that is not parked.
         unsafe {
-            (*duty).work.set(Some(work));
+            (*state).work.set(Some(work));
             bindings::kthread_unpark(task.as_ptr());
         }
-        bell.set_listener(Some(task.clone()));
-        bell.ring();
-        Ok(Self { task, duty, bell })
+        waker.set_target(Some(task.clone()));
+        waker.wake();
+        Ok(Self { task, state, waker })
     }
 }
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.bell.set_listener(None);
+        self.waker.set_target(None);
         // SAFETY: By the invariants, this is a kernel thread that has not been stopped.
         unsafe { bindings::media_helper_cgroups_thaw(self.task.as_ptr()) };
         // SAFETY: By the invariants, this is a kernel thread that has not been stopped.
         unsafe { bindings::kthread_stop(self.task.as_ptr()) };
-        // SAFETY: By the invariants, `duty` came from `into_raw`. Its only user has ended.
-        drop(unsafe { KBox::from_raw(self.duty) });
+        // SAFETY: By the invariants, `state` came from `into_raw`. Its only user has ended.
+        drop(unsafe { KBox::from_raw(self.state) });
     }
 }
 
@@ -162,25 +162,25 @@ impl Drop for Worker {
 pub fn pause() {
     // SAFETY: The caller may sleep.
     unsafe { bindings::media_helper_cond_resched() };
-    Duty::with_current(|duty| duty.iter().for_each(|duty| duty.wait_for_quota()));
+    ThreadState::with_current(|state| state.iter().for_each(|state| state.wait_for_quota()));
 }
 
-impl Duty {
+impl ThreadState {
     /// Calls `body` with that of the calling task, if it is a worker.
     fn with_current<R>(body: impl FnOnce(Option<&Self>) -> R) -> R {
         // SAFETY: The pointer is null, or what `run` was given for the life of this thread.
-        let duty = unsafe {
+        let state = unsafe {
             bindings::media_helper_kthread_data(Some(run))
                 .cast::<Self>()
                 .as_ref()
         };
-        body(duty)
+        body(state)
     }
 
     /// Returns `false` at once if `flag` is set, or the thread is to stop or to be suspended.
     fn sleep_until(&self, flag: &Atomic<i32>, deadline: Option<Time>) -> bool {
         let deadline = deadline.and_then(|time| i64::try_from(time.0).ok());
-        // SAFETY: Only a kernel thread has a `Duty`. The flag is read atomically.
+        // SAFETY: Only a kernel thread has a `ThreadState`. The flag is read atomically.
         unsafe { bindings::media_helper_sleep_until(flag.as_ptr(), deadline.unwrap_or(i64::MAX)) }
     }
 
@@ -190,7 +190,7 @@ impl Duty {
         if slice.covers(now) {
             return None;
         }
-        let slice = slice.renewed(&*self.bell.user()?, now);
+        let slice = slice.renewed(&*self.waker.user()?, now);
         self.slice.set(slice);
         slice.map(|slice| slice.start).filter(|start| now < *start)
     }
@@ -198,7 +198,9 @@ impl Duty {
     fn wait_for_quota(&self) {
         while let Some(time) = self.throttled_until() {
             let time = time.min(Time::now().after(FREEZE_POLL_NS));
-            if cgroup::is_frozen(current!()) || !self.sleep_until(&self.bell.hurried, Some(time)) {
+            if cgroup::is_frozen(current!())
+                || !self.sleep_until(&self.waker.lock_waiters, Some(time))
+            {
                 return;
             }
         }
@@ -207,7 +209,7 @@ impl Duty {
     /// A kernel thread cannot freeze with a cgroup, and would keep that from ever being frozen.
     fn leave_frozen_cgroup(&self) {
         if cgroup::is_frozen(current!()) {
-            // SAFETY: Only a kernel thread has a `Duty`.
+            // SAFETY: Only a kernel thread has a `ThreadState`.
             unsafe { bindings::media_helper_cgroups_leave() };
         }
     }
@@ -215,7 +217,7 @@ impl Duty {
     /// Calls `work` if its user could run now. Returns when to go on.
     fn step(&self, work: &mut Work) -> Option<Time> {
         self.leave_frozen_cgroup();
-        let user = self.bell.user()?;
+        let user = self.waker.user()?;
         if cgroup::is_frozen(&user) {
             return Some(Time::now().after(THAW_POLL_NS));
         }
@@ -225,7 +227,7 @@ impl Duty {
         }
         let deadline = self.throttled_until().or_else(&mut **work);
 
-        // SAFETY: Only a kernel thread has a `Duty`.
+        // SAFETY: Only a kernel thread has a `ThreadState`.
         if unsafe { bindings::media_helper_in_root_cgroup() } {
             return deadline;
         }
@@ -234,13 +236,13 @@ impl Duty {
     }
 
     fn run(&self, work: &mut Work) {
-        // SAFETY: Only a kernel thread has a `Duty`. The argument is optional.
+        // SAFETY: Only a kernel thread has a `ThreadState`. The argument is optional.
         while !unsafe { bindings::kthread_freezable_should_stop(ptr::null_mut()) } {
-            self.bell.rung.xchg(0, Full);
+            self.waker.is_woken.xchg(0, Full);
             let deadline = self.step(work);
             // SAFETY: The thread may sleep.
             unsafe { bindings::media_helper_cond_resched() };
-            self.sleep_until(&self.bell.rung, deadline);
+            self.sleep_until(&self.waker.is_woken, deadline);
         }
         self.leave_frozen_cgroup();
     }
@@ -248,20 +250,20 @@ impl Duty {
 
 /// # Safety
 ///
-/// The caller is a kernel thread, for whose life `duty` is a [`Duty`] that nothing else uses.
-unsafe extern "C" fn run(duty: *mut c_void) -> c_int {
+/// The caller is a kernel thread, for whose life `state` is a [`ThreadState`] that nothing else uses.
+unsafe extern "C" fn run(state: *mut c_void) -> c_int {
     // SAFETY: By the requirements of this function.
-    let duty = unsafe { &*duty.cast::<Duty>() };
+    let state = unsafe { &*state.cast::<ThreadState>() };
 
     #[cfg(CONFIG_FREEZER)]
     // SAFETY: This is a kernel thread.
     unsafe {
         bindings::set_freezable()
     };
-    if let Some(mut work) = duty.work.take() {
-        duty.memcg.charging(|| duty.run(&mut work));
+    if let Some(mut work) = state.work.take() {
+        state.memcg.charging(|| state.run(&mut work));
         // It is dropped with the worker, where lockdep sees which locks are held.
-        duty.work.set(Some(work));
+        state.work.set(Some(work));
     }
     0
 }

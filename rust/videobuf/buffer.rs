@@ -25,18 +25,18 @@ use media::{
 };
 
 use crate::{
-    backing::Backing,
+    buffer_data::{
+        BufferData, //
+        Payload,
+        Plane,
+    },
     faults::{
         Mishap,
         Shortfall, //
     },
-    ledger::Ticket,
-    record::{
-        Payload,
-        Plane,
-        Record, //
-    },
-    stream::Run,
+    plane_memory::PlaneMemory,
+    states::ActiveId,
+    stream::StreamState,
     Capture,
     Output,
     Side, //
@@ -48,10 +48,10 @@ use crate::{
 /// After its stream has stopped, reads and writes fail with `ECANCELED`, which cuts long work
 /// short. All of these may sleep.
 pub struct Buffer<S: Side> {
-    run: Arc<Run>,
+    run: Arc<StreamState>,
     /// Present until the buffer is dropped.
-    ticket: Option<Ticket>,
-    record: Record,
+    id: Option<ActiveId>,
+    record: BufferData,
     request: Option<Queued>,
     shortfall: Option<Shortfall>,
     is_finished: bool,
@@ -61,9 +61,9 @@ pub struct Buffer<S: Side> {
 impl<S: Side> Buffer<S> {
     /// Puts the controls of `request` in force, and so takes their lock.
     pub(crate) fn new(
-        run: Arc<Run>,
-        ticket: Ticket,
-        mut record: Record,
+        run: Arc<StreamState>,
+        id: ActiveId,
+        mut record: BufferData,
         mut request: Option<Queued>,
     ) -> Self {
         let applied = request.as_mut().map_or(Ok(()), Queued::apply_controls);
@@ -78,7 +78,7 @@ impl<S: Side> Buffer<S> {
 
         Self {
             run,
-            ticket: Some(ticket),
+            id: Some(id),
             record,
             request,
             shortfall: None,
@@ -129,7 +129,7 @@ impl<S: Side> Buffer<S> {
     }
 
     pub(crate) fn timestamp_flags(&self) -> Flags {
-        self.record.rules.timestamps
+        self.record.buffer_type.timestamps
     }
 
     fn plane(&self, plane: usize) -> Result<(&Plane, &Region)> {
@@ -137,7 +137,7 @@ impl<S: Side> Buffer<S> {
             return Err(ECANCELED);
         }
         let plane = self.record.planes.get(plane).ok_or(EINVAL)?;
-        Ok((plane, plane.backing.region()?))
+        Ok((plane, plane.memory.region()?))
     }
 }
 
@@ -157,10 +157,7 @@ impl Buffer<Output> {
     /// Once the buffer is finished, the application is free to put another frame there.
     pub fn pages(&self, plane: usize) -> Option<(Arc<Pages>, usize)> {
         let plane = self.record.planes.get(plane)?;
-        Some((
-            plane.backing.own()?.clone(),
-            plane.info.data_offset as usize,
-        ))
+        Some((plane.memory.own()?.clone(), plane.info.data_offset as usize))
     }
 
     /// Returns whether finishing it completes a request, with the values that controls have then.
@@ -211,7 +208,7 @@ impl Buffer<Capture> {
 
 impl<S: Side> Drop for Buffer<S> {
     fn drop(&mut self) {
-        let Some(ticket) = self.ticket.take() else {
+        let Some(id) = self.id.take() else {
             return;
         };
         let is_cut_short = !self.is_finished && self.run.is_over();
@@ -221,7 +218,7 @@ impl<S: Side> Drop for Buffer<S> {
 
         // Let go first: once the buffer is dequeued, its memory must no longer be held.
         for plane in result.planes.iter_mut() {
-            plane.backing = Backing::Absent;
+            plane.memory = PlaneMemory::Absent;
             plane.info.bytes_used = match self.shortfall {
                 None => plane.info.bytes_used,
                 Some(Shortfall::Half) => plane.info.bytes_used / 2,
@@ -231,7 +228,7 @@ impl<S: Side> Drop for Buffer<S> {
         self.request.iter_mut().for_each(Queued::record_controls);
 
         self.run.shared.change(|buffers| {
-            if let Some(record) = buffers.finish(ticket, result.flags.contains(Flag::Last)) {
+            if let Some(record) = buffers.finish(id, result.flags.contains(Flag::Last)) {
                 record.metadata = result.metadata;
                 record.flags = result.flags;
                 for (plane, result) in record.planes.iter_mut().zip(result.planes.iter()) {

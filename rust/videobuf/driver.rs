@@ -59,7 +59,7 @@ pub trait Driver: Send + Unpin + 'static {
     fn unlock_format(&mut self) {}
 
     /// Checks the first plane of an output buffer that is being queued or prepared.
-    fn check_payload(&self, _payload: &Payload<'_>) -> Result {
+    fn buf_out_validate(&self, _payload: &Payload<'_>) -> Result {
         Ok(())
     }
 

@@ -10,8 +10,8 @@
 mod drain;
 mod engine;
 mod job;
-mod port;
 mod processor;
+mod queues;
 
 pub use self::processor::{
     Need,
@@ -36,10 +36,10 @@ use media::{
 
 use self::{
     engine::Engine,
-    port::{
-        CapturePort,
-        Crew,
-        OutputPort, //
+    queues::{
+        CaptureQueue,
+        JobThread,
+        OutputQueue, //
     }, //
 };
 use crate::{
@@ -77,9 +77,9 @@ impl Busy {
 #[pin_data]
 pub struct Context<P: Processor> {
     #[pin]
-    output: Queue<OutputPort<P>>,
+    output: Queue<OutputQueue<P>>,
     #[pin]
-    capture: Queue<CapturePort<P>>,
+    capture: Queue<CaptureQueue<P>>,
     engine: Arc<Engine<P>>,
 }
 
@@ -93,14 +93,14 @@ impl<P: Processor> Context<P> {
     ) -> impl PinInit<Self, Error> {
         pin_init::pin_init_scope(move || {
             let engine = Engine::new(processor, settings, events)?;
-            let crew = Crew::new(engine.clone(), config.budget.clone())?;
+            let job_thread = JobThread::new(engine.clone(), config.budget.clone())?;
             let of_results = Config {
                 requests: Requests::Refused,
                 ..config.clone()
             };
             Ok(try_pin_init!(Self {
-                output <- Queue::with_role(OutputPort(crew.clone()), config, Role::Paired),
-                capture <- Queue::with_role(CapturePort(crew), of_results, Role::Paired),
+                output <- Queue::with_role(OutputQueue(job_thread.clone()), config, Role::Paired),
+                capture <- Queue::with_role(CaptureQueue(job_thread), of_results, Role::Paired),
                 engine,
             }))
         })

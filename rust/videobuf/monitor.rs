@@ -14,11 +14,11 @@ use kernel::{
 use media::buffer::Direction;
 
 use crate::{
-    ledger::{
-        Refusal,
-        State, //
-    },
     shared::Shared, //
+    states::{
+        State, //
+        StateError,
+    },
 };
 
 /// Shows each queue that has it in its [`Config`](crate::Config).
@@ -58,9 +58,9 @@ fn report(queue: &Shared, text: &mut dyn fmt::Write) -> fmt::Result {
         Direction::Output => "output",
     };
     let stream = match buffers.next_done() {
-        Err(Refusal::Stopped) => "stopped",
-        Err(Refusal::Drained) => "drained",
-        Err(Refusal::Dead) => "dead",
+        Err(StateError::Stopped) => "stopped",
+        Err(StateError::Drained) => "drained",
+        Err(StateError::Dead) => "dead",
         _ => "running",
     };
     text.write_fmt(fmt!("queue {direction}\nstream {stream}\n"))?;

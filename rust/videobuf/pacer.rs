@@ -15,7 +15,7 @@ use media::{
         Time, //
     },
     worker::{
-        Bell,
+        Waker,
         Worker, //
     }, //
 };
@@ -122,9 +122,9 @@ impl Pacer {
         stream: Stream<S>,
         handler: KBox<dyn Handler<S>>,
     ) -> Result<Self> {
-        let bell = Bell::new()?;
-        let subscription = Subscription::new(pace.timing.clone(), bell.clone())?;
-        let worker = Worker::spawn(name, bell, || {
+        let waker = Waker::new()?;
+        let subscription = Subscription::new(pace.timing.clone(), waker.clone())?;
+        let worker = Worker::spawn(name, waker, || {
             let mut schedule = Schedule::new(pace, stream, subscription, handler);
             move || schedule.step()
         })?;

@@ -3,11 +3,11 @@
 //! The queue: who owns it, and what its locks protect.
 
 mod allocate;
-mod exchange;
 mod file_io;
-mod flow;
 mod operations;
+mod qbuf;
 mod requests;
+mod streaming;
 
 use kernel::{
     device::Device,
@@ -43,7 +43,7 @@ use crate::{
         Buffers,
         Shared, //
     },
-    stream::Run,
+    stream::StreamState,
     Driver,
     Side, //
 };
@@ -99,9 +99,9 @@ impl Config {
     }
 
     /// Calls `allocate` with the budget, and then with the reserve if that is needed and allowed.
-    fn allocate<R>(&self, is_vital: bool, allocate: impl Fn(&Budget) -> Result<R>) -> Result<R> {
+    fn allocate<R>(&self, is_required: bool, allocate: impl Fn(&Budget) -> Result<R>) -> Result<R> {
         match (allocate(&self.budget), &self.reserve) {
-            (Err(ENOMEM), Some(reserve)) if is_vital => allocate(reserve),
+            (Err(ENOMEM), Some(reserve)) if is_required => allocate(reserve),
             (result, _) => result,
         }
     }
@@ -121,15 +121,15 @@ pub(crate) enum Role {
 /// application's memory: `VIDIOC_STREAMOFF` waits for it with a lock of the whole device held.
 struct Control<D: Driver> {
     /// Declared first, so that a stream ends before its driver does.
-    running: Option<(D::Running, Arc<Run>)>,
+    running: Option<(D::Running, Arc<StreamState>)>,
     driver: D,
-    claim: Claim,
+    owner: Owner,
     /// Whether [`Driver::lock_format`] has yet to be undone.
     holds_format: bool,
 }
 
 /// Who uses the queue.
-enum Claim {
+enum Owner {
     Free,
     /// The file has chosen user pointers in the older way, but has no buffers and keeps nobody out.
     Selected(FileId),
@@ -137,7 +137,7 @@ enum Claim {
     FileIo(FileId, FileIo),
 }
 
-impl Claim {
+impl Owner {
     fn file(&self) -> Option<FileId> {
         match *self {
             Self::Free => None,
@@ -152,7 +152,7 @@ pub struct Queue<D: Driver> {
     #[pin]
     control: Mutex<Control<D>>,
     /// The file of the latest claim, for reading without the lock.
-    claimant: Atomic<usize>,
+    latest_owner: Atomic<usize>,
     shared: Arc<Shared>,
     _watch: Option<Watch>,
     config: Config,
@@ -171,7 +171,7 @@ impl<D: Driver> Queue<D> {
         let control = Control {
             running: None,
             driver,
-            claim: Claim::Free,
+            owner: Owner::Free,
             holds_format: false,
         };
         // A mem-to-mem context holds one of each at a time.
@@ -190,7 +190,7 @@ impl<D: Driver> Queue<D> {
 
             Ok(try_pin_init!(Self {
                 control <- Mutex::new(control, name, class),
-                claimant: Atomic::new(0),
+                latest_owner: Atomic::new(0),
                 shared,
                 _watch,
                 config,
@@ -306,19 +306,19 @@ impl<'a, D: Driver> Locked<'a, D> {
         Ok(())
     }
 
-    fn set_claim(&mut self, claim: Claim) {
-        if let Some(file) = claim.file() {
-            self.queue.claimant.store(file.0, Relaxed);
+    fn set_owner(&mut self, owner: Owner) {
+        if let Some(file) = owner.file() {
+            self.queue.latest_owner.store(file.0, Relaxed);
         }
-        self.control.claim = claim;
+        self.control.owner = owner;
     }
 
     /// Fails with `EBUSY` unless `file` may use the streaming ioctls.
     fn check_owner(&self, file: FileId) -> Result {
-        match self.control.claim {
-            Claim::Free | Claim::Selected(_) => Ok(()),
-            Claim::Streaming(owner) if owner == file => Ok(()),
-            Claim::Streaming(_) | Claim::FileIo(..) => Err(EBUSY),
+        match self.control.owner {
+            Owner::Free | Owner::Selected(_) => Ok(()),
+            Owner::Streaming(owner) if owner == file => Ok(()),
+            Owner::Streaming(_) | Owner::FileIo(..) => Err(EBUSY),
         }
     }
 }

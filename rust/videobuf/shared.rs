@@ -23,32 +23,32 @@ use media::{
     buffer::Direction,
     poll::PollCondVarBox,
     request::Queued,
-    worker::Bell, //
+    worker::Waker, //
 };
 
 use crate::{
+    buffer_data::BufferData,
     faults::{
         Faults,
         Step, //
     },
-    ledger::{
-        Ledger,
-        Refusal,
+    states::{
+        BufferStates,
         Slot, //
+        StateError,
     },
-    record::Record,
     Config, //
 };
 
 /// What the ledger keeps of a buffer.
-pub(crate) struct Held {
-    pub(crate) record: KBox<Record>,
+pub(crate) struct QueuedData {
+    pub(crate) record: KBox<BufferData>,
     /// Present while the buffer waits for the driver in a request. Dropping it takes locks.
     pub(crate) request: Option<Queued>,
 }
 
-impl From<KBox<Record>> for Held {
-    fn from(record: KBox<Record>) -> Self {
+impl From<KBox<BufferData>> for QueuedData {
+    fn from(record: KBox<BufferData>) -> Self {
         Self {
             record,
             request: None,
@@ -56,16 +56,16 @@ impl From<KBox<Record>> for Held {
     }
 }
 
-impl Deref for Held {
-    type Target = Record;
+impl Deref for QueuedData {
+    type Target = BufferData;
 
-    fn deref(&self) -> &Record {
+    fn deref(&self) -> &BufferData {
         &self.record
     }
 }
 
-impl DerefMut for Held {
-    fn deref_mut(&mut self) -> &mut Record {
+impl DerefMut for QueuedData {
+    fn deref_mut(&mut self) -> &mut BufferData {
         &mut self.record
     }
 }
@@ -84,10 +84,10 @@ pub(crate) struct Totals {
 
 /// The ledger, and what is under the same lock.
 pub(crate) struct Buffers {
-    ledger: Ledger<KVec<Slot<Held>>>,
+    states: BufferStates<KVec<Slot<QueuedData>>>,
     pub(crate) totals: Totals,
     /// That of the running stream.
-    pub(crate) bell: Option<Arc<Bell>>,
+    pub(crate) waker: Option<Arc<Waker>>,
     /// Whether the stream sends each written frame at once, so that even `O_NONBLOCK` can wait.
     pub(crate) is_prompt: bool,
     /// Whether the node has been unplugged.
@@ -96,39 +96,40 @@ pub(crate) struct Buffers {
 
 impl Buffers {
     /// Notes that a buffer has just been queued.
-    pub(crate) fn refilled(&mut self) {
+    pub(crate) fn notify_queued(&mut self) {
         self.totals.queued += 1;
         if self.waiting() == 1 {
-            self.ring();
+            self.wake();
         }
     }
 
-    pub(crate) fn ring(&self) {
-        self.bell.iter().for_each(|bell| bell.ring());
+    pub(crate) fn wake(&self) {
+        self.waker.iter().for_each(|waker| waker.wake());
     }
 
     /// Returns whether the buffers are those behind `read` or `write`.
     pub(crate) fn is_file_io(&self) -> bool {
-        self.get(0).is_ok_and(|(_, first)| first.rules.is_hidden)
+        self.get(0)
+            .is_ok_and(|(_, first)| first.buffer_type.is_file_io)
     }
 
     /// Returns whether a caller that wants a buffer has to wait for it.
     pub(crate) fn must_wait(&self) -> bool {
-        !self.is_gone && self.next_done() == Err(Refusal::NothingDone)
+        !self.is_gone && self.next_done() == Err(StateError::NothingDone)
     }
 }
 
 impl Deref for Buffers {
-    type Target = Ledger<KVec<Slot<Held>>>;
+    type Target = BufferStates<KVec<Slot<QueuedData>>>;
 
     fn deref(&self) -> &Self::Target {
-        &self.ledger
+        &self.states
     }
 }
 
 impl DerefMut for Buffers {
     fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.ledger
+        &mut self.states
     }
 }
 
@@ -153,9 +154,9 @@ impl Shared {
             slots.push(Slot::default(), GFP_KERNEL_ACCOUNT)?;
         }
         let buffers = Buffers {
-            ledger: Ledger::new(slots),
+            states: BufferStates::new(slots),
             totals: Totals::default(),
-            bell: None,
+            waker: None,
             is_prompt: false,
             is_gone: false,
         };
@@ -182,14 +183,14 @@ impl Shared {
     }
 }
 
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::NoSuchBuffer | Refusal::WrongState | Refusal::Stopped => EINVAL,
-            Refusal::InUse | Refusal::WrongRoute => EBUSY,
-            Refusal::NothingDone => EAGAIN,
-            Refusal::Drained => EPIPE,
-            Refusal::Dead => EIO,
+impl From<StateError> for Error {
+    fn from(error: StateError) -> Self {
+        match error {
+            StateError::NoSuchBuffer | StateError::WrongState | StateError::Stopped => EINVAL,
+            StateError::InUse | StateError::WrongRoute => EBUSY,
+            StateError::NothingDone => EAGAIN,
+            StateError::Drained => EPIPE,
+            StateError::Dead => EIO,
         }
     }
 }

@@ -18,23 +18,23 @@ use media::{
     clock::Time,
     format::Format,
     node::FileId,
-    worker::Bell, //
+    worker::Waker, //
 };
 
 use crate::{
+    buffer_data::BufferData,
     faults::Mishap,
-    ledger::Route,
-    record::Record,
     shared::{
         Buffers,
         Shared, //
     },
+    states::Route,
     Buffer,
     Side, //
 };
 
 /// One stream, from `VIDIOC_STREAMON` to `VIDIOC_STREAMOFF`.
-pub(crate) struct Run {
+pub(crate) struct StreamState {
     pub(crate) shared: Arc<Shared>,
     /// The format at the start.
     pub(crate) format: Format,
@@ -43,7 +43,7 @@ pub(crate) struct Run {
     is_over: Atomic<bool>,
 }
 
-impl Run {
+impl StreamState {
     pub(crate) fn new(shared: Arc<Shared>, format: Format, file: FileId) -> Result<Arc<Self>> {
         let run = Self {
             shared,
@@ -67,7 +67,7 @@ impl Run {
 ///
 /// Its functions may sleep.
 pub struct Stream<S: Side> {
-    run: Arc<Run>,
+    run: Arc<StreamState>,
     _side: PhantomData<S>,
 }
 
@@ -78,7 +78,7 @@ impl<S: Side> Clone for Stream<S> {
 }
 
 impl<S: Side> Stream<S> {
-    pub(crate) fn new(run: Arc<Run>) -> Self {
+    pub(crate) fn new(run: Arc<StreamState>) -> Self {
         Self {
             run,
             _side: PhantomData,
@@ -92,18 +92,18 @@ impl<S: Side> Stream<S> {
 
     pub(crate) fn take_queued_by(&self, deadline: Time) -> Option<Buffer<S>> {
         let mut buffers = self.run.shared.buffers.lock();
-        let (ticket, held) =
+        let (id, held) =
             buffers.take(|record| !self.run.is_over() && record.queued_at <= deadline)?;
-        let (record, request) = (Record::clone(held), held.request.take());
+        let (record, request) = (BufferData::clone(held), held.request.take());
         drop(buffers);
-        Some(Buffer::new(self.run.clone(), ticket, record, request))
+        Some(Buffer::new(self.run.clone(), id, record, request))
     }
 
-    /// Has `bell` rung whenever a buffer is queued while no other is, and at an unplug.
-    pub fn ring_when_refilled(&self, bell: Arc<Bell>) {
+    /// Has `waker` rung whenever a buffer is queued while no other is, and at an unplug.
+    pub fn wake_when_queued(&self, waker: Arc<Waker>) {
         let mut buffers = self.run.shared.buffers.lock();
         if !self.run.is_over() {
-            buffers.bell = Some(bell);
+            buffers.waker = Some(waker);
         }
     }
 

@@ -15,7 +15,7 @@ use media::{
         Interval,
         Time, //
     },
-    worker::Bell, //
+    worker::Waker, //
 };
 
 /// What makes a frame due.
@@ -85,7 +85,7 @@ struct State {
     /// All steps so far. Each stream counts those that it has used.
     steps: u64,
     /// Those of the running streams.
-    bells: KVec<Arc<Bell>>,
+    bells: KVec<Arc<Waker>>,
     /// When the next frame of a stream in real time is due.
     next_due: Option<Time>,
 }
@@ -149,27 +149,27 @@ impl Timing {
     fn update(&self, change: impl FnOnce(&mut State)) {
         let mut state = self.state.lock();
         change(&mut state);
-        state.bells.iter().for_each(|bell| bell.ring());
+        state.bells.iter().for_each(|waker| waker.wake());
     }
 }
 
 /// A stream's place in a [`Timing`], which rings its bell at each change.
 pub(crate) struct Subscription {
     pub(crate) timing: Arc<Timing>,
-    pub(crate) bell: Arc<Bell>,
+    pub(crate) waker: Arc<Waker>,
     /// The steps that came before the stream, and those that it has used.
     steps: u64,
 }
 
 impl Subscription {
-    pub(crate) fn new(timing: Arc<Timing>, bell: Arc<Bell>) -> Result<Self> {
+    pub(crate) fn new(timing: Arc<Timing>, waker: Arc<Waker>) -> Result<Self> {
         let mut state = timing.state.lock();
-        state.bells.push(bell.clone(), GFP_KERNEL)?;
+        state.bells.push(waker.clone(), GFP_KERNEL)?;
         let steps = state.steps;
         drop(state);
         Ok(Self {
             timing,
-            bell,
+            waker,
             steps,
         })
     }
@@ -189,7 +189,7 @@ impl Subscription {
 impl Drop for Subscription {
     fn drop(&mut self) {
         let mut state = self.timing.state.lock();
-        state.bells.retain(|bell| !Arc::ptr_eq(bell, &self.bell));
+        state.bells.retain(|waker| !Arc::ptr_eq(waker, &self.waker));
         state.next_due = None;
     }
 }

@@ -41,22 +41,23 @@
     clippy::unwrap_used
 )]
 
-mod backing;
 mod buffer;
+mod buffer_data;
 mod driver;
 mod faults;
-mod ledger;
 pub mod m2m;
 mod monitor;
 mod pacer;
+mod plane_memory;
 mod queue;
-mod record;
 mod shared;
+mod states;
 mod stream;
 mod timing;
 
 pub use crate::{
     buffer::Buffer,
+    buffer_data::Payload,
     driver::{
         Capture,
         Driver,
@@ -81,7 +82,6 @@ pub use crate::{
         Queue,
         Requests, //
     },
-    record::Payload,
     stream::Stream,
     timing::{
         Clock,

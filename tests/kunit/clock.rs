@@ -24,7 +24,7 @@ mod tests {
             Timetable, //
         },
         worker::{
-            Bell,
+            Waker,
             Worker, //
         }, //
     };
@@ -131,20 +131,20 @@ mod tests {
 
     #[test]
     fn bell_rung_during_the_work_is_heard() -> Result {
-        let bell = Bell::new()?;
+        let waker = Waker::new()?;
         let again = Arc::pin_init(Completion::new(), GFP_KERNEL)?;
 
-        let (own_bell, done, mut calls) = (bell.clone(), again.clone(), 0);
+        let (own_waker, done, mut calls) = (waker.clone(), again.clone(), 0);
         let work = move || {
             calls += 1;
             if calls < 3 {
-                own_bell.ring();
+                own_waker.wake();
             } else {
                 done.complete_all();
             }
             None
         };
-        let worker = Worker::spawn(c"test", bell, || work)?;
+        let worker = Worker::spawn(c"test", waker, || work)?;
         again.wait_for_completion();
         drop(worker);
 

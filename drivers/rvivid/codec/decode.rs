@@ -79,17 +79,17 @@ impl node::Operations for Decode {
         Ok(self.context.settings().format(direction))
     }
 
-    fn try_format(&self, direction: Direction, wish: &Format) -> Result<Format> {
+    fn try_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         let mut trial = *self.context.settings();
-        trial.set_format(direction, wish)
+        trial.set_format(direction, requested)
     }
 
-    fn set_format(&self, direction: Direction, wish: &Format) -> Result<Format> {
+    fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         self.context.reconfigure(|settings, busy| {
             busy.check(direction)?;
             // The coded format governs the other.
             busy.check(Direction::Capture)?;
-            settings.set_format(direction, wish)
+            settings.set_format(direction, requested)
         })
     }
 

@@ -81,8 +81,8 @@ impl Settings {
             visible: Rect::default(),
             sequence: None,
         };
-        let wish = super::coded_format(picture.size(), picture.colorimetry, 0);
-        settings.set_format(Direction::Output, &wish)?;
+        let requested = super::coded_format(picture.size(), picture.colorimetry, 0);
+        settings.set_format(Direction::Output, &requested)?;
         Ok(settings)
     }
 
@@ -93,20 +93,24 @@ impl Settings {
         }
     }
 
-    pub(super) fn set_format(&mut self, direction: Direction, wish: &Format) -> Result<Format> {
+    pub(super) fn set_format(
+        &mut self,
+        direction: Direction,
+        requested: &Format,
+    ) -> Result<Format> {
         if direction == Direction::Capture {
             self.picture = self
                 .picture
-                .laid_out(self.catalog, wish, self.picture.size())?;
+                .laid_out(self.catalog, requested, self.picture.size())?;
             return Ok(self.format(direction));
         }
 
-        let size = match wish.size {
+        let size = match requested.size {
             Size { width: 0, .. } | Size { height: 0, .. } => ASSUMED_SIZE,
             size => size.clamp(MIN_SIZE, MAX_SIZE),
         };
-        let colorimetry = self.catalog.stated_colorimetry(wish);
-        let bytes = super::wanted_bytes(wish).max(MIN_CODED_BYTES);
+        let colorimetry = self.catalog.stated_colorimetry(requested);
+        let bytes = super::wanted_bytes(requested).max(MIN_CODED_BYTES);
 
         self.expect(super::coded_size(size), size.into(), colorimetry)?;
         self.coded = super::coded_format(size, colorimetry, bytes);

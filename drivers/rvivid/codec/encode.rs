@@ -24,7 +24,7 @@ use media::{
     },
     geometry::{
         Rect,
-        Selection,
+        SelectionRequest,
         Size,
         Sizes,
         Target, //
@@ -76,17 +76,17 @@ impl Encode {
         &self,
         settings: &mut Settings,
         direction: Direction,
-        wish: &Format,
+        requested: &Format,
     ) -> Result<Format> {
         match direction {
             Direction::Output => {
-                let picture = settings.source.picture().as_sent(self.catalog, wish)?;
+                let picture = settings.source.picture().as_sent(self.catalog, requested)?;
                 settings.source = Cropped::whole(Picture {
                     field: Field::NONE,
                     ..picture
                 });
             }
-            Direction::Capture => settings.wanted_bytes = super::wanted_bytes(wish),
+            Direction::Capture => settings.wanted_bytes = super::wanted_bytes(requested),
         }
         Ok(settings.format(direction))
     }
@@ -160,17 +160,17 @@ impl node::Operations for Encode {
         Ok(self.context.settings().format(direction))
     }
 
-    fn try_format(&self, direction: Direction, wish: &Format) -> Result<Format> {
+    fn try_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         let mut trial = self.context.settings().clone();
-        self.apply(&mut trial, direction, wish)
+        self.apply(&mut trial, direction, requested)
     }
 
-    fn set_format(&self, direction: Direction, wish: &Format) -> Result<Format> {
+    fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         self.reconfigure(|settings, busy| {
             busy.check(direction)?;
             // The coded format governs the other.
             busy.check(Direction::Output)?;
-            self.apply(settings, direction, wish)
+            self.apply(settings, direction, requested)
         })
     }
 
@@ -198,9 +198,9 @@ impl node::Operations for Encode {
     }
 
     /// The stream states the interval in its headers, so a change shows in the next stream.
-    fn set_interval(&self, direction: Direction, wish: Option<Interval>) -> Result<Interval> {
+    fn set_interval(&self, direction: Direction, requested: Option<Interval>) -> Result<Interval> {
         self.interval(direction)?;
-        let interval = rates::OF_ENCODER.nearest_interval(wish);
+        let interval = rates::OF_ENCODER.nearest_interval(requested);
         self.context.settings().interval = interval;
         Ok(interval)
     }
@@ -209,9 +209,14 @@ impl node::Operations for Encode {
         self.context.settings().source.selection(direction, target)
     }
 
-    fn set_selection(&self, direction: Direction, target: Target, wish: Selection) -> Result<Rect> {
+    fn set_selection(
+        &self,
+        direction: Direction,
+        target: Target,
+        requested: SelectionRequest,
+    ) -> Result<Rect> {
         self.reconfigure(|settings, _| {
-            settings.source = settings.source.select(direction, target, wish)?;
+            settings.source = settings.source.select(direction, target, requested)?;
             Ok(settings.source.crop())
         })
     }

@@ -114,25 +114,28 @@ impl Settings {
         &mut self,
         catalog: Catalog,
         direction: Direction,
-        wish: &Format,
+        requested: &Format,
     ) -> Result<Format> {
         if direction == Direction::Output {
             let before = self.source.picture();
-            let size = whole_fields(&before.as_sent(catalog, wish)?);
-            let source = before.as_sent(catalog, &Format { size, ..*wish })?;
+            let size = whole_fields(&before.as_sent(catalog, requested)?);
+            let source = before.as_sent(catalog, &Format { size, ..*requested })?;
             self.source = Cropped::whole(source.with_grey_at_full_range());
             return Ok(self.format(direction));
         }
 
-        let size = whole_fields(&self.target().laid_out(catalog, wish, wish.size)?);
-        self.target = self.target.laid_out(catalog, wish, size)?;
-        self.asked = match (wish.asks_for_colorimetry, wish.colorimetry.colorspace) {
+        let size = whole_fields(&self.target().laid_out(catalog, requested, requested.size)?);
+        self.target = self.target.laid_out(catalog, requested, size)?;
+        self.asked = match (
+            requested.asks_for_colorimetry,
+            requested.colorimetry.colorspace,
+        ) {
             (false, _) => Colorimetry::default(),
-            (true, Colorspace::DEFAULT) => wish.colorimetry,
-            (true, _) => catalog.stated_colorimetry(wish),
+            (true, Colorspace::DEFAULT) => requested.colorimetry,
+            (true, _) => catalog.stated_colorimetry(requested),
         };
         Ok(Format {
-            asks_for_colorimetry: wish.asks_for_colorimetry,
+            asks_for_colorimetry: requested.asks_for_colorimetry,
             ..self.format(direction)
         })
     }

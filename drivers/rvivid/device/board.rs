@@ -8,6 +8,7 @@ use kernel::{
     str::CString, //
 };
 use media::{
+    deferred_release::DeferredRelease, //
     device::{
         self,
         Identity, //
@@ -15,7 +16,6 @@ use media::{
     graph,
     memory::Budget,
     node,
-    store::Store, //
 };
 
 use crate::config::{
@@ -108,7 +108,7 @@ impl Board {
     }
 
     /// Registers the media node, after which no node can be added.
-    pub(super) fn finish(&mut self, store: &Store) -> Result {
+    pub(super) fn finish(&mut self, store: &DeferredRelease) -> Result {
         if cfg!(CONFIG_MEDIA_CONTROLLER) && !self.nodes.is_empty() {
             let nodes = self.nodes.iter().map(|(_, node)| node);
             self.graph = Some(graph::Registration::new(store, &self.parent, nodes)?);

@@ -82,7 +82,7 @@ impl Driver for Adjuster {
         self.port.let_go(Role::Meta);
     }
 
-    fn check_payload(&self, payload: &Payload<'_>) -> Result {
+    fn buf_out_validate(&self, payload: &Payload<'_>) -> Result {
         (payload.size() >= LEN).then_some(()).ok_or(EINVAL)
     }
 

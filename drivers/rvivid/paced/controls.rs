@@ -37,7 +37,9 @@ fn set<T: PacedNode, V>(node: &T, value: V, part: fn(&mut Tempo) -> &mut V) -> R
 }
 
 fn fail_next<T: PacedNode>(node: &T, step: Step) -> Result {
-    node.base().faults.wish(|wishes| wishes.fail_next(step))
+    node.base()
+        .faults
+        .requested(|wishes| wishes.fail_next(step))
 }
 
 fn injects_errors<T: PacedNode>(node: &T) -> bool {
@@ -124,14 +126,18 @@ pub(super) const fn table<T: PacedNode>() -> [Control<T>; 16] {
                 let percent = percent.try_into()?;
                 node.base()
                     .faults
-                    .wish(|wishes| wishes.dropped_percent = percent)
+                    .requested(|wishes| wishes.dropped_percent = percent)
             },
         )
         .only_if(injects_errors),
         Control::button(
             controls::INJECT_ERROR_FLAG,
             c"Inject V4L2_BUF_FLAG_ERROR",
-            |node: &T, _| node.base().faults.wish(|wishes| wishes.damages_next = true),
+            |node: &T, _| {
+                node.base()
+                    .faults
+                    .requested(|wishes| wishes.damages_next = true)
+            },
         )
         .only_if(injects_errors),
         Control::button(

@@ -113,9 +113,9 @@ impl Catalog {
         self.iter().nth(index).ok_or(EINVAL)
     }
 
-    /// Returns the colorimetry of `wish`, with a colorspace that video can have.
-    pub(crate) fn stated_colorimetry(self, wish: &Format) -> Colorimetry {
-        let mut stated = wish.colorimetry.with_jpeg_expanded();
+    /// Returns the colorimetry of `requested`, with a colorspace that video can have.
+    pub(crate) fn stated_colorimetry(self, requested: &Format) -> Colorimetry {
+        let mut stated = requested.colorimetry.with_jpeg_expanded();
         if [Colorspace::DEFAULT, Colorspace::BT878].contains(&stated.colorspace) {
             stated.colorspace = self.colorspace;
         }
@@ -135,10 +135,10 @@ impl Catalog {
             .ok_or(EINVAL)
     }
 
-    /// Returns the size that is nearest to `wish`.
-    pub(super) fn nearest_size(self, format: pixel::Format, wish: Size) -> Size {
+    /// Returns the size that is nearest to `requested`.
+    pub(super) fn nearest_size(self, format: pixel::Format, requested: Size) -> Size {
         let (min, max, step) = self.limits(format);
-        round_size(wish.clamp(min, max), step)
+        round_size(requested.clamp(min, max), step)
     }
 
     /// Returns the smallest and the largest size, and the step between sizes.

@@ -107,10 +107,15 @@ impl Files {
         Some((file?, kept.map_or(before, |preset| preset.1)))
     }
 
-    pub(super) fn note_format(&mut self, file: Option<FileId>, wish: &Format, before: Picture) {
+    pub(super) fn note_format(
+        &mut self,
+        file: Option<FileId>,
+        requested: &Format,
+        before: Picture,
+    ) {
         self.picture = self.taken_over(self.picture, file, before);
         if let Some(file) = self.get_mut(file) {
-            file.requested = Some((wish.fourcc, wish.size));
+            file.requested = Some((requested.fourcc, requested.size));
         }
     }
 

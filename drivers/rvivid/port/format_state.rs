@@ -36,7 +36,7 @@ pub(super) struct FormatState {
     /// What `VIDIOC_S_PARM` asked for. A size that cannot have it does not change it.
     pub(super) requested_interval: Option<Interval>,
     /// Counts the changes of the format.
-    pub(super) edition: u32,
+    pub(super) generation: u32,
     pub(super) abilities: Abilities,
     pub(super) colors: Colors,
 }
@@ -48,7 +48,7 @@ impl FormatState {
             free_size,
             free_interval: rates::DEFAULT_INTERVAL,
             requested_interval: None,
-            edition: 0,
+            generation: 0,
             abilities,
             colors: Colors::default(),
         }
@@ -60,7 +60,7 @@ impl FormatState {
 
     fn put_in_force(&mut self, view: View) {
         self.view = view;
-        self.edition = self.edition.wrapping_add(1);
+        self.generation = self.generation.wrapping_add(1);
         if let Signal::Free = view.signal {
             self.free_size = view.picture.size();
         }
@@ -76,10 +76,10 @@ impl Port {
     ) -> Result {
         let mut changed = *format;
         change(&mut changed)?;
-        let wish = changed.requested_interval;
+        let requested = changed.requested_interval;
         changed.free_interval = match &self.offer {
-            Some(offer) => offer.nearest_interval(changed.free_size, wish),
-            None => rates::OF_OUTPUT.nearest_interval(wish),
+            Some(offer) => offer.nearest_interval(changed.free_size, requested),
+            None => rates::OF_OUTPUT.nearest_interval(requested),
         };
         *format = changed;
         Ok(())
@@ -139,7 +139,7 @@ impl Port {
             signal.size().unwrap_or(format.free_size),
             signal.usual_field(),
         );
-        let wish = Format {
+        let requested = Format {
             fourcc,
             size: Size::new(frame.width, frame.height >> u32::from(field.is_single())),
             field,
@@ -149,11 +149,11 @@ impl Port {
 
         format.colors.chosen.colorspace = signal.colorspace();
         format.view = View::whole(signal, format.view.picture);
-        self.set_nearest(format, &wish)
+        self.set_nearest(format, &requested)
     }
 
-    pub(super) fn set_nearest(&self, format: &mut FormatState, wish: &Format) -> Result {
-        let view = self.nearest(format, wish)?;
+    pub(super) fn set_nearest(&self, format: &mut FormatState, requested: &Format) -> Result {
+        let view = self.nearest(format, requested)?;
         format.put_in_force(view);
         Ok(())
     }

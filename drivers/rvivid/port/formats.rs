@@ -19,7 +19,7 @@ use media::{
     },
     geometry::{
         Rect,
-        Selection,
+        SelectionRequest,
         Size,
         Sizes,
         Target, //
@@ -70,26 +70,26 @@ impl Port {
         codes.enumerate().find(wanted).map(|(_, code)| code)
     }
 
-    /// Returns the possible view that is nearest to `wish`.
-    pub(super) fn nearest(&self, format: &FormatState, wish: &Format) -> Result<View> {
+    /// Returns the possible view that is nearest to `requested`.
+    pub(super) fn nearest(&self, format: &FormatState, requested: &Format) -> Result<View> {
         let (signal, before) = (format.view.signal, format.view.picture);
         let fourcc = self
-            .code(&signal, |code| code.1 == wish.fourcc)
+            .code(&signal, |code| code.1 == requested.fourcc)
             .or_else(|| self.code(&signal, |_| true));
-        let wish = Format {
+        let requested = Format {
             fourcc: fourcc.ok_or(EINVAL)?,
-            ..*wish
+            ..*requested
         };
 
         let mut view = match (signal.size(), &self.offer) {
-            (Some(size), _) => self.nearest_for_signal(format, size, &wish)?,
-            (None, None) => self.nearest_for_producer(before, &wish)?,
+            (Some(size), _) => self.nearest_for_signal(format, size, &requested)?,
+            (None, None) => self.nearest_for_producer(before, &requested)?,
             (None, Some(offer)) => {
-                let coding = Coding::of(wish.fourcc);
-                let raw = coding.map_or(wish, Coding::raw_format);
+                let coding = Coding::of(requested.fourcc);
+                let raw = coding.map_or(requested, Coding::raw_format);
                 let picture = Picture {
                     field: Field::NONE,
-                    ..before.laid_out(self.catalog, &raw, offer.nearest_size(wish.size))?
+                    ..before.laid_out(self.catalog, &raw, offer.nearest_size(requested.size))?
                 };
                 View {
                     coding,
@@ -98,9 +98,9 @@ impl Port {
             }
         };
         if self.direction == Direction::Capture {
-            let is_asked = wish.asks_for_colorimetry && view.coding.is_none();
+            let is_asked = requested.asks_for_colorimetry && view.coding.is_none();
             let asked = if is_asked {
-                wish.colorimetry
+                requested.colorimetry
             } else {
                 Default::default()
             };
@@ -110,8 +110,8 @@ impl Port {
     }
 
     /// Returns the view of a producer that is free to choose its format.
-    fn nearest_for_producer(&self, before: Picture, wish: &Format) -> Result<View> {
-        let exact = View::whole(Signal::Free, before.as_sent(self.catalog, wish)?);
+    fn nearest_for_producer(&self, before: Picture, requested: &Format) -> Result<View> {
+        let exact = View::whole(Signal::Free, before.as_sent(self.catalog, requested)?);
         let (size, step) = (exact.picture.size(), exact.granule());
         let height = size
             .height
@@ -121,12 +121,12 @@ impl Port {
         // GStreamer states a stride and no size. Its versions disagree on where chroma begins after
         // an odd number of rows, but all heed a height that has been padded.
         let is_padded = |plane: &PlaneFormat| plane.bytes_per_line > 0 && plane.size == 0;
-        if height == size.height || !wish.planes.first().is_some_and(is_padded) {
+        if height == size.height || !requested.planes.first().is_some_and(is_padded) {
             return Ok(exact);
         }
         let padded = Format {
             size: Size::new(size.width, height),
-            ..*wish
+            ..*requested
         };
         Ok(View {
             picture: before.as_sent(self.catalog, &padded)?,
@@ -151,9 +151,14 @@ impl Port {
         (round_size(min, step), round_size(max, step), step)
     }
 
-    fn nearest_for_signal(&self, format: &FormatState, frame: Size, wish: &Format) -> Result<View> {
+    fn nearest_for_signal(
+        &self,
+        format: &FormatState,
+        frame: Size,
+        requested: &Format,
+    ) -> Result<View> {
         let signal = format.view.signal;
-        let field = match (signal.usual_field(), wish.field) {
+        let field = match (signal.usual_field(), requested.field) {
             (Field::NONE, _) => Field::NONE,
             (_, Field::NONE) if self.direction == Direction::Output => Field::NONE,
             (_, field)
@@ -164,16 +169,16 @@ impl Port {
             }
             (usual, _) => usual,
         };
-        let (min, max, step) = self.limits(format, frame, wish.fourcc, field);
-        let size = round_size(wish.size.clamp(min, max), step);
+        let (min, max, step) = self.limits(format, frame, requested.fourcc, field);
+        let size = round_size(requested.size.clamp(min, max), step);
 
         let catalog = self
             .catalog
             .for_signal(Timings::MAX_SIZE, signal.colorspace());
         let picture = Picture {
             field,
-            colorimetry: catalog.stated_colorimetry(wish),
-            ..format.view.picture.laid_out(catalog, wish, size)?
+            colorimetry: catalog.stated_colorimetry(requested),
+            ..format.view.picture.laid_out(catalog, requested, size)?
         };
         let view = View {
             in_signal: format.view.in_signal,
@@ -182,12 +187,12 @@ impl Port {
         Ok(view.settled(Place::Signal, format.abilities))
     }
 
-    pub(crate) fn try_format(&self, file: Option<FileId>, wish: &Format) -> Result<Format> {
-        self.nearest(self.state.lock().format_of(file), wish)
+    pub(crate) fn try_format(&self, file: Option<FileId>, requested: &Format) -> Result<Format> {
+        self.nearest(self.state.lock().format_of(file), requested)
             .map(View::to_format)
     }
 
-    pub(crate) fn set_format(&self, file: Option<FileId>, wish: &Format) -> Result<Format> {
+    pub(crate) fn set_format(&self, file: Option<FileId>, requested: &Format) -> Result<Format> {
         let state = &mut *self.state.lock();
         match state.files.has_buffers(file) {
             Some(true) => return Err(EBUSY),
@@ -196,8 +201,8 @@ impl Port {
         }
 
         let before = state.format.view.picture;
-        self.change_format(state, file, |format| self.set_nearest(format, wish))?;
-        state.files.note_format(file, wish, before);
+        self.change_format(state, file, |format| self.set_nearest(format, requested))?;
+        state.files.note_format(file, requested, before);
         Ok(state.format_of(file).view.to_format())
     }
 
@@ -344,7 +349,7 @@ impl Port {
         &self,
         file: Option<FileId>,
         target: Target,
-        wish: Selection,
+        requested: SelectionRequest,
     ) -> Result<Rect> {
         let mut state = self.state.lock();
         let place = self.place(&state.format, target)?;
@@ -352,7 +357,7 @@ impl Port {
             return Err(EINVAL);
         }
         self.change_format(&mut state, file, |format| {
-            format.view = format.view.select(place, wish, format.abilities)?;
+            format.view = format.view.select(place, requested, format.abilities)?;
             Ok(())
         })?;
         Ok(state.format_of(file).view.rect(place))

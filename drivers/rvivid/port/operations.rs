@@ -13,7 +13,7 @@ macro_rules! video_operations {
                 clock::{Interval, Intervals},
                 connector::Connectors,
                 format::{Format, PixelFormat},
-                geometry::{Rect, Selection, Size, Sizes, Target},
+                geometry::{Rect, SelectionRequest, Size, Sizes, Target},
                 node,
             };
             use $crate::port::Rate;
@@ -42,12 +42,12 @@ macro_rules! video_operations {
                     Ok(self.port.view(self.file_id()).to_format())
                 }
 
-                fn try_format(&self, _: Direction, wish: &Format) -> Result<Format> {
-                    self.port.try_format(self.file_id(), wish)
+                fn try_format(&self, _: Direction, requested: &Format) -> Result<Format> {
+                    self.port.try_format(self.file_id(), requested)
                 }
 
-                fn set_format(&self, _: Direction, wish: &Format) -> Result<Format> {
-                    self.port.set_format(self.file_id(), wish)
+                fn set_format(&self, _: Direction, requested: &Format) -> Result<Format> {
+                    self.port.set_format(self.file_id(), requested)
                 }
 
                 fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
@@ -66,8 +66,8 @@ macro_rules! video_operations {
                     Ok(self.port.interval(self.file_id()))
                 }
 
-                fn set_interval(&self, _: Direction, wish: Option<Interval>) -> Result<Interval> {
-                    self.port.set_rate(self.file_id(), wish.map_or(Rate::Unstated, Rate::Stated))
+                fn set_interval(&self, _: Direction, requested: Option<Interval>) -> Result<Interval> {
+                    self.port.set_rate(self.file_id(), requested.map_or(Rate::Unstated, Rate::Stated))
                 }
 
                 fn set_no_interval(&self, _: Direction) -> Result<Interval> {
@@ -78,8 +78,8 @@ macro_rules! video_operations {
                     self.port.selection(self.file_id(), target)
                 }
 
-                fn set_selection(&self, _: Direction, target: Target, wish: Selection) -> Result<Rect> {
-                    self.port.set_selection(self.file_id(), target, wish)
+                fn set_selection(&self, _: Direction, target: Target, requested: SelectionRequest) -> Result<Rect> {
+                    self.port.set_selection(self.file_id(), target, requested)
                 }
 
                 fn pixel_aspect(&self) -> (u32, u32) {

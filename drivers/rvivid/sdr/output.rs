@@ -104,12 +104,13 @@ impl node::Operations for SdrOut {
         Ok(self.radio.format())
     }
 
-    fn try_format(&self, _: Direction, wish: &Format) -> Result<Format> {
-        Ok(super::nearest_format(wish))
+    fn try_format(&self, _: Direction, requested: &Format) -> Result<Format> {
+        Ok(super::nearest_format(requested))
     }
 
-    fn set_format(&self, _: Direction, wish: &Format) -> Result<Format> {
-        self.queue.reconfigure(|_| Ok(self.radio.set_format(wish)))
+    fn set_format(&self, _: Direction, requested: &Format) -> Result<Format> {
+        self.queue
+            .reconfigure(|_| Ok(self.radio.set_format(requested)))
     }
 
     fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {

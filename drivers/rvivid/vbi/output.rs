@@ -65,7 +65,7 @@ impl Driver for Inserter {
     }
 
     /// Packets must be in order, and each on a line that the format has for its service.
-    fn check_payload(&self, payload: &Payload<'_>) -> Result {
+    fn buf_out_validate(&self, payload: &Payload<'_>) -> Result {
         let form = self.0.form()?;
         if !form.is_sliced {
             return (payload.size() >= form.len()).then_some(()).ok_or(EINVAL);

@@ -73,10 +73,11 @@ impl Preview {
         })
     }
 
-    fn allow_painting(&self, wish: &Surface) -> Result {
+    fn allow_painting(&self, requested: &Surface) -> Result {
         let (_, base, mode) = self.surface();
-        let is_ours = (wish.base, wish.size, wish.fourcc) == (base, mode.size, mode.depth.fourcc());
-        if !is_ours || !(Flag::Primary | Flag::Overlay).contains_all(wish.flags) {
+        let is_ours = (requested.base, requested.size, requested.fourcc)
+            == (base, mode.size, mode.depth.fourcc());
+        if !is_ours || !(Flag::Primary | Flag::Overlay).contains_all(requested.flags) {
             return Err(EINVAL);
         }
 
@@ -101,10 +102,10 @@ impl Overlay for Preview {
         (flags, screen.base(), screen.mode())
     }
 
-    fn set_surface(&self, wish: &Surface) -> Result {
-        let (mut flags, unclipped) = (wish.flags, Arc::new(Clipping::default(), GFP_KERNEL)?);
+    fn set_surface(&self, requested: &Surface) -> Result {
+        let (mut flags, unclipped) = (requested.flags, Arc::new(Clipping::default(), GFP_KERNEL)?);
         if self.viewfinder.is_destructive {
-            self.allow_painting(wish)?;
+            self.allow_painting(requested)?;
             flags |= Flag::Primary;
         } else if flags.contains(Flag::Primary) {
             return Err(EINVAL);
@@ -128,23 +129,23 @@ impl Overlay for Preview {
         self.try_window(self.viewfinder.setup().window)
     }
 
-    fn try_window(&self, wish: Window) -> Window {
+    fn try_window(&self, requested: Window) -> Window {
         let area = Area {
-            size: wish.area.size.clamp(Mode::MIN_SIZE, Mode::MAX_SIZE),
-            ..wish.area
+            size: requested.area.size.clamp(Mode::MIN_SIZE, Mode::MAX_SIZE),
+            ..requested.area
         };
         let area = overlay::touching(area, self.viewfinder.mode().size);
 
         // Keys and alpha mean nothing to a destructive overlay.
         let rest = match self.viewfinder.is_destructive {
             true => Window::default(),
-            false => wish,
+            false => requested,
         };
         Window { area, ..rest }
     }
 
-    fn set_window(&self, wish: Window, clipping: Clipping) -> Result<Window> {
-        let (window, clipping) = (self.try_window(wish), Arc::new(clipping, GFP_KERNEL)?);
+    fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window> {
+        let (window, clipping) = (self.try_window(requested), Arc::new(clipping, GFP_KERNEL)?);
         self.viewfinder
             .change(|setup| (setup.window, setup.clipping) = (window, clipping));
         Ok(window)

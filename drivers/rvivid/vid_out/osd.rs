@@ -138,11 +138,11 @@ impl Overlay for Osd {
         (flags, self.screen.base(), self.screen.mode())
     }
 
-    fn set_surface(&self, wish: &Surface) -> Result {
-        if wish.flags.contains(Flag::Primary) {
+    fn set_surface(&self, requested: &Surface) -> Result {
+        if requested.flags.contains(Flag::Primary) {
             return Err(EINVAL);
         }
-        self.setup.lock().flags = wish.flags;
+        self.setup.lock().flags = requested.flags;
         Ok(())
     }
 
@@ -151,13 +151,13 @@ impl Overlay for Osd {
         self.try_window(window)
     }
 
-    fn try_window(&self, wish: Window) -> Window {
+    fn try_window(&self, requested: Window) -> Window {
         let (flags, _, mode) = self.surface();
-        fit(wish, flags, mode.size)
+        fit(requested, flags, mode.size)
     }
 
-    fn set_window(&self, wish: Window, clipping: Clipping) -> Result<Window> {
-        let (window, clipping) = (self.try_window(wish), Arc::new(clipping, GFP_KERNEL)?);
+    fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window> {
+        let (window, clipping) = (self.try_window(requested), Arc::new(clipping, GFP_KERNEL)?);
         let mut setup = self.setup.lock();
         (setup.window, setup.clipping) = (window, clipping);
         Ok(window)

@@ -41,7 +41,7 @@ pub struct Shape {
     /// The rows and the columns.
     pub dimensions: [u16; 2],
     /// Changed to reset the values of a matrix whose dimensions stay.
-    pub edition: u32,
+    pub generation: u32,
 }
 
 impl<T> Control<T> {

@@ -84,17 +84,17 @@ impl Mode {
     }
 
     /// As fbdev has it, values are rounded up, and those that cannot be get `EINVAL`.
-    pub(super) fn nearest(wish: &bindings::fb_var_screeninfo) -> Result<Self> {
-        let depth = match (wish.bits_per_pixel, wish.green.length) {
+    pub(super) fn nearest(requested: &bindings::fb_var_screeninfo) -> Result<Self> {
+        let depth = match (requested.bits_per_pixel, requested.green.length) {
             (33.., _) => return Err(EINVAL),
             (17.., _) => Depth::Argb8888,
             (15, _) | (_, 5) => Depth::Argb1555,
             _ => Depth::Rgb565,
         };
-        if wish.xres > Self::MAX_SIZE.width || wish.yres > Self::MAX_SIZE.height {
+        if requested.xres > Self::MAX_SIZE.width || requested.yres > Self::MAX_SIZE.height {
             return Err(EINVAL);
         }
-        let size = Size::new(wish.xres, wish.yres);
+        let size = Size::new(requested.xres, requested.yres);
         Ok(Self { size, depth }.limited())
     }
 

@@ -194,12 +194,15 @@ unsafe extern "C" fn mmap(info: *mut fb_info, area: *mut bindings::vm_area_struc
 
 /// # Safety
 ///
-/// `wish` is the caller's own.
-unsafe extern "C" fn check_mode(wish: *mut bindings::fb_var_screeninfo, _: *mut fb_info) -> c_int {
+/// `requested` is the caller's own.
+unsafe extern "C" fn check_mode(
+    requested: *mut bindings::fb_var_screeninfo,
+    _: *mut fb_info,
+) -> c_int {
     // SAFETY: By the requirements of this function.
-    let wish = unsafe { &mut *wish };
+    let requested = unsafe { &mut *requested };
     from_result(|| {
-        Mode::nearest(wish)?.describe(wish);
+        Mode::nearest(requested)?.describe(requested);
         Ok(0)
     })
 }

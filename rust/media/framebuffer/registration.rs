@@ -24,12 +24,12 @@ use super::{
 };
 use crate::{
     bindings,
+    deferred_release::{
+        DeferredObject,
+        DeferredRelease, //
+    },
     device,
     fill_name,
-    store::{
-        Lingering,
-        Store, //
-    },
     THIS_MODULE, //
 };
 
@@ -37,7 +37,7 @@ use crate::{
 ///
 /// - `raw` is from `framebuffer_alloc`. It has the table of [`operations`], `_screen` as `par`, and
 ///   `_parent` as `device`.
-/// - If it has ever been registered, this holds one of its references, and is in a [`Store`].
+/// - If it has ever been registered, this holds one of its references, and is in a [`DeferredRelease`].
 struct Info {
     raw: NonNull<bindings::fb_info>,
     _screen: Arc<Screen>,
@@ -82,7 +82,7 @@ impl Info {
     }
 }
 
-impl Lingering for Info {
+impl DeferredObject for Info {
     fn is_unused(&self) -> bool {
         self.is_abandoned.load(Acquire)
             // SAFETY: By the invariants, it is valid.
@@ -104,13 +104,13 @@ impl Drop for Info {
 /// `info` is registered.
 pub struct Registration {
     info: Arc<Info>,
-    store: Arc<Store>,
+    store: Arc<DeferredRelease>,
 }
 
 impl Registration {
     /// Registers `screen` under the name of `device`.
     pub fn new(
-        store: Arc<Store>,
+        store: Arc<DeferredRelease>,
         device: &device::Registration,
         screen: Arc<Screen>,
     ) -> Result<Self> {

@@ -127,7 +127,7 @@ impl Limits {
 
 /// The rectangle that `VIDIOC_S_SELECTION` asks for, and how it may be adjusted.
 #[derive(Clone, Copy, Debug)]
-pub struct Selection {
+pub struct SelectionRequest {
     requested: [Extent; 2],
     /// `V4L2_SEL_FLAG_GE`: the result must hold the requested rectangle.
     greater_or_equal: bool,
@@ -135,7 +135,7 @@ pub struct Selection {
     lesser_or_equal: bool,
 }
 
-impl Selection {
+impl SelectionRequest {
     pub(crate) fn from_raw(
         &bindings::v4l2_selection { flags, r, .. }: &bindings::v4l2_selection,
     ) -> Result<Self> {

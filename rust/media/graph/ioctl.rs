@@ -78,14 +78,14 @@ impl FileOperations {
         command: c_uint,
         data: c_ulong,
     ) -> c_long {
-        let mut stand_in = MaybeUninit::<bindings::file>::zeroed();
-        let stand_in = stand_in.as_mut_ptr();
+        let mut proxy = MaybeUninit::<bindings::file>::zeroed();
+        let proxy = proxy.as_mut_ptr();
         // SAFETY: The private data of such a file is its device node, whose table is in a `Self`. The
         // media device outlives the file, and gains no object once it is registered.
         let (core, objects) = unsafe {
             let devnode = (*file).private_data.cast::<bindings::media_devnode>();
             let this = (*devnode).fops.cast::<Self>();
-            (*stand_in).private_data = (&raw const (*this).devnode).cast_mut().cast();
+            (*proxy).private_data = (&raw const (*this).devnode).cast_mut().cast();
             (&*(*this).core, (*(*this).devnode.media_dev).id)
         };
         let handler = match IS_COMPAT {
@@ -97,7 +97,7 @@ impl FileOperations {
         };
         // SAFETY: Of its file, the core's handler reads only `private_data->media_dev`. That device is
         // initialised, which is all that the handler needs.
-        let call = || unsafe { handler(stand_in, command, data) };
+        let call = || unsafe { handler(proxy, command, data) };
 
         if !matches!(_IOC_NR(command), ENUM_LINKS | G_TOPOLOGY) {
             return call();

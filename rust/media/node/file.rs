@@ -36,7 +36,7 @@ use super::{
 use crate::{
     bindings,
     buffer::Direction,
-    control::Panel,
+    control::ControlHandler,
     errno::EBADR,
     event::Events,
     graph::Reservation,
@@ -104,7 +104,7 @@ impl<'a, T: Operations> Call<'a, T> {
         self.open.handle.get()
     }
 
-    pub(super) fn controls(&self) -> Option<&'a Panel> {
+    pub(super) fn controls(&self) -> Option<&'a ControlHandler> {
         self.open.instance.controls.as_deref()
     }
 

@@ -13,7 +13,7 @@ use kernel::{
 
 use crate::{
     bindings,
-    control::Panel,
+    control::ControlHandler,
     device::Device,
     event::Event, //
 };
@@ -23,7 +23,7 @@ use crate::{
 /// `raw` is a node that has not been unregistered.
 struct Target {
     raw: *mut bindings::video_device,
-    controls: Option<Arc<Panel>>,
+    controls: Option<Arc<ControlHandler>>,
     device: Arc<Device>,
 }
 
@@ -48,7 +48,7 @@ impl Handle {
     pub(super) unsafe fn attach(
         &self,
         raw: *mut bindings::video_device,
-        controls: Option<Arc<Panel>>,
+        controls: Option<Arc<ControlHandler>>,
         device: Arc<Device>,
     ) {
         // INVARIANT: By the requirements of this function.
@@ -87,17 +87,18 @@ impl Handle {
         device.inspect(|device| device.disconnect());
     }
 
-    fn controls(&self) -> Option<Arc<Panel>> {
+    fn controls(&self) -> Option<Arc<ControlHandler>> {
         self.0.lock().as_ref()?.controls.clone()
     }
 
     /// Sets a control as an application would. A control's function must not call this.
     pub fn set_control(&self, id: u32, value: i32) -> Result {
-        self.controls().map_or(Ok(()), |panel| panel.set(id, value))
+        self.controls()
+            .map_or(Ok(()), |handler| handler.set(id, value))
     }
 
     /// Updates the controls that follow the driver. A control's function must not call this.
     pub fn refresh_controls(&self) {
-        self.controls().inspect(|panel| panel.refresh());
+        self.controls().inspect(|handler| handler.refresh());
     }
 }

@@ -27,7 +27,7 @@ use crate::{
     },
     geometry::{
         Rect,
-        Selection,
+        SelectionRequest,
         Size,
         Sizes,
         Target, //
@@ -83,13 +83,13 @@ pub trait Operations: Send + Sync + Sized + 'static {
     /// Returns the format in force.
     fn format(&self, direction: Direction) -> Result<Format>;
 
-    /// Returns the possible format that is nearest to `wish`.
-    fn try_format(&self, direction: Direction, _wish: &Format) -> Result<Format> {
+    /// Returns the possible format that is nearest to `requested`.
+    fn try_format(&self, direction: Direction, _requested: &Format) -> Result<Format> {
         self.format(direction)
     }
 
     /// Puts the result of [`Self::try_format`] in force, and returns it.
-    fn set_format(&self, direction: Direction, _wish: &Format) -> Result<Format> {
+    fn set_format(&self, direction: Direction, _requested: &Format) -> Result<Format> {
         self.format(direction)
     }
 
@@ -116,8 +116,8 @@ pub trait Operations: Send + Sync + Sized + 'static {
         Err(ENOTTY)
     }
 
-    /// Puts the interval that is nearest to `wish`, or else the default, in force, and returns it.
-    fn set_interval(&self, direction: Direction, _wish: Option<Interval>) -> Result<Interval> {
+    /// Puts the interval that is nearest to `requested`, or else the default, in force, and returns it.
+    fn set_interval(&self, direction: Direction, _requested: Option<Interval>) -> Result<Interval> {
         self.interval(direction)
     }
 
@@ -131,12 +131,12 @@ pub trait Operations: Send + Sync + Sized + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    /// Puts the rectangle that is nearest to `wish` in force, and returns it. Optional.
+    /// Puts the rectangle that is nearest to `requested` in force, and returns it. Optional.
     fn set_selection(
         &self,
         _direction: Direction,
         _target: Target,
-        _wish: Selection,
+        _requested: SelectionRequest,
     ) -> Result<Rect> {
         build_error!(VTABLE_DEFAULT_ERROR)
     }

@@ -32,7 +32,7 @@ use crate::{
     device::{
         self,
         Device,
-        Member, //
+        ListedNode, //
     },
     event::Events,
     fill_name,
@@ -72,10 +72,10 @@ impl<'a> Config<'a> {
 ///
 /// # Invariants
 ///
-/// `raw` is a registered `video_device` of `device`, with which `tell_queues` can be called.
+/// `raw` is a registered `video_device` of `device`, with which `set_queues_connected` can be called.
 pub struct Registration {
     raw: NonNull<bindings::video_device>,
-    tell_queues: unsafe fn(*mut bindings::video_device, bool),
+    set_queues_connected: unsafe fn(*mut bindings::video_device, bool),
     kind: Kind,
     name: CString,
     handle: Option<Handle>,
@@ -145,9 +145,9 @@ impl Registration {
             ioctl::disable_unused(raw, &*instance.state);
         }
         // Held to the end, so that the device gets no graph and no other node meanwhile.
-        let mut roster = device.roster.lock();
+        let mut node_list = device.node_list.lock();
         device.adopt(raw)?;
-        roster.expect(raw.device_caps)?;
+        node_list.reserve(raw.device_caps)?;
 
         // SAFETY: The node stays in its box, which only `release` takes back.
         let node = KBox::into_raw(unsafe { Pin::into_inner_unchecked(node) });
@@ -166,7 +166,7 @@ impl Registration {
             )
         });
         if let Err(error) = result {
-            drop(roster);
+            drop(node_list);
             // SAFETY: After a failure the core has forgotten the node, and does not call `release`.
             // It may have allocated the name.
             unsafe {
@@ -178,8 +178,8 @@ impl Registration {
 
         // SAFETY: The node is registered. `drop` undoes both of these before it unregisters it.
         unsafe {
-            roster.add(Member::new(raw, Node::<T>::tell_queues));
-            drop(roster);
+            node_list.add(ListedNode::new(raw, Node::<T>::set_queues_connected));
+            drop(node_list);
             if let Some(handle) = config.handle {
                 handle.attach(raw, controls, device.clone());
             }
@@ -188,7 +188,7 @@ impl Registration {
         // INVARIANT: It has just been registered.
         Ok(Self {
             raw: NonNull::new(raw).ok_or(EINVAL)?,
-            tell_queues: Node::<T>::tell_queues,
+            set_queues_connected: Node::<T>::set_queues_connected,
             kind: T::KIND,
             name,
             handle: config.handle.cloned(),
@@ -227,7 +227,7 @@ impl Drop for Registration {
     fn drop(&mut self) {
         let raw = self.as_raw();
         self.handle.iter().for_each(Handle::detach);
-        self.device.roster.lock().remove(raw);
+        self.device.node_list.lock().remove(raw);
         // The V4L2 core frees a node's interface with no lock against readers of the graph.
         self.device.graph().inspect(|graph| graph.unregister());
 
@@ -236,7 +236,7 @@ impl Drop for Registration {
         unsafe {
             let parent = bindings::get_device(&raw mut (*raw).dev);
             bindings::video_unregister_device(raw);
-            (self.tell_queues)(raw, false);
+            (self.set_queues_connected)(raw, false);
             bindings::put_device(parent);
         }
     }

@@ -96,7 +96,7 @@ extern "C" fn allocate(_: *mut bindings::media_device) -> *mut media_request {
 /// `request` came from [`allocate`], belongs to a graph, and is no longer used.
 unsafe extern "C" fn free(request: *mut media_request) {
     // SAFETY: By the requirements of this function. The core counts the request, or else has the
-    // media node open, until this returns: `Store` waits for that before the module goes.
+    // media node open, until this returns: `DeferredRelease` waits for that before the module goes.
     unsafe {
         Graph::from_raw((*request).mdev).sweep_after_request();
         drop(KBox::from_raw(request));

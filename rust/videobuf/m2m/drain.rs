@@ -36,19 +36,19 @@ enum Change {
 
 /// What a context is to do next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Duty {
+pub(crate) enum Action {
     /// Let the processor work.
     Work,
     /// Return a last buffer for the old format, and call [`Drain::closed_format`].
     CloseFormat,
-    /// As [`Supply::Finish`], without asking the processor.
+    /// As [`InputAction::Finish`], without asking the processor.
     Finish,
-    Rest,
+    Idle,
 }
 
 /// What to do for a processor that wants input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Supply {
+pub(crate) enum InputAction {
     /// Give it the next input if there is one, and call [`Drain::took_input`].
     Input,
     /// Flush it, and call [`Drain::flushed`].
@@ -150,21 +150,21 @@ impl Drain {
         self.is_stopped() || self.change == Change::Waiting
     }
 
-    pub(crate) fn duty(&self) -> Duty {
+    pub(crate) fn action(&self) -> Action {
         let can_work = self.output_on && (self.capture_on || self.is_decoder);
         match (self.change, self.phase) {
-            (Change::Closing, _) => Duty::CloseFormat,
-            (_, Phase::CutShort) => Duty::Finish,
-            _ if can_work && !self.is_paused() => Duty::Work,
-            _ => Duty::Rest,
+            (Change::Closing, _) => Action::CloseFormat,
+            (_, Phase::CutShort) => Action::Finish,
+            _ if can_work && !self.is_paused() => Action::Work,
+            _ => Action::Idle,
         }
     }
 
-    pub(crate) fn supply(&self) -> Supply {
+    pub(crate) fn input_action(&self) -> InputAction {
         match self.phase {
-            Phase::Draining(0) => Supply::Flush,
-            Phase::Flushing => Supply::Finish,
-            _ => Supply::Input,
+            Phase::Draining(0) => InputAction::Flush,
+            Phase::Flushing => InputAction::Finish,
+            _ => InputAction::Input,
         }
     }
 

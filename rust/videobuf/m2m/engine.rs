@@ -16,14 +16,14 @@ use media::{
     event::Events,
     node::Command,
     sync::lock_interruptible,
-    worker::Bell, //
+    worker::Waker, //
 };
 
 use super::{
     drain::Draining,
     job::{
         Job,
-        Numbered, //
+        Sequenced, //
     },
     Processor, //
 };
@@ -41,7 +41,7 @@ pub(super) struct Engine<P: Processor> {
     job: Mutex<Job<P>>,
     #[pin]
     pub(super) settings: Mutex<P::Settings>,
-    pub(super) bell: Arc<Bell>,
+    pub(super) waker: Arc<Waker>,
     events: Events,
 }
 
@@ -50,7 +50,7 @@ impl<P: Processor> Engine<P> {
         let engine = try_pin_init!(Self {
             job <- new_mutex!(Job::new(processor), "videobuf::job"),
             settings <- new_mutex!(settings, "videobuf::settings"),
-            bell: Bell::new()?,
+            waker: Waker::new()?,
             events,
         });
         Arc::pin_init(engine, GFP_KERNEL_ACCOUNT)
@@ -63,7 +63,7 @@ impl<P: Processor> Engine<P> {
     pub(super) fn connect_output(&self, stream: Stream<Output>) -> Result {
         self.change(|job| {
             job.processor.start(Direction::Output, &self.settings)?;
-            job.output = Some(Numbered::new(stream));
+            job.output = Some(Sequenced::new(stream));
             job.drain.output_started();
             Ok(())
         })
@@ -79,14 +79,14 @@ impl<P: Processor> Engine<P> {
             if !stream.buffers_hold(&format) {
                 job.drain.source_changed(false);
             }
-            job.capture = Some(Numbered::new(stream));
+            job.capture = Some(Sequenced::new(stream));
             Ok(())
         })
     }
 
     /// Waits for one step at most, which is cut short if it uses the stream that has ended.
     pub(super) fn disconnect(&self, direction: Direction) {
-        let mut job = self.bell.without_pause(|| self.job.lock());
+        let mut job = self.waker.without_pause(|| self.job.lock());
         job.processor.stop(direction);
         match direction {
             Direction::Output => {
@@ -119,7 +119,7 @@ impl<P: Processor> Engine<P> {
     }
 
     fn change(&self, step: impl FnOnce(&mut Job<P>) -> Result) -> Result {
-        let mut job = self.bell.without_pause(|| lock_interruptible(&self.job))?;
+        let mut job = self.waker.without_pause(|| lock_interruptible(&self.job))?;
         step(&mut job)?;
         self.follow_up(&job);
         Ok(())
@@ -130,6 +130,6 @@ impl<P: Processor> Engine<P> {
         if let Some(capture) = job.capture.as_ref().filter(|_| !job.drain.is_paused()) {
             capture.stream.resume();
         }
-        self.bell.ring();
+        self.waker.wake();
     }
 }

@@ -13,9 +13,9 @@ use media::{
 
 use super::{
     drain::{
+        Action,
         Drain,
-        Duty,
-        Supply, //
+        InputAction, //
     },
     Need,
     Processor, //
@@ -30,14 +30,14 @@ use crate::{
 };
 
 /// A stream, and the count of its buffers.
-pub(super) struct Numbered<S: Side> {
+pub(super) struct Sequenced<S: Side> {
     pub(super) stream: Stream<S>,
     sequence: u32,
     /// What is to go wrong with the next buffer, and when that may be taken.
     fate: Option<(Mishap, Time)>,
 }
 
-impl<S: Side> Numbered<S> {
+impl<S: Side> Sequenced<S> {
     pub(super) fn new(stream: Stream<S>) -> Self {
         Self {
             stream,
@@ -53,7 +53,7 @@ impl<S: Side> Numbered<S> {
     }
 }
 
-impl Numbered<Capture> {
+impl Sequenced<Capture> {
     /// Has the next result show what went wrong with an input.
     fn inherit(&mut self, mishap: Mishap) {
         if mishap.is_dropped {
@@ -69,14 +69,14 @@ impl Numbered<Capture> {
 pub(super) struct Job<P> {
     pub(super) processor: P,
     pub(super) drain: Drain,
-    pub(super) output: Option<Numbered<Output>>,
-    pub(super) capture: Option<Numbered<Capture>>,
+    pub(super) output: Option<Sequenced<Output>>,
+    pub(super) capture: Option<Sequenced<Capture>>,
     pub(super) input: Option<Buffer<Output>>,
 }
 
 /// What a step has for the application. A result is held until it is known whether it is the last.
 #[derive(Default)]
-struct News {
+struct StepResult {
     spent: Option<Buffer<Output>>,
     event: Option<Event>,
     result: Option<Buffer<Capture>>,
@@ -90,7 +90,7 @@ enum Next {
     Sleep(Option<Time>),
 }
 
-const WAIT_FOR_BELL: Next = Next::Sleep(None);
+const WAIT: Next = Next::Sleep(None);
 
 impl<P: Processor> Job<P> {
     pub(super) fn new(processor: P) -> Self {
@@ -105,9 +105,9 @@ impl<P: Processor> Job<P> {
 
     /// Returns when to go on, as the function of a worker does.
     pub(super) fn step(&mut self, settings: &Mutex<P::Settings>, events: &Events) -> Option<Time> {
-        let mut news = News::default();
+        let mut outcome = StepResult::default();
         let next = loop {
-            match self.advance(settings, &mut news) {
+            match self.advance(settings, &mut outcome) {
                 Next::Continue => {}
                 Next::Yield => break Some(Time::now()),
                 Next::Sleep(until) => break until,
@@ -118,12 +118,15 @@ impl<P: Processor> Job<P> {
         // event it sees later. So `poll` gets all of this at once.
         let batch = events.batch();
         // Whoever sees a request complete expects its result.
-        let requested = news.spent.take_if(|input| input.has_request());
-        if let Some((input, output)) = news.spent.zip(self.output.as_mut()) {
+        let requested = outcome.spent.take_if(|input| input.has_request());
+        if let Some((input, output)) = outcome.spent.zip(self.output.as_mut()) {
             output.finish(input);
         }
-        news.event.into_iter().for_each(|event| batch.send(event));
-        if let Some((result, capture)) = news.result.zip(self.capture.as_mut()) {
+        outcome
+            .event
+            .into_iter()
+            .for_each(|event| batch.send(event));
+        if let Some((result, capture)) = outcome.result.zip(self.capture.as_mut()) {
             capture.finish(result);
         }
         if let Some((input, output)) = requested.zip(self.output.as_mut()) {
@@ -132,73 +135,75 @@ impl<P: Processor> Job<P> {
         next
     }
 
-    fn advance(&mut self, settings: &Mutex<P::Settings>, news: &mut News) -> Next {
+    fn advance(&mut self, settings: &Mutex<P::Settings>, outcome: &mut StepResult) -> Next {
         if self
             .output
             .as_ref()
             .is_some_and(|side| side.stream.abandon_if_gone())
         {
             self.input = None;
-            return WAIT_FOR_BELL;
+            return WAIT;
         }
 
-        match self.drain.duty() {
-            Duty::Work => {}
-            Duty::Rest => return WAIT_FOR_BELL,
-            Duty::Finish => return self.finish_drain(news),
-            Duty::CloseFormat => {
-                if self.hold_last(news) {
+        match self.drain.action() {
+            Action::Work => {}
+            Action::Idle => return WAIT,
+            Action::Finish => return self.finish_drain(outcome),
+            Action::CloseFormat => {
+                if self.hold_last(outcome) {
                     self.drain.closed_format();
                 }
-                return WAIT_FOR_BELL;
+                return WAIT;
             }
         }
 
         match self.processor.advance(self.input.as_mut(), settings) {
-            Ok(Need::Input) => self.supply(settings, news),
-            Ok(Need::Room) => self.produce(news),
+            Ok(Need::Input) => self.input_action(settings, outcome),
+            Ok(Need::Room) => self.produce(outcome),
             Ok(Need::Time(time)) => Next::Sleep(Some(time)),
-            Ok(Need::NewFormat { is_compatible }) => self.change_format(is_compatible, news),
+            Ok(Need::NewFormat { is_compatible }) => self.change_format(is_compatible, outcome),
             Ok(Need::Drain) => {
                 self.drain.source_ended();
                 Next::Yield
             }
             Err(_) => {
                 self.fail();
-                WAIT_FOR_BELL
+                WAIT
             }
         }
     }
 
-    fn supply(&mut self, settings: &Mutex<P::Settings>, news: &mut News) -> Next {
+    fn input_action(&mut self, settings: &Mutex<P::Settings>, outcome: &mut StepResult) -> Next {
         if let Some(input) = self.input.take() {
-            news.spent = Some(input);
+            outcome.spent = Some(input);
         }
 
-        match self.drain.supply() {
-            Supply::Input if news.spent.is_some() || news.result.is_some() => Next::Yield,
-            Supply::Input => self.take_input(settings, news),
-            Supply::Flush => {
+        match self.drain.input_action() {
+            InputAction::Input if outcome.spent.is_some() || outcome.result.is_some() => {
+                Next::Yield
+            }
+            InputAction::Input => self.take_input(settings, outcome),
+            InputAction::Flush => {
                 self.processor.flush();
                 self.drain.flushed();
                 Next::Continue
             }
-            Supply::Finish => self.finish_drain(news),
+            InputAction::Finish => self.finish_drain(outcome),
         }
     }
 
-    fn take_input(&mut self, settings: &Mutex<P::Settings>, news: &mut News) -> Next {
+    fn take_input(&mut self, settings: &Mutex<P::Settings>, outcome: &mut StepResult) -> Next {
         let Some(side) = self
             .output
             .as_mut()
             .filter(|side| side.stream.waiting() > 0)
         else {
-            return WAIT_FOR_BELL;
+            return WAIT;
         };
         // Taking an input applies its request's controls, which must wait until the job can run.
         let has_room = || matches!(&self.capture, Some(side) if side.stream.waiting() > 0);
         if !P::IS_DECODER && side.stream.uses_requests() && !has_room() {
-            return WAIT_FOR_BELL;
+            return WAIT;
         }
         let (mishap, due) = *side.fate.get_or_insert_with(|| {
             let mishap = side.stream.mishap_at(side.sequence.into());
@@ -209,36 +214,36 @@ impl<P: Processor> Job<P> {
         }
         if mishap.is_fatal {
             self.fail();
-            return WAIT_FOR_BELL;
+            return WAIT;
         }
         let Some(mut input) = side.stream.take() else {
-            return WAIT_FOR_BELL;
+            return WAIT;
         };
 
         side.fate = None;
         self.drain.took_input();
-        news.event = mishap.changes_source.then_some(Event::SourceChange);
+        outcome.event = mishap.changes_source.then_some(Event::SourceChange);
         if let Some(capture) = &mut self.capture {
             capture.inherit(mishap);
         }
 
         if mishap.is_dropped {
-            news.spent = Some(input);
+            outcome.spent = Some(input);
         } else if self.processor.feed(&input, settings).is_ok() {
             self.input = Some(input);
         } else {
             input.mark_damaged();
-            news.spent = Some(input);
+            outcome.spent = Some(input);
         }
         Next::Yield
     }
 
-    fn produce(&mut self, news: &mut News) -> Next {
-        if news.result.is_some() {
+    fn produce(&mut self, outcome: &mut StepResult) -> Next {
+        if outcome.result.is_some() {
             return Next::Yield;
         }
         let Some(mut result) = self.take_capture() else {
-            return WAIT_FOR_BELL;
+            return WAIT;
         };
 
         let fate = self.capture.as_mut().and_then(|side| side.fate.take());
@@ -248,16 +253,16 @@ impl<P: Processor> Job<P> {
             result.clear_payload();
             result.mark_damaged();
         }
-        news.result = Some(result);
+        outcome.result = Some(result);
         Next::Continue
     }
 
-    fn change_format(&mut self, is_compatible: bool, news: &mut News) -> Next {
-        news.event = Some(Event::SourceChange);
+    fn change_format(&mut self, is_compatible: bool, outcome: &mut StepResult) -> Next {
+        outcome.event = Some(Event::SourceChange);
 
         // Before its first picture, a capture stream has nothing that needs closing.
         let is_fresh = self.capture.as_ref().is_some_and(|side| side.sequence == 0);
-        let can_go_on = is_compatible && is_fresh && news.result.is_none();
+        let can_go_on = is_compatible && is_fresh && outcome.result.is_none();
         self.drain.source_changed(can_go_on);
         if can_go_on {
             Next::Yield
@@ -266,12 +271,12 @@ impl<P: Processor> Job<P> {
         }
     }
 
-    fn finish_drain(&mut self, news: &mut News) -> Next {
-        if self.hold_last(news) {
+    fn finish_drain(&mut self, outcome: &mut StepResult) -> Next {
+        if self.hold_last(outcome) {
             self.drain.finished();
-            news.event = Some(Event::EndOfStream);
+            outcome.event = Some(Event::EndOfStream);
         }
-        WAIT_FOR_BELL
+        WAIT
     }
 
     fn take_capture(&self) -> Option<Buffer<Capture>> {
@@ -279,13 +284,13 @@ impl<P: Processor> Job<P> {
     }
 
     /// Marks the held result as the last, or else an empty buffer. Returns whether there was one.
-    fn hold_last(&self, news: &mut News) -> bool {
-        if news.result.is_none() {
-            news.result = self.take_capture();
-            news.result.iter_mut().for_each(Buffer::clear_payload);
+    fn hold_last(&self, outcome: &mut StepResult) -> bool {
+        if outcome.result.is_none() {
+            outcome.result = self.take_capture();
+            outcome.result.iter_mut().for_each(Buffer::clear_payload);
         }
-        news.result.iter_mut().for_each(Buffer::mark_last);
-        news.result.is_some()
+        outcome.result.iter_mut().for_each(Buffer::mark_last);
+        outcome.result.is_some()
     }
 
     /// Ends both streams, unless the error came from the output stream's being stopped.

@@ -91,7 +91,7 @@ impl<S: Side> Schedule<S> {
             late if late <= period => due,
             late => due.after(late.checked_next_multiple_of(period).unwrap_or(late)),
         });
-        stream.ring_when_refilled(subscription.bell.clone());
+        stream.wake_when_queued(subscription.waker.clone());
 
         let mut schedule = Self {
             subscription,

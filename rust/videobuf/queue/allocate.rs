@@ -21,18 +21,18 @@ use media::{
 };
 
 use super::{
-    Claim,
     Locked,
+    Owner,
     Role,
     MIN_BUFFERS, //
 };
 use crate::{
-    faults::Step,
-    ledger::Refusal,
-    record::{
-        Record,
-        Rules, //
+    buffer_data::{
+        BufferData,
+        BufferType, //
     },
+    faults::Step,
+    states::StateError,
     Driver,
     Side, //
 };
@@ -49,7 +49,7 @@ impl<D: Driver> Locked<'_, D> {
         if count > 0 {
             self.queue.shared.allow(Step::Allocate)?;
             let granted = self.replace_all(method, count, false)?;
-            self.set_claim(Claim::Streaming(file));
+            self.set_owner(Owner::Streaming(file));
             return Ok(granted);
         }
 
@@ -57,7 +57,7 @@ impl<D: Driver> Locked<'_, D> {
         let was_busy = self.is_busy();
         self.reset();
         if selects && !was_busy {
-            self.set_claim(Claim::Selected(file));
+            self.set_owner(Owner::Selected(file));
         }
         Ok(0)
     }
@@ -87,13 +87,13 @@ impl<D: Driver> Locked<'_, D> {
         if room.is_empty() {
             return Err(ENOBUFS);
         }
-        let rules = self.rules(method);
-        let first = self.new_record(rules, sizes)?;
+        let buffer_type = self.buffer_type(method);
+        let first = self.new_record(buffer_type, sizes)?;
         self.buffers().insert(room.start, first.into())?;
-        self.set_claim(Claim::Streaming(file));
+        self.set_owner(Owner::Streaming(file));
 
         Ok(room.start
-            ..self.add_while_possible(rules, sizes, room.start.saturating_add(1)..room.end))
+            ..self.add_while_possible(buffer_type, sizes, room.start.saturating_add(1)..room.end))
     }
 
     pub(super) fn remove(&mut self, file: FileId, first: u32, count: u32) -> Result {
@@ -119,7 +119,7 @@ impl<D: Driver> Locked<'_, D> {
         self.stop();
         let all = self.buffers().indices();
         self.free(all);
-        self.set_claim(Claim::Free);
+        self.set_owner(Owner::Free);
     }
 
     /// Gives a queue that is not streaming about `count` new buffers, in place of its old ones.
@@ -127,19 +127,19 @@ impl<D: Driver> Locked<'_, D> {
         &mut self,
         method: Method,
         count: u32,
-        is_hidden: bool,
+        is_file_io: bool,
     ) -> Result<u32> {
         self.hold_format()?;
-        let rules = Rules {
-            is_hidden,
-            ..self.rules(method)
+        let buffer_type = BufferType {
+            is_file_io,
+            ..self.buffer_type(method)
         };
         let sizes = self.plane_sizes();
         let config = &self.queue.config;
         let allocate = |budget: &Budget| -> Result<[_; MIN_BUFFERS as usize]> {
             Ok([
-                Record::new(rules, &sizes, budget)?,
-                Record::new(rules, &sizes, budget)?,
+                BufferData::new(buffer_type, &sizes, budget)?,
+                BufferData::new(buffer_type, &sizes, budget)?,
             ])
         };
 
@@ -158,7 +158,7 @@ impl<D: Driver> Locked<'_, D> {
             self.buffers().insert(index, record.into())?;
         }
         let further = MIN_BUFFERS..count.min(self.queue.config.max_buffers);
-        Ok(self.add_while_possible(rules, &sizes, further))
+        Ok(self.add_while_possible(buffer_type, &sizes, further))
     }
 
     fn freeing_makes_room(&self, sizes: &PerPlane<u32>) -> bool {
@@ -179,16 +179,27 @@ impl<D: Driver> Locked<'_, D> {
                 .saturating_mul(MIN_BUFFERS.into())
     }
 
-    fn new_record(&self, rules: Rules, sizes: &PerPlane<u32>) -> Result<KBox<Record>> {
-        let is_vital = self.buffers().count() < MIN_BUFFERS;
+    fn new_record(
+        &self,
+        buffer_type: BufferType,
+        sizes: &PerPlane<u32>,
+    ) -> Result<KBox<BufferData>> {
+        let is_required = self.buffers().count() < MIN_BUFFERS;
         let config = &self.queue.config;
-        config.allocate(is_vital, |budget| Record::new(rules, sizes, budget))
+        config.allocate(is_required, |budget| {
+            BufferData::new(buffer_type, sizes, budget)
+        })
     }
 
     /// Returns the first of `indices` that did not get a buffer.
-    fn add_while_possible(&self, rules: Rules, sizes: &PerPlane<u32>, indices: Range<u32>) -> u32 {
+    fn add_while_possible(
+        &self,
+        buffer_type: BufferType,
+        sizes: &PerPlane<u32>,
+        indices: Range<u32>,
+    ) -> u32 {
         let add = |index| -> Result {
-            let record = self.new_record(rules, sizes)?;
+            let record = self.new_record(buffer_type, sizes)?;
             Ok(self.buffers().insert(index, record.into())?)
         };
         let end = indices.end.max(indices.start);
@@ -201,7 +212,7 @@ impl<D: Driver> Locked<'_, D> {
     fn free(&self, indices: Range<u32>) {
         for index in indices {
             // Freed here, after the lock has been released.
-            let _record: Result<_, Refusal> = self.buffers().remove(index);
+            let _record: Result<_, StateError> = self.buffers().remove(index);
         }
     }
 
@@ -230,12 +241,12 @@ impl<D: Driver> Locked<'_, D> {
         let (_, any) = buffers
             .indices()
             .find_map(|index| buffers.get(index).ok())?;
-        Some(any.rules.method)
+        Some(any.buffer_type.method)
     }
 
-    fn rules(&self, method: Method) -> Rules {
+    fn buffer_type(&self, method: Method) -> BufferType {
         let source = Flags::when(self.driver().stamps_exposure(), Flag::StartOfExposure);
-        Rules {
+        BufferType {
             direction: D::Side::DIRECTION,
             method,
             timestamps: match self.queue.role {
@@ -243,7 +254,7 @@ impl<D: Driver> Locked<'_, D> {
                 Role::Paired => Flag::TimestampCopy.into(),
             },
             cache_hints: self.queue.config.cache_hints && method.memory == Memory::Mmap,
-            is_hidden: false,
+            is_file_io: false,
         }
     }
 }

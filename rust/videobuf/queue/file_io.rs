@@ -19,16 +19,16 @@ use media::{
 };
 
 use super::{
-    Claim,
     Locked,
+    Owner,
     Queue,
     Requests,
     Role,
     MIN_BUFFERS, //
 };
 use crate::{
-    backing::Backing,
-    ledger::State,
+    plane_memory::PlaneMemory,
+    states::State,
     Driver,
     Side, //
 };
@@ -60,12 +60,12 @@ impl<D: Driver> Queue<D> {
         data: UserPtr,
         len: usize,
     ) -> Result<usize> {
-        let (cursor, backing) = self.retry(
+        let (cursor, memory) = self.retry(
             |buffers| caller.may_block || buffers.is_prompt,
             |locked| locked.begin_copy(caller.file),
         )?;
         let (region, count) = (
-            backing.region()?,
+            memory.region()?,
             len.min(cursor.end.saturating_sub(cursor.offset)),
         );
         match D::Side::DIRECTION {
@@ -80,8 +80,8 @@ impl<D: Driver> Queue<D> {
 impl<D: Driver> Locked<'_, D> {
     /// Returns how far `file` is, after starting its stream if the queue is idle.
     pub(super) fn file_io(&mut self, file: FileId) -> Result<FileIo> {
-        match self.control.claim {
-            Claim::FileIo(owner, progress) if owner == file => return Ok(progress),
+        match self.control.owner {
+            Owner::FileIo(owner, progress) if owner == file => return Ok(progress),
             _ if self.is_busy() => return Err(EBUSY),
             _ => self.check_owner(file)?,
         }
@@ -90,7 +90,7 @@ impl<D: Driver> Locked<'_, D> {
         }
 
         self.start_file_io(file).inspect_err(|_| self.reset())?;
-        self.set_claim(Claim::FileIo(file, FileIo::default()));
+        self.set_owner(Owner::FileIo(file, FileIo::default()));
         Ok(FileIo::default())
     }
 
@@ -107,13 +107,13 @@ impl<D: Driver> Locked<'_, D> {
             return Err(EINVAL);
         }
         if D::Side::DIRECTION == Direction::Capture {
-            (0..count).try_for_each(|index| self.hand_over(index))?;
+            (0..count).try_for_each(|index| self.queue_whole(index))?;
         }
         self.start(file)
     }
 
     /// Queues a whole buffer.
-    fn hand_over(&mut self, index: u32) -> Result {
+    fn queue_whole(&mut self, index: u32) -> Result {
         let mut info = self
             .buffers()
             .get(index)?
@@ -153,12 +153,12 @@ impl<D: Driver> Locked<'_, D> {
             if !info.flags.contains(Flag::Error) && cursor(&info).end > 0 {
                 return Ok(cursor(&info));
             }
-            self.hand_over(info.index)?;
+            self.queue_whole(info.index)?;
         }
     }
 
     /// Returns where the next copy begins, and in which memory.
-    fn begin_copy(&mut self, file: FileId) -> Result<(Cursor, Backing)> {
+    fn begin_copy(&mut self, file: FileId) -> Result<(Cursor, PlaneMemory)> {
         let starts = !self.is_streaming();
         let progress = self.file_io(file)?;
         // Whether the first frame is there already would be a matter of luck.
@@ -176,7 +176,7 @@ impl<D: Driver> Locked<'_, D> {
         let buffers = self.buffers();
         buffers.check_queueable(cursor.index)?;
         let plane = buffers.get(cursor.index)?.1.planes.first().ok_or(EINVAL)?;
-        Ok((cursor, plane.backing.clone()))
+        Ok((cursor, plane.memory.clone()))
     }
 
     /// Moves `count` bytes on from `cursor`, and queues its buffer at the end of the frame.
@@ -188,20 +188,20 @@ impl<D: Driver> Locked<'_, D> {
             // A frame that is refused is written again from its start.
             cursor.offset = 0;
             self.set_cursor(file, Some(cursor));
-            self.hand_over(cursor.index)?;
+            self.queue_whole(cursor.index)?;
             self.set_cursor(file, None);
         }
         Ok(())
     }
 
     fn set_cursor(&mut self, file: FileId, current: Option<Cursor>) {
-        self.set_claim(Claim::FileIo(file, FileIo { current }));
+        self.set_owner(Owner::FileIo(file, FileIo { current }));
     }
 
     /// Fails with `EAGAIN` while a frame that `file` has written is still to be sent.
     pub(super) fn check_sent(&mut self, file: FileId) -> Result {
         let writes = D::Side::DIRECTION == Direction::Output;
-        if writes && matches!(self.control.claim, Claim::FileIo(owner, _) if owner == file) {
+        if writes && matches!(self.control.owner, Owner::FileIo(owner, _) if owner == file) {
             self.control.driver.flush();
             while self.buffers().in_flight() > 0 {
                 self.dequeue(1)?;

@@ -49,8 +49,8 @@ use super::{
     Role, //
 };
 use crate::{
-    ledger::Refusal,
     shared::Buffers,
+    states::StateError,
     Driver,
     Side, //
 };
@@ -61,7 +61,7 @@ const LAST_WAIT_MS: u32 = 3000;
 /// Returns the memory that the queue allocated for a plane.
 fn own_pages(buffers: &Buffers, index: u32, plane: usize) -> Result<Arc<Pages>> {
     let plane = buffers.get(index)?.1.planes.get(plane).ok_or(EINVAL)?;
-    plane.backing.own().cloned().ok_or(EINVAL)
+    plane.memory.own().cloned().ok_or(EINVAL)
 }
 
 impl<D: Driver> Queue<D> {
@@ -72,8 +72,8 @@ impl<D: Driver> Queue<D> {
     }
 
     /// The owner holds the lock while it allocates, which must not keep others from closing.
-    fn may_be_claimed_by(&self, file: FileId) -> bool {
-        self.claimant.load(Relaxed) == file.0
+    fn may_be_owned_by(&self, file: FileId) -> bool {
+        self.latest_owner.load(Relaxed) == file.0
     }
 }
 
@@ -189,7 +189,7 @@ impl<D: Driver> Streaming for Queue<D> {
     /// The caller holds `mmap_lock`, so this does not wait for the outer lock.
     fn mmap(&self, index: u32, plane: usize, mapping: NewMapping<'_>) -> Result {
         let buffers = self.shared.buffers.lock();
-        if buffers.get(index)?.1.rules.is_hidden {
+        if buffers.get(index)?.1.buffer_type.is_file_io {
             return Err(EBUSY);
         }
         let permit = MapPermit::new(own_pages(&buffers, index, plane)?);
@@ -217,12 +217,12 @@ impl<D: Driver> Streaming for Queue<D> {
 
         let buffers = self.shared.buffers.lock();
         match (buffers.next_done(), self.role, D::Side::DIRECTION) {
-            (Ok(_) | Err(Refusal::Drained), ..) => Readiness::Ready,
-            (Err(Refusal::Stopped | Refusal::Dead), ..) => Readiness::Failed,
+            (Ok(_) | Err(StateError::Drained), ..) => Readiness::Ready,
+            (Err(StateError::Stopped | StateError::Dead), ..) => Readiness::Failed,
             (_, Role::Paired, _) if buffers.in_flight() == 0 => Readiness::Failed,
             // The API has these two answers for a stream that has never had a buffer.
-            (_, _, Direction::Capture) if !buffers.is_fed() => Readiness::Failed,
-            (_, _, Direction::Output) if !buffers.is_fed() => Readiness::Ready,
+            (_, _, Direction::Capture) if !buffers.has_queued() => Readiness::Failed,
+            (_, _, Direction::Output) if !buffers.has_queued() => Readiness::Ready,
             _ if buffers.is_file_io() && buffers.in_flight() < buffers.count() => Readiness::Ready,
             _ => Readiness::Waiting,
         }
@@ -238,12 +238,12 @@ impl<D: Driver> Streaming for Queue<D> {
     fn set_connected(&self, is_connected: bool) {
         self.shared.change(|buffers| {
             buffers.is_gone = !is_connected;
-            buffers.ring();
+            buffers.wake();
         });
     }
 
     fn finish_writing(&self, file: FileId) {
-        if !self.may_be_claimed_by(file) {
+        if !self.may_be_owned_by(file) {
             return;
         }
         let check_sent = |locked: &mut Locked<'_, D>| locked.check_sent(file);
@@ -264,14 +264,14 @@ impl<D: Driver> Streaming for Queue<D> {
     }
 
     fn release(&self, file: FileId) {
-        if !self.may_be_claimed_by(file) {
+        if !self.may_be_owned_by(file) {
             return;
         }
         let mut locked = Locked {
             control: self.control.lock(),
             queue: self,
         };
-        if locked.control.claim.file() == Some(file) {
+        if locked.control.owner.file() == Some(file) {
             locked.reset();
         }
     }

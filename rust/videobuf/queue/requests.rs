@@ -18,15 +18,15 @@ use media::{
 
 use super::Locked;
 use crate::{
-    backing::Backing,
     faults::Step,
-    ledger::{
-        Route,
-        State, //
-    },
+    plane_memory::PlaneMemory,
     shared::{
         Buffers,
         Shared, //
+    },
+    states::{
+        Route,
+        State, //
     },
     Driver, //
 };
@@ -35,7 +35,7 @@ impl<D: Driver> Locked<'_, D> {
     pub(super) fn add_to_request(
         &mut self,
         sent: &BufferInfo,
-        lent: Option<&[Backing]>,
+        lent: Option<&[PlaneMemory]>,
         request: &Request,
     ) -> Result<BufferInfo> {
         let mut record = self.accept(sent, lent, Some(Route::Request))?;
@@ -80,7 +80,7 @@ impl Member for Shared {
             if let Ok(held) = buffers.data_mut(token.index) {
                 (held.queued_at, held.request) = (Time::now(), request.take());
             }
-            buffers.refilled();
+            buffers.notify_queued();
         }
     }
 

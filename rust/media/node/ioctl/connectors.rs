@@ -24,7 +24,7 @@ use crate::{
 };
 
 /// Returns the `V4L2_IN_CAP_*` bits, which are those of outputs too, and the standards.
-fn abilities(signalling: Signalling) -> (u32, u64) {
+fn capabilities_of(signalling: Signalling) -> (u32, u64) {
     match signalling {
         Signalling::Free => (0, 0),
         Signalling::Digital => (bindings::V4L2_IN_CAP_DV_TIMINGS, 0),
@@ -65,7 +65,7 @@ impl<'a, T: Operations> Call<'a, T> {
             Signalling::Broadcast => bindings::V4L2_INPUT_TYPE_TUNER,
             _ => bindings::V4L2_INPUT_TYPE_CAMERA,
         };
-        (raw.capabilities, raw.std) = abilities(signalling);
+        (raw.capabilities, raw.std) = capabilities_of(signalling);
         if let Some(connectors) = self.state.connectors() {
             raw.status = connectors.status(raw.index as usize).into();
         }
@@ -73,7 +73,7 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 
     pub(super) fn list_outputs(&self, raw: &mut bindings::v4l2_output) -> Result {
-        (raw.capabilities, raw.std) = abilities(self.signalling(raw.index)?);
+        (raw.capabilities, raw.std) = capabilities_of(self.signalling(raw.index)?);
         raw.type_ = bindings::V4L2_OUTPUT_TYPE_ANALOG;
         self.fill_connector_name(raw.index, &mut raw.name, c"Output 0")
     }
@@ -93,7 +93,7 @@ impl<'a, T: Operations> Call<'a, T> {
     pub(in crate::node) fn publish_standards(&self) {
         if let Some(connectors) = self.state.connectors() {
             let signalling = connectors.signalling(connectors.selected());
-            let standards = signalling.map_or(0, |signalling| abilities(signalling).1);
+            let standards = signalling.map_or(0, |signalling| capabilities_of(signalling).1);
             // SAFETY: The node is valid. Either value does for a call that reads it meanwhile.
             unsafe { bindings::media_helper_node_set_standards(self.node.raw.get(), standards) }
         }

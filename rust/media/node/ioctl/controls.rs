@@ -30,7 +30,7 @@ use crate::{
         v4l2_ext_control,
         v4l2_ext_controls, //
     },
-    control::Panel,
+    control::ControlHandler,
     uaccess::{
         fault_in,
         read_pointer,
@@ -110,7 +110,7 @@ impl<T: Operations> Call<'_, T> {
     /// After a page fault it goes on at the control that met it, so that no button is pressed twice.
     fn pass_controls(
         &self,
-        controls: &Panel,
+        controls: &ControlHandler,
         command: u32,
         raw: &mut v4l2_ext_controls,
         mut list: &mut [v4l2_ext_control],

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     bindings,
-    control::Panel, //
+    control::ControlHandler, //
 };
 
 impl<T: Operations> Call<'_, T> {
@@ -49,7 +49,7 @@ impl<T: Operations> Call<'_, T> {
                 result
             }
             QUERY_EXT_CTRL => {
-                let update_shape = |controls: &Panel| controls.hold_shape().map(drop);
+                let update_shape = |controls: &ControlHandler| controls.hold_shape().map(drop);
                 self.controls().map_or(Ok(()), update_shape)?;
                 to_core()
             }

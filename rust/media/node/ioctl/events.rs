@@ -26,22 +26,23 @@ use crate::{
 };
 
 impl<T: Operations> OpenFile<T> {
-    pub(super) fn subscribe(&self, wish: &v4l2_event_subscription) -> Result {
+    pub(super) fn subscribe(&self, requested: &v4l2_event_subscription) -> Result {
         let connectors = self.instance.state.connectors();
         let is_input = |id| connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
-        let has_id = |id| id == 0 || (wish.type_ == Event::SourceChange as u32 && is_input(id));
+        let has_id =
+            |id| id == 0 || (requested.type_ == Event::SourceChange as u32 && is_input(id));
         let mut subscriptions = lock_interruptible(&self.subscriptions)?;
         subscriptions.resize(self.subscribed_bytes().saturating_add(SUBSCRIPTION_BYTES))?;
-        let is_readers = T::HAS_READERS && wish.type_ == Event::Readers as u32;
+        let is_readers = T::HAS_READERS && requested.type_ == Event::Readers as u32;
         let offered = match is_readers {
             true => &[Event::Readers],
             false => T::KIND.events(),
         };
         // SAFETY: The handle of an open file is initialised.
-        let result = unsafe { event::subscribe(self.handle.get(), wish, offered, has_id) };
+        let result = unsafe { event::subscribe(self.handle.get(), requested, offered, has_id) };
         subscriptions.truncate(self.subscribed_bytes());
 
-        if is_readers && wish.flags & bindings::V4L2_EVENT_SUB_FL_SEND_INITIAL != 0 {
+        if is_readers && requested.flags & bindings::V4L2_EVENT_SUB_FL_SEND_INITIAL != 0 {
             return result.map(|()| self.send_readers());
         }
         result
@@ -59,10 +60,10 @@ impl<T: Operations> OpenFile<T> {
         }
     }
 
-    pub(super) fn unsubscribe(&self, wish: &v4l2_event_subscription) -> Result {
+    pub(super) fn unsubscribe(&self, requested: &v4l2_event_subscription) -> Result {
         let mut subscriptions = lock_interruptible(&self.subscriptions)?;
         // SAFETY: The handle of an open file is initialised.
-        let result = unsafe { bindings::v4l2_event_unsubscribe(self.handle.get(), wish) };
+        let result = unsafe { bindings::v4l2_event_unsubscribe(self.handle.get(), requested) };
         subscriptions.truncate(self.subscribed_bytes());
         to_result(result)
     }

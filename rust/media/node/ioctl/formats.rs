@@ -17,7 +17,7 @@ use crate::{
     },
     format::Format,
     geometry::{
-        Selection,
+        SelectionRequest,
         Size,
         Sizes,
         Target, //
@@ -60,8 +60,8 @@ impl<T: Operations> Call<'_, T> {
         answer: fn(&T, Direction, &Format) -> Result<Format>,
     ) -> Result {
         let direction = self.direction_of(raw.type_)?;
-        let wish = Format::from_raw(raw);
-        answer(self.state, direction, &wish)?.to_raw(raw);
+        let requested = Format::from_raw(raw);
+        answer(self.state, direction, &requested)?.to_raw(raw);
         Ok(())
     }
 
@@ -134,8 +134,8 @@ impl<T: Operations> Call<'_, T> {
     pub(super) fn set_interval(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
         let direction = self.direction_of(raw.type_)?;
         // SAFETY: The member consists of integers. That for output has the same layout.
-        let wish = unsafe { raw.parm.capture.timeperframe };
-        let granted = match (wish.numerator, wish.denominator) {
+        let requested = unsafe { raw.parm.capture.timeperframe };
+        let granted = match (requested.numerator, requested.denominator) {
             (1.., 0) => self.state.set_no_interval(direction),
             (seconds, frames) => self
                 .state
@@ -188,8 +188,8 @@ impl<T: Operations> Call<'_, T> {
 
     pub(super) fn set_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
         let (direction, target) = self.selected(raw)?;
-        let wish = Selection::from_raw(raw)?;
-        let granted = self.state.set_selection(direction, target, wish)?;
+        let requested = SelectionRequest::from_raw(raw)?;
+        let granted = self.state.set_selection(direction, target, requested)?;
         raw.r = granted.to_raw()?;
         Ok(())
     }

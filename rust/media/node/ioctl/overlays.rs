@@ -41,12 +41,12 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 
     pub(super) fn try_window(&self, raw: &mut bindings::v4l2_format) -> Result {
-        self.exchange_window(raw, |overlay, wish| Ok(overlay.try_window(wish)))
+        self.exchange_window(raw, |overlay, requested| Ok(overlay.try_window(requested)))
     }
 
     pub(super) fn set_window(&self, raw: &mut bindings::v4l2_format) -> Result {
-        self.exchange_window(raw, |overlay, wish| {
-            overlay.set_window(wish, Clipping::default())
+        self.exchange_window(raw, |overlay, requested| {
+            overlay.set_window(requested, Clipping::default())
         })
     }
 
@@ -57,7 +57,7 @@ impl<'a, T: Operations> Call<'a, T> {
     ) -> Result {
         // SAFETY: Any bits are a valid window. The V4L2 core initialises the whole argument.
         let sent = unsafe { raw.fmt.win };
-        let wish = Window {
+        let requested = Window {
             area: Area {
                 left: sent.w.left,
                 top: sent.w.top,
@@ -66,7 +66,7 @@ impl<'a, T: Operations> Call<'a, T> {
             chroma_key: sent.chromakey,
             global_alpha: sent.global_alpha,
         };
-        let window = answer(self.overlay_of(raw.type_)?, wish)?;
+        let window = answer(self.overlay_of(raw.type_)?, requested)?;
 
         // Field by field, so that the padding is zero too.
         raw.fmt.raw_data = [0; _];

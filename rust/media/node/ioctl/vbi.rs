@@ -72,12 +72,12 @@ impl<'a, T: Operations> Call<'a, T> {
 
         // SAFETY: The member consists of integers. The V4L2 core initialises the whole argument.
         let sent = unsafe { raw.fmt.sliced };
-        let wish = SlicedFormat {
+        let requested = SlicedFormat {
             services: sent.service_set,
             lines: sent.service_lines,
             size: sent.io_size,
         };
-        let format = vbi.sliced_format(action, &wish)?;
+        let format = vbi.sliced_format(action, &requested)?;
 
         // Field by field, so that the padding is zero too.
         raw.fmt.raw_data = [0; _];

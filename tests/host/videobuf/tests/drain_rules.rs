@@ -10,10 +10,10 @@ use proptest::{
 };
 
 use crate::drain::{
+    Action,
     Drain,
     Draining,
-    Duty,
-    Supply, //
+    InputAction, //
 };
 
 /// More turns of a loop than any test needs, so that a broken rule fails and does not hang.
@@ -77,16 +77,16 @@ impl Context {
 
     /// Returns whether anything happened.
     fn work(&mut self) -> bool {
-        match self.drain.duty() {
-            Duty::Rest => return false,
-            Duty::CloseFormat => {
+        match self.drain.action() {
+            Action::Idle => return false,
+            Action::CloseFormat => {
                 return self.emit(Out::EndOfFormat) && {
                     self.drain.closed_format();
                     true
                 }
             }
-            Duty::Finish => unreachable!("a decoder's drain is never cut short"),
-            Duty::Work => {}
+            Action::Finish => unreachable!("a decoder's drain is never cut short"),
+            Action::Work => {}
         }
 
         if let Some(frame) = self.ready.front().copied() {
@@ -98,8 +98,8 @@ impl Context {
             return true;
         }
 
-        match self.drain.supply() {
-            Supply::Input => {
+        match self.drain.input_action() {
+            InputAction::Input => {
                 let Some((frame, changes_format)) = self.queued.pop_front() else {
                     return false;
                 };
@@ -111,12 +111,12 @@ impl Context {
                     &mut self.held
                 }) = Some(frame);
             }
-            Supply::Flush => {
+            InputAction::Flush => {
                 self.ready.extend(self.held.take());
                 self.drain.flushed();
             }
-            Supply::Finish if self.emit(Out::EndOfStream) => self.drain.finished(),
-            Supply::Finish => return false,
+            InputAction::Finish if self.emit(Out::EndOfStream) => self.drain.finished(),
+            InputAction::Finish => return false,
         }
         true
     }
@@ -298,7 +298,7 @@ fn first_format_waits_for_capture_and_needs_no_last_buffer() {
     context.queue(true);
     context.settle();
     assert_eq!(context.stop(), Ok(()));
-    assert_eq!(context.drain.duty(), Duty::Rest);
+    assert_eq!(context.drain.action(), Action::Idle);
 
     context.drain.capture_started();
     context.settle();
@@ -320,7 +320,7 @@ fn seek_does_not_answer_a_change_of_format() {
 fn capture_that_suits_the_new_format_goes_on() {
     let mut context = Context::running();
     context.drain.source_changed(true);
-    assert_eq!(context.drain.duty(), Duty::Work);
+    assert_eq!(context.drain.action(), Action::Work);
 }
 
 #[test]
@@ -332,7 +332,7 @@ fn restart_before_capture_forgets_the_first_format() {
 
     context.drain.output_stopped();
     context.drain.output_started();
-    assert_eq!(context.drain.duty(), Duty::Work);
+    assert_eq!(context.drain.action(), Action::Work);
 }
 
 #[test]
@@ -351,15 +351,15 @@ fn end_of_the_source_drains_without_the_later_inputs() {
 fn encoder_owes_a_last_buffer_if_output_stops_during_a_drain() {
     let mut drain = Drain::new(false);
     drain.output_started();
-    assert_eq!(drain.duty(), Duty::Rest);
+    assert_eq!(drain.action(), Action::Idle);
     drain.capture_started();
     assert_eq!(drain.stop(3), Ok(()));
 
     drain.output_stopped();
-    assert_eq!(drain.duty(), Duty::Finish);
+    assert_eq!(drain.action(), Action::Finish);
     drain.finished();
     assert!(drain.is_stopped());
 
     drain.output_started();
-    assert_eq!(drain.duty(), Duty::Work);
+    assert_eq!(drain.action(), Action::Work);
 }

@@ -4,8 +4,8 @@
 
 #[path = "../../../../rust/videobuf/m2m/drain.rs"]
 mod drain;
-#[path = "../../../../rust/videobuf/ledger.rs"]
-mod ledger;
+#[path = "../../../../rust/videobuf/states.rs"]
+mod states;
 
 mod drain_rules;
-mod ledger_rules;
+mod state_rules;

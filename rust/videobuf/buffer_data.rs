@@ -29,23 +29,23 @@ use media::{
 };
 
 use crate::{
-    backing::Backing,
-    ledger::State, //
+    plane_memory::PlaneMemory,
+    states::State, //
 };
 
 /// What is the same for all buffers of a queue.
 #[derive(Clone, Copy)]
-pub(crate) struct Rules {
+pub(crate) struct BufferType {
     pub(crate) direction: Direction,
     pub(crate) method: Method,
     /// The timestamp type; and the timestamp source, unless timestamps are copied.
     pub(crate) timestamps: Flags,
     pub(crate) cache_hints: bool,
     /// Whether the buffers are those behind `read` or `write`.
-    pub(crate) is_hidden: bool,
+    pub(crate) is_file_io: bool,
 }
 
-impl Rules {
+impl BufferType {
     fn copies_timestamps(&self) -> bool {
         self.timestamps.contains(Flag::TimestampCopy)
     }
@@ -53,7 +53,7 @@ impl Rules {
 
 #[derive(Clone, Default)]
 pub(crate) struct Plane {
-    pub(crate) backing: Backing,
+    pub(crate) memory: PlaneMemory,
     pub(crate) info: PlaneInfo,
     /// The size that the buffer was created for.
     min_length: u32,
@@ -72,7 +72,7 @@ impl Payload<'_> {
     /// Fills `bytes` from `offset`. Fails with `EINVAL` beyond the end.
     pub fn read(&self, offset: usize, bytes: &mut [u8]) -> Result {
         self.0
-            .backing
+            .memory
             .region()?
             .read(self.locate(offset, bytes.len())?, bytes)
     }
@@ -87,8 +87,8 @@ impl Payload<'_> {
 
 /// A clone refers to the same memory, which lets slow work be done on it outside the lock.
 #[derive(Clone)]
-pub(crate) struct Record {
-    pub(crate) rules: Rules,
+pub(crate) struct BufferData {
+    pub(crate) buffer_type: BufferType,
     pub(crate) planes: PerPlane<Plane>,
     pub(crate) metadata: Metadata,
     /// The cache hints, `Error` and `Last`.
@@ -98,15 +98,19 @@ pub(crate) struct Record {
     pub(crate) request: Option<(Token, i32)>,
 }
 
-impl Record {
-    pub(crate) fn new(rules: Rules, sizes: &PerPlane<u32>, budget: &Budget) -> Result<KBox<Self>> {
+impl BufferData {
+    pub(crate) fn new(
+        buffer_type: BufferType,
+        sizes: &PerPlane<u32>,
+        budget: &Budget,
+    ) -> Result<KBox<Self>> {
         let plane = |size: &u32| -> Result<_> {
-            let backing = match rules.method.memory {
-                Memory::Mmap => Backing::Own(Pages::new(*size as usize, budget)?),
-                Memory::UserPtr | Memory::DmaBuf => Backing::Absent,
+            let memory = match buffer_type.method.memory {
+                Memory::Mmap => PlaneMemory::Own(Pages::new(*size as usize, budget)?),
+                Memory::UserPtr | Memory::DmaBuf => PlaneMemory::Absent,
             };
             Ok(Plane {
-                backing,
+                memory,
                 info: PlaneInfo {
                     length: *size,
                     ..PlaneInfo::default()
@@ -116,7 +120,7 @@ impl Record {
         };
 
         let record = Self {
-            rules,
+            buffer_type,
             planes: sizes.iter().map(plane).collect::<Result<_>>()?,
             metadata: Metadata::default(),
             flags: Flags::empty(),
@@ -129,7 +133,7 @@ impl Record {
     /// Returns the memory that the queue allocated for the buffer.
     pub(crate) fn own_pages(&self) -> impl Iterator<Item = &Pages> {
         let planes = self.planes.iter();
-        planes.filter_map(|plane| plane.backing.own().map(|pages| &**pages))
+        planes.filter_map(|plane| plane.memory.own().map(|pages| &**pages))
     }
 
     pub(crate) fn is_shared(&self) -> bool {
@@ -151,7 +155,7 @@ impl Record {
 
     /// Checks what an application must get right even for a prepared buffer.
     pub(crate) fn check_identity(&self, sent: &BufferInfo) -> Result {
-        if sent.memory != Some(self.rules.method.memory) {
+        if sent.memory != Some(self.buffer_type.method.memory) {
             return Err(EINVAL);
         }
         self.check_room(sent.planes.len())
@@ -164,11 +168,11 @@ impl Record {
         &mut self,
         sent: &BufferInfo,
         format: &Format,
-        lent: Option<&[Backing]>,
+        lent: Option<&[PlaneMemory]>,
     ) -> Result {
-        let Rules {
+        let BufferType {
             direction, method, ..
-        } = self.rules;
+        } = self.buffer_type;
 
         self.metadata = Metadata::default();
         if direction == Direction::Output {
@@ -184,13 +188,13 @@ impl Record {
         let planes = self.planes.iter_mut().zip(sent.planes.iter());
         for (index, ((plane, sent), wanted)) in planes.zip(format.planes.iter()).enumerate() {
             if method.memory != Memory::Mmap {
-                let backing = lent.ok_or(EAGAIN)?.get(index);
-                let backing = backing.filter(|backing| backing.length() >= plane.min_length);
-                plane.backing = backing.ok_or(EINVAL)?.clone();
+                let memory = lent.ok_or(EAGAIN)?.get(index);
+                let memory = memory.filter(|memory| memory.length() >= plane.min_length);
+                plane.memory = memory.ok_or(EINVAL)?.clone();
             }
             plane.info = PlaneInfo {
                 location: sent.location,
-                length: plane.backing.length(),
+                length: plane.memory.length(),
                 ..PlaneInfo::default()
             };
             if direction == Direction::Output {
@@ -204,7 +208,7 @@ impl Record {
         }
 
         self.flags = Flags::empty();
-        if self.rules.cache_hints {
+        if self.buffer_type.cache_hints {
             self.flags = sent.flags & Flags::CACHE_HINTS;
         }
         if !self.flags.contains(Flag::NoCacheClean) {
@@ -217,12 +221,12 @@ impl Record {
     /// Takes in what counts at the moment of queuing, even for a prepared buffer.
     pub(crate) fn stamp_queued(&mut self, sent: &Metadata) {
         self.queued_at = Time::now();
-        if self.rules.direction == Direction::Capture {
+        if self.buffer_type.direction == Direction::Capture {
             return;
         }
 
         self.metadata.timecode = sent.timecode;
-        if self.rules.copies_timestamps() {
+        if self.buffer_type.copies_timestamps() {
             self.metadata.timestamp = sent.timestamp;
             self.metadata.flags |= sent.flags & Flags::TIMESTAMP_SOURCE;
         }
@@ -230,7 +234,7 @@ impl Record {
 
     /// Makes what the driver wrote visible to the application.
     pub(crate) fn publish(&self) {
-        let wrote = self.rules.direction == Direction::Capture;
+        let wrote = self.buffer_type.direction == Direction::Capture;
         if wrote && !self.flags.contains(Flag::NoCacheInvalidate) {
             self.regions().for_each(Region::clean_caches);
         }
@@ -238,19 +242,19 @@ impl Record {
 
     fn regions(&self) -> impl Iterator<Item = &Region> {
         let planes = self.planes.iter();
-        planes.filter_map(|plane| plane.backing.region().ok())
+        planes.filter_map(|plane| plane.memory.region().ok())
     }
 
     /// Forgets the frame. Returns the memory that was lent, to be dropped outside the lock.
     #[must_use]
-    pub(crate) fn return_to_application(&mut self) -> PerPlane<Backing> {
+    pub(crate) fn return_to_application(&mut self) -> PerPlane<PlaneMemory> {
         self.metadata = Metadata::default();
         self.flags &= Flags::CACHE_HINTS;
         self.request = None;
 
         let give_up = |plane: &mut Plane| {
-            let kept = plane.backing.returned();
-            core::mem::replace(&mut plane.backing, kept)
+            let kept = plane.memory.returned();
+            core::mem::replace(&mut plane.memory, kept)
         };
         self.planes.iter_mut().map(give_up).collect()
     }
@@ -269,14 +273,14 @@ impl Record {
         let requested = Flags::when(self.request.is_some(), Flag::RequestFd);
 
         let mut metadata = self.metadata;
-        if !self.rules.copies_timestamps() {
+        if !self.buffer_type.copies_timestamps() {
             metadata.flags &= Flags::FRAME_TYPE;
         }
 
         BufferInfo {
             index,
-            memory: Some(self.rules.method.memory),
-            flags: self.flags | self.rules.timestamps | place | mapped | requested,
+            memory: Some(self.buffer_type.method.memory),
+            flags: self.flags | self.buffer_type.timestamps | place | mapped | requested,
             request: self.request.map_or(0, |(_, descriptor)| descriptor),
             metadata,
             planes: self.planes.map(|plane| plane.info),

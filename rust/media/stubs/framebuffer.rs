@@ -9,14 +9,14 @@ use kernel::{
 
 use super::Screen;
 use crate::{
+    deferred_release::DeferredRelease, //
     device,
-    store::Store, //
 };
 
 pub enum Registration {}
 
 impl Registration {
-    pub fn new(_: Arc<Store>, _: &device::Registration, _: Arc<Screen>) -> Result<Self> {
+    pub fn new(_: Arc<DeferredRelease>, _: &device::Registration, _: Arc<Screen>) -> Result<Self> {
         Err(ENODEV)
     }
 

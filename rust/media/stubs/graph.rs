@@ -10,10 +10,10 @@ use kernel::{
 use crate::{
     bindings,
     control::AnyHandler,
+    deferred_release::DeferredRelease, //
     device,
     limit::Charge,
     node,
-    store::Store, //
 };
 
 pub(crate) enum Graph {}
@@ -47,7 +47,7 @@ pub enum Registration {}
 
 impl Registration {
     pub fn new<'a>(
-        _: &Store,
+        _: &DeferredRelease,
         _: &device::Registration,
         _: impl Iterator<Item = &'a node::Registration>,
     ) -> Result<Self> {

@@ -20,14 +20,14 @@ use crate::{
 };
 
 /// The controls of a node, or of one open file, for as long as they can enter a request.
-pub(crate) struct Panel {
+pub(crate) struct ControlHandler {
     handler: Arc<dyn AnyHandler>,
     takes_requests: bool,
     context: Option<Arc<Charge>>,
     device: Arc<Device>,
 }
 
-impl Panel {
+impl ControlHandler {
     /// Sets up `tables` for `target`, or returns `None` if there are none. They keep the place of
     /// their `context`.
     pub(crate) fn new<T: Send + Sync>(
@@ -55,7 +55,7 @@ impl Panel {
     }
 }
 
-impl Deref for Panel {
+impl Deref for ControlHandler {
     type Target = dyn AnyHandler;
 
     fn deref(&self) -> &Self::Target {
@@ -63,7 +63,7 @@ impl Deref for Panel {
     }
 }
 
-impl Drop for Panel {
+impl Drop for ControlHandler {
     /// Freeing a handler takes it out of its requests, with no lock against their being closed.
     fn drop(&mut self) {
         if let Some(graph) = self.device.graph().filter(|_| self.is_in_requests()) {

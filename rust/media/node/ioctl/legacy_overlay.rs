@@ -183,7 +183,7 @@ impl<T: Operations> Call<'_, T> {
         }
         let at = WindowFields::new(format.pointer);
         let [global_alpha] = format.field(at.global_alpha);
-        let wish = Window {
+        let requested = Window {
             area: format.area(at.area),
             chroma_key: format.word(at.chroma_key),
             global_alpha,
@@ -194,13 +194,14 @@ impl<T: Operations> Call<'_, T> {
             format.word(at.clip_count) as usize,
         );
         let bitmap = format.address(at.bitmap);
-        let bitmap_fits = wish.area.size.clamp(Size::default(), Mode::MAX_SIZE) == wish.area.size;
+        let bitmap_fits =
+            requested.area.size.clamp(Size::default(), Mode::MAX_SIZE) == requested.area.size;
         if count > Clipping::MAX_CLIPS || (bitmap != 0 && !bitmap_fits) {
             return Err(EINVAL);
         }
 
         let clipping = Clipping {
-            bitmap: read_bitmap(bitmap, wish.area.size)?,
+            bitmap: read_bitmap(bitmap, requested.area.size)?,
             clips: exchange_clips(clips, count, format.pointer, overlay.surface().2.size)?,
         };
         let Window {
@@ -208,8 +209,8 @@ impl<T: Operations> Call<'_, T> {
             chroma_key,
             global_alpha,
         } = match sets {
-            true => overlay.set_window(wish, clipping)?,
-            false => overlay.try_window(wish),
+            true => overlay.set_window(requested, clipping)?,
+            false => overlay.try_window(requested),
         };
 
         let corner = [area.left as u32, area.top as u32];

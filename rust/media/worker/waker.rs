@@ -22,7 +22,7 @@ use kernel::{
 
 use super::cgroup;
 
-struct Listener {
+struct Target {
     thread: ARef<Task>,
     /// The task that it works for, which may have exited.
     user: ARef<Task>,
@@ -30,39 +30,39 @@ struct Listener {
 
 /// Wakes a [`Worker`](super::Worker). It can be used whether or not it has one.
 #[pin_data]
-pub struct Bell {
-    pub(super) rung: Atomic<i32>,
+pub struct Waker {
+    pub(super) is_woken: Atomic<i32>,
     /// The number of calls of [`Self::without_pause`].
-    pub(super) hurried: Atomic<i32>,
+    pub(super) lock_waiters: Atomic<i32>,
     #[pin]
-    listener: SpinLock<Option<Listener>>,
+    target: SpinLock<Option<Target>>,
 }
 
-impl Bell {
+impl Waker {
     /// Makes a bell.
     pub fn new() -> Result<Arc<Self>> {
-        let bell = pin_init!(Self {
-            rung: Atomic::new(0),
-            hurried: Atomic::new(0),
-            listener <- new_spinlock!(None),
+        let waker = pin_init!(Self {
+            is_woken: Atomic::new(0),
+            lock_waiters: Atomic::new(0),
+            target <- new_spinlock!(None),
         });
-        Arc::pin_init(bell, GFP_KERNEL_ACCOUNT)
+        Arc::pin_init(waker, GFP_KERNEL_ACCOUNT)
     }
 
     /// Has the worker's function called again, soon.
-    pub fn ring(&self) {
-        self.rung.store(1, Release);
-        self.wake();
+    pub fn wake(&self) {
+        self.is_woken.store(1, Release);
+        self.wake_thread();
     }
 
     /// Keeps the worker from waiting for its quota in the middle of a call, while `body` runs.
     ///
     /// It is for taking a lock that the worker may hold. The worker makes up for the time later.
     pub fn without_pause<R>(&self, body: impl FnOnce() -> R) -> R {
-        self.hurried.add(1, Relaxed);
-        self.wake();
+        self.lock_waiters.add(1, Relaxed);
+        self.wake_thread();
         let result = body();
-        self.hurried.add(-1, Relaxed);
+        self.lock_waiters.add(-1, Relaxed);
         result
     }
 
@@ -70,8 +70,8 @@ impl Bell {
     ///
     /// If that is in other cgroups, this takes `cgroup_mutex` and waits for an RCU grace period.
     pub fn charge_to_caller(&self) {
-        let (thread, _former) = match &mut *self.listener.lock() {
-            Some(Listener { thread, user }) => (
+        let (thread, _former) = match &mut *self.target.lock() {
+            Some(Target { thread, user }) => (
                 (!cgroup::is_with_caller(thread)).then(|| thread.clone()),
                 mem::replace(user, caller()),
             ),
@@ -82,24 +82,24 @@ impl Bell {
             if !cgroup::is_frozen(&thread) {
                 cgroup::attach(&thread);
             }
-            self.ring();
+            self.wake();
         }
     }
 
     pub(super) fn user(&self) -> Option<ARef<Task>> {
-        Some(self.listener.lock().as_ref()?.user.clone())
+        Some(self.target.lock().as_ref()?.user.clone())
     }
 
-    pub(super) fn set_listener(&self, thread: Option<ARef<Task>>) {
+    pub(super) fn set_target(&self, thread: Option<ARef<Task>>) {
         let user = caller();
-        let listener = thread.map(|thread| Listener { thread, user });
+        let target = thread.map(|thread| Target { thread, user });
         // The old one is dropped after the lock.
-        let _old = mem::replace(&mut *self.listener.lock(), listener);
+        let _old = mem::replace(&mut *self.target.lock(), target);
     }
 
-    fn wake(&self) {
-        if let Some(listener) = &*self.listener.lock() {
-            listener.thread.wake_up();
+    fn wake_thread(&self) {
+        if let Some(target) = &*self.target.lock() {
+            target.thread.wake_up();
         }
     }
 }

@@ -52,7 +52,7 @@ pub(crate) enum Route {
 
 /// Where the stream is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Flow {
+enum StreamStatus {
     Stopped,
     Running,
     /// The last buffer has been dequeued.
@@ -63,7 +63,7 @@ enum Flow {
 
 /// Why a step was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Refusal {
+pub(crate) enum StateError {
     NoSuchBuffer,
     /// The buffer is not where this step starts from.
     WrongState,
@@ -79,7 +79,7 @@ pub(crate) enum Refusal {
 
 /// The right to finish one buffer, which lapses when the stream stops.
 #[derive(Debug)]
-pub(crate) struct Ticket {
+pub(crate) struct ActiveId {
     index: u32,
     run: u64,
 }
@@ -102,7 +102,7 @@ impl<T> Default for Slot<T> {
 
 /// The two ends of a line of buffers, which is linked through their entries.
 #[derive(Clone, Copy, Default)]
-struct Line {
+struct List {
     ends: Option<(u32, u32)>,
     len: u32,
 }
@@ -113,35 +113,35 @@ struct Line {
 ///
 /// - `incoming` holds exactly the `Queued` buffers, and `outgoing` the `Done` ones.
 /// - `count` is the number of buffers, and `active` that of the `Active` ones.
-pub(crate) struct Ledger<S> {
+pub(crate) struct BufferStates<S> {
     slots: S,
-    incoming: Line,
-    outgoing: Line,
+    incoming: List,
+    outgoing: List,
     count: u32,
     active: u32,
-    flow: Flow,
+    status: StreamStatus,
     /// The number of stops so far.
     run: u64,
     /// Whether a buffer has been queued since the last stop.
-    fed: bool,
+    has_queued: bool,
     /// The route of the buffers since the last stop.
     route: Option<Route>,
     /// The `Done` buffer after which the stream is drained.
     last: Option<u32>,
 }
 
-impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
+impl<T, S: DerefMut<Target = [Slot<T>]>> BufferStates<S> {
     /// Makes a ledger in `slots`, which are all default.
     pub(crate) fn new(slots: S) -> Self {
         Self {
             slots,
-            incoming: Line::default(),
-            outgoing: Line::default(),
+            incoming: List::default(),
+            outgoing: List::default(),
             count: 0,
             active: 0,
-            flow: Flow::Stopped,
+            status: StreamStatus::Stopped,
             run: 0,
-            fed: false,
+            has_queued: false,
             route: None,
             last: None,
         }
@@ -172,8 +172,8 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
     }
 
     /// Returns whether a buffer has been queued since the stream was last stopped.
-    pub(crate) fn is_fed(&self) -> bool {
-        self.fed
+    pub(crate) fn has_queued(&self) -> bool {
+        self.has_queued
     }
 
     /// Returns whether a last buffer waits to be dequeued.
@@ -181,21 +181,21 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
         self.last.is_some()
     }
 
-    pub(crate) fn get(&self, index: u32) -> Result<(State, &T), Refusal> {
+    pub(crate) fn get(&self, index: u32) -> Result<(State, &T), StateError> {
         match self.slots.get(index as usize) {
             Some(Slot(Some(entry))) => Ok((entry.state, &entry.data)),
-            _ => Err(Refusal::NoSuchBuffer),
+            _ => Err(StateError::NoSuchBuffer),
         }
     }
 
-    pub(crate) fn data_mut(&mut self, index: u32) -> Result<&mut T, Refusal> {
+    pub(crate) fn data_mut(&mut self, index: u32) -> Result<&mut T, StateError> {
         Ok(&mut self.entry(index)?.data)
     }
 
-    fn entry(&mut self, index: u32) -> Result<&mut Entry<T>, Refusal> {
+    fn entry(&mut self, index: u32) -> Result<&mut Entry<T>, StateError> {
         let slot = self.slots.get_mut(index as usize);
         slot.and_then(|slot| slot.0.as_mut())
-            .ok_or(Refusal::NoSuchBuffer)
+            .ok_or(StateError::NoSuchBuffer)
     }
 
     /// Finds the first run of `wanted` free indices, or else the first of the longest runs.
@@ -216,10 +216,10 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
     }
 
     /// Adds a `Dequeued` buffer.
-    pub(crate) fn insert(&mut self, index: u32, data: T) -> Result<(), Refusal> {
+    pub(crate) fn insert(&mut self, index: u32, data: T) -> Result<(), StateError> {
         let slot = self.slots.get_mut(index as usize);
-        let Slot(slot @ None) = slot.ok_or(Refusal::NoSuchBuffer)? else {
-            return Err(Refusal::InUse);
+        let Slot(slot @ None) = slot.ok_or(StateError::NoSuchBuffer)? else {
+            return Err(StateError::InUse);
         };
 
         *slot = Some(Entry {
@@ -231,53 +231,55 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
         Ok(())
     }
 
-    pub(crate) fn check_removable(&self, index: u32) -> Result<(), Refusal> {
+    pub(crate) fn check_removable(&self, index: u32) -> Result<(), StateError> {
         match self.get(index)?.0 {
             State::Dequeued | State::Prepared => Ok(()),
-            _ => Err(Refusal::InUse),
+            _ => Err(StateError::InUse),
         }
     }
 
-    pub(crate) fn remove(&mut self, index: u32) -> Result<T, Refusal> {
+    pub(crate) fn remove(&mut self, index: u32) -> Result<T, StateError> {
         self.check_removable(index)?;
         let slot = self.slots.get_mut(index as usize);
         let entry = slot.and_then(|slot| slot.0.take());
 
         self.count -= 1;
-        entry.map(|entry| entry.data).ok_or(Refusal::NoSuchBuffer)
+        entry
+            .map(|entry| entry.data)
+            .ok_or(StateError::NoSuchBuffer)
     }
 
     /// Returns the state of a buffer, if it could be queued.
-    pub(crate) fn check_queueable(&self, index: u32) -> Result<State, Refusal> {
-        match (self.get(index)?.0, self.flow) {
-            (_, Flow::Dead) => Err(Refusal::Dead),
+    pub(crate) fn check_queueable(&self, index: u32) -> Result<State, StateError> {
+        match (self.get(index)?.0, self.status) {
+            (_, StreamStatus::Dead) => Err(StateError::Dead),
             (state @ (State::Dequeued | State::Prepared), _) => Ok(state),
-            _ => Err(Refusal::WrongState),
+            _ => Err(StateError::WrongState),
         }
     }
 
-    pub(crate) fn prepare(&mut self, index: u32) -> Result<(), Refusal> {
+    pub(crate) fn prepare(&mut self, index: u32) -> Result<(), StateError> {
         if self.check_queueable(index)? == State::Prepared {
-            return Err(Refusal::WrongState);
+            return Err(StateError::WrongState);
         }
         self.entry(index)?.state = State::Prepared;
         Ok(())
     }
 
-    pub(crate) fn check_route(&self, route: Route) -> Result<(), Refusal> {
+    pub(crate) fn check_route(&self, route: Route) -> Result<(), StateError> {
         let is_open = self.route.is_none_or(|taken| taken == route);
-        is_open.then_some(()).ok_or(Refusal::WrongRoute)
+        is_open.then_some(()).ok_or(StateError::WrongRoute)
     }
 
-    pub(crate) fn queue(&mut self, index: u32) -> Result<(), Refusal> {
+    pub(crate) fn queue(&mut self, index: u32) -> Result<(), StateError> {
         self.check_queueable(index)?;
         self.check_route(Route::Direct)?;
         self.route = Some(Route::Direct);
-        self.line_up(index)
+        self.push_incoming(index)
     }
 
     /// Puts a buffer in a request, and returns its new state.
-    pub(crate) fn enter_request(&mut self, index: u32) -> Result<State, Refusal> {
+    pub(crate) fn enter_request(&mut self, index: u32) -> Result<State, StateError> {
         let was_prepared = self.check_queueable(index)? == State::Prepared;
         self.check_route(Route::Request)?;
         self.route = Some(Route::Request);
@@ -288,100 +290,102 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
     }
 
     /// Takes back an [`Self::enter_request`], and returns the new state of the buffer.
-    pub(crate) fn leave_request(&mut self, index: u32) -> Result<State, Refusal> {
+    pub(crate) fn leave_request(&mut self, index: u32) -> Result<State, StateError> {
         let entry = self.entry(index)?;
         entry.state = match entry.state {
             State::InRequest { was_prepared: true } => State::Prepared,
             State::InRequest { .. } => State::Dequeued,
-            _ => return Err(Refusal::WrongState),
+            _ => return Err(StateError::WrongState),
         };
         Ok(entry.state)
     }
 
     /// Queues a buffer that is in a request. That cannot be refused even by a dead stream.
-    pub(crate) fn queue_from_request(&mut self, index: u32) -> Result<(), Refusal> {
+    pub(crate) fn queue_from_request(&mut self, index: u32) -> Result<(), StateError> {
         match self.get(index)?.0 {
-            State::InRequest { .. } => self.line_up(index),
-            _ => Err(Refusal::WrongState),
+            State::InRequest { .. } => self.push_incoming(index),
+            _ => Err(StateError::WrongState),
         }
     }
 
-    fn line_up(&mut self, index: u32) -> Result<(), Refusal> {
+    fn push_incoming(&mut self, index: u32) -> Result<(), StateError> {
         self.incoming = self.push(self.incoming, index, State::Queued)?;
-        self.fed = true;
+        self.has_queued = true;
         Ok(())
     }
 
     /// Gives the driver the oldest `Queued` buffer, if there is one and `wanted` agrees.
-    pub(crate) fn take(&mut self, wanted: impl FnOnce(&T) -> bool) -> Option<(Ticket, &mut T)> {
+    pub(crate) fn take(&mut self, wanted: impl FnOnce(&T) -> bool) -> Option<(ActiveId, &mut T)> {
         let (index, _) = self.incoming.ends?;
-        if matches!(self.flow, Flow::Stopped | Flow::Dead) || !wanted(self.get(index).ok()?.1) {
+        if matches!(self.status, StreamStatus::Stopped | StreamStatus::Dead)
+            || !wanted(self.get(index).ok()?.1)
+        {
             return None;
         }
 
         self.incoming = self.pop(self.incoming, State::Active).ok()?;
         self.active += 1;
         let run = self.run;
-        Some((Ticket { index, run }, self.data_mut(index).ok()?))
+        Some((ActiveId { index, run }, self.data_mut(index).ok()?))
     }
 
     /// Takes a buffer back from the driver. Returns its data, unless the ticket has lapsed.
-    pub(crate) fn finish(&mut self, ticket: Ticket, is_last: bool) -> Option<&mut T> {
-        if ticket.run != self.run {
+    pub(crate) fn finish(&mut self, id: ActiveId, is_last: bool) -> Option<&mut T> {
+        if id.run != self.run {
             return None;
         }
 
-        self.outgoing = self.push(self.outgoing, ticket.index, State::Done).ok()?;
+        self.outgoing = self.push(self.outgoing, id.index, State::Done).ok()?;
         self.active -= 1;
         if is_last {
-            self.last = Some(ticket.index);
+            self.last = Some(id.index);
         }
-        self.data_mut(ticket.index).ok()
+        self.data_mut(id.index).ok()
     }
 
     /// Returns the buffer that [`Self::dequeue`] would.
-    pub(crate) fn next_done(&self) -> Result<u32, Refusal> {
-        match (self.flow, self.outgoing.ends) {
-            (Flow::Stopped, _) => Err(Refusal::Stopped),
-            (Flow::Drained, _) => Err(Refusal::Drained),
-            (Flow::Dead, _) => Err(Refusal::Dead),
-            (Flow::Running, None) => Err(Refusal::NothingDone),
-            (Flow::Running, Some((index, _))) => Ok(index),
+    pub(crate) fn next_done(&self) -> Result<u32, StateError> {
+        match (self.status, self.outgoing.ends) {
+            (StreamStatus::Stopped, _) => Err(StateError::Stopped),
+            (StreamStatus::Drained, _) => Err(StateError::Drained),
+            (StreamStatus::Dead, _) => Err(StateError::Dead),
+            (StreamStatus::Running, None) => Err(StateError::NothingDone),
+            (StreamStatus::Running, Some((index, _))) => Ok(index),
         }
     }
 
-    pub(crate) fn dequeue(&mut self) -> Result<u32, Refusal> {
+    pub(crate) fn dequeue(&mut self) -> Result<u32, StateError> {
         let index = self.next_done()?;
         self.outgoing = self.pop(self.outgoing, State::Dequeued)?;
         if self.last.take_if(|last| *last == index).is_some() {
-            self.flow = Flow::Drained;
+            self.status = StreamStatus::Drained;
         }
         Ok(index)
     }
 
     pub(crate) fn start(&mut self) {
-        if self.flow == Flow::Stopped {
-            self.flow = Flow::Running;
+        if self.status == StreamStatus::Stopped {
+            self.status = StreamStatus::Running;
         }
     }
 
     /// Takes back a [`Self::start`] that the driver refused. Buffers stay queued.
     pub(crate) fn cancel_start(&mut self) {
-        self.flow = Flow::Stopped;
+        self.status = StreamStatus::Stopped;
     }
 
     /// Lets the stream go on beyond its last buffer, whether or not that has been dequeued.
     pub(crate) fn resume(&mut self) {
         self.last = None;
-        if self.flow == Flow::Drained {
-            self.flow = Flow::Running;
+        if self.status == StreamStatus::Drained {
+            self.status = StreamStatus::Running;
         }
     }
 
     /// Ends a stream with an error.
     pub(crate) fn fail(&mut self) {
-        if self.flow != Flow::Stopped {
-            self.flow = Flow::Dead;
+        if self.status != StreamStatus::Stopped {
+            self.status = StreamStatus::Dead;
         }
     }
 
@@ -390,43 +394,43 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> Ledger<S> {
         for entry in self.slots.iter_mut().filter_map(|slot| slot.0.as_mut()) {
             entry.state = State::Dequeued;
         }
-        self.incoming = Line::default();
-        self.outgoing = Line::default();
+        self.incoming = List::default();
+        self.outgoing = List::default();
         self.active = 0;
-        self.flow = Flow::Stopped;
+        self.status = StreamStatus::Stopped;
         self.run += 1;
-        self.fed = false;
+        self.has_queued = false;
         self.route = None;
         self.last = None;
     }
 
-    /// Returns `line` with a buffer added, which is now in `state`.
-    fn push(&mut self, line: Line, index: u32, state: State) -> Result<Line, Refusal> {
+    /// Returns `list` with a buffer added, which is now in `state`.
+    fn push(&mut self, list: List, index: u32, state: State) -> Result<List, StateError> {
         let entry = self.entry(index)?;
         (entry.state, entry.next) = (state, None);
 
-        let head = match line.ends {
+        let head = match list.ends {
             Some((head, tail)) => {
                 self.entry(tail)?.next = Some(index);
                 head
             }
             None => index,
         };
-        Ok(Line {
+        Ok(List {
             ends: Some((head, index)),
-            len: line.len + 1,
+            len: list.len + 1,
         })
     }
 
-    /// Returns `line` less its first buffer, which is now in `state`.
-    fn pop(&mut self, line: Line, state: State) -> Result<Line, Refusal> {
-        let (head, tail) = line.ends.ok_or(Refusal::NoSuchBuffer)?;
+    /// Returns `list` less its first buffer, which is now in `state`.
+    fn pop(&mut self, list: List, state: State) -> Result<List, StateError> {
+        let (head, tail) = list.ends.ok_or(StateError::NoSuchBuffer)?;
         let entry = self.entry(head)?;
         entry.state = state;
 
-        Ok(Line {
+        Ok(List {
             ends: entry.next.map(|next| (next, tail)),
-            len: line.len - 1,
+            len: list.len - 1,
         })
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ledger against a naive model of the API's two queues.
+//! The states against a naive model of the API's two queues.
 
 use std::collections::{
     BTreeMap,
@@ -12,21 +12,21 @@ use proptest::{
     prelude::*, //
 };
 
-use crate::ledger::{
-    Ledger,
-    Refusal,
+use crate::states::{
+    ActiveId, //
+    BufferStates,
     Route,
     Slot,
     State,
-    Ticket, //
+    StateError,
 };
 
 const SLOTS: u32 = 5;
 const WITH_APPLICATION: [State; 2] = [State::Dequeued, State::Prepared];
 
 /// Each buffer's data is its index.
-fn new_ledger(slots: usize) -> Ledger<Vec<Slot<u32>>> {
-    Ledger::new((0..slots).map(|_| Slot::default()).collect())
+fn new_ledger(slots: usize) -> BufferStates<Vec<Slot<u32>>> {
+    BufferStates::new((0..slots).map(|_| Slot::default()).collect())
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -89,69 +89,69 @@ struct Model {
 }
 
 impl Model {
-    fn state(&self, index: u32) -> Result<State, Refusal> {
+    fn state(&self, index: u32) -> Result<State, StateError> {
         self.states
             .get(&index)
             .copied()
-            .ok_or(Refusal::NoSuchBuffer)
+            .ok_or(StateError::NoSuchBuffer)
     }
 
-    fn insert(&mut self, index: u32) -> Result<(), Refusal> {
+    fn insert(&mut self, index: u32) -> Result<(), StateError> {
         if index >= SLOTS {
-            return Err(Refusal::NoSuchBuffer);
+            return Err(StateError::NoSuchBuffer);
         }
         if self.states.contains_key(&index) {
-            return Err(Refusal::InUse);
+            return Err(StateError::InUse);
         }
         self.states.insert(index, State::Dequeued);
         Ok(())
     }
 
-    fn remove(&mut self, index: u32) -> Result<u32, Refusal> {
+    fn remove(&mut self, index: u32) -> Result<u32, StateError> {
         if !WITH_APPLICATION.contains(&self.state(index)?) {
-            return Err(Refusal::InUse);
+            return Err(StateError::InUse);
         }
         self.states.remove(&index);
         Ok(index)
     }
 
-    fn check_handover(&self, index: u32, from: &[State]) -> Result<State, Refusal> {
+    fn check_handover(&self, index: u32, from: &[State]) -> Result<State, StateError> {
         let state = self.state(index)?;
         if self.dead {
-            return Err(Refusal::Dead);
+            return Err(StateError::Dead);
         }
         if !from.contains(&state) {
-            return Err(Refusal::WrongState);
+            return Err(StateError::WrongState);
         }
         Ok(state)
     }
 
-    fn prepare(&mut self, index: u32) -> Result<(), Refusal> {
+    fn prepare(&mut self, index: u32) -> Result<(), StateError> {
         self.check_handover(index, &[State::Dequeued])?;
         self.states.insert(index, State::Prepared);
         Ok(())
     }
 
-    fn line_up(&mut self, index: u32) {
+    fn push_incoming(&mut self, index: u32) {
         self.states.insert(index, State::Queued);
         self.incoming.push_back(index);
         self.fed = true;
     }
 
-    fn queue(&mut self, index: u32) -> Result<(), Refusal> {
+    fn queue(&mut self, index: u32) -> Result<(), StateError> {
         self.check_handover(index, &WITH_APPLICATION)?;
         if self.uses_requests {
-            return Err(Refusal::WrongRoute);
+            return Err(StateError::WrongRoute);
         }
         self.uses_qbuf = true;
-        self.line_up(index);
+        self.push_incoming(index);
         Ok(())
     }
 
-    fn enter_request(&mut self, index: u32) -> Result<State, Refusal> {
+    fn enter_request(&mut self, index: u32) -> Result<State, StateError> {
         let before = self.check_handover(index, &WITH_APPLICATION)?;
         if self.uses_qbuf {
-            return Err(Refusal::WrongRoute);
+            return Err(StateError::WrongRoute);
         }
         self.uses_requests = true;
         self.before_request.insert(index, before);
@@ -161,16 +161,16 @@ impl Model {
         self.state(index)
     }
 
-    fn leave_request(&mut self, index: u32) -> Result<State, Refusal> {
+    fn leave_request(&mut self, index: u32) -> Result<State, StateError> {
         self.state(index)?;
         let before = self.before_request.remove(&index);
         self.states.extend(before.map(|state| (index, state)));
-        before.ok_or(Refusal::WrongState)
+        before.ok_or(StateError::WrongState)
     }
 
-    fn queue_request(&mut self, index: u32) -> Result<(), Refusal> {
+    fn queue_request(&mut self, index: u32) -> Result<(), StateError> {
         self.leave_request(index)?;
-        self.line_up(index);
+        self.push_incoming(index);
         Ok(())
     }
 
@@ -191,14 +191,14 @@ impl Model {
         index
     }
 
-    fn dequeue(&mut self) -> Result<u32, Refusal> {
+    fn dequeue(&mut self) -> Result<u32, StateError> {
         match (self.streaming, self.dead, self.drained) {
-            (false, ..) => return Err(Refusal::Stopped),
-            (_, true, _) => return Err(Refusal::Dead),
-            (.., true) => return Err(Refusal::Drained),
+            (false, ..) => return Err(StateError::Stopped),
+            (_, true, _) => return Err(StateError::Dead),
+            (.., true) => return Err(StateError::Drained),
             _ => {}
         }
-        let index = self.outgoing.pop_front().ok_or(Refusal::NothingDone)?;
+        let index = self.outgoing.pop_front().ok_or(StateError::NothingDone)?;
         self.states.insert(index, State::Dequeued);
         if self.last == Some(index) {
             (self.last, self.drained) = (None, true);
@@ -220,54 +220,59 @@ impl Model {
 }
 
 /// A ticket, and the buffer that it is still good for.
-type Held = (Ticket, Option<u32>);
+type QueuedData = (ActiveId, Option<u32>);
 
-fn apply(step: Step, ledger: &mut Ledger<Vec<Slot<u32>>>, model: &mut Model, held: &mut Vec<Held>) {
+fn apply(
+    step: Step,
+    states: &mut BufferStates<Vec<Slot<u32>>>,
+    model: &mut Model,
+    held: &mut Vec<QueuedData>,
+) {
     match step {
-        Step::Insert(index) => assert_eq!(ledger.insert(index, index), model.insert(index)),
-        Step::Remove(index) => assert_eq!(ledger.remove(index), model.remove(index)),
-        Step::Prepare(index) => assert_eq!(ledger.prepare(index), model.prepare(index)),
-        Step::Queue(index) => assert_eq!(ledger.queue(index), model.queue(index)),
+        Step::Insert(index) => assert_eq!(states.insert(index, index), model.insert(index)),
+        Step::Remove(index) => assert_eq!(states.remove(index), model.remove(index)),
+        Step::Prepare(index) => assert_eq!(states.prepare(index), model.prepare(index)),
+        Step::Queue(index) => assert_eq!(states.queue(index), model.queue(index)),
         Step::EnterRequest(index) => {
-            assert_eq!(ledger.enter_request(index), model.enter_request(index));
+            assert_eq!(states.enter_request(index), model.enter_request(index));
         }
         Step::LeaveRequest(index) => {
-            assert_eq!(ledger.leave_request(index), model.leave_request(index));
+            assert_eq!(states.leave_request(index), model.leave_request(index));
         }
         Step::QueueRequest(index) => {
-            assert_eq!(ledger.queue_from_request(index), model.queue_request(index));
+            assert_eq!(states.queue_from_request(index), model.queue_request(index));
         }
         Step::Take { is_wanted } => {
-            let taken = ledger.take(|_| is_wanted);
+            let taken = states.take(|_| is_wanted);
             assert_eq!(taken.as_ref().map(|t| *t.1), model.take(is_wanted));
-            held.extend(taken.map(|(ticket, index)| (ticket, Some(*index))));
+            held.extend(taken.map(|(id, index)| (id, Some(*index))));
         }
         Step::Finish { .. } if held.is_empty() => {}
         Step::Finish { which, is_last } => {
-            let (ticket, index) = held.swap_remove(which % held.len());
+            let (id, index) = held.swap_remove(which % held.len());
             let expected = index.map(|index| model.finish(index, is_last));
-            assert_eq!(ledger.finish(ticket, is_last).copied(), expected);
+            assert_eq!(states.finish(id, is_last).copied(), expected);
         }
-        Step::Dequeue => assert_eq!(ledger.dequeue(), model.dequeue()),
+        Step::Dequeue => assert_eq!(states.dequeue(), model.dequeue()),
         Step::Start => {
-            ledger.start();
+            states.start();
             model.streaming = true;
         }
         Step::RefusedStart if model.streaming => {}
         Step::RefusedStart => {
-            ledger.start();
-            ledger.cancel_start();
+            states.start();
+            states.cancel_start();
         }
         Step::Resume => {
-            ledger.resume();
+            states.resume();
             (model.last, model.drained) = (None, false);
         }
         Step::Fail => {
-            ledger.fail();
+            states.fail();
             model.dead = model.streaming;
         }
         Step::Stop => {
-            ledger.stop();
+            states.stop();
             model.stop();
             held.iter_mut().for_each(|(_, index)| *index = None);
         }
@@ -280,33 +285,33 @@ proptest! {
     /// A million steps. After each, refused or not, everything that can be seen is compared.
     #[test]
     fn ledger_follows_the_model(steps in vec(step(), 200)) {
-        let (mut ledger, mut model) = (new_ledger(SLOTS as usize), Model::default());
+        let (mut states, mut model) = (new_ledger(SLOTS as usize), Model::default());
         let mut held = Vec::new();
 
         for step in steps {
-            apply(step, &mut ledger, &mut model, &mut held);
+            apply(step, &mut states, &mut model, &mut held);
 
             for index in 0..=SLOTS {
                 let expected = model.state(index).map(|state| (state, &index));
-                prop_assert_eq!(ledger.get(index), expected);
+                prop_assert_eq!(states.get(index), expected);
             }
             let in_flight = model.count(&[State::Queued, State::Active, State::Done]);
-            prop_assert_eq!(ledger.count() as usize, model.states.len());
-            prop_assert_eq!(ledger.waiting(), model.count(&[State::Queued]));
-            prop_assert_eq!(ledger.in_flight(), in_flight);
-            prop_assert_eq!(ledger.unfinished(), model.count(&[State::Queued, State::Active]));
-            prop_assert_eq!(ledger.check_route(Route::Direct).is_err(), model.uses_requests);
-            prop_assert_eq!(ledger.check_route(Route::Request).is_err(), model.uses_qbuf);
-            prop_assert_eq!(ledger.is_fed(), model.fed);
-            prop_assert_eq!(ledger.is_ending(), model.last.is_some());
+            prop_assert_eq!(states.count() as usize, model.states.len());
+            prop_assert_eq!(states.waiting(), model.count(&[State::Queued]));
+            prop_assert_eq!(states.in_flight(), in_flight);
+            prop_assert_eq!(states.unfinished(), model.count(&[State::Queued, State::Active]));
+            prop_assert_eq!(states.check_route(Route::Direct).is_err(), model.uses_requests);
+            prop_assert_eq!(states.check_route(Route::Request).is_err(), model.uses_qbuf);
+            prop_assert_eq!(states.has_queued(), model.fed);
+            prop_assert_eq!(states.is_ending(), model.last.is_some());
         }
     }
 
     #[test]
     fn room_is_the_first_of_the_longest_runs(taken in vec(any::<bool>(), 0..12), wanted in 1..14u32) {
-        let mut ledger = new_ledger(taken.len());
-        for index in ledger.indices().filter(|index| taken[*index as usize]) {
-            ledger.insert(index, index).unwrap();
+        let mut states = new_ledger(taken.len());
+        for index in states.indices().filter(|index| taken[*index as usize]) {
+            states.insert(index, index).unwrap();
         }
 
         let first_run = |len: u32| {
@@ -314,6 +319,6 @@ proptest! {
             Some(start as u32..start as u32 + len)
         };
         let expected = (1..=wanted).rev().find_map(first_run).unwrap_or(0..0);
-        prop_assert_eq!(ledger.find_room(wanted), expected);
+        prop_assert_eq!(states.find_room(wanted), expected);
     }
 }

@@ -13,68 +13,71 @@ use crate::bindings;
 /// # Invariants
 ///
 /// `raw` is a node that has been registered, and is not unregistered while this exists.
-/// `tell_queues` can be called with it.
-pub(crate) struct Member {
+/// `set_queues_connected` can be called with it.
+pub(crate) struct ListedNode {
     raw: *mut bindings::video_device,
-    tell_queues: unsafe fn(*mut bindings::video_device, is_connected: bool),
+    set_queues_connected: unsafe fn(*mut bindings::video_device, is_connected: bool),
 }
 
 // SAFETY: A node can be used from any task.
-unsafe impl Send for Member {}
+unsafe impl Send for ListedNode {}
 
-impl Member {
+impl ListedNode {
     /// # Safety
     ///
     /// The arguments meet the invariants of the type.
     pub(crate) unsafe fn new(
         raw: *mut bindings::video_device,
-        tell_queues: unsafe fn(*mut bindings::video_device, bool),
+        set_queues_connected: unsafe fn(*mut bindings::video_device, bool),
     ) -> Self {
-        Self { raw, tell_queues }
+        Self {
+            raw,
+            set_queues_connected,
+        }
     }
 
     fn set_connected(&self, is_connected: bool) {
         // SAFETY: By the invariants.
         unsafe {
             bindings::v4l2_event_wake_all(self.raw);
-            (self.tell_queues)(self.raw, is_connected);
+            (self.set_queues_connected)(self.raw, is_connected);
         }
     }
 }
 
 #[derive(Default)]
-pub(crate) struct Roster {
-    members: KVec<Member>,
-    has_lost_members: bool,
+pub(crate) struct NodeList {
+    nodes: KVec<ListedNode>,
+    has_lost_nodes: bool,
     /// The `V4L2_CAP_*` bits of all nodes together.
     capabilities: u32,
     open_files: usize,
 }
 
-impl Roster {
+impl NodeList {
     /// Makes room for a node, so that [`Self::add`] cannot fail.
-    pub(crate) fn expect(&mut self, capabilities: u32) -> Result {
-        self.members.reserve(1, GFP_KERNEL)?;
+    pub(crate) fn reserve(&mut self, capabilities: u32) -> Result {
+        self.nodes.reserve(1, GFP_KERNEL)?;
         self.capabilities |= capabilities;
         Ok(())
     }
 
-    pub(crate) fn add(&mut self, member: Member) {
-        self.has_lost_members |= self.members.push_within_capacity(member).is_err();
+    pub(crate) fn add(&mut self, node: ListedNode) {
+        self.has_lost_nodes |= self.nodes.push_within_capacity(node).is_err();
     }
 
     pub(crate) fn remove(&mut self, raw: *mut bindings::video_device) {
-        self.has_lost_members = true;
-        self.members.retain(|member| member.raw != raw);
+        self.has_lost_nodes = true;
+        self.nodes.retain(|node| node.raw != raw);
     }
 
     /// Returns whether every node that was ever added is still here.
     pub(super) fn is_complete(&self) -> bool {
-        !self.has_lost_members
+        !self.has_lost_nodes
     }
 
     pub(super) fn nodes(&self) -> impl Iterator<Item = *mut bindings::video_device> + '_ {
-        self.members.iter().map(|member| member.raw)
+        self.nodes.iter().map(|node| node.raw)
     }
 
     pub(super) fn capabilities(&self) -> u32 {
@@ -94,9 +97,9 @@ impl Roster {
     }
 
     /// Tells each node's queues, and wakes all that wait on it.
-    pub(super) fn announce(&self, is_connected: bool) {
-        for member in &self.members {
-            member.set_connected(is_connected);
+    pub(super) fn set_connected(&self, is_connected: bool) {
+        for node in &self.nodes {
+            node.set_connected(is_connected);
         }
     }
 }

@@ -24,7 +24,7 @@ use media::{
 
 /// A reference to the memory of a plane. Dropping the last one may sleep.
 #[derive(Clone, Default)]
-pub(crate) enum Backing {
+pub(crate) enum PlaneMemory {
     /// The application has not lent any.
     #[default]
     Absent,
@@ -33,7 +33,7 @@ pub(crate) enum Backing {
     Imported(Arc<ImportedDmaBuf>),
 }
 
-impl Backing {
+impl PlaneMemory {
     /// Takes hold of the memory that the calling process names.
     ///
     /// This waits for page faults and for fences, which can last as long as the process likes.

@@ -19,20 +19,20 @@ use kernel::{
     }, //
 };
 
-/// What a [`Store`] keeps.
-pub(crate) trait Lingering: Send + Sync {
+/// What a [`DeferredRelease`] keeps.
+pub(crate) trait DeferredObject: Send + Sync {
     /// Returns whether its owner has given it up, and the kernel will never use it again.
     fn is_unused(&self) -> bool;
 }
 
 /// Keeps a module's graphs and framebuffers while they are in use. Drop it after all devices.
 #[pin_data(PinnedDrop)]
-pub struct Store {
+pub struct DeferredRelease {
     #[pin]
-    objects: Mutex<KVec<Arc<dyn Lingering>>>,
+    objects: Mutex<KVec<Arc<dyn DeferredObject>>>,
 }
 
-impl Store {
+impl DeferredRelease {
     /// Makes an empty store.
     pub fn new() -> Result<Arc<Self>> {
         let store = pin_init!(Self { objects <- new_mutex!(KVec::new()) });
@@ -40,7 +40,7 @@ impl Store {
     }
 
     /// Keeps `object` until it is unused.
-    pub(crate) fn keep(&self, object: Arc<dyn Lingering>) -> Result {
+    pub(crate) fn keep(&self, object: Arc<dyn DeferredObject>) -> Result {
         self.sweep();
         Ok(self.objects.lock().push(object, GFP_KERNEL)?)
     }
@@ -54,7 +54,7 @@ impl Store {
 }
 
 #[pinned_drop]
-impl PinnedDrop for Store {
+impl PinnedDrop for DeferredRelease {
     /// Each user holds the module, so at an unload this waits only for calls that are returning.
     fn drop(self: Pin<&mut Self>) {
         while self.sweep() {

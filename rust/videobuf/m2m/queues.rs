@@ -36,36 +36,36 @@ use crate::{
 
 /// Gives an engine a thread while either of its queues streams.
 #[pin_data]
-pub(super) struct Crew<P: Processor> {
+pub(super) struct JobThread<P: Processor> {
     engine: Arc<Engine<P>>,
     budget: Budget,
-    /// The thread, its part of the budget, and the number of its [`Shift`]s.
+    /// The thread, its part of the budget, and the number of its [`ThreadRef`]s.
     #[pin]
     thread: Mutex<Option<(Worker, Charge, u8)>>,
 }
 
-impl<P: Processor> Crew<P> {
+impl<P: Processor> JobThread<P> {
     pub(super) fn new(engine: Arc<Engine<P>>, budget: Budget) -> Result<Arc<Self>> {
-        let crew = pin_init!(Self {
+        let job_thread = pin_init!(Self {
             engine,
             budget,
             thread <- new_mutex!(None, "videobuf::thread"),
         });
-        Arc::pin_init(crew, GFP_KERNEL_ACCOUNT)
+        Arc::pin_init(job_thread, GFP_KERNEL_ACCOUNT)
     }
 
-    fn begin_shift(self: &Arc<Self>, stream: &Stream<impl Side>) -> Result<Shift<P>> {
-        stream.ring_when_refilled(self.engine.bell.clone());
+    fn acquire(self: &Arc<Self>, stream: &Stream<impl Side>) -> Result<ThreadRef<P>> {
+        stream.wake_when_queued(self.engine.waker.clone());
 
         let mut thread = self.thread.lock();
-        if let Some((.., shifts)) = &mut *thread {
-            *shifts += 1;
+        if let Some((.., users)) = &mut *thread {
+            *users += 1;
         } else {
             let (engine, charge) = (self.engine.clone(), self.budget.charge_thread()?);
-            let worker = Worker::spawn(P::NAME, engine.bell.clone(), || move || engine.step())?;
+            let worker = Worker::spawn(P::NAME, engine.waker.clone(), || move || engine.step())?;
             *thread = Some((worker, charge, 1));
         }
-        Ok(Shift(self.clone()))
+        Ok(ThreadRef(self.clone()))
     }
 
     fn format(&self, direction: Direction) -> Format {
@@ -74,30 +74,30 @@ impl<P: Processor> Crew<P> {
 }
 
 /// One stream's need for the thread.
-struct Shift<P: Processor>(Arc<Crew<P>>);
+struct ThreadRef<P: Processor>(Arc<JobThread<P>>);
 
-impl<P: Processor> Drop for Shift<P> {
+impl<P: Processor> Drop for ThreadRef<P> {
     fn drop(&mut self) {
-        self.0.thread.lock().take_if(|(.., shifts)| {
-            *shifts -= 1;
-            *shifts == 0
+        self.0.thread.lock().take_if(|(.., users)| {
+            *users -= 1;
+            *users == 0
         });
     }
 }
 
 /// A stream's place in the engine, which it leaves when this is dropped.
-pub(super) struct Connection<P: Processor>(Shift<P>, Direction);
+pub(super) struct Connection<P: Processor>(ThreadRef<P>, Direction);
 
 impl<P: Processor> Drop for Connection<P> {
     fn drop(&mut self) {
-        let Self(Shift(crew), direction) = self;
-        crew.engine.disconnect(*direction);
+        let Self(ThreadRef(job_thread), direction) = self;
+        job_thread.engine.disconnect(*direction);
     }
 }
 
-pub(super) struct OutputPort<P: Processor>(pub(super) Arc<Crew<P>>);
+pub(super) struct OutputQueue<P: Processor>(pub(super) Arc<JobThread<P>>);
 
-impl<P: Processor> Driver for OutputPort<P> {
+impl<P: Processor> Driver for OutputQueue<P> {
     type Side = Output;
     type Running = Connection<P>;
 
@@ -106,15 +106,15 @@ impl<P: Processor> Driver for OutputPort<P> {
     }
 
     fn start(&mut self, stream: Stream<Output>) -> Result<Self::Running> {
-        let shift = self.0.begin_shift(&stream)?;
+        let thread_ref = self.0.acquire(&stream)?;
         self.0.engine.connect_output(stream)?;
-        Ok(Connection(shift, Direction::Output))
+        Ok(Connection(thread_ref, Direction::Output))
     }
 }
 
-pub(super) struct CapturePort<P: Processor>(pub(super) Arc<Crew<P>>);
+pub(super) struct CaptureQueue<P: Processor>(pub(super) Arc<JobThread<P>>);
 
-impl<P: Processor> Driver for CapturePort<P> {
+impl<P: Processor> Driver for CaptureQueue<P> {
     type Side = Capture;
     type Running = Connection<P>;
 
@@ -123,8 +123,8 @@ impl<P: Processor> Driver for CapturePort<P> {
     }
 
     fn start(&mut self, stream: Stream<Capture>) -> Result<Self::Running> {
-        let shift = self.0.begin_shift(&stream)?;
+        let thread_ref = self.0.acquire(&stream)?;
         self.0.engine.connect_capture(stream)?;
-        Ok(Connection(shift, Direction::Capture))
+        Ok(Connection(thread_ref, Direction::Capture))
     }
 }

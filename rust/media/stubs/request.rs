@@ -16,7 +16,7 @@ use kernel::{
 };
 
 use crate::{
-    control::Panel,
+    control::ControlHandler,
     graph::Graph,
     limit::Charge, //
 };
@@ -27,7 +27,7 @@ impl Request {
     pub(crate) fn new(
         graph: &Graph,
         _: i32,
-        _: Option<Arc<Panel>>,
+        _: Option<Arc<ControlHandler>>,
         _: Option<Arc<Charge>>,
     ) -> Result<Self> {
         match *graph {}

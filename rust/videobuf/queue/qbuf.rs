@@ -19,27 +19,27 @@ use media::{
 };
 
 use super::{
-    Claim,
     Locked,
+    Owner,
     Queue, //
 };
 use crate::{
-    backing::Backing,
+    buffer_data::{
+        BufferData, //
+        Payload,
+    },
     faults::Step,
-    ledger::{
+    plane_memory::PlaneMemory,
+    states::{
         Route,
         State, //
-    },
-    record::{
-        Payload,
-        Record, //
     },
     Driver,
     Side, //
 };
 
 /// Applications that bring their own memory queue about so many buffers, and give up at an error.
-const VITAL_IMPORTS: u32 = 4;
+const REQUIRED_IMPORTS: u32 = 4;
 
 impl<D: Driver> Queue<D> {
     /// Does `step` for the owner. If that asks for the memory that `sent` names, takes hold of it
@@ -48,19 +48,19 @@ impl<D: Driver> Queue<D> {
         &self,
         file: FileId,
         sent: &BufferInfo,
-        step: impl Fn(&mut Locked<'_, D>, Option<&[Backing]>) -> Result<BufferInfo>,
+        step: impl Fn(&mut Locked<'_, D>, Option<&[PlaneMemory]>) -> Result<BufferInfo>,
     ) -> Result<BufferInfo> {
         let mut locked = self.lock()?;
         let count = match locked.as_owner(file, |locked| step(locked, None)) {
             Err(EAGAIN) => locked.driver().format().planes.len(),
             result => return result,
         };
-        let is_vital = locked.buffers().in_flight() < VITAL_IMPORTS;
+        let is_required = locked.buffers().in_flight() < REQUIRED_IMPORTS;
         drop(locked);
 
         let device = self.device.as_ref().ok_or(ENODEV)?;
-        let lent: PerPlane<Backing> = self.config.allocate(is_vital, |budget| {
-            let borrow = |plane| Backing::borrow(plane, D::Side::DIRECTION, device, budget);
+        let lent: PerPlane<PlaneMemory> = self.config.allocate(is_required, |budget| {
+            let borrow = |plane| PlaneMemory::borrow(plane, D::Side::DIRECTION, device, budget);
             sent.planes.iter().take(count).map(borrow).collect()
         })?;
         let mut locked = self.lock()?;
@@ -78,7 +78,7 @@ impl<D: Driver> Locked<'_, D> {
         step: impl FnOnce(&mut Self) -> Result<BufferInfo>,
     ) -> Result<BufferInfo> {
         self.check_owner(file)?;
-        if !matches!(self.control.claim, Claim::Selected(chooser) if chooser == file) {
+        if !matches!(self.control.owner, Owner::Selected(chooser) if chooser == file) {
             return step(self);
         }
 
@@ -89,10 +89,10 @@ impl<D: Driver> Locked<'_, D> {
         let result = self.replace_all(method, u32::MAX, false);
         let result = result.and_then(|_| step(self));
         if result.is_ok() {
-            self.set_claim(Claim::Streaming(file));
+            self.set_owner(Owner::Streaming(file));
         } else {
             self.reset();
-            self.set_claim(Claim::Selected(file));
+            self.set_owner(Owner::Selected(file));
         }
         result
     }
@@ -101,37 +101,37 @@ impl<D: Driver> Locked<'_, D> {
     pub(super) fn accept(
         &self,
         sent: &BufferInfo,
-        lent: Option<&[Backing]>,
+        lent: Option<&[PlaneMemory]>,
         route: Option<Route>,
-    ) -> Result<Record> {
+    ) -> Result<BufferData> {
         let buffers = self.buffers();
-        let mut record = Record::clone(buffers.get(sent.index)?.1);
+        let mut record = BufferData::clone(buffers.get(sent.index)?.1);
         record.check_identity(sent)?;
         route
             .into_iter()
             .try_for_each(|route| buffers.check_route(route))?;
         let state = buffers.check_queueable(sent.index)?;
-        let bell = route.and_then(|_| buffers.bell.clone());
+        let waker = route.and_then(|_| buffers.waker.clone());
         drop(buffers);
 
         if state == State::Dequeued {
             record.prepare(sent, &self.driver().format(), lent)?;
             if let (Direction::Output, Some(plane)) = (D::Side::DIRECTION, record.planes.first()) {
-                self.driver().check_payload(&Payload(plane))?;
+                self.driver().buf_out_validate(&Payload(plane))?;
             }
             if route != Some(Route::Request) {
                 self.queue.shared.allow(Step::Prepare)?;
             }
         }
         // Whoever queues a buffer pays for the work on it.
-        bell.iter().for_each(|bell| bell.charge_to_caller());
+        waker.iter().for_each(|waker| waker.charge_to_caller());
         Ok(record)
     }
 
     pub(super) fn prepare(
         &mut self,
         sent: &BufferInfo,
-        lent: Option<&[Backing]>,
+        lent: Option<&[PlaneMemory]>,
     ) -> Result<BufferInfo> {
         let mut record = self.accept(sent, lent, None)?;
         let reply = record.describe(sent.index, State::Prepared);
@@ -145,7 +145,7 @@ impl<D: Driver> Locked<'_, D> {
     pub(super) fn queue(
         &mut self,
         sent: &BufferInfo,
-        lent: Option<&[Backing]>,
+        lent: Option<&[PlaneMemory]>,
     ) -> Result<BufferInfo> {
         let mut record = self.accept(sent, lent, Some(Route::Direct))?;
 
@@ -155,7 +155,7 @@ impl<D: Driver> Locked<'_, D> {
         record.stamp_queued(&sent.metadata);
         let reply = record.describe(sent.index, State::Queued);
         mem::swap(&mut **buffers.data_mut(sent.index)?, &mut record);
-        buffers.refilled();
+        buffers.notify_queued();
         Ok(reply)
     }
 

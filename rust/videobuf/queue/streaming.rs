@@ -17,8 +17,8 @@ use media::{
 use super::Locked;
 use crate::{
     faults::Step,
-    ledger::Refusal,
-    stream::Run,
+    states::StateError,
+    stream::StreamState,
     Driver,
     Stream, //
 };
@@ -38,7 +38,7 @@ impl<D: Driver> Locked<'_, D> {
 
         let shared = &self.queue.shared;
         shared.allow(Step::Start)?;
-        let run = Run::new(shared.clone(), self.driver().format(), file)?;
+        let run = StreamState::new(shared.clone(), self.driver().format(), file)?;
         // First, as the driver may want a buffer at once.
         shared.change(|buffers| buffers.start());
 
@@ -64,7 +64,7 @@ impl<D: Driver> Locked<'_, D> {
         }
         let unsent = || {
             let buffers = self.buffers();
-            let is_over = buffers.is_gone || buffers.next_done() == Err(Refusal::Dead);
+            let is_over = buffers.is_gone || buffers.next_done() == Err(StateError::Dead);
             Some(buffers.unfinished()).filter(|count| *count > 0 && !is_over)
         };
 
@@ -92,7 +92,7 @@ impl<D: Driver> Locked<'_, D> {
         }
         self.queue.shared.change(|buffers| {
             buffers.totals.cancelled += u64::from(buffers.unfinished());
-            (buffers.bell, buffers.is_prompt) = (None, false);
+            (buffers.waker, buffers.is_prompt) = (None, false);
             buffers.stop();
         });
 
