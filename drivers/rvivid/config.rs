@@ -4,6 +4,7 @@
 
 mod lists;
 mod node_types;
+pub(crate) mod parameters;
 mod settings;
 
 pub(crate) use self::{
@@ -29,18 +30,16 @@ use media::{
     connector::Signalling, //
 };
 
-use self::lists::{
-    Rate, //
-};
+use self::lists::Rate;
 use crate::{
-    offer::{
-        Mode,
-        Offer, //
+    format::{
+        WebcamMode,
+        WebcamModes, //
     },
-    text::write_list,
-    typed::{
+    text::{
         without_typography,
-        Typed, //
+        write_list,
+        Token, //
     }, //
 };
 
@@ -48,10 +47,10 @@ use crate::{
 const MAX_LABEL: usize = 31;
 
 impl Setting {
-    /// Fails if `typed` has a comma that may be a decimal one rather than a separator.
-    pub(crate) fn check_commas(self, typed: Typed<'_>) -> Result {
+    /// Fails if `token` has a comma that may be a decimal one rather than a separator.
+    pub(crate) fn check_commas(self, token: Token<'_>) -> Result {
         match self {
-            Self::Sizes | Self::Rates => lists::check_commas(typed),
+            Self::Sizes | Self::Rates => lists::check_commas(token),
             _ => Ok(()),
         }
     }
@@ -65,7 +64,7 @@ pub(crate) struct DeviceConfig {
     pub(crate) is_vivid: bool,
     pub(crate) label: Option<CString>,
     formats: KVec<Fourcc>,
-    sizes: KVec<Mode>,
+    sizes: KVec<WebcamMode>,
     rates: KVec<Rate>,
 }
 
@@ -73,20 +72,20 @@ impl DeviceConfig {
     /// Wrong text is logged, gives `EINVAL`, and changes nothing.
     pub(crate) fn set(&mut self, setting: Setting, text: &[u8]) -> Result {
         let plain = without_typography(text)?;
-        let typed = Typed::new(setting.name(), &plain);
-        setting.check_commas(typed)?;
+        let token = Token::new(setting.name(), &plain);
+        setting.check_commas(token)?;
         match setting {
-            Setting::NodeTypes => self.node_types = Some(NodeTypes::parse(typed)?),
-            Setting::Compat if typed.is("vivid") || typed.is("none") => {
-                self.is_vivid = typed.is("vivid")
+            Setting::NodeTypes => self.node_types = Some(NodeTypes::parse(token)?),
+            Setting::Compat if token.is("vivid") || token.is("none") => {
+                self.is_vivid = token.is("vivid")
             }
-            Setting::Compat => return Err(typed.refuse(fmt!("none or vivid"))),
-            Setting::Label => self.label = parse_label(Typed::new(setting.name(), text))?,
-            Setting::Formats => self.formats = lists::parse(typed)?,
-            Setting::Sizes => self.sizes = lists::parse(typed)?,
-            Setting::Rates => self.rates = lists::parse(typed)?,
+            Setting::Compat => return Err(token.refuse(fmt!("none or vivid"))),
+            Setting::Label => self.label = parse_label(Token::new(setting.name(), text))?,
+            Setting::Formats => self.formats = lists::parse(token)?,
+            Setting::Sizes => self.sizes = lists::parse(token)?,
+            Setting::Rates => self.rates = lists::parse(token)?,
             _ => {
-                let number = typed.within(setting.limits().ok_or(EINVAL)?.0)?;
+                let number = token.within(setting.limits().ok_or(EINVAL)?.0)?;
                 *self.numbers.get_mut(setting as usize).ok_or(EINVAL)? = Some(number);
             }
         }
@@ -225,9 +224,9 @@ impl DeviceConfig {
     }
 
     /// Returns what the cameras offer. Fails with `EINVAL` if the settings contradict each other.
-    pub(crate) fn offer(&self) -> Result<Offer> {
+    pub(crate) fn webcam(&self) -> Result<WebcamModes> {
         let formats = self.formats.iter().map(|format| format.0);
-        let offer = Offer::new(
+        let webcam = WebcamModes::new(
             self.is_multiplanar(),
             self.is_vivid,
             formats,
@@ -238,21 +237,21 @@ impl DeviceConfig {
         if let Some(format) = self
             .formats
             .iter()
-            .find(|format| !offer.has_format(format.0))
+            .find(|format| !webcam.has_format(format.0))
         {
             pr_err!("formats has '{format}', which needs multiplanar=2\n");
             return Err(EINVAL);
         }
-        Ok(offer)
+        Ok(webcam)
     }
 }
 
-fn parse_label(typed: Typed<'_>) -> Result<Option<CString>> {
-    match core::str::from_utf8(typed.bytes()) {
+fn parse_label(token: Token<'_>) -> Result<Option<CString>> {
+    match core::str::from_utf8(token.bytes()) {
         Ok("") => Ok(None),
         Ok(label) if label.len() <= MAX_LABEL && !label.chars().any(char::is_control) => {
             CString::try_from_fmt(fmt!("{label}")).map(Some)
         }
-        _ => Err(typed.refuse(fmt!("one line of UTF-8, of at most {MAX_LABEL} bytes"))),
+        _ => Err(token.refuse(fmt!("one line of UTF-8, of at most {MAX_LABEL} bytes"))),
     }
 }

@@ -104,7 +104,7 @@ pub(crate) fn choose<T: Copy>(meanings: &[T], item: i32) -> Result<T> {
 }
 
 /// Takes the value of a control that applications expect, but that has nothing to change.
-pub(crate) fn disregard<T>(_: &T, _: i32) -> Result {
+pub(crate) fn ignore<T>(_: &T, _: i32) -> Result {
     Ok(())
 }
 

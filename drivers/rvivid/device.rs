@@ -2,11 +2,20 @@
 
 //! One device, and its nodes.
 
-mod board;
+#[cfg(CONFIG_CONFIGFS_FS)]
+pub(crate) mod configfs;
+mod module_state;
 mod node_numbers;
 mod parts;
+mod v4l2_device;
 
-pub(crate) use self::node_numbers::NodeNumbers;
+pub(crate) use self::{
+    module_state::{
+        ModuleState,
+        MAX_DEVICES, //
+    },
+    node_numbers::NodeNumbers, //
+};
 
 use kernel::{
     fmt,
@@ -26,46 +35,35 @@ use media::{
 use videobuf::Monitor;
 
 use self::{
-    board::{
-        Board,
-        Guise, //
-    },
-    parts::Parts, //
+    module_state::DeviceNumber,
+    parts::Parts,
+    v4l2_device::{
+        Guise,
+        V4l2Device, //
+    }, //
 };
 use crate::{
-    codec::{
-        Decode,
-        Encode, //
-    },
     config::{
         DeviceConfig,
         NodeType, //
     },
-    convert::Convert,
-    faults::Injector,
-    meta::{
+    instrument::Injector,
+    nodes::{
+        Convert,
+        Decode,
+        Encode,
         MetaCap,
-        MetaOut, //
-    },
-    node_config::NodeConfig,
-    sdr::{
+        MetaOut,
+        NodeConfig,
+        OverlayRenderer,
         SdrCap,
-        SdrOut, //
-    },
-    site::{
-        Number,
-        Site, //
-    },
-    text::Text,
-    vbi::{
+        SdrOut,
         VbiCap,
-        VbiOut, //
-    },
-    vid_cap::{
+        VbiOut,
         VidCap,
-        Viewfinder, //
+        VidOut, //
     },
-    vid_out::VidOut, //
+    text::Text, //
 };
 
 /// The file `state` of a node.
@@ -83,31 +81,31 @@ impl Content for State {
 
 /// Dropping it unplugs it. Fields are dropped in order, so its number is free last.
 pub(crate) struct Device {
-    snapshot: Option<File<Viewfinder>>,
+    snapshot: Option<File<OverlayRenderer>>,
     files: KVec<(File<Injector>, File<State>)>,
     debug: Arc<Folder>,
     framebuffer: Option<framebuffer::Registration>,
-    boards: KVec<Board>,
+    v4l2_devices: KVec<V4l2Device>,
     name: CString,
-    _number: Number,
+    _number: DeviceNumber,
 }
 
 impl Device {
     pub(crate) fn new(
-        site: &Arc<Site>,
+        module: &Arc<ModuleState>,
         config: &DeviceConfig,
         mut node_numbers: NodeNumbers,
     ) -> Result<Self> {
         config.log_absent_nodes();
-        let number = site.take_number()?;
+        let number = module.take_number()?;
         let (value, parts) = (number.value, Parts::new(number.value, config)?);
         let name = CString::try_from_fmt(fmt!("rvivid-{value:03}"))?;
         let mut device = Self {
             snapshot: None,
             files: KVec::new(),
-            debug: Folder::new(&name, Some(site.debug.clone()))?,
+            debug: Folder::new(&name, Some(module.debug.clone()))?,
             framebuffer: None,
-            boards: KVec::with_capacity(Guise::ALL.len(), GFP_KERNEL)?,
+            v4l2_devices: KVec::with_capacity(Guise::ALL.len(), GFP_KERNEL)?,
             name,
             _number: number,
         };
@@ -121,11 +119,11 @@ impl Device {
             if nodes().next().is_none() {
                 continue;
             }
-            let mut board = Board::new(guise, value, config, parts.budget.clone())?;
+            let mut v4l2_device = V4l2Device::new(guise, value, config, parts.budget.clone())?;
             let mut added = nodes().try_for_each(|(kind, index)| {
                 node_numbers.release(kind);
                 device
-                    .add(site, &mut board, kind, index, &parts)
+                    .add(module, &mut v4l2_device, kind, index, &parts)
                     .inspect_err(|error| {
                         pr_err!(
                             "cannot add {} to rvivid-{value:03}: {:?}\n",
@@ -134,9 +132,9 @@ impl Device {
                         );
                     })
             });
-            added = added.and_then(|()| board.finish(&site.store));
+            added = added.and_then(|()| v4l2_device.finish(&module.store));
             // Even after a failure, so that the framebuffer goes before its parent.
-            device.boards.push(board, GFP_KERNEL)?;
+            device.v4l2_devices.push(v4l2_device, GFP_KERNEL)?;
             added?;
         }
         Ok(device)
@@ -148,7 +146,9 @@ impl Device {
 
     /// Writes a line for each file in `/dev`.
     pub(crate) fn list(&self, text: &mut dyn fmt::Write) -> fmt::Result {
-        self.boards.iter().try_for_each(|board| board.list(text))?;
+        self.v4l2_devices
+            .iter()
+            .try_for_each(|v4l2_device| v4l2_device.list(text))?;
         self.framebuffer
             .iter()
             .try_for_each(|screen| text.write_fmt(fmt!("framebuffer /dev/fb{}\n", screen.number())))
@@ -156,16 +156,16 @@ impl Device {
 
     fn add(
         &mut self,
-        site: &Site,
-        board: &mut Board,
+        module: &ModuleState,
+        v4l2_device: &mut V4l2Device,
         kind: NodeType,
         index: usize,
         parts: &Parts<'_>,
     ) -> Result {
         if let (NodeType::Framebuffer, Some(screen)) = (kind, parts.screen.clone()) {
             self.framebuffer = Some(framebuffer::Registration::new(
-                site.store.clone(),
-                &board.parent,
+                module.store.clone(),
+                &v4l2_device.parent,
                 screen,
             )?);
             return Ok(());
@@ -186,7 +186,7 @@ impl Device {
         );
         self.files.push(files, GFP_KERNEL)?;
 
-        let (name, handle) = (board.full_name(&short)?, own.remote.handle.clone());
+        let (name, handle) = (v4l2_device.full_name(&short)?, own.remote.handle.clone());
         let config = node::Config {
             name: &name,
             multiplanar: own.multiplanar,
@@ -197,13 +197,13 @@ impl Device {
             handle: Some(&handle),
             priorities: parts.priorities(kind, index),
         };
-        let node = self.register(board, config, (kind, index), own, parts)?;
-        board.add(short, node)
+        let node = self.register(v4l2_device, config, (kind, index), own, parts)?;
+        v4l2_device.add(short, node)
     }
 
     fn register(
         &mut self,
-        board: &Board,
+        v4l2_device: &V4l2Device,
         config: node::Config<'_>,
         (kind, index): (NodeType, usize),
         own: NodeConfig,
@@ -211,16 +211,19 @@ impl Device {
     ) -> Result<node::Registration> {
         use node::Registration as Node;
 
-        let (parent, inputs, outputs) =
-            (&board.parent, parts.inputs(index)?, parts.outputs.clone());
+        let (parent, inputs, outputs) = (
+            &v4l2_device.parent,
+            parts.inputs(index)?,
+            parts.outputs.clone(),
+        );
         let (vbi, sdr) = (parts.vbi.clone(), parts.sdr.clone());
         let offer = parts.config.node_types().vbi_offer(kind);
 
         match kind {
             NodeType::VidCap => {
                 let camera = VidCap::new(own, inputs)?;
-                if let Some(viewfinder) = camera.viewfinder() {
-                    self.snapshot = Some(File::new(c"display.ppm", self.debug.clone(), viewfinder));
+                if let Some(renderer) = camera.renderer() {
+                    self.snapshot = Some(File::new(c"display.ppm", self.debug.clone(), renderer));
                 }
                 Node::new(parent, config, camera)
             }

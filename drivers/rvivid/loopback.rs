@@ -6,6 +6,7 @@
 //! has not seen. No frame is copied, converted or freed under the loop's lock.
 
 mod conversion;
+mod data;
 mod fifo;
 mod frame;
 mod pool;
@@ -14,10 +15,14 @@ mod reader;
 
 pub(crate) use self::{
     conversion::Scaling,
+    data::{
+        DataFifo,
+        Receiver, //
+    },
     fifo::Mode,
     frame::Frame,
     producer::{
-        Overlay,
+        DrawOverlay,
         Producer, //
     },
     reader::Reader, //
@@ -43,8 +48,8 @@ use self::fifo::{
     Fifo, //
 };
 use crate::{
-    remote::Remote,
-    signal::Signal, //
+    format::Signal,
+    remote::Remote, //
 };
 
 /// What a camera's controls ask of the loop.
@@ -59,14 +64,14 @@ pub(crate) struct Camera {
 }
 
 /// A cursor, and whose it is.
-struct Place {
+struct ReaderCursor {
     camera: usize,
     /// `None` while a camera that takes every frame waits for its next reader.
     reader: Option<u64>,
     cursor: Cursor,
 }
 
-impl AsMut<Cursor> for Place {
+impl AsMut<Cursor> for ReaderCursor {
     fn as_mut(&mut self) -> &mut Cursor {
         &mut self.cursor
     }
@@ -76,7 +81,7 @@ impl AsMut<Cursor> for Place {
 struct State {
     fifo: Fifo<Arc<Frame>>,
     cameras: [Option<Camera>; 8],
-    places: KVec<Place>,
+    places: KVec<ReaderCursor>,
     /// The ID of the latest reader.
     last_reader: u64,
     /// Whether the producer is ending, and so no longer waits for readers.
@@ -117,8 +122,9 @@ impl State {
     /// Wakes the readers that have seen every frame, and so may be waiting for news.
     fn wake_idle_readers(&self) {
         for index in 0..self.cameras.len() {
-            let is_idle =
-                |place: &Place| place.camera == index && self.fifo.unseen(&place.cursor) == 0;
+            let is_idle = |place: &ReaderCursor| {
+                place.camera == index && self.fifo.unseen(&place.cursor) == 0
+            };
             if let Some(camera) = self
                 .camera(index)
                 .filter(|_| self.places.iter().any(is_idle))
@@ -136,7 +142,7 @@ impl State {
 
 /// What a device's output and its cameras share.
 #[pin_data]
-pub(crate) struct Loop {
+pub(crate) struct Loopback {
     output: Remote,
     /// What frames count against, and what pays for a few more once that is used up.
     budgets: (Budget, Budget),
@@ -144,15 +150,15 @@ pub(crate) struct Loop {
     state: Mutex<State>,
 }
 
-impl Loop {
+impl Loopback {
     /// Makes a loop that no camera listens to.
     pub(crate) fn new(output: Remote, budgets: (Budget, Budget)) -> Result<Arc<Self>> {
-        let link = pin_init!(Self {
+        let loopback = pin_init!(Self {
             output,
             budgets,
             state <- new_mutex!(State::default(), "rvivid::loop"),
         });
-        Arc::pin_init(link, GFP_KERNEL)
+        Arc::pin_init(loopback, GFP_KERNEL)
     }
 
     /// Returns the node that feeds the loop.
@@ -166,10 +172,10 @@ impl Loop {
         let mut state = self.state.lock();
 
         if mode != Mode::EveryFrame {
-            let is_vacant = |place: &Place| place.camera == index && place.reader.is_none();
+            let is_vacant = |place: &ReaderCursor| place.camera == index && place.reader.is_none();
             state.places.retain(|place| !is_vacant(place));
         } else if !state.places.iter().any(|place| place.camera == index) {
-            let place = Place {
+            let place = ReaderCursor {
                 camera: index,
                 reader: None,
                 cursor: state.fifo.cursor(mode),
@@ -224,7 +230,7 @@ impl Loop {
     }
 
     /// Returns whether any input leads to an output with this signal.
-    fn is_heard(&self, signal: &Signal) -> bool {
+    fn has_receiver(&self, signal: &Signal) -> bool {
         let kind = match signal {
             Signal::Free => Signalling::Free,
             Signal::Analogue(_) => Signalling::Analogue,

@@ -9,7 +9,7 @@ use kernel::{
 use media::node::Handle;
 use videobuf::Timing;
 
-use crate::rates::DEFAULT_INTERVAL;
+use crate::format::rates::DEFAULT_INTERVAL;
 
 /// How other parts of a device reach a node, without its queue's lock.
 #[derive(Clone)]

@@ -12,39 +12,17 @@
 )]
 #![cfg_attr(not(CONFIG_CONFIGFS_FS), allow(dead_code))]
 
-mod access;
-mod codec;
-mod coding;
 mod config;
-#[cfg(CONFIG_CONFIGFS_FS)]
-mod configfs;
 mod controls;
-mod convert;
-mod crop;
 mod device;
-mod faults;
-mod h264_terms;
+mod format;
+mod input;
+mod instrument;
 mod loopback;
-mod meta;
-mod node_config;
-mod offer;
-mod overlay;
-mod paced;
-mod parameters;
-mod picture;
-mod pipe;
-mod port;
-mod rates;
+mod memory;
+mod nodes;
 mod remote;
-mod sdr;
-mod signal;
-mod site;
 mod text;
-mod typed;
-mod vbi;
-mod vid_cap;
-mod vid_out;
-mod view;
 
 use kernel::{
     prelude::*,
@@ -52,12 +30,15 @@ use kernel::{
 };
 
 use crate::{
-    config::DeviceConfig,
+    config::{
+        parameters,
+        DeviceConfig, //
+    },
     device::{
         Device,
+        ModuleState,
         NodeNumbers, //
-    },
-    site::Site, //
+    }, //
 };
 
 module! {
@@ -69,22 +50,22 @@ module! {
 
 struct Rvivid {
     #[cfg(CONFIG_CONFIGFS_FS)]
-    _configfs: Pin<KBox<kernel::configfs::Subsystem<configfs::Root>>>,
+    _configfs: Pin<KBox<kernel::configfs::Subsystem<device::configfs::Root>>>,
     _devices: KVec<Device>,
 }
 
 impl Rvivid {
-    fn new(site: &Arc<Site>, configs: &[DeviceConfig]) -> Result<Self> {
+    fn new(module: &Arc<ModuleState>, configs: &[DeviceConfig]) -> Result<Self> {
         let (mut numbers, mut devices) = (KVec::new(), KVec::new());
         for config in configs {
             numbers.push(NodeNumbers::reserve(config)?, GFP_KERNEL)?;
         }
         for (config, numbers) in configs.iter().zip(numbers) {
-            devices.push(Device::new(site, config, numbers)?, GFP_KERNEL)?;
+            devices.push(Device::new(module, config, numbers)?, GFP_KERNEL)?;
         }
         Ok(Self {
             #[cfg(CONFIG_CONFIGFS_FS)]
-            _configfs: configfs::Root::register(site.clone())?,
+            _configfs: device::configfs::Root::register(module.clone())?,
             _devices: devices,
         })
     }
@@ -92,7 +73,7 @@ impl Rvivid {
 
 impl kernel::Module for Rvivid {
     fn init(_module: &'static ThisModule) -> Result<Self> {
-        let (configs, site) = (parameters::read()?, Site::new()?);
-        Self::new(&site, &configs).inspect_err(|_| media::device::wait_until_unused())
+        let (configs, module) = (parameters::read()?, ModuleState::new()?);
+        Self::new(&module, &configs).inspect_err(|_| media::device::wait_until_unused())
     }
 }

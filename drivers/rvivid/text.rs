@@ -2,6 +2,13 @@
 
 //! Text that people read.
 
+mod token;
+
+pub(crate) use self::token::{
+    without_typography,
+    Token, //
+};
+
 use core::ops::Deref;
 
 use kernel::{

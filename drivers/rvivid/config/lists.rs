@@ -13,15 +13,13 @@ use media::{
 };
 
 use crate::{
-    offer::{
+    format::{
         every_format,
-        Mode, //
-    },
-    picture::{
+        WebcamMode,
         MAX_SIZE,
         MIN_SIZE, //
     },
-    typed::Typed, //
+    text::Token, //
 };
 
 const MAX_RATE: u64 = 240;
@@ -35,7 +33,7 @@ pub(super) trait Item: Sized + PartialEq {
     /// What joins its parts.
     const SIGNS: &'static [u8];
 
-    fn parse(word: Typed<'_>) -> Result<Self>;
+    fn parse(word: Token<'_>) -> Result<Self>;
 
     /// Takes in `later` if that names the same thing, and returns whether it did.
     fn merge(&mut self, later: &Self) -> bool {
@@ -44,9 +42,9 @@ pub(super) trait Item: Sized + PartialEq {
 }
 
 /// Reads a list. An item that comes again keeps its first place.
-pub(super) fn parse<T: Item>(typed: Typed<'_>) -> Result<KVec<T>> {
+pub(super) fn parse<T: Item>(token: Token<'_>) -> Result<KVec<T>> {
     let mut list = KVec::<T>::new();
-    for word in typed.items(T::SIGNS) {
+    for word in token.items(T::SIGNS) {
         let item = T::parse(word)?;
         if !list.iter_mut().any(|earlier| earlier.merge(&item)) {
             if list.len() == T::MOST {
@@ -55,17 +53,17 @@ pub(super) fn parse<T: Item>(typed: Typed<'_>) -> Result<KVec<T>> {
             list.push(item, GFP_KERNEL)?;
         }
     }
-    if list.is_empty() && !typed.is("") {
-        return Err(typed.refuse(fmt!("a list, or empty")));
+    if list.is_empty() && !token.is("") {
+        return Err(token.refuse(fmt!("a list, or empty")));
     }
     Ok(list)
 }
 
 /// Fails if a comma in a list with rates may be a decimal one, as in `29,97`.
-pub(super) fn check_commas(typed: Typed<'_>) -> Result {
+pub(super) fn check_commas(token: Token<'_>) -> Result {
     let is_boundary = |byte: &u8| b" \t\r\n+@\"'".contains(byte);
-    let number = |digits: Option<&[u8]>| Typed::new("", digits?).decimal();
-    let pieces = typed.bytes().split(|byte| *byte == b',');
+    let number = |digits: Option<&[u8]>| Token::new("", digits?).decimal();
+    let pieces = token.bytes().split(|byte| *byte == b',');
 
     for (before, after) in pieces.clone().zip(pieces.skip(1)) {
         let whole = number(before.rsplit(is_boundary).next());
@@ -75,7 +73,7 @@ pub(super) fn check_commas(typed: Typed<'_>) -> Result {
             Some((whole, _)) if whole % 5 == 0 || whole % 24 == 0 => {}
             // The digits of halves, thirds, quarters, eighths and the rates of NTSC.
             Some((whole, digits @ (5 | 25 | 33 | 50 | 67 | 75..=99 | 125 | 241..))) => {
-                return Err(typed.refuse(fmt!(
+                return Err(token.refuse(fmt!(
                     "free of decimal commas: {whole}.{digits} is one rate, {whole}.0,{digits} two"
                 )));
             }
@@ -99,7 +97,7 @@ impl Item for Fourcc {
     const MOST: usize = 128;
     const SIGNS: &'static [u8] = b"-";
 
-    fn parse(word: Typed<'_>) -> Result<Self> {
+    fn parse(word: Token<'_>) -> Result<Self> {
         let (letters, suffix) = word.cut(b'-');
         let is_named = |code: &Self| {
             let is_big_endian = code.0 & BIG_ENDIAN != 0;
@@ -129,7 +127,7 @@ pub(crate) struct Rate(pub(crate) Interval);
 
 impl Rate {
     /// Returns the frames, and the seconds that they take.
-    fn fraction(word: Typed<'_>) -> Option<(u64, u64)> {
+    fn fraction(word: Token<'_>) -> Option<(u64, u64)> {
         if let (frames, Some(seconds)) = word.cut(b'/') {
             return Some((frames.decimal()?.into(), seconds.decimal()?.into()));
         }
@@ -155,7 +153,7 @@ impl Item for Rate {
     const MOST: usize = 64;
     const SIGNS: &'static [u8] = b"/";
 
-    fn parse(word: Typed<'_>) -> Result<Self> {
+    fn parse(word: Token<'_>) -> Result<Self> {
         let fraction = Self::fraction(word).filter(|(frames, seconds)| {
             (*seconds..=seconds.saturating_mul(MAX_RATE)).contains(frames)
         });
@@ -177,17 +175,17 @@ impl fmt::Display for Rate {
     }
 }
 
-impl Item for Mode {
+impl Item for WebcamMode {
     const MOST: usize = 64;
     const SIGNS: &'static [u8] = b"x@/";
 
-    fn parse(word: Typed<'_>) -> Result<Self> {
+    fn parse(word: Token<'_>) -> Result<Self> {
         let (size, rate) = word.cut(b'@');
         if rate.is_some_and(|rate| rate.is("")) {
             return Err(word.refuse(fmt!("a size alone, or with a rate after the @")));
         }
         let (width, height) = size.cut(b'x');
-        let sides = width.decimal().zip(height.and_then(Typed::decimal));
+        let sides = width.decimal().zip(height.and_then(Token::decimal));
         let size = sides.map(|(width, height)| Size::new(width, height));
         let size = size.filter(|size| {
             (size.width | size.height) & 1 == 0 && size.clamp(MIN_SIZE, MAX_SIZE) == *size
@@ -209,7 +207,7 @@ impl Item for Mode {
     }
 }
 
-impl fmt::Display for Mode {
+impl fmt::Display for WebcamMode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_fmt(fmt!("{}x{}", self.size.width, self.size.height))?;
         self.shortest

@@ -8,9 +8,9 @@ use kernel::{
 };
 use media::vbi;
 
-use crate::{
-    text::write_list,
-    typed::Typed, //
+use crate::text::{
+    write_list,
+    Token, //
 };
 
 /// A kind of node. The value is its bits in `node_types`: vivid's, where vivid has such a node.
@@ -102,7 +102,7 @@ pub(crate) fn default_framebuffer() -> Result<bool> {
         "whether the default nodes include the framebuffer, 0 or 1 (default 1)"
     );
     let text = parameter.text().unwrap_or(b"1");
-    Ok(Typed::new("default_framebuffer", text).within(0..=1)? == 1)
+    Ok(Token::new("default_framebuffer", text).within(0..=1)? == 1)
 }
 
 /// A set of [`NodeType`]s.
@@ -119,16 +119,16 @@ impl NodeTypes {
     }
 
     /// Reads names, `all` and sums of bits.
-    pub(super) fn parse(typed: Typed<'_>) -> Result<Self> {
+    pub(super) fn parse(token: Token<'_>) -> Result<Self> {
         let (ours, absent) = (Self::all().0, bits_of(ABSENT));
-        let refuse = |word: Typed<'_>| {
+        let refuse = |word: Token<'_>| {
             word.refuse(fmt!(
                 "all, names of nodes, or one or more of the bits in {ours:#x}"
             ))
         };
 
         let mut wanted = 0;
-        for word in typed.items(b"") {
+        for word in token.items(b"") {
             let groups = Iterator::chain(VBI_HALVES.into_iter(), [(ours, "all")]);
             let mut names = Iterator::chain(Iterator::chain(present(), groups), ABSENT);
             let named = names.find(|row| word.is(row.1)).map(|row| row.0);
@@ -145,7 +145,7 @@ impl NodeTypes {
         }
         (wanted & ours != 0)
             .then_some(Self(wanted & ours))
-            .ok_or_else(|| refuse(typed))
+            .ok_or_else(|| refuse(token))
     }
 
     pub(super) fn show(self, text: &mut dyn fmt::Write) -> fmt::Result {

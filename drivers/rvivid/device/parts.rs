@@ -27,18 +27,22 @@ use crate::{
         NodeType,
         Setting, //
     },
-    faults::Injector,
-    loopback::Loop,
-    node_config::NodeConfig,
-    picture::DEFAULT_SIZE,
-    pipe::Pipe,
-    port::{
+    format::DEFAULT_SIZE,
+    input::{
         Port,
         Role, //
     },
-    remote::Remote,
-    sdr,
-    vbi, //
+    instrument::Injector,
+    loopback::{
+        DataFifo,
+        Loopback, //
+    },
+    nodes::{
+        NodeConfig,
+        SdrFormat,
+        VbiFormat, //
+    },
+    remote::Remote, //
 };
 
 pub(super) struct Parts<'a> {
@@ -53,8 +57,8 @@ pub(super) struct Parts<'a> {
     pub(super) outputs: Arc<Port>,
     input_priorities: Priorities,
     output_priorities: Priorities,
-    pub(super) vbi: Arc<Pipe<vbi::Form>>,
-    pub(super) sdr: Arc<Pipe<sdr::Tuning>>,
+    pub(super) vbi: Arc<DataFifo<VbiFormat>>,
+    pub(super) sdr: Arc<DataFifo<SdrFormat>>,
 }
 
 impl<'a> Parts<'a> {
@@ -62,8 +66,8 @@ impl<'a> Parts<'a> {
         let mebibytes = config.number(Setting::MaxMemory) as usize;
         let budget = Budget::new(mebibytes)?;
         let output_reserve = budget.with_own_pages(mebibytes)?;
-        let link = Loop::new(Remote::new()?, (budget.clone(), output_reserve.clone()))?;
-        let outputs = Port::of_outputs(number, config, link)?;
+        let loopback = Loopback::new(Remote::new()?, (budget.clone(), output_reserve.clone()))?;
+        let outputs = Port::of_outputs(number, config, loopback)?;
         let mut inputs = KVec::new();
         for camera in 0..config.number(Setting::Cameras) as usize {
             inputs.push(Port::of_inputs(config, camera, &outputs)?, GFP_KERNEL)?;
@@ -80,8 +84,8 @@ impl<'a> Parts<'a> {
             outputs,
             input_priorities: Priorities::new()?,
             output_priorities: Priorities::new()?,
-            vbi: Pipe::new()?,
-            sdr: Pipe::new()?,
+            vbi: DataFifo::new()?,
+            sdr: DataFifo::new()?,
         })
     }
 

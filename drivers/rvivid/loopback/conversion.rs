@@ -27,14 +27,14 @@ use videobuf::{
 
 use super::Frame;
 use crate::{
-    access::with_room,
-    picture::{
+    format::{
         from_pixel_size,
         round_size,
         to_pixel_rect,
-        Picture, //
+        Picture,
+        VideoFormat, //
     },
-    view::View, //
+    memory::with_room, //
 };
 
 /// How the webcam shows a frame of another aspect ratio.
@@ -82,10 +82,10 @@ fn mirror(mut rect: Rect, bounds: Size, flips: Flips) -> Rect {
     rect
 }
 
-/// Returns the largest rectangle in the middle of `view` that has the aspect ratio of `other`.
-fn centred(view: &View, other: &View) -> Option<Rect> {
-    let (whole, step) = (view.in_buffer.size, view.granule());
-    let [ours, theirs] = [view, other].map(View::frame_size);
+/// Returns the largest rectangle in the middle of `video` that has the aspect ratio of `other`.
+fn centred(video: &VideoFormat, other: &VideoFormat) -> Option<Rect> {
+    let (whole, step) = (video.in_buffer.size, video.granule());
+    let [ours, theirs] = [video, other].map(VideoFormat::frame_size);
     let size = Size::new(
         scale(theirs.width, theirs.height, ours.height)?,
         scale(
@@ -129,30 +129,31 @@ fn needs_light(from: pixel::Colorimetry, to: pixel::Colorimetry) -> bool {
 
 impl Frame {
     fn scan(&self) -> Scan {
-        self.view.signal.scan(self.view.picture.field)
+        self.video.signal.scan(self.video.picture.field)
     }
 
     /// Copies a frame that needs no change. Returns `None` for any other.
     pub(crate) fn copy_to(
         &self,
-        target: &View,
+        target: &VideoFormat,
         flips: Flips,
         buffer: &mut Buffer<Capture>,
     ) -> Option<Result> {
-        let look = |view: &View| {
+        let settings = |video: &VideoFormat| {
             (
-                view.picture.layout,
-                view.picture.coding(),
-                view.signal.scan(view.picture.field),
-                view.frame_size(),
+                video.picture.layout,
+                video.picture.coding(),
+                video.signal.scan(video.picture.field),
+                video.frame_size(),
             )
         };
         let Picture { layout, field, .. } = target.picture;
         // What the producer has left in its padding is not the reader's to see.
         let is_packed = Layout::new(layout.format(), layout.size(), &[]) == Ok(layout);
-        let is_same = look(&self.view) == look(target) && is_packed && field != Field::ALTERNATE;
+        let is_same =
+            settings(&self.video) == settings(target) && is_packed && field != Field::ALTERNATE;
 
-        (is_same && self.view.is_whole() && target.is_whole() && flips == Flips::default())
+        (is_same && self.video.is_whole() && target.is_whole() && flips == Flips::default())
             .then(|| self.reader()?.copy_to(buffer))
     }
 
@@ -161,12 +162,12 @@ impl Frame {
     /// As with the pattern, it is the signal that is flipped, before the camera crops it.
     fn overlap(
         &self,
-        target: &View,
+        target: &VideoFormat,
         scan: Scan,
         flips: Flips,
         scaling: Scaling,
     ) -> Option<(Rect, Rect)> {
-        let (ours, theirs) = (&self.view, target);
+        let (ours, theirs) = (&self.video, target);
         let Some(signal) = ours.signal.size() else {
             return Some(match scaling {
                 Scaling::Stretch => (ours.in_buffer, theirs.in_buffer),
@@ -176,10 +177,10 @@ impl Frame {
         };
 
         let seen = mirror(ours.in_signal, signal, flips).intersection(theirs.in_signal)?;
-        let within = |part, view: &View, scan| {
-            let granule = from_pixel_size(Layout::granule(view.picture.layout.format(), scan));
-            let limits = Limits::new(granule, view.picture.size(), granule);
-            Some(limits.nearest(project(part, view.in_signal, view.in_buffer)?))
+        let within = |part, video: &VideoFormat, scan| {
+            let granule = from_pixel_size(Layout::granule(video.picture.layout.format(), scan));
+            let limits = Limits::new(granule, video.picture.size(), granule);
+            Some(limits.nearest(project(part, video.in_signal, video.in_buffer)?))
         };
         within(mirror(seen, signal, flips), ours, self.scan()).zip(within(seen, theirs, scan))
     }
@@ -187,7 +188,7 @@ impl Frame {
     /// Writes what a camera with the view `target` sees. Returns `false` if that is nothing.
     pub(crate) fn convert(
         &self,
-        target: &View,
+        target: &VideoFormat,
         (scan, flips, scaling): (Scan, Flips, Scaling),
         scratch: &mut KVVec<u8>,
         canvas: &mut impl Canvas,
@@ -195,7 +196,7 @@ impl Frame {
         let Some((crop, compose)) = self.overlap(target, scan, flips, scaling) else {
             return Ok(false);
         };
-        let (from, to) = (self.view.picture.coding(), target.picture.coding());
+        let (from, to) = (self.video.picture.coding(), target.picture.coding());
         let conversion = Conversion {
             source_colorimetry: from,
             source_scan: match (self.scan(), scan) {
@@ -209,7 +210,7 @@ impl Frame {
             compose: to_pixel_rect(compose),
             converts_light: needs_light(from, to),
             flips,
-            ..Conversion::new(self.view.picture.layout, target.picture.layout)
+            ..Conversion::new(self.video.picture.layout, target.picture.layout)
         };
 
         let scratch = with_room(scratch, conversion.scratch_len())?;

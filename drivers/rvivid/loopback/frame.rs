@@ -26,7 +26,7 @@ use videobuf::{
 };
 
 use super::pool::Planes;
-use crate::view::View;
+use crate::format::VideoFormat;
 
 /// The most bytes that are copied without a chance to stop or to reschedule.
 pub(super) const CHUNK: usize = 256 << 10;
@@ -89,14 +89,14 @@ impl Memory {
 pub(super) type Slot = SpinLock<Option<Arc<Memory>>>;
 
 pub(crate) struct Frame {
-    pub(super) view: View,
+    pub(super) video: VideoFormat,
     pub(crate) timecode: Option<Timecode>,
     pub(super) slot: Arc<Slot>,
 }
 
 impl Frame {
     pub(super) fn new(
-        view: View,
+        video: VideoFormat,
         timecode: Option<Timecode>,
         memory: Arc<Memory>,
     ) -> Result<Arc<Self>> {
@@ -105,16 +105,16 @@ impl Frame {
             GFP_KERNEL_ACCOUNT,
         )?;
         let frame = Self {
-            view,
+            video,
             timecode,
             slot,
         };
         Ok(Arc::new(frame, GFP_KERNEL_ACCOUNT)?)
     }
 
-    /// Returns whether a receiver that is set as in `view` can take the frame.
-    pub(crate) fn suits(&self, view: &View) -> bool {
-        self.view.signal.matches(&view.signal)
+    /// Returns whether a receiver that is set as in `video` can take the frame.
+    pub(crate) fn suits(&self, video: &VideoFormat) -> bool {
+        self.video.signal.matches(&video.signal)
     }
 
     pub(super) fn reader(&self) -> Result<FrameReader<'_>> {

@@ -25,7 +25,7 @@ const SPARES: usize = 3;
 
 /// The most frames from the reserve: those that are yet to be seen, and the next. Each reader may
 /// have one more in its hands.
-const VITAL_FRAMES: u64 = DEPTH + 1;
+const RESERVED_FRAMES: u64 = DEPTH + 1;
 
 #[derive(Default)]
 struct State {
@@ -64,14 +64,14 @@ impl Pool {
 
     /// Returns planes with any content, or fails with `ENOMEM`.
     pub(super) fn get(self: &Arc<Self>, readers: u32) -> Result<Planes> {
-        let vital = VITAL_FRAMES.saturating_add(readers.into());
+        let reserved = RESERVED_FRAMES.saturating_add(readers.into());
         let mut state = self.state.lock();
-        let (spare, is_vital) = (state.spares.pop(), state.used < vital);
+        let (spare, may_use_reserve) = (state.spares.pop(), state.used < reserved);
         drop(state);
 
         let (budget, reserve) = &self.budgets;
         let planes = match spare.map_or_else(|| self.allocate(budget), Ok) {
-            Err(ENOMEM) if is_vital => self.allocate(reserve),
+            Err(ENOMEM) if may_use_reserve => self.allocate(reserve),
             result => result,
         }?;
 

@@ -35,26 +35,26 @@ use super::{
         Pool, //
     },
     Frame,
-    Loop, //
+    Loopback, //
 };
 use crate::{
-    access::{
-        with_room,
-        PlanesWriter,
-        Reader, //
-    },
-    picture::{
+    format::{
         to_pixel_size,
-        Picture, //
+        Picture,
+        VideoFormat, //
     },
-    view::View, //
+    memory::{
+        with_room,
+        BufferReader,
+        PlanesWriter, //
+    }, //
 };
 
 /// Nothing tells the producer when a reader lets go of a frame.
 const MEMORY_POLL_NS: u64 = 5_000_000;
 
 /// Draws over the planes of a frame before readers see it.
-pub(crate) type Overlay<'a> = &'a dyn Fn(&Picture, &mut [Scratch], &mut KVVec<u8>) -> Result;
+pub(crate) type DrawOverlay<'a> = &'a dyn Fn(&Picture, &mut [Scratch], &mut KVVec<u8>) -> Result;
 
 /// A frame that is still in the application's buffer.
 struct Loan {
@@ -67,7 +67,7 @@ struct Loan {
 
 /// Lasts for one stream.
 pub(crate) struct Producer {
-    link: Arc<Loop>,
+    loopback: Arc<Loopback>,
     pool: Arc<Pool>,
     /// Memory that is set aside for the next frame.
     spare: Option<Planes>,
@@ -78,23 +78,23 @@ pub(crate) struct Producer {
     /// That of the frame before, until the last one's turn.
     earlier_loan: Option<Loan>,
     scratch: KVVec<u8>,
-    has_complained: bool,
+    has_warned: bool,
 }
 
 /// Returns the view of the frames that the output's buffers make up.
-fn of_frames(view: &View) -> Result<View> {
-    let mut view = *view;
-    view.picture = view.picture.with_grey_at_full_range();
-    if view.picture.field == Field::ALTERNATE {
-        let size = view.picture.size();
+fn of_frames(video: &VideoFormat) -> Result<VideoFormat> {
+    let mut video = *video;
+    video.picture = video.picture.with_grey_at_full_range();
+    if video.picture.field == Field::ALTERNATE {
+        let size = video.picture.size();
         let size = to_pixel_size(Size::new(size.width, size.height << 1));
-        view.picture.layout =
-            Layout::new(view.picture.layout.format(), size, &[]).map_err(|_| EINVAL)?;
-        view.picture.field = Field::INTERLACED;
-        view.in_buffer.top <<= 1;
-        view.in_buffer.size.height <<= 1;
+        video.picture.layout =
+            Layout::new(video.picture.layout.format(), size, &[]).map_err(|_| EINVAL)?;
+        video.picture.field = Field::INTERLACED;
+        video.in_buffer.top <<= 1;
+        video.in_buffer.size.height <<= 1;
     }
-    Ok(view)
+    Ok(video)
 }
 
 /// Fills each plane with what `read` has at the same place.
@@ -108,18 +108,18 @@ fn fill(copy: &mut Planes, read: impl Fn(usize, usize, &mut [u8]) -> Result) -> 
 }
 
 impl Producer {
-    pub(crate) fn new(link: Arc<Loop>, view: &View) -> Result<Self> {
-        link.state.lock().is_flushing = false;
-        link.announce();
+    pub(crate) fn new(loopback: Arc<Loopback>, video: &VideoFormat) -> Result<Self> {
+        loopback.state.lock().is_flushing = false;
+        loopback.announce();
         let mut producer = Self {
-            pool: Pool::new(of_frames(view)?.picture.layout, link.budgets.clone())?,
-            link,
+            pool: Pool::new(of_frames(video)?.picture.layout, loopback.budgets.clone())?,
+            loopback,
             spare: None,
             half: None,
             loan: None,
             earlier_loan: None,
             scratch: KVVec::new(),
-            has_complained: false,
+            has_warned: false,
         };
         producer.set_spare_aside();
         Ok(producer)
@@ -127,7 +127,7 @@ impl Producer {
 
     /// Gets the memory for the next frame ahead of time, as new memory takes longer than a copy.
     fn set_spare_aside(&mut self) {
-        let readers = self.link.readers();
+        let readers = self.loopback.readers();
         if self.spare.is_none() && readers > 0 {
             self.spare = self.pool.get(readers).ok();
         }
@@ -137,7 +137,7 @@ impl Producer {
     ///
     /// Fails with `ENOMEM` if that can never be.
     pub(crate) fn ready_at(&mut self, due: Time) -> Result<Option<Time>> {
-        let state = self.link.state.lock();
+        let state = self.loopback.state.lock();
         if !state.needs_every_frame() || !state.has_room() {
             return Ok(state.has_room().then_some(due));
         }
@@ -150,7 +150,7 @@ impl Producer {
             // Memory comes back as frames are read.
             Err(_) if has_unseen => return Ok(None),
             Err(_) if self.pool.is_used() => return Ok(Some(Time::now().after(MEMORY_POLL_NS))),
-            Err(error) => return Err(self.complain(error)),
+            Err(error) => return Err(self.warn_once(error)),
         }
         Ok(Some(due))
     }
@@ -160,17 +160,17 @@ impl Producer {
     /// If it `may_lend` the buffer, readers copy straight from that.
     pub(crate) fn send(
         &mut self,
-        view: &View,
+        video: &VideoFormat,
         buffer: &Buffer<Output>,
         may_lend: bool,
-        overlay: Option<Overlay<'_>>,
+        overlay: Option<DrawOverlay<'_>>,
     ) {
         self.earlier_loan = self.loan.take();
-        if !self.link.is_heard(&view.signal) {
+        if !self.loopback.has_receiver(&video.signal) {
             self.end();
-        } else if let Err(error) = self.publish(view, buffer, may_lend, overlay) {
+        } else if let Err(error) = self.publish(video, buffer, may_lend, overlay) {
             // The frame has been sent all the same.
-            self.complain(error);
+            self.warn_once(error);
         }
     }
 
@@ -190,13 +190,13 @@ impl Producer {
 
     fn publish(
         &mut self,
-        view: &View,
+        video: &VideoFormat,
         buffer: &Buffer<Output>,
         may_lend: bool,
-        overlay: Option<Overlay<'_>>,
+        overlay: Option<DrawOverlay<'_>>,
     ) -> Result {
-        let (whole, timecode) = (of_frames(view)?, buffer.metadata().timecode);
-        let alternates = view.picture.field == Field::ALTERNATE;
+        let (whole, timecode) = (of_frames(video)?, buffer.metadata().timecode);
+        let alternates = video.picture.field == Field::ALTERNATE;
         let planes = whole.picture.layout.planes().len();
         let lent = (may_lend && !alternates && overlay.is_none())
             .then(|| Memory::of(buffer, planes).ok())
@@ -212,7 +212,7 @@ impl Producer {
             });
             frame
         } else {
-            let Some(mut copy) = self.copy(view, &whole, buffer)? else {
+            let Some(mut copy) = self.copy(video, &whole, buffer)? else {
                 return Ok(());
             };
             if let Some(draw) = overlay {
@@ -225,20 +225,20 @@ impl Producer {
             )?
         };
 
-        let mut guard = self.link.state.lock();
+        let mut guard = self.loopback.state.lock();
         let state = &mut *guard;
         state.wake_idle_readers();
         let _oldest = state.fifo.publish(frame, &mut state.places, Time::now().0);
         drop(guard);
-        self.link.drop_unneeded();
+        self.loopback.drop_unneeded();
         Ok(())
     }
 
     /// Returns a copy of `buffer`, once that is a `whole` frame.
     fn copy(
         &mut self,
-        view: &View,
-        whole: &View,
+        video: &VideoFormat,
+        whole: &VideoFormat,
         buffer: &Buffer<Output>,
     ) -> Result<Option<Planes>> {
         let (field, sequence) = (buffer.metadata().field, buffer.metadata().sequence);
@@ -246,7 +246,7 @@ impl Producer {
             Some((copy, first, frame)) => (copy, first != field && frame == sequence),
             None => (self.take_planes()?, false),
         };
-        if view.picture.field != Field::ALTERNATE {
+        if video.picture.field != Field::ALTERNATE {
             fill(&mut copy, |plane, offset, bytes| {
                 buffer.read(plane, offset, bytes)
             })?;
@@ -254,14 +254,14 @@ impl Producer {
         }
 
         let weave = Conversion {
-            source_scan: view.signal.scan(field),
+            source_scan: video.signal.scan(field),
             target_scan: whole.signal.scan(whole.picture.field),
-            ..Conversion::new(view.picture.layout, whole.picture.layout)
+            ..Conversion::new(video.picture.layout, whole.picture.layout)
         };
         let scratch = with_room(&mut self.scratch, weave.scratch_len())?;
         let woven = weave.run(
             scratch,
-            &mut Reader(buffer),
+            &mut BufferReader(buffer),
             &mut PlanesWriter(&mut copy.planes),
         );
         woven.map_err(|_| EIO)?;
@@ -276,14 +276,14 @@ impl Producer {
     /// Returns memory for a frame, if need be at the cost of older ones.
     fn take_planes(&mut self) -> Result<Planes> {
         let evict = || {
-            let state = &mut *self.link.state.lock();
+            let state = &mut *self.loopback.state.lock();
             state.fifo.evict(&mut state.places, Time::now().0)
         };
         loop {
             match self
                 .spare
                 .take()
-                .map_or_else(|| self.pool.get(self.link.readers()), Ok)
+                .map_or_else(|| self.pool.get(self.loopback.readers()), Ok)
             {
                 Err(ENOMEM) if evict().is_some() => {}
                 result => return result,
@@ -291,9 +291,9 @@ impl Producer {
         }
     }
 
-    fn complain(&mut self, error: Error) -> Error {
+    fn warn_once(&mut self, error: Error) -> Error {
         if error == ENOMEM
-            && !core::mem::replace(&mut self.has_complained, true)
+            && !core::mem::replace(&mut self.has_warned, true)
             && media::log::within_rate_limit()
         {
             pr_warn!("no memory to loop a frame: raise max_memory_mb, or send smaller frames\n");
@@ -302,11 +302,11 @@ impl Producer {
     }
 
     fn end(&self) {
-        let mut state = self.link.state.lock();
+        let mut state = self.loopback.state.lock();
         state.fifo.end();
         state.wake_idle_readers();
         drop(state);
-        self.link.drop_unneeded();
+        self.loopback.drop_unneeded();
     }
 }
 

@@ -16,23 +16,23 @@ use super::{
         Fifo, //
     },
     Frame,
-    Loop,
+    Loopback,
     Mode,
-    Place, //
+    ReaderCursor, //
 };
 
 const NANOS_PER_MILLI: u64 = 1_000_000;
 
 /// Lasts for as long as a stream's input leads to the output.
 pub(crate) struct Reader {
-    link: Arc<Loop>,
+    loopback: Arc<Loopback>,
     camera: usize,
     id: u64,
 }
 
 impl Reader {
-    pub(crate) fn new(link: Arc<Loop>, camera: usize) -> Result<Self> {
-        let mut state = link.state.lock();
+    pub(crate) fn new(loopback: Arc<Loopback>, camera: usize) -> Result<Self> {
+        let mut state = loopback.state.lock();
         state.last_reader = state.last_reader.wrapping_add(1);
         let id = state.last_reader;
         let mode = state.camera(camera).ok_or(ENODEV)?.mode;
@@ -41,7 +41,7 @@ impl Reader {
         let slowest = others
             .map(|place| place.cursor.rewound())
             .max_by_key(|cursor| state.fifo.unseen(cursor));
-        let place = Place {
+        let place = ReaderCursor {
             camera,
             reader: Some(id),
             cursor: slowest
@@ -53,9 +53,13 @@ impl Reader {
             .places
             .retain(|place| place.camera != camera || place.reader.is_some());
 
-        link.output.handle.send_readers(state.readers());
+        loopback.output.handle.send_readers(state.readers());
         drop(state);
-        Ok(Self { link, camera, id })
+        Ok(Self {
+            loopback,
+            camera,
+            id,
+        })
     }
 
     /// Calls `step` with the frames, this reader's cursor, and whether it holds the last frame.
@@ -63,7 +67,7 @@ impl Reader {
         &self,
         step: impl FnOnce(&Fifo<Arc<Frame>>, &mut Cursor, bool) -> Option<R>,
     ) -> Option<R> {
-        let state = &mut *self.link.state.lock();
+        let state = &mut *self.loopback.state.lock();
         let holds = state.holds_last_frame(self.camera);
         let mut places = state.places.iter_mut();
         let place = places.find(|place| place.reader == Some(self.id))?;
@@ -91,11 +95,11 @@ impl Reader {
             asked.inspect(|time| fifo.skip_superseded(cursor, time.0));
             let frame = fifo.take(cursor, holds, Time::now().0);
             if cursor.mode() == Mode::EveryFrame {
-                self.link.output.timing.wake();
+                self.loopback.output.timing.wake();
             }
             frame.cloned()
         });
-        self.link.drop_unneeded();
+        self.loopback.drop_unneeded();
         frame
     }
 
@@ -110,8 +114,8 @@ impl Reader {
 
 impl Drop for Reader {
     fn drop(&mut self) {
-        let mut state = self.link.state.lock();
-        let of_camera = |place: &&Place| place.camera == self.camera;
+        let mut state = self.loopback.state.lock();
+        let of_camera = |place: &&ReaderCursor| place.camera == self.camera;
         let is_last = state.places.iter().filter(of_camera).count() == 1;
 
         state.places.retain(|place| {
@@ -121,10 +125,10 @@ impl Drop for Reader {
             (place.reader, place.cursor) = (None, place.cursor.rewound());
             is_last && place.cursor.mode() == Mode::EveryFrame
         });
-        self.link.output.handle.send_readers(state.readers());
+        self.loopback.output.handle.send_readers(state.readers());
         drop(state);
 
-        self.link.drop_unneeded();
-        self.link.output.timing.wake();
+        self.loopback.drop_unneeded();
+        self.loopback.output.timing.wake();
     }
 }

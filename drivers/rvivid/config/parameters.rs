@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The module's parameters.
+
+use kernel::prelude::*;
+use media::{
+    framebuffer,
+    parameter::Parameter, //
+};
+
+use crate::{
+    config::{
+        default_framebuffer,
+        with_settings,
+        DeviceConfig,
+        NodeType,
+        Setting, //
+    },
+    device::MAX_DEVICES,
+    text::Token, //
+};
+
+/// The V4L2 core has no more minor numbers.
+const MAX_NODES: usize = 256;
+
+fn n_devs() -> &'static Parameter {
+    media::text_parameter!("n_devs", "number of devices, 0 to 64 (default 1). The other parameters take a value for each, with commas")
+}
+
+macro_rules! declare {
+    ($($index:literal $variant:ident $name:ident $limits:tt $help:literal;)*) => {
+        fn parameter(setting: Setting) -> &'static Parameter {
+            match setting {
+                $(Setting::$variant => media::text_parameter!(
+                    stringify!($name),
+                    $help,
+                    // It is a `bool` in vivid.
+                    is_flag: matches!(Setting::$variant, Setting::NoErrorInjection)
+                ),)*
+            }
+        }
+    };
+}
+
+with_settings!(declare);
+
+/// Returns the configuration of each device. A wrong value is logged, and gives `EINVAL`.
+pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
+    default_framebuffer()?;
+    let count = n_devs()
+        .text()
+        .map(|text| Token::new("n_devs", text).within(0..=MAX_DEVICES.into()));
+    let mut configs = KVec::new();
+    for _ in 0..count.unwrap_or(Ok(1))? {
+        configs.push(DeviceConfig::default(), GFP_KERNEL)?;
+    }
+
+    for setting in Setting::ALL.iter().copied() {
+        if let Some(text) = parameter(setting).text() {
+            share_out(setting, text, &mut configs)?;
+        }
+    }
+
+    let kinds = || {
+        configs
+            .iter()
+            .flat_map(DeviceConfig::nodes)
+            .map(|node| node.0)
+    };
+    check_total(
+        kinds()
+            .filter(|kind| *kind != NodeType::Framebuffer)
+            .count(),
+        "nodes",
+        MAX_NODES,
+    )?;
+    check_total(
+        kinds()
+            .filter(|kind| *kind == NodeType::Framebuffer)
+            .count(),
+        "framebuffers",
+        framebuffer::MAX_DEVICES,
+    )?;
+    Ok(configs)
+}
+
+/// Gives each device its item of a list. One beyond the end of that keeps the default.
+fn share_out(setting: Setting, text: &[u8], configs: &mut [DeviceConfig]) -> Result {
+    let whole = Token::new(setting.name(), text);
+    setting.check_commas(whole)?;
+    let items = whole.bytes().split(|byte| *byte == b',');
+    // With one device, `1,500` must not pass for 1.
+    if items.clone().count() > configs.len() {
+        return Err(whole.refuse(fmt!(
+            "at most one value for each of n_devs={}",
+            configs.len()
+        )));
+    }
+
+    if !text.contains(&b',') {
+        let count = match setting {
+            Setting::Compat | Setting::NoErrorInjection => configs.len(),
+            _ => 1,
+        };
+        return configs
+            .iter_mut()
+            .take(count)
+            .try_for_each(|config| config.set(setting, text));
+    }
+    configs
+        .iter_mut()
+        .zip(items)
+        .try_for_each(|(config, item)| config.set(setting, unquoted(item)))
+}
+
+/// Of `"a b","c d"`, the kernel takes off only the first quote and the last.
+fn unquoted(item: &[u8]) -> &[u8] {
+    let item = item.strip_prefix(b"\"").unwrap_or(item);
+    item.strip_suffix(b"\"").unwrap_or(item)
+}
+
+fn check_total(total: usize, of: &str, most: usize) -> Result {
+    if total > most {
+        pr_err!("n_devs and node_types give {total} {of}, but must give at most {most}\n");
+        return Err(EINVAL);
+    }
+    Ok(())
+}

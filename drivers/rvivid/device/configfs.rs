@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Devices on demand: each folder in `/sys/kernel/config/rvivid` is one.
+
+use kernel::{
+    configfs::{
+        AttributeOperations,
+        Group,
+        GroupOperations,
+        Subsystem, //
+    },
+    configfs_attrs,
+    fmt,
+    page::PAGE_SIZE,
+    prelude::*,
+    str::Formatter,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::sync::lock_interruptible;
+
+use super::module_state::ModuleState;
+use crate::{
+    config::{
+        with_settings,
+        DeviceConfig,
+        Setting, //
+    },
+    device::{
+        Device,
+        NodeNumbers, //
+    },
+    text::Token, //
+};
+
+#[allow(unused_imports, reason = "Linux 7.2's `configfs_attrs!` names it")]
+use media::THIS_MODULE;
+
+type Page = [u8; PAGE_SIZE];
+
+pub(crate) struct Root {
+    module: Arc<ModuleState>,
+}
+
+impl Root {
+    pub(crate) fn register(module: Arc<ModuleState>) -> Result<Pin<KBox<Subsystem<Self>>>> {
+        let item_type = configfs_attrs! {
+            container: Subsystem<Root>,
+            data: Root,
+            child: Folder,
+            attributes: [],
+        };
+        KBox::pin_init(
+            Subsystem::new(c"rvivid", item_type, Ok(Self { module })),
+            GFP_KERNEL,
+        )
+    }
+}
+
+#[vtable]
+impl GroupOperations for Root {
+    type Child = Folder;
+
+    fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<Folder>, Error>> {
+        let folder = try_pin_init!(Folder {
+            state <- new_mutex!(State::default()),
+            module: self.module.clone(),
+        });
+        Ok(Group::new(name.try_into()?, folder_type(), folder))
+    }
+}
+
+#[derive(Default)]
+struct State {
+    config: DeviceConfig,
+    device: Option<Device>,
+}
+
+/// Removing it unplugs its device.
+#[pin_data]
+pub(crate) struct Folder {
+    #[pin]
+    state: Mutex<State>,
+    module: Arc<ModuleState>,
+}
+
+impl Folder {
+    fn read(
+        &self,
+        page: &mut Page,
+        write: impl FnOnce(&State, &mut dyn fmt::Write) -> fmt::Result,
+    ) -> Result<usize> {
+        let mut text = Formatter::new(page);
+        write(&*lock_interruptible(&self.state)?, &mut text)?;
+        Ok(text.bytes_written())
+    }
+
+    fn get(&self, setting: Setting, page: &mut Page) -> Result<usize> {
+        self.read(page, |state, text| {
+            state.config.show(setting, text)?;
+            text.write_str("\n")
+        })
+    }
+
+    fn set(&self, setting: Setting, text: &[u8]) -> Result {
+        let mut state = lock_interruptible(&self.state)?;
+        match state.device {
+            Some(_) => Err(EBUSY),
+            None => state.config.set(setting, text),
+        }
+    }
+}
+
+macro_rules! declare {
+    ($($index:literal $variant:ident $name:ident $limits:tt $help:literal;)*) => {
+        fn folder_type() -> &'static kernel::configfs::ItemType<Group<Folder>, Folder> {
+            configfs_attrs! {
+                container: Group<Folder>,
+                data: Folder,
+                attributes: [enable: 100, name: 101, devices: 102, $($name: $index,)*],
+            }
+        }
+
+        $(
+            #[vtable]
+            impl AttributeOperations<$index> for Folder {
+                type Data = Self;
+
+                fn show(this: &Self, page: &mut Page) -> Result<usize> {
+                    this.get(Setting::$variant, page)
+                }
+
+                fn store(this: &Self, text: &[u8]) -> Result {
+                    this.set(Setting::$variant, text)
+                }
+            }
+        )*
+    };
+}
+
+with_settings!(declare);
+
+/// `enable`
+#[vtable]
+impl AttributeOperations<100> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        this.read(page, |state, text| {
+            text.write_str(if state.device.is_some() { "1\n" } else { "0\n" })
+        })
+    }
+
+    fn store(this: &Self, text: &[u8]) -> Result {
+        let is_wanted = Token::new("enable", text).within(0..=1)? == 1;
+        let mut state = lock_interruptible(&this.state)?;
+        if !is_wanted {
+            state.device = None;
+        } else if state.device.is_none() {
+            let numbers = NodeNumbers::reserve(&state.config)?;
+            state.device = Some(Device::new(&this.module, &state.config, numbers)?);
+        }
+        Ok(())
+    }
+}
+
+/// `name`
+#[vtable]
+impl AttributeOperations<101> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        this.read(page, |state, text| {
+            state
+                .device
+                .iter()
+                .try_for_each(|device| text.write_fmt(fmt!("{}\n", device.name())))
+        })
+    }
+}
+
+/// `devices`
+#[vtable]
+impl AttributeOperations<102> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        this.read(page, |state, text| {
+            state.device.iter().try_for_each(|device| device.list(text))
+        })
+    }
+}

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Formats: those on offer, the one in force with its crop and compose rectangles, and colour.
+
+mod coding;
+mod crop;
+mod h264;
+pub(crate) mod h264_color;
+mod list;
+mod picture;
+pub(crate) mod rates;
+mod signal;
+mod video;
+mod webcam;
+
+pub(crate) use self::{
+    coding::{
+        Coding,
+        H264, //
+    },
+    crop::Cropped,
+    h264::{
+        new_encoder,
+        raw_layout,
+        to_h264_interval,
+        to_h264_size, //
+    },
+    list::FormatList,
+    picture::{
+        from_pixel_size,
+        or,
+        round_size,
+        to_pixel_rect,
+        to_pixel_size,
+        Picture,
+        DEFAULT_SIZE,
+        MAX_SIZE,
+        MIN_SIZE, //
+    },
+    signal::Signal,
+    video::{
+        Place,
+        ScalerCaps,
+        VideoFormat, //
+    },
+    webcam::{
+        every_format,
+        WebcamMode,
+        WebcamModes, //
+    }, //
+};

@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The format of uncompressed video, and how a wish becomes one.
+
+use kernel::prelude::*;
+use media::{
+    color::{
+        Colorimetry,
+        Colorspace,
+        Encoding,
+        Quantization,
+        Transfer, //
+    },
+    format::{
+        Field,
+        Format,
+        PlaneFormat, //
+    },
+    geometry::{
+        Limits,
+        Rect,
+        Size, //
+    }, //
+};
+use pixel::{
+    Layout,
+    Parity,
+    Primaries,
+    Scan, //
+};
+
+use super::list::FormatList;
+
+pub(crate) const MIN_SIZE: Size = Size::new(16, 16);
+pub(crate) const MAX_SIZE: Size = Size::new(3840, 2160);
+pub(crate) const DEFAULT_SIZE: Size = Size::new(640, 360);
+
+/// A format that can be drawn and converted. It is only ever replaced as a whole.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Picture {
+    pub(crate) layout: Layout,
+    pub(crate) field: Field,
+    pub(crate) colorimetry: Colorimetry,
+}
+
+impl Picture {
+    /// Returns the format of a queue that nobody has set.
+    pub(crate) fn new(formats: FormatList) -> Result<Self> {
+        let layout = Layout::new(formats.nearest(0), to_pixel_size(formats.default_size), &[]);
+        Ok(Self {
+            layout: layout.map_err(|_| EINVAL)?,
+            field: Field::NONE,
+            colorimetry: Colorimetry::of(formats.colorspace),
+        })
+    }
+
+    /// Describes sRGB frames with no padding.
+    pub(crate) fn packed(fourcc: u32, size: Size) -> Result<Self> {
+        let formats = FormatList::of_all(false);
+        let requested = Format {
+            fourcc,
+            ..Format::default()
+        };
+        Self::new(formats)?.laid_out(formats, &requested, size)
+    }
+
+    /// Returns this format with the pixel format and the padding of `requested`, at about `size`.
+    pub(crate) fn laid_out(
+        self,
+        formats: FormatList,
+        requested: &Format,
+        size: Size,
+    ) -> Result<Self> {
+        let format = formats.nearest(requested.fourcc);
+        let size = to_pixel_size(formats.nearest_size(format, size));
+        let mut strides = requested.planes.map(|plane| plane.bytes_per_line);
+
+        // FFmpeg and OBS change the size and the code in the answer to `VIDIOC_G_FMT`, send the old
+        // stride along, and then write packed rows whatever they are told.
+        if (format, size) != (self.layout.format(), self.layout.size()) {
+            for (stride, old) in strides.iter_mut().zip(self.layout.planes()) {
+                if *stride == old.bytes_per_line {
+                    *stride = 0;
+                }
+            }
+        }
+
+        let layout = Layout::of_source(format, size, &strides).map_err(|_| EINVAL)?;
+        Ok(Self { layout, ..self })
+    }
+
+    /// Returns the format that is nearest to what an application says that it will send.
+    pub(crate) fn as_sent(self, formats: FormatList, requested: &Format) -> Result<Self> {
+        let fields = [Field::INTERLACED, Field::TOP, Field::BOTTOM];
+
+        let picture = Self {
+            field: match fields.contains(&requested.field) {
+                true => requested.field,
+                false => Field::NONE,
+            },
+            colorimetry: formats.stated_colorimetry(requested),
+            ..self.laid_out(formats, requested, requested.size)?
+        };
+        Ok(picture.with_known_coding())
+    }
+
+    /// Returns this format with the colorimetry of `other`, and its padding if that was for this size.
+    pub(crate) fn with_settings_of(self, other: &Self) -> Result<Self> {
+        let (format, size) = (self.layout.format(), self.layout.size());
+        let layout = match (other.layout.format(), other.layout.size()) == (format, size) {
+            true => other.layout,
+            false => Layout::of_source(format, size, &[]).map_err(|_| EINVAL)?,
+        };
+        let picture = Self {
+            layout,
+            colorimetry: other.colorimetry,
+            ..self
+        };
+        Ok(picture.with_known_coding())
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        from_pixel_size(self.layout.size())
+    }
+
+    /// Returns whether the samples are RGB or HSV, whose range is full by default.
+    pub(crate) fn is_rgb(&self) -> bool {
+        self.layout.format().is_rgb() || self.is_hsv()
+    }
+
+    pub(crate) fn is_hsv(&self) -> bool {
+        self.layout.format().is_hsv()
+    }
+
+    /// Returns the fields in a buffer of a mem-to-mem node. Their order in time does not matter.
+    pub(crate) fn scan(&self) -> Scan {
+        match self.field {
+            Field::INTERLACED => Scan::Interleaved(Parity::Top),
+            _ => Scan::Progressive,
+        }
+    }
+
+    /// Returns the rectangles that have whole chroma samples in each field.
+    pub(crate) fn limits(&self) -> Limits {
+        let granule = Layout::granule(self.layout.format(), self.scan());
+        Limits::new(MIN_SIZE, self.size(), from_pixel_size(granule))
+    }
+
+    /// Returns how the `pixel` crate is to read or write the samples.
+    pub(crate) fn coding(&self) -> pixel::Colorimetry {
+        let colors = &self.colorimetry;
+        pixel::Colorimetry {
+            primaries: match colors.colorspace {
+                Colorspace::SMPTE170M => Primaries::Smpte170m,
+                Colorspace::SMPTE240M => Primaries::Smpte240m,
+                Colorspace::SYSTEM_M => Primaries::SystemM,
+                Colorspace::SYSTEM_BG => Primaries::SystemBg,
+                Colorspace::OPRGB => Primaries::OpRgb,
+                Colorspace::BT2020 => Primaries::Bt2020,
+                Colorspace::DCI_P3 => Primaries::DciP3,
+                _ => Primaries::Bt709,
+            },
+            transfer: match colors.effective_transfer() {
+                Transfer::SRGB => pixel::Transfer::Srgb,
+                Transfer::OPRGB => pixel::Transfer::OpRgb,
+                Transfer::SMPTE240M => pixel::Transfer::Smpte240m,
+                Transfer::NONE => pixel::Transfer::Linear,
+                Transfer::DCI_P3 => pixel::Transfer::DciP3,
+                Transfer::SMPTE2084 => pixel::Transfer::Smpte2084,
+                _ => pixel::Transfer::Bt709,
+            },
+            encoding: match colors.effective_encoding() {
+                Encoding::REC709 => pixel::Encoding::Bt709,
+                Encoding::XV601 => pixel::Encoding::Xv601,
+                Encoding::XV709 => pixel::Encoding::Xv709,
+                Encoding::BT2020 => pixel::Encoding::Bt2020,
+                Encoding::BT2020_CONST_LUM => pixel::Encoding::Bt2020Constant,
+                Encoding::SMPTE240M => pixel::Encoding::Smpte240m,
+                _ => pixel::Encoding::Bt601,
+            },
+            quantization: match colors.effective_quantization(self.is_rgb()) {
+                Quantization::FULL => pixel::Quantization::Full,
+                _ => pixel::Quantization::Limited,
+            },
+            hue_range: match colors.encoding {
+                Encoding::HSV_256 => pixel::HueRange::To256,
+                _ => pixel::HueRange::To180,
+            },
+        }
+    }
+
+    /// Reads `DEFAULT` as applications do for grey.
+    pub(crate) fn with_grey_at_full_range(mut self) -> Self {
+        let is_grey = self.layout.format().is_grey();
+        if is_grey && self.colorimetry.quantization == Quantization::DEFAULT {
+            self.colorimetry.quantization = Quantization::FULL;
+        }
+        self
+    }
+
+    /// Replaces an encoding that does not suit the pixel format, and a range that it cannot have.
+    pub(crate) fn with_known_coding(mut self) -> Self {
+        let (is_hsv, is_rgb) = (self.is_hsv(), self.is_rgb());
+        let colors = &mut self.colorimetry;
+
+        colors.encoding = match (colors.encoding, is_hsv) {
+            (Encoding::HSV_180 | Encoding::HSV_256, false) => Encoding::DEFAULT,
+            (Encoding::HSV_256, true) => Encoding::HSV_256,
+            (_, true) => Encoding::HSV_180,
+            (other, false) => other,
+        };
+        colors.quantization = match (colors.encoding, colors.quantization) {
+            (_, Quantization::LIMITED) if is_hsv => Quantization::FULL,
+            (Encoding::XV601 | Encoding::XV709, Quantization::FULL) if !is_rgb => {
+                Quantization::LIMITED
+            }
+            (_, other) => other,
+        };
+        self
+    }
+
+    pub(crate) fn to_format(self) -> Format {
+        let planes = self.layout.planes().iter().map(|plane| PlaneFormat {
+            bytes_per_line: plane.bytes_per_line,
+            size: plane.size,
+        });
+
+        Format {
+            fourcc: self.layout.format().fourcc(),
+            size: self.size(),
+            field: self.field,
+            colorimetry: self.colorimetry,
+            asks_for_colorimetry: false,
+            planes: planes.collect(),
+        }
+    }
+}
+
+pub(crate) fn round_size(size: Size, granule: Size) -> Size {
+    let round_down = |side: u32, step| side.saturating_sub(side.checked_rem(step).unwrap_or(0));
+    Size::new(
+        round_down(size.width, granule.width),
+        round_down(size.height, granule.height),
+    )
+}
+
+pub(crate) fn to_pixel_size(Size { width, height }: Size) -> pixel::Size {
+    pixel::Size { width, height }
+}
+
+pub(crate) fn from_pixel_size(size: pixel::Size) -> Size {
+    Size::new(size.width, size.height)
+}
+
+pub(crate) fn to_pixel_rect(rect: Rect) -> pixel::Rect {
+    pixel::Rect {
+        left: rect.left,
+        top: rect.top,
+        width: rect.size.width,
+        height: rect.size.height,
+    }
+}
+
+/// Returns a part of the colorimetry that is `asked` for, unless that is `DEFAULT`.
+pub(crate) fn or<T: Default + PartialEq>(asked: T, otherwise: T) -> T {
+    if asked == T::default() {
+        otherwise
+    } else {
+        asked
+    }
+}

@@ -1,0 +1,361 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The formats, the rates and the rectangles of a port's video node.
+
+use kernel::prelude::*;
+use media::{
+    buffer::Direction,
+    clock::{
+        Interval,
+        Intervals, //
+    },
+    connector::Timings,
+    errno::ENODATA,
+    format::{
+        Field,
+        Format,
+        PixelFormat,
+        PlaneFormat, //
+    },
+    geometry::{
+        Rect,
+        SelectionRequest,
+        Size,
+        Sizes,
+        Target, //
+    },
+    node::FileId, //
+};
+use pixel::Layout;
+
+use super::{
+    files::Rate,
+    ActiveFormat,
+    Colors,
+    Port,
+    Role, //
+};
+use crate::format::{
+    from_pixel_size,
+    rates,
+    round_size,
+    Coding,
+    Picture,
+    Place,
+    ScalerCaps,
+    Signal,
+    VideoFormat, //
+};
+
+impl Port {
+    /// Only a webcam has compressed formats.
+    fn code(&self, signal: &Signal, wanted: impl FnMut(&(usize, u32)) -> bool) -> Option<u32> {
+        let is_free = matches!(signal, Signal::Free);
+        let offered = self.webcam.iter().flat_map(|webcam| webcam.formats());
+        let offered = offered.filter(|code| is_free || Coding::of(*code).is_none());
+        let all = offered
+            .clone()
+            .next()
+            .is_none()
+            .then(|| self.formats.iter());
+
+        let codes = Iterator::chain(
+            offered,
+            all.into_iter().flatten().map(|format| format.fourcc()),
+        );
+        codes.enumerate().find(wanted).map(|(_, code)| code)
+    }
+
+    /// Returns the possible view that is nearest to `requested`.
+    pub(super) fn nearest(&self, format: &ActiveFormat, requested: &Format) -> Result<VideoFormat> {
+        let (signal, before) = (format.video.signal, format.video.picture);
+        let fourcc = self
+            .code(&signal, |code| code.1 == requested.fourcc)
+            .or_else(|| self.code(&signal, |_| true));
+        let requested = Format {
+            fourcc: fourcc.ok_or(EINVAL)?,
+            ..*requested
+        };
+
+        let mut video = match (signal.size(), &self.webcam) {
+            (Some(size), _) => self.nearest_for_signal(format, size, &requested)?,
+            (None, None) => self.nearest_for_producer(before, &requested)?,
+            (None, Some(webcam)) => {
+                let coding = Coding::of(requested.fourcc);
+                let raw = coding.map_or(requested, Coding::raw_format);
+                let picture = Picture {
+                    field: Field::NONE,
+                    ..before.laid_out(self.formats, &raw, webcam.nearest_size(requested.size))?
+                };
+                VideoFormat {
+                    coding,
+                    ..VideoFormat::whole(signal, picture)
+                }
+            }
+        };
+        if self.direction == Direction::Capture {
+            let is_asked = requested.asks_for_colorimetry && video.coding.is_none();
+            let asked = if is_asked {
+                requested.colorimetry
+            } else {
+                Default::default()
+            };
+            video.picture.colorimetry = format.colors.overridden(asked).of(&video);
+        }
+        Ok(video)
+    }
+
+    /// Returns the view of a producer that is free to choose its format.
+    fn nearest_for_producer(&self, before: Picture, requested: &Format) -> Result<VideoFormat> {
+        let exact = VideoFormat::whole(Signal::Free, before.as_sent(self.formats, requested)?);
+        let (size, step) = (exact.picture.size(), exact.granule());
+        let height = size
+            .height
+            .checked_next_multiple_of(step.height)
+            .ok_or(EINVAL)?;
+
+        // GStreamer states a stride and no size. Its versions disagree on where chroma begins after
+        // an odd number of rows, but all heed a height that has been padded.
+        let is_padded = |plane: &PlaneFormat| plane.bytes_per_line > 0 && plane.size == 0;
+        if height == size.height || !requested.planes.first().is_some_and(is_padded) {
+            return Ok(exact);
+        }
+        let padded = Format {
+            size: Size::new(size.width, height),
+            ..*requested
+        };
+        Ok(VideoFormat {
+            picture: before.as_sent(self.formats, &padded)?,
+            ..exact
+        })
+    }
+
+    /// Returns the smallest and the largest buffer, and the step between sizes.
+    fn limits(
+        &self,
+        format: &ActiveFormat,
+        frame: Size,
+        fourcc: u32,
+        field: Field,
+    ) -> (Size, Size, Size) {
+        let whole = Size::new(frame.width, frame.height >> u32::from(field.is_single()));
+        let (min, max) = format.scaler.buffer_limits(whole);
+        let step = from_pixel_size(Layout::granule(
+            self.formats.nearest(fourcc),
+            format.video.signal.scan(field),
+        ));
+        (round_size(min, step), round_size(max, step), step)
+    }
+
+    fn nearest_for_signal(
+        &self,
+        format: &ActiveFormat,
+        frame: Size,
+        requested: &Format,
+    ) -> Result<VideoFormat> {
+        let signal = format.video.signal;
+        let field = match (signal.usual_field(), requested.field) {
+            (Field::NONE, _) => Field::NONE,
+            (_, Field::NONE) if self.direction == Direction::Output => Field::NONE,
+            (_, field)
+                if field == Field::ALTERNATE
+                    || (field != Field::NONE && field.describes_a_buffer()) =>
+            {
+                field
+            }
+            (usual, _) => usual,
+        };
+        let (min, max, step) = self.limits(format, frame, requested.fourcc, field);
+        let size = round_size(requested.size.clamp(min, max), step);
+
+        let formats = self
+            .formats
+            .for_signal(Timings::MAX_SIZE, signal.colorspace());
+        let picture = Picture {
+            field,
+            colorimetry: formats.stated_colorimetry(requested),
+            ..format.video.picture.laid_out(formats, requested, size)?
+        };
+        let video = VideoFormat {
+            in_signal: format.video.in_signal,
+            ..VideoFormat::whole(signal, picture.with_known_coding())
+        };
+        Ok(video.settled(Place::Signal, format.scaler))
+    }
+
+    pub(crate) fn try_format(&self, file: Option<FileId>, requested: &Format) -> Result<Format> {
+        self.nearest(self.state.lock().format_of(file), requested)
+            .map(VideoFormat::to_format)
+    }
+
+    pub(crate) fn set_format(&self, file: Option<FileId>, requested: &Format) -> Result<Format> {
+        let state = &mut *self.state.lock();
+        match state.files.has_buffers(file) {
+            Some(true) => return Err(EBUSY),
+            Some(false) => {}
+            None => state.check_idle(Some(Role::Video))?,
+        }
+
+        let before = state.format.video.picture;
+        self.change_format(state, file, |format| self.set_nearest(format, requested))?;
+        state.files.note_format(file, requested, before);
+        Ok(state.format_of(file).video.to_format())
+    }
+
+    /// Makes a change that the video buffers depend on, unless it changes nothing.
+    fn reshape<T: Copy + PartialEq>(
+        &self,
+        part: fn(&mut ActiveFormat) -> &mut T,
+        change: impl FnOnce(&mut T),
+        then: impl Fn(&mut ActiveFormat) -> Result,
+    ) -> Result {
+        let mut state = self.state.lock();
+        let before = *part(&mut state.format);
+        let mut after = before;
+        change(&mut after);
+        if after == before {
+            return Ok(());
+        }
+
+        state.check_idle(Some(Role::Video))?;
+        self.change_formats(&mut state, |format| {
+            *part(format) = after;
+            then(format)
+        })
+    }
+
+    pub(crate) fn change_colors(&self, change: impl FnOnce(&mut Colors)) -> Result {
+        self.reshape(
+            |format| &mut format.colors,
+            change,
+            |format| {
+                format.video.picture.colorimetry = format.colors.of(&format.video);
+                Ok(())
+            },
+        )
+    }
+
+    pub(crate) fn change_scaler(&self, change: impl FnOnce(&mut ScalerCaps)) -> Result {
+        self.reshape(
+            |format| &mut format.scaler,
+            change,
+            |format| self.set_nearest(format, &format.video.to_format()),
+        )
+    }
+
+    pub(crate) fn set_stamps_exposure(&self, on: bool) -> Result {
+        let mut state = self.state.lock();
+        if state.stamps_exposure != on {
+            state.check_idle(Some(Role::Video))?;
+        }
+        state.stamps_exposure = on;
+        Ok(())
+    }
+
+    pub(crate) fn pixel_format(&self, index: usize) -> Result<PixelFormat> {
+        let signal = self.video(None).signal;
+        let code = self.code(&signal, |code| code.0 == index).ok_or(EINVAL)?;
+        let plain = PixelFormat::new(code);
+        let raw = pixel::Format::from_fourcc(code).filter(|_| self.direction == Direction::Capture);
+
+        Ok(match (raw, plain.with_choice_of_colorspace()) {
+            (None, _) => plain,
+            (Some(raw), open) if raw.is_hsv() => open.with_choice_of_encoding(),
+            (Some(raw), open) if raw.is_rgb() => open.with_choice_of_range(),
+            (Some(_), open) => open.with_choice_of_range().with_choice_of_encoding(),
+        })
+    }
+
+    pub(crate) fn sizes(&self, file: Option<FileId>, fourcc: u32, index: usize) -> Result<Sizes> {
+        let state = self.state.lock();
+        let format = state.format_of(file);
+        match (format.video.signal.size(), &self.webcam) {
+            (None, None) => self.formats.sizes(fourcc, index),
+            (None, Some(webcam)) => webcam.sizes().nth(index).map(Sizes::Discrete).ok_or(EINVAL),
+            (Some(frame), _) => {
+                match self.limits(format, frame, fourcc, format.video.picture.field) {
+                    _ if index > 0 => Err(EINVAL),
+                    (min, max, _) if min == max => Ok(Sizes::Discrete(min)),
+                    (min, max, step) => Ok(Sizes::Stepwise { min, max, step }),
+                }
+            }
+        }
+    }
+
+    pub(crate) fn intervals(&self, size: Size, index: usize) -> Result<Intervals> {
+        let listed = match (self.video(None).signal.interval(), &self.webcam) {
+            (None, None) => return rates::OF_OUTPUT.intervals(index),
+            (None, Some(webcam)) => webcam.intervals(size).nth(index),
+            (only, _) => only.filter(|_| index == 0),
+        };
+        listed.map(Intervals::Discrete).ok_or(EINVAL)
+    }
+
+    pub(crate) fn interval(&self, file: Option<FileId>) -> Interval {
+        self.state.lock().format_of(file).interval()
+    }
+
+    /// No buffer depends on the interval, so it can change during a stream.
+    pub(crate) fn set_rate(&self, file: Option<FileId>, rate: Rate) -> Result<Interval> {
+        let state = &mut *self.state.lock();
+        if let Signal::Free = state.format.video.signal {
+            let before = state.format.requested_interval;
+            self.change_format(state, file, |format| {
+                format.requested_interval = rate.interval();
+                Ok(())
+            })?;
+            state.files.note_rate(file, rate, before);
+        }
+        Ok(state.format_of(file).interval())
+    }
+
+    /// Finds which rectangle a target belongs to.
+    fn place(&self, format: &ActiveFormat, target: Target) -> Result<Place> {
+        let ScalerCaps {
+            part_of_signal,
+            part_of_buffer,
+            ..
+        } = format.scaler;
+        if format.video.signal.size().is_none() || !(part_of_signal || part_of_buffer) {
+            return Err(ENODATA);
+        }
+        let is_crop = matches!(
+            target,
+            Target::Crop | Target::CropDefault | Target::CropBounds
+        );
+        match is_crop == (self.direction == Direction::Capture) {
+            true if part_of_signal => Ok(Place::Signal),
+            false if part_of_buffer => Ok(Place::Buffer),
+            _ => Err(EINVAL),
+        }
+    }
+
+    pub(crate) fn selection(&self, file: Option<FileId>, target: Target) -> Result<Rect> {
+        let state = self.state.lock();
+        let format = state.format_of(file);
+        let place = self.place(format, target)?;
+        Ok(match target {
+            Target::Crop | Target::Compose => format.video.rect(place),
+            _ => format.video.bounds(place).into(),
+        })
+    }
+
+    /// No buffer depends on the rectangles, so they can change during a stream.
+    pub(crate) fn set_selection(
+        &self,
+        file: Option<FileId>,
+        target: Target,
+        requested: SelectionRequest,
+    ) -> Result<Rect> {
+        let mut state = self.state.lock();
+        let place = self.place(&state.format, target)?;
+        if !matches!(target, Target::Crop | Target::Compose) {
+            return Err(EINVAL);
+        }
+        self.change_format(&mut state, file, |format| {
+            format.video = format.video.select(place, requested, format.scaler)?;
+            Ok(())
+        })?;
+        Ok(state.format_of(file).video.rect(place))
+    }
+}

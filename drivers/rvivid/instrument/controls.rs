@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The controls of a stream's timing, and of its faults.
+
+use kernel::prelude::*;
+use media::{
+    clock::Time,
+    control::Control, //
+};
+use videobuf::{
+    Clock,
+    Step,
+    Tempo, //
+};
+
+use crate::{
+    controls::{
+        self,
+        choose, //
+    },
+    nodes::PacedNode, //
+};
+
+const NANOS_PER_SECOND: u64 = 1_000_000_000;
+
+/// Streams start 16 seconds before 63 bits of nanoseconds, or 31 bits of seconds, run out.
+const FIRST_TIMESTAMPS: [Option<Time>; 3] = [
+    None,
+    Some(Time((1 << 63) - 16 * NANOS_PER_SECOND)),
+    Some(Time(((1 << 31) - 16) * NANOS_PER_SECOND)),
+];
+
+fn set<T: PacedNode, V>(node: &T, value: V, part: fn(&mut Tempo) -> &mut V) -> Result {
+    node.base()
+        .remote
+        .timing
+        .change(|tempo| *part(tempo) = value);
+    Ok(())
+}
+
+fn fail_next<T: PacedNode>(node: &T, step: Step) -> Result {
+    node.base()
+        .faults
+        .requested(|pending| pending.fail_next(step))
+}
+
+fn injects_errors<T: PacedNode>(node: &T) -> bool {
+    node.base().injects_errors
+}
+
+/// v4l2-compliance presses each button of any driver but vivid, and would not get over these.
+const fn vivid_button<T: PacedNode>(
+    id: u32,
+    name: &'static CStr,
+    press: fn(&T, i32) -> Result,
+) -> Control<T> {
+    Control::button(id, name, press).only_if(|node| node.base().is_vivid && injects_errors(node))
+}
+
+pub(crate) const fn instrument_controls<T: PacedNode>() -> [Control<T>; 16] {
+    [
+        controls::heading(),
+        // v4l2-compliance streams with each menu at its last item.
+        Control::menu(
+            controls::FRAME_CLOCK,
+            c"Frame Clock",
+            &[c"Real Time", c"Stepped", c"Unpaced"],
+            0,
+            |node, item| {
+                let clock = choose(&[Clock::RealTime, Clock::Stepped, Clock::Unpaced], item)?;
+                set(node, clock, |tempo| &mut tempo.clock)
+            },
+        ),
+        Control::button(controls::STEP, c"Step", |node: &T, _| {
+            node.base().remote.timing.step();
+            Ok(())
+        }),
+        Control::integer(
+            controls::PATIENCE,
+            c"Late Buffer Patience (ms)",
+            0..=60_000,
+            T::PATIENCE_MS as i32,
+            |node, millis| set(node, millis.try_into()?, |tempo| &mut tempo.patience_ms),
+        ),
+        Control::integer(
+            controls::JITTER,
+            c"Jitter (us)",
+            0..=1_000_000,
+            0,
+            |node, micros| set(node, micros.try_into()?, |tempo| &mut tempo.jitter_us),
+        ),
+        Control::integer(
+            controls::SEED,
+            c"Random Seed",
+            0..=i32::MAX,
+            0,
+            |node, seed| set(node, seed.try_into()?, |tempo| &mut tempo.seed),
+        ),
+        Control::boolean(
+            controls::WRAP_SEQUENCE,
+            c"Wrap Sequence Number",
+            false,
+            |node, on| {
+                set(node, choose(&[0, u32::MAX - 127], on)?, |tempo| {
+                    &mut tempo.first_sequence
+                })
+            },
+        )
+        .only_if(injects_errors),
+        Control::menu(
+            controls::WRAP_TIMESTAMP,
+            c"Wrap Timestamp",
+            &[c"None", c"64 Bit", c"32 Bit"],
+            0,
+            |node, item| {
+                set(node, choose(&FIRST_TIMESTAMPS, item)?, |tempo| {
+                    &mut tempo.first_timestamp
+                })
+            },
+        )
+        .only_if(injects_errors),
+        Control::integer(
+            controls::DROPPED_PERCENTAGE,
+            c"Percentage of Dropped Buffers",
+            0..=100,
+            0,
+            |node: &T, percent| {
+                let percent = percent.try_into()?;
+                node.base()
+                    .faults
+                    .requested(|pending| pending.dropped_percent = percent)
+            },
+        )
+        .only_if(injects_errors),
+        Control::button(
+            controls::INJECT_ERROR_FLAG,
+            c"Inject V4L2_BUF_FLAG_ERROR",
+            |node: &T, _| {
+                node.base()
+                    .faults
+                    .requested(|pending| pending.damages_next = true)
+            },
+        )
+        .only_if(injects_errors),
+        Control::button(
+            controls::INJECT_FATAL_ERROR,
+            c"Inject Fatal Streaming Error",
+            |node: &T, _| {
+                node.base()
+                    .monitor
+                    .iter()
+                    .for_each(|queues| queues.fail_streams());
+                Ok(())
+            },
+        )
+        .only_if(injects_errors),
+        vivid_button(
+            controls::INJECT_REQBUFS_ERROR,
+            c"Inject VIDIOC_REQBUFS Error",
+            |node, _| fail_next(node, Step::Allocate),
+        ),
+        vivid_button(
+            controls::INJECT_QBUF_ERROR,
+            c"Inject VIDIOC_QBUF Error",
+            |node, _| fail_next(node, Step::Prepare),
+        ),
+        vivid_button(
+            controls::INJECT_STREAMON_ERROR,
+            c"Inject VIDIOC_STREAMON Error",
+            |node, _| fail_next(node, Step::Start),
+        ),
+        vivid_button(
+            controls::INJECT_REQUEST_ERROR,
+            c"Inject req_validate() Error",
+            |node, _| fail_next(node, Step::Validate),
+        ),
+        vivid_button(controls::DISCONNECT, c"Disconnect", |node: &T, _| {
+            node.base().remote.handle.disconnect_device();
+            Ok(())
+        }),
+    ]
+}

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The loop for data of which every buffer counts: each arrives once, and in order.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use videobuf::{
+    Buffer,
+    Output, //
+};
+
+/// How many buffers can wait for the receiver. Beyond that the oldest is lost.
+const BACKLOG: usize = 8;
+
+struct State<T> {
+    /// What the sender says of its data, while it streams.
+    form: Option<T>,
+    has_receiver: bool,
+    waiting: KVec<(T, KVVec<u8>)>,
+}
+
+/// Joins an output node to a capture node. A `T` describes the data.
+#[pin_data]
+pub(crate) struct DataFifo<T> {
+    #[pin]
+    state: Mutex<State<T>>,
+}
+
+impl<T: Copy + Unpin> DataFifo<T> {
+    pub(crate) fn new() -> Result<Arc<Self>> {
+        let state = State {
+            form: None,
+            has_receiver: false,
+            waiting: KVec::new(),
+        };
+        Arc::pin_init(
+            pin_init!(Self { state <- new_mutex!(state, "rvivid::pipe") }),
+            GFP_KERNEL,
+        )
+    }
+
+    pub(crate) fn sender(self: &Arc<Self>, form: T) -> Sender<T> {
+        self.state.lock().form = Some(form);
+        Sender(self.clone())
+    }
+
+    pub(crate) fn receiver(self: &Arc<Self>) -> Receiver<T> {
+        self.state.lock().has_receiver = true;
+        Receiver(self.clone())
+    }
+}
+
+/// The output's end, for the length of one stream.
+pub(crate) struct Sender<T: Unpin>(Arc<DataFifo<T>>);
+
+impl<T: Copy + Unpin> Sender<T> {
+    /// Passes on up to `most` bytes of `buffer`, if anything receives them.
+    pub(crate) fn send(&self, form: T, buffer: &Buffer<Output>, most: usize) -> Result {
+        // Outside the lock, as reading waits for the quota of the sender's user.
+        let mut bytes = KVVec::from_elem(0, buffer.payload(0).min(most), GFP_KERNEL_ACCOUNT)?;
+        buffer.read(0, 0, &mut bytes)?;
+
+        let mut state = self.0.state.lock();
+        state.form = Some(form);
+        if !state.has_receiver {
+            return Ok(());
+        }
+        if state.waiting.len() == BACKLOG {
+            let _lost = state.waiting.remove(0);
+        }
+        Ok(state.waiting.push((form, bytes), GFP_KERNEL_ACCOUNT)?)
+    }
+}
+
+impl<T: Unpin> Drop for Sender<T> {
+    fn drop(&mut self) {
+        self.0.state.lock().form = None;
+    }
+}
+
+/// The capture node's end, for the length of one stream.
+pub(crate) struct Receiver<T: Unpin>(Arc<DataFifo<T>>);
+
+impl<T: Copy + Unpin> Receiver<T> {
+    /// Returns the oldest data, which is empty if the sender is late; or `None` if there is no sender.
+    pub(crate) fn receive(&self) -> Option<(T, KVVec<u8>)> {
+        let mut state = self.0.state.lock();
+        state
+            .waiting
+            .remove(0)
+            .ok()
+            .or(state.form.map(|form| (form, KVVec::new())))
+    }
+}
+
+impl<T: Unpin> Drop for Receiver<T> {
+    fn drop(&mut self) {
+        let mut state = self.0.state.lock();
+        (state.has_receiver, state.waiting) = (false, KVec::new());
+    }
+}

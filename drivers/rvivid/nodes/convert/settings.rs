@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What one open file has asked the converter to do.
+
+use kernel::prelude::*;
+use media::{
+    buffer::Direction,
+    color::{
+        Colorimetry,
+        Colorspace,
+        Quantization, //
+    },
+    format::Format,
+    geometry::Size, //
+};
+use pixel::{
+    Conversion,
+    Flips,
+    Scan, //
+};
+
+use crate::format::{
+    or,
+    to_pixel_rect,
+    Cropped,
+    FormatList,
+    Picture, //
+};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    pub(super) source: Cropped,
+    /// Only its layout counts. The rest follows from the source and from `asked`.
+    target: Picture,
+    /// The colorimetry that the application wants of the result. `DEFAULT` is that of the source.
+    asked: Colorimetry,
+    pub(super) flips: Flips,
+    /// Whether another colorspace or transfer function can be asked for.
+    pub(super) converts_light: bool,
+    pub(super) delay_ns: u64,
+}
+
+/// Returns the size of `picture`, less any lines that do not make whole chroma samples in a field.
+fn whole_fields(picture: &Picture) -> Size {
+    picture.limits().nearest(picture.size().into()).size
+}
+
+impl Settings {
+    pub(super) fn new(formats: FormatList) -> Result<Self> {
+        let picture = Picture::new(formats)?;
+        Ok(Self {
+            source: Cropped::whole(picture),
+            target: picture,
+            asked: Colorimetry::default(),
+            flips: Flips::default(),
+            converts_light: true,
+            delay_ns: 0,
+        })
+    }
+
+    /// Returns the range of a result for which none is asked.
+    fn inherited_range(&self) -> Quantization {
+        let source = self.source.picture();
+        let is_grey = self.target.layout.format().is_grey();
+
+        // That of grey is stated in full, as applications disagree about its default.
+        match (source.is_rgb() == self.target.is_rgb(), is_grey) {
+            (true, false) => source.colorimetry.quantization,
+            (true, true) => source.colorimetry.effective_quantization(false),
+            // The range of RGB says nothing of the range that suits Y'CbCr.
+            (false, false) => Quantization::DEFAULT,
+            (false, true) => Quantization::FULL,
+        }
+    }
+
+    /// Grants only what [`Self::conversion`] brings about. The rest is that of the source.
+    fn target(&self) -> Picture {
+        let (source, mut asked) = (self.source.picture(), self.asked);
+        let inherited = source.colorimetry;
+
+        // Raw samples have no known primaries.
+        if [asked.colorspace, inherited.colorspace].contains(&Colorspace::RAW)
+            || !self.converts_light
+        {
+            (asked.colorspace, asked.transfer) = Default::default();
+        }
+        if self.target.is_rgb() {
+            asked.quantization = Quantization::DEFAULT;
+        }
+
+        let target = Picture {
+            layout: self.target.layout,
+            field: source.field,
+            colorimetry: Colorimetry {
+                colorspace: or(asked.colorspace, inherited.colorspace),
+                transfer: or(asked.transfer, inherited.transfer),
+                encoding: or(asked.encoding, inherited.encoding),
+                quantization: or(asked.quantization, self.inherited_range()),
+            },
+        };
+        target.with_known_coding()
+    }
+
+    pub(super) fn format(&self, direction: Direction) -> Format {
+        match direction {
+            Direction::Output => self.source.picture().to_format(),
+            Direction::Capture => self.target().to_format(),
+        }
+    }
+
+    pub(super) fn set_format(
+        &mut self,
+        formats: FormatList,
+        direction: Direction,
+        requested: &Format,
+    ) -> Result<Format> {
+        if direction == Direction::Output {
+            let before = self.source.picture();
+            let size = whole_fields(&before.as_sent(formats, requested)?);
+            let source = before.as_sent(formats, &Format { size, ..*requested })?;
+            self.source = Cropped::whole(source.with_grey_at_full_range());
+            return Ok(self.format(direction));
+        }
+
+        let size = whole_fields(&self.target().laid_out(formats, requested, requested.size)?);
+        self.target = self.target.laid_out(formats, requested, size)?;
+        self.asked = match (
+            requested.asks_for_colorimetry,
+            requested.colorimetry.colorspace,
+        ) {
+            (false, _) => Colorimetry::default(),
+            (true, Colorspace::DEFAULT) => requested.colorimetry,
+            (true, _) => formats.stated_colorimetry(requested),
+        };
+        Ok(Format {
+            asks_for_colorimetry: requested.asks_for_colorimetry,
+            ..self.format(direction)
+        })
+    }
+
+    pub(super) fn conversion(&self) -> Conversion {
+        let (source, target) = (self.source.picture(), self.target());
+        let keeps_height = self.source.crop().size.height == target.size().height;
+        let has_whole_fields = whole_fields(&target) == target.size();
+        // A mirrored frame is exact. And the source can gain fields after the result has its size.
+        let scan = match has_whole_fields && !(self.flips.vertical && keeps_height) {
+            true => source.scan(),
+            false => Scan::Progressive,
+        };
+
+        Conversion {
+            source_scan: scan,
+            target_scan: scan,
+            source_colorimetry: source.coding(),
+            crop: to_pixel_rect(self.source.crop()),
+            target_colorimetry: target.coding(),
+            flips: self.flips,
+            converts_light: true,
+            ..Conversion::new(source.layout, target.layout)
+        }
+    }
+}

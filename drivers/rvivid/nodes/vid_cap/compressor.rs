@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Encodes the webcam's frames in its compressed formats.
+
+use kernel::prelude::*;
+use media::{
+    clock::Interval,
+    memory::{
+        Budget,
+        Scratch, //
+    }, //
+};
+use videobuf::{
+    Buffer,
+    Capture, //
+};
+
+use crate::{
+    format::{
+        h264_color,
+        new_encoder,
+        raw_layout,
+        to_h264_interval,
+        to_h264_size,
+        Coding,
+        Picture, //
+    },
+    memory::BufferWriter, //
+};
+
+enum Engine {
+    Jpeg { scratch: Scratch },
+    H264(KBox<h264::Encoder<Scratch, ()>>),
+}
+
+/// The encoder of one stream. Each frame stands alone, so that any can be dropped.
+pub(super) struct Compressor {
+    picture: Picture,
+    /// Where the next picture is to be drawn.
+    pub(super) raw: Scratch,
+    engine: Engine,
+}
+
+impl Compressor {
+    pub(super) fn new(coding: Coding, picture: Picture, interval: Interval) -> Result<Self> {
+        // Not the device's: an application that asks for many buffers uses all of that up.
+        let budget = Budget::unlimited()?;
+        let engine = match coding {
+            Coding::Jpeg => Engine::Jpeg {
+                scratch: Scratch::new(jpeg::SCRATCH_LEN, &budget)?,
+            },
+            Coding::H264 => {
+                let config = h264::Config {
+                    interval: to_h264_interval(interval),
+                    colorimetry: h264_color::to_stream(picture.colorimetry),
+                    ..h264::Config::new(to_h264_size(picture.size()))
+                };
+                Engine::H264(KBox::new(
+                    new_encoder(config, &budget)?,
+                    GFP_KERNEL_ACCOUNT,
+                )?)
+            }
+        };
+        let len = picture.layout.planes().first().ok_or(EINVAL)?.size;
+        Ok(Self {
+            picture,
+            raw: Scratch::new(len as usize, &budget)?,
+            engine,
+        })
+    }
+
+    /// Encodes [`Self::raw`].
+    pub(super) fn compress(&mut self, jpeg_quality: u8, buffer: &mut Buffer<Capture>) -> Result {
+        buffer.clear_payload();
+        let len = match &mut self.engine {
+            Engine::Jpeg { scratch } => {
+                let size = self.picture.size();
+                let sink = &mut |offset, bytes: &[u8]| {
+                    buffer
+                        .write(0, offset, bytes)
+                        .map_err(|_| jpeg::Error::Aborted)
+                };
+                jpeg::encode(
+                    &self.raw,
+                    size.width,
+                    size.height,
+                    jpeg_quality,
+                    scratch,
+                    sink,
+                )
+                .map_err(|_| EIO)?
+            }
+            Engine::H264(encoder) => {
+                encoder.force_key_frame();
+                let pushed = encoder.push(&mut &*self.raw, &raw_layout(&self.picture)?, ());
+                let unit = pushed.and_then(|()| encoder.pull(&mut BufferWriter(buffer)));
+                unit.map_err(|_| EIO)?.len
+            }
+        };
+        buffer.metadata_mut().flags |= media::buffer::Flag::KeyFrame;
+        buffer.set_payload(0, len)
+    }
+}

@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The controls of the camera's inputs. Each is there only if the camera has such an input.
+
+use kernel::{
+    prelude::*,
+    str::CString, //
+};
+use media::{
+    connector::{
+        Signalling,
+        Timings, //
+    },
+    control::{
+        id,
+        Control, //
+    }, //
+};
+use pixel::Aspect;
+
+use super::VidCap;
+use crate::{
+    controls::{
+        self,
+        choose, //
+    },
+    input::{
+        InputSettings,
+        SignalMode,
+        SignalSource,
+        STANDARDS, //
+    },
+    loopback::{
+        self,
+        Scaling, //
+    }, //
+};
+
+const MODES: [SignalMode; 6] = [
+    SignalMode::Current,
+    SignalMode::NoSignal,
+    SignalMode::NoLock,
+    SignalMode::OutOfRange,
+    SignalMode::Selected,
+    SignalMode::Cycling,
+];
+const SOURCES: [SignalSource; 3] = [
+    SignalSource::Generator,
+    SignalSource::Nothing,
+    SignalSource::Output,
+];
+const LOOP_MODES: [loopback::Mode; 3] = [
+    loopback::Mode::Live,
+    loopback::Mode::EveryFrame,
+    loopback::Mode::Latest,
+];
+const SCALINGS: [Scaling; 3] = [Scaling::Stretch, Scaling::Fit, Scaling::Fill];
+
+pub(super) const TABLE: &[Control<VidCap>] = &[
+    Control::<VidCap>::boolean(controls::LOOP_VIDEO, c"Loop Video", true, |node, on| {
+        node.set_input(on != 0, |all| &mut all.loops_webcam)
+    }),
+    // v4l2-compliance streams with each menu at its last item, and without a producer.
+    Control::<VidCap>::menu(
+        controls::LOOP_MODE,
+        c"Loop Mode",
+        &[c"Live", c"Every Frame", c"Latest Frame"],
+        0,
+        |node, item| node.set_input(choose(&LOOP_MODES, item)?, |all| &mut all.loop_mode),
+    ),
+    Control::<VidCap>::boolean(
+        controls::HOLD_LAST_FRAME,
+        c"Hold Last Frame",
+        false,
+        |node, on| node.set_input(on != 0, |all| &mut all.holds_last_frame),
+    ),
+    Control::<VidCap>::menu(
+        controls::LOOP_ASPECT,
+        c"Loop Aspect Ratio",
+        &[c"Stretch", c"Fit", c"Fill"],
+        0,
+        |node, item| node.set_input(choose(&SCALINGS, item)?, |all| &mut all.scaling),
+    ),
+    Control::<VidCap>::boolean(
+        controls::CAPTURE_CROP,
+        c"Enable Capture Cropping",
+        true,
+        |node, on| node.port.change_scaler(|can| can.part_of_signal = on != 0),
+    )
+    .only_if(|node| node.port.has_scaler_controls),
+    Control::<VidCap>::boolean(
+        controls::CAPTURE_COMPOSE,
+        c"Enable Capture Composing",
+        true,
+        |node, on| node.port.change_scaler(|can| can.part_of_buffer = on != 0),
+    )
+    .only_if(|node| node.port.has_scaler_controls),
+    Control::<VidCap>::boolean(
+        controls::CAPTURE_SCALE,
+        c"Enable Capture Scaler",
+        true,
+        |node, on| node.port.change_scaler(|can| can.scaling = on != 0),
+    )
+    .only_if(|node| node.port.has_scaler_controls),
+    Control::<VidCap>::menu(
+        controls::STANDARD_SIGNAL,
+        c"Standard Signal Mode",
+        &[
+            c"Current Standard",
+            c"No Signal",
+            c"No Lock",
+            c"",
+            c"Selected Standard",
+            c"Cycle Through All Standards",
+        ],
+        0,
+        |node, item| node.set_input(choose(&MODES, item)?, |all| &mut all.analogue.mode),
+    )
+    .only_if(VidCap::has_standards),
+    Control::<VidCap>::computed_menu(
+        controls::STANDARD,
+        c"Standard",
+        standard_name,
+        |node, item| node.set_input(item.try_into()?, |all| &mut all.analogue.choice),
+    )
+    .only_if(VidCap::has_standards)
+    .active_if(|node| node.port.reception().analogue.mode == SignalMode::Selected),
+    Control::<VidCap>::menu(
+        controls::STANDARD_ASPECT,
+        c"Standard Aspect Ratio",
+        &[c"", c"4x3", c"14x9", c"16x9", c"16x9 Anamorphic"],
+        1,
+        |node, item| node.set_input(choose(&Aspect::ALL, item)?, |all| &mut all.analogue_aspect),
+    )
+    .only_if(VidCap::has_standards),
+    Control::<VidCap>::computed_menu(
+        controls::SVIDEO_SOURCE,
+        c"",
+        |node, item| node.source_item_name("S-Video", item),
+        |node, item| node.set_input(choose(&SOURCES, item)?, |all| &mut all.analogue.source),
+    )
+    .renamed(|node| node.source_name("S-Video"))
+    .by_default(VidCap::default_source)
+    .only_if(|node| node.port.has(|kind| kind == Signalling::Analogue)),
+    Control::<VidCap>::menu(
+        controls::TIMINGS_SIGNAL,
+        c"DV Timings Signal Mode",
+        &[
+            c"Current DV Timings",
+            c"No Signal",
+            c"No Lock",
+            c"Out of Range",
+            c"Selected DV Timings",
+            c"Cycle Through All DV Timings",
+        ],
+        0,
+        |node, item| node.set_input(choose(&MODES, item)?, |all| &mut all.digital.mode),
+    )
+    .only_if(VidCap::has_hdmi),
+    Control::<VidCap>::computed_menu(
+        controls::TIMINGS,
+        c"DV Timings",
+        timings_name,
+        |node, item| node.set_input(item.try_into()?, |all| &mut all.digital.choice),
+    )
+    .only_if(VidCap::has_hdmi)
+    .active_if(|node| node.port.reception().digital.mode == SignalMode::Selected),
+    Control::<VidCap>::menu(
+        controls::TIMINGS_ASPECT,
+        c"DV Timings Aspect Ratio",
+        Aspect::MENU.split_at(4).0,
+        0,
+        |node, item| node.set_input(choose(&Aspect::ALL, item)?, |all| &mut all.digital_aspect),
+    )
+    .only_if(VidCap::has_hdmi),
+    Control::<VidCap>::computed_menu(
+        controls::HDMI_SOURCE,
+        c"",
+        |node, item| node.source_item_name("HDMI", item),
+        |node, item| node.set_input(choose(&SOURCES, item)?, |all| &mut all.digital.source),
+    )
+    .renamed(|node| node.source_name("HDMI"))
+    .by_default(VidCap::default_source)
+    .only_if(VidCap::has_hdmi),
+    Control::<VidCap>::integer(
+        controls::MAX_EDID_BLOCKS,
+        c"Maximum EDID Blocks",
+        1..=256,
+        2,
+        |node, blocks| node.set_input(blocks.try_into()?, |all| &mut all.max_edid_blocks),
+    )
+    .only_if(VidCap::has_hdmi),
+    Control::<VidCap>::boolean(
+        controls::REDUCED_RATE,
+        c"Reduced Framerate",
+        false,
+        |node, on| node.port.set_reduced_rate(on != 0),
+    )
+    .only_if(VidCap::has_hdmi),
+    Control::<VidCap>::standard_status(id::DV_RX_POWER_PRESENT, |node| node.port.plugged_bits())
+        .only_if(VidCap::has_hdmi),
+];
+
+fn standard_name(_: &VidCap, item: usize) -> Result<Option<CString>> {
+    Ok(STANDARDS
+        .get(item)
+        .map(|row| row.1.to_cstring())
+        .transpose()?)
+}
+
+fn timings_name(_: &VidCap, item: usize) -> Result<Option<CString>> {
+    let name = |timings: Timings| {
+        let (size, interval) = (timings.size(), timings.interval());
+        let scan = if timings.is_interlaced() { "i" } else { "p" };
+        let rate = interval
+            .denominator()
+            .checked_div(interval.numerator())
+            .unwrap_or(0);
+        CString::try_from_fmt(fmt!("{}x{}{scan}{rate}", size.width, size.height))
+    };
+    Timings::preset(item).ok().map(name).transpose()
+}
+
+impl VidCap {
+    fn set_input<T>(&self, value: T, part: fn(&mut InputSettings) -> &mut T) -> Result {
+        self.port
+            .change_reception(|reception| *part(reception) = value)
+    }
+
+    fn has_standards(&self) -> bool {
+        self.port.has(Signalling::has_standard)
+    }
+
+    fn has_hdmi(&self) -> bool {
+        self.port.has(|kind| kind == Signalling::Digital)
+    }
+
+    fn source_name(&self, kind: &str) -> Result<CString> {
+        CString::try_from_fmt(fmt!("{kind} {:03}-0 Is Connected To", self.port.number))
+    }
+
+    fn source_item_name(&self, kind: &str, item: usize) -> Result<Option<CString>> {
+        let name = |source: &SignalSource| match source {
+            SignalSource::Generator => CString::try_from_fmt(fmt!("Test Pattern Generator")),
+            SignalSource::Nothing => CString::try_from_fmt(fmt!("None")),
+            SignalSource::Output => {
+                CString::try_from_fmt(fmt!("Output {kind} {:03}-0", self.port.number))
+            }
+        };
+        SOURCES.get(item).map(name).transpose()
+    }
+
+    fn default_source(&self) -> i64 {
+        match self.base.is_vivid {
+            true => SignalSource::Generator as i64,
+            false => SignalSource::Output as i64,
+        }
+    }
+}

@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The pixels of the video overlay: on the display, or in the framebuffer's memory.
+
+#![expect(
+    clippy::arithmetic_side_effects,
+    reason = "all is within the largest mode"
+)]
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::{
+    clock::{
+        Interval,
+        Tick,
+        Time, //
+    },
+    format::fourcc,
+    framebuffer::{
+        Mode,
+        Screen, //
+    },
+    geometry::Rect,
+    memory::{
+        Budget,
+        Scratch, //
+    },
+    overlay::{
+        Area,
+        Flag,
+        Flags, //
+    }, //
+};
+use pixel::{
+    Blend,
+    Mask, //
+};
+
+use super::Source;
+use crate::{
+    format::{
+        rates,
+        Picture, //
+    },
+    memory::{
+        with_room,
+        PlanesWriter,
+        SurfaceReader, //
+    },
+    nodes::overlay::{
+        surface_format,
+        OverlaySettings,
+        WindowMask, //
+    }, //
+};
+
+pub(super) const INTERVAL: Interval = rates::DEFAULT_INTERVAL;
+
+/// The camera's picture at the size of a window, in `XR24`: blue, green, red and a filler.
+struct Video {
+    picture: Picture,
+    planes: [Scratch; 1],
+    area: Area,
+}
+
+impl Video {
+    /// Returns the colours of the part of row `y` of the framebuffer that `visible` covers.
+    fn colors(&self, visible: &Rect, y: u32) -> impl Iterator<Item = [u8; 3]> + '_ {
+        let (left, top) = self.area.locate(visible.left, y);
+        let (left, top) = (left as usize, top as usize);
+        let [plane] = &self.planes;
+
+        let row = plane.get((top * self.area.size.width as usize + left) * 4..);
+        let pixels = row.unwrap_or_default().chunks_exact(4);
+        pixels
+            .take(visible.size.width as usize)
+            .map(|pixel| match *pixel {
+                [blue, green, red, _] => [red, green, blue],
+                _ => [0; 3],
+            })
+    }
+}
+
+/// Memory that is kept from one frame to the next.
+#[derive(Default)]
+pub(super) struct Workspace {
+    video: Option<Video>,
+    scratch: KVVec<u8>,
+    shown: KVVec<bool>,
+}
+
+#[pin_data]
+pub(crate) struct OverlayRenderer {
+    pub(super) screen: Arc<Screen>,
+    pub(super) is_destructive: bool,
+    source: Arc<Source>,
+    /// The setup, and when the overlay was turned on.
+    #[pin]
+    state: Mutex<(OverlaySettings, Time)>,
+}
+
+impl OverlayRenderer {
+    pub(super) fn new(
+        screen: Arc<Screen>,
+        source: Arc<Source>,
+        is_destructive: bool,
+    ) -> Result<Arc<Self>> {
+        let flags = match is_destructive {
+            true => Flag::Primary.into(),
+            false => Flags::empty(),
+        };
+        let renderer = try_pin_init!(Self {
+            screen,
+            is_destructive,
+            source,
+            state <- new_mutex!((OverlaySettings::new(flags)?, Time::default())),
+        });
+        Arc::pin_init(renderer, GFP_KERNEL)
+    }
+
+    pub(super) fn mode(&self) -> Mode {
+        self.screen.mode()
+    }
+
+    pub(super) fn setup(&self) -> OverlaySettings {
+        self.state.lock().0.clone()
+    }
+
+    pub(super) fn change(&self, change: impl FnOnce(&mut OverlaySettings)) {
+        change(&mut self.state.lock().0);
+    }
+
+    /// Turns the overlay on the display on or off.
+    pub(super) fn switch(&self, on: bool) {
+        let (setup, since) = &mut *self.state.lock();
+        if !core::mem::replace(&mut setup.is_on, on) {
+            *since = Time::now();
+        }
+    }
+
+    fn render(&self, area: Area, position: (u64, u64), workspace: &mut Workspace) -> Result<Video> {
+        let mut video = match workspace
+            .video
+            .take()
+            .filter(|old| old.area.size == area.size)
+        {
+            Some(old) => Video { area, ..old },
+            None => {
+                let picture = Picture::packed(fourcc(b"XR24"), area.size)?;
+                let len = area.size.width as usize * area.size.height as usize * 4;
+                Video {
+                    picture,
+                    planes: [Scratch::new(len, &Budget::unlimited()?)?],
+                    area,
+                }
+            }
+        };
+
+        let canvas = &mut PlanesWriter(&mut video.planes);
+        self.source
+            .preview(position, &video.picture, &mut workspace.scratch, canvas)?;
+        Ok(video)
+    }
+
+    /// Writes a frame into the framebuffer's memory, but for the pixels that are clipped.
+    pub(super) fn paint(&self, tick: &Tick, workspace: &mut Workspace) -> Result {
+        let (setup, mode, memory) = (self.setup(), self.screen.mode(), self.screen.memory()?);
+        let (format, area) = (surface_format(&mode)?, setup.window.area);
+        let (visible, depth) = (area.within(mode.size), format.bytes_per_pixel());
+        let mask = WindowMask {
+            clipping: &setup.clipping,
+            window: area,
+        };
+
+        let video = self.render(area, (tick.frame, tick.elapsed), workspace)?;
+        let Workspace { scratch, shown, .. } = workspace;
+        shown.resize(visible.size.width as usize, false, GFP_KERNEL_ACCOUNT)?;
+        let row = with_room(scratch, shown.len() * depth)?;
+
+        for y in (visible.top..).take(visible.size.height as usize) {
+            for (x, color) in video.colors(&visible, y).enumerate() {
+                format.pack(
+                    color,
+                    row.get_mut(x * depth..(x + 1) * depth).ok_or(EINVAL)?,
+                );
+            }
+            mask.row(visible.left, y, shown);
+
+            let start = (y * mode.bytes_per_line()) as usize + visible.left as usize * depth;
+            let mut offset = 0;
+            for run in shown.chunk_by(|a, b| a == b) {
+                let bytes = row.get(offset..offset + run.len() * depth).ok_or(EINVAL)?;
+                if run.first() == Some(&true) {
+                    memory.write(start + offset, bytes)?;
+                }
+                offset += bytes.len();
+            }
+        }
+        workspace.video = Some(video);
+        Ok(())
+    }
+
+    /// Fills `image` with the red, green and blue of what a monitor would show in `mode`.
+    pub(super) fn display(&self, mode: &Mode, image: &mut [u8]) -> Result {
+        let (format, memory) = (surface_format(mode)?, self.screen.memory()?);
+        let (width, depth) = (mode.size.width as usize, format.bytes_per_pixel());
+        let mut workspace = Workspace::default();
+
+        let row = with_room(&mut workspace.scratch, width * depth)?;
+        for y in 0..mode.size.height as usize {
+            memory.read(y * row.len(), row)?;
+            let color = |x| format.color(row.get(x * depth..(x + 1) * depth).unwrap_or_default());
+            put_colors(image, y * width, (0..width).map(color));
+        }
+
+        let (setup, since) = self.state.lock().clone();
+        if !setup.is_on {
+            return Ok(());
+        }
+        let (area, elapsed) = (setup.window.area, Time::now().0 - since.0);
+        let frame = elapsed.checked_div(INTERVAL.nanos()).ok_or(EINVAL)?;
+        let mut video = self.render(area, (frame, elapsed), &mut workspace)?;
+        let visible = area.within(mode.size);
+
+        if setup.blend() != Blend::default() {
+            let corner = (area.left.saturating_neg(), area.top.saturating_neg());
+            let mask = WindowMask {
+                clipping: &setup.clipping,
+                window: area,
+            };
+            let composition = setup.composition(&video.picture, mode, mode.size.into(), corner)?;
+            let scratch = with_room(&mut workspace.scratch, composition.scratch_len())?;
+            composition
+                .run(
+                    scratch,
+                    &mut SurfaceReader(&memory),
+                    &mask,
+                    &mut video.planes,
+                )
+                .map_err(|_| EIO)?;
+        }
+        for y in (visible.top..).take(visible.size.height as usize) {
+            let first = y as usize * width + visible.left as usize;
+            put_colors(image, first, video.colors(&visible, y));
+        }
+        Ok(())
+    }
+}
+
+/// Stores pixels of three bytes, from the pixel `first` on.
+fn put_colors(image: &mut [u8], first: usize, colors: impl Iterator<Item = [u8; 3]>) {
+    let bytes = image.iter_mut().skip(first * 3);
+    bytes
+        .zip(colors.flatten())
+        .for_each(|(byte, value)| *byte = value);
+}

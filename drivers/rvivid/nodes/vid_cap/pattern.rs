@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the camera's pattern generator shows.
+
+use media::connector::Condition;
+use pixel::{
+    Adjustments,
+    Canvas,
+    Caption,
+    Extras,
+    Flips,
+    Font,
+    Framing,
+    Motion,
+    Pattern,
+    Scan,
+    Scene,
+    Text, //
+};
+
+use super::timecode::TimecodeSettings;
+use crate::{
+    format::{
+        to_pixel_rect,
+        to_pixel_size, //
+    },
+    input::InputState, //
+};
+
+/// Which picture of a stream.
+#[derive(Clone, Copy)]
+pub(super) struct FramePosition {
+    pub(super) frame: u64,
+    /// The nanoseconds from the start of the stream to the first field in the buffer.
+    pub(super) elapsed: u64,
+    pub(super) sequence: u32,
+    pub(super) scan: Scan,
+}
+
+/// The settings that can change from one frame to the next. Each frame is drawn from a copy.
+#[derive(Clone, Copy, Default)]
+pub(super) struct PatternSettings {
+    pub(super) pattern: Pattern,
+    pub(super) motion: Motion,
+    pub(super) adjustments: Adjustments,
+    /// How the sensor is mounted.
+    pub(super) sensor_flips: Flips,
+    /// What the application asks for, which can undo that.
+    pub(super) flips: Flips,
+    /// How many lines of the caption are shown.
+    pub(super) text_lines: usize,
+    pub(super) extras: Extras,
+    pub(super) alpha: u8,
+    pub(super) alpha_on_red_only: bool,
+    pub(super) has_stamp: bool,
+    pub(super) timecode: TimecodeSettings,
+    pub(super) jpeg_quality: u8,
+}
+
+impl PatternSettings {
+    pub(super) fn net_flips(&self) -> Flips {
+        Flips {
+            horizontal: self.flips.horizontal != self.sensor_flips.horizontal,
+            vertical: self.flips.vertical != self.sensor_flips.vertical,
+        }
+    }
+
+    /// Returns a look that shows nothing.
+    pub(super) fn black() -> Self {
+        Self {
+            pattern: Pattern::Black,
+            alpha: u8::MAX,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn draw(
+        &self,
+        position: FramePosition,
+        input: &InputState,
+        scratch: &mut [u8],
+        canvas: &mut impl Canvas,
+    ) -> Result<(), pixel::Error> {
+        let video = &input.video;
+        let caption = Caption::new(position.frame, position.elapsed, &video.picture.layout);
+        let lines = caption.lines();
+        let lines = lines
+            .get(..self.text_lines)
+            .filter(|lines| !lines.is_empty());
+        let font = Font::new(media::font::vga_8x16());
+
+        let mut scene = Scene {
+            pattern: self.pattern,
+            motion: self.motion,
+            flips: self.net_flips(),
+            adjustments: self.adjustments,
+            colorimetry: video.picture.coding(),
+            text: font.zip(lines).map(|(font, lines)| Text { font, lines }),
+            frame: position.frame,
+            time_ns: position.elapsed,
+            framing: video.signal.size().map(|size| Framing {
+                source: to_pixel_size(size),
+                crop: to_pixel_rect(video.in_signal),
+                compose: to_pixel_rect(video.in_buffer),
+            }),
+            scan: position.scan,
+            field_interval_ns: input.interval.nanos() / 2,
+            alpha: self.alpha,
+            alpha_on_red_only: self.alpha_on_red_only,
+            extras: Extras {
+                pixel_aspect: video.signal.pixel_aspect(),
+                picture_aspect: input.aspect,
+                ..self.extras
+            },
+            stamp: self.has_stamp.then_some(position.sequence),
+        };
+
+        if input.status == Condition::ColorKill.into() {
+            scene.adjustments.saturation = 0;
+        } else if !input.has_signal() {
+            (scene.pattern, scene.extras) = (Pattern::Noise, Extras::default());
+        }
+        pixel::draw(&scene, &video.picture.layout, scratch, canvas)
+    }
+}

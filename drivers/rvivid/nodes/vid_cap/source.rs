@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Where the camera's pictures come from, for its stream and for its overlay alike.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::buffer::Timecode;
+use pixel::{
+    Canvas,
+    Scan, //
+};
+use videobuf::{
+    Buffer,
+    Capture, //
+};
+
+use super::pattern::{
+    FramePosition,
+    PatternSettings, //
+};
+use crate::{
+    format::{
+        Picture,
+        VideoFormat, //
+    },
+    input::{
+        InputState,
+        Port, //
+    },
+    loopback::Frame,
+    memory::{
+        with_room,
+        BufferWriter, //
+    }, //
+};
+
+#[pin_data]
+pub(super) struct Source {
+    #[pin]
+    pub(super) settings: Mutex<PatternSettings>,
+    pub(super) port: Arc<Port>,
+}
+
+impl Source {
+    pub(super) fn new(port: Arc<Port>) -> Result<Arc<Self>> {
+        let source = pin_init!(Self {
+            settings <- new_mutex!(PatternSettings::default()),
+            port,
+        });
+        Arc::pin_init(source, GFP_KERNEL)
+    }
+
+    /// Takes note of all that the next frame is made from.
+    pub(super) fn params(&self, input: InputState, looped: Option<Arc<Frame>>) -> FrameParams {
+        FrameParams {
+            settings: *self.settings.lock(),
+            looped: looped.filter(|frame| input.shows_loop() && frame.suits(&input.video)),
+            input,
+        }
+    }
+
+    /// Writes a progressive frame in another format than the stream's.
+    pub(super) fn preview(
+        &self,
+        (frame, elapsed): (u64, u64),
+        picture: &Picture,
+        scratch: &mut KVVec<u8>,
+        canvas: &mut impl Canvas,
+    ) -> Result {
+        let port = &self.port;
+        let mut params = self.params(port.input(None), port.loopback.latest(port.camera));
+        let video = &mut params.input.video;
+        *video = VideoFormat {
+            in_signal: video.in_signal,
+            ..VideoFormat::whole(video.signal, *picture)
+        };
+        let position = FramePosition {
+            frame,
+            elapsed,
+            sequence: frame as u32,
+            scan: Scan::Progressive,
+        };
+        params.draw(position, scratch, canvas)
+    }
+}
+
+pub(super) struct FrameParams {
+    pub(super) settings: PatternSettings,
+    pub(super) input: InputState,
+    pub(super) looped: Option<Arc<Frame>>,
+}
+
+impl FrameParams {
+    /// Writes the looped frame, or else the pattern.
+    pub(super) fn draw(
+        &self,
+        position: FramePosition,
+        scratch: &mut KVVec<u8>,
+        canvas: &mut impl Canvas,
+    ) -> Result {
+        let (video, mut settings) = (&self.input.video, self.settings);
+        if let Some(looped) = &self.looped {
+            let manner = (position.scan, settings.net_flips(), self.input.scaling);
+            if looped.convert(video, manner, scratch, canvas)? {
+                return Ok(());
+            }
+            settings = PatternSettings::black();
+        }
+        let scratch = with_room(scratch, pixel::scratch_len(&video.picture.layout))?;
+        settings
+            .draw(position, &self.input, scratch, canvas)
+            .map_err(|_| EIO)
+    }
+
+    /// Does the same for a buffer, with a plain copy where that is enough.
+    pub(super) fn fill(
+        &self,
+        position: FramePosition,
+        scratch: &mut KVVec<u8>,
+        buffer: &mut Buffer<Capture>,
+    ) -> Result {
+        let copied = self
+            .looped
+            .as_ref()
+            .and_then(|frame| frame.copy_to(&self.input.video, self.settings.net_flips(), buffer));
+        copied.unwrap_or_else(|| self.draw(position, scratch, &mut BufferWriter(buffer)))
+    }
+
+    /// That of a looped frame wins.
+    pub(super) fn timecode(&self, frame: u64) -> Option<Timecode> {
+        let looped = self.looped.as_ref().and_then(|frame| frame.timecode);
+        looped.or_else(|| self.settings.timecode.at(frame, self.input.interval))
+    }
+}

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The video overlay, which shows the camera's picture in a window on the framebuffer.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::{
+    clock::{
+        FrameClock,
+        Time, //
+    },
+    framebuffer::Mode,
+    overlay::{
+        Area,
+        Capabilities,
+        Clipping,
+        Flag,
+        Flags,
+        Overlay,
+        Surface,
+        Window, //
+    }, //
+};
+
+use super::overlay_renderer::{
+    OverlayRenderer,
+    INTERVAL, //
+};
+use crate::nodes::overlay;
+
+/// How far an application has come with a destructive overlay.
+enum DestructiveOverlay {
+    /// No privileged application has named the framebuffer yet.
+    Forbidden,
+    Off,
+    On {
+        _clock: FrameClock,
+    },
+}
+
+#[pin_data]
+pub(super) struct VideoOverlay {
+    pub(super) renderer: Arc<OverlayRenderer>,
+    #[pin]
+    destructive: Mutex<DestructiveOverlay>,
+}
+
+impl VideoOverlay {
+    pub(super) fn new(renderer: Arc<OverlayRenderer>) -> Result<Arc<Self>> {
+        let video_overlay = pin_init!(Self {
+            renderer,
+            destructive <- new_mutex!(DestructiveOverlay::Forbidden),
+        });
+        Arc::pin_init(video_overlay, GFP_KERNEL)
+    }
+
+    fn start_painting(&self) -> Result<FrameClock> {
+        let renderer = self.renderer.clone();
+        let mut workspace = Default::default();
+        renderer.screen.memory()?;
+
+        FrameClock::start(c"rvivid-overlay", INTERVAL, move |tick| {
+            // Only the newest frame would be seen. One that there is no memory for is left out.
+            if Time::now() < tick.time.after(INTERVAL.nanos()) {
+                let _ = renderer.paint(tick, &mut workspace);
+            }
+        })
+    }
+
+    fn allow_painting(&self, requested: &Surface) -> Result {
+        let (_, base, mode) = self.surface();
+        let is_ours = (requested.base, requested.size, requested.fourcc)
+            == (base, mode.size, mode.depth.fourcc());
+        if !is_ours || !(Flag::Primary | Flag::Overlay).contains_all(requested.flags) {
+            return Err(EINVAL);
+        }
+
+        let mut destructive = self.destructive.lock();
+        if let DestructiveOverlay::Forbidden = *destructive {
+            *destructive = DestructiveOverlay::Off;
+        }
+        Ok(())
+    }
+}
+
+impl Overlay for VideoOverlay {
+    fn capabilities(&self) -> Capabilities {
+        match self.renderer.is_destructive {
+            true => overlay::clipping(),
+            false => overlay::blending(),
+        }
+    }
+
+    fn surface(&self) -> (Flags, usize, Mode) {
+        let (flags, screen) = (self.renderer.setup().flags, &self.renderer.screen);
+        (flags, screen.base(), screen.mode())
+    }
+
+    fn set_surface(&self, requested: &Surface) -> Result {
+        let (mut flags, unclipped) = (requested.flags, Arc::new(Clipping::default(), GFP_KERNEL)?);
+        if self.renderer.is_destructive {
+            self.allow_painting(requested)?;
+            flags |= Flag::Primary;
+        } else if flags.contains(Flag::Primary) {
+            return Err(EINVAL);
+        }
+
+        let size = self.renderer.mode().size;
+        self.renderer.change(|setup| {
+            setup.flags = flags;
+            if flags.contains(Flag::Overlay) {
+                setup.clipping = unclipped;
+                setup.window.area = Area {
+                    size,
+                    ..Area::default()
+                };
+            }
+        });
+        Ok(())
+    }
+
+    fn window(&self) -> Window {
+        self.try_window(self.renderer.setup().window)
+    }
+
+    fn try_window(&self, requested: Window) -> Window {
+        let area = Area {
+            size: requested.area.size.clamp(Mode::MIN_SIZE, Mode::MAX_SIZE),
+            ..requested.area
+        };
+        let area = overlay::touching(area, self.renderer.mode().size);
+
+        // Keys and alpha mean nothing to a destructive overlay.
+        let rest = match self.renderer.is_destructive {
+            true => Window::default(),
+            false => requested,
+        };
+        Window { area, ..rest }
+    }
+
+    fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window> {
+        let (window, clipping) = (self.try_window(requested), Arc::new(clipping, GFP_KERNEL)?);
+        self.renderer
+            .change(|setup| (setup.window, setup.clipping) = (window, clipping));
+        Ok(window)
+    }
+
+    fn switch(&self, on: bool) -> Result {
+        if !self.renderer.is_destructive {
+            self.renderer.switch(on);
+            return Ok(());
+        }
+
+        let mut destructive = self.destructive.lock();
+        match (&*destructive, on) {
+            (DestructiveOverlay::Forbidden, true) => return Err(EINVAL),
+            (DestructiveOverlay::Off, true) => {
+                let _clock = self.start_painting()?;
+                *destructive = DestructiveOverlay::On { _clock };
+            }
+            (DestructiveOverlay::On { .. }, false) => *destructive = DestructiveOverlay::Off,
+            _ => {}
+        }
+        Ok(())
+    }
+}

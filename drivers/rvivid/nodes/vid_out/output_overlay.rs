@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The output overlay, which blends the framebuffer over the frames that are sent.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::{
+    framebuffer::{
+        Mode,
+        Screen, //
+    },
+    geometry::Size,
+    memory::Scratch,
+    overlay::{
+        Area,
+        Capabilities,
+        Clipping,
+        Flag,
+        Flags,
+        Overlay,
+        Surface,
+        Window, //
+    }, //
+};
+
+use crate::{
+    format::{
+        Picture,
+        MAX_SIZE, //
+    },
+    memory::{
+        with_room,
+        SurfaceReader, //
+    },
+    nodes::overlay::{
+        self,
+        OverlaySettings,
+        WindowMask, //
+    }, //
+};
+
+#[pin_data]
+pub(super) struct OutputOverlay {
+    pub(super) screen: Arc<Screen>,
+    legacy: bool,
+    #[pin]
+    setup: Mutex<OverlaySettings>,
+}
+
+/// Returns the nearest window that these flags allow on a framebuffer of the size `bounds`.
+fn fit(window: Window, flags: Flags, bounds: Size) -> Window {
+    let size = window.area.size.clamp(Size::new(1, 1), bounds);
+    let mut area = Area {
+        size,
+        ..window.area
+    };
+
+    if flags.contains(Flag::Overlay) {
+        area.left = area
+            .left
+            .min(bounds.width.saturating_sub(size.width) as i32)
+            .max(0);
+        area.top = area
+            .top
+            .min(bounds.height.saturating_sub(size.height) as i32)
+            .max(0);
+    }
+    Window {
+        area: overlay::touching(area, MAX_SIZE),
+        ..window
+    }
+}
+
+impl OutputOverlay {
+    pub(super) fn new(screen: Arc<Screen>, legacy: bool) -> Result<Arc<Self>> {
+        let output_overlay = try_pin_init!(Self {
+            screen,
+            legacy,
+            setup <- new_mutex!(OverlaySettings::new(Flags::empty())?),
+        });
+        Arc::pin_init(output_overlay, GFP_KERNEL)
+    }
+
+    pub(super) fn is_on(&self) -> bool {
+        self.setup.lock().is_on
+    }
+
+    /// Blends the framebuffer into `planes`, which have the format `video`, if the overlay is on.
+    pub(super) fn draw(
+        &self,
+        video: &Picture,
+        planes: &mut [Scratch],
+        scratch: &mut KVVec<u8>,
+    ) -> Result {
+        let setup = self.setup.lock().clone();
+        if !setup.is_on {
+            return Ok(());
+        }
+        let (mode, memory) = (self.screen.mode(), self.screen.memory()?);
+        let area = fit(setup.window, setup.flags, mode.size).area;
+
+        let window = match setup.flags.contains(Flag::Overlay) {
+            true => area,
+            false => Area {
+                size: area.size,
+                ..Area::default()
+            },
+        };
+        let source = window.within(mode.size);
+        let mask = WindowMask {
+            clipping: &setup.clipping,
+            window,
+        };
+
+        let composition = setup.composition(video, &mode, source, (area.left, area.top))?;
+        let scratch = with_room(scratch, composition.scratch_len())?;
+        let blended = composition.run(scratch, &mut SurfaceReader(&memory), &mask, planes);
+        blended.map_err(|_| EIO)
+    }
+}
+
+impl Overlay for OutputOverlay {
+    fn capabilities(&self) -> Capabilities {
+        match self.legacy {
+            true => overlay::blending() | overlay::clipping(),
+            false => overlay::blending(),
+        }
+    }
+
+    fn surface(&self) -> (Flags, usize, Mode) {
+        let flags = self.setup.lock().flags;
+        (flags, self.screen.base(), self.screen.mode())
+    }
+
+    fn set_surface(&self, requested: &Surface) -> Result {
+        if requested.flags.contains(Flag::Primary) {
+            return Err(EINVAL);
+        }
+        self.setup.lock().flags = requested.flags;
+        Ok(())
+    }
+
+    fn window(&self) -> Window {
+        let window = self.setup.lock().window;
+        self.try_window(window)
+    }
+
+    fn try_window(&self, requested: Window) -> Window {
+        let (flags, _, mode) = self.surface();
+        fit(requested, flags, mode.size)
+    }
+
+    fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window> {
+        let (window, clipping) = (self.try_window(requested), Arc::new(clipping, GFP_KERNEL)?);
+        let mut setup = self.setup.lock();
+        (setup.window, setup.clipping) = (window, clipping);
+        Ok(window)
+    }
+
+    fn switch(&self, on: bool) -> Result {
+        if on {
+            self.screen.memory()?;
+        }
+        self.setup.lock().is_on = on;
+        Ok(())
+    }
+}

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The output's stream.
+
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use media::{
+    clock::{
+        Tick,
+        Time, //
+    },
+    format::Format,
+    memory::Scratch, //
+};
+use videobuf::{
+    Buffer,
+    Clock,
+    Driver,
+    Handler,
+    Output,
+    Pacer,
+    Stream,
+    Tempo, //
+};
+
+use super::{
+    Checksum,
+    OutputOverlay, //
+};
+use crate::{
+    format::Picture,
+    input::{
+        Port,
+        Role, //
+    },
+    loopback::{
+        DrawOverlay,
+        Producer, //
+    }, //
+};
+
+#[derive(Clone)]
+pub(crate) struct Transmitter {
+    pub(super) port: Arc<Port>,
+    pub(super) checksum: Arc<Checksum>,
+    pub(super) output_overlay: Option<Arc<OutputOverlay>>,
+}
+
+/// What a stream keeps from one frame to the next.
+struct VidOutStream {
+    node: Transmitter,
+    stream: Stream<Output>,
+    format: Format,
+    producer: Producer,
+    is_written: bool,
+    /// Whether each buffer has a turn, until which it can stay in the loop.
+    is_timed: bool,
+    /// Whether the buffer of the next frame has been sent early.
+    is_sent: bool,
+}
+
+impl VidOutStream {
+    fn send(&mut self, buffer: &Buffer<Output>, may_lend: bool) {
+        let Transmitter {
+            port,
+            output_overlay,
+            ..
+        } = &self.node;
+        let draw = output_overlay
+            .as_ref()
+            .filter(|output_overlay| output_overlay.is_on())
+            .map(|output_overlay| {
+                |picture: &Picture, planes: &mut [Scratch], scratch: &mut KVVec<u8>| {
+                    output_overlay.draw(picture, planes, scratch)
+                }
+            });
+        let overlay = draw.as_ref().map(|draw| -> DrawOverlay<'_> { draw });
+        self.producer
+            .send(&port.video(None), buffer, may_lend, overlay);
+    }
+}
+
+impl Handler<Output> for VidOutStream {
+    fn on_frame(&mut self, mut buffer: Buffer<Output>, _: &Tick) {
+        if self.node.checksum.update(&buffer, &self.format).is_err() {
+            buffer.mark_damaged();
+        }
+        // Without a successor, the application might wait for this buffer before it sends another.
+        let may_wait = self.is_timed && !buffer.has_request() && self.stream.waiting() > 0;
+        if !core::mem::take(&mut self.is_sent) {
+            self.send(&buffer, may_wait && self.wants_early_buffers());
+        }
+        self.producer.finish(buffer, may_wait);
+    }
+
+    fn adjust(&mut self, tempo: &mut Tempo) {
+        let port = &self.node.port;
+        let is_paced = port.is_paced(self.stream.file(), self.is_written);
+        if tempo.clock == Clock::RealTime && (!is_paced || port.loopback.is_unpaced()) {
+            tempo.clock = Clock::Unpaced;
+        }
+        self.is_timed = tempo.clock == Clock::RealTime;
+    }
+
+    fn ready_at(&mut self, due: Option<Time>, now: Time) -> Option<Time> {
+        let ready = self.producer.ready_at(due.unwrap_or(now));
+        ready.inspect_err(|_| self.stream.fail()).ok()?
+    }
+
+    fn wants_early_buffers(&self) -> bool {
+        self.node.port.loopback.readers() > 0
+    }
+
+    fn on_early_buffer(&mut self, buffer: &Buffer<Output>) {
+        self.send(buffer, true);
+        self.is_sent = true;
+    }
+}
+
+impl Driver for Transmitter {
+    type Side = Output;
+    type Running = Pacer;
+
+    fn format(&self) -> Format {
+        self.port.video(None).to_format()
+    }
+
+    fn lock_format(&mut self) -> Result {
+        self.port.hold(Role::Video);
+        self.port.loopback.announce();
+        Ok(())
+    }
+
+    fn unlock_format(&mut self) {
+        self.port.let_go(Role::Video);
+    }
+
+    fn start(&mut self, stream: Stream<Output>) -> Result<Pacer> {
+        let handler = VidOutStream {
+            node: self.clone(),
+            stream: stream.clone(),
+            format: self.format(),
+            producer: Producer::new(self.port.loopback.clone(), &self.port.video(None))?,
+            is_written: stream.is_file_io(),
+            is_timed: false,
+            is_sent: false,
+        };
+        let handler = KBox::new(handler, GFP_KERNEL_ACCOUNT)?;
+
+        self.port.note_producer(stream.file());
+        Pacer::with_handler(c"rvivid-out", &self.port.pace(Role::Video), stream, handler)
+    }
+
+    fn flush(&mut self) -> bool {
+        let clock = self.port.remote(Role::Video).timing.tempo().clock;
+        self.port.loopback.flush() && clock != Clock::Stepped
+    }
+}
