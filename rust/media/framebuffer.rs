@@ -32,9 +32,16 @@ use kernel::{
     }, //
 };
 
-use crate::memory::{
-    Budget,
-    Pages, //
+use crate::{
+    format::Format,
+    memory::{
+        Budget,
+        Pages, //
+    },
+    overlay::{
+        Flags,
+        Surface, //
+    }, //
 };
 
 /// The most framebuffers that the kernel can have.
@@ -68,9 +75,15 @@ impl Screen {
         Arc::pin_init(screen, GFP_KERNEL)
     }
 
-    /// Returns the `smem_start`.
-    pub fn base(&self) -> usize {
-        self.base
+    /// Describes the screen to an overlay that has these flags.
+    pub fn surface(&self, flags: Flags) -> Result<Surface> {
+        let Mode { size, depth } = self.mode();
+        let format = Format::packed(depth.fourcc(), size, depth.bits_per_pixel() / 8)?;
+        Ok(Surface {
+            flags,
+            base: self.base,
+            format,
+        })
     }
 
     /// Returns the mode, which an application can change at any time.

@@ -13,7 +13,7 @@ use kernel::{
 
 use crate::{
     bindings,
-    framebuffer::Mode,
+    format::Format,
     geometry::{
         Rect,
         Size, //
@@ -93,10 +93,8 @@ pub struct Surface {
     pub flags: Flags,
     /// The `smem_start` of the framebuffer. It is compared, and never used as an address.
     pub base: usize,
-    /// The size of the framebuffer.
-    pub size: Size,
-    /// Its `V4L2_PIX_FMT_*`.
-    pub fourcc: u32,
+    /// The format of the framebuffer.
+    pub format: Format,
 }
 
 /// A rectangle that may reach beyond any edge.
@@ -161,8 +159,11 @@ pub trait Overlay: Send + Sync {
     /// Returns what it can do. The answer must not change.
     fn capabilities(&self) -> Capabilities;
 
-    /// Returns the flags in force, and the framebuffer's `smem_start` and mode.
-    fn surface(&self) -> (Flags, usize, Mode);
+    /// Lists the `V4L2_PIX_FMT_*` codes that the framebuffer can have.
+    fn pixel_formats(&self) -> &'static [u32];
+
+    /// Answers `VIDIOC_G_FBUF`.
+    fn surface(&self) -> Result<Surface>;
 
     /// Answers `VIDIOC_S_FBUF`. If the overlay is destructive, the caller is privileged.
     fn set_surface(&self, requested: &Surface) -> Result;

@@ -22,10 +22,15 @@ pub enum Depth {
 }
 
 impl Depth {
-    pub(crate) const ALL: [Self; 3] = [Self::Rgb565, Self::Argb1555, Self::Argb8888];
+    /// The `V4L2_PIX_FMT_*` code of each.
+    pub const FOURCCS: [u32; 3] = [
+        Self::Rgb565.fourcc(),
+        Self::Argb1555.fourcc(),
+        Self::Argb8888.fourcc(),
+    ];
 
     /// Returns the `V4L2_PIX_FMT_*` code.
-    pub fn fourcc(self) -> u32 {
+    pub const fn fourcc(self) -> u32 {
         fourcc(match self {
             Self::Rgb565 => b"RGBP",
             Self::Argb1555 => b"AR15",
@@ -42,7 +47,7 @@ impl Depth {
         }
     }
 
-    fn bits_per_pixel(self) -> u32 {
+    pub(super) fn bits_per_pixel(self) -> u32 {
         self.bits().iter().sum()
     }
 }

@@ -22,6 +22,9 @@ impl Clipping {
     /// The most clips in a list.
     pub const MAX_CLIPS: usize = 256;
 
+    /// The largest window that can have a bitmap.
+    pub const MAX_BITMAP: Size = Size::new(1920, 1080);
+
     /// Returns whether nothing is hidden.
     pub fn is_empty(&self) -> bool {
         self.clips.is_empty() && self.bitmap.is_none()

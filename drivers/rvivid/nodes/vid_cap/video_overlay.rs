@@ -15,7 +15,10 @@ use media::{
         FrameClock,
         Time, //
     },
-    framebuffer::Mode,
+    framebuffer::{
+        Depth,
+        Mode, //
+    },
     overlay::{
         Area,
         Capabilities,
@@ -74,9 +77,8 @@ impl VideoOverlay {
     }
 
     fn allow_painting(&self, requested: &Surface) -> Result {
-        let (_, base, mode) = self.surface();
-        let is_ours = (requested.base, requested.size, requested.fourcc)
-            == (base, mode.size, mode.depth.fourcc());
+        let identity = |it: &Surface| (it.base, it.format.size, it.format.fourcc);
+        let is_ours = identity(requested) == identity(&self.surface()?);
         if !is_ours || !(Flag::Primary | Flag::Overlay).contains_all(requested.flags) {
             return Err(EINVAL);
         }
@@ -97,9 +99,12 @@ impl Overlay for VideoOverlay {
         }
     }
 
-    fn surface(&self) -> (Flags, usize, Mode) {
-        let (flags, screen) = (self.renderer.setup().flags, &self.renderer.screen);
-        (flags, screen.base(), screen.mode())
+    fn pixel_formats(&self) -> &'static [u32] {
+        &Depth::FOURCCS
+    }
+
+    fn surface(&self) -> Result<Surface> {
+        self.renderer.screen.surface(self.renderer.setup().flags)
     }
 
     fn set_surface(&self, requested: &Surface) -> Result {

@@ -12,6 +12,7 @@ use kernel::{
 };
 use media::{
     framebuffer::{
+        Depth,
         Mode,
         Screen, //
     },
@@ -133,9 +134,13 @@ impl Overlay for OutputOverlay {
         }
     }
 
-    fn surface(&self) -> (Flags, usize, Mode) {
+    fn pixel_formats(&self) -> &'static [u32] {
+        &Depth::FOURCCS
+    }
+
+    fn surface(&self) -> Result<Surface> {
         let flags = self.setup.lock().flags;
-        (flags, self.screen.base(), self.screen.mode())
+        self.screen.surface(flags)
     }
 
     fn set_surface(&self, requested: &Surface) -> Result {
@@ -152,8 +157,8 @@ impl Overlay for OutputOverlay {
     }
 
     fn try_window(&self, requested: Window) -> Window {
-        let (flags, _, mode) = self.surface();
-        fit(requested, flags, mode.size)
+        let flags = self.setup.lock().flags;
+        fit(requested, flags, self.screen.mode().size)
     }
 
     fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window> {

@@ -27,7 +27,6 @@ use super::{
 };
 use crate::{
     bindings,
-    framebuffer::Mode,
     geometry::{
         Rect,
         Size, //
@@ -194,15 +193,18 @@ impl<T: Operations> Call<'_, T> {
             format.word(at.clip_count) as usize,
         );
         let bitmap = format.address(at.bitmap);
-        let bitmap_fits =
-            requested.area.size.clamp(Size::default(), Mode::MAX_SIZE) == requested.area.size;
+        let bitmap_fits = requested
+            .area
+            .size
+            .clamp(Size::default(), Clipping::MAX_BITMAP)
+            == requested.area.size;
         if count > Clipping::MAX_CLIPS || (bitmap != 0 && !bitmap_fits) {
             return Err(EINVAL);
         }
 
         let clipping = Clipping {
             bitmap: read_bitmap(bitmap, requested.area.size)?,
-            clips: exchange_clips(clips, count, format.pointer, overlay.surface().2.size)?,
+            clips: exchange_clips(clips, count, format.pointer, overlay.surface()?.format.size)?,
         };
         let Window {
             area,

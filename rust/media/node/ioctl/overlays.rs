@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     bindings,
-    framebuffer::Depth,
+    format::Format,
     geometry::Size,
     overlay::{
         Area,
@@ -31,8 +31,8 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 
     pub(super) fn list_overlay_formats(&self, raw: &mut bindings::v4l2_fmtdesc) -> Result {
-        self.overlay_of(raw.type_)?;
-        raw.pixelformat = Depth::ALL.get(raw.index as usize).ok_or(EINVAL)?.fourcc();
+        let formats = self.overlay_of(raw.type_)?.pixel_formats();
+        raw.pixelformat = *formats.get(raw.index as usize).ok_or(EINVAL)?;
         Ok(())
     }
 
@@ -84,19 +84,20 @@ impl<'a, T: Operations> Call<'a, T> {
 
     pub(super) fn get_surface(&self, raw: &mut bindings::v4l2_framebuffer) -> Result {
         let overlay = self.state.overlay().ok_or(ENOTTY)?;
-        let (flags, base, mode) = overlay.surface();
+        let surface = overlay.surface()?;
+        let (format, plane) = (surface.format, surface.format.planes.first().ok_or(EINVAL)?);
 
         raw.capability = overlay.capabilities().into();
-        raw.flags = flags.into();
-        raw.base = core::ptr::without_provenance_mut(base);
+        raw.flags = surface.flags.into();
+        raw.base = core::ptr::without_provenance_mut(surface.base);
         raw.fmt = bindings::v4l2_framebuffer__bindgen_ty_1 {
-            width: mode.size.width,
-            height: mode.size.height,
-            pixelformat: mode.depth.fourcc(),
-            field: bindings::V4L2_FIELD_NONE,
-            bytesperline: mode.bytes_per_line(),
-            sizeimage: mode.bytes(),
-            colorspace: bindings::V4L2_COLORSPACE_SRGB,
+            width: format.size.width,
+            height: format.size.height,
+            pixelformat: format.fourcc,
+            field: format.field.0,
+            bytesperline: plane.bytes_per_line,
+            sizeimage: plane.size,
+            colorspace: format.colorimetry.colorspace.0,
             priv_: 0,
         };
         Ok(())
@@ -115,8 +116,11 @@ impl<'a, T: Operations> Call<'a, T> {
         overlay.set_surface(&Surface {
             flags: Flags::from_raw(raw.flags)?,
             base: raw.base.addr(),
-            size: Size::new(raw.fmt.width, raw.fmt.height),
-            fourcc: raw.fmt.pixelformat,
+            format: Format {
+                size: Size::new(raw.fmt.width, raw.fmt.height),
+                fourcc: raw.fmt.pixelformat,
+                ..Format::default()
+            },
         })
     }
 
