@@ -3,36 +3,39 @@
 include $(src)/rust/Kbuild.crates
 include $(src)/rust/bindings/Kbuild.bindgen
 
-RUSTFLAGS_rust/media/media.o += $(if $(filter 7.2,$(VERSION).$(PATCHLEVEL)),--cfg LINUX_7_2)
+RUSTFLAGS_rust/kernel_ext/kernel_ext.o += $(if $(filter 7.2,$(VERSION).$(PATCHLEVEL)),--cfg LINUX_7_2)
 
 $(eval $(call library,rust/bindings/media_bindings,))
 $(eval $(call library,rust/vector/vector,))
-$(eval $(call library,rust/media/media,media_bindings vector))
-$(eval $(call library,rust/videobuf/videobuf,media))
+$(eval $(call library,rust/kernel_ext/kernel_ext,media_bindings))
+$(eval $(call library,rust/media/media,media_bindings kernel_ext vector))
+$(eval $(call library,rust/fbdev/fbdev,media_bindings kernel_ext media))
+$(eval $(call library,rust/videobuf/videobuf,kernel_ext media))
 $(eval $(call library,rust/pixel/pixel,vector))
 $(eval $(call library,rust/h264/h264,vector))
 $(eval $(call library,rust/jpeg/jpeg,))
 $(eval $(call library,rust/signals/signals,))
-$(eval $(call crate,drivers/rvivid/rvivid,media videobuf pixel h264 jpeg signals))
+$(eval $(call crate,drivers/rvivid/rvivid,kernel_ext media fbdev videobuf pixel h264 jpeg signals))
 $(eval $(call crate,drivers/sample/sample,media videobuf))
-$(eval $(call document,vector media videobuf pixel h264 jpeg signals))
+$(eval $(call document,vector kernel_ext media fbdev videobuf pixel h264 jpeg signals))
 
 # Kbuild cannot yet export a crate from one module to another, so each driver
 # links the core.
-helpers := cgroup debugfs dma_buf memory task uaccess v4l2 $(if $(CONFIG_FB_DEVICE),framebuffer)
+helpers := cgroup debugfs dma_buf memory task uaccess v4l2
 core-objects := $(helpers:%=rust/bindings/helpers/%.o)
-core-objects += $(call objects,media_bindings vector media videobuf)
+core-objects += $(call objects,media_bindings vector kernel_ext media videobuf)
 core-objects += $(if $(CONFIG_X86_64),rust/vector/fpu.o)
 
 obj-m += rvivid.o
-rvivid-y := drivers/rvivid/rvivid.o $(call objects,pixel h264 jpeg signals) $(core-objects)
+rvivid-y := drivers/rvivid/rvivid.o $(call objects,fbdev pixel h264 jpeg signals) $(core-objects)
+rvivid-$(CONFIG_FB_DEVICE) += rust/bindings/helpers/framebuffer.o
 
 obj-m += rvivid_sample.o
 rvivid_sample-y := drivers/sample/sample.o $(core-objects)
 
 # Only on request: some distributions enable KUnit, and the package has no tests.
 ifdef CONFIG_RVIVID_KUNIT_TEST
-$(eval $(call crate,tests/kunit/rvivid_kunit,media videobuf))
+$(eval $(call crate,tests/kunit/rvivid_kunit,kernel_ext media videobuf))
 obj-m += rvivid_kunit.o
 rvivid_kunit-y := tests/kunit/rvivid_kunit.o $(core-objects)
 endif

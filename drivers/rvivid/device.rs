@@ -23,15 +23,12 @@ use kernel::{
     str::CString,
     sync::Arc, //
 };
-use media::{
-    debugfs::{
-        Content,
-        File,
-        Folder, //
-    },
-    framebuffer,
-    node, //
+use kernel_ext::debugfs::{
+    Content,
+    File,
+    Folder, //
 };
+use media::node;
 use videobuf::Monitor;
 
 use self::{
@@ -84,7 +81,7 @@ pub(crate) struct Device {
     snapshot: Option<File<OverlayRenderer>>,
     files: KVec<(File<Injector>, File<State>)>,
     debug: Arc<Folder>,
-    framebuffer: Option<framebuffer::Registration>,
+    framebuffer: Option<fbdev::Registration>,
     v4l2_devices: KVec<V4l2Device>,
     name: CString,
     _number: DeviceNumber,
@@ -163,7 +160,7 @@ impl Device {
         parts: &Parts<'_>,
     ) -> Result {
         if let (NodeType::Framebuffer, Some(screen)) = (kind, parts.screen.clone()) {
-            self.framebuffer = Some(framebuffer::Registration::new(
+            self.framebuffer = Some(fbdev::Registration::new(
                 module.store.clone(),
                 &v4l2_device.parent,
                 screen,

@@ -36,8 +36,8 @@ use kernel::{
         Mutex, //
     }, //
 };
+use kernel_ext::time::Time;
 use media::{
-    clock::Time,
     connector::Signalling,
     memory::Budget, //
 };

@@ -3,12 +3,10 @@
 //! Lets the `pixel` and `h264` crates, which know nothing of the kernel, reach its memory.
 
 use kernel::prelude::*;
-use media::{
-    memory::{
-        Region,
-        Scratch, //
-    },
-    worker::pause, //
+use kernel_ext::worker::pause;
+use media::memory::{
+    Region,
+    Scratch, //
 };
 use videobuf::{
     Buffer,

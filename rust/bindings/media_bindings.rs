@@ -2,7 +2,7 @@
 
 //! Raw bindings to the V4L2, dma-buf, fbdev and font headers, on top of [`kernel::bindings`].
 //!
-//! Only the `media` crate uses them.
+//! Only `kernel_ext`, `media` and `fbdev` use them.
 
 #[allow(
     clippy::all,

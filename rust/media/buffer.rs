@@ -6,6 +6,7 @@ use kernel::{
     impl_flags,
     prelude::*, //
 };
+use kernel_ext::time::Time;
 
 use crate::{
     bindings,
@@ -183,4 +184,13 @@ pub struct BufferInfo {
     pub metadata: Metadata,
     /// The planes. An application may send more than the buffer has.
     pub planes: PerPlane<PlaneInfo>,
+}
+
+impl From<Time> for Timestamp {
+    fn from(time: Time) -> Self {
+        Self {
+            seconds: (time.0 / 1_000_000_000) as i64,
+            micros: (time.0 % 1_000_000_000 / 1000) as i64,
+        }
+    }
 }

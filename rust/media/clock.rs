@@ -15,45 +15,17 @@ use kernel::{
     prelude::*,
     time::NSEC_PER_SEC, //
 };
-
-use crate::{
-    bindings,
-    buffer::Timestamp,
+use kernel_ext::{
+    time::Time,
     worker::{
         Waker,
         Worker, //
     }, //
 };
 
+use crate::bindings;
+
 const NANOS_PER_SECOND: u64 = NSEC_PER_SEC as u64;
-
-/// A reading of `CLOCK_MONOTONIC`, in nanoseconds.
-///
-/// The kernel's `Instant` does not reveal its value, which a buffer's timestamp must.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Time(pub u64);
-
-impl Time {
-    /// Reads the clock.
-    pub fn now() -> Self {
-        // SAFETY: `ktime_get` can be called from any context but an NMI.
-        Self(unsafe { bindings::ktime_get() } as u64)
-    }
-
-    /// Returns the time that is `nanos` later.
-    pub fn after(self, nanos: u64) -> Self {
-        Self(self.0.saturating_add(nanos))
-    }
-}
-
-impl From<Time> for Timestamp {
-    fn from(time: Time) -> Self {
-        Self {
-            seconds: (time.0 / NANOS_PER_SECOND) as i64,
-            micros: (time.0 % NANOS_PER_SECOND / 1000) as i64,
-        }
-    }
-}
 
 /// The time from one frame to the next, as an exact fraction of a second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,6 +4,8 @@
 
 mod node_list;
 
+pub use kernel_ext::module::wait_until_unused;
+
 pub(crate) use self::node_list::{
     ListedNode,
     NodeList, //
@@ -29,10 +31,10 @@ use kernel::{
     },
     types::Opaque, //
 };
+use kernel_ext::fill_name;
 
 use crate::{
     bindings,
-    fill_name,
     graph::Graph,
     memory::Budget,
     node, //
@@ -235,18 +237,13 @@ impl Registration {
         })
     }
 
+    /// Returns the `struct device`.
+    pub fn parent(&self) -> &device::Device {
+        &self.device.parent
+    }
+
     /// Returns the name in sysfs.
     pub fn name(&self) -> &CStr {
         &self.device.name
     }
-}
-
-/// Waits until no file, mapping or dma-buf holds the module. Its nodes must be unregistered.
-///
-/// A node can be opened while its module still initialises, and the kernel frees a module whose
-/// `init` fails without regard to its users. So an `init` that fails after it has registered a node
-/// must call this before it returns.
-pub fn wait_until_unused() {
-    // SAFETY: The function can be called wherever sleeping is allowed.
-    unsafe { bindings::media_helper_wait_until_unused() }
 }

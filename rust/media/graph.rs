@@ -29,6 +29,15 @@ use kernel::{
     },
     types::Opaque, //
 };
+use kernel_ext::{
+    deferred_release::{
+        DeferredObject,
+        DeferredRelease, //
+    },
+    fill_name,
+    limit::Charge,
+    module::THIS_MODULE, //
+};
 
 use self::{
     entities::Entities,
@@ -38,15 +47,9 @@ use self::{
 use crate::{
     bindings,
     control::AnyHandler,
-    deferred_release::{
-        DeferredObject,
-        DeferredRelease, //
-    }, //
     device,
-    fill_name,
-    limit::Charge,
     node,
-    request,
+    request, //
 };
 
 /// Each with the place of its context, if it is a context's.
@@ -248,7 +251,7 @@ impl Registration {
             .inspect_err(|_| graph.abandon())?;
         // SAFETY: The graph is initialised, and the store keeps it.
         to_result(unsafe {
-            bindings::__media_device_register(graph.as_raw(), crate::THIS_MODULE.as_ptr())
+            bindings::__media_device_register(graph.as_raw(), THIS_MODULE.as_ptr())
         })?;
 
         // SAFETY: It has just been registered, and so has a device node. The store keeps the graph

@@ -14,8 +14,6 @@ mod pages;
 mod pinned;
 mod region;
 
-pub use crate::limit::Charge;
-
 pub(crate) use self::budget::SUBSCRIPTION_BYTES;
 
 pub use self::{

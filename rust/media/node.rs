@@ -50,17 +50,17 @@ use kernel::{
     },
     types::Opaque, //
 };
+use kernel_ext::limit::{
+    Charge,
+    Limit, //
+};
 
 use crate::{
     bindings,
     buffer::Direction,
     control::ControlHandler,
     device::Device,
-    event::Events,
-    limit::{
-        Charge,
-        Limit, //
-    }, //
+    event::Events, //
 };
 
 /// A `T` and its controls.

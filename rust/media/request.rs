@@ -14,6 +14,7 @@ pub use self::member::{
     Member,
     Token, //
 };
+
 pub(crate) use self::operations::DEVICE_OPERATIONS;
 
 use core::ptr;
@@ -34,12 +35,12 @@ use kernel::{
     },
     types::Opaque, //
 };
+use kernel_ext::limit::Charge;
 
 use crate::{
     bindings,
     control::ControlHandler,
-    graph::Graph,
-    limit::Charge, //
+    graph::Graph, //
 };
 
 /// # Invariants

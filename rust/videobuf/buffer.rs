@@ -8,6 +8,10 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+use kernel_ext::{
+    errno::ECANCELED,
+    time::Time, //
+};
 use media::{
     buffer::{
         Direction,
@@ -15,8 +19,6 @@ use media::{
         Flags,
         Metadata, //
     },
-    clock::Time,
-    errno::ECANCELED,
     memory::{
         Pages,
         Region, //
@@ -26,9 +28,9 @@ use media::{
 
 use crate::{
     buffer_data::{
-        BufferData, //
+        BufferData,
         Payload,
-        Plane,
+        Plane, //
     },
     faults::{
         Mishap,

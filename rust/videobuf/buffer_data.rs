@@ -3,6 +3,7 @@
 //! All that a queue knows of one buffer, and the checks on what an application says of it.
 
 use kernel::prelude::*;
+use kernel_ext::time::Time;
 use media::{
     buffer::{
         BufferInfo,
@@ -13,7 +14,6 @@ use media::{
         Metadata,
         PlaneInfo, //
     },
-    clock::Time,
     format::{
         Field,
         Format, //

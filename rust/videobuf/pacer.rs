@@ -8,16 +8,16 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
-use media::{
-    clock::{
-        Interval,
-        Tick,
-        Time, //
-    },
+use kernel_ext::{
+    time::Time,
     worker::{
         Waker,
         Worker, //
     }, //
+};
+use media::clock::{
+    Interval,
+    Tick, //
 };
 
 use self::schedule::Schedule;

@@ -25,11 +25,11 @@ use kernel::{
         SetOnce, //
     }, //
 };
+use kernel_ext::sync::lock_interruptible;
 use media::{
     buffer::Direction,
     memory::Budget,
-    node::FileId,
-    sync::lock_interruptible, //
+    node::FileId, //
 };
 
 use self::file_io::FileIo;

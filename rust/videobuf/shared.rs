@@ -19,11 +19,13 @@ use kernel::{
         Mutex, //
     }, //
 };
+use kernel_ext::{
+    poll::PollCondVarBox,
+    worker::Waker, //
+};
 use media::{
     buffer::Direction,
-    poll::PollCondVarBox,
-    request::Queued,
-    worker::Waker, //
+    request::Queued, //
 };
 
 use crate::{
@@ -34,8 +36,8 @@ use crate::{
     },
     states::{
         BufferStates,
-        Slot, //
-        StateError,
+        Slot,
+        StateError, //
     },
     Config, //
 };

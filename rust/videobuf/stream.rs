@@ -14,11 +14,13 @@ use kernel::{
         Arc, //
     }, //
 };
-use media::{
-    clock::Time,
-    format::Format,
-    node::FileId,
+use kernel_ext::{
+    time::Time,
     worker::Waker, //
+};
+use media::{
+    format::Format,
+    node::FileId, //
 };
 
 use crate::{

@@ -10,13 +10,11 @@ use kernel::{
         Mutex, //
     }, //
 };
-use media::{
-    clock::{
-        Interval,
-        Time, //
-    },
+use kernel_ext::{
+    time::Time,
     worker::Waker, //
 };
+use media::clock::Interval;
 
 /// What makes a frame due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,19 +14,19 @@ mod tests {
             Completion, //
         }, //
     };
+    use kernel_ext::{
+        time::Time,
+        worker::{Waker, Worker},
+    };
     use media::{
         buffer::Timestamp,
         clock::{
             FrameClock,
             Interval,
             Tick,
-            Time,
             Timetable, //
         },
-        worker::{
-            Waker,
-            Worker, //
-        }, //
+        //
     };
 
     const START: Time = Time(5_000_000_000);

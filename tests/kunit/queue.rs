@@ -9,6 +9,7 @@ use kernel::{
         Delta, //
     }, //
 };
+use kernel_ext::errno::ENOBUFS;
 use media::{
     buffer::{
         BufferInfo,
@@ -17,7 +18,6 @@ use media::{
         Memory, //
     },
     clock::Interval,
-    errno::ENOBUFS,
     format::{
         fourcc,
         Format, //
@@ -143,7 +143,7 @@ fn sequence_after_a_delay(patience_ms: u32) -> Result<u32> {
 #[kunit_tests(rvivid_queue)]
 mod tests {
     use super::*;
-    use media::errno::ECANCELED;
+    use kernel_ext::errno::ECANCELED;
 
     #[test]
     fn finished_buffer_has_a_whole_frame() -> Result {

@@ -3,10 +3,7 @@
 //! The module's parameters.
 
 use kernel::prelude::*;
-use media::{
-    framebuffer,
-    parameter::Parameter, //
-};
+use kernel_ext::parameter::Parameter;
 
 use crate::{
     config::{
@@ -24,14 +21,14 @@ use crate::{
 const MAX_NODES: usize = 256;
 
 fn n_devs() -> &'static Parameter {
-    media::text_parameter!("n_devs", "number of devices, 0 to 64 (default 1). The other parameters take a value for each, with commas")
+    kernel_ext::text_parameter!("n_devs", "number of devices, 0 to 64 (default 1). The other parameters take a value for each, with commas")
 }
 
 macro_rules! declare {
     ($($index:literal $variant:ident $name:ident $limits:tt $help:literal;)*) => {
         fn parameter(setting: Setting) -> &'static Parameter {
             match setting {
-                $(Setting::$variant => media::text_parameter!(
+                $(Setting::$variant => kernel_ext::text_parameter!(
                     stringify!($name),
                     $help,
                     // It is a `bool` in vivid.
@@ -79,7 +76,7 @@ pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
             .filter(|kind| *kind == NodeType::Framebuffer)
             .count(),
         "framebuffers",
-        framebuffer::MAX_DEVICES,
+        fbdev::MAX_DEVICES,
     )?;
     Ok(configs)
 }

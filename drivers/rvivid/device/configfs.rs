@@ -20,7 +20,7 @@ use kernel::{
         Mutex, //
     }, //
 };
-use media::sync::lock_interruptible;
+use kernel_ext::sync::lock_interruptible;
 
 use super::module_state::ModuleState;
 use crate::{
@@ -37,7 +37,7 @@ use crate::{
 };
 
 #[allow(unused_imports, reason = "Linux 7.2's `configfs_attrs!` names it")]
-use media::THIS_MODULE;
+use kernel_ext::module::THIS_MODULE;
 
 type Page = [u8; PAGE_SIZE];
 

@@ -10,7 +10,7 @@ use kernel::{
         Mutex, //
     }, //
 };
-use media::{
+use kernel_ext::{
     debugfs::Folder,
     deferred_release::DeferredRelease, //
 };

@@ -2,17 +2,17 @@
 
 //! What the nodes of a device share.
 
+use fbdev::{
+    Depth,
+    Mode,
+    Screen, //
+};
 use kernel::{
     prelude::*,
     sync::Arc, //
 };
 use media::{
     buffer::Direction,
-    framebuffer::{
-        Depth,
-        Mode,
-        Screen, //
-    },
     memory::Budget,
     node::Priorities, //
 };

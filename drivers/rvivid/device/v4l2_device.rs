@@ -7,15 +7,15 @@ use kernel::{
     prelude::*,
     str::CString, //
 };
+use kernel_ext::deferred_release::DeferredRelease;
 use media::{
-    deferred_release::DeferredRelease, //
     device::{
         self,
         Identity, //
     },
     graph,
     memory::Budget,
-    node,
+    node, //
 };
 
 use crate::config::{

@@ -6,6 +6,7 @@ use kernel::{
     prelude::*,
     str::CString, //
 };
+use kernel_ext::errno::ENODATA;
 use media::{
     buffer::Direction,
     connector::{
@@ -15,8 +16,7 @@ use media::{
         Standard,
         Status,
         Timings, //
-    },
-    errno::ENODATA, //
+    }, //
 };
 
 use super::{

@@ -174,7 +174,7 @@ impl PortFile {
         let Some(requested) = requested.filter(|requested| *requested != granted) else {
             return Ok(());
         };
-        if media::log::within_rate_limit() {
+        if kernel_ext::log::within_rate_limit() {
             pr_warn!(
                 "write() to vid-out refused: the program asked for {} {}x{}, but the format is {} {}x{}\n",
                 Fourcc(requested.0),

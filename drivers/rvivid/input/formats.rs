@@ -3,6 +3,7 @@
 //! The formats, the rates and the rectangles of a port's video node.
 
 use kernel::prelude::*;
+use kernel_ext::errno::ENODATA;
 use media::{
     buffer::Direction,
     clock::{
@@ -10,7 +11,6 @@ use media::{
         Intervals, //
     },
     connector::Timings,
-    errno::ENODATA,
     format::{
         Field,
         Format,

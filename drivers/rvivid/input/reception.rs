@@ -3,18 +3,16 @@
 //! What arrives at the inputs: their sources, and their simulated troubles.
 
 use kernel::prelude::*;
-use media::{
-    connector::{
-        Condition,
-        Signalling,
-        Standard,
-        Status,
-        Timings, //
-    },
-    errno::{
-        ENOLCK,
-        ENOLINK, //
-    }, //
+use kernel_ext::errno::{
+    ENOLCK,
+    ENOLINK, //
+};
+use media::connector::{
+    Condition,
+    Signalling,
+    Standard,
+    Status,
+    Timings, //
 };
 use pixel::Aspect;
 

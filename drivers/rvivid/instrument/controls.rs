@@ -3,10 +3,8 @@
 //! The controls of a stream's timing, and of its faults.
 
 use kernel::prelude::*;
-use media::{
-    clock::Time,
-    control::Control, //
-};
+use kernel_ext::time::Time;
+use media::control::Control;
 use videobuf::{
     Clock,
     Step,

@@ -10,7 +10,7 @@ use kernel::{
         Mutex, //
     }, //
 };
-use media::debugfs::Content;
+use kernel_ext::debugfs::Content;
 use videobuf::{
     Faults,
     Mishap,

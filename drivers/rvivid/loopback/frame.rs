@@ -14,10 +14,10 @@ use kernel::{
         SpinLock, //
     }, //
 };
+use kernel_ext::worker::pause;
 use media::{
     buffer::Timecode,
-    memory::Pages,
-    worker::pause, //
+    memory::Pages, //
 };
 use videobuf::{
     Buffer,

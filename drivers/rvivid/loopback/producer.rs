@@ -9,8 +9,8 @@ use kernel::{
         UniqueArc, //
     }, //
 };
+use kernel_ext::time::Time;
 use media::{
-    clock::Time,
     format::Field,
     geometry::Size,
     memory::Scratch, //
@@ -294,7 +294,7 @@ impl Producer {
     fn warn_once(&mut self, error: Error) -> Error {
         if error == ENOMEM
             && !core::mem::replace(&mut self.has_warned, true)
-            && media::log::within_rate_limit()
+            && kernel_ext::log::within_rate_limit()
         {
             pr_warn!("no memory to loop a frame: raise max_memory_mb, or send smaller frames\n");
         }

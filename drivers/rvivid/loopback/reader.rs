@@ -6,7 +6,7 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
-use media::clock::Time;
+use kernel_ext::time::Time;
 use videobuf::Tempo;
 
 use super::{

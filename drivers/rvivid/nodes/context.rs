@@ -2,8 +2,8 @@
 
 //! What a device gives each of its nodes.
 
+use fbdev::Screen;
 use kernel::sync::Arc;
-use media::framebuffer::Screen;
 
 use crate::{
     instrument::Injector,

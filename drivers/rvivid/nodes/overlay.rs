@@ -2,6 +2,7 @@
 
 //! What the output overlay and the video overlay share.
 
+use fbdev::Mode;
 use kernel::{
     prelude::*,
     sync::Arc, //
@@ -11,7 +12,6 @@ use media::{
         Control,
         Setter, //
     },
-    framebuffer::Mode,
     geometry::{
         Rect,
         Size, //

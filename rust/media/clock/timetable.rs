@@ -7,10 +7,9 @@
     reason = "its sums are of times that have come"
 )]
 
-use super::{
-    Interval,
-    Time, //
-};
+use kernel_ext::time::Time;
+
+use super::Interval;
 
 /// One frame's turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,16 +8,14 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+use kernel_ext::limit::Charge;
 
 use super::{
     handler::Handler,
     AnyHandler,
     Control, //
 };
-use crate::{
-    device::Device,
-    limit::Charge, //
-};
+use crate::device::Device;
 
 /// The controls of a node, or of one open file, for as long as they can enter a request.
 pub(crate) struct ControlHandler {

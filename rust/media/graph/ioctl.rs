@@ -22,16 +22,14 @@ use kernel::{
     },
     uaccess::UserSlice, //
 };
-
-use crate::{
-    bindings,
-    uaccess::{
-        fault_in,
-        read_pointer,
-        without_page_faults,
-        ATTEMPTS, //
-    }, //
+use kernel_ext::uaccess::{
+    fault_in,
+    read_pointer,
+    without_page_faults,
+    ATTEMPTS, //
 };
+
+use crate::bindings;
 
 const ENUM_LINKS: u32 = 2;
 const G_TOPOLOGY: u32 = 4;

@@ -13,12 +13,12 @@ use kernel::{
         Relaxed, //
     }, //
 };
-
-use super::Graph;
-use crate::limit::{
+use kernel_ext::limit::{
     Charge,
     Limit, //
 };
+
+use super::Graph;
 
 pub(super) struct Reserved {
     bytes: Charge,

@@ -6,8 +6,7 @@ use kernel::{
     page::PAGE_SIZE,
     prelude::*, //
 };
-
-use crate::limit::{
+use kernel_ext::limit::{
     Charge,
     Limit, //
 };

@@ -25,6 +25,10 @@ use kernel::{
         ArcBorrow, //
     }, //
 };
+use kernel_ext::{
+    limit::Charge,
+    module::THIS_MODULE, //
+};
 
 use super::{
     budget::EXPORT_BYTES,
@@ -33,12 +37,9 @@ use super::{
     NewMapping,
     Pages, //
 };
-use crate::{
-    bindings::{
-        self,
-        dma_data_direction, //
-    },
-    limit::Charge, //
+use crate::bindings::{
+    self,
+    dma_data_direction, //
 };
 
 /// How a dma-buf is to be opened: its access mode, and whether it closes on `exec`.
@@ -73,7 +74,7 @@ impl Pages {
         let descriptor = FileDescriptorReservation::get_unused_fd_flags(open.0 & flags::O_CLOEXEC)?;
         let info = bindings::dma_buf_export_info {
             exp_name: c"videobuf".as_char_ptr(),
-            owner: crate::THIS_MODULE.as_ptr(),
+            owner: THIS_MODULE.as_ptr(),
             ops: OPERATIONS,
             size: self.allocation.page_count() * PAGE_SIZE,
             flags: (open.0 & flags::O_ACCMODE) as c_int,

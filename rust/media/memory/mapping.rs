@@ -59,16 +59,18 @@ impl Drop for MapPermit {
 pub struct NewMapping<'a>(&'a VmaNew);
 
 impl<'a> NewMapping<'a> {
+    /// Wraps the area.
+    ///
     /// # Safety
     ///
     /// For `'a`, `area` is the argument of an `mmap` file operation. This is its only wrapper.
-    pub(crate) unsafe fn from_raw(area: *mut bindings::vm_area_struct) -> Self {
+    pub unsafe fn from_raw(area: *mut bindings::vm_area_struct) -> Self {
         // SAFETY: By the requirements of this function.
         Self(unsafe { VmaNew::from_raw(area) })
     }
 
     /// Returns the offset that was asked for, in pages.
-    pub(crate) fn page_offset(&self) -> usize {
+    pub fn page_offset(&self) -> usize {
         // SAFETY: The area is valid, and not yet visible to others.
         unsafe { (*self.0.as_ptr()).vm_pgoff }
     }
@@ -90,7 +92,8 @@ impl<'a> NewMapping<'a> {
         self.fill_from(permit, 0)
     }
 
-    pub(crate) fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
+    /// Maps the permit's pages from `first_page` on.
+    pub fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
         let (area, allocation) = (self.0, &permit.0.allocation);
         let addresses = (area.start()..area.end()).step_by(PAGE_SIZE);
         if addresses.len() > allocation.page_count().saturating_sub(first_page) {

@@ -3,11 +3,9 @@
 //! Bounded access to memory that others may change.
 
 use kernel::prelude::*;
+use kernel_ext::worker::pause;
 
-use crate::{
-    bindings,
-    worker::pause, //
-};
+use crate::bindings;
 
 /// A long copy offers to [`pause`] after so many bytes. A slice is copied in one go.
 const CHUNK: usize = 1 << 20;

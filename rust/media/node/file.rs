@@ -20,6 +20,11 @@ use kernel::{
     },
     types::Opaque, //
 };
+use kernel_ext::{
+    errno::EBADR,
+    limit::Charge,
+    sync::lock_interruptible, //
+};
 
 use super::{
     offset::PlaneAddress,
@@ -37,13 +42,10 @@ use crate::{
     bindings,
     buffer::Direction,
     control::ControlHandler,
-    errno::EBADR,
     event::Events,
     graph::Reservation,
-    limit::Charge,
     memory::NewMapping,
-    request::Request,
-    sync::lock_interruptible, //
+    request::Request, //
 };
 
 /// What a `struct file` of a node refers to.

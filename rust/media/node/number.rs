@@ -15,13 +15,13 @@ use kernel::{
     sync::aref::ARef,
     types::Opaque, //
 };
+use kernel_ext::{
+    fill_name,
+    module::THIS_MODULE, //
+};
 
 use super::Kind;
-use crate::{
-    bindings,
-    fill_name,
-    THIS_MODULE, //
-};
+use crate::bindings;
 
 /// A node that cannot be opened. Its parent is its own, so that it takes no device's `index`.
 #[derive(Zeroable)]

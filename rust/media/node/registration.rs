@@ -14,6 +14,11 @@ use kernel::{
         Arc, //
     }, //
 };
+use kernel_ext::{
+    fill_name,
+    limit::Limit,
+    module::THIS_MODULE, //
+};
 
 use super::{
     file::OpenFile,
@@ -34,10 +39,7 @@ use crate::{
         Device,
         ListedNode, //
     },
-    event::Events,
-    fill_name,
-    limit::Limit,
-    THIS_MODULE, //
+    event::Events, //
 };
 
 /// How a node presents itself.

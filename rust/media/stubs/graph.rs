@@ -6,14 +6,16 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+use kernel_ext::{
+    deferred_release::DeferredRelease,
+    limit::Charge, //
+};
 
 use crate::{
     bindings,
     control::AnyHandler,
-    deferred_release::DeferredRelease, //
     device,
-    limit::Charge,
-    node,
+    node, //
 };
 
 pub(crate) enum Graph {}

@@ -14,11 +14,11 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+use kernel_ext::limit::Charge;
 
 use crate::{
     control::ControlHandler,
-    graph::Graph,
-    limit::Charge, //
+    graph::Graph, //
 };
 
 pub enum Request {}

@@ -10,13 +10,15 @@ use kernel::{
         Mutex, //
     }, //
 };
+use kernel_ext::{
+    sync::lock_interruptible,
+    time::Time,
+    worker::Waker, //
+};
 use media::{
     buffer::Direction,
-    clock::Time,
     event::Events,
-    node::Command,
-    sync::lock_interruptible,
-    worker::Waker, //
+    node::Command, //
 };
 
 use super::{

@@ -3,12 +3,10 @@
 //! One step of a context's work: up to one input, and up to one result.
 
 use kernel::sync::Mutex;
-use media::{
-    clock::Time,
-    event::{
-        Event,
-        Events, //
-    }, //
+use kernel_ext::time::Time;
+use media::event::{
+    Event,
+    Events, //
 };
 
 use super::{

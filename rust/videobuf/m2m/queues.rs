@@ -12,14 +12,14 @@ use kernel::{
         Mutex, //
     }, //
 };
+use kernel_ext::{
+    limit::Charge,
+    worker::Worker, //
+};
 use media::{
     buffer::Direction,
     format::Format,
-    memory::{
-        Budget,
-        Charge, //
-    },
-    worker::Worker, //
+    memory::Budget, //
 };
 
 use super::{

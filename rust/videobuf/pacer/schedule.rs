@@ -3,6 +3,7 @@
 //! What a pacer's thread does: which buffer each frame gets, and when.
 
 use kernel::prelude::*;
+use kernel_ext::time::Time;
 use media::{
     buffer::{
         Direction,
@@ -11,7 +12,6 @@ use media::{
     clock::{
         Interval,
         Tick,
-        Time,
         Timetable, //
     },
     format::Field, //

@@ -5,13 +5,13 @@
 use core::ops::Range;
 
 use kernel::prelude::*;
+use kernel_ext::errno::ENOBUFS;
 use media::{
     buffer::{
         Flag,
         Flags,
         Memory, //
     },
-    errno::ENOBUFS,
     memory::Budget,
     node::{
         FileId,

@@ -14,13 +14,16 @@ use kernel::{
     },
     time::msecs_to_jiffies, //
 };
+use kernel_ext::{
+    errno::EBADR,
+    sync::is_exiting, //
+};
 use media::{
     buffer::{
         BufferInfo,
         Direction,
         Flag, //
     },
-    errno::EBADR,
     memory::{
         ExportFlags,
         MapPermit,
@@ -37,8 +40,7 @@ use media::{
         Support, //
     },
     planes::PerPlane,
-    request::Request,
-    sync::is_exiting, //
+    request::Request, //
 };
 
 use super::{

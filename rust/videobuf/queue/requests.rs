@@ -5,9 +5,9 @@
 use core::mem;
 
 use kernel::prelude::*;
+use kernel_ext::time::Time;
 use media::{
     buffer::BufferInfo,
-    clock::Time,
     request::{
         Member,
         Queued,

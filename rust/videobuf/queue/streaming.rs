@@ -9,10 +9,8 @@ use kernel::{
         Delta, //
     }, //
 };
-use media::{
-    clock::Time,
-    node::FileId, //
-};
+use kernel_ext::time::Time;
+use media::node::FileId;
 
 use super::Locked;
 use crate::{
@@ -74,7 +72,7 @@ impl<D: Driver> Locked<'_, D> {
             if core::mem::replace(&mut earlier, count) != count {
                 deadline = Time::now().after(FLUSH_NS).min(end);
             } else if Time::now() > deadline {
-                if media::log::within_rate_limit() {
+                if kernel_ext::log::within_rate_limit() {
                     pr_warn!("a stream has ended with {count} frames that could not be sent\n");
                 }
                 return;

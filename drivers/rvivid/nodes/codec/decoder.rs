@@ -10,12 +10,12 @@ use kernel::{
     prelude::*,
     sync::Mutex, //
 };
+use kernel_ext::time::Time;
 use media::{
     buffer::{
         Direction,
         Metadata, //
     },
-    clock::Time,
     color::Colorimetry,
     format::Format,
     geometry::{
@@ -178,7 +178,7 @@ impl Decoder {
 
     /// One fault spoils the pictures up to the next key frame, but gets one line.
     fn warn_once(&mut self, cause: &str) {
-        if !core::mem::replace(&mut self.has_warned, true) && media::log::within_rate_limit() {
+        if !core::mem::replace(&mut self.has_warned, true) && kernel_ext::log::within_rate_limit() {
             pr_warn!("cannot decode: {cause}\n");
         }
     }

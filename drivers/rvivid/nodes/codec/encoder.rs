@@ -6,15 +6,13 @@ use kernel::{
     prelude::*,
     sync::Mutex, //
 };
+use kernel_ext::time::Time;
 use media::{
     buffer::{
         Direction,
         Metadata, //
     },
-    clock::{
-        Interval,
-        Time, //
-    },
+    clock::Interval,
     format::Format,
     memory::{
         Budget,

@@ -6,9 +6,9 @@ use kernel::{
     prelude::*,
     sync::Mutex, //
 };
+use kernel_ext::time::Time;
 use media::{
     buffer::Direction,
-    clock::Time,
     format::Format, //
 };
 use pixel::Conversion;

@@ -7,6 +7,10 @@
     reason = "all is within the largest mode"
 )]
 
+use fbdev::{
+    Mode,
+    Screen, //
+};
 use kernel::{
     prelude::*,
     sync::{
@@ -15,17 +19,13 @@ use kernel::{
         Mutex, //
     }, //
 };
+use kernel_ext::time::Time;
 use media::{
     clock::{
         Interval,
-        Tick,
-        Time, //
+        Tick, //
     },
     format::fourcc,
-    framebuffer::{
-        Mode,
-        Screen, //
-    },
     geometry::Rect,
     memory::{
         Budget,

@@ -87,7 +87,7 @@ impl PatternSettings {
         let lines = lines
             .get(..self.text_lines)
             .filter(|lines| !lines.is_empty());
-        let font = Font::new(media::font::vga_8x16());
+        let font = Font::new(kernel_ext::font::vga_8x16());
 
         let mut scene = Scene {
             pattern: self.pattern,

@@ -2,17 +2,15 @@
 
 //! The file `display.ppm` in debugfs: what a monitor on the framebuffer would show.
 
+use fbdev::Mode;
 use kernel::{
     prelude::*,
     str::CString, //
 };
-use media::{
-    debugfs::Content,
-    framebuffer::Mode,
-    memory::{
-        Budget,
-        Scratch, //
-    }, //
+use kernel_ext::debugfs::Content;
+use media::memory::{
+    Budget,
+    Scratch, //
 };
 
 use super::OverlayRenderer;

@@ -6,11 +6,9 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+use kernel_ext::time::Time;
 use media::{
-    clock::{
-        Tick,
-        Time, //
-    },
+    clock::Tick,
     format::{
         Field,
         Format, //

@@ -2,6 +2,10 @@
 
 //! The video overlay, which shows the camera's picture in a window on the framebuffer.
 
+use fbdev::{
+    Depth,
+    Mode, //
+};
 use kernel::{
     prelude::*,
     sync::{
@@ -10,21 +14,14 @@ use kernel::{
         Mutex, //
     }, //
 };
+use kernel_ext::time::Time;
 use media::{
-    clock::{
-        FrameClock,
-        Time, //
-    },
-    framebuffer::{
-        Depth,
-        Mode, //
-    },
+    clock::FrameClock,
     overlay::{
         Area,
         Capabilities,
         Clipping,
         Flag,
-        Flags,
         Overlay,
         Surface,
         Window, //

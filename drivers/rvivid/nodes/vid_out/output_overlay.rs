@@ -2,6 +2,10 @@
 
 //! The output overlay, which blends the framebuffer over the frames that are sent.
 
+use fbdev::{
+    Depth,
+    Screen, //
+};
 use kernel::{
     prelude::*,
     sync::{
@@ -11,11 +15,6 @@ use kernel::{
     }, //
 };
 use media::{
-    framebuffer::{
-        Depth,
-        Mode,
-        Screen, //
-    },
     geometry::Size,
     memory::Scratch,
     overlay::{

@@ -15,6 +15,10 @@ use kernel::{
         Arc, //
     }, //
 };
+use kernel_ext::{
+    module::THIS_MODULE,
+    sync::is_exiting, //
+};
 
 use super::{
     Call,
@@ -30,9 +34,7 @@ use crate::{
         Node,
         Operations,
         Poller, //
-    },
-    sync::is_exiting,
-    THIS_MODULE, //
+    }, //
 };
 
 /// What `poll` reports for a node that is unplugged.

@@ -5,6 +5,10 @@
 use core::slice;
 
 use kernel::prelude::*;
+use kernel_ext::{
+    errno::ENODATA,
+    fill_name, //
+};
 
 use super::{
     Call,
@@ -18,9 +22,7 @@ use crate::{
         Standard,
         Timings,
         EDID_BLOCK, //
-    },
-    errno::ENODATA,
-    fill_name, //
+    }, //
 };
 
 /// Returns the `V4L2_IN_CAP_*` bits, which are those of outputs too, and the standards.

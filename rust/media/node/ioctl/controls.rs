@@ -15,6 +15,12 @@ use kernel::{
     prelude::*,
     uaccess::UserSlice, //
 };
+use kernel_ext::uaccess::{
+    fault_in,
+    read_pointer,
+    without_page_faults,
+    ATTEMPTS, //
+};
 
 use super::{
     numbers::{
@@ -30,13 +36,7 @@ use crate::{
         v4l2_ext_control,
         v4l2_ext_controls, //
     },
-    control::ControlHandler,
-    uaccess::{
-        fault_in,
-        read_pointer,
-        without_page_faults,
-        ATTEMPTS, //
-    }, //
+    control::ControlHandler, //
 };
 
 /// The fields of `struct v4l2_ext_controls` that are the same for 32-bit programs.

@@ -6,6 +6,7 @@ use kernel::{
     error::to_result,
     prelude::*, //
 };
+use kernel_ext::sync::lock_interruptible;
 
 use super::{
     Call,
@@ -21,8 +22,7 @@ use crate::{
         self,
         Event, //
     },
-    memory::SUBSCRIPTION_BYTES,
-    sync::lock_interruptible, //
+    memory::SUBSCRIPTION_BYTES, //
 };
 
 impl<T: Operations> OpenFile<T> {

@@ -3,6 +3,7 @@
 //! Tuners, modulators and their frequencies.
 
 use kernel::prelude::*;
+use kernel_ext::fill_name;
 
 use super::{
     Call,
@@ -10,7 +11,6 @@ use super::{
 };
 use crate::{
     bindings,
-    fill_name,
     tuner::{
         Purpose,
         Tuner, //

@@ -17,7 +17,7 @@ use kernel::{
 use super::cgroup::cpu_limits;
 use crate::{
     bindings,
-    clock::Time, //
+    time::Time, //
 };
 
 const SLICE_NS: u64 = 1_000_000;

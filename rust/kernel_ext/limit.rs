@@ -15,20 +15,22 @@ use kernel::{
 
 /// What is left. Clones draw on the same amount.
 #[derive(Clone)]
-pub(crate) struct Limit(Arc<Atomic<usize>>);
+pub struct Limit(Arc<Atomic<usize>>);
 
 impl Limit {
-    pub(crate) fn new(amount: usize) -> Result<Self> {
+    /// Makes a limit, of which nothing is taken.
+    pub fn new(amount: usize) -> Result<Self> {
         Ok(Self(Arc::new(Atomic::new(amount), GFP_KERNEL_ACCOUNT)?))
     }
 
     /// Sets `amount` aside, or fails with `ENOMEM`.
-    pub(crate) fn charge(&self, amount: usize) -> Result<Charge> {
+    pub fn charge(&self, amount: usize) -> Result<Charge> {
         let mut charge = self.empty_charge();
         charge.resize(amount).map(|()| charge)
     }
 
-    pub(crate) fn empty_charge(&self) -> Charge {
+    /// Returns a charge of nothing, which can grow.
+    pub fn empty_charge(&self) -> Charge {
         Charge {
             limit: self.clone(),
             amount: 0,
@@ -44,7 +46,7 @@ pub struct Charge {
 
 impl Charge {
     /// Takes or gives back the difference to `amount`. Fails with `ENOMEM` if that is not left.
-    pub(crate) fn resize(&mut self, amount: usize) -> Result {
+    pub fn resize(&mut self, amount: usize) -> Result {
         let mut left = self.limit.0.load(Relaxed);
         loop {
             let rest = left.saturating_add(self.amount).checked_sub(amount);
@@ -58,7 +60,7 @@ impl Charge {
     }
 
     /// Gives back all that is above `amount`.
-    pub(crate) fn truncate(&mut self, amount: usize) {
+    pub fn truncate(&mut self, amount: usize) {
         let excess = self.amount.saturating_sub(amount);
         self.limit.0.fetch_add(excess, Relaxed);
         self.amount = self.amount.min(amount);

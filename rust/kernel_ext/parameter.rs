@@ -104,7 +104,7 @@ pub const fn to_array<const N: usize>(text: &str) -> [u8; N] {
 /// A flag can be given without a value, as a `bool` of C can. Its text is then `1`.
 ///
 /// ```ignore
-/// let count = media::text_parameter!("n_devs", "number of devices").text();
+/// let count = kernel_ext::text_parameter!("n_devs", "number of devices").text();
 /// ```
 #[macro_export]
 macro_rules! text_parameter {
@@ -123,7 +123,7 @@ macro_rules! text_parameter {
         #[link_section = "__param"]
         #[used(compiler)]
         static DESCRIPTION: ::kernel::module_param::KernelParam =
-            PARAMETER.describe(&$crate::THIS_MODULE, $is_flag);
+            PARAMETER.describe(&$crate::module::THIS_MODULE, $is_flag);
 
         &PARAMETER
     }};

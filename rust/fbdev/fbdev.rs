@@ -2,14 +2,25 @@
 
 //! A framebuffer device in ordinary memory: `/dev/fbN`.
 //!
+//! Without `CONFIG_FB_DEVICE`, its registration fails with `ENODEV`.
+//!
 //! C header: `include/linux/fb.h`
+
+#![deny(
+    clippy::arithmetic_side_effects,
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+#![cfg_attr(not(CONFIG_FB_DEVICE), allow(dead_code))]
 
 mod mode;
 #[cfg(CONFIG_FB_DEVICE)]
 mod operations;
 #[cfg_attr(
     not(CONFIG_FB_DEVICE),
-    path = "stubs/framebuffer.rs",
+    path = "stubs/registration.rs",
     allow(missing_docs)
 )]
 mod registration;
@@ -31,8 +42,7 @@ use kernel::{
         Mutex, //
     }, //
 };
-
-use crate::{
+use media::{
     format::Format,
     memory::{
         Budget,
@@ -43,6 +53,7 @@ use crate::{
         Surface, //
     }, //
 };
+use media_bindings as bindings;
 
 /// The most framebuffers that the kernel can have.
 pub const MAX_DEVICES: usize = crate::bindings::FB_MAX as usize;

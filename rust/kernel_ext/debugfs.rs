@@ -23,7 +23,7 @@ use kernel::{
 
 use crate::{
     bindings,
-    THIS_MODULE, //
+    module::THIS_MODULE, //
 };
 
 /// A file or a folder, which is removed when this is dropped.

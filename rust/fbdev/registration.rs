@@ -17,20 +17,20 @@ use kernel::{
         Arc, //
     }, //
 };
-
-use super::{
-    operations,
-    Screen, //
-};
-use crate::{
-    bindings,
+use kernel_ext::{
     deferred_release::{
         DeferredObject,
         DeferredRelease, //
     },
-    device,
     fill_name,
-    THIS_MODULE, //
+    module::THIS_MODULE, //
+};
+use media::device;
+
+use crate::{
+    bindings,
+    operations,
+    Screen, //
 };
 
 /// # Invariants
@@ -55,8 +55,9 @@ unsafe impl Sync for Info {}
 
 impl Info {
     fn new(device: &device::Registration, screen: Arc<Screen>) -> Result<Self> {
-        // SAFETY: The parent is a registered device.
-        let raw = unsafe { bindings::framebuffer_alloc(0, device.device.raw_parent()) };
+        let parent = core::ptr::from_ref(device.parent()).cast_mut().cast();
+        // SAFETY: `Device` is a transparent wrapper, and this one is registered.
+        let raw = unsafe { bindings::framebuffer_alloc(0, parent) };
         let mut raw = NonNull::new(raw).ok_or(ENOMEM)?;
         // SAFETY: It has just been allocated, and nothing else refers to it.
         let (info, mode) = (unsafe { raw.as_mut() }, screen.mode());
@@ -76,7 +77,7 @@ impl Info {
         Ok(Self {
             raw,
             _screen: screen,
-            _parent: device.device.parent.clone(),
+            _parent: device.parent().into(),
             is_abandoned: Atomic::new(false),
         })
     }

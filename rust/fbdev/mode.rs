@@ -3,12 +3,12 @@
 //! The size and the pixel format of a framebuffer.
 
 use kernel::prelude::*;
-
-use crate::{
-    bindings,
+use media::{
     format::fourcc,
     geometry::Size, //
 };
+
+use crate::bindings;
 
 /// The pixel format of a framebuffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

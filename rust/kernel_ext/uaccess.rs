@@ -16,10 +16,10 @@ use kernel::{
 use crate::bindings;
 
 /// How often a copy is tried. A page can go again before it is used, and a bad address never comes.
-pub(crate) const ATTEMPTS: usize = 8;
+pub const ATTEMPTS: usize = 8;
 
 /// Has each copy in `call` fail with `EFAULT` rather than wait for a page. It may still sleep.
-pub(crate) fn without_page_faults<R>(call: impl FnOnce() -> R) -> R {
+pub fn without_page_faults<R>(call: impl FnOnce() -> R) -> R {
     // SAFETY: It only counts, in the calling task.
     unsafe { bindings::media_helper_pagefault_disable() };
     let result = call();
@@ -29,13 +29,13 @@ pub(crate) fn without_page_faults<R>(call: impl FnOnce() -> R) -> R {
 }
 
 /// Waits for as much of `len` bytes at `start` as exists, and changes none of them.
-pub(crate) fn fault_in(start: UserPtr, len: usize) {
+pub fn fault_in(start: UserPtr, len: usize) {
     // SAFETY: The function checks the addresses.
     unsafe { bindings::media_helper_fault_in(start.as_mut_ptr(), len) }
 }
 
 /// Reads a pointer, of a 32-bit program if `is_compat`.
-pub(crate) fn read_pointer(reader: &mut UserSliceReader, is_compat: bool) -> Result<UserPtr> {
+pub fn read_pointer(reader: &mut UserSliceReader, is_compat: bool) -> Result<UserPtr> {
     Ok(UserPtr::from_addr(match is_compat {
         true => reader.read::<u32>()? as usize,
         false => reader.read()?,

@@ -20,7 +20,7 @@ use kernel::{
 };
 
 /// What a [`DeferredRelease`] keeps.
-pub(crate) trait DeferredObject: Send + Sync {
+pub trait DeferredObject: Send + Sync {
     /// Returns whether its owner has given it up, and the kernel will never use it again.
     fn is_unused(&self) -> bool;
 }
@@ -40,13 +40,13 @@ impl DeferredRelease {
     }
 
     /// Keeps `object` until it is unused.
-    pub(crate) fn keep(&self, object: Arc<dyn DeferredObject>) -> Result {
+    pub fn keep(&self, object: Arc<dyn DeferredObject>) -> Result {
         self.sweep();
         Ok(self.objects.lock().push(object, GFP_KERNEL)?)
     }
 
     /// Frees what is no longer in use, and returns whether anything is left.
-    pub(crate) fn sweep(&self) -> bool {
+    pub fn sweep(&self) -> bool {
         let mut objects = self.objects.lock();
         objects.retain(|object| !object.is_unused());
         !objects.is_empty()

@@ -11,22 +11,20 @@ use kernel::{
     sync::atomic::Relaxed,
     uaccess::UserSlice, //
 };
-
-use super::{
-    Mode,
-    Screen, //
+use media::memory::{
+    MapPermit,
+    NewMapping,
+    Region, //
 };
+
 use crate::{
     bindings::{
         self,
         fb_info,
         loff_t, //
     },
-    memory::{
-        MapPermit,
-        NewMapping,
-        Region, //
-    }, //
+    Mode,
+    Screen, //
 };
 
 pub(super) const fn table(owner: &ThisModule) -> bindings::fb_ops {

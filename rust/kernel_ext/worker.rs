@@ -43,7 +43,7 @@ use self::{
 };
 use crate::{
     bindings,
-    clock::Time, //
+    time::Time, //
 };
 
 /// Nothing tells a kernel thread of a change in `cgroup.freeze`, so it looks this often.

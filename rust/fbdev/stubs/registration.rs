@@ -6,12 +6,10 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+use kernel_ext::deferred_release::DeferredRelease;
+use media::device;
 
-use super::Screen;
-use crate::{
-    deferred_release::DeferredRelease, //
-    device,
-};
+use crate::Screen;
 
 pub enum Registration {}
 

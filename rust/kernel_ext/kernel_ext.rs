@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the `kernel` crate lacks, and has nothing to do with media.
+
+#![deny(
+    clippy::arithmetic_side_effects,
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::unwrap_used
+)]
+
+pub mod debugfs;
+pub mod deferred_release;
+pub mod errno;
+pub mod font;
+pub mod limit;
+pub mod log;
+pub mod module;
+pub mod parameter;
+#[cfg(LINUX_7_2)]
+pub mod poll;
+pub mod sync;
+pub mod time;
+pub mod uaccess;
+pub mod worker;
+
+use kernel::prelude::*;
+#[cfg(not(LINUX_7_2))]
+pub use kernel::sync::poll;
+use media_bindings as bindings;
+
+/// Fills a C string field with `text`, cut short if need be.
+pub fn fill_name(field: &mut [u8], text: &CStr) {
+    field.fill(0);
+    let room = field.len().saturating_sub(1);
+    for (slot, byte) in field.iter_mut().zip(text.to_bytes()).take(room) {
+        *slot = *byte;
+    }
+}
