@@ -28,7 +28,10 @@ use kernel_ext::debugfs::{
     File,
     Folder, //
 };
-use media::node;
+use media::{
+    control::Overrides,
+    node, //
+};
 use videobuf::Monitor;
 
 use self::{
@@ -44,7 +47,6 @@ use crate::{
         DeviceConfig,
         NodeType, //
     },
-    instrument::Injector,
     nodes::{
         Convert,
         Decode,
@@ -52,7 +54,6 @@ use crate::{
         MetaCap,
         MetaOut,
         NodeConfig,
-        OverlayRenderer,
         SdrCap,
         SdrOut,
         VbiCap,
@@ -78,8 +79,8 @@ impl Content for State {
 
 /// Dropping it unplugs it. Fields are dropped in order, so its number is free last.
 pub(crate) struct Device {
-    snapshot: Option<File<OverlayRenderer>>,
-    files: KVec<(File<Injector>, File<State>)>,
+    snapshot: Option<File>,
+    files: KVec<(File, File)>,
     debug: Arc<Folder>,
     framebuffer: Option<fbdev::Registration>,
     v4l2_devices: KVec<V4l2Device>,
@@ -116,11 +117,17 @@ impl Device {
             if nodes().next().is_none() {
                 continue;
             }
-            let mut v4l2_device = V4l2Device::new(guise, value, config, parts.budget.clone())?;
+            let mut v4l2_device = V4l2Device::new(
+                guise,
+                value,
+                config,
+                parts.budget.clone(),
+                module.store.clone(),
+            )?;
             let mut added = nodes().try_for_each(|(kind, index)| {
                 node_numbers.release(kind);
                 device
-                    .add(module, &mut v4l2_device, kind, index, &parts)
+                    .add(&mut v4l2_device, kind, index, &parts)
                     .inspect_err(|error| {
                         pr_err!(
                             "cannot add {} to rvivid-{value:03}: {:?}\n",
@@ -129,7 +136,7 @@ impl Device {
                         );
                     })
             });
-            added = added.and_then(|()| v4l2_device.finish(&module.store));
+            added = added.and_then(|()| v4l2_device.finish());
             // Even after a failure, so that the framebuffer goes before its parent.
             device.v4l2_devices.push(v4l2_device, GFP_KERNEL)?;
             added?;
@@ -153,18 +160,13 @@ impl Device {
 
     fn add(
         &mut self,
-        module: &ModuleState,
         v4l2_device: &mut V4l2Device,
         kind: NodeType,
         index: usize,
         parts: &Parts<'_>,
     ) -> Result {
         if let (NodeType::Framebuffer, Some(screen)) = (kind, parts.screen.clone()) {
-            self.framebuffer = Some(fbdev::Registration::new(
-                module.store.clone(),
-                &v4l2_device.parent,
-                screen,
-            )?);
+            self.framebuffer = Some(fbdev::Registration::new(&v4l2_device.parent, screen)?);
             return Ok(());
         }
 
@@ -193,6 +195,18 @@ impl Device {
                 .map(|first| first.saturating_add(index as u8)),
             handle: Some(&handle),
             priorities: parts.priorities(kind, index),
+            controls: Overrides {
+                omitted: &[],
+                defaults: if parts.config.is_vivid {
+                    &[
+                        (media::control::id::ALPHA_COMPONENT, 0),
+                        (crate::controls::SVIDEO_SOURCE, 0),
+                        (crate::controls::HDMI_SOURCE, 0),
+                    ]
+                } else {
+                    &[]
+                },
+            },
         };
         let node = self.register(v4l2_device, config, (kind, index), own, parts)?;
         v4l2_device.add(short, node)

@@ -36,9 +36,6 @@ pub(crate) use self::{
         VbiFormat,
         VbiOut, //
     },
-    vid_cap::{
-        OverlayRenderer,
-        VidCap, //
-    },
+    vid_cap::VidCap,
     vid_out::VidOut, //
 };

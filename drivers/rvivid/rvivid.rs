@@ -74,6 +74,6 @@ impl Rvivid {
 impl kernel::Module for Rvivid {
     fn init(_module: &'static ThisModule) -> Result<Self> {
         let (configs, module) = (parameters::read()?, ModuleState::new()?);
-        Self::new(&module, &configs).inspect_err(|_| media::device::wait_until_unused())
+        Self::new(&module, &configs)
     }
 }

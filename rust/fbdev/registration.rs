@@ -18,10 +18,7 @@ use kernel::{
     }, //
 };
 use kernel_ext::{
-    deferred_release::{
-        DeferredObject,
-        DeferredRelease, //
-    },
+    deferred_release::DeferredObject,
     fill_name,
     module::THIS_MODULE, //
 };
@@ -105,25 +102,24 @@ impl Drop for Info {
 /// `info` is registered.
 pub struct Registration {
     info: Arc<Info>,
-    store: Arc<DeferredRelease>,
+    device: device::Registration,
 }
 
 impl Registration {
     /// Registers `screen` under the name of `device`.
-    pub fn new(
-        store: Arc<DeferredRelease>,
-        device: &device::Registration,
-        screen: Arc<Screen>,
-    ) -> Result<Self> {
+    pub fn new(device: &device::Registration, screen: Arc<Screen>) -> Result<Self> {
         let info = Arc::new(Info::new(device, screen)?, GFP_KERNEL)?;
-        store.keep(info.clone())?;
+        device.deferred_release().keep(info.clone())?;
 
         // SAFETY: It is filled in, with static operations, and the store keeps it.
         // INVARIANT: If this registers it, it also takes the reference.
         to_result(unsafe { bindings::media_helper_fb_register(info.raw.as_ptr()) })
             .inspect_err(|_| info.is_abandoned.store(true, Release))?;
         // INVARIANT: It has just been registered.
-        Ok(Self { info, store })
+        Ok(Self {
+            info,
+            device: device.clone(),
+        })
     }
 
     /// Returns the N of `/dev/fbN`.
@@ -147,6 +143,6 @@ impl Drop for Registration {
             bindings::media_helper_fb_unregister(raw);
         }
         self.info.is_abandoned.store(true, Release);
-        self.store.sweep();
+        self.device.deferred_release().sweep();
     }
 }

@@ -23,7 +23,10 @@ use kernel::{
 
 use crate::{
     bindings,
-    module::THIS_MODULE, //
+    module::{
+        EntryPoint,
+        THIS_MODULE, //
+    }, //
 };
 
 /// A file or a folder, which is removed when this is dropped.
@@ -96,22 +99,23 @@ pub trait Content: Send + Sync + 'static {
 }
 
 /// A file that only root can read, and only an administrator can write.
-pub struct File<T> {
+pub struct File {
     /// Declared first, so that its calls have ended before the rest goes.
     _entry: Entry,
-    _content: Arc<T>,
+    _content: Arc<dyn Send + Sync>,
     _folder: Arc<Folder>,
+    _entry_point: EntryPoint,
 }
 
-impl<T: Content> File<T> {
+impl File {
     /// Makes a file that holds the module while it is open.
-    pub fn new(name: &CStr, folder: Arc<Folder>, content: Arc<T>) -> Self {
+    pub fn new<T: Content>(name: &CStr, folder: Arc<Folder>, content: Arc<T>) -> Self {
         let operations = const {
             &bindings::file_operations {
                 owner: THIS_MODULE.as_ptr(),
-                open: Some(Self::open),
+                open: Some(Self::open::<T>),
                 read: Some(bindings::seq_read),
-                write: Some(Self::write),
+                write: Some(Self::write::<T>),
                 llseek: Some(bindings::seq_lseek),
                 release: Some(bindings::single_release),
                 ..pin_init::zeroed()
@@ -134,19 +138,23 @@ impl<T: Content> File<T> {
             _entry: Entry(entry),
             _content: content,
             _folder: folder,
+            _entry_point: EntryPoint::new(),
         }
     }
 
     /// # Safety
     ///
-    /// `inode` is that of a `File<T>`, and `file` is being opened on it.
-    unsafe extern "C" fn open(inode: *mut bindings::inode, file: *mut bindings::file) -> c_int {
+    /// `inode` is that of a file made from a `T`, and `file` is being opened on it.
+    unsafe extern "C" fn open<T: Content>(
+        inode: *mut bindings::inode,
+        file: *mut bindings::file,
+    ) -> c_int {
         // SAFETY: The private data of such an inode is the `T` that `show` expects. A buffer that
         // is exactly full counts as overflowed.
         unsafe {
             bindings::single_open_size(
                 file,
-                Some(Self::show),
+                Some(Self::show::<T>),
                 (*inode).i_private,
                 T::USUAL_LEN.saturating_add(1),
             )
@@ -155,8 +163,8 @@ impl<T: Content> File<T> {
 
     /// # Safety
     ///
-    /// `file` was set up by [`Self::open`], and its entry has not been removed.
-    unsafe extern "C" fn write(
+    /// `file` was set up by [`Self::open`] for a `T`, and its entry has not been removed.
+    unsafe extern "C" fn write<T: Content>(
         file: *mut bindings::file,
         from: *const c_char,
         len: usize,
@@ -190,8 +198,8 @@ impl<T: Content> File<T> {
 
     /// # Safety
     ///
-    /// `file` was set up by [`Self::open`], and its entry has not been removed.
-    unsafe extern "C" fn show(file: *mut bindings::seq_file, _: *mut c_void) -> c_int {
+    /// `file` was set up by [`Self::open`] for a `T`, and its entry has not been removed.
+    unsafe extern "C" fn show<T: Content>(file: *mut bindings::seq_file, _: *mut c_void) -> c_int {
         from_result(|| {
             // SAFETY: By the requirements of this function, the private data is a `T`.
             let bytes = unsafe { &*(*file).private.cast::<T>() }.make()?;

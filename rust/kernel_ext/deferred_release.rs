@@ -25,7 +25,7 @@ pub trait DeferredObject: Send + Sync {
     fn is_unused(&self) -> bool;
 }
 
-/// Keeps a module's graphs and framebuffers while they are in use. Drop it after all devices.
+/// Keeps a module's graphs and framebuffers while they are in use.
 #[pin_data(PinnedDrop)]
 pub struct DeferredRelease {
     #[pin]

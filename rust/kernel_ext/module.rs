@@ -4,7 +4,14 @@
 //!
 //! C header: [`include/linux/module.h`](srctree/include/linux/module.h)
 
-use kernel::prelude::*;
+use kernel::{
+    prelude::*,
+    sync::atomic::{
+        Atomic,
+        Full,
+        Relaxed, //
+    }, //
+};
 
 use crate::bindings;
 
@@ -18,12 +25,36 @@ pub const THIS_MODULE: ThisModule = unsafe {
     ThisModule::from_ptr(__this_module.get())
 };
 
-/// Waits until no file, mapping or dma-buf holds the module. Its nodes must be unregistered.
+/// While the module initialises, waits until no file, mapping or dma-buf holds it.
 ///
-/// A node can be opened while its module still initialises, and the kernel frees a module whose
-/// `init` fails without regard to its users. So an `init` that fails after it has registered a node
-/// must call this before it returns.
+/// The kernel frees a module whose `init` fails without regard to its users. An [`EntryPoint`]
+/// calls this, so a driver need do so only if applications can reach it in some other way.
 pub fn wait_until_unused() {
     // SAFETY: The function can be called wherever sleeping is allowed.
     unsafe { bindings::media_helper_wait_until_unused() }
+}
+
+static ENTRY_POINTS: Atomic<usize> = Atomic::new(0);
+
+/// Stands for something through which applications can get hold of the module, such as a node.
+///
+/// It is dropped once that has been unregistered. The last one calls [`wait_until_unused`], so
+/// `init` can fail at any point.
+pub struct EntryPoint(());
+
+impl EntryPoint {
+    /// Counts one more.
+    #[expect(clippy::new_without_default, reason = "it has an effect")]
+    pub fn new() -> Self {
+        ENTRY_POINTS.add(1, Relaxed);
+        Self(())
+    }
+}
+
+impl Drop for EntryPoint {
+    fn drop(&mut self) {
+        if ENTRY_POINTS.fetch_sub(1, Full) == 1 {
+            wait_until_unused();
+        }
+    }
 }

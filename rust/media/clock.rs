@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Monotonic time, and a clock that ticks once for each frame.
+//! Frame intervals, and the times of frames.
 
 mod timetable;
 
@@ -13,6 +13,7 @@ use core::num::NonZeroU32;
 
 use kernel::{
     prelude::*,
+    sync::Arc,
     time::NSEC_PER_SEC, //
 };
 use kernel_ext::{
@@ -120,30 +121,23 @@ pub enum Intervals {
     },
 }
 
-/// Calls a function for each frame, in a thread of its own that sleeps on a high-resolution timer.
+/// Starts a thread called `name`, which calls `on_tick` for each frame. Frame 0 is due at once.
 ///
-/// Frame 0 is due at once. No tick is ever left out: after a delay, the late ones follow each other
-/// at once, each with the time at which it was due. Dropping the clock waits for the function.
-pub struct FrameClock {
-    _worker: Worker,
-}
-
-impl FrameClock {
-    /// Starts the clock. `name` is that of its thread.
-    pub fn start(
-        name: &CStr,
-        interval: Interval,
-        mut on_tick: impl FnMut(&Tick) + Send + 'static,
-    ) -> Result<Self> {
-        let worker = Worker::spawn(name, Waker::new()?, || {
-            let mut timetable = Timetable::new(Time::now(), interval);
-            move || {
-                if let Some(tick) = timetable.take_due(Time::now()) {
-                    on_tick(&tick);
-                }
-                Some(timetable.next_due())
+/// No tick is ever left out: after a delay, the late ones follow each other at once, each with the
+/// time at which it was due.
+pub fn spawn_ticker(
+    name: &CStr,
+    waker: Arc<Waker>,
+    interval: Interval,
+    mut on_tick: impl FnMut(&Tick) + Send + 'static,
+) -> Result<Worker> {
+    Worker::spawn(name, waker, || {
+        let mut timetable = Timetable::new(Time::now(), interval);
+        move || {
+            if let Some(tick) = timetable.take_due(Time::now()) {
+                on_tick(&tick);
             }
-        })?;
-        Ok(Self { _worker: worker })
-    }
+            Some(timetable.next_due())
+        }
+    })
 }

@@ -17,17 +17,14 @@ mod config;
 mod handler;
 pub mod id;
 mod lock;
-mod owner;
 mod stored;
 
 pub use self::stored::{
     Element,
     Shape, //
 };
-pub(crate) use self::{
-    handler::AnyHandler,
-    owner::ControlHandler, //
-};
+
+pub(crate) use self::handler::{AnyHandler, Handler};
 
 use core::ops::RangeInclusive;
 
@@ -47,6 +44,15 @@ pub type Getter<T> = fn(&T) -> i64;
 /// Returns the name of a menu's item, or `None` past the last.
 pub type ItemNamer<T> = fn(&T, usize) -> Result<Option<CString>>;
 
+/// How the controls of one node differ from the tables of its type.
+#[derive(Clone, Copy, Default)]
+pub struct Overrides {
+    /// The IDs of controls that it lacks.
+    pub omitted: &'static [u32],
+    /// The IDs of controls that have another default, each with that.
+    pub defaults: &'static [(u32, i64)],
+}
+
 /// A control of a node whose state is a `T`.
 pub struct Control<T> {
     id: u32,
@@ -60,7 +66,7 @@ pub struct Control<T> {
     is_present: Option<fn(&T) -> bool>,
     is_active: Option<fn(&T) -> bool>,
     own_name: Option<fn(&T) -> Result<CString>>,
-    own_default: Option<Getter<T>>,
+
     follows: Option<Getter<T>>,
     shape: Option<fn(&T) -> Shape>,
 }
@@ -99,7 +105,7 @@ impl<T> Control<T> {
             is_present: None,
             is_active: None,
             own_name: None,
-            own_default: None,
+
             follows: None,
             shape: None,
         }
@@ -199,15 +205,21 @@ impl<T> Control<T> {
             .named(name, bindings::V4L2_CTRL_TYPE_MENU)
     }
 
-    /// Declares a menu whose items are known only at run time. The first is its default.
+    /// Declares a menu whose items are known only at run time.
     pub const fn computed_menu(
         id: u32,
         name: &'static CStr,
         item: ItemNamer<T>,
+        default: i32,
         set: Setter<T>,
     ) -> Self {
-        Self::new(id, Values::ComputedMenu(item), 0, Access::Set(set))
-            .named(name, bindings::V4L2_CTRL_TYPE_MENU)
+        Self::new(
+            id,
+            Values::ComputedMenu(item),
+            default as i64,
+            Access::Set(set),
+        )
+        .named(name, bindings::V4L2_CTRL_TYPE_MENU)
     }
 
     /// Declares an integer from 0 to `max` that can only be read. It has 64 bits if `max` needs them.
@@ -239,12 +251,6 @@ impl<T> Control<T> {
         self
     }
 
-    /// Replaces the default with one that depends on the node.
-    pub const fn by_default(mut self, default: Getter<T>) -> Self {
-        self.own_default = Some(default);
-        self
-    }
-
     /// Has a 32-bit control show a value that the driver changes too.
     ///
     /// That value is its default. It is read again, as is the condition of [`Self::active_if`], after
@@ -253,6 +259,6 @@ impl<T> Control<T> {
     /// [`Handle::refresh_controls`]: crate::node::Handle::refresh_controls
     pub const fn following(mut self, value: Getter<T>) -> Self {
         self.follows = Some(value);
-        self.by_default(value)
+        self
     }
 }

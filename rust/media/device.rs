@@ -2,13 +2,17 @@
 
 //! A V4L2 device with no hardware behind it: the parent of one or more nodes.
 
+mod control_handler;
 mod node_list;
 
 pub use kernel_ext::module::wait_until_unused;
 
-pub(crate) use self::node_list::{
-    ListedNode,
-    NodeList, //
+pub(crate) use self::{
+    control_handler::ControlHandler,
+    node_list::{
+        ListedNode,
+        NodeList, //
+    }, //
 };
 
 use kernel::{
@@ -31,13 +35,16 @@ use kernel::{
     },
     types::Opaque, //
 };
-use kernel_ext::fill_name;
+use kernel_ext::{
+    deferred_release::DeferredRelease,
+    fill_name,
+    module::EntryPoint, //
+};
 
 use crate::{
     bindings,
-    graph::Graph,
-    memory::Budget,
-    node, //
+    media_device::MediaDevice,
+    memory::Budget, //
 };
 
 /// What the nodes of a device share. It lasts until the last of them is closed.
@@ -53,7 +60,7 @@ pub(crate) struct Device {
     pub(crate) card: CString,
     pub(crate) bus_info: CString,
     pub(crate) budget: Budget,
-    graph: SetOnce<Arc<Graph>>,
+    graph: SetOnce<Arc<MediaDevice>>,
     /// Changed with `node_list` locked. It is one flag, so that all nodes go at the same moment.
     is_connected: Atomic<bool>,
     #[pin]
@@ -80,17 +87,20 @@ impl Device {
         self.graph().map_or(Ok(()), |_| Err(EBUSY))
     }
 
-    pub(crate) fn graph(&self) -> Option<&Graph> {
+    pub(crate) fn graph(&self) -> Option<&MediaDevice> {
         self.graph.as_ref().map(|graph| &**graph)
     }
 
     /// Fails with `EINVAL` unless `nodes` are all that this device has ever had, in their order,
     /// and with `EBUSY` if it has a graph.
-    pub(crate) fn set_graph(&self, graph: Arc<Graph>, nodes: &[&node::Registration]) -> Result {
+    pub(crate) fn set_graph(
+        &self,
+        graph: Arc<MediaDevice>,
+        nodes: impl Iterator<Item = *mut bindings::video_device>,
+    ) -> Result {
         // Held to the end, so that no node comes between the check and the graph.
         let node_list = self.node_list.lock();
-        if !node_list.is_complete() || !node_list.nodes().eq(nodes.iter().map(|node| node.as_raw()))
-        {
+        if !node_list.is_complete() || !node_list.nodes().eq(nodes) {
             return Err(EINVAL);
         }
         self.graph.populate(graph).then_some(()).ok_or(EBUSY)
@@ -101,7 +111,7 @@ impl Device {
     /// # Safety
     ///
     /// `graph` is this device's, and each of its plain nodes has been given an interface.
-    pub(crate) unsafe fn show_graph(&self, graph: &Graph) {
+    pub(crate) unsafe fn show_graph(&self, graph: &MediaDevice) {
         // INVARIANT: By the requirements of this function.
         self.shown_graph().store(graph.as_raw(), Release);
     }
@@ -166,7 +176,7 @@ impl PinnedDrop for Device {
     fn drop(self: Pin<&mut Self>) {
         // SAFETY: It is registered by the invariant. Each node holds a reference, so none is left.
         unsafe { bindings::v4l2_device_unregister(self.v4l2.get()) }
-        self.graph().into_iter().for_each(Graph::abandon);
+        self.graph().into_iter().for_each(MediaDevice::abandon);
     }
 }
 
@@ -183,11 +193,19 @@ pub struct Identity<'a> {
     pub bus: &'a CStr,
 }
 
-/// A device on the faux bus. Drop its nodes first.
-pub struct Registration {
-    pub(crate) device: Arc<Device>,
+/// Fields are dropped in order.
+struct Registered {
+    device: Arc<Device>,
     _faux: faux::Registration,
+    deferred_release: Arc<DeferredRelease>,
+    _entry_point: EntryPoint,
 }
+
+/// A `struct v4l2_device` on the faux bus.
+///
+/// Its nodes, its graph and its framebuffer each hold a clone, so they can be dropped in any order.
+#[derive(Clone)]
+pub struct Registration(Arc<Registered>);
 
 impl Registration {
     /// Registers a device that has `name` in sysfs, as its card, and on its bus.
@@ -198,11 +216,18 @@ impl Registration {
             card: name,
             bus: name,
         };
-        Self::with_identity(identity, Budget::unlimited()?)
+        Self::with_identity(identity, Budget::unlimited()?, DeferredRelease::new()?)
     }
 
     /// Registers a device, whose events, requests and ioctls count against `budget`.
-    pub fn with_identity(identity: Identity<'_>, budget: Budget) -> Result<Self> {
+    ///
+    /// Whoever drops `deferred_release` last waits until applications have closed the device's graph
+    /// and framebuffer. A module that unplugs devices while it stays loaded therefore keeps one.
+    pub fn with_identity(
+        identity: Identity<'_>,
+        budget: Budget,
+        deferred_release: Arc<DeferredRelease>,
+    ) -> Result<Self> {
         if identity.name.is_empty() {
             return Err(EINVAL);
         }
@@ -231,19 +256,31 @@ impl Registration {
             }),
         });
 
-        Ok(Self {
+        let registered = Registered {
             device: Arc::pin_init(device, GFP_KERNEL)?,
             _faux: faux,
-        })
+            deferred_release,
+            _entry_point: EntryPoint::new(),
+        };
+        Ok(Self(Arc::new(registered, GFP_KERNEL)?))
+    }
+
+    pub(crate) fn device(&self) -> &Arc<Device> {
+        &self.0.device
+    }
+
+    /// Returns what keeps the device's objects while the kernel still uses them.
+    pub fn deferred_release(&self) -> &DeferredRelease {
+        &self.0.deferred_release
     }
 
     /// Returns the `struct device`.
     pub fn parent(&self) -> &device::Device {
-        &self.device.parent
+        &self.device().parent
     }
 
     /// Returns the name in sysfs.
     pub fn name(&self) -> &CStr {
-        &self.device.name
+        &self.device().name
     }
 }

@@ -39,6 +39,8 @@ pub mod geometry;
     allow(missing_docs)
 )]
 pub mod graph;
+#[cfg_attr(not(CONFIG_MEDIA_CONTROLLER), path = "stubs/media_device.rs")]
+mod media_device;
 pub mod memory;
 pub mod node;
 pub mod overlay;

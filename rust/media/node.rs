@@ -58,8 +58,14 @@ use kernel_ext::limit::{
 use crate::{
     bindings,
     buffer::Direction,
-    control::ControlHandler,
-    device::Device,
+    control::{
+        self,
+        Overrides, //
+    },
+    device::{
+        ControlHandler,
+        Device, //
+    },
     event::Events, //
 };
 
@@ -72,14 +78,24 @@ struct Instance<T: Operations> {
 }
 
 impl<T: Operations> Instance<T> {
-    fn new(state: Arc<T>, context: Option<Arc<Charge>>, device: &Arc<Device>) -> Result<Arc<Self>> {
-        let controls = ControlHandler::new(
-            T::CONTROLS,
-            &state,
-            T::TAKES_REQUESTS,
-            context.clone(),
-            device,
-        )?;
+    fn new(
+        state: Arc<T>,
+        overrides: Overrides,
+        context: Option<Arc<Charge>>,
+        device: &Arc<Device>,
+    ) -> Result<Arc<Self>> {
+        let controls = match T::CONTROLS {
+            [] => None,
+            tables => {
+                let handler = control::Handler::new(tables, overrides, &state, T::TAKES_REQUESTS)?;
+                Some(ControlHandler::new(
+                    handler,
+                    T::TAKES_REQUESTS,
+                    context.clone(),
+                    device,
+                )?)
+            }
+        };
         Self::with_controls(controls, state, context, device)
     }
 
@@ -118,7 +134,7 @@ type Opener<T> = KBox<dyn Fn(Events) -> Result<Arc<T>> + Send + Sync>;
 enum Source<T: Operations> {
     Shared(Arc<Instance<T>>),
     /// With the places that are left for contexts.
-    PerFile(Opener<T>, Limit),
+    PerFile(Opener<T>, Overrides, Limit),
 }
 
 /// A node. The V4L2 core frees it once it is unregistered and its last file is closed.

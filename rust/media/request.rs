@@ -39,8 +39,8 @@ use kernel_ext::limit::Charge;
 
 use crate::{
     bindings,
-    control::ControlHandler,
-    graph::Graph, //
+    device::ControlHandler,
+    media_device::MediaDevice, //
 };
 
 /// # Invariants
@@ -77,7 +77,7 @@ impl Request {
     ///
     /// The request will keep the place of a `context` for as long as it keeps its queue.
     pub(crate) fn new(
-        graph: &Graph,
+        graph: &MediaDevice,
         descriptor: i32,
         controls: Option<Arc<ControlHandler>>,
         context: Option<Arc<Charge>>,

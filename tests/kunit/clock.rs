@@ -21,7 +21,7 @@ mod tests {
     use media::{
         buffer::Timestamp,
         clock::{
-            FrameClock,
+            spawn_ticker,
             Interval,
             Tick,
             Timetable, //
@@ -111,7 +111,7 @@ mod tests {
 
         let interval = Interval::of_rate::<1000, 1>();
         let (log, done) = (seen.clone(), enough.clone());
-        let clock = FrameClock::start(c"test", interval, move |tick| {
+        let clock = spawn_ticker(c"test", Waker::new()?, interval, move |tick| {
             let mut log = log.lock();
             if log.len() == TICKS || log.push_within_capacity((*tick, Time::now())).is_err() {
                 done.complete_all();

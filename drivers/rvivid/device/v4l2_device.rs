@@ -5,7 +5,8 @@
 use kernel::{
     fmt,
     prelude::*,
-    str::CString, //
+    str::CString,
+    sync::Arc, //
 };
 use kernel_ext::deferred_release::DeferredRelease;
 use media::{
@@ -61,6 +62,7 @@ impl V4l2Device {
         number: u32,
         config: &DeviceConfig,
         budget: Budget,
+        store: Arc<DeferredRelease>,
     ) -> Result<Self> {
         let (driver, suffix, media_name) = match (guise, config.is_vivid) {
             (Guise::Own, false) => (c"rvivid", "", "media"),
@@ -84,7 +86,7 @@ impl V4l2Device {
                 .unwrap_or(card),
             bus: &bus,
         };
-        let parent = device::Registration::with_identity(identity, budget)?;
+        let parent = device::Registration::with_identity(identity, budget, store)?;
         Ok(Self {
             graph: None,
             nodes: KVec::new(),
@@ -108,10 +110,10 @@ impl V4l2Device {
     }
 
     /// Registers the media node, after which no node can be added.
-    pub(super) fn finish(&mut self, store: &DeferredRelease) -> Result {
+    pub(super) fn finish(&mut self) -> Result {
         if cfg!(CONFIG_MEDIA_CONTROLLER) && !self.nodes.is_empty() {
             let nodes = self.nodes.iter().map(|(_, node)| node);
-            self.graph = Some(graph::Registration::new(store, &self.parent, nodes)?);
+            self.graph = Some(graph::Registration::new(&self.parent, nodes)?);
         }
         Ok(())
     }

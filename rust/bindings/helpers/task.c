@@ -31,7 +31,8 @@ void media_helper_module_put(void)
 void media_helper_wait_until_unused(void)
 {
 #ifdef CONFIG_MODULE_UNLOAD
-	while (module_refcount(THIS_MODULE) > 1)
+	while (READ_ONCE(THIS_MODULE->state) == MODULE_STATE_COMING &&
+	       module_refcount(THIS_MODULE) > 1)
 		schedule_timeout_idle(HZ / 10);
 #endif
 }

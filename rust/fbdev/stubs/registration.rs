@@ -6,7 +6,6 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
-use kernel_ext::deferred_release::DeferredRelease;
 use media::device;
 
 use crate::Screen;
@@ -14,7 +13,7 @@ use crate::Screen;
 pub enum Registration {}
 
 impl Registration {
-    pub fn new(_: Arc<DeferredRelease>, _: &device::Registration, _: Arc<Screen>) -> Result<Self> {
+    pub fn new(_: &device::Registration, _: Arc<Screen>) -> Result<Self> {
         Err(ENODEV)
     }
 

@@ -12,6 +12,7 @@ use kernel::{
 use super::{
     Access,
     Control,
+    Overrides,
     Values, //
 };
 use crate::bindings;
@@ -45,11 +46,14 @@ impl<T> Control<T> {
     pub(super) fn configure(
         &self,
         target: &T,
+        overrides: Overrides,
         texts: &mut Texts,
     ) -> Result<bindings::v4l2_ctrl_config> {
         let mut config: bindings::v4l2_ctrl_config = pin_init::zeroed();
         config.id = self.id;
-        config.def = self.own_default.map_or(self.default, |get| get(target));
+        let other = overrides.defaults.iter().find(|(id, _)| *id == self.id);
+        let default = other.map_or(self.default, |other| other.1);
+        config.def = self.follows.map_or(default, |get| get(target));
         config.flags = self.flags;
         for (slot, len) in config.dims.iter_mut().zip(self.dimensions) {
             *slot = *len;

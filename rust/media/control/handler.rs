@@ -33,6 +33,7 @@ use super::{
     lock::Lock,
     Access,
     Control,
+    Overrides,
     Shape, //
 };
 use crate::bindings;
@@ -78,7 +79,7 @@ struct Added<T: 'static> {
 /// - `raw` is initialised, and has `lock` as its lock.
 /// - `added` lists the controls in it, each of which has this handler as its private data.
 #[pin_data(PinnedDrop)]
-pub(super) struct Handler<T: 'static> {
+pub(crate) struct Handler<T: 'static> {
     #[pin]
     raw: Opaque<bindings::v4l2_ctrl_handler>,
     lock: Lock,
@@ -103,12 +104,14 @@ impl<T: Send + Sync> Handler<T> {
     };
 
     /// Sets up `tables` for `target`.
-    pub(super) fn new(
+    pub(crate) fn new(
         tables: &'static [&'static [Control<T>]],
+        overrides: Overrides,
         target: &Arc<T>,
         takes_requests: bool,
     ) -> Result<Arc<Self>> {
-        let controls = || tables.iter().copied().flatten();
+        let is_kept = |control: &&Control<T>| !overrides.omitted.contains(&control.id);
+        let controls = || tables.iter().copied().flatten().filter(is_kept);
         let lock = Lock::new(takes_requests)?;
         let raw_lock = lock.as_raw();
         let handler = pin_init!(Self {
@@ -134,7 +137,7 @@ impl<T: Send + Sync> Handler<T> {
 
         let (mut added, mut texts) = (KVec::new(), Texts::default());
         for control in controls().filter(|c| c.is_present.is_none_or(|test| test(target))) {
-            let raw = handler.add(control, &mut texts)?;
+            let raw = handler.add(control, overrides, &mut texts)?;
             added.push((raw, control), GFP_KERNEL_ACCOUNT)?;
         }
         // INVARIANT: These are all of its controls. After a failure it is only freed.
@@ -148,8 +151,13 @@ impl<T: Send + Sync> Handler<T> {
         Ok(handler)
     }
 
-    fn add(&self, control: &Control<T>, texts: &mut Texts) -> Result<*mut bindings::v4l2_ctrl> {
-        let mut config = control.configure(&self.target, texts)?;
+    fn add(
+        &self,
+        control: &Control<T>,
+        overrides: Overrides,
+        texts: &mut Texts,
+    ) -> Result<*mut bindings::v4l2_ctrl> {
+        let mut config = control.configure(&self.target, overrides, texts)?;
         if !matches!(control.access, Access::Stored) {
             config.ops = Self::OPS;
         }

@@ -41,9 +41,9 @@ use super::{
 use crate::{
     bindings,
     buffer::Direction,
-    control::ControlHandler,
+    device::ControlHandler,
     event::Events,
-    graph::Reservation,
+    media_device::Reservation,
     memory::NewMapping,
     request::Request, //
 };
@@ -256,11 +256,12 @@ impl<T: Operations> OpenFile<T> {
                 let instance = Instance::with_controls(controls, state, None, &node.device)?;
                 (instance, None)
             }
-            Source::PerFile(open, places) => {
+            Source::PerFile(open, overrides, places) => {
                 let place = places.charge(1).map_err(|_| EMFILE)?;
                 let context = Some(Arc::new(place, GFP_KERNEL_ACCOUNT)?);
                 let events = Events::new()?;
-                let instance = Instance::new(open(events.clone())?, context, &node.device)?;
+                let instance =
+                    Instance::new(open(events.clone())?, *overrides, context, &node.device)?;
                 (instance, Some(events))
             }
         };

@@ -13,8 +13,10 @@ use kernel::{
 
 use crate::{
     bindings,
-    control::ControlHandler,
-    device::Device,
+    device::{
+        ControlHandler,
+        Device, //
+    },
     event::Event, //
 };
 

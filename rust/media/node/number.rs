@@ -17,7 +17,10 @@ use kernel::{
 };
 use kernel_ext::{
     fill_name,
-    module::THIS_MODULE, //
+    module::{
+        EntryPoint,
+        THIS_MODULE, //
+    }, //
 };
 
 use super::Kind;
@@ -55,11 +58,13 @@ impl Placeholder {
 /// A number that no node gets until this is dropped.
 pub struct ReservedNumber {
     _placeholder: ARef<Device>,
+    _entry_point: EntryPoint,
 }
 
 impl ReservedNumber {
     /// Reserves `number` among the files of a kind of node, unless it is in use.
     pub fn new(kind: Kind, number: u8) -> Result<Option<Self>> {
+        let _entry_point = EntryPoint::new();
         let boxed = KBox::<Placeholder>::init(pin_init::init_zeroed(), GFP_KERNEL)?;
         let placeholder = KBox::into_raw(boxed);
         // SAFETY: The box is valid until `release`.
@@ -98,6 +103,9 @@ impl ReservedNumber {
             bindings::video_unregister_device(node);
             (reference, (*node).num)
         };
-        Ok((granted == u16::from(number)).then_some(Self { _placeholder }))
+        Ok((granted == u16::from(number)).then_some(Self {
+            _placeholder,
+            _entry_point,
+        }))
     }
 }

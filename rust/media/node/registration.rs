@@ -34,9 +34,9 @@ use super::{
 };
 use crate::{
     bindings,
+    control::Overrides,
     device::{
         self,
-        Device,
         ListedNode, //
     },
     event::Events, //
@@ -55,6 +55,8 @@ pub struct Config<'a> {
     pub handle: Option<&'a Handle>,
     /// Those of the nodes with which it shares connectors. Without any, it has its own.
     pub priorities: Option<&'a Priorities>,
+    /// How its controls differ from those that its type declares.
+    pub controls: Overrides,
 }
 
 impl<'a> Config<'a> {
@@ -66,6 +68,7 @@ impl<'a> Config<'a> {
             number: None,
             handle: None,
             priorities: None,
+            controls: Overrides::default(),
         }
     }
 }
@@ -81,7 +84,7 @@ pub struct Registration {
     kind: Kind,
     name: CString,
     handle: Option<Handle>,
-    device: Arc<Device>,
+    device: device::Registration,
 }
 
 // SAFETY: A node can be unregistered from any task, and all that it owns is `Send` and `Sync`.
@@ -101,8 +104,8 @@ impl Registration {
         config: Config<'_>,
         state: Arc<T>,
     ) -> Result<Self> {
-        let instance = Instance::new(state, None, &device.device)?;
-        Self::register(&device.device, config, Source::Shared(instance))
+        let instance = Instance::new(state, config.controls, None, device.device())?;
+        Self::register(device, config, Source::Shared(instance))
     }
 
     /// Registers a node where each open file has a state and controls of its own, made by `open`.
@@ -113,15 +116,19 @@ impl Registration {
     ) -> Result<Self> {
         let open: Opener<T> = KBox::new(open, GFP_KERNEL)?;
         let places = Limit::new(Self::MAX_CONTEXTS)?;
-        Self::register(&device.device, config, Source::PerFile(open, places))
+        Self::register(
+            device,
+            config,
+            Source::PerFile(open, config.controls, places),
+        )
     }
 
     fn register<T: Operations>(
-        device: &Arc<Device>,
+        registration: &device::Registration,
         config: Config<'_>,
         source: Source<T>,
     ) -> Result<Self> {
-        let name = config.name.to_cstring()?;
+        let (device, name) = (registration.device(), config.name.to_cstring()?);
         let node = try_pin_init!(Node {
             raw <- pin_init::init_zeroed(),
             source,
@@ -194,7 +201,7 @@ impl Registration {
             kind: T::KIND,
             name,
             handle: config.handle.cloned(),
-            device: device.clone(),
+            device: registration.clone(),
         })
     }
 
@@ -229,9 +236,12 @@ impl Drop for Registration {
     fn drop(&mut self) {
         let raw = self.as_raw();
         self.handle.iter().for_each(Handle::detach);
-        self.device.node_list.lock().remove(raw);
+        self.device.device().node_list.lock().remove(raw);
         // The V4L2 core frees a node's interface with no lock against readers of the graph.
-        self.device.graph().inspect(|graph| graph.unregister());
+        self.device
+            .device()
+            .graph()
+            .inspect(|graph| graph.unregister());
 
         // SAFETY: By the invariant. The queues are told last, so that a caller whom they wake finds
         // the node gone, and the reference keeps it until then.

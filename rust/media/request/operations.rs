@@ -29,7 +29,7 @@ use crate::{
         media_request,
         media_request_object, //
     },
-    graph::Graph, //
+    media_device::MediaDevice, //
 };
 
 pub(crate) const DEVICE_OPERATIONS: &bindings::media_device_ops = &bindings::media_device_ops {
@@ -98,7 +98,7 @@ unsafe extern "C" fn free(request: *mut media_request) {
     // SAFETY: By the requirements of this function. The core counts the request, or else has the
     // media node open, until this returns: `DeferredRelease` waits for that before the module goes.
     unsafe {
-        Graph::from_raw((*request).mdev).sweep_after_request();
+        MediaDevice::from_raw((*request).mdev).sweep_after_request();
         drop(KBox::from_raw(request));
         bindings::media_helper_module_put();
     }

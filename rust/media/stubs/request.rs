@@ -17,15 +17,15 @@ use kernel::{
 use kernel_ext::limit::Charge;
 
 use crate::{
-    control::ControlHandler,
-    graph::Graph, //
+    device::ControlHandler,
+    media_device::MediaDevice, //
 };
 
 pub enum Request {}
 
 impl Request {
     pub(crate) fn new(
-        graph: &Graph,
+        graph: &MediaDevice,
         _: i32,
         _: Option<Arc<ControlHandler>>,
         _: Option<Arc<Charge>>,

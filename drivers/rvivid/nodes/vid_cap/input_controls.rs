@@ -121,6 +121,7 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         controls::STANDARD,
         c"Standard",
         standard_name,
+        0,
         |node, item| node.set_input(item.try_into()?, |all| &mut all.analogue.choice),
     )
     .only_if(VidCap::has_standards)
@@ -137,10 +138,10 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         controls::SVIDEO_SOURCE,
         c"",
         |node, item| node.source_item_name("S-Video", item),
+        SignalSource::Output as i32,
         |node, item| node.set_input(choose(&SOURCES, item)?, |all| &mut all.analogue.source),
     )
     .renamed(|node| node.source_name("S-Video"))
-    .by_default(VidCap::default_source)
     .only_if(|node| node.port.has(|kind| kind == Signalling::Analogue)),
     Control::<VidCap>::menu(
         controls::TIMINGS_SIGNAL,
@@ -161,6 +162,7 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         controls::TIMINGS,
         c"DV Timings",
         timings_name,
+        0,
         |node, item| node.set_input(item.try_into()?, |all| &mut all.digital.choice),
     )
     .only_if(VidCap::has_hdmi)
@@ -177,10 +179,10 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         controls::HDMI_SOURCE,
         c"",
         |node, item| node.source_item_name("HDMI", item),
+        SignalSource::Output as i32,
         |node, item| node.set_input(choose(&SOURCES, item)?, |all| &mut all.digital.source),
     )
     .renamed(|node| node.source_name("HDMI"))
-    .by_default(VidCap::default_source)
     .only_if(VidCap::has_hdmi),
     Control::<VidCap>::integer(
         controls::MAX_EDID_BLOCKS,
@@ -248,12 +250,5 @@ impl VidCap {
             }
         };
         SOURCES.get(item).map(name).transpose()
-    }
-
-    fn default_source(&self) -> i64 {
-        match self.base.is_vivid {
-            true => SignalSource::Generator as i64,
-            false => SignalSource::Output as i64,
-        }
     }
 }

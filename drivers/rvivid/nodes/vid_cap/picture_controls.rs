@@ -60,10 +60,9 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
     Control::standard(id::VFLIP, 0..=1, 0, |node, on| {
         node.set_pattern(on != 0, |settings| &mut settings.flips.vertical)
     }),
-    Control::<VidCap>::standard(id::ALPHA_COMPONENT, 0..=255, 255, |node, alpha| {
+    Control::standard(id::ALPHA_COMPONENT, 0..=255, 255, |node, alpha| {
         node.set_pattern(alpha.try_into()?, |settings| &mut settings.alpha)
-    })
-    .by_default(|node| if node.base.is_vivid { 0 } else { 255 }),
+    }),
     // As in vivid, these two do not show in the picture.
     Control::<VidCap>::standard(id::AUTOGAIN, 0..=1, 1, ignore).only_if(|node| node.base.is_vivid),
     Control::<VidCap>::standard(id::GAIN, 0..=255, 100, ignore).only_if(|node| node.base.is_vivid),

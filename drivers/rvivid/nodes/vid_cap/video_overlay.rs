@@ -14,9 +14,15 @@ use kernel::{
         Mutex, //
     }, //
 };
-use kernel_ext::time::Time;
+use kernel_ext::{
+    time::Time,
+    worker::{
+        Waker,
+        Worker, //
+    }, //
+};
 use media::{
-    clock::FrameClock,
+    clock::spawn_ticker,
     overlay::{
         Area,
         Capabilities,
@@ -40,7 +46,7 @@ enum DestructiveOverlay {
     Forbidden,
     Off,
     On {
-        _clock: FrameClock,
+        _thread: Worker,
     },
 }
 
@@ -60,12 +66,12 @@ impl VideoOverlay {
         Arc::pin_init(video_overlay, GFP_KERNEL)
     }
 
-    fn start_painting(&self) -> Result<FrameClock> {
+    fn start_painting(&self) -> Result<Worker> {
         let renderer = self.renderer.clone();
         let mut workspace = Default::default();
         renderer.screen.memory()?;
 
-        FrameClock::start(c"rvivid-overlay", INTERVAL, move |tick| {
+        spawn_ticker(c"rvivid-overlay", Waker::new()?, INTERVAL, move |tick| {
             // Only the newest frame would be seen. One that there is no memory for is left out.
             if Time::now() < tick.time.after(INTERVAL.nanos()) {
                 let _ = renderer.paint(tick, &mut workspace);
@@ -163,8 +169,8 @@ impl Overlay for VideoOverlay {
         match (&*destructive, on) {
             (DestructiveOverlay::Forbidden, true) => return Err(EINVAL),
             (DestructiveOverlay::Off, true) => {
-                let _clock = self.start_painting()?;
-                *destructive = DestructiveOverlay::On { _clock };
+                let _thread = self.start_painting()?;
+                *destructive = DestructiveOverlay::On { _thread };
             }
             (DestructiveOverlay::On { .. }, false) => *destructive = DestructiveOverlay::Off,
             _ => {}

@@ -36,7 +36,7 @@ use crate::{
         v4l2_ext_control,
         v4l2_ext_controls, //
     },
-    control::ControlHandler, //
+    device::ControlHandler, //
 };
 
 /// The fields of `struct v4l2_ext_controls` that are the same for 32-bit programs.

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     bindings,
-    control::ControlHandler, //
+    device::ControlHandler, //
 };
 
 impl<T: Operations> Call<'_, T> {

@@ -13,15 +13,14 @@ use kernel::{
     types::Opaque, //
 };
 
-use super::Graph;
+use super::MediaDevice;
 use crate::{
     bindings::{
         self,
         MEDIA_PAD_FL_SINK as SINK,
         MEDIA_PAD_FL_SOURCE as SOURCE, //
     },
-    buffer::Direction,
-    node, //
+    buffer::Direction, //
 };
 
 const FIXED_LINK: u32 = bindings::MEDIA_LNK_FL_ENABLED | bindings::MEDIA_LNK_FL_IMMUTABLE;
@@ -54,9 +53,18 @@ impl Drop for Interface {
     }
 }
 
+/// A video node, as the media controller describes it.
+pub(crate) struct VideoNode<'a> {
+    pub(crate) name: &'a CStr,
+    pub(crate) minor: u32,
+    /// The function of its main entity, and the type of its interface.
+    pub(crate) types: (u32, u32),
+    pub(crate) directions: &'a [Direction],
+}
+
 /// The contents of a graph, which drops them before its `struct media_device`.
 #[derive(Default)]
-pub(super) struct Entities {
+pub(crate) struct Entities {
     /// One for each node.
     interfaces: KVec<Option<Interface>>,
     entities: KVec<KBox<Entity>>,
@@ -64,15 +72,14 @@ pub(super) struct Entities {
 
 impl Entities {
     /// Adds `node` to `graph`, whose contents these are.
-    pub(super) fn add(&mut self, graph: &Graph, node: &node::Registration) -> Result {
-        let (function, interface_type) = node.kind().media_types();
-        let minor = node.minor();
+    pub(crate) fn add(&mut self, graph: &MediaDevice, node: &VideoNode<'_>) -> Result {
+        let ((function, interface_type), minor) = (node.types, node.minor);
         let mut add = |suffix: &str, function, pads: &[u32]| {
-            let name = CString::try_from_fmt(fmt!("{}{suffix}", node.name()))?;
+            let name = CString::try_from_fmt(fmt!("{}{suffix}", node.name))?;
             self.add_entity(graph, name, function, pads, minor)
         };
 
-        let ends = match node.kind().directions() {
+        let ends = match node.directions {
             [Direction::Capture] => [Some(add("", function, &[SINK])?), None],
             [Direction::Output] => [Some(add("", function, &[SOURCE])?), None],
             _ => {
@@ -110,7 +117,7 @@ impl Entities {
     /// Returns a registered entity, which lasts as long as `self`.
     fn add_entity(
         &mut self,
-        graph: &Graph,
+        graph: &MediaDevice,
         name: CString,
         function: u32,
         pads: &[u32],
@@ -155,12 +162,16 @@ impl Entities {
     ///
     /// # Safety
     ///
-    /// `nodes` are those that were added, in that order. Their device is about to show the graph.
-    pub(super) unsafe fn hand_interfaces_to(&mut self, nodes: &[&node::Registration]) {
-        for (node, slot) in nodes.iter().zip(self.interfaces.iter_mut()) {
-            if let Some(interface) = slot.take_if(|_| !node.kind().is_mem_to_mem()) {
+    /// `nodes` are those that were added, in that order, with `None` for each mem-to-mem node. They
+    /// are registered, and their device is about to show the graph.
+    pub(crate) unsafe fn hand_interfaces_to(
+        &mut self,
+        nodes: impl Iterator<Item = Option<*mut bindings::video_device>>,
+    ) {
+        for (node, slot) in nodes.zip(self.interfaces.iter_mut()) {
+            if let Some((node, interface)) = node.and_then(|node| Some((node, slot.take()?))) {
                 // SAFETY: The node is registered, and only its release reads this field.
-                unsafe { (*node.as_raw()).intf_devnode = interface.0.as_ptr() };
+                unsafe { (*node).intf_devnode = interface.0.as_ptr() };
                 core::mem::forget(interface);
             }
         }

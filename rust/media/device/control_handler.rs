@@ -10,12 +10,8 @@ use kernel::{
 };
 use kernel_ext::limit::Charge;
 
-use super::{
-    handler::Handler,
-    AnyHandler,
-    Control, //
-};
-use crate::device::Device;
+use super::Device;
+use crate::control::AnyHandler;
 
 /// The controls of a node, or of one open file, for as long as they can enter a request.
 pub(crate) struct ControlHandler {
@@ -26,30 +22,21 @@ pub(crate) struct ControlHandler {
 }
 
 impl ControlHandler {
-    /// Sets up `tables` for `target`, or returns `None` if there are none. They keep the place of
-    /// their `context`.
-    pub(crate) fn new<T: Send + Sync>(
-        tables: &'static [&'static [Control<T>]],
-        target: &Arc<T>,
+    /// Takes over `handler`, which keeps the place of its `context`.
+    pub(crate) fn new(
+        handler: Arc<dyn AnyHandler>,
         takes_requests: bool,
         context: Option<Arc<Charge>>,
         device: &Arc<Device>,
-    ) -> Result<Option<Arc<Self>>> {
-        if tables.is_empty() {
-            return Ok(None);
-        }
-        let handler = Handler::new(tables, target, takes_requests)?;
+    ) -> Result<Arc<Self>> {
         handler.refresh();
-        let device = device.clone();
-        Ok(Some(Arc::new(
-            Self {
-                handler,
-                takes_requests,
-                context,
-                device,
-            },
-            GFP_KERNEL_ACCOUNT,
-        )?))
+        let this = Self {
+            handler,
+            takes_requests,
+            context,
+            device: device.clone(),
+        };
+        Ok(Arc::new(this, GFP_KERNEL_ACCOUNT)?)
     }
 }
 

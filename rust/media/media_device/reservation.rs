@@ -18,7 +18,7 @@ use kernel_ext::limit::{
     Limit, //
 };
 
-use super::Graph;
+use super::MediaDevice;
 
 pub(super) struct Reserved {
     bytes: Charge,
@@ -39,9 +39,9 @@ impl Reserved {
 }
 
 /// Room for an object, until that is in its request.
-pub(crate) struct Reservation<'a>(&'a Graph);
+pub(crate) struct Reservation<'a>(&'a MediaDevice);
 
-impl Graph {
+impl MediaDevice {
     fn count_objects(&self, reserved: &Reserved) -> usize {
         // SAFETY: The graph is initialised, and the media core changes the count atomically.
         let count =

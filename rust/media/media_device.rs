@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A `struct media_device`. It knows nothing of nodes: [`graph`](crate::graph) fills it in.
+//!
+//! C header: `include/media/media-device.h`
+
+mod entities;
+mod ioctl;
+mod reservation;
+
+pub(crate) use self::{
+    entities::VideoNode,
+    reservation::Reservation, //
+};
+
+use core::ptr;
+
+use kernel::{
+    container_of,
+    device::Device,
+    error::to_result,
+    prelude::*,
+    sync::{
+        aref::ARef,
+        atomic::{
+            Acquire,
+            Atomic,
+            Release, //
+        },
+        new_mutex,
+        Arc,
+        Mutex, //
+    },
+    types::Opaque, //
+};
+use kernel_ext::{
+    deferred_release::DeferredObject,
+    fill_name,
+    limit::{
+        Charge,
+        Limit, //
+    },
+    module::THIS_MODULE, //
+};
+
+use self::{
+    entities::Entities,
+    ioctl::FileOperations,
+    reservation::Reserved, //
+};
+use crate::{
+    bindings,
+    control::AnyHandler, //
+};
+
+/// Each with the place of its context, if it is a context's.
+type Handlers = KVec<(Arc<dyn AnyHandler>, Option<Arc<Charge>>)>;
+
+/// Frees the handlers that no request has.
+fn sweep(handlers: &Mutex<Handlers>) {
+    handlers
+        .lock()
+        .retain(|(handler, _)| handler.is_in_requests());
+}
+
+/// A `struct media_device`, and what must last as long.
+///
+/// # Invariants
+///
+/// - `raw` is initialised, with static operations.
+/// - `devnode` is null, or holds a reference to the device node that `raw` was registered with.
+#[pin_data(PinnedDrop)]
+pub(crate) struct MediaDevice {
+    #[pin]
+    raw: Opaque<bindings::media_device>,
+    devnode: Atomic<*mut bindings::media_devnode>,
+    #[pin]
+    file_operations: Opaque<FileOperations>,
+    #[pin]
+    pub(crate) entities: Mutex<Entities>,
+    /// The controls of files and nodes that have gone, of which requests still have values.
+    #[pin]
+    retired: Mutex<Handlers>,
+    /// The same, of nodes that take no requests. Their locks can be outside those of a queue.
+    #[pin]
+    retired_direct: Mutex<Handlers>,
+    #[pin]
+    reserved: Mutex<Reserved>,
+    /// Whether no video node can lead here any more.
+    is_abandoned: Atomic<bool>,
+    _parent: ARef<Device>,
+}
+
+// SAFETY: A media device can be used and cleaned up from any task.
+unsafe impl Send for MediaDevice {}
+// SAFETY: The media core locks what it changes, and the other fields have locks or are atomic.
+unsafe impl Sync for MediaDevice {}
+
+impl MediaDevice {
+    /// Makes one for `parent`, whose requests count against `limit`.
+    pub(crate) fn new(
+        parent: &Device,
+        [driver, model, bus_info]: [&CStr; 3],
+        limit: &Limit,
+        operations: &'static bindings::media_device_ops,
+    ) -> Result<Arc<Self>> {
+        let graph = pin_init!(Self {
+                    devnode: Atomic::new(ptr::null_mut()),
+                    file_operations: Opaque::zeroed(),
+                    entities <- new_mutex!(Entities::default()),
+                    retired <- new_mutex!(KVec::new()),
+                    retired_direct <- new_mutex!(KVec::new()),
+                    reserved <- new_mutex!(Reserved::new(limit)),
+                    is_abandoned: Atomic::new(false),
+                    _parent: parent.into(),
+                    // INVARIANT: Initialised here.
+                    raw <- Opaque::ffi_init(|slot: *mut bindings::media_device| {
+                        // SAFETY: `slot` is valid for writes and pinned. `Device` is a transparent wrapper,
+        // and `self` holds the parent.
+                        unsafe {
+                            slot.write_bytes(0, 1);
+                            (*slot).dev = ptr::from_ref(parent).cast_mut().cast();
+                            (*slot).ops = operations;
+                            fill_name(&mut (*slot).driver_name, driver);
+                            fill_name(&mut (*slot).model, model);
+                            fill_name(&mut (*slot).bus_info, bus_info);
+                            bindings::media_device_init(slot);
+                        }
+                    }),
+                });
+        Arc::pin_init(graph, GFP_KERNEL)
+    }
+
+    /// # Safety
+    ///
+    /// `raw` is that of a graph, and has a request during `'a`.
+    pub(crate) unsafe fn from_raw<'a>(raw: *mut bindings::media_device) -> &'a Self {
+        // SAFETY: By the requirements of this function. A `DeferredRelease` keeps a graph that is in use.
+        unsafe { &*container_of!(Opaque::cast_from(raw).cast_mut(), Self, raw) }
+    }
+
+    pub(crate) fn as_raw(&self) -> *mut bindings::media_device {
+        self.raw.get()
+    }
+
+    /// Lets a wait not hold up each `close` and `VIDIOC_STREAMON` on the device.
+    ///
+    /// # Safety
+    ///
+    /// The calling task holds `req_queue_mutex`, and relies on nothing that it has protected so far.
+    pub(crate) unsafe fn without_request_lock(&self, wait: impl FnOnce()) {
+        // SAFETY: The graph is initialised, and the caller holds the lock.
+        unsafe { bindings::mutex_unlock(&raw mut (*self.as_raw()).req_queue_mutex) };
+        wait();
+        // SAFETY: The graph is initialised.
+        unsafe { bindings::mutex_lock(&raw mut (*self.as_raw()).req_queue_mutex) };
+    }
+
+    /// Makes `/dev/mediaN`, and returns the N.
+    ///
+    /// # Safety
+    ///
+    /// It has never been registered, and is in a [`DeferredRelease`].
+    ///
+    /// [`DeferredRelease`]: kernel_ext::deferred_release::DeferredRelease
+    pub(crate) unsafe fn register(&self) -> Result<u32> {
+        // SAFETY: It is initialised, and by the requirements of this function outlives its users.
+        to_result(unsafe {
+            bindings::__media_device_register(self.as_raw(), THIS_MODULE.as_ptr())
+        })?;
+        // SAFETY: It has just been registered, and so has a device node. It is kept for as long as
+        // that has open files.
+        // INVARIANT: This is the reference to that.
+        unsafe {
+            let devnode = (*self.as_raw()).devnode;
+            FileOperations::install(self.file_operations.get(), devnode);
+            bindings::get_device(&raw mut (*devnode).dev);
+            self.devnode.store(devnode, Release);
+            Ok((*devnode).minor as u32)
+        }
+    }
+
+    /// Removes `/dev/mediaN`, if that is still there, and unlinks all that it showed.
+    pub(crate) fn unregister(&self) {
+        let _one_at_a_time = self.entities.lock();
+        // SAFETY: The graph is initialised. This does nothing to one that is not registered.
+        unsafe { bindings::media_device_unregister(self.as_raw()) }
+    }
+
+    pub(crate) fn abandon(&self) {
+        self.is_abandoned.store(true, Release);
+    }
+
+    /// Keeps `handler`, and the place of its `context`, until no request has it.
+    pub(crate) fn retire(
+        &self,
+        handler: Arc<dyn AnyHandler>,
+        context: Option<Arc<Charge>>,
+        takes_requests: bool,
+    ) {
+        let mut retired = if takes_requests {
+            &self.retired
+        } else {
+            &self.retired_direct
+        }
+        .lock();
+        if retired
+            .push((handler.clone(), context), GFP_KERNEL)
+            .is_err()
+        {
+            // Freeing it now would not be safe.
+            core::mem::forget(handler);
+        }
+    }
+
+    /// Frees what a request that has ended may have kept. The caller may hold a queue's locks.
+    pub(crate) fn sweep_after_request(&self) {
+        sweep(&self.retired);
+        self.release_unused_room();
+    }
+
+    /// Frees all handlers that no request has.
+    pub(crate) fn sweep(&self) {
+        sweep(&self.retired);
+        sweep(&self.retired_direct);
+    }
+}
+
+#[pinned_drop]
+impl PinnedDrop for MediaDevice {
+    fn drop(self: Pin<&mut Self>) {
+        *self.entities.lock() = Entities::default();
+        let devnode = self.devnode.load(Acquire);
+
+        // SAFETY: By the invariants. It is not registered, and has no entities or users left.
+        unsafe {
+            if !devnode.is_null() {
+                bindings::put_device(&raw mut (*devnode).dev);
+            }
+            bindings::media_device_cleanup(self.as_raw());
+        }
+    }
+}
+
+impl DeferredObject for MediaDevice {
+    fn is_unused(&self) -> bool {
+        self.is_abandoned.load(Acquire)
+            // SAFETY: By the invariants.
+            && unsafe {
+                bindings::media_helper_graph_is_unused(self.as_raw(), self.devnode.load(Acquire))
+            }
+    }
+}
