@@ -43,6 +43,8 @@ use crate::{
     }, //
 };
 
+pub(crate) const MAX_DEVICES: u32 = 64;
+
 /// The room in `struct v4l2_capability`.
 const MAX_LABEL: usize = 31;
 

@@ -10,10 +10,7 @@ mod parts;
 mod v4l2_device;
 
 pub(crate) use self::{
-    module_state::{
-        ModuleState,
-        MAX_DEVICES, //
-    },
+    module_state::ModuleState,
     node_numbers::NodeNumbers, //
 };
 

@@ -24,6 +24,7 @@ pub mod sync;
 pub mod time;
 pub mod uaccess;
 pub mod worker;
+pub mod zlib;
 
 use kernel::prelude::*;
 #[cfg(not(LINUX_7_2))]

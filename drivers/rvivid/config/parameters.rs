@@ -5,6 +5,7 @@
 use kernel::prelude::*;
 use kernel_ext::parameter::Parameter;
 
+use super::MAX_DEVICES;
 use crate::{
     config::{
         default_framebuffer,
@@ -13,7 +14,6 @@ use crate::{
         NodeType,
         Setting, //
     },
-    device::MAX_DEVICES,
     text::Token, //
 };
 

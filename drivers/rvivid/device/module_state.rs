@@ -3,6 +3,7 @@
 //! What all devices share.
 
 use kernel::{
+    id_pool::IdPool,
     prelude::*,
     sync::{
         new_mutex,
@@ -15,16 +16,16 @@ use kernel_ext::{
     deferred_release::DeferredRelease, //
 };
 
-pub(crate) const MAX_DEVICES: u32 = u64::BITS;
+use crate::config::MAX_DEVICES;
 
 #[pin_data]
 pub(crate) struct ModuleState {
     pub(crate) store: Arc<DeferredRelease>,
     /// The module's folder in debugfs.
     pub(crate) debug: Arc<Folder>,
-    /// A bit for each device number that is in use.
+    /// The numbers of the devices.
     #[pin]
-    numbers: Mutex<u64>,
+    numbers: Mutex<IdPool>,
 }
 
 impl ModuleState {
@@ -32,7 +33,7 @@ impl ModuleState {
         let module = try_pin_init!(Self {
             store: DeferredRelease::new()?,
             debug: Folder::new(c"rvivid", None)?,
-            numbers <- new_mutex!(0),
+            numbers <- new_mutex!(IdPool::new()),
         });
         Arc::pin_init(module, GFP_KERNEL)
     }
@@ -40,8 +41,10 @@ impl ModuleState {
     /// Takes the lowest free number, or fails with `ENOSPC`.
     pub(crate) fn take_number(self: &Arc<Self>) -> Result<DeviceNumber> {
         let mut numbers = self.numbers.lock();
-        let value = numbers.trailing_ones();
-        *numbers |= 1u64.checked_shl(value).ok_or(ENOSPC)?;
+        let free = numbers
+            .find_unused_id(0)
+            .filter(|id| id.as_u32() < MAX_DEVICES);
+        let value = free.ok_or(ENOSPC)?.acquire() as u32;
         Ok(DeviceNumber {
             value,
             module: self.clone(),
@@ -57,6 +60,6 @@ pub(crate) struct DeviceNumber {
 
 impl Drop for DeviceNumber {
     fn drop(&mut self) {
-        *self.module.numbers.lock() &= !(1 << self.value);
+        self.module.numbers.lock().release_id(self.value as usize);
     }
 }

@@ -7,7 +7,10 @@ use core::ops::RangeInclusive;
 use kernel::{
     fmt,
     prelude::*,
-    str::BStr, //
+    str::{
+        parse_int::ParseInt,
+        BStr, //
+    }, //
 };
 
 /// The marks that open and close a quotation.
@@ -130,27 +133,25 @@ impl<'a> Token<'a> {
 
     /// Reads digits alone, as a decimal number.
     pub(crate) fn decimal(self) -> Option<u32> {
-        value_of(self.text, 10)
+        let digits = core::str::from_utf8(self.text).ok()?;
+        digits.parse().ok().filter(|_| !digits.starts_with('+'))
     }
 
-    /// Reads a number as the kernel's C code does, in any of three bases.
-    ///
-    /// `ParseInt` would also take a sign among the digits, as in `0x-1`.
+    /// Reads a decimal, octal or hexadecimal number.
     pub(crate) fn number(self) -> Option<i64> {
-        let (sign, unsigned) = match self.text {
-            [b'-', rest @ ..] => (-1, rest),
-            [b'+', rest @ ..] | rest => (1, rest),
+        // `ParseInt` would also take `0x-1`, `0b1` and `0o1`, which `kstrtol` does not.
+        let digits = match self.text {
+            [b'-' | b'+', rest @ ..] | rest => rest,
         };
-        let value = match unsigned {
-            [b'0', b'x' | b'X', digits @ ..] => value_of(digits, 16),
-            [b'0', ..] => value_of(unsigned, 8),
-            _ => value_of(unsigned, 10),
-        };
-        i64::from(value?).checked_mul(sign)
+        let is_plain = digits.iter().all(u8::is_ascii_alphanumeric)
+            && !matches!(digits, [b'0', b'b' | b'B' | b'o' | b'O', ..]);
+        let text = BStr::from_bytes(self.text.strip_prefix(b"+").unwrap_or(self.text));
+        <i64 as ParseInt>::from_str(text).ok().filter(|_| is_plain)
     }
 
     /// Reads a number in `range`. If that is 0 to 1, words for no and yes do too.
     pub(crate) fn within(self, range: RangeInclusive<i64>) -> Result<i64> {
+        // `kstrtobool` goes by the first letter, and would take `10` or `try` for yes.
         let answers = ["n", "y", "no", "yes", "off", "on", "false", "true"];
         let answer = answers
             .iter()
@@ -168,12 +169,4 @@ impl<'a> Token<'a> {
         pr_err!("{} is '{}', but must be {}\n", self.name, shown, allowed);
         EINVAL
     }
-}
-
-fn value_of(digits: &[u8], base: u32) -> Option<u32> {
-    let append = |sum: u32, byte: &u8| {
-        sum.checked_mul(base)?
-            .checked_add(char::from(*byte).to_digit(base)?)
-    };
-    digits.first().and(digits.iter().try_fold(0, append))
 }

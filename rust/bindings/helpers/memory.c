@@ -5,6 +5,7 @@
 #include <linux/memcontrol.h>
 #include <linux/sched/mm.h>
 #include <linux/vmalloc.h>
+#include <linux/zutil.h>
 
 #include "memory.h"
 
@@ -82,4 +83,9 @@ void media_helper_flush_vmap(void *start, int size)
 void media_helper_invalidate_vmap(void *start, int size)
 {
 	invalidate_kernel_vmap_range(start, size);
+}
+
+u32 media_helper_adler32(u32 sum, const u8 *bytes, u32 len)
+{
+	return zlib_adler32(sum, bytes, len);
 }

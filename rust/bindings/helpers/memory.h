@@ -16,5 +16,6 @@ void media_helper_move(void *to, const void *from, size_t size);
 void media_helper_flush_vmap(void *start, int size);
 void media_helper_invalidate_vmap(void *start, int size);
 bool media_helper_area_is_shared(const struct vm_area_struct *area);
+u32 media_helper_adler32(u32 sum, const u8 *bytes, u32 len);
 
 #endif

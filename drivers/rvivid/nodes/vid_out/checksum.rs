@@ -2,11 +2,6 @@
 
 //! The Adler-32 (RFC 1950) of each frame, which shows an application what was sent.
 
-#![expect(
-    clippy::arithmetic_side_effects,
-    reason = "a chunk is too short to overflow"
-)]
-
 use kernel::{
     prelude::*,
     sync::atomic::{
@@ -14,15 +9,14 @@ use kernel::{
         Relaxed, //
     }, //
 };
+use kernel_ext::zlib::adler32;
 use media::format::Format;
 use videobuf::{
     Buffer,
     Output, //
 };
 
-const MODULUS: u32 = 65521;
-
-/// Fits on the stack, and is too short for the sums to overflow.
+/// Fits on the stack.
 const CHUNK: usize = 512;
 
 pub(super) struct Checksum {
@@ -51,23 +45,20 @@ impl Checksum {
         if !self.is_enabled.load(Relaxed) {
             return Ok(());
         }
-        let (mut low, mut high) = (1, 0);
-        let mut chunk = [0; CHUNK];
+        let (mut sum, mut chunk) = (1, [0; CHUNK]);
 
         for (index, plane) in format.planes.iter().enumerate() {
             let len = plane.size as usize;
             for offset in (0..len).step_by(CHUNK) {
-                let bytes = chunk.get_mut(..CHUNK.min(len - offset)).ok_or(EINVAL)?;
+                let bytes = chunk
+                    .get_mut(..CHUNK.min(len.saturating_sub(offset)))
+                    .ok_or(EINVAL)?;
                 buffer.read(index, offset, bytes)?;
-                for byte in bytes {
-                    low += u32::from(*byte);
-                    high += low;
-                }
-                (low, high) = (low % MODULUS, high % MODULUS);
+                sum = adler32(sum, bytes);
             }
         }
 
-        self.latest.store((high << 16) | low, Relaxed);
+        self.latest.store(sum, Relaxed);
         Ok(())
     }
 }
