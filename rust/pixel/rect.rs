@@ -37,27 +37,6 @@ impl Rect {
         }
     }
 
-    /// Returns the nearest rectangle inside the picture that is not empty and splits no chroma.
-    ///
-    /// One that sticks out is moved back, and shrinks only if it is larger than the picture. Its
-    /// place and its size are rounded down.
-    pub fn fit(self, layout: &Layout) -> Self {
-        let picture = layout.size();
-        let Subsampling { across, down } = layout.format().subsampling();
-        let Size { width, height } = Size {
-            width: self.width.min(picture.width),
-            height: self.height.min(picture.height),
-        }
-        .round_for(layout.format());
-
-        Self {
-            left: across.round_down(self.left.min(picture.width.saturating_sub(width))),
-            top: down.round_down(self.top.min(picture.height.saturating_sub(height))),
-            width,
-            height,
-        }
-    }
-
     /// Checks that `layout` is whole granules, and that the rectangle is some of those.
     pub(crate) fn check_in(&self, layout: &Layout, scan: Scan) -> Result<(), Error> {
         let (picture, granule) = (layout.size(), Layout::granule(layout.format(), scan));

@@ -376,6 +376,24 @@ pub(crate) fn upright_scene() -> impl Strategy<Value = Scene<'static>> {
     })
 }
 
+/// Returns the nearest rectangle inside the picture that is not empty and splits no chroma.
+pub(crate) fn fit(rect: Rect, layout: &Layout) -> Rect {
+    let picture = layout.size();
+    let (across, down) = Definition::of(layout.format()).subsampling();
+    let Size { width, height } = Size {
+        width: rect.width.min(picture.width),
+        height: rect.height.min(picture.height),
+    }
+    .round_for(layout.format());
+
+    Rect {
+        left: rect.left.min(picture.width.saturating_sub(width)) / across * across,
+        top: rect.top.min(picture.height.saturating_sub(height)) / down * down,
+        width,
+        height,
+    }
+}
+
 pub(crate) fn rect(number: impl Strategy<Value = u32> + Clone) -> impl Strategy<Value = Rect> {
     uniform4(number).prop_map(|[left, top, width, height]| Rect {
         left,
@@ -400,7 +418,7 @@ pub(crate) fn conversion_of<L: Strategy<Value = Layout>>(
     (side(), side(), option::of(crop), flips()).prop_map(
         |((source, source_colorimetry), (target, target_colorimetry), crop, flips)| Conversion {
             source_colorimetry,
-            crop: crop.map_or(Rect::covering(source.size()), |crop| crop.fit(&source)),
+            crop: crop.map_or(Rect::covering(source.size()), |crop| fit(crop, &source)),
             target_colorimetry,
             flips,
             ..Conversion::new(source, target)

@@ -202,7 +202,7 @@ fn a_source_of_almost_4_gibibytes_is_read_in_its_last_corner() {
     };
     let end = source.planes()[0].size as usize;
     let trace = Trace::of(&Conversion {
-        crop: corner.fit(&source),
+        crop: arbitrary::fit(corner, &source),
         ..Conversion::new(source, v4l2::packed("NV12", 16, 16))
     });
 

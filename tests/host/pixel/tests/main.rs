@@ -34,7 +34,6 @@ mod odd_sizes;
 mod packed;
 mod patterns;
 mod playback;
-mod rect;
 mod shortcuts;
 mod surface;
 mod swscale;
