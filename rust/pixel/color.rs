@@ -52,6 +52,20 @@ pub enum Encoding {
     Smpte240m,
 }
 
+impl Encoding {
+    /// Returns Kr, Kg and Kb, in units of 1/[`WEIGHT_ONE`].
+    #[expect(clippy::arithmetic_side_effects, reason = "all are constants")]
+    fn weights(self) -> [i64; 3] {
+        let (kr, kb) = match self {
+            Self::Bt601 | Self::Xv601 => (2990, 1140),
+            Self::Bt709 | Self::Xv709 => (2126, 722),
+            Self::Bt2020 | Self::Bt2020Constant => (2627, 593),
+            Self::Smpte240m => (2120, 870),
+        };
+        [kr, WEIGHT_ONE - kr - kb, kb]
+    }
+}
+
 /// The range of the codes, here for eight bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Quantization {

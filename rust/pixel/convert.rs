@@ -138,8 +138,8 @@ impl Conversion {
         picture: &mut dyn Picture,
         canvas: &mut dyn Canvas,
     ) -> Result<(), Error> {
-        self.crop.check_in_source(&self.source, self.source_scan)?;
-        self.compose.check_in(&self.target, self.target_scan)?;
+        self.source.check_crop(self.crop, self.source_scan)?;
+        self.target.check_rect(self.compose, self.target_scan)?;
         let crop = Window::new(&self.source, self.source_scan, self.crop);
         let compose = Window::new(&self.target, self.target_scan, self.compose);
         let mut run = |from, to| {

@@ -11,36 +11,9 @@ use crate::{
     Error,
     Format,
     Rect,
-    Scan, //
+    Scan,
+    Size, //
 };
-
-/// The size of a picture, in pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Size {
-    /// The number of columns.
-    pub width: u32,
-    /// The number of rows.
-    pub height: u32,
-}
-
-impl Size {
-    /// The largest width or height. It keeps all arithmetic on coordinates far from overflow.
-    pub const MAX_SIDE: u32 = 1 << 15;
-
-    /// Rounds down to a size that the subsampling of `format` allows.
-    ///
-    /// Each side of the result is above zero, and at most [`Self::MAX_SIDE`].
-    pub fn round_for(self, format: Format) -> Self {
-        let Subsampling { across, down } = format.subsampling();
-        let round =
-            |side: u32, step: Factor| step.round_down(side.clamp(step as u32, Self::MAX_SIDE));
-
-        Self {
-            width: round(self.width, across),
-            height: round(self.height, down),
-        }
-    }
-}
 
 /// One separate buffer of a frame, as `struct v4l2_plane_pix_format` describes it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -186,6 +159,27 @@ impl Layout {
             width: across as u32,
             height: (down as u32).saturating_mul(scan.fields() as u32),
         }
+    }
+
+    /// Checks that the picture is whole granules, and that `rect` is some of those.
+    pub(crate) fn check_rect(&self, rect: Rect, scan: Scan) -> Result<(), Error> {
+        let granule = Self::granule(self.format, scan);
+
+        Rect::covering(self.size).check(self.size, granule)?;
+        rect.check(self.size, granule)
+    }
+
+    /// Like [`Self::check_rect`], but in a progressive picture `crop` may end inside a granule.
+    pub(crate) fn check_crop(&self, crop: Rect, scan: Scan) -> Result<(), Error> {
+        if scan != Scan::Progressive {
+            return self.check_rect(crop, scan);
+        }
+        let Subsampling { across, down } = self.format.subsampling();
+
+        crop.check(self.size, Self::source_step(self.format))?;
+        (across.is_first(crop.left as usize) && down.is_first(crop.top as usize))
+            .then_some(())
+            .ok_or(Error::InvalidSize)
     }
 
     /// Returns the pixel format.

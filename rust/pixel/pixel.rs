@@ -102,8 +102,7 @@ pub use crate::{
     format::Format,
     layout::{
         Layout,
-        MemoryPlane,
-        Size, //
+        MemoryPlane, //
     },
     memory::{
         Canvas,
@@ -114,7 +113,10 @@ pub use crate::{
         Movement, //
     },
     pattern::Pattern,
-    rect::Rect,
+    rect::{
+        Rect,
+        Size, //
+    },
     scan::{
         Parity,
         Scan, //

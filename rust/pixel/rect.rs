@@ -1,17 +1,44 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Parts of a picture.
+//! Sizes and rectangles.
 
 use core::ops::Range;
 
 use crate::{
+    factor::Factor,
     format::Subsampling,
     memory::shifted,
     Error,
-    Layout,
-    Scan,
-    Size, //
+    Format, //
 };
+
+/// The size of a picture, in pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
+
+impl Size {
+    /// The largest width or height. It keeps all arithmetic on coordinates far from overflow.
+    pub const MAX_SIDE: u32 = 1 << 15;
+
+    /// Rounds down to a size that the subsampling of `format` allows.
+    ///
+    /// Each side of the result is above zero, and at most [`Self::MAX_SIDE`].
+    pub fn round_for(self, format: Format) -> Self {
+        let Subsampling { across, down } = format.subsampling();
+        let round =
+            |side: u32, step: Factor| step.round_down(side.clamp(step as u32, Self::MAX_SIDE));
+
+        Self {
+            width: round(self.width, across),
+            height: round(self.height, down),
+        }
+    }
+}
 
 /// A rectangle, in pixels from the top-left corner of a picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,27 +62,6 @@ impl Rect {
             width: size.width,
             height: size.height,
         }
-    }
-
-    /// Checks that `layout` is whole granules, and that the rectangle is some of those.
-    pub(crate) fn check_in(&self, layout: &Layout, scan: Scan) -> Result<(), Error> {
-        let (picture, granule) = (layout.size(), Layout::granule(layout.format(), scan));
-
-        Self::covering(picture).check(picture, granule)?;
-        self.check(picture, granule)
-    }
-
-    /// Like [`Self::check_in`], but in a progressive picture it may end in the middle of a granule.
-    pub(crate) fn check_in_source(&self, layout: &Layout, scan: Scan) -> Result<(), Error> {
-        if scan != Scan::Progressive {
-            return self.check_in(layout, scan);
-        }
-        let Subsampling { across, down } = layout.format().subsampling();
-
-        self.check(layout.size(), Layout::source_step(layout.format()))?;
-        (across.is_first(self.left as usize) && down.is_first(self.top as usize))
-            .then_some(())
-            .ok_or(Error::InvalidSize)
     }
 
     /// Checks that the rectangle is inside `picture`, and is one or more whole granules.

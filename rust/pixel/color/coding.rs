@@ -20,17 +20,6 @@ use crate::Format;
     reason = "a signal has 32 bits, and a weight 15"
 )]
 impl Encoding {
-    /// Returns Kr, Kg and Kb, in units of 1/[`WEIGHT_ONE`].
-    pub(super) fn weights(self) -> [i64; 3] {
-        let (kr, kb) = match self {
-            Self::Bt601 | Self::Xv601 => (2990, 1140),
-            Self::Bt709 | Self::Xv709 => (2126, 722),
-            Self::Bt2020 | Self::Bt2020Constant => (2627, 593),
-            Self::Smpte240m => (2120, 870),
-        };
-        [kr, WEIGHT_ONE - kr - kb, kb]
-    }
-
     pub(super) fn ypbpr_from(self, [r, g, b]: Signals) -> Signals {
         if self == Self::Bt2020Constant {
             return luminance::ypbpr_from([r, g, b]);

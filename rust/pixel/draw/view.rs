@@ -162,7 +162,7 @@ impl View {
             return Err(Error::InvalidSize);
         }
         crop.check(source, any_pixel)?;
-        compose.check_in(layout, scene.scan)?;
+        layout.check_rect(compose, scene.scan)?;
 
         let (columns, rows) = (compose.columns(), compose.rows());
         let lines =
