@@ -51,17 +51,18 @@
 
 mod caption;
 mod color;
-mod compose;
 mod convert;
 mod draw;
 mod extras;
 mod factor;
 mod format;
+mod framebuffer;
 mod hsv;
 mod layout;
 mod matrix;
 mod memory;
 mod motion;
+mod overlay;
 mod packing;
 mod pattern;
 mod recolor;
@@ -69,7 +70,6 @@ mod rect;
 mod scan;
 mod scene;
 mod stamp;
-mod surface;
 mod text;
 
 pub use crate::{
@@ -83,13 +83,6 @@ pub use crate::{
         Quantization,
         Transfer, //
     },
-    compose::{
-        Blend,
-        Composition,
-        Key,
-        LocalAlpha,
-        Mask, //
-    },
     convert::Conversion,
     draw::{
         draw,
@@ -100,6 +93,7 @@ pub use crate::{
         Extras, //
     },
     format::Format,
+    framebuffer::SurfaceFormat,
     layout::{
         Layout,
         MemoryPlane, //
@@ -111,6 +105,13 @@ pub use crate::{
     motion::{
         Motion,
         Movement, //
+    },
+    overlay::{
+        Blend,
+        Composition,
+        Key,
+        LocalAlpha,
+        Mask, //
     },
     pattern::Pattern,
     rect::{
@@ -126,7 +127,6 @@ pub use crate::{
         Framing,
         Scene, //
     },
-    surface::SurfaceFormat,
     text::{
         Font,
         Text, //

@@ -61,7 +61,7 @@ impl Sample {
 
 /// Some bits of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Field {
+pub(crate) struct BitField {
     pub(crate) sample: Sample,
     /// From 1 to 16.
     pub(crate) bits: u8,
@@ -84,7 +84,7 @@ pub(crate) struct Plane {
     pub(crate) endian: Endian,
     block_len: u8,
     /// From the most significant bit down. Those of a component are evenly spaced.
-    pub(crate) fields: &'static [Field],
+    pub(crate) fields: &'static [BitField],
 }
 
 impl Plane {
@@ -92,7 +92,7 @@ impl Plane {
     pub(super) const fn new(
         (block_width, block_height): (Factor, Factor),
         endian: Endian,
-        fields: &'static [Field],
+        fields: &'static [BitField],
     ) -> Self {
         let mut bits = 0;
         let mut rest = fields;

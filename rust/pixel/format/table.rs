@@ -3,7 +3,7 @@
 //! The table of pixel formats, in vivid's order.
 
 use super::{
-    plane::Field,
+    plane::BitField,
     Component,
     Endian,
     Format,
@@ -167,40 +167,40 @@ const CRCB_420: Plane = squares(&[CR, CB]);
 const PIXEL: (Factor, Factor) = (One, One);
 
 /// A pixel is these bytes, in memory order.
-const fn bytes(fields: &'static [Field]) -> Plane {
+const fn bytes(fields: &'static [BitField]) -> Plane {
     be(fields)
 }
 
 /// Two pixels side by side share these bytes.
-const fn pairs(fields: &'static [Field]) -> Plane {
+const fn pairs(fields: &'static [BitField]) -> Plane {
     Plane::new((Two, One), Endian::Big, fields)
 }
 
 /// Two by two pixels share these bytes.
-const fn squares(fields: &'static [Field]) -> Plane {
+const fn squares(fields: &'static [BitField]) -> Plane {
     Plane::new((Two, Two), Endian::Big, fields)
 }
 
 /// A pixel is a little-endian number with these fields, from the top bit down.
-const fn le(fields: &'static [Field]) -> Plane {
+const fn le(fields: &'static [BitField]) -> Plane {
     Plane::new(PIXEL, Endian::Little, fields)
 }
 
 /// A pixel is a big-endian number with these fields, from the top bit down.
-const fn be(fields: &'static [Field]) -> Plane {
+const fn be(fields: &'static [BitField]) -> Plane {
     Plane::new(PIXEL, Endian::Big, fields)
 }
 
 /// Names each kind of field twice: as a function of its bits, and as a whole byte.
 macro_rules! fields {
     ($($name:ident $(, $byte:ident)* = $sample:expr;)*) => {$(
-        const fn $name(bits: u8) -> Field {
-            Field {
+        const fn $name(bits: u8) -> BitField {
+            BitField {
                 sample: $sample,
                 bits,
             }
         }
-        $(const $byte: Field = $name(8);)*
+        $(const $byte: BitField = $name(8);)*
     )*};
 }
 

@@ -5,9 +5,9 @@
 use core::ops::Range;
 
 use crate::{
+    framebuffer,
     memory::Scratch,
     recolor::Recolor,
-    surface,
     Error,
     SurfaceFormat, //
 };
@@ -66,7 +66,7 @@ impl<'a> Row<'a> {
         let colors = red.iter_mut().zip(&mut **green).zip(&mut **blue);
 
         for (((r, g), b), bytes) in colors.zip(pixels.chunks_exact(format.bytes_per_pixel())) {
-            [*r, *g, *b] = format.decode(surface::load(bytes));
+            [*r, *g, *b] = format.decode(framebuffer::load(bytes));
         }
     }
 

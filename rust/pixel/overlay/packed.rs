@@ -5,13 +5,13 @@
 use core::ops::Range;
 
 use super::{
-    blend::Share,
+    blend::WeightedSum,
     row::Row, //
 };
 use crate::{
     memory::{
-        part, //
-        shifted,
+        part,
+        shifted, //
     },
     packing::Packing,
     Error,
@@ -70,7 +70,8 @@ impl Packed<'_> {
             let mut color = self.packing.unpack(pixel);
 
             for (sample, codes) in color.iter_mut().zip(&row.colors) {
-                Share::new(*codes.get(x).ok_or(Error::OutOfBounds)?, weight).blend::<1>(sample);
+                WeightedSum::new(*codes.get(x).ok_or(Error::OutOfBounds)?, weight)
+                    .blend::<1>(sample);
             }
             self.packing.repaint(color, x, y, pixel);
         }

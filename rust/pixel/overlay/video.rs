@@ -5,7 +5,7 @@
 use core::ops::Range;
 
 use super::{
-    blend::Share,
+    blend::WeightedSum,
     packed::Packed,
     row::Row, //
 };
@@ -17,8 +17,8 @@ use crate::{
         Subsampling, //
     },
     memory::{
-        part, //
-        shifted,
+        part,
+        shifted, //
     },
     packing::Packing,
     Colorimetry,
@@ -106,7 +106,7 @@ impl<'a> Video<'a> {
 
             if across == Factor::One {
                 for (sample, (code, weight)) in samples.zip(codes.iter().zip(&*row.weights)) {
-                    Share::new(*code, *weight).blend::<1>(sample);
+                    WeightedSum::new(*code, *weight).blend::<1>(sample);
                 }
                 continue;
             }
@@ -147,11 +147,14 @@ impl<'a> Video<'a> {
 }
 
 /// Returns the share of each two pixels of a row.
-fn pairs<'a>(codes: &'a [u8], weights: &'a [u8]) -> impl Iterator<Item = Share> + 'a {
+fn pairs<'a>(codes: &'a [u8], weights: &'a [u8]) -> impl Iterator<Item = WeightedSum> + 'a {
     let pairs = codes.chunks_exact(2).zip(weights.chunks_exact(2));
 
     pairs.map(|(codes, weights)| {
-        let shares = codes.iter().zip(weights).map(|(c, w)| Share::new(*c, *w));
-        shares.fold(Share::default(), Share::plus)
+        let sums = codes
+            .iter()
+            .zip(weights)
+            .map(|(c, w)| WeightedSum::new(*c, *w));
+        sums.fold(WeightedSum::default(), WeightedSum::plus)
     })
 }

@@ -15,14 +15,14 @@ pub enum SurfaceFormat {
 
 /// The bits of a pixel that hold one colour.
 #[derive(Clone, Copy)]
-struct Field {
+struct BitField {
     shift: u32,
     /// From 4 to 8.
     bits: u32,
 }
 
 #[expect(clippy::arithmetic_side_effects, reason = "a field has at most 8 bits")]
-impl Field {
+impl BitField {
     /// Widens the field by repeating its top bits, so that full intensity stays full.
     fn level(self, pixel: u32) -> u8 {
         let top = (pixel >> self.shift << (u8::BITS - self.bits)) & 0xff;
@@ -96,8 +96,8 @@ impl SurfaceFormat {
     }
 
     /// Returns where red, green and blue are.
-    fn fields(self) -> [Field; 3] {
-        let field = |shift, bits| Field { shift, bits };
+    fn fields(self) -> [BitField; 3] {
+        let field = |shift, bits| BitField { shift, bits };
 
         match self {
             Self::Rgb565 => [field(11, 5), field(5, 6), field(0, 5)],

@@ -17,14 +17,14 @@ use crate::{
 const PIECE: usize = 2048;
 
 /// Room for the pixels of the surface that lie over whole pairs of the video.
-pub(super) struct Translucent<'a> {
+pub(super) struct FastPath<'a> {
     matrix: &'a Matrix,
     pixels: &'a mut [u8],
     /// The bytes of `pixels` that the surface has. The others stay transparent.
     covered: Range<usize>,
 }
 
-impl<'a> Translucent<'a> {
+impl<'a> FastPath<'a> {
     pub(super) fn new(matrix: &'a Matrix, pixels: &'a mut [u8], covered: Range<usize>) -> Self {
         pixels.fill(0);
         Self {
@@ -34,10 +34,10 @@ impl<'a> Translucent<'a> {
         }
     }
 
-    /// Blends the row of `surface` that starts at `offset` into `yuyv`.
+    /// Blends the row of `framebuffer` that starts at `offset` into `yuyv`.
     pub(super) fn blend(
         &mut self,
-        surface: &mut dyn Picture,
+        framebuffer: &mut dyn Picture,
         offset: usize,
         yuyv: &mut [u8],
     ) -> Result<(), Error> {
@@ -46,7 +46,7 @@ impl<'a> Translucent<'a> {
             let read = start.max(self.covered.start)..end.min(self.covered.end);
             let skipped = read.start.saturating_sub(self.covered.start);
 
-            surface.read(0, offset.saturating_add(skipped), part(self.pixels, read)?)?;
+            framebuffer.read(0, offset.saturating_add(skipped), part(self.pixels, read)?)?;
             vector::blend_into_yuyv(self.matrix, part(self.pixels, start..end)?, yuyv);
         }
         Ok(())

@@ -4,7 +4,7 @@
 
 use super::row::Row;
 use crate::{
-    surface,
+    framebuffer,
     SurfaceFormat, //
 };
 
@@ -71,7 +71,7 @@ impl Blend {
 
                 for ((weight, bytes), ((r, g), b)) in row.weights.iter_mut().zip(pixels).zip(colors)
                 {
-                    *weight = self.weight(format, surface::load(bytes), [*r, *g, *b]);
+                    *weight = self.weight(format, framebuffer::load(bytes), [*r, *g, *b]);
                 }
             }
         }
@@ -102,7 +102,7 @@ impl Blend {
 
 /// What some pixels of the surface add to a sample.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Share {
+pub(super) struct WeightedSum {
     /// The sum of their codes, each times its weight.
     weighted: u32,
     /// The sum of their weights.
@@ -113,7 +113,7 @@ pub(super) struct Share {
     clippy::arithmetic_side_effects,
     reason = "it sums up to four products of bytes"
 )]
-impl Share {
+impl WeightedSum {
     pub(super) fn new(code: u8, weight: u8) -> Self {
         Self {
             weighted: u32::from(code) * u32::from(weight),

@@ -6,10 +6,10 @@
 //! zero to whole blocks of the video, so [`Video`] needs no special case for odd edges.
 
 mod blend;
+mod fast_path;
 mod packed;
 mod row;
 mod span;
-mod translucent;
 mod video;
 
 use core::{
@@ -24,9 +24,9 @@ use vector::Matrix;
 
 use self::{
     blend::ALPHA,
+    fast_path::FastPath,
     row::Row,
     span::Span,
-    translucent::Translucent,
     video::{
         Planes,
         Video, //
@@ -110,7 +110,7 @@ impl Composition {
     pub fn run(
         &self,
         scratch: &mut [u8],
-        surface: &mut impl Picture,
+        framebuffer: &mut impl Picture,
         mask: &impl Mask,
         video: &mut [impl DerefMut<Target = [u8]>],
     ) -> Result<(), Error> {
@@ -119,14 +119,14 @@ impl Composition {
         for (plane, memory) in planes.iter_mut().zip(video) {
             *plane = memory;
         }
-        self.compose(scratch, surface, mask, planes)
+        self.run_dyn(scratch, framebuffer, mask, planes)
     }
 
     /// Keeps one copy of the code for all kinds of memory and mask.
-    fn compose(
+    fn run_dyn(
         &self,
         scratch: &mut [u8],
-        surface: &mut dyn Picture,
+        framebuffer: &mut dyn Picture,
         mask: &dyn Mask,
         planes: Planes<'_>,
     ) -> Result<(), Error> {
@@ -144,7 +144,7 @@ impl Composition {
         let coding = Coding::new(self.video.format(), self.colorimetry);
         let to_rgb = Recolor::new(coding, Coding::FULL_RGB);
         let from_rgb = Recolor::new(Coding::FULL_RGB, coding);
-        let shortcut = self.shortcut(from_rgb.as_ref());
+        let yuyv_matrix = self.yuyv_matrix(from_rgb.as_ref());
 
         let pixel_len = self.format.bytes_per_pixel();
         let inside = columns.in_blocks();
@@ -159,11 +159,13 @@ impl Composition {
             columns.blocks.clone(),
         );
 
-        if let Some(matrix) = shortcut.filter(|_| self.blend.is_plain_alpha() && mask.shows_all()) {
-            let mut row = Translucent::new(matrix, blocks, read);
+        if let Some(matrix) =
+            yuyv_matrix.filter(|_| self.blend.is_plain_alpha() && mask.shows_all())
+        {
+            let mut row = FastPath::new(matrix, blocks, read);
 
             return rows.covered.zip(tops).try_for_each(|(y, top)| {
-                row.blend(surface, self.offset(left, top)?, video.bytes(0, y)?)
+                row.blend(framebuffer, self.offset(left, top)?, video.bytes(0, y)?)
             });
         }
 
@@ -174,7 +176,7 @@ impl Composition {
                 let top = tops.next().ok_or(Error::OutOfBounds)?;
                 let pixels = part(blocks, read.clone())?;
 
-                surface.read(0, self.offset(left, top)?, pixels)?;
+                framebuffer.read(0, self.offset(left, top)?, pixels)?;
                 if self.blend.needs_video() {
                     video.read(y, &mut row.colors)?;
                     row.recolor(to_rgb.as_ref());
@@ -184,7 +186,7 @@ impl Composition {
                 self.blend.weigh(self.format, pixels, &mut covered);
                 covered.hide(mask, left, top);
 
-                if let Some(matrix) = shortcut {
+                if let Some(matrix) = yuyv_matrix {
                     vector::scatter::<4>(row.weights, blocks.get_mut(ALPHA..).unwrap_or_default());
                     vector::blend_into_yuyv(matrix, blocks, video.bytes(0, y)?);
                     continue;
@@ -199,7 +201,7 @@ impl Composition {
     }
 
     /// Returns the matrix with which whole pixels are blended at once, in the commonest case.
-    fn shortcut<'a>(&self, from_rgb: Option<&'a Recolor>) -> Option<&'a Matrix> {
+    fn yuyv_matrix<'a>(&self, from_rgb: Option<&'a Recolor>) -> Option<&'a Matrix> {
         let fourcc = self.video.format().fourcc().to_le_bytes();
 
         match (self.format, &fourcc, from_rgb?) {
@@ -220,10 +222,10 @@ impl Composition {
 
     /// Returns the first column and the rows of the surface that are read, if it can have them.
     fn locate(&self, columns: &Span, rows: &Span) -> Option<(u32, Range<u32>)> {
-        let Range { start, end } = columns.in_surface(self.source.left)?;
+        let Range { start, end } = columns.in_framebuffer(self.source.left)?;
         let bytes = end.checked_mul(self.format.bytes_per_pixel() as u32)?;
 
-        (bytes <= self.bytes_per_line).then_some((start, rows.in_surface(self.source.top)?))
+        (bytes <= self.bytes_per_line).then_some((start, rows.in_framebuffer(self.source.top)?))
     }
 
     /// Returns where a pixel of the surface is, which must lie within `bytes_per_line`.

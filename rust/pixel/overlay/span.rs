@@ -31,7 +31,7 @@ impl Span {
     }
 
     /// Returns the pixels of the surface that are used, given the first before clipping.
-    pub(super) fn in_surface(&self, origin: u32) -> Option<Range<u32>> {
+    pub(super) fn in_framebuffer(&self, origin: u32) -> Option<Range<u32>> {
         let first = origin.checked_add(self.skipped)?;
         Some(first..first.checked_add(self.covered.len() as u32)?)
     }
