@@ -8,27 +8,27 @@
 
 mod adjustments;
 mod coding;
+mod colorspace;
+mod constant_luminance;
 mod curve;
 mod encoder;
-mod gamut;
-mod luminance;
-mod relight;
+mod primaries;
 mod transfer;
 
 pub use self::{
     adjustments::Adjustments,
-    gamut::Primaries,
+    primaries::Primaries,
     transfer::Transfer, //
 };
 pub(crate) use self::{
     coding::Coding,
+    colorspace::ColorspaceMap,
     encoder::{
         Codes,
         Encoder,
         Ink, //
     },
-    gamut::csc_bars,
-    relight::Relight, //
+    primaries::csc_bars, //
 };
 use crate::Format;
 

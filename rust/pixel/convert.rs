@@ -3,7 +3,7 @@
 //! From one picture to another, a row at a time.
 //!
 //! [`Source`] crops and scales each component into a row of samples, a
-//! [`Recolor`](crate::recolor::Recolor) changes their colours, and [`Target`] flips and packs them.
+//! [`Csc`](crate::csc::Csc) changes their colours, and [`Target`] flips and packs them.
 //! A [`Pass`] does that for a frame or for a field.
 
 mod axis;

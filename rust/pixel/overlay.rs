@@ -42,12 +42,12 @@ pub use self::{
 };
 use crate::{
     color::Coding,
+    csc::Csc,
     format::Subsampling,
     memory::{
         part,
         Scratch, //
     },
-    recolor::Recolor,
     Colorimetry,
     Error,
     Layout,
@@ -142,8 +142,8 @@ impl Composition {
         let (left, mut tops) = self.locate(&columns, &rows).ok_or(Error::OutOfBounds)?;
 
         let coding = Coding::new(self.video.format(), self.colorimetry);
-        let to_rgb = Recolor::new(coding, Coding::FULL_RGB);
-        let from_rgb = Recolor::new(Coding::FULL_RGB, coding);
+        let to_rgb = Csc::new(coding, Coding::FULL_RGB);
+        let from_rgb = Csc::new(Coding::FULL_RGB, coding);
         let yuyv_matrix = self.yuyv_matrix(from_rgb.as_ref());
 
         let pixel_len = self.format.bytes_per_pixel();
@@ -179,7 +179,7 @@ impl Composition {
                 framebuffer.read(0, self.offset(left, top)?, pixels)?;
                 if self.blend.needs_video() {
                     video.read(y, &mut row.colors)?;
-                    row.recolor(to_rgb.as_ref());
+                    row.convert_colors(to_rgb.as_ref());
                 }
 
                 let mut covered = row.part(inside.clone())?;
@@ -192,7 +192,7 @@ impl Composition {
                     continue;
                 }
                 covered.unpack(pixels, self.format);
-                covered.recolor(from_rgb.as_ref());
+                covered.convert_colors(from_rgb.as_ref());
             }
             video.blend(y, &row, &above)?;
             mem::swap(&mut row, &mut above);
@@ -201,11 +201,11 @@ impl Composition {
     }
 
     /// Returns the matrix with which whole pixels are blended at once, in the commonest case.
-    fn yuyv_matrix<'a>(&self, from_rgb: Option<&'a Recolor>) -> Option<&'a Matrix> {
+    fn yuyv_matrix<'a>(&self, from_rgb: Option<&'a Csc>) -> Option<&'a Matrix> {
         let fourcc = self.video.format().fourcc().to_le_bytes();
 
         match (self.format, &fourcc, from_rgb?) {
-            (SurfaceFormat::Argb8888, b"YUYV", Recolor::Affine(matrix)) => Some(matrix),
+            (SurfaceFormat::Argb8888, b"YUYV", Csc::Affine(matrix)) => Some(matrix),
             _ => None,
         }
     }

@@ -3,8 +3,8 @@
 //! Between R'G'B' and eight-bit codes.
 
 use super::{
+    constant_luminance,
     divide,
-    luminance,
     Colorimetry,
     Encoding,
     Quantization,
@@ -22,7 +22,7 @@ use crate::Format;
 impl Encoding {
     pub(super) fn ypbpr_from(self, [r, g, b]: Signals) -> Signals {
         if self == Self::Bt2020Constant {
-            return luminance::ypbpr_from([r, g, b]);
+            return constant_luminance::ypbpr_from([r, g, b]);
         }
         let [kr, kg, kb] = self.weights();
         let y = (kr * r + kg * g + kb * b) / WEIGHT_ONE;
@@ -36,7 +36,7 @@ impl Encoding {
 
     pub(super) fn rgb_from(self, [y, pb, pr]: Signals) -> Signals {
         if self == Self::Bt2020Constant {
-            return luminance::rgb_from([y, pb, pr]);
+            return constant_luminance::rgb_from([y, pb, pr]);
         }
         let [kr, kg, kb] = self.weights();
         let r = y + pr * 2 * (WEIGHT_ONE - kr) / WEIGHT_ONE;

@@ -17,8 +17,9 @@ use super::{
 use crate::{
     color::{
         Coding,
-        Relight, //
+        ColorspaceMap, //
     },
+    csc::Csc,
     factor::Factor,
     format::{
         Channel,
@@ -29,14 +30,13 @@ use crate::{
         prefix,
         Scratch, //
     },
-    recolor::Recolor,
     scene::mirror_one,
     Canvas,
     Error,
     Picture, //
 };
 
-/// The rows of samples that [`recolor`] works in. The other ways need fewer.
+/// The rows of samples that [`convert_colors`] works in. The other ways need fewer.
 pub(super) const WORKING_ROWS: usize = 7;
 
 /// The conversion of a frame, or of one field.
@@ -57,37 +57,37 @@ impl Pass<'_> {
         let mut scratch = Scratch::new(scratch, self.conversion.scratch_len())?;
         let mut target = Target::new(self.conversion, &self.to, canvas, &mut scratch)?;
         let Self { from, to, .. } = self;
-        let (change, flips) = (self.change(), self.conversion.flips);
+        let (csc, flips) = (self.csc(), self.conversion.flips);
 
-        if change.is_none() && self.keeps_rows() {
+        if csc.is_none() && self.keeps_rows() {
             self.copy(picture, &mut target)
-        } else if let Some(shortcut) = Shortcut::find(from, to, flips, change.as_ref()) {
+        } else if let Some(shortcut) = Shortcut::find(from, to, flips, csc.as_ref()) {
             shortcut.run(from, picture, &mut target, scratch)
         } else {
-            self.sample(change.as_ref(), picture, &mut target, scratch)
+            self.sample(csc.as_ref(), picture, &mut target, scratch)
         }
     }
 
     /// Returns the change of colours, unless codes mean the same on both sides.
-    fn change(&self) -> Option<Recolor> {
+    fn csc(&self) -> Option<Csc> {
         let Conversion { source, target, .. } = self.conversion;
         let mut from = Coding::new(source.format(), self.conversion.source_colorimetry);
         let to = Coding::new(target.format(), self.conversion.target_colorimetry);
 
-        if let Some(relight) = self.relight() {
-            return Some(Recolor::through_rgb(from, Some(relight), to));
+        if let Some(colorspace) = self.colorspace() {
+            return Some(Csc::through_rgb(from, Some(colorspace), to));
         }
         // Grays have the same luma in every encoding.
         if source.format().is_grey() {
             from.encoding = to.encoding.or(Some(Default::default()));
         }
-        Recolor::new(from, to)
+        Csc::new(from, to)
     }
 
-    fn relight(&self) -> Option<Relight> {
+    fn colorspace(&self) -> Option<ColorspaceMap> {
         let conversion = self.conversion;
 
-        Relight::new(conversion.source_colorimetry, conversion.target_colorimetry)
+        ColorspaceMap::new(conversion.source_colorimetry, conversion.target_colorimetry)
             .filter(|_| conversion.converts_light)
     }
 
@@ -147,15 +147,15 @@ impl Pass<'_> {
     #[inline(never)]
     fn sample<'a>(
         &'a self,
-        change: Option<&Recolor>,
+        csc: Option<&Csc>,
         picture: &'a mut dyn Picture,
         target: &mut Target<'_>,
         mut scratch: Scratch<'a>,
     ) -> Result<(), Error> {
         let mut source = Source::new(self.conversion, &self.from, &self.to, picture, &mut scratch)?;
 
-        match change {
-            Some(change) => recolor(change, &mut source, target, scratch),
+        match csc {
+            Some(csc) => convert_colors(csc, &mut source, target, scratch),
             None => resample(&mut source, target, scratch),
         }
     }
@@ -182,8 +182,8 @@ fn resample(
 
 /// Gives every pixel all three components, changes their colours, and then subsamples.
 #[inline(never)]
-fn recolor(
-    change: &Recolor,
+fn convert_colors(
+    csc: &Csc,
     source: &mut Source<'_>,
     target: &mut Target<'_>,
     mut scratch: Scratch<'_>,
@@ -201,7 +201,7 @@ fn recolor(
         for (sampler, samples) in samplers.iter().zip(&mut rows) {
             source.sample(sampler, y, samples)?;
         }
-        change.apply(&mut rows);
+        csc.apply(&mut rows);
 
         for ((channel, samples), above) in channels.iter().zip(&mut rows).zip(&rows_above) {
             let Some(channel) = channel else { continue };

@@ -12,8 +12,8 @@ use super::{
     window::Window, //
 };
 use crate::{
+    csc::Csc,
     memory::Scratch,
-    recolor::Recolor,
     Error,
     Flips,
     Picture, //
@@ -29,15 +29,15 @@ impl<'a> Shortcut<'a> {
         from: &Window<'_>,
         to: &Window<'_>,
         flips: Flips,
-        change: Option<&'a Recolor>,
+        csc: Option<&'a Csc>,
     ) -> Option<Self> {
         let fourcc = |window: &Window<'_>| window.layout.format().fourcc().to_le_bytes();
 
         if from.size() != to.size() || flips.horizontal {
             return None;
         }
-        match (&fourcc(from), &fourcc(to), change) {
-            (b"RGB3", b"YUYV", Some(Recolor::Affine(matrix))) => Some(Self::RgbToYuyv(matrix)),
+        match (&fourcc(from), &fourcc(to), csc) {
+            (b"RGB3", b"YUYV", Some(Csc::Affine(matrix))) => Some(Self::RgbToYuyv(matrix)),
             (b"YUYV", b"NV12" | b"NM12", None) => Some(Self::YuyvToNv12),
             _ => None,
         }

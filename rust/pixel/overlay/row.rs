@@ -5,9 +5,9 @@
 use core::ops::Range;
 
 use crate::{
+    csc::Csc,
     framebuffer,
     memory::Scratch,
-    recolor::Recolor,
     Error,
     SurfaceFormat, //
 };
@@ -88,9 +88,9 @@ impl<'a> Row<'a> {
         }
     }
 
-    pub(super) fn recolor(&mut self, change: Option<&Recolor>) {
-        if let Some(change) = change {
-            change.apply(&mut self.colors);
+    pub(super) fn convert_colors(&mut self, csc: Option<&Csc>) {
+        if let Some(csc) = csc {
+            csc.apply(&mut self.colors);
         }
     }
 }

@@ -49,13 +49,13 @@ const fn fixed(weight: f64) -> i32 {
 
 /// A change of R'G'B' that keeps the colour that is seen, as far as the target can show it.
 #[derive(Clone, Copy)]
-pub(crate) struct Relight {
+pub(crate) struct ColorspaceMap {
     from: Curve,
     weights: &'static Weights,
     to: Inverse,
 }
 
-impl Relight {
+impl ColorspaceMap {
     /// Returns [`None`] if signals mean the same light on both sides.
     pub(crate) fn new(from: Colorimetry, to: Colorimetry) -> Option<Self> {
         let row = WEIGHTS.get(from.primaries as usize)?;

@@ -2,27 +2,26 @@
 
 //! From the codes of one colorimetry to those of another, by the fastest way that is right.
 
+mod matrix;
+
 use vector::Matrix;
 
+use self::matrix::PreciseMatrix;
 use crate::{
     color::{
         Coding,
-        Relight, //
-    },
-    matrix::{
-        self,
-        Precise, //
+        ColorspaceMap, //
     },
     Encoding, //
 };
 
 /// A change in what codes mean.
-pub(crate) enum Recolor {
+pub(crate) enum Csc {
     Affine(Matrix),
-    Curved(Curved),
+    NonAffine(NonAffine),
 }
 
-impl Recolor {
+impl Csc {
     /// Returns [`None`] if codes mean the same on both sides.
     pub(crate) fn new(mut from: Coding, mut to: Coding) -> Option<Self> {
         // If only the range changes, any matrix cancels out.
@@ -40,46 +39,59 @@ impl Recolor {
         }
     }
 
-    /// Returns the change that takes each pixel to R'G'B', through `relight`, and back to codes.
-    pub(crate) fn through_rgb(from: Coding, relight: Option<Relight>, to: Coding) -> Self {
-        Self::Curved(Curved { from, relight, to })
+    /// Returns the change that takes each pixel to R'G'B', through `colorspace`, and back to codes.
+    pub(crate) fn through_rgb(from: Coding, colorspace: Option<ColorspaceMap>, to: Coding) -> Self {
+        Self::NonAffine(NonAffine {
+            from,
+            colorspace,
+            to,
+        })
     }
 
     /// Changes the colour of each pixel, given a row of each component.
     pub(crate) fn apply(&self, rows: &mut [&mut [u8]; 3]) {
         match self {
             Self::Affine(matrix) => vector::transform(matrix, rows),
-            Self::Curved(curved) => curved.apply(rows),
+            Self::NonAffine(non_affine) => non_affine.apply(rows),
         }
     }
 }
 
 /// A change that involves linear light, and is many times slower than a [`Matrix`].
-pub(crate) struct Curved {
+pub(crate) struct NonAffine {
     from: Coding,
-    relight: Option<Relight>,
+    colorspace: Option<ColorspaceMap>,
     to: Coding,
 }
 
-impl Curved {
+impl NonAffine {
     #[inline(never)]
     fn apply(&self, rows: &mut [&mut [u8]; 3]) {
         let encodings = [self.from.encoding, self.to.encoding];
         let are_matrices = !encodings.contains(&Some(Encoding::Bt2020Constant));
 
-        match self.relight.filter(|_| are_matrices) {
-            Some(relight) => {
-                let (from, to) = (Precise::decoding(self.from), Precise::encoding(self.to));
-                map_pixels(rows, |codes| to.encode(relight.apply(from.decode(codes))));
+        match self.colorspace.filter(|_| are_matrices) {
+            Some(colorspace) => {
+                let (from, to) = (
+                    PreciseMatrix::decoding(self.from),
+                    PreciseMatrix::encoding(self.to),
+                );
+                map_pixels(rows, |codes| {
+                    to.encode(colorspace.apply(from.decode(codes)))
+                });
             }
-            None => map_pixels(rows, |codes| self.change(codes)),
+            None => map_pixels(rows, |codes| self.convert(codes)),
         }
     }
 
-    fn change(&self, codes: [u8; 3]) -> [u8; 3] {
-        let Self { from, relight, to } = self;
+    fn convert(&self, codes: [u8; 3]) -> [u8; 3] {
+        let Self {
+            from,
+            colorspace,
+            to,
+        } = self;
         let rgb = from.rgb_from(codes.map(i64::from));
-        let rgb = relight.map_or(rgb, |relight| relight.apply(rgb));
+        let rgb = colorspace.map_or(rgb, |colorspace| colorspace.apply(rgb));
 
         to.codes_from(rgb)
             .map(|exact| to.round(exact, u8::BITS) as u8)

@@ -19,7 +19,7 @@ const MIDDLE: i64 = 128;
     clippy::arithmetic_side_effects,
     reason = "its only inputs are the constants of two codings"
 )]
-pub(crate) fn between(from: Coding, to: Coding) -> Matrix {
+pub(super) fn between(from: Coding, to: Coding) -> Matrix {
     let exact = |codes| to.codes_from(from.rgb_from(codes));
     let fixed = |value: i64| ((value << Matrix::FRACTION_BITS) + ONE / 2).div_euclid(ONE);
     let output = |middle: i64, stepped: [i64; 3]| {
@@ -43,13 +43,13 @@ pub(crate) fn between(from: Coding, to: Coding) -> Matrix {
 /// An affine map between codes and R'G'B', fine enough for the way through linear light.
 ///
 /// Nothing in it wraps: signals are below 2^32, and weights below 2^27.
-pub(crate) struct Precise {
+pub(super) struct PreciseMatrix {
     /// What a step of each input adds to the outputs.
     columns: [[i64; 3]; 3],
     offsets: [i64; 3],
 }
 
-impl Precise {
+impl PreciseMatrix {
     /// The bits of a code that are below 1, before it is rounded.
     const FRACTION_BITS: u32 = 48;
 
@@ -65,13 +65,13 @@ impl Precise {
     }
 
     /// Returns the map for [`Self::decode`].
-    pub(crate) fn decoding(from: Coding) -> Self {
+    pub(super) fn decoding(from: Coding) -> Self {
         Self::of(1, |codes| from.rgb_from(codes))
     }
 
     /// Returns the map for [`Self::encode`].
-    pub(crate) fn encoding(to: Coding) -> Self {
-        const HALF: u32 = Precise::FRACTION_BITS / 2;
+    pub(super) fn encoding(to: Coding) -> Self {
+        const HALF: u32 = PreciseMatrix::FRACTION_BITS / 2;
         let fixed = |value: i64| (value << HALF) / ONE;
         let Self { columns, offsets } = Self::of(ONE, |rgb| to.codes_from(rgb));
 
@@ -94,12 +94,12 @@ impl Precise {
     }
 
     #[inline(always)]
-    pub(crate) fn decode(&self, [a, b, c]: [u8; 3]) -> [i64; 3] {
+    pub(super) fn decode(&self, [a, b, c]: [u8; 3]) -> [i64; 3] {
         self.apply([a.into(), b.into(), c.into()])
     }
 
     #[inline(always)]
-    pub(crate) fn encode(&self, rgb: [i64; 3]) -> [u8; 3] {
+    pub(super) fn encode(&self, rgb: [i64; 3]) -> [u8; 3] {
         let round = |sum: i64| (sum >> Self::FRACTION_BITS).clamp(0, 255) as u8;
         let [a, b, c] = self.apply(rgb);
 
