@@ -7,10 +7,10 @@
 //! A [`Pass`] does that for a frame or for a field.
 
 mod axis;
+mod fast_path;
 mod pass;
 mod reader;
 mod row;
-mod shortcut;
 mod source;
 mod target;
 mod window;
@@ -145,8 +145,8 @@ impl Conversion {
         let mut run = |from, to| {
             let pass = Pass {
                 conversion: self,
-                from: crop.narrow(from),
-                to: compose.narrow(to),
+                from: crop.one_field(from),
+                to: compose.one_field(to),
             };
             pass.run(scratch, picture, canvas)
         };

@@ -110,8 +110,8 @@ impl Layout {
             let alignment = planes.iter().map(divisor).fold(Factor::One, Factor::max);
 
             memory.bytes_per_line = match bytes_per_line.get(index) {
-                Some(&wish) if wish > first => {
-                    alignment.round_up(wish.min(first.saturating_add(Self::MAX_PADDING)))
+                Some(&requested) if requested > first => {
+                    alignment.round_up(requested.min(first.saturating_add(Self::MAX_PADDING)))
                 }
                 _ => first,
             };

@@ -32,7 +32,7 @@ struct Bits {
     len: u8,
     /// Whether the highest code means full intensity at any depth, so that widening repeats the
     /// bits. Chroma and limited-range codes are only shifted.
-    is_stretched: bool,
+    repeats_bits: bool,
 }
 
 #[expect(
@@ -52,7 +52,7 @@ impl Bits {
         if self.len == 0 {
             return missing;
         }
-        if self.is_stretched {
+        if self.repeats_bits {
             code |= code >> self.len;
             code |= code.checked_shr((2 * self.len).into()).unwrap_or(0);
             code |= code.checked_shr((4 * self.len).into()).unwrap_or(0);
@@ -61,7 +61,7 @@ impl Bits {
     }
 
     fn widen(self, level: u8) -> u16 {
-        u16::from_be_bytes([level, if self.is_stretched { level } else { 0 }])
+        u16::from_be_bytes([level, if self.repeats_bits { level } else { 0 }])
     }
 }
 
@@ -88,7 +88,7 @@ impl Packing {
             let bits = Bits {
                 shift,
                 len: field.bits,
-                is_stretched: match field.sample {
+                repeats_bits: match field.sample {
                     Sample::Left(Component::Alpha) => true,
                     Sample::Left(_) => is_full_range,
                     _ => false,
@@ -186,7 +186,7 @@ impl Packing {
     }
 
     /// Changes the colour of the pixel at (`x`, `y`) of the buffer, and none of its other bits.
-    pub(crate) fn repaint(&self, color: Unpacked, x: usize, y: usize, pixel: &mut [u8]) {
+    pub(crate) fn set_color(&self, color: Unpacked, x: usize, y: usize, pixel: &mut [u8]) {
         let [colors @ .., _] = self.components;
         let mask = colors.iter().fold(0, |all, c| all | c.place(u16::MAX));
         let new = self.encode(self.widen(color), x, y);

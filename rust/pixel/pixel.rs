@@ -56,6 +56,7 @@ mod csc;
 mod draw;
 mod extras;
 mod factor;
+mod field;
 mod format;
 mod framebuffer;
 mod hsv;
@@ -66,7 +67,6 @@ mod overlay;
 mod packing;
 mod pattern;
 mod rect;
-mod scan;
 mod scene;
 mod stamp;
 mod text;
@@ -90,6 +90,10 @@ pub use crate::{
     extras::{
         Aspect,
         Extras, //
+    },
+    field::{
+        Parity,
+        Scan, //
     },
     format::Format,
     framebuffer::SurfaceFormat,
@@ -116,10 +120,6 @@ pub use crate::{
     rect::{
         Rect,
         Size, //
-    },
-    scan::{
-        Parity,
-        Scan, //
     },
     scene::{
         Flips,

@@ -5,7 +5,7 @@
 use core::mem;
 
 use super::{
-    shortcut::Shortcut,
+    fast_path::FastPath,
     source::{
         Sampler,
         Source, //
@@ -61,8 +61,8 @@ impl Pass<'_> {
 
         if csc.is_none() && self.keeps_rows() {
             self.copy(picture, &mut target)
-        } else if let Some(shortcut) = Shortcut::find(from, to, flips, csc.as_ref()) {
-            shortcut.run(from, picture, &mut target, scratch)
+        } else if let Some(fast_path) = FastPath::find(from, to, flips, csc.as_ref()) {
+            fast_path.run(from, picture, &mut target, scratch)
         } else {
             self.sample(csc.as_ref(), picture, &mut target, scratch)
         }
@@ -168,12 +168,12 @@ fn resample(
     target: &mut Target<'_>,
     mut scratch: Scratch<'_>,
 ) -> Result<(), Error> {
-    let routes = Component::ALL.map(|component| Route::new(component, source, target));
+    let copies = Component::ALL.map(|component| ComponentCopy::new(component, source, target));
     let row = scratch.take(target.width())?;
 
     for y in 0..target.height() {
-        for route in routes.iter().flatten() {
-            route.carry(y, source, target, row)?;
+        for copy in copies.iter().flatten() {
+            copy.copy_row(y, source, target, row)?;
         }
         target.finish_row(y)?;
     }
@@ -191,7 +191,7 @@ fn convert_colors(
     let width = target.width();
     let channels = target.format().channels();
     let samplers = Component::COLORS.map(|c| source.sampler(c, Subsampling::NONE));
-    let alpha = Route::new(Component::Alpha, source, target);
+    let alpha = ComponentCopy::new(Component::Alpha, source, target);
     let mut take_row = || scratch.take(width);
     let mut rows = [take_row()?, take_row()?, take_row()?];
     let mut rows_above = [take_row()?, take_row()?, take_row()?];
@@ -222,7 +222,7 @@ fn convert_colors(
             }
         }
         if let Some(alpha) = &alpha {
-            alpha.carry(y, source, target, spare)?;
+            alpha.copy_row(y, source, target, spare)?;
         }
         target.finish_row(y)?;
         mem::swap(&mut rows, &mut rows_above);
@@ -231,12 +231,12 @@ fn convert_colors(
 }
 
 /// The way of a component whose codes stay as they are.
-struct Route {
+struct ComponentCopy {
     sampler: Sampler,
     channel: Channel,
 }
 
-impl Route {
+impl ComponentCopy {
     /// Returns [`None`] if the target has no use for `component`.
     #[inline(never)]
     fn new(component: Component, source: &Source<'_>, target: &Target<'_>) -> Option<Self> {
@@ -249,7 +249,7 @@ impl Route {
     }
 
     /// Takes the samples whose blocks start in row `y` to the target, by way of `row`.
-    fn carry(
+    fn copy_row(
         &self,
         y: usize,
         source: &mut Source<'_>,

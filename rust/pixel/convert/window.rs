@@ -35,13 +35,13 @@ impl<'a> Window<'a> {
     }
 
     /// Keeps only one field, unless the window is too low to have two.
-    pub(super) fn narrow(self, field: Option<Parity>) -> Self {
-        let narrow = Self { field, ..self };
+    pub(super) fn one_field(self, field: Option<Parity>) -> Self {
+        let one_field = Self { field, ..self };
 
-        if narrow.size().height == 0 {
+        if one_field.size().height == 0 {
             self
         } else {
-            narrow
+            one_field
         }
     }
 

@@ -52,9 +52,9 @@ pub(super) static FORMATS: [Format; 93] = [
     row(fourcc(b"YUVA"),    YCbCr, &[&[bytes(&[Y, CB, CR, A])]]),                   // YUVA32
     row(fourcc(b"YUVX"),    YCbCr, &[&[bytes(&[Y, CB, CR, X])]]),                   // YUVX32
     row(fourcc(b"GREY"),    Grey,  &[&[LUMA]]),                                     // GREY
-    row(fourcc(b"Y10 "),    Grey,  &[&[DEEP_10]]),                                  // Y10
-    row(fourcc(b"Y12 "),    Grey,  &[&[DEEP_12]]),                                  // Y12
-    row(fourcc(b"Y16 "),    Grey,  &[&[DEEP_16]]),                                  // Y16
+    row(fourcc(b"Y10 "),    Grey,  &[&[Y10]]),                                  // Y10
+    row(fourcc(b"Y12 "),    Grey,  &[&[Y12]]),                                  // Y12
+    row(fourcc(b"Y16 "),    Grey,  &[&[Y16]]),                                  // Y16
     row(fourcc_be(b"Y16 "), Grey,  &[&[be(&[y(16)])]]),                             // Y16_BE
     row(fourcc(b"RGB1"),    Rgb,   &[&[le(&[r(3), g(3), b(2)])]]),                  // RGB332
     row(fourcc(b"RGBP"),    Rgb,   &[&[le(&[r(5), g(6), b(5)])]]),                  // RGB565
@@ -97,18 +97,18 @@ pub(super) static FORMATS: [Format; 93] = [
     row(fourcc(b"GBRG"),    GBRG,  &[&[LUMA]]),                                     // SGBRG8
     row(fourcc(b"GRBG"),    GRBG,  &[&[LUMA]]),                                     // SGRBG8
     row(fourcc(b"RGGB"),    RGGB,  &[&[LUMA]]),                                     // SRGGB8
-    row(fourcc(b"BG10"),    BGGR,  &[&[DEEP_10]]),                                  // SBGGR10
-    row(fourcc(b"GB10"),    GBRG,  &[&[DEEP_10]]),                                  // SGBRG10
-    row(fourcc(b"BA10"),    GRBG,  &[&[DEEP_10]]),                                  // SGRBG10
-    row(fourcc(b"RG10"),    RGGB,  &[&[DEEP_10]]),                                  // SRGGB10
-    row(fourcc(b"BG12"),    BGGR,  &[&[DEEP_12]]),                                  // SBGGR12
-    row(fourcc(b"GB12"),    GBRG,  &[&[DEEP_12]]),                                  // SGBRG12
-    row(fourcc(b"BA12"),    GRBG,  &[&[DEEP_12]]),                                  // SGRBG12
-    row(fourcc(b"RG12"),    RGGB,  &[&[DEEP_12]]),                                  // SRGGB12
-    row(fourcc(b"BYR2"),    BGGR,  &[&[DEEP_16]]),                                  // SBGGR16
-    row(fourcc(b"GB16"),    GBRG,  &[&[DEEP_16]]),                                  // SGBRG16
-    row(fourcc(b"GR16"),    GRBG,  &[&[DEEP_16]]),                                  // SGRBG16
-    row(fourcc(b"RG16"),    RGGB,  &[&[DEEP_16]]),                                  // SRGGB16
+    row(fourcc(b"BG10"),    BGGR,  &[&[Y10]]),                                  // SBGGR10
+    row(fourcc(b"GB10"),    GBRG,  &[&[Y10]]),                                  // SGBRG10
+    row(fourcc(b"BA10"),    GRBG,  &[&[Y10]]),                                  // SGRBG10
+    row(fourcc(b"RG10"),    RGGB,  &[&[Y10]]),                                  // SRGGB10
+    row(fourcc(b"BG12"),    BGGR,  &[&[Y12]]),                                  // SBGGR12
+    row(fourcc(b"GB12"),    GBRG,  &[&[Y12]]),                                  // SGBRG12
+    row(fourcc(b"BA12"),    GRBG,  &[&[Y12]]),                                  // SGRBG12
+    row(fourcc(b"RG12"),    RGGB,  &[&[Y12]]),                                  // SRGGB12
+    row(fourcc(b"BYR2"),    BGGR,  &[&[Y16]]),                                  // SBGGR16
+    row(fourcc(b"GB16"),    GBRG,  &[&[Y16]]),                                  // SGBRG16
+    row(fourcc(b"GR16"),    GRBG,  &[&[Y16]]),                                  // SGRBG16
+    row(fourcc(b"RG16"),    RGGB,  &[&[Y16]]),                                  // SRGGB16
     row(fourcc(b"HSV3"),    Hsv,   &[&[bytes(&[H, S, V])]]),                        // HSV24
     row(fourcc(b"HSV4"),    Hsv,   &[&[bytes(&[X, H, S, V])]]),                     // HSV32
     row(fourcc(b"NM16"),    YCbCr, &[&[LUMA], &[CBCR_422]]),                        // NV16M
@@ -148,9 +148,9 @@ const GBRG: Model = Bayer(Mosaic::with_red_at(0, 1));
 const BGGR: Model = Bayer(Mosaic::with_red_at(1, 1));
 
 const LUMA: Plane = bytes(&[Y]);
-const DEEP_10: Plane = le(&[zero(6), y(10)]);
-const DEEP_12: Plane = le(&[zero(4), y(12)]);
-const DEEP_16: Plane = le(&[y(16)]);
+const Y10: Plane = le(&[zero(6), y(10)]);
+const Y12: Plane = le(&[zero(4), y(12)]);
+const Y16: Plane = le(&[y(16)]);
 const CB_444: Plane = bytes(&[CB]);
 const CR_444: Plane = bytes(&[CR]);
 const CBCR_444: Plane = bytes(&[CB, CR]);

@@ -73,7 +73,7 @@ impl Packed<'_> {
                 WeightedSum::new(*codes.get(x).ok_or(Error::OutOfBounds)?, weight)
                     .blend::<1>(sample);
             }
-            self.packing.repaint(color, x, y, pixel);
+            self.packing.set_color(color, x, y, pixel);
         }
         Ok(())
     }

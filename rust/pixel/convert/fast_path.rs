@@ -19,12 +19,12 @@ use crate::{
     Picture, //
 };
 
-pub(super) enum Shortcut<'a> {
+pub(super) enum FastPath<'a> {
     RgbToYuyv(&'a Matrix),
     YuyvToNv12,
 }
 
-impl<'a> Shortcut<'a> {
+impl<'a> FastPath<'a> {
     pub(super) fn find(
         from: &Window<'_>,
         to: &Window<'_>,
