@@ -26,7 +26,7 @@ pub(crate) use self::{
     encoder::{
         Codes,
         Encoder,
-        Ink, //
+        PaletteEntry, //
     },
     primaries::csc_bars, //
 };

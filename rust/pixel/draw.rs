@@ -2,31 +2,31 @@
 
 //! Drawing a frame: each distinct row is made once, in scratch memory, and then copied.
 
-mod background;
-mod layer;
+mod geometry;
 mod marks;
 mod noise;
-mod overlay;
 mod palette;
-mod view;
+mod pattern;
+mod strip;
+mod text;
 
 use core::ops::Range;
 
 use self::{
-    background::{
-        Background,
-        Key, //
+    geometry::{
+        Geometry,
+        Lines, //
     },
     marks::{
         Marks,
         Row,
-        Selection, //
+        RowMarks, //
     },
-    overlay::Overlay,
-    view::{
-        Lines,
-        View, //
-    }, //
+    pattern::{
+        PatternKey,
+        PatternLayer, //
+    },
+    text::TextLayer, //
 };
 use crate::{
     color::Encoder,
@@ -52,8 +52,8 @@ use crate::{
 /// Returns the bytes of scratch memory that [`draw`] needs for any scene in `layout`.
 pub fn scratch_len(layout: &Layout) -> usize {
     total([
-        Background::scratch_len(layout),
-        Overlay::scratch_len(layout),
+        PatternLayer::scratch_len(layout),
+        TextLayer::scratch_len(layout),
         layout.format().max_bytes_for(layout.width()),
     ])
 }
@@ -80,28 +80,28 @@ fn draw_on(
     scratch: &mut [u8],
     canvas: &mut dyn Canvas,
 ) -> Result<(), Error> {
-    let stage = Stage {
+    let context = Context {
         scene,
         layout,
-        view: View::new(scene, layout)?,
+        geometry: Geometry::new(scene, layout)?,
         packing: Packing::new(layout.format(), scene.colorimetry),
     };
 
-    Painter::paint(&stage, &Marks::new(&stage), scratch, canvas)
+    Renderer::run(&context, &Marks::new(&context), scratch, canvas)
 }
 
 /// The source of padding.
 static ZEROS: [u8; Layout::MAX_PADDING as usize] = [0; Layout::MAX_PADDING as usize];
 
 /// What every part of a frame is drawn from.
-struct Stage<'a> {
+struct Context<'a> {
     scene: &'a Scene<'a>,
     layout: &'a Layout,
-    view: View,
+    geometry: Geometry,
     packing: Option<Packing>,
 }
 
-impl Stage<'_> {
+impl Context<'_> {
     fn encoder(&self, adjustments: Adjustments) -> Encoder {
         let Self { scene, layout, .. } = self;
 
@@ -112,48 +112,48 @@ impl Stage<'_> {
 
 /// All that decides the bytes of a row, within one plane of one frame.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Recipe {
-    pattern: Option<Key>,
-    marks: Selection,
+struct RowKey {
+    pattern: Option<PatternKey>,
+    marks: RowMarks,
     font_row: Option<usize>,
     phase: usize,
 }
 
 /// The layers of one frame.
-struct Painter<'a, 'b> {
-    stage: &'a Stage<'a>,
+struct Renderer<'a, 'b> {
+    context: &'a Context<'a>,
     marks: &'a Marks<'a>,
-    background: &'b mut Background<'a>,
-    overlay: Option<&'b mut Overlay<'a>>,
+    pattern: &'b mut PatternLayer<'a>,
+    text: Option<&'b mut TextLayer<'a>>,
     /// The last row that was more than the bare pattern.
     row: &'a mut [u8],
-    recipe: Option<Recipe>,
+    row_key: Option<RowKey>,
 }
 
-impl<'a> Painter<'a, '_> {
+impl<'a> Renderer<'a, '_> {
     // A frame of its own keeps each part of the stack small.
     #[inline(never)]
-    fn paint(
-        stage: &'a Stage<'a>,
+    fn run(
+        context: &'a Context<'a>,
         marks: &'a Marks<'a>,
         scratch: &'a mut [u8],
         canvas: &mut dyn Canvas,
     ) -> Result<(), Error> {
-        let layout = stage.layout;
+        let layout = context.layout;
         let mut scratch = Scratch::new(scratch, scratch_len(layout))?;
-        let mut background = Background::new(stage, &mut scratch)?;
-        let mut overlay = Overlay::new(stage, &mut scratch)?;
-        let mut painter = Painter {
-            stage,
+        let mut pattern = PatternLayer::new(context, &mut scratch)?;
+        let mut text = TextLayer::new(context, &mut scratch)?;
+        let mut renderer = Renderer {
+            context,
             marks,
-            background: &mut background,
-            overlay: overlay.as_mut(),
+            pattern: &mut pattern,
+            text: text.as_mut(),
             row: scratch.take(layout.format().max_bytes_for(layout.width()))?,
-            recipe: None,
+            row_key: None,
         };
 
         for (plane, placement) in layout.placements() {
-            painter.draw_plane(plane, placement, canvas)?;
+            renderer.draw_plane(plane, placement, canvas)?;
         }
         Ok(())
     }
@@ -165,26 +165,29 @@ impl<'a> Painter<'a, '_> {
         placement: &Placement,
         canvas: &mut dyn Canvas,
     ) -> Result<(), Error> {
-        let layout = self.stage.layout;
+        let layout = self.context.layout;
         let rows = plane.block_height.divide(layout.height());
         let len = plane.bytes_for(layout.width());
         let is_edge_to_edge = self.marks.picture_columns().len() == layout.width();
 
-        self.recipe = None;
-        self.background.start(plane);
-        if let Some(overlay) = &mut self.overlay {
-            overlay.start(plane);
+        self.row_key = None;
+        self.pattern.start(plane);
+        if let Some(text) = &mut self.text {
+            text.start(plane);
         }
 
         let mut y = 0;
         while y < rows {
             let lines = self.lines(plane, y, rows);
             let end = self.end_of_run(plane, &lines, y, rows);
-            let recipe = self.recipe(plane, &lines);
-            let is_bare = recipe.marks == Selection::default() && recipe.font_row.is_none();
-            let bytes = match recipe.pattern {
-                Some(key) if is_bare && is_edge_to_edge => self.background.row(plane, key, len)?,
-                _ => self.assemble(plane, recipe, len)?,
+            let row_key = self.row_key(plane, &lines);
+            let is_pattern_only =
+                row_key.marks == RowMarks::default() && row_key.font_row.is_none();
+            let bytes = match row_key.pattern {
+                Some(key) if is_pattern_only && is_edge_to_edge => {
+                    self.pattern.row(plane, key, len)?
+                }
+                _ => self.assemble(plane, row_key, len)?,
             };
 
             write_rows(bytes, placement, y..end, canvas)?;
@@ -195,12 +198,12 @@ impl<'a> Painter<'a, '_> {
 
     /// Returns a row after `y`, which has `lines`, up to which all are sure to have its recipe.
     fn end_of_run(&self, plane: &Plane, lines: &Lines, y: usize, rows: usize) -> usize {
-        let Stage {
+        let Context {
             scene,
             layout,
-            view,
+            geometry,
             ..
-        } = self.stage;
+        } = self.context;
         let (lines_per_row, limit) = match scene.scan {
             _ if layout.format().is_bayer() => return y.saturating_add(1),
             Scan::Interleaved(_) => return y.saturating_add(1),
@@ -209,12 +212,12 @@ impl<'a> Painter<'a, '_> {
             Scan::Sequential(_) | Scan::Single(_) => (Factor::Two, rows),
         };
         let [upper, lower] = lines.both;
-        let overlay = self.overlay.as_ref();
+        let text = self.text.as_ref();
         let (next_row, next_line) = (y.saturating_add(1), lower.saturating_add(1));
-        let mut edge = overlay.map_or(usize::MAX, |overlay| overlay.next_edge(upper));
+        let mut edge = text.map_or(usize::MAX, |text| text.next_edge(upper));
 
         if edge > next_line {
-            edge = self.background.next_edge(view, lines, edge);
+            edge = self.pattern.next_edge(geometry, lines, edge);
         }
         if edge > next_line {
             edge = edge.min(self.marks.next_edge(upper));
@@ -228,7 +231,7 @@ impl<'a> Painter<'a, '_> {
 
     /// Finds row `y` of the `rows` of `plane` in the frame.
     fn lines(&self, plane: &Plane, y: usize, rows: usize) -> Lines {
-        let scan = self.stage.scene.scan;
+        let scan = self.context.scene.scan;
         let (field, row) = scan.locate(y, rows);
         let first = row.saturating_mul(plane.block_height.get());
         let last = first | usize::from(plane.block_height == Factor::Two);
@@ -237,7 +240,7 @@ impl<'a> Painter<'a, '_> {
         Lines {
             both: [line(first), line(last)],
             is_later: field.is_some() && field == scan.later(),
-            phase: if self.stage.layout.format().is_bayer() {
+            phase: if self.context.layout.format().is_bayer() {
                 y % 2
             } else {
                 0
@@ -245,45 +248,45 @@ impl<'a> Painter<'a, '_> {
         }
     }
 
-    fn recipe(&self, plane: &Plane, lines: &Lines) -> Recipe {
-        let pattern = self.background.key(&self.stage.view, lines);
+    fn row_key(&self, plane: &Plane, lines: &Lines) -> RowKey {
+        let pattern = self.pattern.key(&self.context.geometry, lines);
 
-        Recipe {
+        RowKey {
             pattern: pattern.filter(|_| self.marks.shows_picture(lines)),
-            marks: self.marks.select(lines),
-            font_row: self.overlay.as_ref().and_then(|o| o.font_row(plane, lines)),
+            marks: self.marks.in_lines(lines),
+            font_row: self.text.as_ref().and_then(|o| o.font_row(plane, lines)),
             phase: lines.phase,
         }
     }
 
     /// Returns a row of `len` bytes with all its layers.
     #[inline(never)]
-    fn assemble(&mut self, plane: &'a Plane, recipe: Recipe, len: usize) -> Result<&[u8], Error> {
+    fn assemble(&mut self, plane: &'a Plane, row_key: RowKey, len: usize) -> Result<&[u8], Error> {
         let mut row = Row {
             plane,
-            phase: recipe.phase,
+            phase: row_key.phase,
             bytes: prefix(self.row, len)?,
         };
-        if self.recipe.replace(recipe) == Some(recipe) {
+        if self.row_key.replace(row_key) == Some(row_key) {
             return Ok(row.bytes);
         }
 
         let shown = plane.bytes_of(self.marks.picture_columns());
-        if recipe.pattern.is_none() || shown.len() < len {
+        if row_key.pattern.is_none() || shown.len() < len {
             self.marks.clear(&mut row)?;
         }
-        if let Some(key) = recipe.pattern {
-            let composed = plane.bytes_of(self.stage.view.across.composed());
-            let pattern = self.background.row(plane, key, composed.len())?;
+        if let Some(key) = row_key.pattern {
+            let composed = plane.bytes_of(self.context.geometry.across.composed());
+            let pattern = self.pattern.row(plane, key, composed.len())?;
             let pattern = pattern.get(shown.start.saturating_sub(composed.start)..);
 
             copy(pattern.ok_or(Error::OutOfBounds)?, part(row.bytes, shown)?);
         }
-        self.marks.draw_extras(recipe.marks, &mut row)?;
-        if let (Some(overlay), Some(font_row)) = (&self.overlay, recipe.font_row) {
-            overlay.draw(plane, font_row, row.bytes)?;
+        self.marks.draw_extras(row_key.marks, &mut row)?;
+        if let (Some(text), Some(font_row)) = (&self.text, row_key.font_row) {
+            text.draw(plane, font_row, row.bytes)?;
         }
-        self.marks.draw_stamp(recipe.marks, &mut row)?;
+        self.marks.draw_stamp(row_key.marks, &mut row)?;
         Ok(row.bytes)
     }
 }

@@ -13,7 +13,7 @@ use core::{
 use crate::{
     color::{
         csc_bars,
-        Ink,
+        PaletteEntry,
         Rgb, //
     },
     Colorimetry, //
@@ -243,7 +243,7 @@ impl Pattern {
     }
 
     /// Returns the inks, from 0 up.
-    pub(crate) fn inks(self, colorimetry: Colorimetry) -> impl Iterator<Item = Ink> {
+    pub(crate) fn palette(self, colorimetry: Colorimetry) -> impl Iterator<Item = PaletteEntry> {
         let ([across, down], colors) = self.definition();
         let highest = match colors {
             Colors::Grays => u8::MAX.into(),
@@ -251,8 +251,10 @@ impl Pattern {
         };
 
         (0..=highest).map_while(move |index| match colors {
-            Colors::List(list) => Some(Ink::from(*list.get(index.checked_rem(list.len())?)?)),
-            Colors::Csc => Some(Ink {
+            Colors::List(list) => Some(PaletteEntry::from(
+                *list.get(index.checked_rem(list.len())?)?,
+            )),
+            Colors::Csc => Some(PaletteEntry {
                 color: *csc_bars(colorimetry).get(index)?,
                 is_red: index == RED_BAR,
             }),
@@ -261,11 +263,11 @@ impl Pattern {
     }
 
     /// Returns the ink for the border and the square.
-    pub(crate) fn contrast(self, colorimetry: Colorimetry) -> Ink {
+    pub(crate) fn contrast(self, colorimetry: Colorimetry) -> PaletteEntry {
         match self {
             Self::Green => Rgb::RED.into(),
             Self::BarsCsc => {
-                let green = self.inks(colorimetry).nth(GREEN_BAR);
+                let green = self.palette(colorimetry).nth(GREEN_BAR);
                 green.unwrap_or(Rgb::GREEN.into())
             }
             _ => Rgb::GREEN.into(),

@@ -148,8 +148,8 @@ impl<'a> TextBox<'a> {
     }
 
     /// Paints the tiles, end to end, into [`Self::tiles_len`] inks. Each shows its own number.
-    pub(crate) fn paint_tiles(&self, inks: &mut [u8]) {
-        for (number, tile) in inks.chunks_exact_mut(self.tile_width()).enumerate() {
+    pub(crate) fn paint_tiles(&self, indices: &mut [u8]) {
+        for (number, tile) in indices.chunks_exact_mut(self.tile_width()).enumerate() {
             for (bit, pixel) in tile.rchunks_exact_mut(self.scale.get()).enumerate() {
                 pixel.fill(u8::from(number & (1 << bit) != 0));
             }

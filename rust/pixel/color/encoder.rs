@@ -18,13 +18,13 @@ pub(crate) type Codes = [u16; 4];
 
 /// A colour to draw with.
 #[derive(Clone, Copy)]
-pub(crate) struct Ink {
+pub(crate) struct PaletteEntry {
     pub(crate) color: Rgb,
     /// Whether it keeps its alpha where only red does.
     pub(crate) is_red: bool,
 }
 
-impl From<Rgb> for Ink {
+impl From<Rgb> for PaletteEntry {
     fn from(color: Rgb) -> Self {
         Self {
             color,
@@ -70,9 +70,9 @@ impl Encoder {
         clippy::arithmetic_side_effects,
         reason = "a colour has 16 bits, and the depth is 8 to 16"
     )]
-    pub(crate) fn encode(&self, ink: Ink) -> Codes {
+    pub(crate) fn encode(&self, entry: PaletteEntry) -> Codes {
         let Self { coding, depth, .. } = *self;
-        let rgb = ink
+        let rgb = entry
             .color
             .0
             .map(|c| i64::from(c) * (ONE / i64::from(Rgb::FULL)));
@@ -83,7 +83,7 @@ impl Encoder {
             Some(ypbpr) => coding.quantize(self.axes.rgb_from(ypbpr).map(|c| c.clamp(0, ONE))),
         };
         let [first, second, third] = exact.map(|c| coding.round(c, depth) << (u16::BITS - depth));
-        let alpha = if ink.is_red {
+        let alpha = if entry.is_red {
             self.red_alpha
         } else {
             self.other_alpha

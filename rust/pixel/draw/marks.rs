@@ -7,11 +7,11 @@
 use core::ops::Range;
 
 use super::{
-    view::{
+    geometry::{
         next_edge,
         Lines, //
     },
-    Stage, //
+    Context, //
 };
 use crate::{
     color::{
@@ -52,16 +52,16 @@ struct Area {
 
 impl Area {
     /// Returns what shows of `rect`, a part of the source.
-    fn new(stage: &Stage<'_>, rect: Rect) -> Self {
-        let Stage { view, .. } = stage;
-        let block = stage.layout.format().subsampling().across;
-        let percent = usize::from(stage.scene.extras.fill_percent);
-        let filled = view.down.len().saturating_mul(percent) / 100;
-        let filled = view.down.composed().start.saturating_add(filled);
-        let lines = view.down.cover(rect.rows(), Factor::One);
+    fn new(context: &Context<'_>, rect: Rect) -> Self {
+        let Context { geometry, .. } = context;
+        let block = context.layout.format().subsampling().across;
+        let percent = usize::from(context.scene.extras.fill_percent);
+        let filled = geometry.down.len().saturating_mul(percent) / 100;
+        let filled = geometry.down.composed().start.saturating_add(filled);
+        let lines = geometry.down.cover(rect.rows(), Factor::One);
 
         Self {
-            columns: view.across.cover(rect.columns(), block),
+            columns: geometry.across.cover(rect.columns(), block),
             lines: lines.start..lines.end.min(filled),
         }
     }
@@ -69,7 +69,7 @@ impl Area {
 
 /// The marks that one row has. The default is none.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Selection {
+pub(super) struct RowMarks {
     /// A bit for each of the shapes.
     shapes: u8,
     /// Whether the row is in the second field, if it has any codes.
@@ -79,7 +79,7 @@ pub(super) struct Selection {
 
 /// The marks of one frame.
 pub(super) struct Marks<'a> {
-    stage: &'a Stage<'a>,
+    context: &'a Context<'a>,
     black: Codes,
     white: Codes,
     contrast: Codes,
@@ -92,29 +92,29 @@ pub(super) struct Marks<'a> {
 
 impl<'a> Marks<'a> {
     #[inline(never)]
-    pub(super) fn new(stage: &'a Stage<'a>) -> Self {
-        let Stage { scene, layout, .. } = stage;
-        let encode = |adjustments, ink| stage.encoder(adjustments).encode(ink);
-        let source = stage.view.source();
+    pub(super) fn new(context: &'a Context<'a>) -> Self {
+        let Context { scene, layout, .. } = context;
+        let encode = |adjustments, color| context.encoder(adjustments).encode(color);
+        let source = context.geometry.source();
         let picture = scene.extras.picture(source);
         let mut shapes: [Area; 5] = Default::default();
         let [sides @ .., square] = &mut shapes;
 
         if scene.extras.border {
             for (area, side) in sides.iter_mut().zip(outline(picture)) {
-                *area = Area::new(stage, side);
+                *area = Area::new(context, side);
             }
         }
         if scene.extras.square {
-            *square = Area::new(stage, scene.extras.square(source));
+            *square = Area::new(context, scene.extras.square(source));
         }
 
         Self {
-            stage,
+            context,
             black: encode(Adjustments::default(), Rgb::BLACK.into()),
             white: encode(Adjustments::default(), Rgb::WHITE.into()),
             contrast: encode(scene.adjustments, scene.pattern.contrast(scene.colorimetry)),
-            picture: Area::new(stage, picture),
+            picture: Area::new(context, picture),
             shapes,
             bands: scene.stamp.map(|n| Stamp::new(n).bands(layout.size())),
         }
@@ -130,17 +130,20 @@ impl<'a> Marks<'a> {
         lines.both.iter().all(|y| self.picture.lines.contains(y))
     }
 
-    pub(super) fn select(&self, lines: &Lines) -> Selection {
-        let Stage { scene, view, .. } = self.stage;
+    pub(super) fn in_lines(&self, lines: &Lines) -> RowMarks {
+        let Context {
+            scene, geometry, ..
+        } = self.context;
         let extras = &scene.extras;
-        let mut selection = Selection::default();
+        let mut row_marks = RowMarks::default();
 
         if extras.border || extras.square {
             let add = |bits: u8, shape: &Area| (bits << 1) | u8::from(lines.touch(&shape.lines));
-            selection.shapes = self.shapes.iter().rfold(0, add);
+            row_marks.shapes = self.shapes.iter().rfold(0, add);
         }
-        if (extras.sav || extras.eav || extras.guard_band) && lines.touch(&view.down.composed()) {
-            selection.codes = Some(lines.is_later || scene.scan == Scan::Single(Parity::Bottom));
+        if (extras.sav || extras.eav || extras.guard_band) && lines.touch(&geometry.down.composed())
+        {
+            row_marks.codes = Some(lines.is_later || scene.scan == Scan::Single(Parity::Bottom));
         }
         if let Some(bands) = &self.bands {
             // The stamp counts the rows of a single field, not the lines of its frame.
@@ -149,14 +152,14 @@ impl<'a> Marks<'a> {
                 .map(|y| scene.scan.lines_per_row().divide(y) as u32);
             let touches = |band: &Band| rows.iter().any(|y| band.rows.contains(y));
 
-            selection.band = bands.iter().position(touches).map(|index| index as u8);
+            row_marks.band = bands.iter().position(touches).map(|index| index as u8);
         }
-        selection
+        row_marks
     }
 
     /// Returns the first line after `line` where the picture, a shape or a band starts or ends.
     pub(super) fn next_edge(&self, line: usize) -> usize {
-        let lines_per_row = self.stage.scene.scan.lines_per_row().get();
+        let lines_per_row = self.context.scene.scan.lines_per_row().get();
         let areas = self.shapes.iter().chain([&self.picture]);
         let bands = self.bands.iter().flatten().map(|band| {
             (band.rows.start as usize).saturating_mul(lines_per_row)
@@ -169,25 +172,25 @@ impl<'a> Marks<'a> {
 
     /// Makes all of `row` black.
     pub(super) fn clear(&self, row: &mut Row<'_>) -> Result<(), Error> {
-        self.fill(row, 0..self.stage.layout.width(), self.black)
+        self.fill(row, 0..self.context.layout.width(), self.black)
     }
 
-    pub(super) fn draw_extras(&self, selection: Selection, row: &mut Row<'_>) -> Result<(), Error> {
+    pub(super) fn draw_extras(&self, row_marks: RowMarks, row: &mut Row<'_>) -> Result<(), Error> {
         for (bit, shape) in self.shapes.iter().enumerate() {
-            if selection.shapes & (1 << bit) != 0 {
+            if row_marks.shapes & (1 << bit) != 0 {
                 self.fill(row, shape.columns.clone(), self.contrast)?;
             }
         }
-        match selection.codes {
+        match row_marks.codes {
             Some(is_second_field) => self.draw_codes(is_second_field, row),
             None => Ok(()),
         }
     }
 
     fn draw_codes(&self, is_second_field: bool, row: &mut Row<'_>) -> Result<(), Error> {
-        let extras = &self.stage.scene.extras;
-        let format = self.stage.layout.format();
-        let Range { start, end } = self.stage.view.across.composed();
+        let extras = &self.context.scene.extras;
+        let format = self.context.layout.format();
+        let Range { start, end } = self.context.geometry.across.composed();
 
         for (is_wanted, thirds, is_end) in [(extras.sav, 1, false), (extras.eav, 2, true)] {
             if is_wanted {
@@ -209,8 +212,8 @@ impl<'a> Marks<'a> {
         Ok(())
     }
 
-    pub(super) fn draw_stamp(&self, selection: Selection, row: &mut Row<'_>) -> Result<(), Error> {
-        let bands = self.bands.as_ref().zip(selection.band);
+    pub(super) fn draw_stamp(&self, row_marks: RowMarks, row: &mut Row<'_>) -> Result<(), Error> {
+        let bands = self.bands.as_ref().zip(row_marks.band);
         let Some(band) = bands.and_then(|(bands, index)| bands.get(usize::from(index))) else {
             return Ok(());
         };
@@ -234,7 +237,7 @@ impl<'a> Marks<'a> {
         let bytes = part(row.bytes, row.plane.bytes_of(columns))?;
 
         packing::fill(
-            self.stage.packing.as_ref(),
+            self.context.packing.as_ref(),
             row.plane,
             codes,
             row.phase,

@@ -49,12 +49,12 @@ impl Noise {
 
     /// Fills the strip with evenly distributed inks.
     pub(super) fn paint(&self, strip: &mut [u8]) {
-        for (inks, counter) in strip.chunks_mut(size_of::<u64>()).zip(0..) {
-            for (ink, byte) in inks
+        for (indices, counter) in strip.chunks_mut(size_of::<u64>()).zip(0..) {
+            for (index, byte) in indices
                 .iter_mut()
                 .zip(random(self.seed, counter).to_le_bytes())
             {
-                *ink = byte;
+                *index = byte;
             }
         }
     }

@@ -8,7 +8,7 @@
 use crate::{
     color::{
         Encoder,
-        Ink, //
+        PaletteEntry, //
     },
     format::{
         Component,
@@ -25,10 +25,10 @@ use crate::{
 };
 
 /// The bytes of one ink: its codes, each with the high byte first.
-const INK_LEN: usize = 2 * Component::ALL.len();
+const ENTRY_LEN: usize = 2 * Component::ALL.len();
 
 /// The pixels that are compared at once: whole blocks, and whole Bayer cells.
-const STRETCH: usize = 16;
+const CHUNK: usize = 16;
 
 /// The codes of up to 256 inks. It lives in scratch memory, being too large for a kernel stack.
 pub(super) struct Palette<'a> {
@@ -38,18 +38,18 @@ pub(super) struct Palette<'a> {
 
 impl<'a> Palette<'a> {
     /// The bytes that [`Self::new`] takes from scratch memory.
-    pub(super) const LEN: usize = 256 * INK_LEN;
+    pub(super) const LEN: usize = 256 * ENTRY_LEN;
 
     pub(super) fn new(
         scratch: &mut Scratch<'a>,
         packing: Option<&'a Packing>,
         encoder: &Encoder,
-        inks: impl Iterator<Item = Ink>,
+        colors: impl Iterator<Item = PaletteEntry>,
     ) -> Result<Self, Error> {
         let table = scratch.take(Self::LEN)?;
 
-        for (entry, ink) in table.chunks_exact_mut(INK_LEN).zip(inks) {
-            for (bytes, code) in entry.chunks_exact_mut(2).zip(encoder.encode(ink)) {
+        for (entry, color) in table.chunks_exact_mut(ENTRY_LEN).zip(colors) {
+            for (bytes, code) in entry.chunks_exact_mut(2).zip(encoder.encode(color)) {
                 bytes.copy_from_slice(&code.to_be_bytes());
             }
         }
@@ -62,23 +62,23 @@ impl<'a> Palette<'a> {
 
     /// Packs pixels as blocks of `plane` in row `y` of the buffer, from the left of `bytes`.
     ///
-    /// The inks of the blocks' upper and lower lines are `levels`, plus one of `rises` each.
+    /// The inks of the blocks' upper and lower lines are `levels`, plus one of `line_levels` each.
     #[inline(never)]
     #[expect(clippy::arithmetic_side_effects, reason = "it sums four bytes")]
     pub(super) fn pack(
         &self,
         levels: &[u8],
-        rises: [u8; 2],
+        line_levels: [u8; 2],
         plane: &Plane,
         y: usize,
         bytes: &mut [u8],
     ) {
-        let [upper, lower] = rises;
+        let [upper, lower] = line_levels;
 
         if let Some(packing) = self.packing {
             let codes = |level: &u8| {
-                let ink = level.wrapping_add(upper);
-                Component::ALL.map(|c| u16::from_be_bytes([0, 1].map(|n| self.byte(ink, c, n))))
+                let entry = level.wrapping_add(upper);
+                Component::ALL.map(|c| u16::from_be_bytes([0, 1].map(|n| self.byte(entry, c, n))))
             };
             return packing.pack(levels.iter().map(codes), y, bytes);
         }
@@ -87,14 +87,15 @@ impl<'a> Palette<'a> {
         for (index, sample) in plane.samples().enumerate() {
             let blocks = bytes.chunks_exact_mut(plane.block_len());
             let pass = blocks.zip(levels.chunks_exact(plane.block_width.get()));
-            let code = |level: u8, rise, c| self.byte(level.wrapping_add(rise), c, 0);
+            let code = |level: u8, line_level, c| self.byte(level.wrapping_add(line_level), c, 0);
 
             match sample {
                 Sample::Left(c) => store(pass, index, |left, _| code(left, upper, c)),
                 Sample::Right(c) => store(pass, index, |_, right| code(right, upper, c)),
                 Sample::Mean(c) => store(pass, index, |left, right| {
-                    let line =
-                        |rise| u16::from(code(left, rise, c)) + u16::from(code(right, rise, c));
+                    let line = |line_level| {
+                        u16::from(code(left, line_level, c)) + u16::from(code(right, line_level, c))
+                    };
                     ((line(upper) + line(lower) + 2) / 4) as u8
                 }),
                 Sample::Filler | Sample::Zero => store(pass, index, |_, _| u8::MAX),
@@ -106,18 +107,18 @@ impl<'a> Palette<'a> {
     pub(super) fn pack_runs(
         &self,
         levels: &[u8],
-        rises: [u8; 2],
+        line_levels: [u8; 2],
         plane: &Plane,
         y: usize,
         bytes: &mut [u8],
     ) -> Result<(), Error> {
-        let stretch = |at: usize| levels.get(at..)?.first_chunk::<STRETCH>();
-        let repeats = |at: &usize| stretch(*at) == stretch(at.saturating_sub(STRETCH));
-        let edges = |from: usize| (from..levels.len()).step_by(STRETCH);
+        let chunk = |at: usize| levels.get(at..)?.first_chunk::<CHUNK>();
+        let repeats = |at: &usize| chunk(*at) == chunk(at.saturating_sub(CHUNK));
+        let edges = |from: usize| (from..levels.len()).step_by(CHUNK);
         let mut start = 0;
 
         while start < levels.len() {
-            let run = edges(start.saturating_add(STRETCH))
+            let run = edges(start.saturating_add(CHUNK))
                 .find(repeats)
                 .unwrap_or(levels.len());
             let end = edges(run).find(|at| !repeats(at)).unwrap_or(levels.len());
@@ -125,14 +126,14 @@ impl<'a> Palette<'a> {
 
             self.pack(
                 new,
-                rises,
+                line_levels,
                 plane,
                 y,
                 part(bytes, plane.bytes_of(start..run))?,
             );
             if run < end {
-                let copies = part(bytes, plane.bytes_of(run.saturating_sub(STRETCH)..end))?;
-                repeat(copies, plane.bytes_for(STRETCH));
+                let copies = part(bytes, plane.bytes_of(run.saturating_sub(CHUNK)..end))?;
+                repeat(copies, plane.bytes_for(CHUNK));
             }
             start = end;
         }
@@ -144,8 +145,8 @@ impl<'a> Palette<'a> {
         clippy::arithmetic_side_effects,
         reason = "an ink is a byte, and the index 0 or 1"
     )]
-    fn byte(&self, ink: u8, component: Component, index: usize) -> u8 {
-        let place = usize::from(ink) * INK_LEN + 2 * component as usize + index;
+    fn byte(&self, entry: u8, component: Component, index: usize) -> u8 {
+        let place = usize::from(entry) * ENTRY_LEN + 2 * component as usize + index;
         self.table.get(place).copied().unwrap_or(0)
     }
 }

@@ -17,16 +17,16 @@ use crate::{
 /// A run of grays in scratch memory, as inks and as the bytes of one plane.
 ///
 /// Having no colour, it suits every row of a Bayer mosaic.
-pub(super) struct Layer<'a> {
+pub(super) struct Strip<'a> {
     palette: Palette<'a>,
-    inks: &'a mut [u8],
+    indices: &'a mut [u8],
     bytes: &'a mut [u8],
     /// How many of `bytes` the plane that was packed last takes.
     packed_len: usize,
     is_flipped: bool,
 }
 
-impl<'a> Layer<'a> {
+impl<'a> Strip<'a> {
     /// Returns the bytes that a layer and its palette take from scratch memory.
     pub(super) fn scratch_len(format: Format, pixels: usize) -> usize {
         total([Palette::LEN, pixels, format.max_bytes_for(pixels)])
@@ -41,7 +41,7 @@ impl<'a> Layer<'a> {
     ) -> Result<Self, Error> {
         Ok(Self {
             palette,
-            inks: scratch.take(pixels)?,
+            indices: scratch.take(pixels)?,
             bytes: scratch.take(format.max_bytes_for(pixels))?,
             packed_len: 0,
             is_flipped: false,
@@ -50,17 +50,18 @@ impl<'a> Layer<'a> {
 
     /// Has `paint` set every ink, then mirrors them if `is_flipped`.
     pub(super) fn paint(&mut self, is_flipped: bool, paint: impl FnOnce(&mut [u8])) {
-        paint(self.inks);
+        paint(self.indices);
         if is_flipped {
-            self.inks.reverse();
+            self.indices.reverse();
         }
         self.is_flipped = is_flipped;
     }
 
     /// Turns the inks into the bytes of `plane`.
     pub(super) fn pack(&mut self, plane: &Plane) {
-        self.palette.pack(self.inks, [0; 2], plane, 0, self.bytes);
-        self.packed_len = plane.bytes_for(self.inks.len());
+        self.palette
+            .pack(self.indices, [0; 2], plane, 0, self.bytes);
+        self.packed_len = plane.bytes_for(self.indices.len());
     }
 
     /// Returns `len` packed bytes, which would begin at `start` if the layer were not flipped.

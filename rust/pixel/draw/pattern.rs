@@ -3,19 +3,19 @@
 //! The rows of the pattern, scaled and moved, as the bytes of a plane.
 
 use super::{
-    layer::Layer,
+    geometry::{
+        next_edge,
+        Axis,
+        Geometry,
+        Lines, //
+    },
     noise::{
         self,
         Noise, //
     },
     palette::Palette,
-    view::{
-        next_edge,
-        Lines,
-        Ruler,
-        View, //
-    },
-    Stage, //
+    strip::Strip,
+    Context, //
 };
 use crate::{
     format::Plane,
@@ -36,10 +36,10 @@ const SLOTS: usize = 4;
 
 /// All that decides the bytes of a row of the pattern, within one plane of one frame.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Key {
+pub(super) enum PatternKey {
     Levels {
         /// The level of the upper line, and of the lower.
-        rises: [u8; 2],
+        line_levels: [u8; 2],
         is_later: bool,
         phase: u8,
     },
@@ -48,35 +48,35 @@ pub(super) enum Key {
 }
 
 /// The pattern of one frame.
-pub(super) enum Background<'a> {
+pub(super) enum PatternLayer<'a> {
     Levels(Levels<'a>),
-    Noise(Noise, Layer<'a>),
+    Noise(Noise, Strip<'a>),
 }
 
-impl<'a> Background<'a> {
+impl<'a> PatternLayer<'a> {
     /// Returns the most bytes that [`Self::new`] takes from scratch memory.
     pub(super) fn scratch_len(layout: &Layout) -> usize {
         let strip = noise::strip_len(layout.width(), layout.height());
 
-        Layer::scratch_len(layout.format(), strip).max(Levels::scratch_len(layout))
+        Strip::scratch_len(layout.format(), strip).max(Levels::scratch_len(layout))
     }
 
     #[inline(never)]
-    pub(super) fn new(stage: &'a Stage<'a>, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
-        let Stage { scene, layout, .. } = stage;
-        let encoder = stage.encoder(scene.adjustments);
-        let inks = scene.pattern.inks(scene.colorimetry);
-        let palette = Palette::new(scratch, stage.packing.as_ref(), &encoder, inks)?;
+    pub(super) fn new(context: &'a Context<'a>, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
+        let Context { scene, layout, .. } = context;
+        let encoder = context.encoder(scene.adjustments);
+        let colors = scene.pattern.palette(scene.colorimetry);
+        let palette = Palette::new(scratch, context.packing.as_ref(), &encoder, colors)?;
 
         if scene.pattern != Pattern::Noise {
-            return Levels::new(stage, palette, scratch).map(Self::Levels);
+            return Levels::new(context, palette, scratch).map(Self::Levels);
         }
 
         let noise = Noise::new(scene.frame, layout.height());
-        let pixels = noise::strip_len(stage.view.across.len(), layout.height());
-        let mut strip = Layer::new(scratch, layout.format(), pixels, palette)?;
+        let pixels = noise::strip_len(context.geometry.across.len(), layout.height());
+        let mut strip = Strip::new(scratch, layout.format(), pixels, palette)?;
 
-        strip.paint(scene.flips.horizontal, |inks| noise.paint(inks));
+        strip.paint(scene.flips.horizontal, |indices| noise.paint(indices));
         Ok(Self::Noise(noise, strip))
     }
 
@@ -89,33 +89,33 @@ impl<'a> Background<'a> {
     }
 
     /// Finds the row that shows in `lines`, if they are composed.
-    pub(super) fn key(&self, view: &View, lines: &Lines) -> Option<Key> {
+    pub(super) fn key(&self, geometry: &Geometry, lines: &Lines) -> Option<PatternKey> {
         let [upper, lower] = lines.both;
 
         match self {
             Self::Levels(levels) => {
                 let down = levels.field(lines.is_later).down;
-                let level = |y: usize| down.get(y.checked_sub(view.down.composed().start)?);
+                let level = |y: usize| down.get(y.checked_sub(geometry.down.composed().start)?);
 
-                Some(Key::Levels {
-                    rises: [*level(upper)?, *level(lower)?],
+                Some(PatternKey::Levels {
+                    line_levels: [*level(upper)?, *level(lower)?],
                     is_later: lines.is_later,
                     phase: lines.phase as u8,
                 })
             }
             // Grays all have the same chroma, so one line stands for both.
-            Self::Noise(noise, _) => {
-                Some(Key::Noise(noise.window(view.down.upright(upper)?) as u32))
-            }
+            Self::Noise(noise, _) => Some(PatternKey::Noise(
+                noise.window(geometry.down.upright(upper)?) as u32,
+            )),
         }
     }
 
     /// Returns the first line after the upper of `lines` that may differ from it, in their field.
     ///
     /// The search goes line by line, so it ends at `limit`.
-    pub(super) fn next_edge(&self, view: &View, lines: &Lines, limit: usize) -> usize {
+    pub(super) fn next_edge(&self, geometry: &Geometry, lines: &Lines, limit: usize) -> usize {
         let [upper, _] = lines.both;
-        let composed = view.down.composed();
+        let composed = geometry.down.composed();
 
         match self {
             _ if !composed.contains(&upper) => next_edge(&composed, upper).min(limit),
@@ -133,38 +133,43 @@ impl<'a> Background<'a> {
     }
 
     /// Returns the `len` bytes of a row that are composed.
-    pub(super) fn row(&mut self, plane: &Plane, key: Key, len: usize) -> Result<&[u8], Error> {
+    pub(super) fn row(
+        &mut self,
+        plane: &Plane,
+        key: PatternKey,
+        len: usize,
+    ) -> Result<&[u8], Error> {
         match (self, key) {
             (Self::Levels(levels), _) => levels.row(plane, key, len),
-            (Self::Noise(_, strip), Key::Noise(start)) => {
+            (Self::Noise(_, strip), PatternKey::Noise(start)) => {
                 strip.window(plane.bytes_for(start as usize), len)
             }
-            (Self::Noise(..), Key::Levels { .. }) => Err(Error::OutOfBounds),
+            (Self::Noise(..), PatternKey::Levels { .. }) => Err(Error::OutOfBounds),
         }
     }
 }
 
 /// The level of each composed column and line, at one time.
 #[derive(Clone, Copy)]
-struct Moment<'a> {
+struct FieldLevels<'a> {
     across: &'a [u8],
     down: &'a [u8],
 }
 
-impl<'a> Moment<'a> {
-    fn new(stage: &Stage<'_>, time_ns: u64, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
-        let [across, down] = stage.scene.pattern.profiles();
-        let motion = stage.scene.motion;
-        let mut paint = |ruler: &Ruler, profile, movement: Movement| {
-            let levels = scratch.take(ruler.len())?;
+impl<'a> FieldLevels<'a> {
+    fn new(context: &Context<'_>, time_ns: u64, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
+        let [across, down] = context.scene.pattern.profiles();
+        let motion = context.scene.motion;
+        let mut paint = |axis: &Axis, profile, movement: Movement| {
+            let levels = scratch.take(axis.len())?;
 
-            ruler.paint(profile, movement.shift(ruler.side(), time_ns), levels);
+            axis.paint(profile, movement.shift(axis.side(), time_ns), levels);
             Ok(&*levels)
         };
 
         Ok(Self {
-            across: paint(&stage.view.across, across, motion.horizontal)?,
-            down: paint(&stage.view.down, down, motion.vertical)?,
+            across: paint(&context.geometry.across, across, motion.horizontal)?,
+            down: paint(&context.geometry.down, down, motion.vertical)?,
         })
     }
 }
@@ -172,11 +177,11 @@ impl<'a> Moment<'a> {
 /// A pattern that is the sum of two profiles.
 pub(super) struct Levels<'a> {
     palette: Palette<'a>,
-    earlier: Moment<'a>,
-    later: Moment<'a>,
+    earlier: FieldLevels<'a>,
+    later: FieldLevels<'a>,
     /// [`SLOTS`] packed rows, end to end.
     rows: &'a mut [u8],
-    keys: [Option<Key>; SLOTS],
+    keys: [Option<PatternKey>; SLOTS],
     /// The slot that was filled last.
     newest: usize,
 }
@@ -197,19 +202,19 @@ impl<'a> Levels<'a> {
     }
 
     fn new(
-        stage: &Stage<'_>,
+        context: &Context<'_>,
         palette: Palette<'a>,
         scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
-        let Stage { scene, layout, .. } = stage;
-        let earlier = Moment::new(stage, scene.time_ns, scratch)?;
+        let Context { scene, layout, .. } = context;
+        let earlier = FieldLevels::new(context, scene.time_ns, scratch)?;
         let later_ns = scene.time_ns.wrapping_add(scene.field_interval_ns);
 
         Ok(Self {
             palette,
             earlier,
             later: match scene.scan.later() {
-                Some(_) => Moment::new(stage, later_ns, scratch)?,
+                Some(_) => FieldLevels::new(context, later_ns, scratch)?,
                 None => earlier,
             },
             rows: scratch.take(Self::rows_len(layout))?,
@@ -218,7 +223,7 @@ impl<'a> Levels<'a> {
         })
     }
 
-    fn field(&self, is_later: bool) -> Moment<'a> {
+    fn field(&self, is_later: bool) -> FieldLevels<'a> {
         if is_later {
             self.later
         } else {
@@ -226,7 +231,7 @@ impl<'a> Levels<'a> {
         }
     }
 
-    fn row(&mut self, plane: &Plane, key: Key, len: usize) -> Result<&[u8], Error> {
+    fn row(&mut self, plane: &Plane, key: PatternKey, len: usize) -> Result<&[u8], Error> {
         let found = self.keys.iter().position(|held| *held == Some(key));
         let slot = found.unwrap_or(self.newest.saturating_add(1) % SLOTS);
         let place = shifted(0..len, slot.saturating_mul(len));
@@ -234,8 +239,8 @@ impl<'a> Levels<'a> {
         if let (
             None,
             Some(held),
-            Key::Levels {
-                rises,
+            PatternKey::Levels {
+                line_levels,
                 is_later,
                 phase,
             },
@@ -247,7 +252,7 @@ impl<'a> Levels<'a> {
             let across = self.field(is_later).across;
             let bytes = part(self.rows, place.clone())?;
             self.palette
-                .pack_runs(across, rises, plane, phase.into(), bytes)?;
+                .pack_runs(across, line_levels, plane, phase.into(), bytes)?;
         }
         self.rows.get(place).ok_or(Error::OutOfBounds)
     }

@@ -3,17 +3,17 @@
 //! The rows of the text box, as the bytes of a plane.
 
 use super::{
-    layer::Layer,
-    palette::Palette,
-    view::{
+    geometry::{
         next_edge,
-        Lines,
-        View, //
+        Geometry,
+        Lines, //
     },
-    Stage, //
+    palette::Palette,
+    strip::Strip,
+    Context, //
 };
 use crate::{
-    color::Ink,
+    color::PaletteEntry,
     format::Plane,
     memory::{
         copy,
@@ -28,44 +28,52 @@ use crate::{
 };
 
 /// The text of one frame.
-pub(super) struct Overlay<'a> {
-    stage: &'a Stage<'a>,
+pub(super) struct TextLayer<'a> {
+    context: &'a Context<'a>,
     text_box: TextBox<'a>,
-    tiles: Layer<'a>,
+    tiles: Strip<'a>,
 }
 
-impl<'a> Overlay<'a> {
+impl<'a> TextLayer<'a> {
     /// Returns the most bytes that [`Self::new`] takes from scratch memory.
     pub(super) fn scratch_len(layout: &Layout) -> usize {
-        let pixels = TextBox::tiles_len(View::MAX_LINES_PER_ROW.saturating_mul(layout.height()));
+        let pixels =
+            TextBox::tiles_len(Geometry::MAX_LINES_PER_ROW.saturating_mul(layout.height()));
 
-        Layer::scratch_len(layout.format(), pixels)
+        Strip::scratch_len(layout.format(), pixels)
     }
 
     /// Prepares the text of the scene, unless nothing of it would show.
     #[inline(never)]
     pub(super) fn new(
-        stage: &'a Stage<'a>,
+        context: &'a Context<'a>,
         scratch: &mut Scratch<'a>,
     ) -> Result<Option<Self>, Error> {
-        let Stage { scene, view, .. } = stage;
-        let Some(text_box) = scene.text.and_then(|t| TextBox::new(t, view.composed())) else {
+        let Context {
+            scene, geometry, ..
+        } = context;
+        let Some(text_box) = scene
+            .text
+            .and_then(|t| TextBox::new(t, geometry.composed()))
+        else {
             return Ok(None);
         };
-        let format = stage.layout.format();
-        let encoder = stage.encoder(Adjustments::default());
-        let inks = TextBox::COLORS.into_iter().map(Ink::from);
-        let palette = Palette::new(scratch, stage.packing.as_ref(), &encoder, inks)?;
-        let mut tiles = Layer::new(
+        let format = context.layout.format();
+        let encoder = context.encoder(Adjustments::default());
+        let colors = TextBox::COLORS.into_iter().map(PaletteEntry::from);
+        let palette = Palette::new(scratch, context.packing.as_ref(), &encoder, colors)?;
+        let mut tiles = Strip::new(
             scratch,
             format,
-            TextBox::tiles_len(view.down.len()),
+            TextBox::tiles_len(geometry.down.len()),
             palette,
         )?;
 
-        tiles.paint(scene.flips.horizontal, |inks| text_box.paint_tiles(inks));
+        tiles.paint(scene.flips.horizontal, |indices| {
+            text_box.paint_tiles(indices)
+        });
         Ok(Some(Self {
-            stage,
+            context,
             text_box,
             tiles,
         }))
@@ -78,7 +86,10 @@ impl<'a> Overlay<'a> {
 
     /// Returns the row of font pixels that shows in `lines`, if the box reaches them.
     pub(super) fn font_row(&self, plane: &Plane, lines: &Lines) -> Option<usize> {
-        let font_row = |line| self.text_box.font_row(self.stage.view.down.upright(line)?);
+        let font_row = |line| {
+            self.text_box
+                .font_row(self.context.geometry.down.upright(line)?)
+        };
         let found = lines.both.into_iter().find_map(font_row)?;
 
         // Black and white have the same chroma, so one row of it serves the whole box.
@@ -87,14 +98,14 @@ impl<'a> Overlay<'a> {
 
     /// Returns the first line after `line` whose text may differ.
     pub(super) fn next_edge(&self, line: usize) -> usize {
-        let lines = self.stage.view.down.place(self.text_box.rows());
+        let lines = self.context.geometry.down.place(self.text_box.rows());
 
         if !lines.contains(&line) {
             return next_edge(&lines, line);
         }
         // The rows of font pixels are counted from the top of the upright box.
         let scale = self.text_box.scale();
-        let rest = if self.stage.scene.flips.vertical {
+        let rest = if self.context.scene.flips.vertical {
             (lines.end.saturating_sub(1).saturating_sub(line) % scale).saturating_add(1)
         } else {
             scale
@@ -106,7 +117,7 @@ impl<'a> Overlay<'a> {
 
     /// Draws one row of font pixels into a whole `row` of `plane`.
     pub(super) fn draw(&self, plane: &Plane, font_row: usize, row: &mut [u8]) -> Result<(), Error> {
-        let columns = self.stage.view.across.place(self.text_box.columns());
+        let columns = self.context.geometry.across.place(self.text_box.columns());
         let bytes = part(row, plane.bytes_of(columns))?;
         let step = plane.bytes_for(self.text_box.tile_width()).max(1);
         let tile = self.text_box.tiles(font_row);
@@ -125,7 +136,7 @@ impl<'a> Overlay<'a> {
         copy(self.tiles.window(0, step)?, bytes);
         repeat(bytes, step);
 
-        if self.stage.scene.flips.horizontal {
+        if self.context.scene.flips.horizontal {
             bytes.rchunks_mut(step).enumerate().try_for_each(draw)
         } else {
             bytes.chunks_mut(step).enumerate().try_for_each(draw)

@@ -28,10 +28,10 @@ use crate::{
     Size, //
 };
 
-/// One axis of a [`View`].
+/// One axis of a [`Geometry`].
 ///
 /// The crop is mirrored, scaled, and mirrored back, which makes a flip exact at any scale.
-pub(super) struct Ruler {
+pub(super) struct Axis {
     side: NonZeroUsize,
     /// The first pixel of the upright source that shows.
     crop_start: usize,
@@ -42,7 +42,7 @@ pub(super) struct Ruler {
     is_flipped: bool,
 }
 
-impl Ruler {
+impl Axis {
     fn new(side: u32, crop: Range<usize>, compose: Range<usize>, is_flipped: bool) -> Self {
         let len = |range: &Range<usize>| NonZeroU64::new(range.len() as u64);
 
@@ -129,12 +129,12 @@ impl Ruler {
 }
 
 /// The [`Framing`] of a scene, checked against a layout.
-pub(super) struct View {
-    pub(super) across: Ruler,
-    pub(super) down: Ruler,
+pub(super) struct Geometry {
+    pub(super) across: Axis,
+    pub(super) down: Axis,
 }
 
-impl View {
+impl Geometry {
     /// The most lines that a frame has for each row of its buffer.
     pub(super) const MAX_LINES_PER_ROW: usize = 2;
 
@@ -170,8 +170,8 @@ impl View {
         let flips = scene.flips;
 
         Ok(Self {
-            across: Ruler::new(source.width, crop.columns(), columns, flips.horizontal),
-            down: Ruler::new(source.height, crop.rows(), lines, flips.vertical),
+            across: Axis::new(source.width, crop.columns(), columns, flips.horizontal),
+            down: Axis::new(source.height, crop.rows(), lines, flips.vertical),
         })
     }
 
