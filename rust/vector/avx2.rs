@@ -19,7 +19,7 @@ macro_rules! run {
         let batches = usize::min($batches, $crate::avx2::MAX_BATCHES);
         let mut left = batches;
 
-        if let Some(_section) = (batches > 0).then($crate::avx2::section::Section::begin).flatten() {
+        if let Some(_guard) = (batches > 0).then($crate::avx2::fpu::FpuGuard::begin).flatten() {
             core::arch::asm!(
                 $setup,
                 "2:",
@@ -41,17 +41,17 @@ macro_rules! run {
     }};
 }
 
+mod blocks;
 mod bytes;
 mod color;
-mod section;
-mod squares;
+mod fpu;
 
 pub(crate) use self::{
+    blocks::*,
     bytes::*,
-    color::*,
-    squares::*, //
+    color::*, //
 };
 
 pub(crate) fn is_usable() -> bool {
-    section::Section::begin().is_some()
+    fpu::FpuGuard::begin().is_some()
 }

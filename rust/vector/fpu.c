@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The inline functions behind avx2/section.rs. */
+/* The inline functions behind avx2/fpu.rs. */
 
 #include <linux/types.h>
 #include <asm/cpufeature.h>
@@ -7,7 +7,7 @@
 
 #include "fpu.h"
 
-bool vector_section_begin(void)
+bool vector_fpu_begin(void)
 {
 	/* KASAN cannot see into assembly, so it gets the portable twins. */
 	if (IS_ENABLED(CONFIG_KASAN))
@@ -24,7 +24,7 @@ bool vector_section_begin(void)
 	return true;
 }
 
-void vector_section_end(void)
+void vector_fpu_end(void)
 {
 	kernel_fpu_end();
 }

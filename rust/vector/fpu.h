@@ -4,8 +4,8 @@
 
 #include <linux/types.h>
 
-/* Returns whether AVX2 may be used, until vector_section_end(). */
-bool vector_section_begin(void);
-void vector_section_end(void);
+/* Returns whether AVX2 may be used, until vector_fpu_end(). */
+bool vector_fpu_begin(void);
+void vector_fpu_end(void);
 
 #endif

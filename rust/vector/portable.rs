@@ -18,7 +18,7 @@ use crate::{
     after_mut,
     skip,
     skip_mut,
-    Squares, //
+    Blocks, //
 };
 
 const WORD: usize = size_of::<u64>();
@@ -52,50 +52,50 @@ pub fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) {
 }
 
 /// The twin of [`crate::pack`].
-pub fn pack<const SIDE: usize>(squares: Squares<SIDE>, plane: &[u8], packed: &mut [u8]) {
-    pack_some(squares, 0..squares.count(plane, packed), plane, packed);
+pub fn pack<const SIDE: usize>(blocks: Blocks<SIDE>, plane: &[u8], packed: &mut [u8]) {
+    pack_some(blocks, 0..blocks.count(plane, packed), plane, packed);
 }
 
 /// The twin of [`crate::unpack`].
-pub fn unpack<const SIDE: usize>(squares: Squares<SIDE>, packed: &[u8], plane: &mut [u8]) {
-    unpack_some(squares, 0..squares.count(plane, packed), packed, plane);
+pub fn unpack<const SIDE: usize>(blocks: Blocks<SIDE>, packed: &[u8], plane: &mut [u8]) {
+    unpack_some(blocks, 0..blocks.count(plane, packed), packed, plane);
 }
 
 pub(crate) fn pack_some<const SIDE: usize>(
-    squares: Squares<SIDE>,
+    blocks: Blocks<SIDE>,
     which: Range<usize>,
     plane: &[u8],
     packed: &mut [u8],
 ) {
-    each_row(squares, which, |in_plane, in_packed| {
+    each_row(blocks, which, |in_plane, in_packed| {
         copy_row::<SIDE>(after(plane, in_plane), after_mut(packed, in_packed));
     });
 }
 
 pub(crate) fn unpack_some<const SIDE: usize>(
-    squares: Squares<SIDE>,
+    blocks: Blocks<SIDE>,
     which: Range<usize>,
     packed: &[u8],
     plane: &mut [u8],
 ) {
-    each_row(squares, which, |in_plane, in_packed| {
+    each_row(blocks, which, |in_plane, in_packed| {
         copy_row::<SIDE>(after(packed, in_packed), after_mut(plane, in_plane));
     });
 }
 
 /// Calls `visit` with where each row of some squares is in the plane, and where it is packed.
 fn each_row<const SIDE: usize>(
-    squares: Squares<SIDE>,
+    blocks: Blocks<SIDE>,
     which: Range<usize>,
     mut visit: impl FnMut(usize, usize),
 ) {
     for index in which {
         let mut in_plane = index.saturating_mul(SIDE);
-        let mut in_packed = index.saturating_mul(squares.pitch);
+        let mut in_packed = index.saturating_mul(blocks.pitch);
 
         for _ in 0..SIDE {
             visit(in_plane, in_packed);
-            in_plane = in_plane.wrapping_add(squares.stride);
+            in_plane = in_plane.wrapping_add(blocks.stride);
             in_packed = in_packed.wrapping_add(SIDE);
         }
     }
@@ -171,9 +171,9 @@ pub fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) {
 #[expect(clippy::arithmetic_side_effects, reason = "it sums four bytes")]
 pub fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) {
     let sum = |pair: &[u8]| pair.iter().copied().map(u32::from).sum::<u32>();
-    let squares = upper.chunks_exact(2).zip(lower.chunks_exact(2));
+    let blocks = upper.chunks_exact(2).zip(lower.chunks_exact(2));
 
-    for (mean, (upper, lower)) in means.iter_mut().zip(squares) {
+    for (mean, (upper, lower)) in means.iter_mut().zip(blocks) {
         *mean = ((sum(upper) + sum(lower) + 2) / 4) as u8;
     }
 }

@@ -29,13 +29,13 @@
 #[cfg(target_arch = "x86_64")]
 #[expect(unsafe_code)]
 mod avx2;
+mod blocks;
 mod matrix;
 pub mod portable;
-mod squares;
 
 pub use crate::{
-    matrix::Matrix,
-    squares::Squares, //
+    blocks::Blocks,
+    matrix::Matrix, //
 };
 
 /// Calls a function of `avx2`, which returns how much it has done. Other architectures do nothing.
@@ -102,19 +102,19 @@ pub fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) {
 }
 
 /// Packs the squares at the start of `plane`, and keeps the bytes between them.
-pub fn pack<const SIDE: usize>(squares: Squares<SIDE>, plane: &[u8], packed: &mut [u8]) {
-    let count = squares.count(plane, packed);
-    let done = accelerated!(pack(squares, plane, packed));
+pub fn pack<const SIDE: usize>(blocks: Blocks<SIDE>, plane: &[u8], packed: &mut [u8]) {
+    let count = blocks.count(plane, packed);
+    let done = accelerated!(pack(blocks, plane, packed));
 
-    portable::pack_some(squares, done..count, plane, packed);
+    portable::pack_some(blocks, done..count, plane, packed);
 }
 
 /// Undoes [`pack`].
-pub fn unpack<const SIDE: usize>(squares: Squares<SIDE>, packed: &[u8], plane: &mut [u8]) {
-    let count = squares.count(plane, packed);
-    let done = accelerated!(unpack(squares, packed, plane));
+pub fn unpack<const SIDE: usize>(blocks: Blocks<SIDE>, packed: &[u8], plane: &mut [u8]) {
+    let count = blocks.count(plane, packed);
+    let done = accelerated!(unpack(blocks, packed, plane));
 
-    portable::unpack_some(squares, done..count, packed, plane);
+    portable::unpack_some(blocks, done..count, packed, plane);
 }
 
 /// Mixes two rows, byte by byte, with `weight` 256ths of `lower`. Halves are rounded up.

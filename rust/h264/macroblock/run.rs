@@ -4,7 +4,7 @@
 //!
 //! `I_PCM` ends on a whole byte, so from the second macroblock on they are *units* of equal length.
 
-use vector::Squares;
+use vector::Blocks;
 
 use super::{
     Macroblock,
@@ -64,7 +64,7 @@ impl Run {
         for unit in units.chunks_exact_mut(Self::UNIT_LEN) {
             *unit.first_chunk_mut()? = TYPE;
         }
-        let (large, small) = (self.squares::<16>(), self.squares::<8>());
+        let (large, small) = (self.blocks::<16>(), self.blocks::<8>());
 
         vector::pack(large, picture.get(luma..)?, units.get_mut(LUMA..)?);
         vector::pack(small, picture.get(cb..)?, units.get_mut(CB..)?);
@@ -76,7 +76,7 @@ impl Run {
     pub(crate) fn scatter(self, bytes: &[u8], picture: &mut [u8]) -> Option<()> {
         let units = bytes.get(..self.len())?;
         let [luma, cb, cr] = self.first.corners();
-        let (large, small) = (self.squares::<16>(), self.squares::<8>());
+        let (large, small) = (self.blocks::<16>(), self.blocks::<8>());
 
         vector::unpack(large, units.get(LUMA..)?, picture.get_mut(luma..)?);
         vector::unpack(small, units.get(CB..)?, picture.get_mut(cb..)?);
@@ -84,8 +84,8 @@ impl Run {
         Some(())
     }
 
-    fn squares<const SIDE: usize>(self) -> Squares<SIDE> {
-        Squares {
+    fn blocks<const SIDE: usize>(self) -> Blocks<SIDE> {
+        Blocks {
             stride: usize::from(self.first.grid.columns).saturating_mul(SIDE),
             pitch: Self::UNIT_LEN,
             column: self.first.column.into(),

@@ -306,7 +306,7 @@ pub(crate) unsafe fn repeat(row: &[u8], to: *mut u8, count: usize) -> usize {
     let Some(last) = row.len().checked_sub(LINE) else {
         return 0;
     };
-    let per_section = (MAX_BATCHES * LINE).checked_div(row.len()).unwrap_or(0);
+    let per_guard = (MAX_BATCHES * LINE).checked_div(row.len()).unwrap_or(0);
     let mut done = 0;
 
     loop {
@@ -315,7 +315,7 @@ pub(crate) unsafe fn repeat(row: &[u8], to: *mut u8, count: usize) -> usize {
         // prefetch may name any address.
         let rows = unsafe {
             run! {
-                count.saturating_sub(done).min(per_section),
+                count.saturating_sub(done).min(per_guard),
                 setup: r"
                     vmovdqu ymm2, [{row} + {last}]
                     vmovdqu ymm3, [{row} + {last} + 32]",

@@ -28,14 +28,14 @@ const fn lanes([first, second, third]: [i32; 3]) -> i64 {
     clippy::arithmetic_side_effects,
     reason = "it counts the bits of three lanes"
 )]
-fn wholes(sum: i64) -> [i32; 3] {
+fn integer_parts(sum: i64) -> [i32; 3] {
     let whole = |lane| (sum >> (lane * LANE_BITS + Matrix::FRACTION_BITS)) as i32 & 0x3ff;
     [whole(0), whole(1), whole(2)]
 }
 
 fn clip(sum: i64) -> [i32; 3] {
     let headroom = lanes([Matrix::HEADROOM << Matrix::FRACTION_BITS; 3]);
-    let [a, b, c] = wholes(sum.wrapping_add(headroom));
+    let [a, b, c] = integer_parts(sum.wrapping_add(headroom));
     let clip = |lane: i32| lane.wrapping_sub(Matrix::HEADROOM).clamp(0, 255);
 
     [clip(a), clip(b), clip(c)]
@@ -70,7 +70,7 @@ impl Lanes {
             .wrapping_add(third_weight.wrapping_mul(third.into()));
 
         let [a, b, c] = if sum & OUT_OF_RANGE == 0 {
-            wholes(sum)
+            integer_parts(sum)
         } else {
             clip(sum)
         };

@@ -10,8 +10,8 @@ use proptest::{
 };
 use vector::{
     portable,
-    Matrix,
-    Squares, //
+    Blocks,
+    Matrix, //
 };
 
 use crate::fenced::Fenced;
@@ -103,8 +103,8 @@ proptest! {
         pitch in prop_oneof![9 => 0..400usize, 1 => any::<usize>()],
         column: usize,
     ) {
-        let large = Squares::<16> { stride, pitch, column };
-        let small = Squares::<8> { stride, pitch, column };
+        let large = Blocks::<16> { stride, pitch, column };
+        let small = Blocks::<8> { stride, pitch, column };
 
         assert_twins!(pack(large, &Fenced::new(&plane); packed));
         assert_twins!(pack(small, &Fenced::new(&plane); packed));

@@ -6,7 +6,7 @@
 ///
 /// In a *plane* they lie side by side. *Packed*, each has its rows end to end.
 #[derive(Clone, Copy, Debug)]
-pub struct Squares<const SIDE: usize> {
+pub struct Blocks<const SIDE: usize> {
     /// The distance between rows of the plane.
     pub stride: usize,
     /// The distance between packed squares.
@@ -15,7 +15,7 @@ pub struct Squares<const SIDE: usize> {
     pub column: usize,
 }
 
-impl<const SIDE: usize> Squares<SIDE> {
+impl<const SIDE: usize> Blocks<SIDE> {
     /// Returns how many lie wholly inside both slices, and within one stride.
     pub(crate) fn count(self, plane: &[u8], packed: &[u8]) -> usize {
         const { assert!(SIDE == 8 || SIDE == 16) };

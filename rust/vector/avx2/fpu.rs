@@ -6,8 +6,8 @@ use core::marker::PhantomData;
 
 #[cfg(target_os = "none")]
 extern "C" {
-    fn vector_section_begin() -> bool;
-    fn vector_section_end();
+    fn vector_fpu_begin() -> bool;
+    fn vector_fpu_end();
 }
 
 /// A stretch of code that may use the vector registers. In the kernel it must not sleep.
@@ -15,13 +15,13 @@ extern "C" {
 /// # Invariants
 ///
 /// The processor has AVX2, and the registers hold nothing that belongs to another task.
-pub(super) struct Section(PhantomData<*mut ()>);
+pub(super) struct FpuGuard(PhantomData<*mut ()>);
 
-impl Section {
+impl FpuGuard {
     pub(super) fn begin() -> Option<Self> {
         #[cfg(target_os = "none")]
         // SAFETY: The function checks that the context suits. If it succeeds, `drop` undoes it.
-        let has_begun = unsafe { vector_section_begin() };
+        let has_begun = unsafe { vector_fpu_begin() };
         #[cfg(not(target_os = "none"))]
         let has_begun = std::is_x86_feature_detected!("avx2");
 
@@ -34,9 +34,9 @@ impl Section {
 }
 
 #[cfg(target_os = "none")]
-impl Drop for Section {
+impl Drop for FpuGuard {
     fn drop(&mut self) {
         // SAFETY: `begin` succeeded, in this task, as a section cannot be sent to another.
-        unsafe { vector_section_end() }
+        unsafe { vector_fpu_end() }
     }
 }

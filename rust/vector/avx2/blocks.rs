@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kernels that move [`Squares`]. A batch is one square.
+//! The kernels that move [`Blocks`]. A batch is one square.
 //!
 //! A square lies in more rows than the processor can follow. So each batch also prefetches its
 //! share of the rows below, which a caller that goes through a picture wants next.
 
-use crate::Squares;
+use crate::Blocks;
 
 pub(crate) fn pack<const SIDE: usize>(
-    squares: Squares<SIDE>,
+    blocks: Blocks<SIDE>,
     plane: &[u8],
     packed: &mut [u8],
 ) -> usize {
-    // SAFETY: `Squares::count` says how many lie inside both slices, and that `SIDE` is 8 or 16. A
+    // SAFETY: `Blocks::count` says how many lie inside both slices, and that `SIDE` is 8 or 16. A
     // batch reads `SIDE` bytes of `SIDE` rows, and writes as many. A prefetch may name any address.
     unsafe {
         run! {
-            squares.count(plane, packed),
+            blocks.count(plane, packed),
             setup: "",
             each: [r"
                 mov {row}, {plane}
@@ -41,9 +41,9 @@ pub(crate) fn pack<const SIDE: usize>(
                 add {below}, {side} * {side}
                 add {packed}, {pitch}"],
             side = const SIDE,
-            stride = in(reg) squares.stride,
-            pitch = in(reg) squares.pitch,
-            below = inout(reg) plane.as_ptr().wrapping_add(squares.below()) => _,
+            stride = in(reg) blocks.stride,
+            pitch = in(reg) blocks.pitch,
+            below = inout(reg) plane.as_ptr().wrapping_add(blocks.below()) => _,
             plane = inout(reg) plane.as_ptr() => _,
             packed = inout(reg) packed.as_mut_ptr() => _,
             row = out(reg) _,
@@ -52,14 +52,14 @@ pub(crate) fn pack<const SIDE: usize>(
 }
 
 pub(crate) fn unpack<const SIDE: usize>(
-    squares: Squares<SIDE>,
+    blocks: Blocks<SIDE>,
     packed: &[u8],
     plane: &mut [u8],
 ) -> usize {
     // SAFETY: As in `pack`, with reading and writing the other way round.
     unsafe {
         run! {
-            squares.count(plane, packed),
+            blocks.count(plane, packed),
             setup: "",
             each: [r"
                 mov {row}, {plane}
@@ -84,9 +84,9 @@ pub(crate) fn unpack<const SIDE: usize>(
                 add {below}, {side} * {side}
                 add {packed}, {pitch}"],
             side = const SIDE,
-            stride = in(reg) squares.stride,
-            pitch = in(reg) squares.pitch,
-            below = inout(reg) plane.as_ptr().wrapping_add(squares.below()) => _,
+            stride = in(reg) blocks.stride,
+            pitch = in(reg) blocks.pitch,
+            below = inout(reg) plane.as_ptr().wrapping_add(blocks.below()) => _,
             plane = inout(reg) plane.as_mut_ptr() => _,
             packed = inout(reg) packed.as_ptr() => _,
             row = out(reg) _,
