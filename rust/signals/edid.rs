@@ -135,7 +135,7 @@ const EXTENSION: [u8; Block::LEN] = {
 const DATA_BLOCKS: Block = {
     const VIDEO: u8 = 2;
     /// The video identification codes of CTA-861, the preferred one first.
-    const FORMATS: &[u8] = &[
+    const VICS: &[u8] = &[
         16, 31, 34, 33, 32, // 1080p at 60, 50, 30, 25 and 24 Hz
         97, 96, 95, 94, 93, // 2160p likewise
         5, 20, // 1080i at 60 and 50 Hz
@@ -149,14 +149,14 @@ const DATA_BLOCKS: Block = {
     const PHYSICAL_ADDRESS: u16 = 0x1000;
     const NO_DEEP_COLOR: u8 = 0;
     const MAX_HDMI_1_CLOCK_MHZ: u16 = 340;
-    const HAS_VIDEO_DETAILS: u8 = 0x20;
+    const HDMI_VIDEO_PRESENT: u8 = 0x20;
     const NO_3D: u8 = 0;
     /// What HDMI 1.4 calls 2160p at 30, 25 and 24 Hz.
-    const HDMI_FORMATS: [u8; 3] = [1, 2, 3];
+    const HDMI_VICS: [u8; 3] = [1, 2, 3];
 
     const HDMI_FORUM: [u8; 3] = [0xd8, 0x5d, 0xc4];
     const HDMI_FORUM_VERSION: u8 = 1;
-    const HAS_STATUS_CHANNEL: u8 = 0x80;
+    const SCDC_PRESENT: u8 = 0x80;
 
     const EXTENDED: u8 = 7;
     const VIDEO_CAPABILITY: u8 = 0;
@@ -167,19 +167,19 @@ const DATA_BLOCKS: Block = {
         .put(&HDMI)
         .put(&PHYSICAL_ADDRESS.to_be_bytes())
         .put(&[NO_DEEP_COLOR, (MAX_HDMI_1_CLOCK_MHZ / 5) as u8])
-        .put(&[HAS_VIDEO_DETAILS, NO_3D, (HDMI_FORMATS.len() as u8) << 5])
-        .put(&HDMI_FORMATS);
+        .put(&[HDMI_VIDEO_PRESENT, NO_3D, (HDMI_VICS.len() as u8) << 5])
+        .put(&HDMI_VICS);
     let hdmi_forum = Block::new()
         .put(&HDMI_FORUM)
         .put(&[HDMI_FORUM_VERSION, (MAX_CLOCK_MHZ / 5) as u8])
-        .put(&[HAS_STATUS_CHANNEL, NO_DEEP_COLOR]);
+        .put(&[SCDC_PRESENT, NO_DEEP_COLOR]);
     let capability = [
         VIDEO_CAPABILITY,
         SELECTABLE_QUANTIZATION | ALWAYS_UNDERSCANS,
     ];
 
     Block::new()
-        .data_block(VIDEO, FORMATS)
+        .data_block(VIDEO, VICS)
         .data_block(VENDOR, hdmi.bytes())
         .data_block(VENDOR, hdmi_forum.bytes())
         .data_block(EXTENDED, &capability)

@@ -44,7 +44,7 @@ impl Tone {
     const FREQUENCY_HZ: u32 = 1000;
 
     /// The angle by which each hertz of deviation swings the carrier.
-    const SWING_PER_HZ: u64 = ((1u64 << 32) as f64 / (TAU * Self::FREQUENCY_HZ as f64)) as u64;
+    const PHASE_PER_HZ: u64 = ((1u64 << 32) as f64 / (TAU * Self::FREQUENCY_HZ as f64)) as u64;
 
     /// Starts at sample 0.
     pub const fn new() -> Self {
@@ -62,7 +62,7 @@ impl Tone {
     /// in a receiver without a filter.
     pub fn fill(&mut self, sample_rate: NonZeroU32, deviation_hz: u32, iq: &mut [u8]) {
         let step = Self::step(sample_rate.into());
-        let swing = u64::from(deviation_hz).wrapping_mul(Self::SWING_PER_HZ);
+        let peak_phase = u64::from(deviation_hz).wrapping_mul(Self::PHASE_PER_HZ);
         let mut tone = self.next_sample.wrapping_mul(step);
 
         self.next_sample = self.next_sample.wrapping_add(iq.len() as u64 / 2);
@@ -71,7 +71,7 @@ impl Tone {
             let cosine = sine::fine(((tone >> 32) as u32).wrapping_add(QUARTER_TURN));
             // What overflows is whole turns.
             let carrier =
-                (sine::ONE.abs_diff(cosine).wrapping_mul(swing) >> sine::PRECISION) as u32;
+                (sine::ONE.abs_diff(cosine).wrapping_mul(peak_phase) >> sine::PRECISION) as u32;
 
             if let [i, q] = pair {
                 *i = unsigned(sine::coarse(carrier.wrapping_add(QUARTER_TURN)));

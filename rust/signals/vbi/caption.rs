@@ -4,7 +4,7 @@
 
 use super::text::{
     self,
-    Clock, //
+    FrameTime, //
 };
 use crate::timecode::Rate;
 
@@ -12,11 +12,11 @@ use crate::timecode::Rate;
 const PERIOD: u64 = 30;
 
 const RESUME_CAPTION_LOADING: [u8; 2] = [0x14, 0x20];
-const ERASE_HIDDEN_MEMORY: [u8; 2] = [0x14, 0x2e];
+const ERASE_NON_DISPLAYED_MEMORY: [u8; 2] = [0x14, 0x2e];
 const END_OF_CAPTION: [u8; 2] = [0x14, 0x2f];
 /// Moves to row 13, column 8: centred, and clear of the frame stamp.
-const PLACE_CURSOR: [u8; 2] = [0x13, 0x74];
-const NOTHING: [u8; 2] = [0, 0];
+const PREAMBLE_ADDRESS_CODE: [u8; 2] = [0x13, 0x74];
+const NULL_PAIR: [u8; 2] = [0, 0];
 
 /// Starts a packet of extended data: the name of the current programme.
 const START_PROGRAMME_NAME: [u8; 2] = [0x01, 0x03];
@@ -30,17 +30,17 @@ pub(super) fn pair(frame: u64, field: usize) -> [u8; 2] {
         _ => programme_name(index),
     };
 
-    pair.unwrap_or(NOTHING).map(text::with_parity)
+    pair.unwrap_or(NULL_PAIR).map(text::with_parity)
 }
 
 /// Loads a caption out of sight, then shows it. Each command goes twice, as decoders expect.
 fn caption(frame: u64, index: usize) -> Option<[u8; 2]> {
-    let text: [u8; 16] = text::format(format_args!("rvivid {}", Clock(frame, Rate::Fps30)));
+    let text: [u8; 16] = text::format(format_args!("rvivid {}", FrameTime(frame, Rate::Fps30)));
 
     match index {
         0 | 1 => Some(RESUME_CAPTION_LOADING),
-        2 | 3 => Some(ERASE_HIDDEN_MEMORY),
-        4 | 5 => Some(PLACE_CURSOR),
+        2 | 3 => Some(ERASE_NON_DISPLAYED_MEMORY),
+        4 | 5 => Some(PREAMBLE_ADDRESS_CODE),
         6..14 => text.chunks(2).nth(index.checked_sub(6)?)?.try_into().ok(),
         14 | 15 => Some(END_OF_CAPTION),
         _ => None,

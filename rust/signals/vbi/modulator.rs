@@ -26,7 +26,7 @@ pub fn modulate(line: Option<&Line>, samples: &mut [u8; SAMPLES_PER_LINE]) {
 
     let Some(line) = line else { return };
     let waveform = Waveform::of(line.service);
-    let mut pen = Pen {
+    let mut modulator = Modulator {
         samples,
         waveform,
         boundary: waveform.start,
@@ -34,10 +34,10 @@ pub fn modulate(line: Option<&Line>, samples: &mut [u8; SAMPLES_PER_LINE]) {
     };
 
     for is_high in waveform.run_in.iter() {
-        pen.step(is_high, waveform.symbol);
+        modulator.step(is_high, waveform.symbol);
     }
     for is_high in waveform.start_code.iter() {
-        pen.step(is_high, waveform.edge);
+        modulator.step(is_high, waveform.edge);
     }
     for bit in 0..waveform.payload_bits {
         let symbols = match line.data.get(bit / 8) {
@@ -46,13 +46,13 @@ pub fn modulate(line: Option<&Line>, samples: &mut [u8; SAMPLES_PER_LINE]) {
         };
 
         for is_high in symbols.iter() {
-            pen.step(is_high, waveform.edge);
+            modulator.step(is_high, waveform.edge);
         }
     }
-    pen.step(false, waveform.edge);
+    modulator.step(false, waveform.edge);
 }
 
-struct Pen<'a> {
+struct Modulator<'a> {
     samples: &'a mut [u8; SAMPLES_PER_LINE],
     waveform: &'a Waveform,
     /// Where the next symbol starts.
@@ -61,7 +61,7 @@ struct Pen<'a> {
     level: u8,
 }
 
-impl Pen<'_> {
+impl Modulator<'_> {
     /// Draws from the middle of the last symbol to that of the next, with a raised-cosine edge.
     fn step(&mut self, is_high: bool, edge: Time) {
         let Waveform { symbol, high, .. } = *self.waveform;

@@ -28,10 +28,10 @@ pub fn slice(service: Service, samples: &[u8; SAMPLES_PER_LINE]) -> Option<Line>
         waveform,
         next: 0,
     };
-    let lock = reader.find_preamble()?;
-    let threshold = lock.low.midpoint(lock.high);
+    let found = reader.find_preamble()?;
+    let threshold = found.low.midpoint(found.high);
 
-    reader.next = lock.start;
+    reader.next = found.start;
     for is_high in reader.preamble() {
         if (reader.symbol()? > threshold) != is_high {
             return None;
@@ -72,13 +72,13 @@ impl Levels {
 }
 
 /// A guess at where the preamble is, and the mean levels that its symbols then have.
-struct Lock {
+struct PreambleMatch {
     start: Time,
     low: u8,
     high: u8,
 }
 
-impl Lock {
+impl PreambleMatch {
     fn contrast(&self) -> u8 {
         self.high.saturating_sub(self.low)
     }
@@ -100,14 +100,14 @@ impl Reader<'_> {
     }
 
     /// Returns the guess with the most contrast.
-    fn find_preamble(&mut self) -> Option<Lock> {
+    fn find_preamble(&mut self) -> Option<PreambleMatch> {
         (self.waveform.possible_starts(OPTIONAL_SYMBOLS))
-            .filter_map(|start| self.guess(start))
-            .max_by_key(Lock::contrast)
-            .filter(|lock| lock.contrast() >= MIN_CONTRAST)
+            .filter_map(|start| self.measure_preamble(start))
+            .max_by_key(PreambleMatch::contrast)
+            .filter(|found| found.contrast() >= MIN_CONTRAST)
     }
 
-    fn guess(&mut self, start: Time) -> Option<Lock> {
+    fn measure_preamble(&mut self, start: Time) -> Option<PreambleMatch> {
         let (mut highs, mut lows) = (Levels::default(), Levels::default());
 
         self.next = start;
@@ -117,7 +117,7 @@ impl Reader<'_> {
             levels.add(self.symbol()?);
         }
 
-        Some(Lock {
+        Some(PreambleMatch {
             start,
             low: lows.mean()?,
             high: highs.mean()?,

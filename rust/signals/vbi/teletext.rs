@@ -4,7 +4,7 @@
 
 use super::text::{
     self,
-    Clock, //
+    FrameTime, //
 };
 use crate::timecode::Rate;
 
@@ -43,7 +43,7 @@ pub(super) fn packet(frame: u64, field: usize, line: u32) -> impl Iterator<Item 
 fn header(frame: u64, page: u8) -> [u8; COLUMNS] {
     // The subcode and the control bits are zero: one English page, always sent whole.
     let address = [page, 0, 0, 0].map(hamming_pair);
-    let clock = Clock(frame, Rate::Fps25);
+    let clock = FrameTime(frame, Rate::Fps25);
     let mut row =
         text::format(format_args!("{:8}{:24}{clock}", "", "rvivid 100")).map(text::with_parity);
 

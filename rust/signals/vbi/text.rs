@@ -30,9 +30,9 @@ pub(super) fn with_parity(character: u8) -> u8 {
 }
 
 /// Shows the time of a frame as `HH:MM:SS`.
-pub(super) struct Clock(pub(super) u64, pub(super) Rate);
+pub(super) struct FrameTime(pub(super) u64, pub(super) Rate);
 
-impl fmt::Display for Clock {
+impl fmt::Display for FrameTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [hours, minutes, seconds, _] = timecode::at(self.0, self.1);
 
