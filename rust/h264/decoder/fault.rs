@@ -57,7 +57,7 @@ impl Fault {
     }
 
     /// Whether it names a part of H.264 that is outside the subset.
-    pub(super) fn names_a_feature(self) -> bool {
+    pub(super) fn is_unsupported_feature(self) -> bool {
         !matches!(
             self,
             Self::NoStartCode

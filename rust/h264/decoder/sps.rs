@@ -97,7 +97,7 @@ impl Sps {
             }
         }
         sequence.reorders = order_bits.is_some() && reference_frames >= 2;
-        let is_motionless = reader.flag()? && usability(reader, &mut sequence)?;
+        let is_motionless = reader.flag()? && vui_parameters(reader, &mut sequence)?;
         reader.end_unit()?;
 
         let support = Fault::TooLarge
@@ -173,7 +173,7 @@ fn crop(reader: &mut Reader<'_>, side: u32, unit: u32) -> Result<(u32, u32), Fau
 }
 
 /// E.1.1. Returns whether the stream promises to have no motion.
-fn usability(reader: &mut Reader<'_>, sequence: &mut Sequence) -> Result<bool, Fault> {
+fn vui_parameters(reader: &mut Reader<'_>, sequence: &mut Sequence) -> Result<bool, Fault> {
     if reader.flag()? && reader.bits(8)? == EXTENDED_SAR {
         reader.bits(32)?; // sar_width, sar_height
     }

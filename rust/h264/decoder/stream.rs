@@ -157,7 +157,7 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
             Err(fault) if self.is_foreign(fault) => {
                 self.unsupported.get_or_insert(fault);
             }
-            Err(fault) if fault.names_a_feature() && !self.has_decoded => {
+            Err(fault) if fault.is_unsupported_feature() && !self.has_decoded => {
                 self.suspected.get_or_insert(fault);
             }
             Err(_) => {}
@@ -175,7 +175,7 @@ impl<S: DerefMut<Target = [u8]>, T: Copy> Stream<S, T> {
         let other_counters =
             (sps.frame_num_bits, sps.order_bits) != (COUNTER_BITS, Some(COUNTER_BITS));
         let other_tools = match self.pps {
-            Err(fault) => fault.names_a_feature(),
+            Err(fault) => fault.is_unsupported_feature(),
             // A wrong width of a counter is enough to misread the slice header.
             Ok(_) => fault == Fault::Deblocking && !other_counters,
         };

@@ -19,14 +19,14 @@ const VIDEO_FORMAT_UNSPECIFIED: u32 = 5;
 
 pub(super) fn write(out: &mut Writer<'_>, config: &Config) -> Result<(), Error> {
     out.begin_unit(UnitHeader::new(unit::SPS, true))?;
-    sequence(out, config);
+    sps(out, config);
     out.begin_unit(UnitHeader::new(unit::PPS, true))?;
-    picture(out);
+    pps(out);
     Ok(())
 }
 
 /// 7.3.2.1.1.
-fn sequence(out: &mut Writer<'_>, config: &Config) {
+fn sps(out: &mut Writer<'_>, config: &Config) {
     let grid = config.grid();
     let (coded, visible) = (grid.size(), config.size);
     let cropped = coded != visible;
@@ -57,12 +57,12 @@ fn sequence(out: &mut Writer<'_>, config: &Config) {
         out.golomb(coded.height.abs_diff(visible.height) / 2);
     }
     out.flag(true); // vui_parameters_present_flag
-    usability(out, config);
+    vui_parameters(out, config);
     out.end_unit();
 }
 
 /// E.1.1.
-fn usability(out: &mut Writer<'_>, config: &Config) {
+fn vui_parameters(out: &mut Writer<'_>, config: &Config) {
     out.flag(false); // aspect_ratio_info_present_flag
     out.flag(false); // overscan_info_present_flag
 
@@ -94,7 +94,7 @@ fn usability(out: &mut Writer<'_>, config: &Config) {
 }
 
 /// 7.3.2.2.
-fn picture(out: &mut Writer<'_>) {
+fn pps(out: &mut Writer<'_>) {
     out.golomb(0); // pic_parameter_set_id
     out.golomb(0); // seq_parameter_set_id
     out.flag(false); // entropy_coding_mode_flag
