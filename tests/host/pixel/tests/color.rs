@@ -23,13 +23,13 @@ use crate::{
         self,
         ANY, //
     },
+    expected,
     frame::{
         Codes,
         Frame,
         Image, //
     },
     reference,
-    script,
     v4l2::{
         self,
         Model, //
@@ -72,7 +72,7 @@ fn check_all_colors(format: Format, colorimetry: Colorimetry, adjustments: Adjus
             ..Scene::default()
         };
 
-        script::check(&scene, &strip(format, width));
+        expected::check(&scene, &strip(format, width));
     }
 }
 

@@ -17,10 +17,10 @@ use crate::{
         self,
         PLAIN, //
     },
+    expected,
     frame::Frame,
     light,
     reference,
-    script,
     v4l2, //
 };
 
@@ -60,7 +60,7 @@ fn bt709_lies_in_bt2020_as_published() {
 #[test]
 fn csc_bars_look_the_same_in_every_colorspace_to_sixteen_bits() {
     for colorimetry in light::colorspaces() {
-        script::check(&csc_bars(colorimetry), &v4l2::packed("RG16", 16, 2));
+        expected::check(&csc_bars(colorimetry), &v4l2::packed("RG16", 16, 2));
     }
 }
 

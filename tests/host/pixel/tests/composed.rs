@@ -29,7 +29,7 @@ use crate::{
     },
     framebuffer,
     reference,
-    twin,
+    unpacked,
     v4l2::{
         self,
         Definition, //
@@ -195,12 +195,12 @@ impl Case {
         } = self.composition;
         let before = Frame::noise(&video, self.seed);
         let mut after = Frame::noise(&video, self.seed);
-        let mut twin = twin::unpack(&before, colorimetry);
-        let under = twin.unpack();
+        let mut unpacked = unpacked::unpack(&before, colorimetry);
+        let under = unpacked.unpack();
         let plain = Self {
             composition: Composition {
-                video: twin.layout,
-                colorimetry: twin::colorimetry(video.format(), colorimetry),
+                video: unpacked.layout,
+                colorimetry: unpacked::colorimetry(video.format(), colorimetry),
                 ..self.composition
             },
             ..self.clone()
@@ -208,7 +208,7 @@ impl Case {
         let mut expected = Frame::noise(&video, self.seed);
 
         self.run(&mut after);
-        plain.run(&mut twin);
+        plain.run(&mut unpacked);
 
         for (_, x, y) in Definition::of(video.format())
             .samples(video.size())
@@ -223,7 +223,7 @@ impl Case {
                 continue;
             }
             if weight.is_some() {
-                twin::assert_packs(&twin, &after, colorimetry, x, y);
+                unpacked::assert_packs(&unpacked, &after, colorimetry, x, y);
             }
             for component in 0..3 {
                 expected.set_sample(component, x, y, after.sample(component, x, y));
@@ -275,11 +275,12 @@ fn case(filter: Filter, pixel: impl Strategy<Value = u32>) -> impl Strategy<Valu
             // Alpha, and the bits beyond the pixel, must not count.
             let junk = junk & !(white ^ black);
             let video_pixel = |index: u32| {
-                let twin = twin::unpack(&Frame::noise(&video, seed), composition.colorimetry);
-                let colorimetry = twin::colorimetry(video.format(), composition.colorimetry);
-                let image = twin.unpack();
+                let unpacked =
+                    unpacked::unpack(&Frame::noise(&video, seed), composition.colorimetry);
+                let colorimetry = unpacked::colorimetry(video.format(), composition.colorimetry);
+                let image = unpacked.unpack();
                 let codes = image.pixels[index as usize % image.pixels.len()];
-                let color = reference::decode(codes, twin.layout.format(), colorimetry);
+                let color = reference::decode(codes, unpacked.layout.format(), colorimetry);
 
                 framebuffer::pack(format, color.map(|level| (255.0 * level).round() as u8))
             };

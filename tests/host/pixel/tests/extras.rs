@@ -24,12 +24,12 @@ use crate::{
         self,
         ANY, //
     },
+    expected::ExpectedFrame,
     frame::Frame,
     picture::{
         self,
         Paint, //
     },
-    script::Script,
     v4l2::{
         self,
         Definition, //
@@ -313,12 +313,12 @@ proptest! {
         let colorimetry = Colorimetry::usual_for(v4l2::format("RGB3"));
         let simplest = Scene { stamp, colorimetry, ..Scene::default() };
         let cells = Frame::draw(&simplest, &v4l2::packed("RGB3", 64, 64));
-        let script = Script::new(&scene, &layout);
+        let model = ExpectedFrame::new(&scene, &layout);
         let frame = Frame::draw(&Scene { stamp, ..scene }, &layout);
 
         picture::assert_shows(&frame, &scene, |x, line| {
             match line >> u32::from(matches!(scene.scan, Scan::Single(_))) {
-                ..56 => script.paint(x, line),
+                ..56 => model.paint(x, line),
                 y if cells.sample(0, x, y) == 255 => Paint::WHITE,
                 _ => Paint::BLACK,
             }

@@ -19,12 +19,12 @@ use crate::{
         self,
         PLAIN, //
     },
+    expected::SECOND,
     frame::{
         Frame,
         Image, //
     },
     reference,
-    script::SECOND,
     v4l2::{
         self,
         Definition,

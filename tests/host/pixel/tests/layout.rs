@@ -28,9 +28,9 @@ fn planes(
     format: Format,
     width: u32,
     height: u32,
-    wishes: &[u32],
+    requested: &[u32],
 ) -> Result<Vec<(usize, usize)>, Error> {
-    let layout = Layout::new(format, Size { width, height }, wishes)?;
+    let layout = Layout::new(format, Size { width, height }, requested)?;
     let planes = layout.planes().iter();
 
     assert_eq!(layout.format(), format);
@@ -44,7 +44,7 @@ fn planes(
 fn expected_planes(
     definition: &Definition,
     size: Size,
-    wishes: &[u32],
+    requested: &[u32],
 ) -> Result<Vec<(usize, usize)>, Error> {
     let (across, down) = definition.subsampling();
 
@@ -58,8 +58,8 @@ fn expected_planes(
     let extents = definition.extents(size);
     let plane = |index: usize| {
         let (row_len, rows) = extents[index];
-        let wish = wishes.get(index).copied().unwrap_or(0) as usize;
-        let stride = wish.max(row_len).min(row_len + 4096);
+        let bytes_per_line = requested.get(index).copied().unwrap_or(0) as usize;
+        let stride = bytes_per_line.max(row_len).min(row_len + 4096);
 
         if definition.memory_planes > 1 {
             return (stride, stride * rows);
@@ -140,7 +140,7 @@ fn only_a_stride_that_chroma_halves_is_made_even() {
 
 #[test]
 fn size_stops_short_of_four_gibibytes() {
-    let huge = |height, wishes| planes(v4l2::format("XR24"), 32768, height, wishes);
+    let huge = |height, requested| planes(v4l2::format("XR24"), 32768, height, requested);
 
     assert_eq!(huge(32767, &[]), Ok(vec![(1 << 17, (1 << 32) - (1 << 17))]));
     assert_eq!(huge(32768, &[]), Err(Error::TooLarge));
@@ -155,11 +155,11 @@ proptest! {
         format in arbitrary::format(ANY),
         width in arbitrary::side(),
         height in arbitrary::side(),
-        wishes in arbitrary::strides(),
+        requested in arbitrary::strides(),
     ) {
-        let expected = expected_planes(Definition::of(format), Size { width, height }, &wishes);
+        let expected = expected_planes(Definition::of(format), Size { width, height }, &requested);
 
-        prop_assert_eq!(planes(format, width, height, &wishes), expected);
+        prop_assert_eq!(planes(format, width, height, &requested), expected);
     }
 
     /// Applications pass the result of `VIDIOC_TRY_FMT` to `VIDIOC_S_FMT`.

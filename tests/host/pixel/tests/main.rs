@@ -5,15 +5,15 @@
 // What the tests measure with.
 mod arbitrary;
 mod definitions;
+mod expected;
 mod ffmpeg;
 mod frame;
 mod framebuffer;
 mod light;
 mod picture;
 mod reference;
-mod script;
 mod smooth;
-mod twin;
+mod unpacked;
 mod v4l2;
 
 mod caption;
@@ -25,6 +25,7 @@ mod conversion;
 mod converted;
 mod drawing;
 mod extras;
+mod fast_paths;
 mod fields;
 mod flips;
 mod layout;
@@ -34,7 +35,6 @@ mod odd_sizes;
 mod packed;
 mod patterns;
 mod playback;
-mod shortcuts;
 mod surface;
 mod swscale;
 mod text;

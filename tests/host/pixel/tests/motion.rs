@@ -13,8 +13,8 @@ use pixel::{
 };
 
 use crate::{
+    expected::SECOND,
     frame::Image,
-    script::SECOND,
     v4l2, //
 };
 

@@ -20,7 +20,7 @@ use crate::{
         Frame, //
     },
     reference,
-    twin,
+    unpacked,
     v4l2::{
         self,
         Definition,
@@ -49,11 +49,11 @@ fn check(conversion: &Conversion, seed: u64) {
     let definition = Definition::of(target.format());
     let original = Frame::noise(&source, seed);
     let found = original.convert(conversion);
-    let expected = twin::unpack(&original, source_colorimetry).convert(&Conversion {
-        source: twin::layout(&source),
-        source_colorimetry: twin::colorimetry(source.format(), source_colorimetry),
-        target: twin::layout(&target),
-        target_colorimetry: twin::colorimetry(target.format(), target_colorimetry),
+    let expected = unpacked::unpack(&original, source_colorimetry).convert(&Conversion {
+        source: unpacked::layout(&source),
+        source_colorimetry: unpacked::colorimetry(source.format(), source_colorimetry),
+        target: unpacked::layout(&target),
+        target_colorimetry: unpacked::colorimetry(target.format(), target_colorimetry),
         ..*conversion
     });
     let (width, height) = (target.size().width as usize, target.size().height as usize);
@@ -66,7 +66,7 @@ fn check(conversion: &Conversion, seed: u64) {
         for x in 0..width {
             let alpha = expected.sample(ALPHA, x, y) >> (8 - bits(ALPHA));
 
-            twin::assert_packs(&expected, &found, target_colorimetry, x, y);
+            unpacked::assert_packs(&expected, &found, target_colorimetry, x, y);
             assert_eq!(found.sample(ALPHA, x, y), alpha, "alpha at ({x}, {y})");
             if Definition::of(source.format()).bits(FILLER) != bits(FILLER) {
                 assert_eq!(found.sample(FILLER, x, y), (1 << bits(FILLER)) - 1);
@@ -130,7 +130,8 @@ fn a_flip_keeps_the_colors_of_a_mosaic_in_their_places() {
         for (horizontal, vertical) in [(true, false), (false, true), (true, true)] {
             let colorimetry = Colorimetry::usual_for(format);
             let [source, target] = flip(format, horizontal, vertical);
-            let [before, after] = [source, target].map(|f| twin::unpack(&f, colorimetry).unpack());
+            let [before, after] =
+                [source, target].map(|f| unpacked::unpack(&f, colorimetry).unpack());
 
             // Each cell has one red and one blue, which its pixels share.
             after.assert_is(|x, y| {

@@ -14,7 +14,7 @@ use crate::{
         self,
         ANY, //
     },
-    script,
+    expected,
     v4l2, //
 };
 
@@ -54,7 +54,7 @@ fn every_pattern_is_right_in_every_format() {
                 ..Scene::default()
             };
 
-            script::check(&scene, &v4l2::layout(format, 42, 22));
+            expected::check(&scene, &v4l2::layout(format, 42, 22));
         }
     }
 }
@@ -87,6 +87,6 @@ proptest! {
         ]),
     ) {
         prop_assume!(scene.pattern != Pattern::Noise);
-        script::check(&scene, &layout);
+        expected::check(&scene, &layout);
     }
 }

@@ -15,6 +15,7 @@ use pixel::{
 
 use crate::{
     arbitrary::Lines,
+    expected::ExpectedFrame,
     ffmpeg::{
         colorimetries,
         known,
@@ -25,7 +26,6 @@ use crate::{
     },
     frame::Frame,
     reference,
-    script::Script,
     v4l2::{
         self,
         Definition,
@@ -131,7 +131,7 @@ impl Chart {
             colorimetry: Colorimetry::default(),
             ..self.scene
         };
-        let script = Script::new(&srgb, &self.layout);
+        let model = ExpectedFrame::new(&srgb, &self.layout);
         let bits = (0..3).map(|c| definition.bits(c)).filter(|bits| *bits > 0);
         let tolerance = 1.5 + f64::from(256 >> bits.min().unwrap());
         let middles = (Self::CELL / 2..Self::SIDE).step_by(Self::CELL);
@@ -142,7 +142,7 @@ impl Chart {
             .flat_map(|x| middles.clone().map(move |y| (x, y)))
         {
             let [r, g, b, alpha] = rgba[(y * Self::SIDE + x) * 4..][..4].try_into().unwrap();
-            let mut exact = script.paint(x, y).color.map(|level| 255.0 * level);
+            let mut exact = model.paint(x, y).color.map(|level| 255.0 * level);
 
             if definition.is_gray() {
                 exact = [0.299 * exact[0] + 0.587 * exact[1] + 0.114 * exact[2]; 3];

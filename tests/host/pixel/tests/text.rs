@@ -20,6 +20,7 @@ use crate::{
         ANY,
         GLYPHS, //
     },
+    expected::ExpectedFrame,
     frame::{
         Frame,
         Image, //
@@ -28,7 +29,6 @@ use crate::{
         self,
         Paint, //
     },
-    script::Script,
     v4l2::{
         self,
         Definition, //
@@ -57,18 +57,18 @@ fn is_white(Lines(lines): &Lines, x: usize, y: usize, height: usize) -> Option<b
 }
 
 fn check_text(lines: &Lines, scene: Scene<'_>, layout: &Layout) {
-    let script = Script::new(&scene, layout);
+    let model = ExpectedFrame::new(&scene, layout);
     let frame = lines.over(scene, |scene| Frame::draw(scene, layout));
-    let height = script.compose.height as usize;
+    let height = model.compose.height as usize;
 
     picture::assert_shows(&frame, &scene, |x, line| {
-        match script
+        match model
             .upright(x, line)
             .and_then(|(x, y)| is_white(lines, x, y, height))
         {
             Some(true) => Paint::WHITE,
             Some(false) => Paint::BLACK,
-            None => script.paint(x, line),
+            None => model.paint(x, line),
         }
     });
 }
@@ -142,7 +142,7 @@ proptest! {
     ) {
         let splits_chroma = scene.scan != Scan::Progressive
             && Definition::of(layout.format()).block(1) == (2, 2)
-            && Script::new(&scene, &layout).compose.height % 16 != 0;
+            && ExpectedFrame::new(&scene, &layout).compose.height % 16 != 0;
 
         prop_assume!(scene.pattern != Pattern::Noise && !splits_chroma);
         check_text(&lines, scene, &layout);

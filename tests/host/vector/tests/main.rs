@@ -2,7 +2,7 @@
 
 //! Each AVX2 kernel gives the bytes of its portable twin, and touches no others.
 
-mod fenced;
+mod guarded;
 
 use proptest::{
     collection::vec,
@@ -14,7 +14,7 @@ use vector::{
     Matrix, //
 };
 
-use crate::fenced::Fenced;
+use crate::guarded::Guarded;
 
 const ONE: i32 = 1 << Matrix::FRACTION_BITS;
 
@@ -43,9 +43,9 @@ fn matrix() -> impl Strategy<Value = Matrix> {
 }
 
 /// Calls a function and its twin with the same inputs, and compares what they leave in `$output`.
-macro_rules! assert_twins {
+macro_rules! assert_same_as_portable {
     ($name:ident$(::<$step:literal>)?($($input:expr),*; $output:expr)) => {{
-        let (mut fast, mut plain) = (Fenced::new(&$output), $output.to_vec());
+        let (mut fast, mut plain) = (Guarded::new(&$output), $output.to_vec());
 
         vector::$name$(::<$step>)?($($input,)* &mut fast);
         portable::$name$(::<$step>)?($($input,)* &mut plain);
@@ -66,34 +66,34 @@ proptest! {
 
     #[test]
     fn gather(bytes in row(4), samples in row(1)) {
-        let bytes = Fenced::new(&bytes);
+        let bytes = Guarded::new(&bytes);
 
-        assert_twins!(gather::<2>(&bytes; samples));
-        assert_twins!(gather::<3>(&bytes; samples));
-        assert_twins!(gather::<4>(&bytes; samples));
+        assert_same_as_portable!(gather::<2>(&bytes; samples));
+        assert_same_as_portable!(gather::<3>(&bytes; samples));
+        assert_same_as_portable!(gather::<4>(&bytes; samples));
     }
 
     #[test]
     fn scatter(samples in row(1), bytes in row(4)) {
-        let samples = Fenced::new(&samples);
+        let samples = Guarded::new(&samples);
 
-        assert_twins!(scatter::<2>(&samples; bytes));
-        assert_twins!(scatter::<3>(&samples; bytes));
-        assert_twins!(scatter::<4>(&samples; bytes));
+        assert_same_as_portable!(scatter::<2>(&samples; bytes));
+        assert_same_as_portable!(scatter::<3>(&samples; bytes));
+        assert_same_as_portable!(scatter::<4>(&samples; bytes));
     }
 
     #[test]
     fn split(pairs in row(3), [mut even, mut odd] in [row(2), row(2)]) {
-        let (mut fast_even, mut fast_odd) = (Fenced::new(&even), Fenced::new(&odd));
+        let (mut fast_even, mut fast_odd) = (Guarded::new(&even), Guarded::new(&odd));
 
-        vector::split(&Fenced::new(&pairs), &mut fast_even, &mut fast_odd);
+        vector::split(&Guarded::new(&pairs), &mut fast_even, &mut fast_odd);
         portable::split(&pairs, &mut even, &mut odd);
         prop_assert_eq!((&*fast_even, &*fast_odd), (&*even, &*odd));
     }
 
     #[test]
     fn join([even, odd] in [row(2), row(2)], pairs in row(3)) {
-        assert_twins!(join(&Fenced::new(&even), &Fenced::new(&odd); pairs));
+        assert_same_as_portable!(join(&Guarded::new(&even), &Guarded::new(&odd); pairs));
     }
 
     #[test]
@@ -106,37 +106,37 @@ proptest! {
         let large = Blocks::<16> { stride, pitch, column };
         let small = Blocks::<8> { stride, pitch, column };
 
-        assert_twins!(pack(large, &Fenced::new(&plane); packed));
-        assert_twins!(pack(small, &Fenced::new(&plane); packed));
-        assert_twins!(unpack(large, &Fenced::new(&packed); plane));
-        assert_twins!(unpack(small, &Fenced::new(&packed); plane));
+        assert_same_as_portable!(pack(large, &Guarded::new(&plane); packed));
+        assert_same_as_portable!(pack(small, &Guarded::new(&plane); packed));
+        assert_same_as_portable!(unpack(large, &Guarded::new(&packed); plane));
+        assert_same_as_portable!(unpack(small, &Guarded::new(&packed); plane));
     }
 
     #[test]
     fn mix([upper, lower, mixed] in [row(2), row(2), row(2)], weight: u8) {
-        let (upper, lower) = (Fenced::new(&upper), Fenced::new(&lower));
+        let (upper, lower) = (Guarded::new(&upper), Guarded::new(&lower));
 
         for weight in [weight, 0, 1, 128, 255] {
-            assert_twins!(mix(&upper, &lower, weight; mixed));
+            assert_same_as_portable!(mix(&upper, &lower, weight; mixed));
         }
     }
 
     #[test]
     fn average([upper, lower, means] in [row(3), row(3), row(2)]) {
-        assert_twins!(average(&Fenced::new(&upper), &Fenced::new(&lower); means));
+        assert_same_as_portable!(average(&Guarded::new(&upper), &Guarded::new(&lower); means));
     }
 
     #[test]
     fn find_zero_pair(bytes in vec(prop_oneof![9 => any::<u8>(), 1 => 0..2u8], 0..400)) {
         let first = bytes.windows(2).position(|pair| pair == [0, 0]);
 
-        prop_assert_eq!(vector::find_zero_pair(&Fenced::new(&bytes)), first);
+        prop_assert_eq!(vector::find_zero_pair(&Guarded::new(&bytes)), first);
         prop_assert_eq!(portable::find_zero_pair(&bytes), first);
     }
 
     #[test]
     fn transform(matrix in matrix(), mut rows in [row(1), row(1), row(1)]) {
-        let mut fast = rows.each_ref().map(|row| Fenced::new(row));
+        let mut fast = rows.each_ref().map(|row| Guarded::new(row));
 
         vector::transform(&matrix, &mut fast.each_mut().map(|row| &mut **row));
         portable::transform(&matrix, &mut rows.each_mut().map(|row| &mut **row));
@@ -145,18 +145,18 @@ proptest! {
 
     #[test]
     fn rgb_to_yuyv(matrix in matrix(), rgb in row(3), yuyv in row(2)) {
-        assert_twins!(rgb_to_yuyv(&matrix, &Fenced::new(&rgb); yuyv));
+        assert_same_as_portable!(rgb_to_yuyv(&matrix, &Guarded::new(&rgb); yuyv));
     }
 
     #[test]
     fn blend_into_yuyv(matrix in matrix(), bgra in row(4), yuyv in row(2)) {
-        assert_twins!(blend_into_yuyv(&matrix, &Fenced::new(&bgra); yuyv));
+        assert_same_as_portable!(blend_into_yuyv(&matrix, &Guarded::new(&bgra); yuyv));
     }
 
     #[test]
     fn copy(len in prop_oneof![0..400usize, 0..200_000usize], slack in 0..64usize) {
         let bytes: Vec<u8> = (0..len).map(|at| (at % 251) as u8).collect();
-        let (from, mut to) = (Fenced::new(&bytes), Fenced::new(&vec![255; len + slack]));
+        let (from, mut to) = (Guarded::new(&bytes), Guarded::new(&vec![255; len + slack]));
 
         // SAFETY: Both have at least `len` bytes.
         let done = unsafe { vector::copy(from.as_ptr(), to.as_mut_ptr(), len) };
@@ -168,10 +168,10 @@ proptest! {
 
     #[test]
     fn repeat(row in row(3), count in 0..400usize, slack in 0..2usize) {
-        let mut to = Fenced::new(&vec![255; row.len() * count + slack]);
+        let mut to = Guarded::new(&vec![255; row.len() * count + slack]);
 
         // SAFETY: There is room for `count` rows.
-        let done = unsafe { vector::repeat(&Fenced::new(&row), to.as_mut_ptr(), count) };
+        let done = unsafe { vector::repeat(&Guarded::new(&row), to.as_mut_ptr(), count) };
         let (written, rest) = to.split_at(done * row.len());
 
         prop_assert!(done == count || row.len() < 64 || !vector::is_accelerated());
@@ -203,5 +203,5 @@ fn blending_divides_exactly_for_every_code_weight_and_sample() {
 fn a_row_too_long_for_one_section_is_finished() {
     let bytes: Vec<u8> = (0..200_000).map(|at| (at % 251) as u8).collect();
 
-    assert_twins!(gather::<2>(&bytes; vec![0; 100_000]));
+    assert_same_as_portable!(gather::<2>(&bytes; vec![0; 100_000]));
 }

@@ -12,7 +12,7 @@ use std::{
 };
 
 /// A multiple of every page size.
-const FENCE: usize = 64 << 10;
+const GUARD_LEN: usize = 64 << 10;
 
 const PROT_NONE: i32 = 0;
 const PROT_READ_WRITE: i32 = 3;
@@ -25,28 +25,28 @@ extern "C" {
 }
 
 /// Owns a mapping of `open` bytes that can be used, of which it shows the last `len`, and a fence.
-pub(crate) struct Fenced {
+pub(crate) struct Guarded {
     mapping: *mut u8,
     open: usize,
     len: usize,
 }
 
-impl Fenced {
+impl Guarded {
     pub(crate) fn new(bytes: &[u8]) -> Self {
-        let (len, open) = (bytes.len(), bytes.len().next_multiple_of(FENCE));
+        let (len, open) = (bytes.len(), bytes.len().next_multiple_of(GUARD_LEN));
         let (anywhere, flags) = (ptr::null_mut(), MAP_PRIVATE_ANONYMOUS);
 
         // SAFETY: A new mapping replaces no other, and only its own protection is changed.
         let mapping = unsafe {
-            let mapping = mmap(anywhere, open + FENCE, PROT_NONE, flags, -1, 0);
+            let mapping = mmap(anywhere, open + GUARD_LEN, PROT_NONE, flags, -1, 0);
             assert_ne!(mapping as isize, -1);
             assert_eq!(mprotect(mapping, open, PROT_READ_WRITE), 0);
             mapping
         };
-        let mut fenced = Self { mapping, open, len };
+        let mut guarded = Self { mapping, open, len };
 
-        fenced.copy_from_slice(bytes);
-        fenced
+        guarded.copy_from_slice(bytes);
+        guarded
     }
 
     fn start(&self) -> *mut u8 {
@@ -54,7 +54,7 @@ impl Fenced {
     }
 }
 
-impl Deref for Fenced {
+impl Deref for Guarded {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
@@ -63,16 +63,16 @@ impl Deref for Fenced {
     }
 }
 
-impl DerefMut for Fenced {
+impl DerefMut for Guarded {
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: As in `deref`, and nothing else refers to them.
         unsafe { slice::from_raw_parts_mut(self.start(), self.len) }
     }
 }
 
-impl Drop for Fenced {
+impl Drop for Guarded {
     fn drop(&mut self) {
         // SAFETY: The mapping is ours, and no longer borrowed.
-        unsafe { munmap(self.mapping, self.open + FENCE) };
+        unsafe { munmap(self.mapping, self.open + GUARD_LEN) };
     }
 }

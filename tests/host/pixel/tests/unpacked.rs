@@ -69,7 +69,7 @@ pub(crate) fn unpack(frame: &Frame, colorimetry: Colorimetry) -> Frame {
         0 => 0,
         bits => resize(frame.sample(component, x, y), bits, 8, stretches[component]),
     };
-    let mut twin = Frame::zeros(&layout(&frame.layout));
+    let mut unpacked = Frame::zeros(&layout(&frame.layout));
 
     for (x, y) in
         (0..size.height as usize).flat_map(|y| (0..size.width as usize).map(move |x| (x, y)))
@@ -99,22 +99,22 @@ pub(crate) fn unpack(frame: &Frame, colorimetry: Colorimetry) -> Frame {
         };
 
         for (component, code) in color.into_iter().chain([level(ALPHA, x, y)]).enumerate() {
-            twin.set_sample(component, x, y, code);
+            unpacked.set_sample(component, x, y, code);
         }
     }
-    twin
+    unpacked
 }
 
-/// Asserts that the colour of one pixel of `frame` is made from that of `twin`.
+/// Asserts that the colour of one pixel of `frame` is made from that of `unpacked`.
 pub(crate) fn assert_packs(
-    twin: &Frame,
+    unpacked: &Frame,
     frame: &Frame,
     colorimetry: Colorimetry,
     x: usize,
     y: usize,
 ) {
     let definition = Definition::of(frame.layout.format());
-    let [color, found] = [twin, frame].map(|f| [0, 1, 2].map(|c| f.sample(c, x, y)));
+    let [color, found] = [unpacked, frame].map(|f| [0, 1, 2].map(|c| f.sample(c, x, y)));
     let narrow = |component: usize, level| {
         let is_stretched = is_stretched(frame, colorimetry, component);
         resize(level, 8, definition.bits(component), is_stretched)

@@ -28,17 +28,15 @@ use crate::{
 
 pub(crate) const SECOND: u64 = 1_000_000_000;
 
-/// Draws a scene that a [`Script`] describes in full, and checks every pixel.
+/// Draws a scene that a [`ExpectedFrame`] describes in full, and checks every pixel.
 pub(crate) fn check(scene: &Scene<'_>, layout: &Layout) {
-    let script = Script::new(scene, layout);
+    let model = ExpectedFrame::new(scene, layout);
 
-    picture::assert_shows(&Frame::draw(scene, layout), scene, |x, y| {
-        script.paint(x, y)
-    });
+    picture::assert_shows(&Frame::draw(scene, layout), scene, |x, y| model.paint(x, y));
 }
 
 /// A scene in one layout, but for its text, its extras and its stamp. It must not be noise.
-pub(crate) struct Script<'a> {
+pub(crate) struct ExpectedFrame<'a> {
     scene: &'a Scene<'a>,
     source: Size,
     crop: Rect,
@@ -47,7 +45,7 @@ pub(crate) struct Script<'a> {
     csc_bars: [Paint; 8],
 }
 
-impl<'a> Script<'a> {
+impl<'a> ExpectedFrame<'a> {
     pub(crate) fn new(scene: &'a Scene<'a>, layout: &Layout) -> Self {
         let lines_per_row = 1 + u32::from(matches!(scene.scan, Scan::Single(_)));
         let frame = Size {
