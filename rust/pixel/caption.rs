@@ -12,7 +12,7 @@ use crate::{
     Layout, //
 };
 
-/// Two lines for [`Text`](crate::Text), which tell one frame from another:
+/// Two lines for [`Text`](crate::Text), which identify a frame:
 ///
 /// ```text
 /// frame 000123  00:00:04.920

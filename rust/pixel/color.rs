@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the codes of a format mean.
+//! Colorimetry: how colours map to *codes*, the integer sample values of a format.
 //!
-//! The maths is that of the standards in 64-bit fixed point, rounded once, at the end. It runs for
-//! each colour of a palette or column of a matrix. Only the steps that go through linear light need
-//! it for each pixel.
+//! The standards' formulas are computed in 64-bit fixed point, and rounded once, at the end. They
+//! run for each colour of a palette or column of a matrix. Only the steps that go through linear
+//! light run for each pixel.
 
 mod adjustments;
 mod coding;
@@ -32,7 +32,7 @@ pub(crate) use self::{
 };
 use crate::Format;
 
-/// The way from R'G'B' to Y'CbCr.
+/// The Y'CbCr encoding: `enum v4l2_ycbcr_encoding`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Encoding {
     /// ITU-R BT.601, for standard definition and webcams.
@@ -66,7 +66,7 @@ impl Encoding {
     }
 }
 
-/// The range of the codes, here for eight bits.
+/// The range of the codes, here for eight bits: `enum v4l2_quantization`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Quantization {
     /// Luma, red, green and blue from 16 to 235, and chroma from 16 to 240.
@@ -76,7 +76,7 @@ pub enum Quantization {
     Full,
 }
 
-/// The codes for hue in HSV formats.
+/// The range of hue in HSV formats: `enum v4l2_hsv_encoding`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum HueRange {
     /// From 0 to 179, in steps of two degrees.
@@ -89,9 +89,9 @@ pub enum HueRange {
 /// How colours become codes. The default is what V4L2 implies for Y'CbCr from a webcam.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Colorimetry {
-    /// What red, green, blue and white look like. Of the patterns, only the CSC bars follow it.
+    /// The chromaticities of the colorspace. Of the patterns, only the CSC bars depend on them.
     pub primaries: Primaries,
-    /// The way from light to R'G'B'. Of the patterns, only the CSC bars follow it.
+    /// The transfer function. Of the patterns, only the CSC bars depend on it.
     pub transfer: Transfer,
     /// In RGB and HSV formats, it only defines the axes along which [`Adjustments`] act.
     pub encoding: Encoding,
@@ -104,7 +104,7 @@ pub struct Colorimetry {
 }
 
 impl Colorimetry {
-    /// Returns the default, but in full range if `format` is RGB or HSV, as V4L2 has it.
+    /// Returns the default, but in full range if `format` is RGB or HSV, as V4L2 specifies.
     pub fn usual_for(format: Format) -> Self {
         Self {
             quantization: if format.is_rgb() || format.is_hsv() {

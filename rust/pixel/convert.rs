@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From one picture to another, a row at a time.
+//! Format conversion and scaling, a row at a time.
 //!
 //! [`Source`] crops and scales each component into a row of samples, a
 //! [`Csc`](crate::csc::Csc) changes their colours, and [`Target`] flips and packs them.
@@ -44,7 +44,7 @@ use crate::{
 /// - Scaling is bilinear. Along an axis that shrinks to less than half, each sample is instead the
 ///   mean of the area that it covers. Nothing from outside the crop shows.
 /// - Chroma lies at the centre of the pixels that share it. Along an axis that is not scaled, it is
-///   repeated to get more samples and averaged to get fewer, so the way there and back is lossless.
+///   repeated to get more samples and averaged to get fewer, so a round trip is lossless.
 /// - Colours that the target cannot hold are clipped to `0..=255`, even in limited range.
 /// - The work is done in eight bits. Deeper samples keep the rest, and hues their exact codes, only
 ///   if the format, the colorimetry and the size stay the same.
@@ -61,7 +61,7 @@ use crate::{
 pub struct Conversion {
     /// The picture that is read.
     pub source: Layout,
-    /// What the codes of the source mean.
+    /// The colorimetry of the source.
     pub source_colorimetry: Colorimetry,
     /// The fields in the source.
     pub source_scan: Scan,
@@ -70,7 +70,7 @@ pub struct Conversion {
     pub crop: Rect,
     /// The picture that is written.
     pub target: Layout,
-    /// What the codes of the target are to mean.
+    /// The colorimetry of the target.
     pub target_colorimetry: Colorimetry,
     /// The fields in the target.
     pub target_scan: Scan,
@@ -81,12 +81,12 @@ pub struct Conversion {
     pub converts_light: bool,
     /// How the picture is mirrored within `compose`, after cropping and scaling.
     pub flips: Flips,
-    /// The alpha of the black, and of the picture if the source has none.
+    /// The alpha of the black border, and of the picture if the source has none.
     pub alpha: u8,
 }
 
 impl Conversion {
-    /// Returns the conversion of a whole progressive picture, upright and opaque.
+    /// Returns the conversion of a whole progressive picture, unflipped and opaque.
     ///
     /// Each side has the colorimetry that is usual for its format.
     pub fn new(source: Layout, target: Layout) -> Self {
@@ -131,7 +131,7 @@ impl Conversion {
         self.convert(scratch, source, target)
     }
 
-    /// Keeps one copy of the code for all kinds of memory, at an indirect call for each row.
+    /// Not generic, so that all kinds of memory share one copy. That costs an indirect call a row.
     fn convert(
         &self,
         scratch: &mut [u8],

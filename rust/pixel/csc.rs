@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From the codes of one colorimetry to those of another, by the fastest way that is right.
+//! Colorspace conversion (CSC) of rows: by a matrix where possible, else pixel by pixel.
 
 mod matrix;
 
@@ -15,14 +15,14 @@ use crate::{
     Encoding, //
 };
 
-/// A change in what codes mean.
+/// A conversion from the codes of one colorimetry to those of another.
 pub(crate) enum Csc {
     Affine(Matrix),
     NonAffine(NonAffine),
 }
 
 impl Csc {
-    /// Returns [`None`] if codes mean the same on both sides.
+    /// Returns [`None`] if no conversion is needed.
     pub(crate) fn new(mut from: Coding, mut to: Coding) -> Option<Self> {
         // If only the range changes, any matrix cancels out.
         if from.encoding == to.encoding {
@@ -39,7 +39,7 @@ impl Csc {
         }
     }
 
-    /// Returns the change that takes each pixel to R'G'B', through `colorspace`, and back to codes.
+    /// Returns a conversion that decodes to R'G'B', applies `colorspace`, and encodes again.
     pub(crate) fn through_rgb(from: Coding, colorspace: Option<ColorspaceMap>, to: Coding) -> Self {
         Self::NonAffine(NonAffine {
             from,
@@ -57,7 +57,7 @@ impl Csc {
     }
 }
 
-/// A change that involves linear light, and is many times slower than a [`Matrix`].
+/// A conversion that involves linear light, and is many times slower than a [`Matrix`].
 pub(crate) struct NonAffine {
     from: Coding,
     colorspace: Option<ColorspaceMap>,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Drawing a frame: each distinct row is made once, in scratch memory, and then copied.
+//! The test pattern generator. Each distinct row is made once, in scratch memory, and then copied.
 
 mod geometry;
 mod marks;
@@ -72,7 +72,7 @@ pub fn draw(
     draw_on(scene, layout, scratch, canvas)
 }
 
-/// Keeps one copy of the code for all kinds of memory, at an indirect call for each row.
+/// Not generic, so that all kinds of memory share one copy. That costs an indirect call a row.
 #[inline(never)]
 fn draw_on(
     scene: &Scene<'_>,
@@ -93,7 +93,7 @@ fn draw_on(
 /// The source of padding.
 static ZEROS: [u8; Layout::MAX_PADDING as usize] = [0; Layout::MAX_PADDING as usize];
 
-/// What every part of a frame is drawn from.
+/// The settings of one frame, which all layers share.
 struct Context<'a> {
     scene: &'a Scene<'a>,
     layout: &'a Layout,
@@ -110,7 +110,7 @@ impl Context<'_> {
     }
 }
 
-/// All that decides the bytes of a row, within one plane of one frame.
+/// Identifies a row's contents: within one plane of one frame, equal keys mean equal bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct RowKey {
     pattern: Option<PatternKey>,
@@ -119,19 +119,19 @@ struct RowKey {
     phase: usize,
 }
 
-/// The layers of one frame.
+/// Draws the layers of one frame: pattern, extras, text and stamp.
 struct Renderer<'a, 'b> {
     context: &'a Context<'a>,
     marks: &'a Marks<'a>,
     pattern: &'b mut PatternLayer<'a>,
     text: Option<&'b mut TextLayer<'a>>,
-    /// The last row that was more than the bare pattern.
+    /// The last row that was assembled from several layers. `row_key` identifies it.
     row: &'a mut [u8],
     row_key: Option<RowKey>,
 }
 
 impl<'a> Renderer<'a, '_> {
-    // A frame of its own keeps each part of the stack small.
+    // Not inlined, to keep each stack frame small.
     #[inline(never)]
     fn run(
         context: &'a Context<'a>,
@@ -196,7 +196,7 @@ impl<'a> Renderer<'a, '_> {
         Ok(())
     }
 
-    /// Returns a row after `y`, which has `lines`, up to which all are sure to have its recipe.
+    /// Returns the end of a run of rows that have the same key as row `y`, which shows `lines`.
     fn end_of_run(&self, plane: &Plane, lines: &Lines, y: usize, rows: usize) -> usize {
         let Context {
             scene,
@@ -229,7 +229,7 @@ impl<'a> Renderer<'a, '_> {
         next_row.saturating_add(more).min(limit)
     }
 
-    /// Finds row `y` of the `rows` of `plane` in the frame.
+    /// Returns the lines of the frame that row `y` of the `rows` of `plane` shows.
     fn lines(&self, plane: &Plane, y: usize, rows: usize) -> Lines {
         let scan = self.context.scene.scan;
         let (field, row) = scan.locate(y, rows);

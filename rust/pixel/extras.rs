@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Shapes and codes that are drawn over a pattern, and the black bars beside it.
+//! What vivid's controls add to a pattern: border, square, SAV and EAV codes, and black bars.
 
 use core::ffi::CStr;
 
@@ -9,7 +9,7 @@ use crate::{
     Size, //
 };
 
-/// The shape of the picture. Where the source has another, black bars fill the rest.
+/// The aspect ratio of the picture. Where the source has another, black bars fill the rest.
 ///
 /// The discriminants are the values of vivid's aspect ratio menus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,7 +56,7 @@ pub struct Extras {
     pub square: bool,
     /// The four bytes of ITU-R BT.656 that start active video, a third along each row of a plane.
     pub sav: bool,
-    /// Those that end it, two thirds along.
+    /// The four that end active video, two thirds along.
     pub eav: bool,
     /// HDMI's video guard band as the first 4 pixels of each row, in RGB with a byte per sample.
     pub guard_band: bool,
@@ -64,7 +64,7 @@ pub struct Extras {
     pub fill_percent: u8,
     /// The height of a pixel over its width, as in `struct v4l2_cropcap`. A zero means square.
     pub pixel_aspect: (u32, u32),
-    /// The shape of the picture.
+    /// The aspect ratio of the picture.
     pub picture_aspect: Aspect,
 }
 
@@ -126,7 +126,7 @@ impl Extras {
         centred(source, width, self.lines_for(side, 1).unwrap_or(side))
     }
 
-    /// Returns the lines that are as long as `columns / parts`, unless pixels are square.
+    /// Converts a length of `columns / parts` to lines, unless pixels are square.
     fn lines_for(&self, columns: u32, parts: u32) -> Option<u32> {
         let (high, wide) = self.pixel_aspect;
         let lines = u64::from(columns)

@@ -3,7 +3,7 @@
 //! Subsampling along one axis.
 //!
 //! objtool does not know that the panic for a division by zero never returns, and warns about it.
-//! So the crate divides only by what the compiler can tell from zero, such as a [`Factor`].
+//! So the crate divides only by what the compiler knows is not zero, such as a [`Factor`].
 
 /// One or two. Dividing by it is at most a shift, and cannot panic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +17,7 @@ impl Factor {
         self as usize
     }
 
-    /// Returns the whole blocks in so many `pixels`, which is also the block of that pixel.
+    /// Divides, rounding down: the whole blocks in `pixels`, or the block that holds that pixel.
     pub(crate) fn divide(self, pixels: usize) -> usize {
         match self {
             Self::One => pixels,
@@ -25,7 +25,7 @@ impl Factor {
         }
     }
 
-    /// Returns the blocks that so many `pixels` reach into.
+    /// Divides, rounding up: the blocks needed to hold `pixels`.
     pub(crate) fn cover(self, pixels: usize) -> usize {
         self.divide(pixels.saturating_add((self == Self::Two).into()))
     }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! How the lines of a frame are spread over fields, and those over a buffer.
+//! Interlacing: which lines belong to each field, and how a buffer stores the fields.
 
 use crate::factor::Factor;
 
@@ -35,7 +35,7 @@ impl Parity {
     }
 }
 
-/// The fields that a buffer holds.
+/// The fields that a buffer holds, and their order: `enum v4l2_field`.
 ///
 /// Every plane is divided alike, so a row of 4:2:0 chroma belongs to two lines of one field.
 /// Rectangles in a buffer with two fields count the lines of the frame, wherever those are stored.
@@ -90,7 +90,7 @@ impl Scan {
         }
     }
 
-    /// Returns which of the `rows` of a plane holds what is row `y` once its fields are woven.
+    /// Maps row `y` of a plane with interleaved fields to the one of its `rows` that stores it.
     pub(crate) fn stored_row(self, y: usize, rows: usize) -> usize {
         match self {
             Self::Sequential(first) if Parity::of_line(y) == first => y / 2,

@@ -5,8 +5,8 @@
 //! A format is a list of planes, and a plane is a grid of equal blocks of bits. Layout and packing
 //! work from that description alone.
 //!
-//! In a *plain* format each sample is a byte of luma, chroma, red, green, blue or alpha, and is
-//! handled where it lies. The others have one plane, and go through [`crate::packing`].
+//! In a *plain* format each sample is a byte of luma, chroma, red, green, blue or alpha, and needs
+//! no unpacking. The others have one plane, and go through [`crate::packing`].
 
 mod plane;
 mod table;
@@ -190,7 +190,7 @@ impl Format {
         self.memory.iter().copied().flatten()
     }
 
-    /// Returns the smallest group of pixels that has all its components to itself.
+    /// Returns the smallest block of pixels that shares no sample with another.
     pub(crate) fn subsampling(&self) -> Subsampling {
         if self.is_bayer() {
             return Subsampling::SQUARE;
@@ -231,7 +231,7 @@ impl Format {
         Component::COLORS.map(|component| self.channel(component))
     }
 
-    /// Returns the bytes that a run of whole blocks takes in the plane where it takes most.
+    /// Returns the bytes that a run of whole blocks takes in the plane with the longest rows.
     pub(crate) fn max_bytes_for(&self, pixels: usize) -> usize {
         let lengths = self.planes().map(|plane| plane.bytes_for(pixels));
         lengths.max().unwrap_or(0)

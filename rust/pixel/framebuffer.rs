@@ -61,7 +61,7 @@ impl SurfaceFormat {
         self.decode(load(bytes))
     }
 
-    /// Starts `bytes` with an opaque pixel, or with as much of it as fits.
+    /// Writes an opaque pixel at the start of `bytes`, or as much of it as fits.
     ///
     /// Of each of red, green and blue, the top bits are kept.
     pub fn pack(self, rgb: [u8; 3], bytes: &mut [u8]) {

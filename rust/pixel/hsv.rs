@@ -60,7 +60,7 @@ impl HueRange {
     }
 }
 
-/// Divides and rounds. Nothing divided by nothing is zero.
+/// Divides and rounds. Division by zero gives zero.
 fn nearest(dividend: u32, divisor: u32) -> u32 {
     dividend
         .saturating_add(divisor / 2)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Where the rows of a picture lie in memory.
+//! Buffer layouts: `bytesperline`, `sizeimage`, and the offset of each plane.
 
 use crate::{
     factor::Factor,
@@ -63,11 +63,11 @@ impl Layout {
 
     /// Computes the layout of a picture.
     ///
-    /// `bytes_per_line` holds the wish for each memory plane. One that is missing or too small
-    /// gives packed rows, and one that is too large gives 4096 bytes of padding.
+    /// `bytes_per_line` holds the requested value for each memory plane. One that is missing or too
+    /// small gives packed rows, and one that is too large gives 4096 bytes of padding.
     ///
     /// As V4L2 requires, chroma that shares a buffer with luma is padded in proportion: it has the
-    /// same stride in NV12, twice that in NV24, and half of it in YU12, where an odd wish is
+    /// same stride in NV12, twice that in NV24, and half of it in YU12, where an odd value is
     /// therefore rounded up.
     pub fn new(format: Format, size: Size, bytes_per_line: &[u32]) -> Result<Self, Error> {
         let layout = Self::of_source(format, size, bytes_per_line)?;
@@ -79,7 +79,7 @@ impl Layout {
 
     /// Like [`Self::new`], but takes odd sides too, and rounds their chroma up as FFmpeg does.
     ///
-    /// A picture with such a side can be converted and blended over, but is no target.
+    /// A picture with such a side can be converted and blended over, but cannot be a target.
     pub fn of_source(format: Format, size: Size, bytes_per_line: &[u32]) -> Result<Self, Error> {
         if size.width.max(size.height) > Size::MAX_SIDE {
             return Err(Error::TooLarge);
@@ -149,7 +149,7 @@ impl Layout {
         }
     }
 
-    /// Returns the step that the size of a buffer, and every rectangle in it, are multiples of.
+    /// Returns the alignment, in pixels, of a buffer's size and of every rectangle in it.
     ///
     /// It keeps chroma and Bayer cells whole, in each field.
     pub fn granule(format: Format, scan: Scan) -> Size {

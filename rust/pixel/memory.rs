@@ -35,7 +35,7 @@ pub trait Canvas {
 
 /// The memory of a frame that is read.
 ///
-/// User space may change that memory at any time. What it holds decides the colours of the result,
+/// User space may change that memory at any time. Its contents affect the colours of the result,
 /// but never which bytes are read or written.
 pub trait Picture {
     /// Fills `bytes`, which are a row or part of one, from `offset` in memory plane `plane`.

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A framebuffer, the *surface*, blended into video.
+//! Overlays: a framebuffer blended into video.
 //!
-//! Each row of the surface becomes a [`Row`] of codes and weights. That is widened with weights of
-//! zero to whole blocks of the video, so [`Video`] needs no special case for odd edges.
+//! Each row of the framebuffer becomes a [`Row`] of codes and weights. That is widened with weights
+//! of zero to whole blocks of the video, so [`Video`] needs no special case for odd edges.
 
 mod blend;
 mod fast_path;
@@ -56,17 +56,17 @@ use crate::{
     SurfaceFormat, //
 };
 
-/// Part of a surface, laid over video without scaling.
+/// Part of a framebuffer, laid over video without scaling.
 ///
-/// A pixel's weight `a` comes from [`Blend`], and is 0 where the [`Mask`] hides it. The surface's
-/// colour is converted to the codes of the video, and each sample becomes, rounded down:
+/// A pixel's weight `a` comes from [`Blend`], and is 0 where the [`Mask`] hides it. Its colour is
+/// converted to the codes of the video, and each sample becomes, rounded down:
 ///
 /// ```text
-/// (surface * a + video * (255 - a)) / 255
+/// (framebuffer * a + video * (255 - a)) / 255
 /// ```
 ///
-/// Subsampled chroma takes the mean of that over its block, with `a = 0` outside the surface, and
-/// is rounded only once. So where all weights are 0 the video keeps every bit.
+/// Subsampled chroma takes the mean of that over its block, with `a = 0` outside the framebuffer,
+/// and is rounded only once. So where all weights are 0 the video keeps every bit.
 ///
 /// The last column or row of an odd side is left alone if it shares no chroma with another.
 ///
@@ -75,13 +75,13 @@ use crate::{
 pub struct Composition {
     /// The picture that is changed.
     pub video: Layout,
-    /// What the codes of the video mean.
+    /// The colorimetry of the video.
     pub colorimetry: Colorimetry,
-    /// The pixel format of the surface.
+    /// The pixel format of the framebuffer.
     pub format: SurfaceFormat,
-    /// The distance between rows of the surface.
+    /// The distance between rows of the framebuffer.
     pub bytes_per_line: u32,
-    /// The part of the surface that is used. It may be empty.
+    /// The part of the framebuffer that is used. It may be empty.
     pub source: Rect,
     /// The column of the video where `source` starts. What falls outside the video is left out.
     pub left: i32,
@@ -101,7 +101,7 @@ impl Composition {
         self.video.width().saturating_mul(PER_PIXEL)
     }
 
-    /// Blends the surface into the memory planes of one frame. Only colours change: not alpha.
+    /// Blends the framebuffer into the memory planes of one frame. Only colours change: not alpha.
     ///
     /// Only the pixels that land on the video are read: once, from plane 0, from the top.
     /// `scratch` must have at least [`Self::scratch_len`] bytes, and what they hold does not
@@ -122,7 +122,7 @@ impl Composition {
         self.run_dyn(scratch, framebuffer, mask, planes)
     }
 
-    /// Keeps one copy of the code for all kinds of memory and mask.
+    /// Not generic, so that all kinds of memory and mask share one copy of the code.
     fn run_dyn(
         &self,
         scratch: &mut [u8],
@@ -200,7 +200,7 @@ impl Composition {
         Ok(())
     }
 
-    /// Returns the matrix with which whole pixels are blended at once, in the commonest case.
+    /// Returns the matrix for [`vector::blend_into_yuyv`], if the formats allow that fast path.
     fn yuyv_matrix<'a>(&self, from_rgb: Option<&'a Csc>) -> Option<&'a Matrix> {
         let fourcc = self.video.format().fourcc().to_le_bytes();
 
@@ -220,7 +220,7 @@ impl Composition {
         columns.zip(Span::clip(self.top, self.source.height, height, down))
     }
 
-    /// Returns the first column and the rows of the surface that are read, if it can have them.
+    /// Returns the first column and the rows of the framebuffer that are read, unless out of range.
     fn locate(&self, columns: &Span, rows: &Span) -> Option<(u32, Range<u32>)> {
         let Range { start, end } = columns.in_framebuffer(self.source.left)?;
         let bytes = end.checked_mul(self.format.bytes_per_pixel() as u32)?;
@@ -228,7 +228,7 @@ impl Composition {
         (bytes <= self.bytes_per_line).then_some((start, rows.in_framebuffer(self.source.top)?))
     }
 
-    /// Returns where a pixel of the surface is, which must lie within `bytes_per_line`.
+    /// Returns where a pixel of the framebuffer is, which must lie within `bytes_per_line`.
     fn offset(&self, left: u32, top: u32) -> Result<usize, Error> {
         let row = u64::from(top).saturating_mul(self.bytes_per_line.into());
         let column = u64::from(left).saturating_mul(self.format.bytes_per_pixel() as u64);

@@ -158,7 +158,7 @@ impl Packing {
     fn widen(&self, [a, b, c, alpha]: Unpacked) -> Codes {
         let [first, .., last] = self.components;
 
-        // Only formats with one field for colour, and HSV, have use for the low bits.
+        // Only formats with one field for colour, and HSV, use the low bits.
         [
             first.widen(a),
             first.widen(b),
@@ -167,7 +167,7 @@ impl Packing {
         ]
     }
 
-    /// Returns one pixel by itself, which makes that of a Bayer format gray.
+    /// Unpacks one pixel without its neighbours, so a Bayer pixel comes out gray.
     pub(crate) fn unpack(&self, pixel: &[u8]) -> Unpacked {
         let word = self.load(pixel);
         let [first, second, third, alpha] = self.components;

@@ -2,8 +2,8 @@
 
 //! The test patterns.
 //!
-//! But for noise, each is the sum of two [`Profile`]s: the ink of a pixel is the level of its
-//! column plus the level of its row. So a pattern has no more distinct rows than it has levels.
+//! Except for noise, each is the sum of two [`Profile`]s: a pixel's palette index is the level of
+//! its column plus the level of its row. So a pattern has no more distinct rows than it has levels.
 
 use core::{
     ffi::CStr,
@@ -75,9 +75,9 @@ pub enum Pattern {
 pub(crate) enum Profile {
     /// Always 0.
     Flat,
-    /// Rising from 0 in equal steps, of which there are two to this power.
+    /// Rising from 0 in 2^n equal steps.
     Steps(u8),
-    /// 0 and 1 in turn, each for two to this power of pixels.
+    /// 0 and 1 in turn, each for 2^n pixels.
     Stripes(u8),
     /// 1 for this many pixels, around the last multiple of that number up to the middle.
     Line(u8),
@@ -120,7 +120,7 @@ impl Profile {
     }
 }
 
-/// The colours of a pattern, in the order of its inks.
+/// The colours of a pattern, in palette order.
 #[derive(Clone, Copy)]
 enum Colors {
     /// These, over and over.
@@ -242,7 +242,7 @@ impl Pattern {
         self.definition().0
     }
 
-    /// Returns the inks, from 0 up.
+    /// Returns the palette, from index 0 up.
     pub(crate) fn palette(self, colorimetry: Colorimetry) -> impl Iterator<Item = PaletteEntry> {
         let ([across, down], colors) = self.definition();
         let highest = match colors {
@@ -262,7 +262,7 @@ impl Pattern {
         })
     }
 
-    /// Returns the ink for the border and the square.
+    /// Returns the colour for the border and the square.
     pub(crate) fn contrast(self, colorimetry: Colorimetry) -> PaletteEntry {
         match self {
             Self::Green => Rgb::RED.into(),

@@ -143,6 +143,6 @@ pub enum Error {
     ScratchTooSmall,
     /// An access fell outside its plane or row.
     OutOfBounds,
-    /// The [`Canvas`] or the [`Picture`] gave up on the frame.
+    /// The [`Canvas`] or the [`Picture`] aborted the frame.
     Aborted,
 }

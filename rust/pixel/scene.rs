@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The description of a frame.
+//! The settings of the test pattern generator for one frame.
 
 use core::ops::Range;
 
@@ -39,7 +39,7 @@ pub(crate) fn mirror_one(index: usize, len: usize, is_flipped: bool) -> usize {
     mirror(index..index.saturating_add(1), len, is_flipped).start
 }
 
-/// Which part of the pattern shows, and where.
+/// The crop and compose rectangles of the pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Framing {
     /// The size of the whole pattern, in lines of a frame even if the buffer holds one field.
@@ -72,7 +72,7 @@ pub struct Scene<'a> {
     pub frame: u64,
     /// The nanoseconds since the stream started, which drive motion.
     pub time_ns: u64,
-    /// Crop, scale and place. Without it the pattern has the size of the frame, and fills it.
+    /// Crop, scale and compose. Without it the pattern has the size of the frame, and fills it.
     pub framing: Option<Framing>,
     /// The fields in the buffer, whose size must be whole
     /// [`Layout::granule`](crate::Layout::granule)s.
@@ -83,7 +83,7 @@ pub struct Scene<'a> {
     pub alpha: u8,
     /// Whether only the red of a pattern has `alpha`, and all else 0.
     pub alpha_on_red_only: bool,
-    /// What is added to the pattern, and taken from it.
+    /// The border, the square, embedded codes and black bars.
     pub extras: Extras,
     /// The number in the frame stamp, which is drawn last: over the whole buffer, and unflipped.
     pub stamp: Option<u32>,

@@ -2,7 +2,7 @@
 
 //! Lines of text in a box near the top-left corner.
 //!
-//! Half a row of a glyph can look only 16 ways. These *tiles* are painted and packed once, and
+//! Half a row of a glyph has only 16 bit patterns. These *tiles* are painted and packed once, and
 //! each row of the box is copied together from them, so larger text takes hardly more work.
 
 use core::{
@@ -83,7 +83,7 @@ pub(crate) struct TextBox<'a> {
 }
 
 impl<'a> TextBox<'a> {
-    /// The colour of each ink: a clear bit of the font, then a set one.
+    /// The palette: the colour of a clear bit of the font, then of a set one.
     pub(crate) const COLORS: [Rgb; 2] = [Rgb::BLACK, Rgb::WHITE];
 
     /// Places `text`, unless nothing of it would show.
@@ -147,7 +147,7 @@ impl<'a> TextBox<'a> {
         (TILE_WIDTH << TILE_WIDTH).saturating_mul(scale(height).get())
     }
 
-    /// Paints the tiles, end to end, into [`Self::tiles_len`] inks. Each shows its own number.
+    /// Paints the tiles, end to end, into [`Self::tiles_len`] indices. Tile n shows the bits of n.
     pub(crate) fn paint_tiles(&self, indices: &mut [u8]) {
         for (number, tile) in indices.chunks_exact_mut(self.tile_width()).enumerate() {
             for (bit, pixel) in tile.rchunks_exact_mut(self.scale.get()).enumerate() {
@@ -156,7 +156,7 @@ impl<'a> TextBox<'a> {
         }
     }
 
-    /// Returns what gives each tile in a row of font pixels, by its place from the left.
+    /// Returns a function from a tile's position in a row of font pixels to its number.
     pub(crate) fn tiles(&self, font_row: usize) -> impl Fn(usize) -> usize + 'a {
         let Text { font, lines } = self.text;
         let line = lines

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A radio station that broadcasts one tone.
+//! The SDR test signal: a carrier that is frequency-modulated with one tone.
 
 use core::{
     f64::consts::TAU,
@@ -15,7 +15,7 @@ use crate::sine::{
     QUARTER_TURN, //
 };
 
-/// A carrier at 0 Hz whose frequency swings as a sine of 1 kHz.
+/// A carrier at 0 Hz that is frequency-modulated with a sine of 1 kHz.
 ///
 /// Its phase at time `t` is `deviation / frequency * (1 - cos(2π * frequency * t))` radians. Each
 /// sample is computed from that, so it does not matter how a stream is cut into blocks.
@@ -43,7 +43,7 @@ pub struct Tone {
 impl Tone {
     const FREQUENCY_HZ: u32 = 1000;
 
-    /// The angle by which each hertz of deviation swings the carrier.
+    /// The carrier's peak phase deviation for each hertz of frequency deviation.
     const PHASE_PER_HZ: u64 = ((1u64 << 32) as f64 / (TAU * Self::FREQUENCY_HZ as f64)) as u64;
 
     /// Starts at sample 0.
@@ -69,7 +69,7 @@ impl Tone {
 
         for pair in iq.chunks_exact_mut(2) {
             let cosine = sine::fine(((tone >> 32) as u32).wrapping_add(QUARTER_TURN));
-            // What overflows is whole turns.
+            // Overflow drops only whole turns.
             let carrier =
                 (sine::ONE.abs_diff(cosine).wrapping_mul(peak_phase) >> sine::PRECISION) as u32;
 
@@ -81,7 +81,7 @@ impl Tone {
         }
     }
 
-    /// Returns how far the tone turns in a sample, in 64 bits so that it does not drift.
+    /// Returns the tone's phase step for one sample, in 64 bits so that it does not drift.
     fn step(sample_rate: NonZeroU64) -> u64 {
         let turns = u64::from(Self::FREQUENCY_HZ) << 32;
         let remainder = (turns % sample_rate) << 32;

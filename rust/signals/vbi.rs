@@ -58,7 +58,7 @@ impl System {
 
     /// Returns the first raw line of each field, as the ITU numbers the lines of a frame.
     ///
-    /// Within its own field, each has the number that the first has.
+    /// Counted within its own field, both have the number `start[0]`.
     pub const fn start(self) -> [u32; 2] {
         match self {
             Self::Lines525 => [10, 273],
@@ -87,7 +87,7 @@ impl System {
     }
 }
 
-/// A kind of data, with the value of its `V4L2_SLICED_*`.
+/// A sliced VBI service, with the value of its `V4L2_SLICED_*`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u16)]
 pub enum Service {
@@ -126,7 +126,7 @@ impl Line {
     }
 }
 
-/// The shape of the picture, with the four bits by which wide screen signalling says so.
+/// The aspect ratio of the picture, as the four bits of wide screen signalling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WssAspect {
     /// 4:3.

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The AVX2 kernels. Each returns how many samples or pixels it has done, which may be none.
+//! The AVX2 loops. Each returns how many samples or pixels it has done, which may be none.
 //!
 //! They are assembly because the kernel's Rust is compiled without vector registers. Most
 //! instructions treat the two halves of a register, its *lanes*, separately.
 
-/// The most batches in one section, which keeps preemption and softirqs off.
+/// The most batches under one `FpuGuard`, which keeps preemption and softirqs off.
 const MAX_BATCHES: usize = 1024;
 
 /// Makes `vpshufb` store a zero.

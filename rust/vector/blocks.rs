@@ -2,16 +2,16 @@
 
 //! Square blocks of samples, as a codec stores them.
 
-/// Squares of `SIDE` samples each way, which is 8 or 16.
+/// Blocks of `SIDE` samples each way, which is 8 or 16.
 ///
 /// In a *plane* they lie side by side. *Packed*, each has its rows end to end.
 #[derive(Clone, Copy, Debug)]
 pub struct Blocks<const SIDE: usize> {
     /// The distance between rows of the plane.
     pub stride: usize,
-    /// The distance between packed squares.
+    /// The distance between packed blocks.
     pub pitch: usize,
-    /// How many squares lie in the same rows before the first. It only guides prefetching.
+    /// How many blocks lie in the same rows before the first. It only guides prefetching.
     pub column: usize,
 }
 
@@ -28,7 +28,7 @@ impl<const SIDE: usize> Blocks<SIDE> {
         more.map_or(0, |more| more.saturating_add(1).min(in_row))
     }
 
-    /// Returns how far the first square is from its share of the next `SIDE` rows.
+    /// Returns the offset from the first block to what it prefetches of the next `SIDE` rows.
     #[cfg(target_arch = "x86_64")]
     pub(crate) fn below(self) -> usize {
         let in_rows = self.column.wrapping_mul(const { SIDE - 1 });

@@ -9,7 +9,7 @@
 
 bool vector_fpu_begin(void)
 {
-	/* KASAN cannot see into assembly, so it gets the portable twins. */
+	/* KASAN cannot see into assembly, so it gets the portable code. */
 	if (IS_ENABLED(CONFIG_KASAN))
 		return false;
 	if (!boot_cpu_has(X86_FEATURE_AVX) || !boot_cpu_has(X86_FEATURE_AVX2) || !irq_fpu_usable())

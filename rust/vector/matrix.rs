@@ -2,7 +2,7 @@
 
 //! An affine map of three codes to three others, in fixed point.
 
-/// What one output is made of, in the order in which `avx2` loads it.
+/// The weights and the offset of one output, in the order in which `avx2` loads them.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(crate) struct Output {
@@ -19,7 +19,7 @@ pub(crate) struct Output {
 pub struct Matrix(pub(crate) [Output; 3]);
 
 impl Matrix {
-    /// The bits of a weight or an offset that are below one code.
+    /// The fraction bits of a weight or an offset.
     pub const FRACTION_BITS: u32 = 11;
 
     /// How far from `0..256` an output may lie before it is clipped. Further out it is arbitrary.

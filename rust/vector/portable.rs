@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The twins of the AVX2 kernels, for any processor.
+//! The portable versions of the AVX2 loops, for any processor.
 //!
-//! Where they use wrapping arithmetic nothing does wrap: it spares the overflow checks.
+//! Nothing wraps: wrapping arithmetic only avoids the overflow checks.
 
 mod color;
 
@@ -23,17 +23,17 @@ use crate::{
 
 const WORD: usize = size_of::<u64>();
 
-/// The twin of [`crate::gather`].
+/// The portable version of [`crate::gather`].
 pub fn gather<const STEP: usize>(bytes: &[u8], samples: &mut [u8]) {
     spread::<STEP, 1>(bytes, samples);
 }
 
-/// The twin of [`crate::scatter`].
+/// The portable version of [`crate::scatter`].
 pub fn scatter<const STEP: usize>(samples: &[u8], bytes: &mut [u8]) {
     spread::<1, STEP>(samples, bytes);
 }
 
-/// The twin of [`crate::split`].
+/// The portable version of [`crate::split`].
 pub fn split(pairs: &[u8], even: &mut [u8], odd: &mut [u8]) {
     let len = (pairs.len() / 2).min(even.len()).min(odd.len());
     let pairs = pairs.get(..len.saturating_mul(2)).unwrap_or_default();
@@ -42,7 +42,7 @@ pub fn split(pairs: &[u8], even: &mut [u8], odd: &mut [u8]) {
     gather::<2>(after(pairs, 1), odd);
 }
 
-/// The twin of [`crate::join`].
+/// The portable version of [`crate::join`].
 pub fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) {
     let len = (pairs.len() / 2).min(even.len()).min(odd.len());
     let pairs = pairs.get_mut(..len.saturating_mul(2)).unwrap_or_default();
@@ -51,12 +51,12 @@ pub fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) {
     scatter::<2>(odd, after_mut(pairs, 1));
 }
 
-/// The twin of [`crate::pack`].
+/// The portable version of [`crate::pack`].
 pub fn pack<const SIDE: usize>(blocks: Blocks<SIDE>, plane: &[u8], packed: &mut [u8]) {
     pack_some(blocks, 0..blocks.count(plane, packed), plane, packed);
 }
 
-/// The twin of [`crate::unpack`].
+/// The portable version of [`crate::unpack`].
 pub fn unpack<const SIDE: usize>(blocks: Blocks<SIDE>, packed: &[u8], plane: &mut [u8]) {
     unpack_some(blocks, 0..blocks.count(plane, packed), packed, plane);
 }
@@ -83,7 +83,7 @@ pub(crate) fn unpack_some<const SIDE: usize>(
     });
 }
 
-/// Calls `visit` with where each row of some squares is in the plane, and where it is packed.
+/// Calls `visit` with the offsets of each row of some blocks: in the plane, and packed.
 fn each_row<const SIDE: usize>(
     blocks: Blocks<SIDE>,
     which: Range<usize>,
@@ -140,7 +140,7 @@ fn words(bytes: &[u8]) -> impl ExactSizeIterator<Item = u64> + '_ {
     bytes.chunks_exact(WORD).map(word)
 }
 
-/// The twin of [`crate::mix`].
+/// The portable version of [`crate::mix`].
 pub fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) {
     const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
     const HALVES: u64 = 0x0080_0080_0080_0080;
@@ -167,7 +167,7 @@ pub fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) {
     }
 }
 
-/// The twin of [`crate::average`].
+/// The portable version of [`crate::average`].
 #[expect(clippy::arithmetic_side_effects, reason = "it sums four bytes")]
 pub fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) {
     let sum = |pair: &[u8]| pair.iter().copied().map(u32::from).sum::<u32>();
@@ -178,7 +178,7 @@ pub fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) {
     }
 }
 
-/// The twin of [`crate::find_zero_pair`].
+/// The portable version of [`crate::find_zero_pair`].
 pub fn find_zero_pair(bytes: &[u8]) -> Option<usize> {
     // Only a zero byte both borrows when decremented and had its top bit clear.
     let has_no_zero =

@@ -2,9 +2,9 @@
 
 //! The inner loops of conversion, blending and coding, with AVX2 where the processor has it.
 //!
-//! Each function handles one row, and stops at the end of its shortest argument. An AVX2 kernel
-//! takes as many whole batches as it can, and its twin in [`portable`] takes the rest, or all. The
-//! two give the same bytes.
+//! Each function handles one row, and stops at the end of its shortest argument. An AVX2 loop
+//! takes as many whole batches as it can, and its counterpart in [`portable`] takes the rest, or
+//! all. The two give the same bytes.
 //!
 //! # Examples
 //!
@@ -101,7 +101,7 @@ pub fn join(even: &[u8], odd: &[u8], pairs: &mut [u8]) {
     portable::join(even, odd, skip_mut::<2>(pairs, done));
 }
 
-/// Packs the squares at the start of `plane`, and keeps the bytes between them.
+/// Packs the blocks at the start of `plane`, and keeps the bytes between them.
 pub fn pack<const SIDE: usize>(blocks: Blocks<SIDE>, plane: &[u8], packed: &mut [u8]) {
     let count = blocks.count(plane, packed);
     let done = accelerated!(pack(blocks, plane, packed));
@@ -164,9 +164,9 @@ pub fn blend_into_yuyv(matrix: &Matrix, bgra: &[u8], yuyv: &mut [u8]) {
     portable::blend_into_yuyv(matrix, skip::<4>(bgra, done), skip_mut::<2>(yuyv, done));
 }
 
-/// Copies the start of `len` bytes, and returns how many. The rest is left to `memcpy`.
+/// Copies a prefix of `len` bytes, and returns its length. The rest is left to `memcpy`.
 ///
-/// Others may write to either side meanwhile, which changes nothing but the bytes that arrive.
+/// Others may write to either side meanwhile, which affects only the values that are copied.
 ///
 /// # Safety
 ///

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Between R'G'B' and eight-bit codes.
+//! Y'CbCr encoding and quantization: between R'G'B' and eight-bit codes.
 
 use super::{
     constant_luminance,
@@ -56,10 +56,10 @@ impl Quantization {
     }
 }
 
-/// What the three codes of a pixel mean. HSV counts as the R'G'B' that it is unpacked to.
+/// A format's encoding and quantization. HSV counts as the R'G'B' that it is unpacked to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Coding {
-    /// [`None`] for R'G'B'. Never one of the extended encodings, which are the same as others.
+    /// [`None`] for R'G'B'. xvYCC is stored as BT.601 or BT.709, whose matrices it shares.
     pub(crate) encoding: Option<Encoding>,
     quantization: Quantization,
 }
@@ -93,7 +93,7 @@ impl Coding {
         self.quantization == Quantization::Full
     }
 
-    /// Returns the colour that whole `codes` stand for. A matrix does not clip it.
+    /// Decodes integer `codes` to R'G'B'. Only constant luminance clips the result.
     pub(crate) fn rgb_from(self, codes: [i64; 3]) -> Signals {
         let (black, luma_span, chroma_span) = self.quantization.range();
         let luma = |code| divide((code - black) * ONE, luma_span);

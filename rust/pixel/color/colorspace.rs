@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From the primaries and the transfer function of one colorimetry to those of another.
+//! Conversion between colorspaces: primaries and transfer functions, through linear light.
 
 #![expect(clippy::float_arithmetic, reason = "evaluated by the compiler")]
 
@@ -14,10 +14,10 @@ use super::{
     Signals, //
 };
 
-/// The bits of a weight that are below 1. The brightest light times any weight fits 63 bits.
+/// The fraction bits of a weight. The brightest light times any weight fits 63 bits.
 const FRACTION_BITS: u32 = 24;
 
-/// For each primary of the source, how much of each primary of the target looks the same.
+/// Each primary of the source, as a mix of the primaries of the target.
 type Weights = [[i32; 3]; 3];
 
 const COUNT: usize = Primaries::ALL.len();
@@ -47,7 +47,7 @@ const fn fixed(weight: f64) -> i32 {
     (weight * (1 << FRACTION_BITS) as f64 + half) as i32
 }
 
-/// A change of R'G'B' that keeps the colour that is seen, as far as the target can show it.
+/// Maps R'G'B' to the same visible colour in another colorspace, clipped to its gamut.
 #[derive(Clone, Copy)]
 pub(crate) struct ColorspaceMap {
     from: Curve,
@@ -56,7 +56,7 @@ pub(crate) struct ColorspaceMap {
 }
 
 impl ColorspaceMap {
-    /// Returns [`None`] if signals mean the same light on both sides.
+    /// Returns [`None`] if both sides have the same primaries and transfer function.
     pub(crate) fn new(from: Colorimetry, to: Colorimetry) -> Option<Self> {
         let row = WEIGHTS.get(from.primaries as usize)?;
         let weights = row.get(to.primaries as usize)?;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Transfer functions at run time: straight pieces, whose ends the compiler works out.
+//! Transfer functions at run time: piecewise linear, from tables built at compile time.
 
 use super::{
     divide,
@@ -8,7 +8,7 @@ use super::{
     ONE, //
 };
 
-/// One between each two codes of full-range RGB, for which the curves are therefore exact.
+/// One piece between each two codes of full-range RGB, so the curves are exact at those codes.
 const PIECES: usize = 255;
 
 /// The signal that a piece spans.
@@ -52,7 +52,7 @@ static SIGNAL: [[i32; SPANS + 1]; Transfer::ALL.len()] = {
         if end == 0 {
             piece = 0;
         }
-        // The last piece goes on, so that the span with the brightest light has no corner.
+        // Extrapolate the last piece, so that the span with the brightest light stays linear.
         while piece + 1 < PIECES && ends[piece + 1] <= light {
             piece += 1;
         }

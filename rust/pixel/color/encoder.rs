@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From an ideal colour, through the picture controls, to the codes of a format.
+//! Applies the picture controls to an R'G'B' colour, and encodes it for a format.
 
 use super::{
     adjustments::Adjuster,
@@ -13,14 +13,14 @@ use super::{
 };
 use crate::Format;
 
-/// Y, Cb and Cr, or R, G and B; and then alpha. Each starts at its top bit, whatever its depth.
+/// Y, Cb and Cr, or R, G and B; and then alpha. Each is left-aligned, whatever its depth.
 pub(crate) type Codes = [u16; 4];
 
 /// A colour to draw with.
 #[derive(Clone, Copy)]
 pub(crate) struct PaletteEntry {
     pub(crate) color: Rgb,
-    /// Whether it keeps its alpha where only red does.
+    /// Whether it counts as red for "Apply Alpha To Red Only".
     pub(crate) is_red: bool,
 }
 
@@ -33,7 +33,7 @@ impl From<Rgb> for PaletteEntry {
     }
 }
 
-/// Turns inks into the codes of one format.
+/// Turns palette entries into the codes of one format.
 pub(crate) struct Encoder {
     coding: Coding,
     depth: u32,
@@ -57,7 +57,7 @@ impl Encoder {
         }
     }
 
-    /// Makes the encoder apply `adjustments`, and perhaps give all but red an alpha of 0.
+    /// Makes the encoder apply `adjustments`, and optionally give all but red an alpha of 0.
     pub(crate) fn adjusted(self, adjustments: Adjustments, alpha_on_red_only: bool) -> Self {
         Self {
             adjuster: Adjuster::new(adjustments),

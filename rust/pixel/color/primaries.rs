@@ -60,7 +60,7 @@ impl Primaries {
         Self::SystemBg,
     ];
 
-    /// Returns the linear red, green and blue that look in `target` as `light` does in these.
+    /// Converts linear red, green and blue from these primaries to those of `target`.
     pub(super) const fn convert(self, light: Vector, target: Self) -> Vector {
         solve(target.basis(), combine(self.basis(), light))
     }
@@ -82,7 +82,7 @@ impl Primaries {
         }
     }
 
-    /// Returns the cone responses to full red, green and blue, as parts of those to white.
+    /// Returns the cone responses to full red, green and blue, relative to white.
     const fn basis(self) -> Basis {
         let [red, green, blue, white] = self.chromaticities();
         let white = cones(white);

@@ -10,7 +10,7 @@
 
 use core::f64::consts::LN_2;
 
-/// The way from linear light to a signal.
+/// The transfer function, from linear light to a signal: `enum v4l2_xfer_func`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Transfer {
     /// IEC 61966-2-1.

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Where the samples of the target lie among those of the source, along one axis.
+//! Scaling along one axis: which samples of the source make each sample of the target.
 
 use core::num::NonZeroU64;
 
 use crate::factor::Factor;
 
-/// The bits of a position that are below one sample.
+/// The fraction bits of a position, which counts samples.
 pub(super) const FRACTION_BITS: u32 = 32;
 
 /// 1.0 as the weight of a row.
@@ -27,7 +27,7 @@ impl Grid {
     }
 }
 
-/// How samples are found.
+/// How the samples of the source are scaled along one axis.
 #[derive(Clone, Copy)]
 pub(super) enum Axis {
     /// Each is used once.
@@ -129,7 +129,7 @@ pub(super) struct Span {
 }
 
 impl Span {
-    /// The bits of a weight that are below 1.
+    /// The fraction bits of a weight.
     pub(super) const WEIGHT_BITS: u32 = 30;
 
     pub(super) fn at(scale: Scale, index: usize) -> Self {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The commonest pairs of formats, without taking their rows apart into components.
+//! Fast paths for the commonest pairs of formats, which do not split rows into components.
 //!
-//! The bytes are those that the long way gives.
+//! They give the same bytes as the general path.
 
 use vector::Matrix;
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From one window to another, leaving out the steps that are not needed.
+//! Converts one window to another, by the cheapest path: copy, fast path, resampling or CSC.
 
 use core::mem;
 
@@ -36,7 +36,7 @@ use crate::{
     Picture, //
 };
 
-/// The rows of samples that [`convert_colors`] works in. The other ways need fewer.
+/// The rows of samples that [`convert_colors`] works in. The other paths need fewer.
 pub(super) const WORKING_ROWS: usize = 7;
 
 /// The conversion of a frame, or of one field.
@@ -68,7 +68,7 @@ impl Pass<'_> {
         }
     }
 
-    /// Returns the change of colours, unless codes mean the same on both sides.
+    /// Returns the colour conversion, if one is needed.
     fn csc(&self) -> Option<Csc> {
         let Conversion { source, target, .. } = self.conversion;
         let mut from = Coding::new(source.format(), self.conversion.source_colorimetry);
@@ -119,7 +119,7 @@ impl Pass<'_> {
         !flips.horizontal && planes.all(|plane| (0..height).all(|y| keeps_parity(plane, y)))
     }
 
-    /// Moves pixels without looking into them.
+    /// Copies rows without unpacking their pixels.
     fn copy(&self, picture: &mut dyn Picture, target: &mut Target<'_>) -> Result<(), Error> {
         for y in 0..target.height() {
             for (index, plane) in self.to.layout.format().planes().enumerate() {
@@ -161,7 +161,7 @@ impl Pass<'_> {
     }
 }
 
-/// Takes each component straight from its grid in the source to its grid in the target.
+/// Scales each component straight to its subsampling in the target, with no colour conversion.
 #[inline(never)]
 fn resample(
     source: &mut Source<'_>,
@@ -230,7 +230,7 @@ fn convert_colors(
     Ok(())
 }
 
-/// The way of a component whose codes stay as they are.
+/// Scales one component into the target, with no colour conversion.
 struct ComponentCopy {
     sampler: Sampler,
     channel: Channel,
@@ -248,7 +248,7 @@ impl ComponentCopy {
         })
     }
 
-    /// Takes the samples whose blocks start in row `y` to the target, by way of `row`.
+    /// Puts the samples whose blocks start in row `y` into the target. `row` is scratch.
     fn copy_row(
         &self,
         y: usize,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The rows of the source, in a plain format.
+//! Reads rows of the source, and unpacks those whose format is not plain.
 
 use super::window::Window;
 use crate::{

@@ -2,7 +2,7 @@
 
 //! The inner loops. Each handles one row, and stops at the end of its shortest argument.
 //!
-//! Where they use wrapping arithmetic nothing does wrap: it spares the overflow checks.
+//! Nothing wraps: wrapping arithmetic only avoids the overflow checks.
 
 use super::axis::{
     Scale,

@@ -2,8 +2,8 @@
 
 //! Reading, cropping and scaling.
 //!
-//! Rows are first mixed as they lie in their plane, whatever they hold. Each component is then
-//! unpacked from the result, and scaled across.
+//! Vertical scaling comes first, and mixes whole rows of a plane byte by byte. Each component is
+//! then unpacked from the result, and scaled horizontally.
 
 use super::{
     axis::{
@@ -38,7 +38,7 @@ use crate::{
 /// The samples that scaling adds to a row: a copy of each edge.
 const EDGES: usize = 2;
 
-/// The way from one component of the source to a grid of samples over the target.
+/// How one component of the source is scaled to a grid of samples in the target.
 #[derive(Clone, Copy)]
 pub(super) enum Sampler {
     /// The source lacks the component, so every sample is this.
@@ -183,7 +183,7 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Some bytes, and what they were made from.
+/// A cached row, and the rows of the source that it was made from.
 #[derive(Default)]
 struct Cached<'a> {
     bytes: &'a mut [u8],
@@ -236,7 +236,7 @@ impl<'a> Rows<'a> {
     /// Returns the mean of the rows in `span`.
     fn average(&mut self, reader: &mut Reader<'_>, span: Span) -> Result<&[u8], Error> {
         if self.mixed.taps != Some(Taps::Many(span)) {
-            // The odd row lends its bytes for the fractions. They start at a half, to round.
+            // The odd row's buffer holds the fractions. They start at a half, to round.
             self.odd.taps = None;
             self.odd.bytes.fill(128);
             self.mixed.bytes.fill(0);

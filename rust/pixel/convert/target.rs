@@ -136,7 +136,7 @@ impl<'a> Target<'a> {
         Ok(())
     }
 
-    /// Packs what was [`Self::put`] as row `y` of the upright picture, and writes it.
+    /// Packs what was [`Self::put`] as row `y` of the unflipped picture, and writes it.
     pub(super) fn finish_row(&mut self, y: usize) -> Result<(), Error> {
         if let Some(packing) = &self.packing {
             let (plane, _) = self.window.layout.placement(0)?;
@@ -149,7 +149,7 @@ impl<'a> Target<'a> {
         self.write_row(y)
     }
 
-    /// Writes the row of each plane whose blocks end with row `y` of the upright picture.
+    /// Writes the row of each plane whose blocks end with row `y` of the unflipped picture.
     pub(super) fn write_row(&mut self, y: usize) -> Result<(), Error> {
         let flipped = self.flipped(y);
 

@@ -34,7 +34,7 @@ impl<'a> Window<'a> {
         }
     }
 
-    /// Keeps only one field, unless the window is too low to have two.
+    /// Keeps only one field, unless the window is not high enough for two.
     pub(super) fn one_field(self, field: Option<Parity>) -> Self {
         let one_field = Self { field, ..self };
 
@@ -79,7 +79,7 @@ impl<'a> Window<'a> {
         row(top)..row(top.saturating_add(self.size().height))
     }
 
-    /// Returns the row of `plane` in the buffer that is row `y` of it in the window.
+    /// Maps row `y` of `plane` in the window to its row in the buffer.
     pub(super) fn stored_row(&self, plane: &Plane, y: usize) -> usize {
         let top = plane.block_height.divide(self.rect.top as usize);
         let woven = top.saturating_add(self.field.map_or(y, |field| field.line(y)));
@@ -88,7 +88,7 @@ impl<'a> Window<'a> {
             .stored_row(woven, plane.block_height.divide(self.layout.height()))
     }
 
-    /// Fills `bytes` from row `y` of plane number `index` in the window, just as it is.
+    /// Fills `bytes` from row `y` of plane number `index` in the window, without unpacking.
     pub(super) fn read(
         &self,
         picture: &mut dyn Picture,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From the codes of one colorimetry to those of another, where that is an affine map.
+//! The matrices for conversions that are affine: those of encoding and quantization.
 
 use vector::Matrix;
 
@@ -40,7 +40,7 @@ pub(super) fn between(from: Coding, to: Coding) -> Matrix {
     ])
 }
 
-/// An affine map between codes and R'G'B', fine enough for the way through linear light.
+/// An affine map between codes and R'G'B', precise enough for conversion through linear light.
 ///
 /// Nothing in it wraps: signals are below 2^32, and weights below 2^27.
 pub(super) struct PreciseMatrix {
@@ -50,10 +50,10 @@ pub(super) struct PreciseMatrix {
 }
 
 impl PreciseMatrix {
-    /// The bits of a code that are below 1, before it is rounded.
+    /// The fraction bits of a code, before it is rounded.
     const FRACTION_BITS: u32 = 48;
 
-    /// Takes the measure of `map`, with steps of `step`.
+    /// Derives the matrix from the affine `map`, by evaluating it at 0 and at `step` on each axis.
     fn of(step: i64, map: impl Fn([i64; 3]) -> [i64; 3]) -> Self {
         let offsets = map([0; 3]);
         let mut columns = [[step, 0, 0], [0, step, 0], [0, 0, step]].map(map);

@@ -2,7 +2,7 @@
 
 //! Where the pattern lies in the frame: crop, scale, flips and compose.
 //!
-//! Places are columns and lines of the *frame*. A buffer with one field holds every other line.
+//! Positions are columns and lines of the *frame*. A buffer with one field holds every other line.
 
 use core::{
     num::{
@@ -33,7 +33,7 @@ use crate::{
 /// The crop is mirrored, scaled, and mirrored back, which makes a flip exact at any scale.
 pub(super) struct Axis {
     side: NonZeroUsize,
-    /// The first pixel of the upright source that shows.
+    /// The first pixel of the unflipped source that shows.
     crop_start: usize,
     crop_len: NonZeroU64,
     /// The first pixel of the frame that shows it.
@@ -56,7 +56,7 @@ impl Axis {
         }
     }
 
-    /// Returns the pixels of the source.
+    /// Returns the width or height of the source.
     pub(super) fn side(&self) -> usize {
         self.side.get()
     }
@@ -66,12 +66,12 @@ impl Axis {
         self.len.get() as usize
     }
 
-    /// Returns where they are in the frame.
+    /// Returns the columns or lines of the frame that the compose rectangle covers.
     pub(super) fn composed(&self) -> Range<usize> {
         shifted(0..self.len(), self.start)
     }
 
-    /// Returns where some of the scaled and upright pixels are in the frame.
+    /// Returns where some of the scaled but unflipped pixels are in the frame.
     pub(super) fn place(&self, upright: Range<usize>) -> Range<usize> {
         shifted(mirror(upright, self.len(), self.is_flipped), self.start)
     }
@@ -192,7 +192,7 @@ impl Geometry {
     }
 }
 
-/// Returns the first end of `range` that is after `line`, or else the highest number.
+/// Returns the first end of `range` that is after `line`, or else `usize::MAX`.
 pub(super) fn next_edge(range: &Range<usize>, line: usize) -> usize {
     let mut edges = [range.start, range.end].into_iter();
 

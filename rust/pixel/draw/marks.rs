@@ -36,7 +36,7 @@ use crate::{
     Scan, //
 };
 
-/// The pixels of the source that the border is wide.
+/// The width of the border, in pixels of the source.
 const BORDER: u32 = 2;
 
 /// The guard band of HDMI, as the red, green and blue that are sent as the same symbols.
@@ -72,7 +72,7 @@ impl Area {
 pub(super) struct RowMarks {
     /// A bit for each of the shapes.
     shapes: u8,
-    /// Whether the row is in the second field, if it has any codes.
+    /// Whether the row is in the second field, if it has SAV, EAV or a guard band.
     codes: Option<bool>,
     band: Option<u8>,
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Repeatable noise at the price of a copy.
+//! Repeatable noise that costs only a copy for each row.
 //!
-//! Each frame has a fresh strip of random inks, a few thousand pixels longer than a row, and each
+//! Each frame has a fresh strip of random grays, a few thousand pixels longer than a row, and each
 //! row shows a different window of it. All of it follows from the frame number.
 //!
 //! Neighbouring pixels and frames are thus independent, but rows of one frame overlap at an offset,
@@ -47,7 +47,7 @@ impl Noise {
         }
     }
 
-    /// Fills the strip with evenly distributed inks.
+    /// Fills the strip with evenly distributed palette indices.
     pub(super) fn paint(&self, strip: &mut [u8]) {
         for (indices, counter) in strip.chunks_mut(size_of::<u64>()).zip(0..) {
             for (index, byte) in indices

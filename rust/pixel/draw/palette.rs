@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From inks to the bytes of a plane.
+//! Packs palette indices as the bytes of a plane.
 //!
-//! Patterns and text are painted as one byte for each pixel, an index into a palette of *inks*.
-//! They thus know nothing of formats or colorimetry.
+//! Patterns and text are painted as one byte for each pixel, an index into a palette.
+//! So they do not depend on formats or colorimetry.
 
 use crate::{
     color::{
@@ -24,13 +24,13 @@ use crate::{
     Error, //
 };
 
-/// The bytes of one ink: its codes, each with the high byte first.
+/// The bytes of one entry: its codes, each with the high byte first.
 const ENTRY_LEN: usize = 2 * Component::ALL.len();
 
 /// The pixels that are compared at once: whole blocks, and whole Bayer cells.
 const CHUNK: usize = 16;
 
-/// The codes of up to 256 inks. It lives in scratch memory, being too large for a kernel stack.
+/// The codes of up to 256 colours. It lives in scratch memory, being too large for a kernel stack.
 pub(super) struct Palette<'a> {
     table: &'a [u8; Palette::LEN],
     packing: Option<&'a Packing>,
@@ -62,7 +62,7 @@ impl<'a> Palette<'a> {
 
     /// Packs pixels as blocks of `plane` in row `y` of the buffer, from the left of `bytes`.
     ///
-    /// The inks of the blocks' upper and lower lines are `levels`, plus one of `line_levels` each.
+    /// A pixel's index is its level plus that of its line: the upper or lower of `line_levels`.
     #[inline(never)]
     #[expect(clippy::arithmetic_side_effects, reason = "it sums four bytes")]
     pub(super) fn pack(
@@ -103,7 +103,7 @@ impl<'a> Palette<'a> {
         }
     }
 
-    /// Does what [`Self::pack`] does, but copies each stretch that is like the one before it.
+    /// Does what [`Self::pack`] does, but copies each chunk that equals the one before it.
     pub(super) fn pack_runs(
         &self,
         levels: &[u8],
@@ -143,7 +143,7 @@ impl<'a> Palette<'a> {
     /// Returns byte `index` of a code.
     #[expect(
         clippy::arithmetic_side_effects,
-        reason = "an ink is a byte, and the index 0 or 1"
+        reason = "an entry is a byte, and the index 0 or 1"
     )]
     fn byte(&self, entry: u8, component: Component, index: usize) -> u8 {
         let place = usize::from(entry) * ENTRY_LEN + 2 * component as usize + index;

@@ -34,7 +34,7 @@ use crate::{
 /// The packed rows that are kept: enough for two that alternate, in each field or Bayer phase.
 const SLOTS: usize = 4;
 
-/// All that decides the bytes of a row of the pattern, within one plane of one frame.
+/// Identifies a row of the pattern: within one plane of one frame, equal keys mean equal bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum PatternKey {
     Levels {
@@ -88,7 +88,7 @@ impl<'a> PatternLayer<'a> {
         }
     }
 
-    /// Finds the row that shows in `lines`, if they are composed.
+    /// Returns the key of the row in `lines`, if they are inside the compose rectangle.
     pub(super) fn key(&self, geometry: &Geometry, lines: &Lines) -> Option<PatternKey> {
         let [upper, lower] = lines.both;
 
@@ -132,7 +132,7 @@ impl<'a> PatternLayer<'a> {
         }
     }
 
-    /// Returns the `len` bytes of a row that are composed.
+    /// Returns the `len` bytes of a row that are inside the compose rectangle.
     pub(super) fn row(
         &mut self,
         plane: &Plane,
@@ -149,7 +149,7 @@ impl<'a> PatternLayer<'a> {
     }
 }
 
-/// The level of each composed column and line, at one time.
+/// The level of each column and line of the compose rectangle, at the time of one field.
 #[derive(Clone, Copy)]
 struct FieldLevels<'a> {
     across: &'a [u8],
@@ -188,7 +188,7 @@ pub(super) struct Levels<'a> {
 
 impl<'a> Levels<'a> {
     fn scratch_len(layout: &Layout) -> usize {
-        // Two moments of a frame, or one of a frame that is twice as high as its buffer.
+        // Levels for two fields, or for one whose frame is twice as high as its buffer.
         let levels = layout
             .width()
             .saturating_add(layout.height())

@@ -14,7 +14,7 @@ use crate::{
     Format, //
 };
 
-/// A run of grays in scratch memory, as inks and as the bytes of one plane.
+/// A run of grays in scratch memory, as palette indices and as the bytes of one plane.
 ///
 /// Having no colour, it suits every row of a Bayer mosaic.
 pub(super) struct Strip<'a> {
@@ -27,7 +27,7 @@ pub(super) struct Strip<'a> {
 }
 
 impl<'a> Strip<'a> {
-    /// Returns the bytes that a layer and its palette take from scratch memory.
+    /// Returns the bytes that a strip and its palette take from scratch memory.
     pub(super) fn scratch_len(format: Format, pixels: usize) -> usize {
         total([Palette::LEN, pixels, format.max_bytes_for(pixels)])
     }
@@ -48,7 +48,7 @@ impl<'a> Strip<'a> {
         })
     }
 
-    /// Has `paint` set every ink, then mirrors them if `is_flipped`.
+    /// Has `paint` set every index, then mirrors them if `is_flipped`.
     pub(super) fn paint(&mut self, is_flipped: bool, paint: impl FnOnce(&mut [u8])) {
         paint(self.indices);
         if is_flipped {
@@ -57,14 +57,14 @@ impl<'a> Strip<'a> {
         self.is_flipped = is_flipped;
     }
 
-    /// Turns the inks into the bytes of `plane`.
+    /// Turns the indices into the bytes of `plane`.
     pub(super) fn pack(&mut self, plane: &Plane) {
         self.palette
             .pack(self.indices, [0; 2], plane, 0, self.bytes);
         self.packed_len = plane.bytes_for(self.indices.len());
     }
 
-    /// Returns `len` packed bytes, which would begin at `start` if the layer were not flipped.
+    /// Returns `len` packed bytes, which would begin at `start` if the strip were not flipped.
     pub(super) fn window(&self, start: usize, len: usize) -> Result<&[u8], Error> {
         let range = mirror(
             start..start.saturating_add(len),

@@ -103,7 +103,7 @@ impl<'a> TextLayer<'a> {
         if !lines.contains(&line) {
             return next_edge(&lines, line);
         }
-        // The rows of font pixels are counted from the top of the upright box.
+        // The rows of font pixels are counted from the top of the unflipped box.
         let scale = self.text_box.scale();
         let rest = if self.context.scene.flips.vertical {
             (lines.end.saturating_sub(1).saturating_sub(line) % scale).saturating_add(1)

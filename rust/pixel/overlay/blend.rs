@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! How much of the surface shows in a pixel.
+//! Chroma keys and alpha: the weight of the framebuffer in each pixel.
 
 use super::row::Row;
 use crate::{
@@ -8,22 +8,22 @@ use crate::{
     SurfaceFormat, //
 };
 
-/// The weight at which the surface hides the video.
+/// The weight at which the framebuffer hides the video.
 const OPAQUE: u32 = u8::MAX as u32;
 
 /// Where the alpha is in a pixel of [`SurfaceFormat::Argb8888`].
 pub(super) const ALPHA: usize = 3;
 
-/// A chroma key: a pixel in the format of the surface, of which only the colour bits count.
+/// A chroma key: a pixel in the format of the framebuffer, of which only the colour bits count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Key {
-    /// The surface is hidden where it has this colour.
+    /// The framebuffer is hidden where it has this colour.
     Surface(u32),
-    /// The surface shows only where the video, packed into the surface's format, has this colour.
+    /// The framebuffer shows only where the video, packed in that format, has this colour.
     Video(u32),
 }
 
-/// What the alpha of a surface's pixel means.
+/// What the alpha of a framebuffer's pixel means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LocalAlpha {
     /// The highest value is opaque.
@@ -32,10 +32,10 @@ pub enum LocalAlpha {
     Inverted,
 }
 
-/// The rules that give each pixel of the surface a weight, from 0 to 255. The default is opaque.
+/// The rules that give each framebuffer pixel a weight, from 0 to 255. The default is opaque.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Blend {
-    /// Makes the weight 0 where it hides the surface.
+    /// Makes the weight 0 where it hides the framebuffer.
     pub key: Option<Key>,
     /// Takes the weight from the pixel's alpha, instead of 255.
     pub local_alpha: Option<LocalAlpha>,
@@ -100,7 +100,7 @@ impl Blend {
     }
 }
 
-/// What some pixels of the surface add to a sample.
+/// The contribution of some framebuffer pixels to one sample of the video.
 #[derive(Clone, Copy, Default)]
 pub(super) struct WeightedSum {
     /// The sum of their codes, each times its weight.
@@ -128,7 +128,7 @@ impl WeightedSum {
         }
     }
 
-    /// Changes a sample, given the number of pixels that were summed.
+    /// Blends it into a sample, given the number of pixels that were summed.
     pub(super) fn blend<const PIXELS: u32>(self, sample: &mut u8) {
         let whole = OPAQUE * PIXELS;
         *sample = ((self.weighted + u32::from(*sample) * (whole - self.weight)) / whole) as u8;

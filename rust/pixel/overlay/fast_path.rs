@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A surface whose own alpha is the weight, over YUYV: the commonest case, and the quickest.
+//! The fast path for the commonest overlay: 32-bit ARGB over YUYV, with local alpha only.
 
 use core::ops::Range;
 
@@ -12,15 +12,15 @@ use crate::{
     Picture, //
 };
 
-/// The bytes of the surface that are read at once. [`vector::copy`] prefetches as far ahead, so
+/// The bytes of the framebuffer that are read at once. [`vector::copy`] prefetches as far ahead, so
 /// each piece arrives while the one before it is blended.
 const PIECE: usize = 2048;
 
-/// Room for the pixels of the surface that lie over whole pairs of the video.
+/// A row buffer for the framebuffer's pixels, widened to whole YUYV pairs.
 pub(super) struct FastPath<'a> {
     matrix: &'a Matrix,
     pixels: &'a mut [u8],
-    /// The bytes of `pixels` that the surface has. The others stay transparent.
+    /// The bytes of `pixels` that the framebuffer covers. The others stay transparent.
     covered: Range<usize>,
 }
 

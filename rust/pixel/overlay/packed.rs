@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Video in a format that is not plain, a pixel at a time.
+//! Blending into bit-field, deep, Bayer and HSV formats, a pixel at a time.
 
 use core::ops::Range;
 
@@ -45,8 +45,8 @@ impl Packed<'_> {
 
     /// Blends `row` into row `y`.
     ///
-    /// The upper half of Bayer cells waits for the lower, which is read with its help. It is then
-    /// blended from `above`.
+    /// Reading the lower row of Bayer cells needs the upper one unchanged. So the upper row is
+    /// blended later, with the lower, from `above`.
     pub(super) fn blend(&mut self, y: usize, row: &Row<'_>, above: &Row<'_>) -> Result<(), Error> {
         if self.layout.format().is_bayer() {
             if y % 2 == 0 {
@@ -63,7 +63,7 @@ impl Packed<'_> {
         let pixels = part(self.bytes, place)?.chunks_exact_mut(self.packing.pixel_len());
 
         for (x, (pixel, &weight)) in pixels.zip(&*row.weights).enumerate() {
-            // Unpacking loses bits, which must not show where the surface does not.
+            // Unpacking loses bits, so leave the pixel alone where the framebuffer is hidden.
             if weight == 0 {
                 continue;
             }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A row of the surface as codes and weights, and the mask that hides some of it.
+//! A row of the framebuffer as codes and weights, and the mask that hides some of it.
 
 use core::ops::Range;
 
@@ -15,9 +15,9 @@ use crate::{
 /// The most pixels that a [`Mask`] is asked about at once. The answers are on the stack.
 const MASK_RUN: usize = 128;
 
-/// The pixels of a surface that may show, such as those outside a list of clips.
+/// The pixels of a framebuffer that may show, such as those outside a list of clips.
 pub trait Mask {
-    /// Sets each of `shown`, for consecutive pixels from (`left`, `top`) of the surface.
+    /// Sets each of `shown`, for consecutive pixels from (`left`, `top`) of the framebuffer.
     fn row(&self, left: u32, top: u32, shown: &mut [bool]);
 
     /// Returns whether every pixel shows, so that there is no need to ask about each.
@@ -54,7 +54,7 @@ impl<'a> Row<'a> {
         })
     }
 
-    /// Takes the red, green and blue of `pixels`.
+    /// Sets the colours to the red, green and blue of `pixels`.
     pub(super) fn unpack(&mut self, pixels: &[u8], format: SurfaceFormat) {
         if format == SurfaceFormat::Argb8888 {
             for (offset, samples) in self.colors.iter_mut().rev().enumerate() {
@@ -70,7 +70,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// Clears the weights that `mask` hides, given the place of the first in the surface.
+    /// Clears the weights that `mask` hides, given the first pixel's position in the framebuffer.
     pub(super) fn hide(&mut self, mask: &dyn Mask, mut left: u32, top: u32) {
         if mask.shows_all() {
             return;

@@ -6,13 +6,13 @@ use core::ops::Range;
 
 use crate::factor::Factor;
 
-/// The columns, or the rows, of the video that the surface covers. It is never empty.
+/// The columns, or the rows, of the video that the framebuffer covers. It is never empty.
 pub(super) struct Span {
     /// The pixels that are covered.
     pub(super) covered: Range<usize>,
     /// The same, widened to whole blocks.
     pub(super) blocks: Range<usize>,
-    /// The number of pixels that are lost before the edge of the video.
+    /// The number of pixels clipped off at the left or the top of the video.
     skipped: u32,
 }
 
@@ -30,7 +30,7 @@ impl Span {
         })
     }
 
-    /// Returns the pixels of the surface that are used, given the first before clipping.
+    /// Returns the pixels of the framebuffer that are used, given the first before clipping.
     pub(super) fn in_framebuffer(&self, origin: u32) -> Option<Range<u32>> {
         let first = origin.checked_add(self.skipped)?;
         Some(first..first.checked_add(self.covered.len() as u32)?)

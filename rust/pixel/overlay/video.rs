@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The samples under the surface: reading their colours, and blending into them.
+//! The samples under the framebuffer: reading their colours, and blending into them.
 
 use core::ops::Range;
 
@@ -146,7 +146,7 @@ impl<'a> Video<'a> {
     }
 }
 
-/// Returns the share of each two pixels of a row.
+/// Returns the weighted sum of each two pixels of a row.
 fn pairs<'a>(codes: &'a [u8], weights: &'a [u8]) -> impl Iterator<Item = WeightedSum> + 'a {
     let pairs = codes.chunks_exact(2).zip(weights.chunks_exact(2));
 

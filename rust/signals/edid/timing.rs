@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ways in which the base block of an EDID describes a video format.
+//! The standard and detailed timings of an EDID's base block.
 
 use super::Block;
 
-/// The shape of a standard timing.
+/// The aspect ratio of a standard timing.
 pub(super) enum Aspect {
     R16x10,
     R4x3,
@@ -12,7 +12,7 @@ pub(super) enum Aspect {
     R16x9,
 }
 
-/// Names a VESA format at 60 Hz.
+/// Encodes a VESA format at 60 Hz.
 pub(super) const fn standard_timing(width: u16, aspect: Aspect) -> [u8; 2] {
     [(width / 8 - 31) as u8, (aspect as u8) << 6]
 }

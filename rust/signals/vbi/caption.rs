@@ -33,7 +33,7 @@ pub(super) fn pair(frame: u64, field: usize) -> [u8; 2] {
     pair.unwrap_or(NULL_PAIR).map(text::with_parity)
 }
 
-/// Loads a caption out of sight, then shows it. Each command goes twice, as decoders expect.
+/// Loads a pop-on caption, then shows it. Each command is sent twice, as decoders expect.
 fn caption(frame: u64, index: usize) -> Option<[u8; 2]> {
     let text: [u8; 16] = text::format(format_args!("rvivid {}", FrameTime(frame, Rate::Fps30)));
 

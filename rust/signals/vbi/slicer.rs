@@ -40,7 +40,8 @@ pub fn slice(service: Service, samples: &[u8; SAMPLES_PER_LINE]) -> Option<Line>
 
     let mut line = Line::new(service, []);
     for bit in 0..waveform.payload_bits {
-        // What a one would make high, and what it would make low. The threshold is the other side.
+        // Sum the symbols that a one makes high, and those it makes low, each against the
+        // threshold.
         let (mut highs, mut lows) = (Levels::default(), Levels::default());
 
         for is_high in waveform.one.iter() {
@@ -71,7 +72,7 @@ impl Levels {
     }
 }
 
-/// A guess at where the preamble is, and the mean levels that its symbols then have.
+/// A candidate start of the preamble, and the mean levels of its low and high symbols there.
 struct PreambleMatch {
     start: Time,
     low: u8,
@@ -99,7 +100,7 @@ impl Reader<'_> {
         preamble.iter().skip(OPTIONAL_SYMBOLS.into())
     }
 
-    /// Returns the guess with the most contrast.
+    /// Returns the candidate with the most contrast.
     fn find_preamble(&mut self) -> Option<PreambleMatch> {
         (self.waveform.possible_starts(OPTIONAL_SYMBOLS))
             .filter_map(|start| self.measure_preamble(start))

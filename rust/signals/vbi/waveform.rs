@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! How each service looks on a line: a train of equally long symbols, each high or low.
+//! The waveform of each service: a sequence of equally long symbols, each high or low.
 
 // Every operand is a constant, or a time that is within two lines.
 #![expect(clippy::arithmetic_side_effects)]
@@ -13,7 +13,7 @@ use super::{
     SAMPLING_RATE, //
 };
 
-/// A place in a line or a duration, in units of which [`SAMPLE`] make a sample.
+/// A position in a line, or a duration, in units of 1/[`SAMPLE`] of a sample.
 pub(super) type Time = i32;
 pub(super) const SAMPLE: Time = 1 << 16;
 
@@ -58,16 +58,16 @@ impl Symbols {
 }
 
 pub(super) struct Waveform {
-    /// Where the first symbol is half risen.
+    /// The midpoint of the first symbol's rising edge.
     pub(super) start: Time,
     pub(super) symbol: Time,
     /// How long a change of level takes after the run-in, where it takes a whole symbol.
     pub(super) edge: Time,
     /// The level of a high symbol.
     pub(super) high: u8,
-    /// What a receiver sets its clock by.
+    /// The clock run-in, to which a receiver synchronises.
     pub(super) run_in: Symbols,
-    /// What tells a receiver that the payload is next.
+    /// The start or framing code, which precedes the payload.
     pub(super) start_code: Symbols,
     /// How a clear bit of the payload is sent.
     pub(super) zero: Symbols,

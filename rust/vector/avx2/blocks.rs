@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kernels that move [`Blocks`]. A batch is one square.
+//! The AVX2 loops that move [`Blocks`]. A batch is one block.
 //!
-//! A square lies in more rows than the processor can follow. So each batch also prefetches its
+//! A block spans more rows than the hardware prefetcher tracks. So each batch also prefetches its
 //! share of the rows below, which a caller that goes through a picture wants next.
 
 use crate::Blocks;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kernels that move and mix bytes, whatever those mean.
+//! The AVX2 loops that move and mix bytes, whatever their format.
 
 use super::{
     MAX_BATCHES,
@@ -10,10 +10,10 @@ use super::{
 /// The samples in a batch: one register.
 const BATCH: usize = 32;
 
-/// The bytes in a batch of the kernels that do least with each.
+/// The bytes in a batch of the loops that only copy or search: one cache line.
 const LINE: usize = 64;
 
-/// How far [`copy`] looks ahead. The processor's own prefetching stops at the end of each page.
+/// How far ahead [`copy`] prefetches. The hardware prefetcher stops at the end of each page.
 const AHEAD: usize = 2048;
 
 /// Returns how many batches of `samples` have their `STEP` bytes each in `bytes`.
@@ -21,7 +21,7 @@ fn whole_batches<const STEP: usize>(bytes: &[u8], samples: &[u8]) -> usize {
     bytes.chunks_exact(STEP).len().min(samples.len()) / BATCH
 }
 
-/// For each 16 of the `16 * step` bytes that fill a lane, which of them go where.
+/// Returns a `vpshufb` mask for each 16 of the `16 * step` bytes whose samples fill a lane.
 const fn gather_masks(step: usize) -> [[u8; 16]; 4] {
     assert!(2 <= step && step <= 4);
     let mut masks = [[NONE; 16]; 4];
@@ -70,8 +70,8 @@ pub(crate) fn gather<const STEP: usize>(bytes: &[u8], samples: &mut [u8]) -> usi
     batches.saturating_mul(BATCH)
 }
 
-/// For each 32 of the bytes of a batch, which samples go where. They are counted in a window of 16,
-/// which moves evenly from the start of the batch to its end.
+/// Returns a `vpshufb` mask for each 32 bytes of a batch. It indexes a window of 16 samples, which
+/// moves evenly from the start of the batch to its end.
 const fn scatter_masks(step: usize) -> [[u8; 32]; 4] {
     assert!(2 <= step && step <= 4);
     let mut masks = [[NONE; 32]; 4];
@@ -186,7 +186,7 @@ pub(crate) fn mix(upper: &[u8], lower: &[u8], weight: u8, mixed: &mut [u8]) -> u
             setup: r"
                 vpbroadcastw ymm15, word ptr [{weights}]
                 vpbroadcastb ymm14, byte ptr [{sign}]",
-            // `vpmaddubsw` wants signed samples. One addition takes that back, and rounds.
+            // `vpmaddubsw` needs signed samples. One addition removes the bias, and rounds.
             each: [r"
                 vpxor ymm0, ymm14, [{upper} + {at}]
                 vpxor ymm1, ymm14, [{lower} + {at}]
@@ -243,7 +243,7 @@ pub(crate) fn average(upper: &[u8], lower: &[u8], means: &mut [u8]) -> usize {
     batches.saturating_mul(BATCH)
 }
 
-/// Passes over the batches in which no pair of zeros starts.
+/// Skips the batches in which no pair of zeros starts.
 pub(crate) fn skip_to_zero_pair(bytes: &[u8]) -> usize {
     // SAFETY: A batch reads `LINE` bytes, and the one after them.
     let batches = unsafe {

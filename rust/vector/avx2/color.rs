@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kernels that apply a [`Matrix`].
+//! The AVX2 loops that apply a [`Matrix`].
 
 use super::NONE as X;
 use crate::Matrix;
@@ -8,7 +8,7 @@ use crate::Matrix;
 /// The pixels in a batch: one register of words.
 const BATCH: usize = 16;
 
-/// Leaves the three outputs for a batch in `ymm4`, `ymm5` and `ymm6`, as words that are not clipped.
+/// Leaves the three outputs for a batch in `ymm4`, `ymm5` and `ymm6`, as unclipped words.
 ///
 /// The inputs are pairs of words. `ymm0` has the first and third components of pixels 0 to 3 and 8
 /// to 11, and `ymm1` their second beside anything. `ymm2` and `ymm3` have the other pixels.
@@ -131,9 +131,9 @@ pub(crate) fn blend_into_yuyv(matrix: &Matrix, bgra: &[u8], yuyv: &mut [u8]) -> 
         [1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15],
     ];
     static WORDS: [[u16; 16]; 5] = [
-        // 0: makes the second of two alphas into what it lacks of 255.
+        // 0: turns the second of two alphas into 255 minus alpha.
         [0xff00; 16],
-        // 32: makes samples signed, as `vpmaddubsw` wants them. 64 takes that back.
+        // 32: makes samples signed, as `vpmaddubsw` needs them. 64 removes that bias.
         [0x8080; 16],
         [255 * 0x80; 16],
         // 96: adds neighbours.

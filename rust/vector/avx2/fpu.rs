@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The right to use AVX2.
+//! A guard for `kernel_fpu_begin` and `kernel_fpu_end`.
 
 use core::marker::PhantomData;
 
@@ -10,7 +10,7 @@ extern "C" {
     fn vector_fpu_end();
 }
 
-/// A stretch of code that may use the vector registers. In the kernel it must not sleep.
+/// Allows the use of the vector registers. In the kernel, its holder must not sleep.
 ///
 /// # Invariants
 ///
@@ -36,7 +36,7 @@ impl FpuGuard {
 #[cfg(target_os = "none")]
 impl Drop for FpuGuard {
     fn drop(&mut self) {
-        // SAFETY: `begin` succeeded, in this task, as a section cannot be sent to another.
+        // SAFETY: `begin` succeeded, in this task, as a guard cannot be sent to another.
         unsafe { vector_fpu_end() }
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The twins that apply a [`Matrix`].
+//! The portable loops that apply a [`Matrix`].
 //!
 //! The three results of a pixel are summed side by side, as *lanes* of one 64-bit number. That
 //! takes three multiplications instead of nine, and one test tells whether anything needs clipping.
@@ -23,7 +23,7 @@ const fn lanes([first, second, third]: [i32; 3]) -> i64 {
         .wrapping_add((third as i64) << (2 * LANE_BITS))
 }
 
-/// Returns the whole part of each lane, none of which may be negative.
+/// Returns the integer part of each lane, none of which may be negative.
 #[expect(
     clippy::arithmetic_side_effects,
     reason = "it counts the bits of three lanes"
@@ -78,7 +78,7 @@ impl Lanes {
     }
 }
 
-/// The twin of [`crate::transform`].
+/// The portable version of [`crate::transform`].
 // On its own, the loop has enough registers.
 #[inline(never)]
 pub fn transform(matrix: &Matrix, [first, second, third]: &mut [&mut [u8]; 3]) {
@@ -89,7 +89,7 @@ pub fn transform(matrix: &Matrix, [first, second, third]: &mut [&mut [u8]; 3]) {
     }
 }
 
-/// The twin of [`crate::rgb_to_yuyv`].
+/// The portable version of [`crate::rgb_to_yuyv`].
 #[expect(clippy::arithmetic_side_effects, reason = "it sums two bytes")]
 pub fn rgb_to_yuyv(matrix: &Matrix, rgb: &[u8], yuyv: &mut [u8]) {
     let lanes = Lanes::new(matrix);
@@ -105,7 +105,7 @@ pub fn rgb_to_yuyv(matrix: &Matrix, rgb: &[u8], yuyv: &mut [u8]) {
     }
 }
 
-/// The twin of [`crate::blend_into_yuyv`].
+/// The portable version of [`crate::blend_into_yuyv`].
 #[expect(
     clippy::arithmetic_side_effects,
     reason = "it sums four products of bytes"

@@ -108,7 +108,7 @@ pub(crate) fn side() -> impl Strategy<Value = u32> + Clone {
     ]
 }
 
-/// Wishes for `bytesperline`: too few or too many of them, and of any value.
+/// Requested values of `bytesperline`: too few or too many of them, and of any value.
 pub(crate) fn strides() -> impl Strategy<Value = Vec<u32>> {
     let stride =
         prop_oneof![12 => 0..400u32, 1 => 0..140_000u32, 1 => any::<u32>(), 1 => Just(u32::MAX)];

@@ -188,7 +188,7 @@ impl Case {
             .unwrap();
     }
 
-    /// Checks a format that is not plain against its plain twin.
+    /// Checks a format that is not plain against its unpacked form.
     fn check_packed(&self) {
         let Composition {
             video, colorimetry, ..

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the documentation of a scene promises at each pixel of the frame.
+//! The expected colour of each pixel of a drawn frame, from the documentation of `Scene`.
 
 use std::array;
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The pairs of formats that have a shortcut give the samples of their neighbours, which have none.
+//! Pairs of formats with a fast path give the same samples as similar pairs without one.
 
 use pixel::{
     Blend,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Bit fields, deep samples, Bayer mosaics and HSV are converted as their plain twins are.
+//! Bit fields, deep samples, Bayer mosaics and HSV are converted as their unpacked forms are.
 
 use pixel::{
     Colorimetry,
@@ -31,7 +31,7 @@ use crate::{
     }, //
 };
 
-/// Returns whether a conversion might copy what its twin would lose.
+/// Returns whether a conversion might copy what its unpacked form would lose.
 fn may_keep_more(conversion: &Conversion) -> bool {
     let [from, to] = [conversion.source, conversion.target].map(|l| Definition::of(l.format()));
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The *twin* of a format: a plain one that holds the same picture in eight bits.
+//! The *unpacked form* of a format: a plain one that holds the same picture in eight bits.
 
 use pixel::{
     Colorimetry,
@@ -20,7 +20,7 @@ use crate::{
     }, //
 };
 
-/// Returns the layout of the twin. A plain format is its own.
+/// Returns the layout of the unpacked form. A plain format is its own.
 pub(crate) fn layout(layout: &Layout) -> Layout {
     let definition = Definition::of(layout.format());
     let fourcc = match (definition.model, definition.bits(ALPHA)) {
@@ -35,7 +35,7 @@ pub(crate) fn layout(layout: &Layout) -> Layout {
     v4l2::packed(fourcc, layout.size().width, layout.size().height)
 }
 
-/// Returns what the codes of the twin mean.
+/// Returns what the codes of the unpacked form mean.
 pub(crate) fn colorimetry(format: Format, mut colorimetry: Colorimetry) -> Colorimetry {
     if Definition::of(format).model == Model::Hsv {
         colorimetry.quantization = Quantization::Full;
@@ -60,7 +60,7 @@ fn is_stretched(frame: &Frame, colorimetry: Colorimetry, component: usize) -> bo
     component == ALPHA || (!is_chroma && reference::is_full_range(format, colorimetry))
 }
 
-/// Returns the twin of `frame`.
+/// Returns the unpacked form of `frame`.
 pub(crate) fn unpack(frame: &Frame, colorimetry: Colorimetry) -> Frame {
     let definition = Definition::of(frame.layout.format());
     let size = frame.layout.size();

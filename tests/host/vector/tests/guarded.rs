@@ -24,7 +24,7 @@ extern "C" {
     fn munmap(at: *mut u8, len: usize) -> i32;
 }
 
-/// Owns a mapping of `open` bytes that can be used, of which it shows the last `len`, and a fence.
+/// Owns a mapping of `open` usable bytes, of which it shows the last `len`, and guard pages.
 pub(crate) struct Guarded {
     mapping: *mut u8,
     open: usize,

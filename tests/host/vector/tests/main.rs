@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Each AVX2 kernel gives the bytes of its portable twin, and touches no others.
+//! Each AVX2 loop gives the same bytes as its portable version, and touches no others.
 
 mod guarded;
 
@@ -42,7 +42,7 @@ fn matrix() -> impl Strategy<Value = Matrix> {
     [output.clone(), output.clone(), output].prop_map(Matrix::new)
 }
 
-/// Calls a function and its twin with the same inputs, and compares what they leave in `$output`.
+/// Calls a function and its portable version with the same inputs, and compares their `$output`.
 macro_rules! assert_same_as_portable {
     ($name:ident$(::<$step:literal>)?($($input:expr),*; $output:expr)) => {{
         let (mut fast, mut plain) = (Guarded::new(&$output), $output.to_vec());
