@@ -181,12 +181,9 @@ impl<'a> Renderer<'a, '_> {
             let lines = self.lines(plane, y, rows);
             let end = self.end_of_run(plane, &lines, y, rows);
             let row_key = self.row_key(plane, &lines);
-            let is_pattern_only =
-                row_key.marks == RowMarks::default() && row_key.font_row.is_none();
+            let is_bare = row_key.marks == RowMarks::default() && row_key.font_row.is_none();
             let bytes = match row_key.pattern {
-                Some(key) if is_pattern_only && is_edge_to_edge => {
-                    self.pattern.row(plane, key, len)?
-                }
+                Some(key) if is_bare && is_edge_to_edge => self.pattern.row(plane, key, len)?,
                 _ => self.assemble(plane, row_key, len)?,
             };
 
@@ -254,7 +251,7 @@ impl<'a> Renderer<'a, '_> {
         RowKey {
             pattern: pattern.filter(|_| self.marks.shows_picture(lines)),
             marks: self.marks.in_lines(lines),
-            font_row: self.text.as_ref().and_then(|o| o.font_row(plane, lines)),
+            font_row: self.text.as_ref().and_then(|t| t.font_row(plane, lines)),
             phase: lines.phase,
         }
     }

@@ -144,7 +144,7 @@ impl Composition {
         let coding = Coding::new(self.video.format(), self.colorimetry);
         let to_rgb = Csc::new(coding, Coding::FULL_RGB);
         let from_rgb = Csc::new(Coding::FULL_RGB, coding);
-        let yuyv_matrix = self.yuyv_matrix(from_rgb.as_ref());
+        let fast_path = self.fast_path(from_rgb.as_ref());
 
         let pixel_len = self.format.bytes_per_pixel();
         let inside = columns.in_blocks();
@@ -159,8 +159,7 @@ impl Composition {
             columns.blocks.clone(),
         );
 
-        if let Some(matrix) =
-            yuyv_matrix.filter(|_| self.blend.is_plain_alpha() && mask.shows_all())
+        if let Some(matrix) = fast_path.filter(|_| self.blend.is_plain_alpha() && mask.shows_all())
         {
             let mut row = FastPath::new(matrix, blocks, read);
 
@@ -186,7 +185,7 @@ impl Composition {
                 self.blend.weigh(self.format, pixels, &mut covered);
                 covered.hide(mask, left, top);
 
-                if let Some(matrix) = yuyv_matrix {
+                if let Some(matrix) = fast_path {
                     vector::scatter::<4>(row.weights, blocks.get_mut(ALPHA..).unwrap_or_default());
                     vector::blend_into_yuyv(matrix, blocks, video.bytes(0, y)?);
                     continue;
@@ -201,7 +200,7 @@ impl Composition {
     }
 
     /// Returns the matrix for [`vector::blend_into_yuyv`], if the formats allow that fast path.
-    fn yuyv_matrix<'a>(&self, from_rgb: Option<&'a Csc>) -> Option<&'a Matrix> {
+    fn fast_path<'a>(&self, from_rgb: Option<&'a Csc>) -> Option<&'a Matrix> {
         let fourcc = self.video.format().fourcc().to_le_bytes();
 
         match (self.format, &fourcc, from_rgb?) {

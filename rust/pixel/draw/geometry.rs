@@ -72,12 +72,12 @@ impl Axis {
     }
 
     /// Returns where some of the scaled but unflipped pixels are in the frame.
-    pub(super) fn place(&self, upright: Range<usize>) -> Range<usize> {
-        shifted(mirror(upright, self.len(), self.is_flipped), self.start)
+    pub(super) fn place(&self, unflipped: Range<usize>) -> Range<usize> {
+        shifted(mirror(unflipped, self.len(), self.is_flipped), self.start)
     }
 
     /// Undoes [`Self::place`] for one pixel.
-    pub(super) fn upright(&self, pixel: usize) -> Option<usize> {
+    pub(super) fn unflipped(&self, pixel: usize) -> Option<usize> {
         let index = pixel.checked_sub(self.start).filter(|i| *i < self.len())?;
         Some(mirror_one(index, self.len(), self.is_flipped))
     }

@@ -87,14 +87,14 @@ impl<'a> Palette<'a> {
         for (index, sample) in plane.samples().enumerate() {
             let blocks = bytes.chunks_exact_mut(plane.block_len());
             let pass = blocks.zip(levels.chunks_exact(plane.block_width.get()));
-            let code = |level: u8, line_level, c| self.byte(level.wrapping_add(line_level), c, 0);
+            let code = |level: u8, offset, c| self.byte(level.wrapping_add(offset), c, 0);
 
             match sample {
                 Sample::Left(c) => store(pass, index, |left, _| code(left, upper, c)),
                 Sample::Right(c) => store(pass, index, |_, right| code(right, upper, c)),
                 Sample::Mean(c) => store(pass, index, |left, right| {
-                    let line = |line_level| {
-                        u16::from(code(left, line_level, c)) + u16::from(code(right, line_level, c))
+                    let line = |offset| {
+                        u16::from(code(left, offset, c)) + u16::from(code(right, offset, c))
                     };
                     ((line(upper) + line(lower) + 2) / 4) as u8
                 }),

@@ -105,7 +105,7 @@ impl<'a> PatternLayer<'a> {
             }
             // Grays all have the same chroma, so one line stands for both.
             Self::Noise(noise, _) => Some(PatternKey::Noise(
-                noise.window(geometry.down.upright(upper)?) as u32,
+                noise.window(geometry.down.unflipped(upper)?) as u32,
             )),
         }
     }

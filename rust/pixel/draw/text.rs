@@ -69,9 +69,7 @@ impl<'a> TextLayer<'a> {
             palette,
         )?;
 
-        tiles.paint(scene.flips.horizontal, |indices| {
-            text_box.paint_tiles(indices)
-        });
+        tiles.paint(scene.flips.horizontal, |strip| text_box.paint_tiles(strip));
         Ok(Some(Self {
             context,
             text_box,
@@ -88,7 +86,7 @@ impl<'a> TextLayer<'a> {
     pub(super) fn font_row(&self, plane: &Plane, lines: &Lines) -> Option<usize> {
         let font_row = |line| {
             self.text_box
-                .font_row(self.context.geometry.down.upright(line)?)
+                .font_row(self.context.geometry.down.unflipped(line)?)
         };
         let found = lines.both.into_iter().find_map(font_row)?;
 

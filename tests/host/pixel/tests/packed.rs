@@ -153,7 +153,7 @@ proptest! {
     #![proptest_config(support::config(1500))]
 
     #[test]
-    fn any_conversion_is_that_of_the_twins(
+    fn any_conversion_is_that_of_the_unpacked_forms(
         conversion in prop_oneof![
             arbitrary::conversion(ANY),
             arbitrary::elaborate(arbitrary::conversion(ANY)),
