@@ -122,17 +122,8 @@ impl Conversion {
     /// no set order; padding is zero. `scratch` must have at least [`Self::scratch_len`] bytes, and
     /// what they hold does not matter. A size or a rectangle that does not suit its scan, or leaves
     /// its picture, is an [`Error::InvalidSize`].
+    // `dyn` keeps one copy of the code for all kinds of memory, at an indirect call for each row.
     pub fn run(
-        &self,
-        scratch: &mut [u8],
-        source: &mut impl Picture,
-        target: &mut impl Canvas,
-    ) -> Result<(), Error> {
-        self.convert(scratch, source, target)
-    }
-
-    /// Not generic, so that all kinds of memory share one copy. That costs an indirect call a row.
-    fn convert(
         &self,
         scratch: &mut [u8],
         picture: &mut dyn Picture,

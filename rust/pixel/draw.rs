@@ -63,18 +63,9 @@ pub fn scratch_len(layout: &Layout) -> usize {
 /// Every byte of every memory plane is written exactly once, in ascending order; padding is zero.
 /// `scratch` must have at least [`scratch_len`] bytes, and what they hold does not matter. A scan
 /// or a framing that does not suit `layout` is an [`Error::InvalidSize`].
-pub fn draw(
-    scene: &Scene<'_>,
-    layout: &Layout,
-    scratch: &mut [u8],
-    canvas: &mut impl Canvas,
-) -> Result<(), Error> {
-    draw_on(scene, layout, scratch, canvas)
-}
-
-/// Not generic, so that all kinds of memory share one copy. That costs an indirect call a row.
+// `dyn` keeps one copy of the code for all kinds of memory, at an indirect call for each row.
 #[inline(never)]
-fn draw_on(
+pub fn draw(
     scene: &Scene<'_>,
     layout: &Layout,
     scratch: &mut [u8],
