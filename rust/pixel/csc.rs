@@ -72,10 +72,8 @@ impl NonAffine {
 
         match self.colorspace.filter(|_| are_matrices) {
             Some(colorspace) => {
-                let (from, to) = (
-                    PreciseMatrix::decoding(self.from),
-                    PreciseMatrix::encoding(self.to),
-                );
+                let from = PreciseMatrix::decoding(self.from);
+                let to = PreciseMatrix::encoding(self.to);
                 map_pixels(rows, |codes| {
                     to.encode(colorspace.apply(from.decode(codes)))
                 });

@@ -251,9 +251,7 @@ impl Pattern {
         };
 
         (0..=highest).map_while(move |index| match colors {
-            Colors::List(list) => Some(PaletteEntry::from(
-                *list.get(index.checked_rem(list.len())?)?,
-            )),
+            Colors::List(list) => Some((*list.get(index.checked_rem(list.len())?)?).into()),
             Colors::Csc => Some(PaletteEntry {
                 color: *csc_bars(colorimetry).get(index)?,
                 is_red: index == RED_BAR,

@@ -40,8 +40,7 @@ pub fn slice(service: Service, samples: &[u8; SAMPLES_PER_LINE]) -> Option<Line>
 
     let mut line = Line::new(service, []);
     for bit in 0..waveform.payload_bits {
-        // Sum the symbols that a one makes high, and those it makes low, each against the
-        // threshold.
+        // Sum the symbols that a one makes high, and low. The other sum gets the threshold.
         let (mut highs, mut lows) = (Levels::default(), Levels::default());
 
         for is_high in waveform.one.iter() {
