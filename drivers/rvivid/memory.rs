@@ -32,14 +32,14 @@ pub(crate) fn with_room(scratch: &mut KVVec<u8>, len: usize) -> Result<&mut [u8]
     scratch.get_mut(..len).ok_or(ENOMEM)
 }
 
-impl pixel::Picture for SurfaceReader<'_> {
+impl pixel::FrameSource for SurfaceReader<'_> {
     fn read(&mut self, _: usize, offset: usize, bytes: &mut [u8]) -> Result<(), pixel::Error> {
         let result = self.0.read(offset, bytes);
         result.map_err(|_| pixel::Error::OutOfBounds)
     }
 }
 
-impl pixel::Canvas for PlanesWriter<'_> {
+impl pixel::FrameSink for PlanesWriter<'_> {
     fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), pixel::Error> {
         let rest = self
             .0
@@ -52,14 +52,14 @@ impl pixel::Canvas for PlanesWriter<'_> {
     }
 }
 
-impl pixel::Picture for BufferReader<'_> {
+impl pixel::FrameSource for BufferReader<'_> {
     fn read(&mut self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), pixel::Error> {
         let result = self.0.read(plane, offset, bytes);
         result.map_err(|_| pixel::Error::Aborted)
     }
 }
 
-impl pixel::Canvas for BufferWriter<'_> {
+impl pixel::FrameSink for BufferWriter<'_> {
     fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), pixel::Error> {
         let result = self.0.write(plane, offset, bytes);
         result.map_err(|_| pixel::Error::Aborted)
@@ -79,12 +79,12 @@ impl pixel::Canvas for BufferWriter<'_> {
 
 impl h264::Source for BufferReader<'_> {
     fn read(&mut self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), h264::Error> {
-        pixel::Picture::read(self, plane, offset, bytes).map_err(|_| h264::Error::Aborted)
+        pixel::FrameSource::read(self, plane, offset, bytes).map_err(|_| h264::Error::Aborted)
     }
 }
 
 impl h264::Sink for BufferWriter<'_> {
     fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), h264::Error> {
-        pixel::Canvas::write(self, plane, offset, bytes).map_err(|_| h264::Error::Aborted)
+        pixel::FrameSink::write(self, plane, offset, bytes).map_err(|_| h264::Error::Aborted)
     }
 }

@@ -26,13 +26,13 @@ use self::{
 };
 use crate::{
     memory::total,
-    Canvas,
     Colorimetry,
     Error,
     Flips,
+    FrameSink,
+    FrameSource,
     Layout,
     Parity,
-    Picture,
     Rect,
     Scan, //
 };
@@ -65,7 +65,7 @@ pub struct Conversion {
     pub source_colorimetry: Colorimetry,
     /// The fields in the source.
     pub source_scan: Scan,
-    /// The part of the source that is used: whole [`Layout::granule`]s. In a progressive source
+    /// The part of the source that is used: whole [`Layout::alignment`]s. In a progressive source
     /// the last ones may be partial.
     pub crop: Rect,
     /// The picture that is written.
@@ -78,7 +78,7 @@ pub struct Conversion {
     pub compose: Rect,
     /// Whether primaries and transfer functions are converted, through linear light. That takes
     /// many times as long.
-    pub converts_light: bool,
+    pub converts_colorspace: bool,
     /// How the picture is mirrored within `compose`, after cropping and scaling.
     pub flips: Flips,
     /// The alpha of the black border, and of the picture if the source has none.
@@ -99,7 +99,7 @@ impl Conversion {
             target_colorimetry: Colorimetry::usual_for(target.format()),
             target_scan: Scan::Progressive,
             compose: Rect::covering(target.size()),
-            converts_light: false,
+            converts_colorspace: false,
             flips: Flips::default(),
             alpha: u8::MAX,
         }
@@ -126,8 +126,8 @@ impl Conversion {
     pub fn run(
         &self,
         scratch: &mut [u8],
-        picture: &mut dyn Picture,
-        canvas: &mut dyn Canvas,
+        picture: &mut dyn FrameSource,
+        sink: &mut dyn FrameSink,
     ) -> Result<(), Error> {
         self.source.check_crop(self.crop, self.source_scan)?;
         self.target.check_rect(self.compose, self.target_scan)?;
@@ -139,7 +139,7 @@ impl Conversion {
                 from: crop.one_field(from),
                 to: compose.one_field(to),
             };
-            pass.run(scratch, picture, canvas)
+            pass.run(scratch, picture, sink)
         };
 
         match (self.source_scan, self.target_scan) {

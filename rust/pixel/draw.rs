@@ -42,11 +42,11 @@ use crate::{
     },
     packing::Packing,
     Adjustments,
-    Canvas,
     Error,
+    FrameSink,
     Layout,
+    PatternParams, //
     Scan,
-    Scene, //
 };
 
 /// Returns the bytes of scratch memory that [`draw`] needs for any scene in `layout`.
@@ -66,19 +66,19 @@ pub fn scratch_len(layout: &Layout) -> usize {
 // `dyn` keeps one copy of the code for all kinds of memory, at an indirect call for each row.
 #[inline(never)]
 pub fn draw(
-    scene: &Scene<'_>,
+    params: &PatternParams<'_>,
     layout: &Layout,
     scratch: &mut [u8],
-    canvas: &mut dyn Canvas,
+    sink: &mut dyn FrameSink,
 ) -> Result<(), Error> {
     let context = Context {
-        scene,
+        params,
         layout,
-        geometry: Geometry::new(scene, layout)?,
-        packing: Packing::new(layout.format(), scene.colorimetry),
+        geometry: Geometry::new(params, layout)?,
+        packing: Packing::new(layout.format(), params.colorimetry),
     };
 
-    Renderer::run(&context, &Marks::new(&context), scratch, canvas)
+    Renderer::run(&context, &Marks::new(&context), scratch, sink)
 }
 
 /// The source of padding.
@@ -86,7 +86,7 @@ static ZEROS: [u8; Layout::MAX_PADDING as usize] = [0; Layout::MAX_PADDING as us
 
 /// The settings of one frame, which all layers share.
 struct Context<'a> {
-    scene: &'a Scene<'a>,
+    params: &'a PatternParams<'a>,
     layout: &'a Layout,
     geometry: Geometry,
     packing: Option<Packing>,
@@ -94,10 +94,10 @@ struct Context<'a> {
 
 impl Context<'_> {
     fn encoder(&self, adjustments: Adjustments) -> Encoder {
-        let Self { scene, layout, .. } = self;
+        let Self { params, layout, .. } = self;
 
-        Encoder::new(layout.format(), scene.colorimetry, scene.alpha)
-            .adjusted(adjustments, scene.alpha_on_red_only)
+        Encoder::new(layout.format(), params.colorimetry, params.alpha)
+            .adjusted(adjustments, params.alpha_on_red_only)
     }
 }
 
@@ -128,7 +128,7 @@ impl<'a> Renderer<'a, '_> {
         context: &'a Context<'a>,
         marks: &'a Marks<'a>,
         scratch: &'a mut [u8],
-        canvas: &mut dyn Canvas,
+        sink: &mut dyn FrameSink,
     ) -> Result<(), Error> {
         let layout = context.layout;
         let mut scratch = Scratch::new(scratch, scratch_len(layout))?;
@@ -144,7 +144,7 @@ impl<'a> Renderer<'a, '_> {
         };
 
         for (plane, placement) in layout.placements() {
-            renderer.draw_plane(plane, placement, canvas)?;
+            renderer.draw_plane(plane, placement, sink)?;
         }
         Ok(())
     }
@@ -154,7 +154,7 @@ impl<'a> Renderer<'a, '_> {
         &mut self,
         plane: &'a Plane,
         placement: &Placement,
-        canvas: &mut dyn Canvas,
+        sink: &mut dyn FrameSink,
     ) -> Result<(), Error> {
         let layout = self.context.layout;
         let rows = plane.block_height.divide(layout.height());
@@ -178,7 +178,7 @@ impl<'a> Renderer<'a, '_> {
                 _ => self.assemble(plane, row_key, len)?,
             };
 
-            write_rows(bytes, placement, y..end, canvas)?;
+            write_rows(bytes, placement, y..end, sink)?;
             y = end;
         }
         Ok(())
@@ -187,12 +187,12 @@ impl<'a> Renderer<'a, '_> {
     /// Returns the end of a run of rows that have the same key as row `y`, which shows `lines`.
     fn end_of_run(&self, plane: &Plane, lines: &Lines, y: usize, rows: usize) -> usize {
         let Context {
-            scene,
+            params,
             layout,
             geometry,
             ..
         } = self.context;
-        let (lines_per_row, limit) = match scene.scan {
+        let (lines_per_row, limit) = match params.scan {
             _ if layout.format().is_bayer() => return y.saturating_add(1),
             Scan::Interleaved(_) => return y.saturating_add(1),
             Scan::Progressive => (Factor::One, rows),
@@ -219,7 +219,7 @@ impl<'a> Renderer<'a, '_> {
 
     /// Returns the lines of the frame that row `y` of the `rows` of `plane` shows.
     fn lines(&self, plane: &Plane, y: usize, rows: usize) -> Lines {
-        let scan = self.context.scene.scan;
+        let scan = self.context.params.scan;
         let (field, row) = scan.locate(y, rows);
         let first = row.saturating_mul(plane.block_height.get());
         let last = first | usize::from(plane.block_height == Factor::Two);
@@ -284,21 +284,21 @@ fn write_rows(
     bytes: &[u8],
     placement: &Placement,
     rows: Range<usize>,
-    canvas: &mut dyn Canvas,
+    sink: &mut dyn FrameSink,
 ) -> Result<(), Error> {
     if bytes.len() == placement.stride as usize {
         let offset = placement.row(rows.start);
-        return canvas.repeat(placement.memory, offset, bytes, rows.len());
+        return sink.repeat(placement.memory, offset, bytes, rows.len());
     }
     for y in rows {
         let (mut offset, end) = (placement.row(y), placement.row(y.saturating_add(1)));
 
-        canvas.write(placement.memory, offset, bytes)?;
+        sink.write(placement.memory, offset, bytes)?;
         offset = offset.saturating_add(bytes.len());
         while offset < end {
             let padding = ZEROS.get(..end.saturating_sub(offset)).unwrap_or(&ZEROS);
 
-            canvas.write(placement.memory, offset, padding)?;
+            sink.write(placement.memory, offset, padding)?;
             offset = offset.saturating_add(padding.len());
         }
     }

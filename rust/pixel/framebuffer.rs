@@ -4,7 +4,7 @@
 
 /// How a framebuffer stores a pixel: as a little-endian number, with blue in its lowest bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SurfaceFormat {
+pub enum FramebufferFormat {
     /// `V4L2_PIX_FMT_RGB565`, which is always opaque.
     Rgb565,
     /// `V4L2_PIX_FMT_ARGB555`.
@@ -34,7 +34,7 @@ impl BitField {
     }
 }
 
-impl SurfaceFormat {
+impl FramebufferFormat {
     /// The most bytes that a pixel takes.
     pub(crate) const MAX_BYTES_PER_PIXEL: usize = size_of::<u32>();
 

@@ -152,7 +152,7 @@ impl Layout {
     /// Returns the alignment, in pixels, of a buffer's size and of every rectangle in it.
     ///
     /// It keeps chroma and Bayer cells whole, in each field.
-    pub fn granule(format: Format, scan: Scan) -> Size {
+    pub fn alignment(format: Format, scan: Scan) -> Size {
         let Subsampling { across, down } = format.subsampling();
 
         Size {
@@ -163,10 +163,10 @@ impl Layout {
 
     /// Checks that the picture is whole granules, and that `rect` is some of those.
     pub(crate) fn check_rect(&self, rect: Rect, scan: Scan) -> Result<(), Error> {
-        let granule = Self::granule(self.format, scan);
+        let alignment = Self::alignment(self.format, scan);
 
-        Rect::covering(self.size).check(self.size, granule)?;
-        rect.check(self.size, granule)
+        Rect::covering(self.size).check(self.size, alignment)?;
+        rect.check(self.size, alignment)
     }
 
     /// Like [`Self::check_rect`], but in a progressive picture `crop` may end inside a granule.

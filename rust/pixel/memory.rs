@@ -9,7 +9,7 @@ use crate::Error;
 /// The memory of a frame that is written.
 ///
 /// User space may change that memory at any time, so it is never borrowed and never read back.
-pub trait Canvas {
+pub trait FrameSink {
     /// Copies `bytes`, which are a row or part of one, to `offset` in memory plane `plane`.
     ///
     /// An error ends the frame at once, and is passed on to the caller.
@@ -37,7 +37,7 @@ pub trait Canvas {
 ///
 /// User space may change that memory at any time. Its contents affect the colours of the result,
 /// but never which bytes are read or written.
-pub trait Picture {
+pub trait FrameSource {
     /// Fills `bytes`, which are a row or part of one, from `offset` in memory plane `plane`.
     ///
     /// An error ends the frame at once, and is passed on to the caller.

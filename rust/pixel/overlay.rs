@@ -50,10 +50,10 @@ use crate::{
     },
     Colorimetry,
     Error,
+    FrameSource,
+    FramebufferFormat, //
     Layout,
-    Picture,
     Rect,
-    SurfaceFormat, //
 };
 
 /// Part of a framebuffer, laid over video without scaling.
@@ -72,13 +72,13 @@ use crate::{
 ///
 /// Samples of another depth are blended as eight bits, and HSV as red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Composition {
+pub struct OverlayBlend {
     /// The picture that is changed.
     pub video: Layout,
     /// The colorimetry of the video.
     pub colorimetry: Colorimetry,
     /// The pixel format of the framebuffer.
-    pub format: SurfaceFormat,
+    pub format: FramebufferFormat,
     /// The distance between rows of the framebuffer.
     pub bytes_per_line: u32,
     /// The part of the framebuffer that is used. It may be empty.
@@ -91,12 +91,12 @@ pub struct Composition {
     pub blend: Blend,
 }
 
-impl Composition {
+impl OverlayBlend {
     /// Returns the bytes of scratch memory that [`Self::run`] needs.
     ///
     /// Only the width of the video counts, so the other fields may change from frame to frame.
     pub fn scratch_len(&self) -> usize {
-        const PER_PIXEL: usize = SurfaceFormat::MAX_BYTES_PER_PIXEL + 2 * Row::BYTES_PER_PIXEL;
+        const PER_PIXEL: usize = FramebufferFormat::MAX_BYTES_PER_PIXEL + 2 * Row::BYTES_PER_PIXEL;
 
         self.video.width().saturating_mul(PER_PIXEL)
     }
@@ -110,7 +110,7 @@ impl Composition {
     pub fn run(
         &self,
         scratch: &mut [u8],
-        framebuffer: &mut impl Picture,
+        framebuffer: &mut impl FrameSource,
         mask: &impl Mask,
         video: &mut [impl DerefMut<Target = [u8]>],
     ) -> Result<(), Error> {
@@ -126,7 +126,7 @@ impl Composition {
     fn run_dyn(
         &self,
         scratch: &mut [u8],
-        framebuffer: &mut dyn Picture,
+        framebuffer: &mut dyn FrameSource,
         mask: &dyn Mask,
         planes: Planes<'_>,
     ) -> Result<(), Error> {
@@ -204,7 +204,7 @@ impl Composition {
         let fourcc = self.video.format().fourcc().to_le_bytes();
 
         match (self.format, &fourcc, from_rgb?) {
-            (SurfaceFormat::Argb8888, b"YUYV", Csc::Affine(matrix)) => Some(matrix),
+            (FramebufferFormat::Argb8888, b"YUYV", Csc::Affine(matrix)) => Some(matrix),
             _ => None,
         }
     }

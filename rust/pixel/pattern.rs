@@ -65,7 +65,7 @@ pub enum Pattern {
     Cross10,
     /// 256 levels, from black on the left to white on the right.
     GrayRamp,
-    /// Random levels of gray, which follow from [`Scene::frame`](crate::Scene::frame). Motion and
+    /// Random levels of gray, which follow from [`PatternParams::frame`](crate::PatternParams::frame). Motion and
     /// scaling do not affect it.
     Noise,
 }

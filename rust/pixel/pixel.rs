@@ -7,20 +7,20 @@
 //!
 //! 1. Choose a [`Format`] and a [`Size`], and compute their [`Layout`].
 //! 2. Set aside [`scratch_len`] bytes of working memory.
-//! 3. Implement [`Canvas`] for the buffer.
-//! 4. Describe the picture in a [`Scene`], and call [`draw()`].
+//! 3. Implement [`FrameSink`] for the buffer.
+//! 4. Describe the picture in a [`PatternParams`], and call [`draw()`].
 //!
-//! To convert a frame, also implement [`Picture`] for the buffer that holds it, and run a
-//! [`Conversion`]. To blend a framebuffer into a frame, run a [`Composition`].
+//! To convert a frame, also implement [`FrameSource`] for the buffer that holds it, and run a
+//! [`Conversion`]. To blend a framebuffer into a frame, run a [`OverlayBlend`].
 //!
 //! # Examples
 //!
 //! ```
-//! use pixel::{Canvas, Error, Format, Layout, Pattern, Scene, Size};
+//! use pixel::{FrameSink, Error, Format, Layout, Pattern, PatternParams, Size};
 //!
 //! struct Frame([u8; 16]);
 //!
-//! impl Canvas for Frame {
+//! impl FrameSink for Frame {
 //!     fn write(&mut self, _plane: usize, offset: usize, bytes: &[u8]) -> Result<(), Error> {
 //!         let target = self.0.get_mut(offset..offset + bytes.len());
 //!         target.ok_or(Error::OutOfBounds)?.copy_from_slice(bytes);
@@ -31,7 +31,7 @@
 //! let layout = Layout::new(Format::default(), Size { width: 4, height: 2 }, &[])?;
 //! let mut scratch = vec![0; pixel::scratch_len(&layout)];
 //! let mut frame = Frame([0; 16]);
-//! let scene = Scene { pattern: Pattern::Red, ..Scene::default() };
+//! let scene = PatternParams { pattern: Pattern::Red, ..PatternParams::default() };
 //!
 //! pixel::draw(&scene, &layout, &mut scratch, &mut frame)?;
 //! assert_eq!(frame.0[..4], [81, 90, 81, 240]);
@@ -49,7 +49,6 @@
     clippy::unwrap_used
 )]
 
-mod caption;
 mod color;
 mod convert;
 mod csc;
@@ -60,19 +59,19 @@ mod field;
 mod format;
 mod framebuffer;
 mod hsv;
+mod label;
 mod layout;
 mod memory;
 mod motion;
 mod overlay;
 mod packing;
+mod params;
 mod pattern;
 mod rect;
-mod scene;
 mod stamp;
 mod text;
 
 pub use crate::{
-    caption::Caption,
     color::{
         Adjustments,
         Colorimetry,
@@ -96,14 +95,15 @@ pub use crate::{
         Scan, //
     },
     format::Format,
-    framebuffer::SurfaceFormat,
+    framebuffer::FramebufferFormat,
+    label::FrameLabel,
     layout::{
         Layout,
         MemoryPlane, //
     },
     memory::{
-        Canvas,
-        Picture, //
+        FrameSink,
+        FrameSource, //
     },
     motion::{
         Motion,
@@ -111,20 +111,20 @@ pub use crate::{
     },
     overlay::{
         Blend,
-        Composition,
         Key,
         LocalAlpha,
         Mask, //
+        OverlayBlend,
+    },
+    params::{
+        Flips,
+        Framing,
+        PatternParams, //
     },
     pattern::Pattern,
     rect::{
         Rect,
         Size, //
-    },
-    scene::{
-        Flips,
-        Framing,
-        Scene, //
     },
     text::{
         Font,
@@ -135,7 +135,7 @@ pub use crate::{
 /// Why a layout was refused, or a frame left unfinished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Error {
-    /// A size or a rectangle is empty or not whole [`Layout::granule`]s, or leaves its picture.
+    /// A size or a rectangle is empty or not whole [`Layout::alignment`]s, or leaves its picture.
     InvalidSize,
     /// The width or height is above [`Size::MAX_SIDE`], or a plane would take 4 GiB or more.
     TooLarge,
@@ -143,6 +143,6 @@ pub enum Error {
     ScratchTooSmall,
     /// An access fell outside its plane or row.
     OutOfBounds,
-    /// The [`Canvas`] or the [`Picture`] aborted the frame.
+    /// The [`FrameSink`] or the [`FrameSource`] aborted the frame.
     Aborted,
 }

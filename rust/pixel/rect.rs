@@ -65,14 +65,14 @@ impl Rect {
     }
 
     /// Checks that the rectangle is inside `picture`, and is one or more whole granules.
-    pub(crate) fn check(&self, picture: Size, granule: Size) -> Result<(), Error> {
+    pub(crate) fn check(&self, picture: Size, alignment: Size) -> Result<(), Error> {
         let fits = |start: u32, len: u32, side: u32, step: u32| {
             (1..=side.saturating_sub(start)).contains(&len)
                 && [start, len].iter().all(|n| n.checked_rem(step) == Some(0))
         };
 
-        if fits(self.left, self.width, picture.width, granule.width)
-            && fits(self.top, self.height, picture.height, granule.height)
+        if fits(self.left, self.width, picture.width, alignment.width)
+            && fits(self.top, self.height, picture.height, alignment.height)
         {
             Ok(())
         } else {

@@ -147,7 +147,7 @@ impl FormatList {
             let step = from_pixel_size(Layout::source_step(format));
             return (step, self.largest, step);
         }
-        let step = from_pixel_size(Layout::granule(format, Scan::Progressive));
+        let step = from_pixel_size(Layout::alignment(format, Scan::Progressive));
         (MIN_SIZE, self.largest, step)
     }
 }

@@ -142,8 +142,8 @@ impl Picture {
 
     /// Returns the rectangles that have whole chroma samples in each field.
     pub(crate) fn limits(&self) -> Limits {
-        let granule = Layout::granule(self.layout.format(), self.scan());
-        Limits::new(MIN_SIZE, self.size(), from_pixel_size(granule))
+        let alignment = Layout::alignment(self.layout.format(), self.scan());
+        Limits::new(MIN_SIZE, self.size(), from_pixel_size(alignment))
     }
 
     /// Returns how the `pixel` crate is to read or write the samples.
@@ -236,11 +236,11 @@ impl Picture {
     }
 }
 
-pub(crate) fn round_size(size: Size, granule: Size) -> Size {
+pub(crate) fn round_size(size: Size, alignment: Size) -> Size {
     let round_down = |side: u32, step| side.saturating_sub(side.checked_rem(step).unwrap_or(0));
     Size::new(
-        round_down(size.width, granule.width),
-        round_down(size.height, granule.height),
+        round_down(size.width, alignment.width),
+        round_down(size.height, alignment.height),
     )
 }
 

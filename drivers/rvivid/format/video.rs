@@ -74,7 +74,7 @@ pub(crate) enum Place {
 ///
 /// # Invariants
 ///
-/// Each rectangle is inside its picture. `in_buffer` consists of whole [`Self::granule`]s, unless it
+/// Each rectangle is inside its picture. `in_buffer` consists of whole [`Self::alignment`]s, unless it
 /// is the frame of a producer with no signal.
 #[derive(Clone, Copy)]
 pub(crate) struct VideoFormat {
@@ -115,8 +115,8 @@ impl VideoFormat {
         Size::new(width, height << u32::from(self.picture.field.is_single()))
     }
 
-    pub(crate) fn granule(&self) -> Size {
-        from_pixel_size(Layout::granule(
+    pub(crate) fn alignment(&self) -> Size {
+        from_pixel_size(Layout::alignment(
             self.picture.layout.format(),
             self.signal.scan(self.picture.field),
         ))
@@ -151,7 +151,7 @@ impl VideoFormat {
                     2
                 },
             ),
-            Place::Buffer => self.granule(),
+            Place::Buffer => self.alignment(),
         }
     }
 
@@ -173,7 +173,7 @@ impl VideoFormat {
             Place::Signal => {
                 let max = in_lines(self.picture.size());
                 Limits {
-                    size_step: in_lines(self.granule()).clamp(own.step, own.bounds),
+                    size_step: in_lines(self.alignment()).clamp(own.step, own.bounds),
                     min: if scaler.part_of_buffer {
                         in_lines(MIN_SIZE)
                     } else {

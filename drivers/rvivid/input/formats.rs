@@ -108,7 +108,7 @@ impl Port {
     /// Returns the view of a producer that is free to choose its format.
     fn nearest_for_producer(&self, before: Picture, requested: &Format) -> Result<VideoFormat> {
         let exact = VideoFormat::whole(Signal::Free, before.as_sent(self.formats, requested)?);
-        let (size, step) = (exact.picture.size(), exact.granule());
+        let (size, step) = (exact.picture.size(), exact.alignment());
         let height = size
             .height
             .checked_next_multiple_of(step.height)
@@ -140,7 +140,7 @@ impl Port {
     ) -> (Size, Size, Size) {
         let whole = Size::new(frame.width, frame.height >> u32::from(field.is_single()));
         let (min, max) = format.scaler.buffer_limits(whole);
-        let step = from_pixel_size(Layout::granule(
+        let step = from_pixel_size(Layout::alignment(
             self.formats.nearest(fourcc),
             format.video.signal.scan(field),
         ));

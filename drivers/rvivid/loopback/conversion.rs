@@ -12,9 +12,9 @@ use media::{
     }, //
 };
 use pixel::{
-    Canvas,
     Conversion,
     Flips,
+    FrameSink,
     Layout,
     Primaries,
     Scan,
@@ -84,7 +84,7 @@ fn mirror(mut rect: Rect, bounds: Size, flips: Flips) -> Rect {
 
 /// Returns the largest rectangle in the middle of `video` that has the aspect ratio of `other`.
 fn centred(video: &VideoFormat, other: &VideoFormat) -> Option<Rect> {
-    let (whole, step) = (video.in_buffer.size, video.granule());
+    let (whole, step) = (video.in_buffer.size, video.alignment());
     let [ours, theirs] = [video, other].map(VideoFormat::frame_size);
     let size = Size::new(
         scale(theirs.width, theirs.height, ours.height)?,
@@ -178,8 +178,8 @@ impl Frame {
 
         let seen = mirror(ours.in_signal, signal, flips).intersection(theirs.in_signal)?;
         let within = |part, video: &VideoFormat, scan| {
-            let granule = from_pixel_size(Layout::granule(video.picture.layout.format(), scan));
-            let limits = Limits::new(granule, video.picture.size(), granule);
+            let alignment = from_pixel_size(Layout::alignment(video.picture.layout.format(), scan));
+            let limits = Limits::new(alignment, video.picture.size(), alignment);
             Some(limits.nearest(project(part, video.in_signal, video.in_buffer)?))
         };
         within(mirror(seen, signal, flips), ours, self.scan()).zip(within(seen, theirs, scan))
@@ -191,7 +191,7 @@ impl Frame {
         target: &VideoFormat,
         (scan, flips, scaling): (Scan, Flips, Scaling),
         scratch: &mut KVVec<u8>,
-        canvas: &mut impl Canvas,
+        sink: &mut impl FrameSink,
     ) -> Result<bool> {
         let Some((crop, compose)) = self.overlap(target, scan, flips, scaling) else {
             return Ok(false);
@@ -208,13 +208,13 @@ impl Frame {
             target_colorimetry: to,
             target_scan: scan,
             compose: to_pixel_rect(compose),
-            converts_light: needs_light(from, to),
+            converts_colorspace: needs_light(from, to),
             flips,
             ..Conversion::new(self.video.picture.layout, target.picture.layout)
         };
 
         let scratch = with_room(scratch, conversion.scratch_len())?;
-        let result = conversion.run(scratch, &mut self.reader()?, canvas);
+        let result = conversion.run(scratch, &mut self.reader()?, sink);
         result.map(|()| true).map_err(|_| EIO)
     }
 }

@@ -158,7 +158,7 @@ impl FrameReader<'_> {
     }
 }
 
-impl pixel::Picture for FrameReader<'_> {
+impl pixel::FrameSource for FrameReader<'_> {
     fn read(&mut self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), pixel::Error> {
         self.read_with(|memory| memory.read(plane, offset, bytes))
             .map_err(|_| pixel::Error::OutOfBounds)

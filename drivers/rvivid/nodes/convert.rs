@@ -125,7 +125,7 @@ impl node::Operations for Convert {
             c"Convert Primaries and Transfer",
             true,
             |node, on| {
-                node.context.settings().converts_light = on != 0;
+                node.context.settings().converts_colorspace = on != 0;
                 Ok(())
             },
         )
@@ -157,7 +157,7 @@ impl node::Operations for Convert {
         let format = self.formats(direction).get(index)?;
         let open = match direction {
             Direction::Output => return Ok(plain),
-            _ if self.context.settings().converts_light => plain.with_choice_of_colorspace(),
+            _ if self.context.settings().converts_colorspace => plain.with_choice_of_colorspace(),
             _ => plain,
         };
         Ok(match (format.is_hsv(), format.is_rgb()) {

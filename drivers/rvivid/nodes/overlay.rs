@@ -28,10 +28,10 @@ use media::{
 };
 use pixel::{
     Blend,
-    Composition,
+    FramebufferFormat, //
     Key,
     LocalAlpha,
-    SurfaceFormat, //
+    OverlayBlend,
 };
 
 use crate::{
@@ -63,8 +63,8 @@ pub(crate) fn clipping() -> Capabilities {
     Capability::ClipList | Capability::ClipBitmap
 }
 
-pub(crate) fn surface_format(mode: &Mode) -> Result<SurfaceFormat> {
-    SurfaceFormat::from_fourcc(mode.depth.fourcc()).ok_or(EINVAL)
+pub(crate) fn surface_format(mode: &Mode) -> Result<FramebufferFormat> {
+    FramebufferFormat::from_fourcc(mode.depth.fourcc()).ok_or(EINVAL)
 }
 
 /// Moves `area` until it at least touches a picture of the size `bounds`.
@@ -113,7 +113,7 @@ impl OverlaySettings {
         let key = self.window.chroma_key;
 
         Blend {
-            key: (has(Flag::ChromaKey).then_some(Key::Surface(key)))
+            key: (has(Flag::ChromaKey).then_some(Key::Framebuffer(key)))
                 .or(has(Flag::SourceChromaKey).then_some(Key::Video(key))),
             local_alpha: (has(Flag::LocalAlpha).then_some(LocalAlpha::Plain))
                 .or(has(Flag::InvertedAlpha).then_some(LocalAlpha::Inverted)),
@@ -128,8 +128,8 @@ impl OverlaySettings {
         mode: &Mode,
         source: Rect,
         corner: (i32, i32),
-    ) -> Result<Composition> {
-        Ok(Composition {
+    ) -> Result<OverlayBlend> {
+        Ok(OverlayBlend {
             video: video.layout,
             colorimetry: video.coding(),
             format: surface_format(mode)?,

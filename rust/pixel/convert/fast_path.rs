@@ -16,7 +16,7 @@ use crate::{
     memory::Scratch,
     Error,
     Flips,
-    Picture, //
+    FrameSource, //
 };
 
 pub(super) enum FastPath<'a> {
@@ -47,7 +47,7 @@ impl<'a> FastPath<'a> {
     pub(super) fn run(
         self,
         from: &Window<'_>,
-        picture: &mut dyn Picture,
+        picture: &mut dyn FrameSource,
         target: &mut Target<'_>,
         mut scratch: Scratch<'_>,
     ) -> Result<(), Error> {

@@ -30,10 +30,10 @@ use crate::{
         prefix,
         Scratch, //
     },
-    scene::mirror_one,
-    Canvas,
+    params::mirror_one,
     Error,
-    Picture, //
+    FrameSink,
+    FrameSource, //
 };
 
 /// The rows of samples that [`convert_colors`] works in. The other paths need fewer.
@@ -51,11 +51,11 @@ impl Pass<'_> {
     pub(super) fn run(
         &self,
         scratch: &mut [u8],
-        picture: &mut dyn Picture,
-        canvas: &mut dyn Canvas,
+        picture: &mut dyn FrameSource,
+        sink: &mut dyn FrameSink,
     ) -> Result<(), Error> {
         let mut scratch = Scratch::new(scratch, self.conversion.scratch_len())?;
-        let mut target = Target::new(self.conversion, &self.to, canvas, &mut scratch)?;
+        let mut target = Target::new(self.conversion, &self.to, sink, &mut scratch)?;
         let Self { from, to, .. } = self;
         let (csc, flips) = (self.csc(), self.conversion.flips);
 
@@ -88,7 +88,7 @@ impl Pass<'_> {
         let conversion = self.conversion;
 
         ColorspaceMap::new(conversion.source_colorimetry, conversion.target_colorimetry)
-            .filter(|_| conversion.converts_light)
+            .filter(|_| conversion.converts_colorspace)
     }
 
     /// Returns whether, colours aside, each row of the target is a row of the source or its mirror.
@@ -120,7 +120,7 @@ impl Pass<'_> {
     }
 
     /// Copies rows without unpacking their pixels.
-    fn copy(&self, picture: &mut dyn Picture, target: &mut Target<'_>) -> Result<(), Error> {
+    fn copy(&self, picture: &mut dyn FrameSource, target: &mut Target<'_>) -> Result<(), Error> {
         for y in 0..target.height() {
             for (index, plane) in self.to.layout.format().planes().enumerate() {
                 if !plane.block_height.is_first(y) {
@@ -148,7 +148,7 @@ impl Pass<'_> {
     fn sample<'a>(
         &'a self,
         csc: Option<&Csc>,
-        picture: &'a mut dyn Picture,
+        picture: &'a mut dyn FrameSource,
         target: &mut Target<'_>,
         mut scratch: Scratch<'a>,
     ) -> Result<(), Error> {

@@ -11,14 +11,14 @@ use crate::{
     },
     Colorimetry,
     Error,
+    FrameSource, //
     Layout,
-    Picture, //
 };
 
 /// Reads a window as if it were in [`Format::unpacked`](crate::Format::unpacked).
 pub(super) struct Reader<'a> {
     window: &'a Window<'a>,
-    picture: &'a mut dyn Picture,
+    picture: &'a mut dyn FrameSource,
     packing: Option<Packing>,
     /// A row before it is unpacked, and then the other half of its Bayer cells.
     packed: &'a mut [u8],
@@ -37,7 +37,7 @@ impl<'a> Reader<'a> {
     pub(super) fn new(
         window: &'a Window<'a>,
         colorimetry: Colorimetry,
-        picture: &'a mut dyn Picture,
+        picture: &'a mut dyn FrameSource,
         scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
         let packing = Packing::new(window.layout.format(), colorimetry);

@@ -31,8 +31,8 @@ use crate::{
     },
     Error,
     Format,
+    FrameSource, //
     Layout,
-    Picture, //
 };
 
 /// The samples that scaling adds to a row: a copy of each edge.
@@ -81,7 +81,7 @@ impl<'a> Source<'a> {
         conversion: &'a Conversion,
         from: &'a Window<'a>,
         to: &'a Window<'a>,
-        picture: &'a mut dyn Picture,
+        picture: &'a mut dyn FrameSource,
         scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
         let width = from.columns().len();

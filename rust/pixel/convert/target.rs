@@ -22,12 +22,12 @@ use crate::{
         Packing,
         Unpacked, //
     },
-    scene::mirror_one,
-    Canvas,
+    params::mirror_one,
     Conversion,
     Error,
     Flips,
     Format,
+    FrameSink,
     Layout, //
 };
 
@@ -36,7 +36,7 @@ pub(super) struct Target<'a> {
     window: &'a Window<'a>,
     height: usize,
     flips: Flips,
-    canvas: &'a mut dyn Canvas,
+    sink: &'a mut dyn FrameSink,
     /// The next row of each plane: the whole width of the buffer, with its padding.
     rows: [&'a mut [u8]; Format::MAX_PLANES],
     packing: Option<Packing>,
@@ -64,7 +64,7 @@ impl<'a> Target<'a> {
     pub(super) fn new(
         conversion: &Conversion,
         window: &'a Window<'a>,
-        canvas: &'a mut dyn Canvas,
+        sink: &'a mut dyn FrameSink,
         scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
         let (layout, colorimetry) = (window.layout, conversion.target_colorimetry);
@@ -84,7 +84,7 @@ impl<'a> Target<'a> {
 
             let inside = window.rows(plane);
             for y in (0..inside.start).chain(inside.end..whole.rows(plane).end) {
-                canvas.write(
+                sink.write(
                     placement.memory,
                     placement.row(whole.stored_row(plane, y)),
                     row,
@@ -96,7 +96,7 @@ impl<'a> Target<'a> {
             window,
             height: window.size().height as usize,
             flips: conversion.flips,
-            canvas,
+            sink,
             rows,
             packing,
             unpacked: scratch.take(Self::unpacked_len(format, window.columns().len()))?,
@@ -158,7 +158,7 @@ impl<'a> Target<'a> {
                 let stored = self
                     .window
                     .stored_row(plane, plane.block_height.divide(flipped));
-                self.canvas
+                self.sink
                     .write(placement.memory, placement.row(stored), bytes)?;
             }
         }

@@ -7,9 +7,9 @@ use core::ops::Range;
 use crate::{
     format::Plane,
     Error,
+    FrameSource,
     Layout,
     Parity,
-    Picture,
     Rect,
     Scan,
     Size, //
@@ -91,7 +91,7 @@ impl<'a> Window<'a> {
     /// Fills `bytes` from row `y` of plane number `index` in the window, without unpacking.
     pub(super) fn read(
         &self,
-        picture: &mut dyn Picture,
+        picture: &mut dyn FrameSource,
         index: usize,
         y: usize,
         bytes: &mut [u8],
@@ -104,7 +104,7 @@ impl<'a> Window<'a> {
     /// Like [`Self::read`], for a row of the buffer.
     pub(super) fn read_stored(
         &self,
-        picture: &mut dyn Picture,
+        picture: &mut dyn FrameSource,
         index: usize,
         row: usize,
         bytes: &mut [u8],

@@ -15,16 +15,16 @@ use core::{
 use crate::{
     factor::Factor,
     memory::shifted,
-    pattern::Profile,
-    scene::{
+    params::{
         mirror,
         mirror_one, //
     },
+    pattern::Profile,
     Error,
     Framing,
     Layout,
+    PatternParams,
     Rect,
-    Scene,
     Size, //
 };
 
@@ -138,8 +138,8 @@ impl Geometry {
     /// The most lines that a frame has for each row of its buffer.
     pub(super) const MAX_LINES_PER_ROW: usize = 2;
 
-    pub(super) fn new(scene: &Scene<'_>, layout: &Layout) -> Result<Self, Error> {
-        let lines_per_row = scene.scan.lines_per_row().get();
+    pub(super) fn new(params: &PatternParams<'_>, layout: &Layout) -> Result<Self, Error> {
+        let lines_per_row = params.scan.lines_per_row().get();
         let frame = Size {
             height: layout.size().height.saturating_mul(lines_per_row as u32),
             ..layout.size()
@@ -148,7 +148,7 @@ impl Geometry {
             source,
             crop,
             compose,
-        } = scene.framing.unwrap_or(Framing {
+        } = params.framing.unwrap_or(Framing {
             source: frame,
             crop: Rect::covering(frame),
             compose: Rect::covering(layout.size()),
@@ -162,12 +162,12 @@ impl Geometry {
             return Err(Error::InvalidSize);
         }
         crop.check(source, any_pixel)?;
-        layout.check_rect(compose, scene.scan)?;
+        layout.check_rect(compose, params.scan)?;
 
         let (columns, rows) = (compose.columns(), compose.rows());
         let lines =
             rows.start.saturating_mul(lines_per_row)..rows.end.saturating_mul(lines_per_row);
-        let flips = scene.flips;
+        let flips = params.flips;
 
         Ok(Self {
             across: Axis::new(source.width, crop.columns(), columns, flips.horizontal),

@@ -55,7 +55,7 @@ impl Area {
     fn new(context: &Context<'_>, rect: Rect) -> Self {
         let Context { geometry, .. } = context;
         let block = context.layout.format().subsampling().across;
-        let percent = usize::from(context.scene.extras.fill_percent);
+        let percent = usize::from(context.params.extras.fill_percent);
         let filled = geometry.down.len().saturating_mul(percent) / 100;
         let filled = geometry.down.composed().start.saturating_add(filled);
         let lines = geometry.down.cover(rect.rows(), Factor::One);
@@ -93,30 +93,33 @@ pub(super) struct Marks<'a> {
 impl<'a> Marks<'a> {
     #[inline(never)]
     pub(super) fn new(context: &'a Context<'a>) -> Self {
-        let Context { scene, layout, .. } = context;
+        let Context { params, layout, .. } = context;
         let encode = |adjustments, color| context.encoder(adjustments).encode(color);
         let source = context.geometry.source();
-        let picture = scene.extras.picture(source);
+        let picture = params.extras.picture(source);
         let mut shapes: [Area; 5] = Default::default();
         let [sides @ .., square] = &mut shapes;
 
-        if scene.extras.border {
+        if params.extras.border {
             for (area, side) in sides.iter_mut().zip(outline(picture)) {
                 *area = Area::new(context, side);
             }
         }
-        if scene.extras.square {
-            *square = Area::new(context, scene.extras.square(source));
+        if params.extras.square {
+            *square = Area::new(context, params.extras.square(source));
         }
 
         Self {
             context,
             black: encode(Adjustments::default(), Rgb::BLACK.into()),
             white: encode(Adjustments::default(), Rgb::WHITE.into()),
-            contrast: encode(scene.adjustments, scene.pattern.contrast(scene.colorimetry)),
+            contrast: encode(
+                params.adjustments,
+                params.pattern.contrast(params.colorimetry),
+            ),
             picture: Area::new(context, picture),
             shapes,
-            bands: scene.stamp.map(|n| Stamp::new(n).bands(layout.size())),
+            bands: params.stamp.map(|n| Stamp::new(n).bands(layout.size())),
         }
     }
 
@@ -132,9 +135,9 @@ impl<'a> Marks<'a> {
 
     pub(super) fn in_lines(&self, lines: &Lines) -> RowMarks {
         let Context {
-            scene, geometry, ..
+            params, geometry, ..
         } = self.context;
-        let extras = &scene.extras;
+        let extras = &params.extras;
         let mut row_marks = RowMarks::default();
 
         if extras.border || extras.square {
@@ -143,13 +146,13 @@ impl<'a> Marks<'a> {
         }
         if (extras.sav || extras.eav || extras.guard_band) && lines.touch(&geometry.down.composed())
         {
-            row_marks.codes = Some(lines.is_later || scene.scan == Scan::Single(Parity::Bottom));
+            row_marks.codes = Some(lines.is_later || params.scan == Scan::Single(Parity::Bottom));
         }
         if let Some(bands) = &self.bands {
             // The stamp counts the rows of a single field, not the lines of its frame.
             let rows = lines
                 .both
-                .map(|y| scene.scan.lines_per_row().divide(y) as u32);
+                .map(|y| params.scan.lines_per_row().divide(y) as u32);
             let touches = |band: &Band| rows.iter().any(|y| band.rows.contains(y));
 
             row_marks.band = bands.iter().position(touches).map(|index| index as u8);
@@ -159,7 +162,7 @@ impl<'a> Marks<'a> {
 
     /// Returns the first line after `line` where the picture, a shape or a band starts or ends.
     pub(super) fn next_edge(&self, line: usize) -> usize {
-        let lines_per_row = self.context.scene.scan.lines_per_row().get();
+        let lines_per_row = self.context.params.scan.lines_per_row().get();
         let areas = self.shapes.iter().chain([&self.picture]);
         let bands = self.bands.iter().flatten().map(|band| {
             (band.rows.start as usize).saturating_mul(lines_per_row)
@@ -188,7 +191,7 @@ impl<'a> Marks<'a> {
     }
 
     fn draw_codes(&self, is_second_field: bool, row: &mut Row<'_>) -> Result<(), Error> {
-        let extras = &self.context.scene.extras;
+        let extras = &self.context.params.extras;
         let format = self.context.layout.format();
         let Range { start, end } = self.context.geometry.across.composed();
 

@@ -63,20 +63,20 @@ impl<'a> PatternLayer<'a> {
 
     #[inline(never)]
     pub(super) fn new(context: &'a Context<'a>, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
-        let Context { scene, layout, .. } = context;
-        let encoder = context.encoder(scene.adjustments);
-        let colors = scene.pattern.palette(scene.colorimetry);
+        let Context { params, layout, .. } = context;
+        let encoder = context.encoder(params.adjustments);
+        let colors = params.pattern.palette(params.colorimetry);
         let palette = Palette::new(scratch, context.packing.as_ref(), &encoder, colors)?;
 
-        if scene.pattern != Pattern::Noise {
+        if params.pattern != Pattern::Noise {
             return Levels::new(context, palette, scratch).map(Self::Levels);
         }
 
-        let noise = Noise::new(scene.frame, layout.height());
+        let noise = Noise::new(params.frame, layout.height());
         let pixels = noise::strip_len(context.geometry.across.len(), layout.height());
         let mut strip = Strip::new(scratch, layout.format(), pixels, palette)?;
 
-        strip.paint(scene.flips.horizontal, |indices| noise.paint(indices));
+        strip.paint(params.flips.horizontal, |indices| noise.paint(indices));
         Ok(Self::Noise(noise, strip))
     }
 
@@ -158,8 +158,8 @@ struct FieldLevels<'a> {
 
 impl<'a> FieldLevels<'a> {
     fn new(context: &Context<'_>, time_ns: u64, scratch: &mut Scratch<'a>) -> Result<Self, Error> {
-        let [across, down] = context.scene.pattern.profiles();
-        let motion = context.scene.motion;
+        let [across, down] = context.params.pattern.profiles();
+        let motion = context.params.motion;
         let mut paint = |axis: &Axis, profile, movement: Movement| {
             let levels = scratch.take(axis.len())?;
 
@@ -206,14 +206,14 @@ impl<'a> Levels<'a> {
         palette: Palette<'a>,
         scratch: &mut Scratch<'a>,
     ) -> Result<Self, Error> {
-        let Context { scene, layout, .. } = context;
-        let earlier = FieldLevels::new(context, scene.time_ns, scratch)?;
-        let later_ns = scene.time_ns.wrapping_add(scene.field_interval_ns);
+        let Context { params, layout, .. } = context;
+        let earlier = FieldLevels::new(context, params.time_ns, scratch)?;
+        let later_ns = params.time_ns.wrapping_add(params.field_interval_ns);
 
         Ok(Self {
             palette,
             earlier,
-            later: match scene.scan.later() {
+            later: match params.scan.later() {
                 Some(_) => FieldLevels::new(context, later_ns, scratch)?,
                 None => earlier,
             },

@@ -9,7 +9,7 @@ use crate::{
         total,
         Scratch, //
     },
-    scene::mirror,
+    params::mirror,
     Error,
     Format, //
 };

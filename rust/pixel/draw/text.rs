@@ -50,9 +50,9 @@ impl<'a> TextLayer<'a> {
         scratch: &mut Scratch<'a>,
     ) -> Result<Option<Self>, Error> {
         let Context {
-            scene, geometry, ..
+            params, geometry, ..
         } = context;
-        let Some(text_box) = scene
+        let Some(text_box) = params
             .text
             .and_then(|t| TextBox::new(t, geometry.composed()))
         else {
@@ -69,7 +69,7 @@ impl<'a> TextLayer<'a> {
             palette,
         )?;
 
-        tiles.paint(scene.flips.horizontal, |strip| text_box.paint_tiles(strip));
+        tiles.paint(params.flips.horizontal, |strip| text_box.paint_tiles(strip));
         Ok(Some(Self {
             context,
             text_box,
@@ -103,7 +103,7 @@ impl<'a> TextLayer<'a> {
         }
         // The rows of font pixels are counted from the top of the unflipped box.
         let scale = self.text_box.scale();
-        let rest = if self.context.scene.flips.vertical {
+        let rest = if self.context.params.flips.vertical {
             (lines.end.saturating_sub(1).saturating_sub(line) % scale).saturating_add(1)
         } else {
             scale
@@ -134,7 +134,7 @@ impl<'a> TextLayer<'a> {
         copy(self.tiles.window(0, step)?, bytes);
         repeat(bytes, step);
 
-        if self.context.scene.flips.horizontal {
+        if self.context.params.flips.horizontal {
             bytes.rchunks_mut(step).enumerate().try_for_each(draw)
         } else {
             bytes.chunks_mut(step).enumerate().try_for_each(draw)

@@ -5,20 +5,20 @@
 use super::row::Row;
 use crate::{
     framebuffer,
-    SurfaceFormat, //
+    FramebufferFormat, //
 };
 
 /// The weight at which the framebuffer hides the video.
 const OPAQUE: u32 = u8::MAX as u32;
 
-/// Where the alpha is in a pixel of [`SurfaceFormat::Argb8888`].
+/// Where the alpha is in a pixel of [`FramebufferFormat::Argb8888`].
 pub(super) const ALPHA: usize = 3;
 
 /// A chroma key: a pixel in the format of the framebuffer, of which only the colour bits count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Key {
     /// The framebuffer is hidden where it has this colour.
-    Surface(u32),
+    Framebuffer(u32),
     /// The framebuffer shows only where the video, packed in that format, has this colour.
     Video(u32),
 }
@@ -58,10 +58,10 @@ impl Blend {
     }
 
     /// Sets the weight of each of `pixels`, over the red, green and blue of the video in `row`.
-    pub(super) fn weigh(&self, format: SurfaceFormat, pixels: &[u8], row: &mut Row<'_>) {
+    pub(super) fn weigh(&self, format: FramebufferFormat, pixels: &[u8], row: &mut Row<'_>) {
         match (format, self.key, self.local_alpha) {
             (_, None, None) => row.weights.fill(self.global_alpha.unwrap_or(u8::MAX)),
-            (SurfaceFormat::Argb8888, ..) if self.is_plain_alpha() => {
+            (FramebufferFormat::Argb8888, ..) if self.is_plain_alpha() => {
                 vector::gather::<4>(pixels.get(ALPHA..).unwrap_or_default(), row.weights);
             }
             _ => {
@@ -78,11 +78,11 @@ impl Blend {
     }
 
     /// Returns the weight of `pixel`, over the red, green and blue of `video`.
-    fn weight(&self, format: SurfaceFormat, pixel: u32, video: [u8; 3]) -> u8 {
+    fn weight(&self, format: FramebufferFormat, pixel: u32, video: [u8; 3]) -> u8 {
         let same_color = |a: u32, b: u32| (a ^ b) & format.color_bits() == 0;
         let is_hidden = match self.key {
             None => false,
-            Some(Key::Surface(key)) => same_color(key, pixel),
+            Some(Key::Framebuffer(key)) => same_color(key, pixel),
             Some(Key::Video(key)) => !same_color(key, format.encode(video)),
         };
         if is_hidden {

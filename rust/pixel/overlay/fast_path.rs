@@ -9,7 +9,7 @@ use vector::Matrix;
 use crate::{
     memory::part,
     Error,
-    Picture, //
+    FrameSource, //
 };
 
 /// The bytes of the framebuffer that are read at once. [`vector::copy`] prefetches as far ahead, so
@@ -37,7 +37,7 @@ impl<'a> FastPath<'a> {
     /// Blends the row of `framebuffer` that starts at `offset` into `yuyv`.
     pub(super) fn blend(
         &mut self,
-        framebuffer: &mut dyn Picture,
+        framebuffer: &mut dyn FrameSource,
         offset: usize,
         yuyv: &mut [u8],
     ) -> Result<(), Error> {

@@ -9,7 +9,7 @@ use crate::{
     framebuffer,
     memory::Scratch,
     Error,
-    SurfaceFormat, //
+    FramebufferFormat, //
 };
 
 /// The most pixels that a [`Mask`] is asked about at once. The answers are on the stack.
@@ -55,8 +55,8 @@ impl<'a> Row<'a> {
     }
 
     /// Sets the colours to the red, green and blue of `pixels`.
-    pub(super) fn unpack(&mut self, pixels: &[u8], format: SurfaceFormat) {
-        if format == SurfaceFormat::Argb8888 {
+    pub(super) fn unpack(&mut self, pixels: &[u8], format: FramebufferFormat) {
+        if format == FramebufferFormat::Argb8888 {
             for (offset, samples) in self.colors.iter_mut().rev().enumerate() {
                 vector::gather::<4>(pixels.get(offset..).unwrap_or_default(), samples);
             }

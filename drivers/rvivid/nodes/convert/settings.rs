@@ -36,7 +36,7 @@ pub(crate) struct Settings {
     asked: Colorimetry,
     pub(super) flips: Flips,
     /// Whether another colorspace or transfer function can be asked for.
-    pub(super) converts_light: bool,
+    pub(super) converts_colorspace: bool,
     pub(super) delay_ns: u64,
 }
 
@@ -53,7 +53,7 @@ impl Settings {
             target: picture,
             asked: Colorimetry::default(),
             flips: Flips::default(),
-            converts_light: true,
+            converts_colorspace: true,
             delay_ns: 0,
         })
     }
@@ -80,7 +80,7 @@ impl Settings {
 
         // Raw samples have no known primaries.
         if [asked.colorspace, inherited.colorspace].contains(&Colorspace::RAW)
-            || !self.converts_light
+            || !self.converts_colorspace
         {
             (asked.colorspace, asked.transfer) = Default::default();
         }
@@ -155,7 +155,7 @@ impl Settings {
             crop: to_pixel_rect(self.source.crop()),
             target_colorimetry: target.coding(),
             flips: self.flips,
-            converts_light: true,
+            converts_colorspace: true,
             ..Conversion::new(source.layout, target.layout)
         }
     }

@@ -162,9 +162,9 @@ impl OverlayRenderer {
             }
         };
 
-        let canvas = &mut PlanesWriter(&mut video.planes);
+        let sink = &mut PlanesWriter(&mut video.planes);
         self.source
-            .preview(position, &video.picture, &mut workspace.scratch, canvas)?;
+            .preview(position, &video.picture, &mut workspace.scratch, sink)?;
         Ok(video)
     }
 

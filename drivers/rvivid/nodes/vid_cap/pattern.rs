@@ -5,16 +5,16 @@
 use media::connector::Condition;
 use pixel::{
     Adjustments,
-    Canvas,
-    Caption,
     Extras,
     Flips,
     Font,
+    FrameLabel,
+    FrameSink,
     Framing,
     Motion,
     Pattern,
+    PatternParams,
     Scan,
-    Scene,
     Text, //
 };
 
@@ -79,17 +79,17 @@ impl PatternSettings {
         position: FramePosition,
         input: &InputState,
         scratch: &mut [u8],
-        canvas: &mut impl Canvas,
+        sink: &mut impl FrameSink,
     ) -> Result<(), pixel::Error> {
         let video = &input.video;
-        let caption = Caption::new(position.frame, position.elapsed, &video.picture.layout);
-        let lines = caption.lines();
+        let label = FrameLabel::new(position.frame, position.elapsed, &video.picture.layout);
+        let lines = label.lines();
         let lines = lines
             .get(..self.text_lines)
             .filter(|lines| !lines.is_empty());
         let font = Font::new(kernel_ext::font::vga_8x16());
 
-        let mut scene = Scene {
+        let mut params = PatternParams {
             pattern: self.pattern,
             motion: self.motion,
             flips: self.net_flips(),
@@ -116,10 +116,10 @@ impl PatternSettings {
         };
 
         if input.status == Condition::ColorKill.into() {
-            scene.adjustments.saturation = 0;
+            params.adjustments.saturation = 0;
         } else if !input.has_signal() {
-            (scene.pattern, scene.extras) = (Pattern::Noise, Extras::default());
+            (params.pattern, params.extras) = (Pattern::Noise, Extras::default());
         }
-        pixel::draw(&scene, &video.picture.layout, scratch, canvas)
+        pixel::draw(&params, &video.picture.layout, scratch, sink)
     }
 }

@@ -12,7 +12,7 @@ use kernel::{
 };
 use media::buffer::Timecode;
 use pixel::{
-    Canvas,
+    FrameSink,
     Scan, //
 };
 use videobuf::{
@@ -71,7 +71,7 @@ impl Source {
         (frame, elapsed): (u64, u64),
         picture: &Picture,
         scratch: &mut KVVec<u8>,
-        canvas: &mut impl Canvas,
+        sink: &mut impl FrameSink,
     ) -> Result {
         let port = &self.port;
         let mut params = self.params(port.input(None), port.loopback.latest(port.camera));
@@ -86,7 +86,7 @@ impl Source {
             sequence: frame as u32,
             scan: Scan::Progressive,
         };
-        params.draw(position, scratch, canvas)
+        params.draw(position, scratch, sink)
     }
 }
 
@@ -102,19 +102,19 @@ impl FrameParams {
         &self,
         position: FramePosition,
         scratch: &mut KVVec<u8>,
-        canvas: &mut impl Canvas,
+        sink: &mut impl FrameSink,
     ) -> Result {
         let (video, mut settings) = (&self.input.video, self.settings);
         if let Some(looped) = &self.looped {
             let manner = (position.scan, settings.net_flips(), self.input.scaling);
-            if looped.convert(video, manner, scratch, canvas)? {
+            if looped.convert(video, manner, scratch, sink)? {
                 return Ok(());
             }
             settings = PatternSettings::black();
         }
         let scratch = with_room(scratch, pixel::scratch_len(&video.picture.layout))?;
         settings
-            .draw(position, &self.input, scratch, canvas)
+            .draw(position, &self.input, scratch, sink)
             .map_err(|_| EIO)
     }
 

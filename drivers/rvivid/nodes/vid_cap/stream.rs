@@ -110,8 +110,8 @@ impl VidCapStream {
         match &mut self.compressor {
             None => params.fill(position, scratch, buffer)?,
             Some(compressor) => {
-                let canvas = &mut PlanesWriter(core::slice::from_mut(&mut compressor.raw));
-                params.draw(position, scratch, canvas)?;
+                let sink = &mut PlanesWriter(core::slice::from_mut(&mut compressor.raw));
+                params.draw(position, scratch, sink)?;
                 compressor.compress(params.settings.jpeg_quality, buffer)?;
             }
         }

@@ -12,7 +12,6 @@ use pixel::{
     Aspect,
     Blend,
     Colorimetry,
-    Composition,
     Conversion,
     Extras,
     Flips,
@@ -25,11 +24,12 @@ use pixel::{
     LocalAlpha,
     Motion,
     Movement,
+    OverlayBlend,
     Parity,
     Pattern,
+    PatternParams,
     Rect,
     Scan,
-    Scene,
     Size,
     Text, //
 };
@@ -55,22 +55,26 @@ use crate::{
 pub(crate) static GLYPHS: LazyLock<[u8; 4096]> =
     LazyLock::new(|| array::from_fn(|index| (index / 16 * 167 + index % 16 * 59) as u8));
 
-/// Lines of text. A [`Scene`] can only borrow them.
+/// Lines of text. A [`PatternParams`] can only borrow them.
 #[derive(Clone, Debug)]
 pub(crate) struct Lines(pub(crate) Vec<Vec<u8>>);
 
 impl Lines {
-    /// Calls `draw` with these lines written over `scene` in [`GLYPHS`].
-    pub(crate) fn over<T>(&self, scene: Scene<'_>, draw: impl FnOnce(&Scene<'_>) -> T) -> T {
+    /// Calls `draw` with these lines written over `params` in [`GLYPHS`].
+    pub(crate) fn over<T>(
+        &self,
+        params: PatternParams<'_>,
+        draw: impl FnOnce(&PatternParams<'_>) -> T,
+    ) -> T {
         let lines: Vec<&[u8]> = self.0.iter().map(Vec::as_slice).collect();
         let text = Text {
             font: Font::new(&*GLYPHS).unwrap(),
             lines: &lines,
         };
 
-        draw(&Scene {
+        draw(&PatternParams {
             text: Some(text),
-            ..scene
+            ..params
         })
     }
 }
@@ -193,13 +197,13 @@ fn flips() -> impl Strategy<Value = Flips> {
 }
 
 /// Any scene that suits every layout, without text, extras or stamp.
-pub(crate) fn scene() -> impl Strategy<Value = Scene<'static>> {
+pub(crate) fn params() -> impl Strategy<Value = PatternParams<'static>> {
     let adjustments = option::of(adjustments()).prop_map(Option::unwrap_or_default);
     let look = (select(&Pattern::ALL[..]), adjustments, colorimetry());
     let times = [counter(), counter(), counter()];
 
     (look, motion(), flips(), times, any::<(u8, bool)>()).prop_map(
-        |((pattern, adjustments, colorimetry), motion, flips, times, alpha)| Scene {
+        |((pattern, adjustments, colorimetry), motion, flips, times, alpha)| PatternParams {
             pattern,
             motion,
             flips,
@@ -210,7 +214,7 @@ pub(crate) fn scene() -> impl Strategy<Value = Scene<'static>> {
             field_interval_ns: times[2],
             alpha: alpha.0,
             alpha_on_red_only: alpha.1,
-            ..Scene::default()
+            ..PatternParams::default()
         },
     )
 }
@@ -227,7 +231,7 @@ pub(crate) fn scan() -> impl Strategy<Value = Scan> {
 }
 
 /// Returns the steps of a buffer's size, in which each field has whole blocks.
-pub(crate) fn granule(format: Format, scan: Scan) -> Size {
+pub(crate) fn alignment(format: Format, scan: Scan) -> Size {
     let (width, down) = Definition::of(format).subsampling();
     let has_two = matches!(scan, Scan::Interleaved(_) | Scan::Sequential(_));
 
@@ -238,20 +242,20 @@ pub(crate) fn granule(format: Format, scan: Scan) -> Size {
 }
 
 /// Returns whether `rect` is some whole granules of a picture.
-pub(crate) fn fits(rect: Rect, size: Size, granule: Size) -> bool {
+pub(crate) fn fits(rect: Rect, size: Size, alignment: Size) -> bool {
     let along = |start: u32, len: u32, side: u32, step: u32| {
         len > 0
             && u64::from(start) + u64::from(len) <= side.into()
             && [start, len, side].iter().all(|number| number % step == 0)
     };
 
-    along(rect.left, rect.width, size.width, granule.width)
-        && along(rect.top, rect.height, size.height, granule.height)
+    along(rect.left, rect.width, size.width, alignment.width)
+        && along(rect.top, rect.height, size.height, alignment.height)
 }
 
 /// Changes the height of `layout` a little, to suit `scan`.
 pub(crate) fn suit(layout: Layout, scan: Scan) -> Layout {
-    let step = granule(layout.format(), scan).height;
+    let step = alignment(layout.format(), scan).height;
     let strides = Vec::from_iter(layout.planes().iter().map(|plane| plane.bytes_per_line));
     let size = Size {
         height: (layout.size().height / step).max(1) * step,
@@ -262,7 +266,7 @@ pub(crate) fn suit(layout: Layout, scan: Scan) -> Layout {
 }
 
 /// Chooses whole granules of a picture. Without numbers, it takes them all.
-fn part(numbers: Option<[u32; 4]>, size: Size, granule: Size) -> Rect {
+fn part(numbers: Option<[u32; 4]>, size: Size, alignment: Size) -> Rect {
     let Some([left, width, top, height]) = numbers else {
         return Rect::covering(size);
     };
@@ -270,8 +274,8 @@ fn part(numbers: Option<[u32; 4]>, size: Size, granule: Size) -> Rect {
         let len = 1 + len % (side / step);
         (start % (side / step - len + 1) * step, len * step)
     };
-    let (left, width) = along(left, width, size.width, granule.width);
-    let (top, height) = along(top, height, size.height, granule.height);
+    let (left, width) = along(left, width, size.width, alignment.width);
+    let (top, height) = along(top, height, size.height, alignment.height);
 
     Rect {
         left,
@@ -281,15 +285,15 @@ fn part(numbers: Option<[u32; 4]>, size: Size, granule: Size) -> Rect {
     }
 }
 
-/// A [`scene`] with any scan and framing, and a layout that suits them.
+/// A [`params`] with any scan and framing, and a layout that suits them.
 pub(crate) fn framed(
     layout: impl Strategy<Value = Layout>,
-) -> impl Strategy<Value = (Scene<'static>, Layout)> {
+) -> impl Strategy<Value = (PatternParams<'static>, Layout)> {
     let side = || prop_oneof![1..10u32, 1..200u32, 1..=Size::MAX_SIDE];
     let framing = (side(), side(), any::<[Option<[u32; 4]>; 2]>());
 
-    (scene(), layout, scan(), option::weighted(0.7, framing)).prop_map(
-        |(scene, layout, scan, framing)| {
+    (params(), layout, scan(), option::weighted(0.7, framing)).prop_map(
+        |(params, layout, scan, framing)| {
             let layout = suit(layout, scan);
             let framing = framing.map(|(width, height, [crop, compose])| {
                 let source = Size { width, height };
@@ -301,15 +305,15 @@ pub(crate) fn framed(
                 Framing {
                     source,
                     crop: part(crop, source, pixel),
-                    compose: part(compose, layout.size(), granule(layout.format(), scan)),
+                    compose: part(compose, layout.size(), alignment(layout.format(), scan)),
                 }
             });
 
             (
-                Scene {
+                PatternParams {
                     scan,
                     framing,
-                    ..scene
+                    ..params
                 },
                 layout,
             )
@@ -352,15 +356,15 @@ pub(crate) fn extras() -> impl Strategy<Value = Extras> {
 /// Like [`framed`], with any extras and stamp.
 pub(crate) fn marked(
     layout: impl Strategy<Value = Layout>,
-) -> impl Strategy<Value = (Scene<'static>, Layout)> {
+) -> impl Strategy<Value = (PatternParams<'static>, Layout)> {
     (framed(layout), option::of(extras()), any::<Option<u32>>()).prop_map(
-        |((scene, layout), extras, stamp)| {
+        |((params, layout), extras, stamp)| {
             let extras = extras.unwrap_or_default();
             (
-                Scene {
+                PatternParams {
                     extras,
                     stamp,
-                    ..scene
+                    ..params
                 },
                 layout,
             )
@@ -368,11 +372,11 @@ pub(crate) fn marked(
     )
 }
 
-/// A [`scene`] without flips.
-pub(crate) fn upright_scene() -> impl Strategy<Value = Scene<'static>> {
-    scene().prop_map(|scene| Scene {
+/// A [`params`] without flips.
+pub(crate) fn upright_scene() -> impl Strategy<Value = PatternParams<'static>> {
+    params().prop_map(|params| PatternParams {
         flips: Flips::default(),
-        ..scene
+        ..params
     })
 }
 
@@ -482,15 +486,15 @@ pub(crate) fn elaborate(
             Conversion {
                 source,
                 source_scan,
-                crop: part(crop, source.size(), granule(source.format(), source_scan)),
+                crop: part(crop, source.size(), alignment(source.format(), source_scan)),
                 target,
                 target_scan,
                 compose: part(
                     compose,
                     target.size(),
-                    granule(target.format(), target_scan),
+                    alignment(target.format(), target_scan),
                 ),
-                converts_light: light == 0,
+                converts_colorspace: light == 0,
                 alpha,
                 ..conversion
             }
@@ -500,7 +504,7 @@ pub(crate) fn elaborate(
 
 fn blend() -> impl Strategy<Value = Blend> {
     let key = prop_oneof![
-        any::<u32>().prop_map(Key::Surface),
+        any::<u32>().prop_map(Key::Framebuffer),
         any::<u32>().prop_map(Key::Video)
     ];
     let local = select(&[LocalAlpha::Plain, LocalAlpha::Inverted][..]);
@@ -516,7 +520,7 @@ fn blend() -> impl Strategy<Value = Blend> {
 }
 
 /// Any composition of few pixels, in which the surface often crosses an edge of the video.
-pub(crate) fn composition(filter: Filter) -> impl Strategy<Value = Composition> {
+pub(crate) fn composition(filter: Filter) -> impl Strategy<Value = OverlayBlend> {
     let narrow = (layout(filter, 1..24u32, 1..16u32), rect(0..24u32));
     // Rows that are too long to ask a mask about at once.
     let wide = (layout(filter, 250..400u32, 1..5u32), rect(0..400u32));
@@ -533,7 +537,7 @@ pub(crate) fn composition(filter: Filter) -> impl Strategy<Value = Composition> 
             |((video, source), colorimetry, (format, padding), (left, top), blend)| {
                 let bytes = framebuffer::bytes_per_pixel(format) as u32;
 
-                Composition {
+                OverlayBlend {
                     video,
                     colorimetry,
                     format,

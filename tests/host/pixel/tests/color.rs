@@ -12,8 +12,8 @@ use pixel::{
     HueRange,
     Layout,
     Pattern,
+    PatternParams,
     Quantization,
-    Scene,
     Size, //
 };
 use proptest::prelude::*;
@@ -41,8 +41,8 @@ fn strip(format: Format, width: u32) -> Layout {
 }
 
 /// Returns the codes of each of the eight bars.
-fn bars(scene: &Scene<'_>, format: Format) -> [Codes; 8] {
-    let picture = Image::draw(scene, &strip(format, 32));
+fn bars(params: &PatternParams<'_>, format: Format) -> [Codes; 8] {
+    let picture = Image::draw(params, &strip(format, 32));
     let codes = array::from_fn(|bar| picture.at(bar * 4, 0));
 
     picture.assert_is(|x, _| codes[x / 4]);
@@ -50,11 +50,11 @@ fn bars(scene: &Scene<'_>, format: Format) -> [Codes; 8] {
 }
 
 fn adjusted_bars(adjustments: Adjustments) -> [Codes; 8] {
-    let scene = Scene {
+    let params = PatternParams {
         adjustments,
-        ..Scene::default()
+        ..PatternParams::default()
     };
-    bars(&scene, Format::default())
+    bars(&params, Format::default())
 }
 
 /// Checks every colour of every pattern.
@@ -65,14 +65,14 @@ fn check_all_colors(format: Format, colorimetry: Colorimetry, adjustments: Adjus
         (Pattern::BarsCsc, 16),
         (Pattern::GrayRamp, 256),
     ] {
-        let scene = Scene {
+        let params = PatternParams {
             pattern,
             colorimetry,
             adjustments,
-            ..Scene::default()
+            ..PatternParams::default()
         };
 
-        expected::check(&scene, &strip(format, width));
+        expected::check(&params, &strip(format, width));
     }
 }
 
@@ -89,14 +89,14 @@ fn every_format_has_the_nearest_codes_in_every_colorimetry() {
 #[test]
 fn bars_have_the_customary_studio_codes() {
     let components = |encoding| {
-        let scene = Scene {
+        let params = PatternParams {
             colorimetry: Colorimetry {
                 encoding,
                 ..Colorimetry::default()
             },
-            ..Scene::default()
+            ..PatternParams::default()
         };
-        let codes = bars(&scene, Format::default());
+        let codes = bars(&params, Format::default());
         [0, 1, 2].map(|component| codes.map(|bar| bar[component]))
     };
 
@@ -128,15 +128,15 @@ fn deep_samples_have_the_standard_black_and_white() {
         ("Y12 ", Quantization::Full, [0, 4095]),
         ("Y16 ", Quantization::Full, [0, 65535]),
     ] {
-        let scene = Scene {
+        let params = PatternParams {
             pattern: Pattern::VerticalLines,
             colorimetry: Colorimetry {
                 quantization,
                 ..Colorimetry::default()
             },
-            ..Scene::default()
+            ..PatternParams::default()
         };
-        let frame = Frame::draw(&scene, &v4l2::packed(fourcc, 2, 2));
+        let frame = Frame::draw(&params, &v4l2::packed(fourcc, 2, 2));
 
         assert_eq!(frame.planes[0][..4], ends.map(u16::to_le_bytes).concat());
     }
@@ -148,14 +148,14 @@ fn bars_have_the_hues_of_the_hexagon() {
         (HueRange::To180, [0, 30, 90, 60, 150, 0, 120, 0]),
         (HueRange::To256, [0, 43, 128, 85, 213, 0, 171, 0]),
     ] {
-        let scene = Scene {
+        let params = PatternParams {
             colorimetry: Colorimetry {
                 hue_range,
                 ..Colorimetry::default()
             },
-            ..Scene::default()
+            ..PatternParams::default()
         };
-        let codes = bars(&scene, v4l2::format("HSV3"));
+        let codes = bars(&params, v4l2::format("HSV3"));
 
         assert_eq!(codes.map(|[hue, ..]| hue), hues);
         assert_eq!(

@@ -6,8 +6,8 @@ use pixel::{
     Colorimetry,
     Conversion,
     Pattern,
+    PatternParams,
     Primaries,
-    Scene,
     Transfer, //
 };
 use proptest::prelude::*;
@@ -24,11 +24,11 @@ use crate::{
     v4l2, //
 };
 
-fn csc_bars(colorimetry: Colorimetry) -> Scene<'static> {
-    Scene {
+fn csc_bars(colorimetry: Colorimetry) -> PatternParams<'static> {
+    PatternParams {
         pattern: Pattern::BarsCsc,
         colorimetry,
-        ..Scene::default()
+        ..PatternParams::default()
     }
 }
 
@@ -36,7 +36,7 @@ fn relight(source: &Frame, from: Colorimetry, to: Colorimetry) -> Frame {
     source.convert(&Conversion {
         source_colorimetry: from,
         target_colorimetry: to,
-        converts_light: true,
+        converts_colorspace: true,
         ..Conversion::new(source.layout, source.layout)
     })
 }
@@ -109,7 +109,7 @@ proptest! {
         let codes = conversion.target_colorimetry;
         let same_light = Conversion {
             target_colorimetry: Colorimetry { primaries, transfer, ..codes },
-            converts_light: true,
+            converts_colorspace: true,
             ..conversion
         };
 

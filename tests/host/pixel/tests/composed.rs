@@ -4,12 +4,12 @@
 
 use pixel::{
     Colorimetry,
-    Composition,
     Error,
+    FrameSource, //
     Key,
     LocalAlpha,
     Mask,
-    Picture, //
+    OverlayBlend,
 };
 use proptest::{
     collection::vec,
@@ -60,12 +60,12 @@ impl Mask for Tiles {
 
 #[derive(Clone, Debug)]
 struct Case {
-    composition: Composition,
+    composition: OverlayBlend,
     tiles: Tiles,
     seed: u64,
 }
 
-impl Picture for &Case {
+impl FrameSource for &Case {
     fn read(&mut self, _plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), Error> {
         let stride = self.composition.bytes_per_line as usize;
         let size = framebuffer::bytes_per_pixel(self.composition.format);
@@ -87,7 +87,7 @@ impl Case {
 
     /// Returns whether video has the colour of `key`, unless rounding could decide either way.
     fn video_matches(&self, key: u32, codes: Codes) -> Option<bool> {
-        let Composition {
+        let OverlayBlend {
             video,
             colorimetry,
             format,
@@ -112,7 +112,7 @@ impl Case {
 
     /// Returns the weight of `pixel` over `video`, if that is certain.
     fn weight(&self, pixel: u32, video: Codes) -> Option<u32> {
-        let Composition { format, blend, .. } = self.composition;
+        let OverlayBlend { format, blend, .. } = self.composition;
         let color = |pixel| framebuffer::color(format, pixel);
         let alpha = u32::from(framebuffer::alpha(format, pixel));
         let local = match blend.local_alpha {
@@ -122,7 +122,7 @@ impl Case {
         };
 
         Some(match blend.key {
-            Some(Key::Surface(key)) if color(key) == color(pixel) => 0,
+            Some(Key::Framebuffer(key)) if color(key) == color(pixel) => 0,
             Some(Key::Video(key)) if !self.video_matches(key, video)? => 0,
             _ => local * u32::from(blend.global_alpha.unwrap_or(255)) / 255,
         })
@@ -130,7 +130,7 @@ impl Case {
 
     /// Returns the codes of the video's format for a pixel of the surface.
     fn codes(&self, pixel: u32) -> Codes {
-        let Composition {
+        let OverlayBlend {
             video,
             colorimetry,
             format,
@@ -190,7 +190,7 @@ impl Case {
 
     /// Checks a format that is not plain against its unpacked form.
     fn check_packed(&self) {
-        let Composition {
+        let OverlayBlend {
             video, colorimetry, ..
         } = self.composition;
         let before = Frame::noise(&video, self.seed);
@@ -198,7 +198,7 @@ impl Case {
         let mut unpacked = unpacked::unpack(&before, colorimetry);
         let under = unpacked.unpack();
         let plain = Self {
-            composition: Composition {
+            composition: OverlayBlend {
                 video: unpacked.layout,
                 colorimetry: unpacked::colorimetry(video.format(), colorimetry),
                 ..self.composition
@@ -270,7 +270,7 @@ fn case(filter: Filter, pixel: impl Strategy<Value = u32>) -> impl Strategy<Valu
 
     (arbitrary::composition(filter), tiles, any::<(u64, u32)>()).prop_map(
         |(mut composition, tiles, (seed, junk))| {
-            let Composition { video, format, .. } = composition;
+            let OverlayBlend { video, format, .. } = composition;
             let [white, black] = [[255; 3], [0; 3]].map(|color| framebuffer::pack(format, color));
             // Alpha, and the bits beyond the pixel, must not count.
             let junk = junk & !(white ^ black);
@@ -286,7 +286,9 @@ fn case(filter: Filter, pixel: impl Strategy<Value = u32>) -> impl Strategy<Valu
             };
 
             composition.blend.key = composition.blend.key.map(|key| match key {
-                Key::Surface(index) => Key::Surface(tile(&tiles.pixels, index as usize, 0) ^ junk),
+                Key::Framebuffer(index) => {
+                    Key::Framebuffer(tile(&tiles.pixels, index as usize, 0) ^ junk)
+                }
                 Key::Video(index) => Key::Video(video_pixel(index) ^ junk),
             });
             Case {

@@ -3,10 +3,10 @@
 //! What a composition reads, and what it needs from its caller.
 
 use pixel::{
-    Composition,
     Error,
+    FrameSource,
     Mask,
-    Picture,
+    OverlayBlend,
     Rect, //
 };
 use proptest::{
@@ -40,7 +40,7 @@ struct Log {
     failure: Option<usize>,
 }
 
-impl Picture for Log {
+impl FrameSource for Log {
     fn read(&mut self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), Error> {
         let fails = self.failure == Some(self.reads.len());
 
@@ -55,7 +55,7 @@ impl Picture for Log {
 }
 
 impl Log {
-    fn run(&mut self, composition: &Composition) -> Result<(), Error> {
+    fn run(&mut self, composition: &OverlayBlend) -> Result<(), Error> {
         let mut frame = Frame::noise(&composition.video, 0);
         let mut scratch = vec![0; composition.scratch_len()];
 
@@ -64,7 +64,7 @@ impl Log {
 }
 
 /// Returns the offset and the length of what lands on each row of the video, if it is all there.
-fn visible_rows(composition: &Composition) -> Option<Vec<(usize, usize)>> {
+fn visible_rows(composition: &OverlayBlend) -> Option<Vec<(usize, usize)>> {
     let size = composition.video.size();
     let bytes = framebuffer::bytes_per_pixel(composition.format);
     let stride = composition.bytes_per_line as usize;
@@ -81,7 +81,7 @@ fn visible_rows(composition: &Composition) -> Option<Vec<(usize, usize)>> {
     rows.collect()
 }
 
-fn check_reads(composition: &Composition) {
+fn check_reads(composition: &OverlayBlend) {
     let mut log = Log::default();
     let result = log.run(composition);
 
@@ -117,7 +117,7 @@ proptest! {
     ) {
         let source = Rect { left: source_left, ..source };
 
-        check_reads(&Composition { source, bytes_per_line, left, top, ..composition });
+        check_reads(&OverlayBlend { source, bytes_per_line, left, top, ..composition });
     }
 
     #[test]

@@ -8,12 +8,12 @@ use std::{
 };
 
 use pixel::{
-    Canvas,
     Conversion,
     Error,
     Format,
+    FrameSink,
+    FrameSource,
     Layout,
-    Picture,
     Rect,
     Size, //
 };
@@ -55,7 +55,7 @@ impl Log<'_> {
     }
 }
 
-impl Picture for Log<'_> {
+impl FrameSource for Log<'_> {
     fn read(&mut self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), Error> {
         // Like memory that user space scribbles on, it never gives the same answer twice in a row.
         bytes.fill(self.accesses.len() as u8);
@@ -63,7 +63,7 @@ impl Picture for Log<'_> {
     }
 }
 
-impl Canvas for Log<'_> {
+impl FrameSink for Log<'_> {
     fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), Error> {
         self.note(plane, offset, bytes.len())
     }
@@ -317,7 +317,7 @@ proptest! {
         let whole = Conversion::new(source, target);
         let conversion = Conversion { source_scan, crop, target_scan, compose, ..whole };
         let fits = |rect, layout: Layout, scan| {
-            arbitrary::fits(rect, layout.size(), arbitrary::granule(layout.format(), scan))
+            arbitrary::fits(rect, layout.size(), arbitrary::alignment(layout.format(), scan))
         };
 
         if fits(crop, source, source_scan) && fits(compose, target, target_scan) {

@@ -5,15 +5,15 @@
 use std::collections::HashSet;
 
 use pixel::{
-    Canvas,
     Error,
     Format,
+    FrameSink,
     Framing,
     Layout,
     Parity,
     Pattern,
+    PatternParams,
     Scan,
-    Scene,
     Size, //
 };
 use proptest::{
@@ -43,7 +43,7 @@ struct Tally {
     fails_at: Option<usize>,
 }
 
-impl Canvas for Tally {
+impl FrameSink for Tally {
     fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), Error> {
         let fails = self.fails_at == Some(self.sources.len());
 
@@ -60,21 +60,21 @@ impl Canvas for Tally {
 }
 
 impl Tally {
-    fn draw(&mut self, scene: &Scene<'_>, layout: &Layout) -> Result<(), Error> {
+    fn draw(&mut self, params: &PatternParams<'_>, layout: &Layout) -> Result<(), Error> {
         let mut scratch = vec![0; pixel::scratch_len(layout)];
-        pixel::draw(scene, layout, &mut scratch, self)
+        pixel::draw(params, layout, &mut scratch, self)
     }
 
-    fn of(scene: &Scene<'_>, layout: &Layout) -> Self {
+    fn of(params: &PatternParams<'_>, layout: &Layout) -> Self {
         let mut tally = Self::default();
 
-        tally.draw(scene, layout).unwrap();
+        tally.draw(params, layout).unwrap();
         tally
     }
 }
 
-fn check_coverage(lines: &Lines, scene: Scene<'_>, layout: &Layout) {
-    let tally = lines.over(scene, |scene| Tally::of(scene, layout));
+fn check_coverage(lines: &Lines, params: PatternParams<'_>, layout: &Layout) {
+    let tally = lines.over(params, |params| Tally::of(params, layout));
     let mut sizes: Vec<_> = layout.planes().iter().map(|p| p.size as usize).collect();
 
     sizes.resize(v4l2::MAX_PLANES, 0);
@@ -96,11 +96,11 @@ fn the_extreme_sizes_are_drawn_in_full() {
             let layout = Layout::new(format, size, &[u32::MAX; 3]).unwrap();
 
             for pattern in [Pattern::GrayRamp, Pattern::Checkers1, Pattern::Noise] {
-                let scene = Scene {
+                let params = PatternParams {
                     pattern,
-                    ..Scene::default()
+                    ..PatternParams::default()
                 };
-                check_coverage(&lines, scene, &layout);
+                check_coverage(&lines, params, &layout);
             }
         }
     }
@@ -109,11 +109,11 @@ fn the_extreme_sizes_are_drawn_in_full() {
 #[test]
 fn each_distinct_row_is_one_source_and_each_row_one_copy() {
     for (pattern, distinct_rows) in [(Pattern::Bars75, 1), (Pattern::Checkers16, 2)] {
-        let scene = Scene {
+        let params = PatternParams {
             pattern,
-            ..Scene::default()
+            ..PatternParams::default()
         };
-        let sources = Tally::of(&scene, &v4l2::packed("YUYV", 1920, 1080)).sources;
+        let sources = Tally::of(&params, &v4l2::packed("YUYV", 1920, 1080)).sources;
 
         assert_eq!(sources.len(), 1080);
         assert_eq!(HashSet::<_>::from_iter(sources).len(), distinct_rows);
@@ -148,9 +148,9 @@ fn every_format_is_drawn_in_full_in_every_scan() {
         for scan in scans.concat().into_iter().chain([Scan::Progressive]) {
             check_coverage(
                 &lines,
-                Scene {
+                PatternParams {
                     scan,
-                    ..Scene::default()
+                    ..PatternParams::default()
                 },
                 &layout,
             );
@@ -164,21 +164,21 @@ proptest! {
     #[test]
     fn any_scene_writes_every_byte_of_any_layout_once(
         lines in arbitrary::lines(),
-        (scene, layout) in arbitrary::marked(prop_oneof![
+        (params, layout) in arbitrary::marked(prop_oneof![
             9 => arbitrary::small_layout(ANY),
             1 => arbitrary::layout(ANY, arbitrary::side(), arbitrary::side()),
         ]),
     ) {
-        check_coverage(&lines, scene, &layout);
+        check_coverage(&lines, params, &layout);
     }
 
     #[test]
     fn padding_is_zero_and_leaves_the_rows_alone(
         lines in arbitrary::lines(),
-        (scene, layout) in arbitrary::marked(arbitrary::layout(ANY, 1..100u32, 1..100u32)),
+        (params, layout) in arbitrary::marked(arbitrary::layout(ANY, 1..100u32, 1..100u32)),
     ) {
         let packed = Layout::new(layout.format(), layout.size(), &[]).unwrap();
-        let rows = lines.over(scene, |scene| Frame::draw(scene, &packed)).planes.concat();
+        let rows = lines.over(params, |params| Frame::draw(params, &packed)).planes.concat();
         let mut rows = rows.as_slice();
         let mut expected = vec![Vec::new(); layout.planes().len()];
 
@@ -190,36 +190,36 @@ proptest! {
                 rows = &rows[region.row_len..];
             }
         }
-        prop_assert!(lines.over(scene, |scene| Frame::draw(scene, &layout)).planes == expected);
+        prop_assert!(lines.over(params, |params| Frame::draw(params, &layout)).planes == expected);
     }
 
     #[test]
     fn old_or_spare_scratch_memory_changes_nothing(
         lines in arbitrary::lines(),
-        earlier in arbitrary::scene(),
-        (scene, layout) in arbitrary::marked(arbitrary::layout(ANY, 1..100u32, 1..100u32)),
+        earlier in arbitrary::params(),
+        (params, layout) in arbitrary::marked(arbitrary::layout(ANY, 1..100u32, 1..100u32)),
         filler: u8,
         spare in 0..100usize,
     ) {
         let mut scratch = vec![filler; pixel::scratch_len(&layout) + spare];
 
         Frame::draw_with(&earlier, &layout, &mut scratch);
-        let reused = lines.over(scene, |scene| Frame::draw_with(scene, &layout, &mut scratch));
-        let fresh = lines.over(scene, |scene| Frame::draw(scene, &layout));
+        let reused = lines.over(params, |params| Frame::draw_with(params, &layout, &mut scratch));
+        let fresh = lines.over(params, |params| Frame::draw(params, &layout));
 
         prop_assert!(reused.planes == fresh.planes);
     }
 
     #[test]
     fn short_scratch_memory_is_refused_before_any_write(
-        (scene, layout) in arbitrary::marked(arbitrary::small_layout(ANY)),
+        (params, layout) in arbitrary::marked(arbitrary::small_layout(ANY)),
         len: Index,
     ) {
         let needed = pixel::scratch_len(&layout);
 
         for len in [0, len.index(needed), needed - 1] {
             let mut tally = Tally::default();
-            let result = pixel::draw(&scene, &layout, &mut vec![0; len], &mut tally);
+            let result = pixel::draw(&params, &layout, &mut vec![0; len], &mut tally);
 
             prop_assert_eq!((result, tally.sources.len()), (Err(Error::ScratchTooSmall), 0));
         }
@@ -227,24 +227,24 @@ proptest! {
 
     #[test]
     fn a_framing_is_drawn_if_it_fits_and_else_refused_before_any_write(
-        scene in arbitrary::scene(),
+        params in arbitrary::params(),
         scan in arbitrary::scan(),
         layout in arbitrary::layout(ANY, 14..18u32, 14..18u32),
         [width, height] in uniform2(prop_oneof![3 => 10..20u32, 1 => arbitrary::side()]),
         [crop, compose] in [arbitrary::doubtful_rect(), arbitrary::doubtful_rect()],
     ) {
         let source = Size { width, height };
-        let scene = Scene { scan, framing: Some(Framing { source, crop, compose }), ..scene };
+        let params = PatternParams { scan, framing: Some(Framing { source, crop, compose }), ..params };
         let mut tally = Tally::default();
 
         if width <= Size::MAX_SIDE
             && height <= 2 * Size::MAX_SIDE
             && arbitrary::fits(crop, source, Size { width: 1, height: 1 })
-            && arbitrary::fits(compose, layout.size(), arbitrary::granule(layout.format(), scan))
+            && arbitrary::fits(compose, layout.size(), arbitrary::alignment(layout.format(), scan))
         {
-            check_coverage(&Lines(Vec::new()), scene, &layout);
+            check_coverage(&Lines(Vec::new()), params, &layout);
         } else {
-            prop_assert_eq!(tally.draw(&scene, &layout), Err(Error::InvalidSize));
+            prop_assert_eq!(tally.draw(&params, &layout), Err(Error::InvalidSize));
             prop_assert_eq!(tally.sources, []);
         }
     }
@@ -252,13 +252,13 @@ proptest! {
     #[test]
     fn an_error_from_the_canvas_ends_the_frame(
         lines in arbitrary::lines(),
-        (scene, layout) in arbitrary::marked(arbitrary::small_layout(ANY)),
+        (params, layout) in arbitrary::marked(arbitrary::small_layout(ANY)),
         write: Index,
     ) {
-        let write = write.index(lines.over(scene, |scene| Tally::of(scene, &layout)).sources.len());
+        let write = write.index(lines.over(params, |params| Tally::of(params, &layout)).sources.len());
         let mut tally = Tally { fails_at: Some(write), ..Tally::default() };
 
-        prop_assert_eq!(lines.over(scene, |scene| tally.draw(scene, &layout)), Err(Error::Aborted));
+        prop_assert_eq!(lines.over(params, |params| tally.draw(params, &layout)), Err(Error::Aborted));
         prop_assert_eq!(tally.sources.len(), write + 1);
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The expected colour of each pixel of a drawn frame, from the documentation of `Scene`.
+//! The expected colour of each pixel of a drawn frame, from the documentation of `PatternParams`.
 
 use std::array;
 
@@ -10,9 +10,9 @@ use pixel::{
     Layout,
     Movement,
     Pattern,
+    PatternParams,
     Rect,
     Scan,
-    Scene,
     Size, //
 };
 
@@ -29,15 +29,17 @@ use crate::{
 pub(crate) const SECOND: u64 = 1_000_000_000;
 
 /// Draws a scene that a [`ExpectedFrame`] describes in full, and checks every pixel.
-pub(crate) fn check(scene: &Scene<'_>, layout: &Layout) {
-    let model = ExpectedFrame::new(scene, layout);
+pub(crate) fn check(params: &PatternParams<'_>, layout: &Layout) {
+    let model = ExpectedFrame::new(params, layout);
 
-    picture::assert_shows(&Frame::draw(scene, layout), scene, |x, y| model.paint(x, y));
+    picture::assert_shows(&Frame::draw(params, layout), params, |x, y| {
+        model.paint(x, y)
+    });
 }
 
 /// A scene in one layout, but for its text, its extras and its stamp. It must not be noise.
 pub(crate) struct ExpectedFrame<'a> {
-    scene: &'a Scene<'a>,
+    params: &'a PatternParams<'a>,
     source: Size,
     crop: Rect,
     /// In lines of the frame.
@@ -46,8 +48,8 @@ pub(crate) struct ExpectedFrame<'a> {
 }
 
 impl<'a> ExpectedFrame<'a> {
-    pub(crate) fn new(scene: &'a Scene<'a>, layout: &Layout) -> Self {
-        let lines_per_row = 1 + u32::from(matches!(scene.scan, Scan::Single(_)));
+    pub(crate) fn new(params: &'a PatternParams<'a>, layout: &Layout) -> Self {
+        let lines_per_row = 1 + u32::from(matches!(params.scan, Scan::Single(_)));
         let frame = Size {
             height: layout.size().height * lines_per_row,
             ..layout.size()
@@ -56,7 +58,7 @@ impl<'a> ExpectedFrame<'a> {
             source,
             crop,
             mut compose,
-        } = scene.framing.unwrap_or(Framing {
+        } = params.framing.unwrap_or(Framing {
             source: frame,
             crop: Rect::covering(frame),
             compose: Rect::covering(layout.size()),
@@ -65,7 +67,7 @@ impl<'a> ExpectedFrame<'a> {
         compose.top *= lines_per_row;
         compose.height *= lines_per_row;
         Self {
-            scene,
+            params,
             source,
             crop,
             compose,
@@ -77,7 +79,7 @@ impl<'a> ExpectedFrame<'a> {
                     ..Paint::of(light::convert(
                         srgb,
                         Colorimetry::default(),
-                        scene.colorimetry,
+                        params.colorimetry,
                     ))
                 }
             }),
@@ -86,7 +88,7 @@ impl<'a> ExpectedFrame<'a> {
 
     /// Returns where a pixel would be in the composed picture without flips, if it is in there.
     pub(crate) fn upright(&self, x: usize, line: usize) -> Option<(usize, usize)> {
-        let (compose, flips) = (self.compose, self.scene.flips);
+        let (compose, flips) = (self.compose, self.params.flips);
         let along = |place: usize, start: u32, len: u32, is_flipped: bool| {
             let index = place.checked_sub(start as usize)?;
             let from_end = (len as usize - 1).checked_sub(index)?;
@@ -104,7 +106,7 @@ impl<'a> ExpectedFrame<'a> {
 
     pub(crate) fn paint(&self, x: usize, line: usize) -> Paint {
         let Self {
-            scene,
+            params,
             source,
             crop,
             compose,
@@ -113,11 +115,11 @@ impl<'a> ExpectedFrame<'a> {
         let Some((x, y)) = self.upright(x, line) else {
             return Paint::BLACK;
         };
-        let time_ns = match scene.scan {
+        let time_ns = match params.scan {
             Scan::Interleaved(first) | Scan::Sequential(first) if line % 2 != first as usize => {
-                scene.time_ns.wrapping_add(scene.field_interval_ns)
+                params.time_ns.wrapping_add(params.field_interval_ns)
             }
-            _ => scene.time_ns,
+            _ => params.time_ns,
         };
         // The crop is a part of the flipped source.
         let unscale = |index: usize, [start, len, side, scaled]: [u32; 4], is_flipped: bool| {
@@ -130,12 +132,12 @@ impl<'a> ExpectedFrame<'a> {
         };
         let across = [crop.left, crop.width, source.width, compose.width];
         let down = [crop.top, crop.height, source.height, compose.height];
-        let x = unscale(x, across, scene.flips.horizontal);
-        let y = unscale(y, down, scene.flips.vertical);
+        let x = unscale(x, across, params.flips.horizontal);
+        let y = unscale(y, down, params.flips.vertical);
 
         self.still(
-            origin(x, source.width, scene.motion.horizontal, time_ns),
-            origin(y, source.height, scene.motion.vertical, time_ns),
+            origin(x, source.width, params.motion.horizontal, time_ns),
+            origin(y, source.height, params.motion.vertical, time_ns),
         )
     }
 
@@ -150,7 +152,7 @@ impl<'a> ExpectedFrame<'a> {
             [f64::from(!is_on(x, width) && !is_on(y, height)); 3]
         };
 
-        Paint::of(match self.scene.pattern {
+        Paint::of(match self.params.pattern {
             Pattern::Bars75 => BARS[column].map(|level| level * 0.75),
             Pattern::Bars100 => BARS[column],
             Pattern::BarsCsc => return self.csc_bars[column],

@@ -12,9 +12,9 @@ use pixel::{
     Layout,
     Parity,
     Pattern,
+    PatternParams,
     Rect,
     Scan,
-    Scene,
     Size, //
 };
 use proptest::prelude::*;
@@ -40,11 +40,11 @@ const GREEN: [f64; 3] = [0.0, 1.0, 0.0];
 const NTSC: (u32, u32) = (11, 10);
 const PAL: (u32, u32) = (54, 59);
 
-fn scene(pattern: Pattern, extras: Extras) -> Scene<'static> {
-    Scene {
+fn params(pattern: Pattern, extras: Extras) -> PatternParams<'static> {
+    PatternParams {
         pattern,
         extras,
-        ..Scene::default()
+        ..PatternParams::default()
     }
 }
 
@@ -54,19 +54,24 @@ fn is_in([left, top, width, height]: [usize; 4], x: usize, y: usize) -> bool {
 }
 
 /// Checks a white picture with its border and its square, on black.
-fn check_shapes(scene: Scene<'_>, layout: &Layout, picture: [usize; 4], square: [usize; 4]) {
+fn check_shapes(
+    params: PatternParams<'_>,
+    layout: &Layout,
+    picture: [usize; 4],
+    square: [usize; 4],
+) {
     let [left, top, width, height] = picture;
-    let scene = Scene {
+    let params = PatternParams {
         pattern: Pattern::White,
         extras: Extras {
             border: true,
             square: true,
-            ..scene.extras
+            ..params.extras
         },
-        ..scene
+        ..params
     };
 
-    picture::assert_shows(&Frame::draw(&scene, layout), &scene, |x, y| {
+    picture::assert_shows(&Frame::draw(&params, layout), &params, |x, y| {
         if !is_in(picture, x, y) {
             Paint::BLACK
         } else if is_in(square, x, y) || !is_in([left + 2, top + 2, width - 4, height - 4], x, y) {
@@ -99,22 +104,27 @@ fn border_and_square_are_green_in_every_format() {
     for &format in Format::all() {
         let layout = v4l2::layout(format, 40, 24);
 
-        check_shapes(Scene::default(), &layout, [0, 0, 40, 24], [12, 4, 16, 16]);
+        check_shapes(
+            PatternParams::default(),
+            &layout,
+            [0, 0, 40, 24],
+            [12, 4, 16, 16],
+        );
     }
 }
 
 #[test]
 fn on_green_they_are_red() {
-    let scene = scene(
+    let params = params(
         Pattern::Green,
         Extras {
             square: true,
             ..Extras::default()
         },
     );
-    let frame = Frame::draw(&scene, &v4l2::packed("RGB3", 40, 24));
+    let frame = Frame::draw(&params, &v4l2::packed("RGB3", 40, 24));
 
-    picture::assert_shows(&frame, &scene, |x, y| {
+    picture::assert_shows(&frame, &params, |x, y| {
         Paint::of(if is_in([12, 4, 16, 16], x, y) {
             [1.0, 0.0, 0.0]
         } else {
@@ -146,7 +156,7 @@ fn picture_and_square_have_their_shapes_on_any_pixels() {
         };
         let layout = v4l2::packed("GREY", width, height);
 
-        check_shapes(scene(Pattern::White, extras), &layout, picture, square);
+        check_shapes(params(Pattern::White, extras), &layout, picture, square);
     }
 }
 
@@ -172,7 +182,7 @@ fn the_square_is_cropped_scaled_and_flipped_with_the_pattern() {
 
     // The square is symmetric, and the crop is taken after the flip.
     for is_flipped in [false, true] {
-        let scene = Scene {
+        let params = PatternParams {
             framing: Some(Framing {
                 source,
                 crop,
@@ -182,7 +192,7 @@ fn the_square_is_cropped_scaled_and_flipped_with_the_pattern() {
                 horizontal: is_flipped,
                 vertical: is_flipped,
             },
-            ..scene(
+            ..params(
                 Pattern::White,
                 Extras {
                     square: true,
@@ -191,7 +201,7 @@ fn the_square_is_cropped_scaled_and_flipped_with_the_pattern() {
             )
         };
 
-        picture::assert_shows(&Frame::draw(&scene, &layout), &scene, |x, y| match () {
+        picture::assert_shows(&Frame::draw(&params, &layout), &params, |x, y| match () {
             () if is_in([34, 12, 16, 16], x, y) => Paint::of(GREEN),
             () if is_in([10, 4, 40, 24], x, y) => Paint::WHITE,
             () => Paint::BLACK,
@@ -202,16 +212,16 @@ fn the_square_is_cropped_scaled_and_flipped_with_the_pattern() {
 #[test]
 fn what_is_not_filled_is_black() {
     for (fill_percent, lines) in [(0, 0), (1, 0), (25, 10), (99, 39), (100, 40), (255, 40)] {
-        let scene = scene(
+        let params = params(
             Pattern::White,
             Extras {
                 fill_percent,
                 ..Extras::default()
             },
         );
-        let frame = Frame::draw(&scene, &v4l2::packed("YUYV", 4, 40));
+        let frame = Frame::draw(&params, &v4l2::packed("YUYV", 4, 40));
 
-        picture::assert_shows(&frame, &scene, |_, y| {
+        picture::assert_shows(&frame, &params, |_, y| {
             if y < lines {
                 Paint::WHITE
             } else {
@@ -234,9 +244,9 @@ fn timing_codes_name_the_field_and_the_end() {
         (Scan::Interleaved(Parity::Top), [first, second]),
         (Scan::Interleaved(Parity::Bottom), [second, first]),
     ] {
-        let bare = Scene {
+        let bare = PatternParams {
             scan,
-            ..Scene::default()
+            ..PatternParams::default()
         };
         let extras = Extras {
             sav: true,
@@ -250,7 +260,7 @@ fn timing_codes_name_the_field_and_the_end() {
             row[32..36].copy_from_slice(&[0xff, 0, 0, end]);
         }
         assert_eq!(
-            Frame::draw(&Scene { extras, ..bare }, &layout).planes,
+            Frame::draw(&PatternParams { extras, ..bare }, &layout).planes,
             expected
         );
     }
@@ -265,7 +275,7 @@ fn the_guard_band_starts_each_row_of_plain_rgb_only() {
             guard_band: true,
             ..Extras::default()
         };
-        let mut expected = Frame::draw(&Scene::default(), &layout);
+        let mut expected = Frame::draw(&PatternParams::default(), &layout);
 
         if definition.is_rgb() && definition.is_plain() {
             for (component, x, y) in definition.samples(Size {
@@ -276,7 +286,7 @@ fn the_guard_band_starts_each_row_of_plain_rgb_only() {
             }
         }
         assert_eq!(
-            Frame::draw(&scene(Pattern::Bars75, extras), &layout).planes,
+            Frame::draw(&params(Pattern::Bars75, extras), &layout).planes,
             expected.planes
         );
     }
@@ -287,13 +297,13 @@ proptest! {
 
     #[test]
     fn no_extra_leaves_the_compose_rectangle(
-        (scene, layout) in arbitrary::framed(arbitrary::layout(ANY, 1..60u32, 1..40u32)),
+        (params, layout) in arbitrary::framed(arbitrary::layout(ANY, 1..60u32, 1..40u32)),
         extras in arbitrary::extras(),
     ) {
-        let [bare, marked] = [scene, Scene { extras, ..scene }].map(|s| Frame::draw(&s, &layout));
-        let compose = scene.framing.map_or(Rect::covering(layout.size()), |f| f.compose);
+        let [bare, marked] = [params, PatternParams { extras, ..params }].map(|s| Frame::draw(&s, &layout));
+        let compose = params.framing.map_or(Rect::covering(layout.size()), |f| f.compose);
         let rect = [compose.left, compose.top, compose.width, compose.height].map(|n| n as usize);
-        let [bare, marked] = [bare, marked].map(|frame| frame.woven(scene.scan));
+        let [bare, marked] = [bare, marked].map(|frame| frame.woven(params.scan));
 
         for (component, x, y) in Definition::of(layout.format()).samples(layout.size()) {
             if !is_in(rect, x, y) {
@@ -305,19 +315,19 @@ proptest! {
     /// The tests of the stamp's reader check the bits; these check where they go.
     #[test]
     fn the_stamp_covers_the_bottom_eighth_whatever_the_scene(
-        (scene, layout) in arbitrary::framed(arbitrary::layout(ANY, Just(64), Just(64))),
+        (params, layout) in arbitrary::framed(arbitrary::layout(ANY, Just(64), Just(64))),
         stamp: u32,
     ) {
-        prop_assume!(scene.pattern != Pattern::Noise);
+        prop_assume!(params.pattern != Pattern::Noise);
         let stamp = Some(stamp);
         let colorimetry = Colorimetry::usual_for(v4l2::format("RGB3"));
-        let simplest = Scene { stamp, colorimetry, ..Scene::default() };
+        let simplest = PatternParams { stamp, colorimetry, ..PatternParams::default() };
         let cells = Frame::draw(&simplest, &v4l2::packed("RGB3", 64, 64));
-        let model = ExpectedFrame::new(&scene, &layout);
-        let frame = Frame::draw(&Scene { stamp, ..scene }, &layout);
+        let model = ExpectedFrame::new(&params, &layout);
+        let frame = Frame::draw(&PatternParams { stamp, ..params }, &layout);
 
-        picture::assert_shows(&frame, &scene, |x, line| {
-            match line >> u32::from(matches!(scene.scan, Scan::Single(_))) {
+        picture::assert_shows(&frame, &params, |x, line| {
+            match line >> u32::from(matches!(params.scan, Scan::Single(_))) {
                 ..56 => model.paint(x, line),
                 y if cells.sample(0, x, y) == 255 => Paint::WHITE,
                 _ => Paint::BLACK,

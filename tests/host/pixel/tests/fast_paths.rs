@@ -4,16 +4,16 @@
 
 use pixel::{
     Blend,
-    Composition,
     Conversion,
     Error,
+    FrameSource,
+    FramebufferFormat, //
     Layout,
     LocalAlpha,
     Mask,
-    Picture,
+    OverlayBlend,
     Rect,
     Scan,
-    SurfaceFormat, //
 };
 use proptest::prelude::*;
 
@@ -73,7 +73,7 @@ struct Surface {
     hides_every: Option<u32>,
 }
 
-impl Picture for &Surface {
+impl FrameSource for &Surface {
     fn read(&mut self, _plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), Error> {
         for (offset, byte) in (offset as u32..).zip(bytes) {
             *byte = (offset.wrapping_mul(offset).wrapping_mul(0x9e37_79b1) >> 24) as u8;
@@ -94,7 +94,7 @@ impl Mask for Surface {
     }
 }
 
-fn assert_blends_alike(composition: Composition, width: u32, surface: Surface, seed: u64) {
+fn assert_blends_alike(composition: OverlayBlend, width: u32, surface: Surface, seed: u64) {
     let source = Rect {
         width,
         ..composition.source
@@ -103,9 +103,9 @@ fn assert_blends_alike(composition: Composition, width: u32, surface: Surface, s
     let compose = |name| {
         let video = reformat(under.layout, name);
         let mut frame = under.convert(&Conversion::new(under.layout, video));
-        let composition = Composition {
+        let composition = OverlayBlend {
             video,
-            format: SurfaceFormat::Argb8888,
+            format: FramebufferFormat::Argb8888,
             bytes_per_line: 4 * (source.left + width),
             source,
             ..composition
@@ -158,7 +158,7 @@ proptest! {
         width in prop_oneof![1..1700u32, 508..516u32],
         seed: u64,
     ) {
-        let composition = Composition {
+        let composition = OverlayBlend {
             video: v4l2::packed("YUYV", 1600, 2),
             left,
             top: 0,

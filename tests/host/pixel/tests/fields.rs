@@ -8,9 +8,9 @@ use pixel::{
     Movement,
     Parity,
     Pattern,
+    PatternParams, //
     Rect,
     Scan,
-    Scene, //
 };
 use proptest::prelude::*;
 
@@ -38,7 +38,7 @@ const BOTH: [Parity; 2] = [Parity::Top, Parity::Bottom];
 fn the_later_field_has_moved_on() {
     let layout = v4l2::packed("GREY", 800, 4);
     let edges = |scan| {
-        let scene = Scene {
+        let params = PatternParams {
             pattern: Pattern::Bars100,
             motion: Motion {
                 horizontal: Movement::ForwardFast,
@@ -47,9 +47,9 @@ fn the_later_field_has_moved_on() {
             scan,
             time_ns: SECOND,
             field_interval_ns: SECOND / 50,
-            ..Scene::default()
+            ..PatternParams::default()
         };
-        let image = Image::draw(&scene, &layout);
+        let image = Image::draw(&params, &layout);
 
         [0, 1, 2, 3].map(|y| (0..800).position(|x| image.at(x, y)[0] == 235).unwrap())
     };
@@ -148,7 +148,7 @@ proptest! {
             let expected = from.convert(&Conversion {
                 source_colorimetry: conversion.source_colorimetry,
                 target_colorimetry: conversion.target_colorimetry,
-                converts_light: conversion.converts_light,
+                converts_colorspace: conversion.converts_colorspace,
                 flips: conversion.flips,
                 alpha: conversion.alpha,
                 ..Conversion::new(from.layout, found.layout)

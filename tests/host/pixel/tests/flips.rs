@@ -5,7 +5,7 @@
 use pixel::{
     Conversion,
     Flips,
-    Scene, //
+    PatternParams, //
 };
 use proptest::prelude::*;
 
@@ -37,12 +37,12 @@ proptest! {
 
     #[test]
     fn each_flip_mirrors_pattern_motion_and_text(
-        scene in arbitrary::upright_scene(),
+        params in arbitrary::upright_scene(),
         lines in arbitrary::lines(),
         layout in arbitrary::small_layout(PLAIN),
     ) {
         check_mirrors(|flips| {
-            lines.over(Scene { flips, ..scene }, |scene| Image::draw(scene, &layout))
+            lines.over(PatternParams { flips, ..params }, |params| Image::draw(params, &layout))
         });
     }
 

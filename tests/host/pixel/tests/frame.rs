@@ -3,15 +3,15 @@
 //! Frames in ordinary memory, and the pictures that they hold.
 
 use pixel::{
-    Canvas,
     Conversion,
     Error,
     Flips,
+    FrameSink,
+    FrameSource,
     Layout,
     Parity,
-    Picture,
+    PatternParams, //
     Scan,
-    Scene, //
 };
 
 use crate::{
@@ -35,7 +35,7 @@ pub(crate) struct Frame {
     regions: Vec<Region>,
 }
 
-impl Canvas for Frame {
+impl FrameSink for Frame {
     fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), Error> {
         assert_eq!(offset, self.planes[plane].len(), "a gap or an overlap");
         self.planes[plane].extend_from_slice(bytes);
@@ -43,7 +43,7 @@ impl Canvas for Frame {
     }
 }
 
-impl Picture for &Frame {
+impl FrameSource for &Frame {
     fn read(&mut self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result<(), Error> {
         bytes.copy_from_slice(&self.planes[plane][offset..][..bytes.len()]);
         Ok(())
@@ -56,7 +56,7 @@ struct Patchwork {
     written: Vec<Vec<bool>>,
 }
 
-impl Canvas for Patchwork {
+impl FrameSink for Patchwork {
     fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), Error> {
         let written = &mut self.written[plane][offset..][..bytes.len()];
 
@@ -199,13 +199,13 @@ impl Frame {
     ) -> Self {
         let frame = Self::zeros(&conversion.target);
         let written = Vec::from_iter(frame.planes.iter().map(|plane| vec![false; plane.len()]));
-        let mut canvas = Patchwork { frame, written };
+        let mut sink = Patchwork { frame, written };
 
         assert_eq!(self.layout, conversion.source);
-        conversion.run(scratch, &mut self, &mut canvas).unwrap();
+        conversion.run(scratch, &mut self, &mut sink).unwrap();
 
-        for region in &canvas.frame.regions {
-            let written = &canvas.written[region.memory][region.offset..region.end()];
+        for region in &sink.frame.regions {
+            let written = &sink.written[region.memory][region.offset..region.end()];
 
             for (y, row) in written.chunks(region.stride).enumerate() {
                 let is_kept = keeps_row(conversion, y, region.rows);
@@ -215,17 +215,21 @@ impl Frame {
                 );
             }
         }
-        canvas.frame
+        sink.frame
     }
 
-    pub(crate) fn draw(scene: &Scene<'_>, layout: &Layout) -> Self {
-        Self::draw_with(scene, layout, &mut vec![0xa5; pixel::scratch_len(layout)])
+    pub(crate) fn draw(params: &PatternParams<'_>, layout: &Layout) -> Self {
+        Self::draw_with(params, layout, &mut vec![0xa5; pixel::scratch_len(layout)])
     }
 
-    pub(crate) fn draw_with(scene: &Scene<'_>, layout: &Layout, scratch: &mut [u8]) -> Self {
+    pub(crate) fn draw_with(
+        params: &PatternParams<'_>,
+        layout: &Layout,
+        scratch: &mut [u8],
+    ) -> Self {
         let mut frame = Self::new(layout, Vec::with_capacity);
 
-        pixel::draw(scene, layout, scratch, &mut frame).unwrap();
+        pixel::draw(params, layout, scratch, &mut frame).unwrap();
         for (bytes, plane) in frame.planes.iter().zip(layout.planes()) {
             assert_eq!(bytes.len(), plane.size as usize);
         }
@@ -264,8 +268,8 @@ pub(crate) struct Image {
 }
 
 impl Image {
-    pub(crate) fn draw(scene: &Scene<'_>, layout: &Layout) -> Self {
-        Frame::draw(scene, layout).unpack()
+    pub(crate) fn draw(params: &PatternParams<'_>, layout: &Layout) -> Self {
+        Frame::draw(params, layout).unpack()
     }
 
     fn from_fn(width: usize, height: usize, pixel: impl Fn(usize, usize) -> Codes) -> Self {

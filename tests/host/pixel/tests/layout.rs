@@ -174,7 +174,7 @@ proptest! {
 
     #[test]
     fn each_field_has_whole_blocks(format in arbitrary::format(ANY), scan in arbitrary::scan()) {
-        prop_assert_eq!(Layout::granule(format, scan), arbitrary::granule(format, scan));
+        prop_assert_eq!(Layout::alignment(format, scan), arbitrary::alignment(format, scan));
     }
 
     #[test]

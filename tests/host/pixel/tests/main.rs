@@ -16,7 +16,6 @@ mod smooth;
 mod unpacked;
 mod v4l2;
 
-mod caption;
 mod color;
 mod colorspaces;
 mod composed;
@@ -28,6 +27,7 @@ mod extras;
 mod fast_paths;
 mod fields;
 mod flips;
+mod label;
 mod layout;
 mod motion;
 mod noise;

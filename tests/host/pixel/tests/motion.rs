@@ -9,7 +9,7 @@ use pixel::{
     Motion,
     Movement,
     Pattern,
-    Scene, //
+    PatternParams, //
 };
 
 use crate::{
@@ -39,7 +39,7 @@ fn menus_have_the_values_and_names_of_vivid() {
 fn bars_move_right_by_one_bar_each_second() {
     let layout = v4l2::packed("RGB3", 640, 2);
     let white_bar = |time_ns| {
-        let scene = Scene {
+        let params = PatternParams {
             pattern: Pattern::Bars100,
             colorimetry: Colorimetry::usual_for(v4l2::format("RGB3")),
             motion: Motion {
@@ -47,9 +47,9 @@ fn bars_move_right_by_one_bar_each_second() {
                 vertical: Movement::Still,
             },
             time_ns,
-            ..Scene::default()
+            ..PatternParams::default()
         };
-        let pixels = Image::draw(&scene, &layout).pixels;
+        let pixels = Image::draw(&params, &layout).pixels;
         pixels.iter().position(|codes| *codes == [255; 3])
     };
 

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use pixel::{
     Colorimetry,
     Pattern,
-    Scene,
+    PatternParams,
     Size, //
 };
 use proptest::prelude::*;
@@ -31,12 +31,12 @@ use crate::{
 const WIDTH: usize = 640;
 const FRAMES: [u64; 6] = [0, 1, 2, 1000, 1 << 32, u64::MAX];
 
-fn noise(frame: u64) -> Scene<'static> {
-    Scene {
+fn noise(frame: u64) -> PatternParams<'static> {
+    PatternParams {
         pattern: Pattern::Noise,
         colorimetry: Colorimetry::usual_for(v4l2::format("RGB3")),
         frame,
-        ..Scene::default()
+        ..PatternParams::default()
     }
 }
 
@@ -131,14 +131,14 @@ proptest! {
 
     #[test]
     fn the_frame_number_fixes_the_grays_in_every_format(
-        scene in arbitrary::upright_scene(),
+        params in arbitrary::upright_scene(),
         layout in arbitrary::layout(ANY, 1..50u32, 1..50u32),
     ) {
-        let scene = Scene { pattern: Pattern::Noise, ..scene };
+        let params = PatternParams { pattern: Pattern::Noise, ..params };
         let Size { width, height } = layout.size();
-        let levels = levels(scene.frame, width as usize, height as usize);
+        let levels = levels(params.frame, width as usize, height as usize);
 
-        picture::assert_shows(&Frame::draw(&scene, &layout), &scene, |x, y| {
+        picture::assert_shows(&Frame::draw(&params, &layout), &params, |x, y| {
             Paint::of([f64::from(levels[y * width as usize + x]) / 255.0; 3])
         });
     }

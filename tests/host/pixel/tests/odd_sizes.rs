@@ -6,8 +6,8 @@ use pixel::{
     Conversion,
     Error,
     Format,
+    FrameSource,
     Layout,
-    Picture,
     Rect,
     Size, //
 };
@@ -33,7 +33,7 @@ const TOLERANCE: u8 = 5;
 
 struct Bytes<'a>(&'a [u8]);
 
-impl Picture for Bytes<'_> {
+impl FrameSource for Bytes<'_> {
     fn read(&mut self, _: usize, offset: usize, bytes: &mut [u8]) -> Result<(), Error> {
         bytes.copy_from_slice(&self.0[offset..][..bytes.len()]);
         Ok(())

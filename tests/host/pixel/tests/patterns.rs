@@ -5,7 +5,7 @@
 use pixel::{
     Format,
     Pattern,
-    Scene, //
+    PatternParams, //
 };
 use proptest::prelude::*;
 
@@ -48,13 +48,13 @@ const MENU: [(u32, &str); 22] = [
 fn every_pattern_is_right_in_every_format() {
     for &format in Format::all() {
         for pattern in Pattern::ALL.into_iter().filter(|p| *p != Pattern::Noise) {
-            let scene = Scene {
+            let params = PatternParams {
                 pattern,
                 alpha: 0xa5,
-                ..Scene::default()
+                ..PatternParams::default()
             };
 
-            expected::check(&scene, &v4l2::layout(format, 42, 22));
+            expected::check(&params, &v4l2::layout(format, 42, 22));
         }
     }
 }
@@ -81,12 +81,12 @@ proptest! {
 
     #[test]
     fn every_pixel_has_its_documented_color(
-        (scene, layout) in arbitrary::framed(prop_oneof![
+        (params, layout) in arbitrary::framed(prop_oneof![
             9 => arbitrary::layout(ANY, 1..50u32, 1..50u32),
             1 => arbitrary::layout(ANY, 1..2000u32, 1..3u32),
         ]),
     ) {
-        prop_assume!(scene.pattern != Pattern::Noise);
-        expected::check(&scene, &layout);
+        prop_assume!(params.pattern != Pattern::Noise);
+        expected::check(&params, &layout);
     }
 }

@@ -6,8 +6,8 @@ use pixel::{
     Adjustments,
     Encoding,
     Parity,
+    PatternParams, //
     Scan,
-    Scene, //
 };
 
 use crate::{
@@ -60,26 +60,26 @@ impl Paint {
 /// Checks every bit of every pixel against `paint(x, line)`, where lines are those of the frame.
 pub(crate) fn assert_shows(
     frame: &Frame,
-    scene: &Scene<'_>,
+    params: &PatternParams<'_>,
     paint: impl Fn(usize, usize) -> Paint,
 ) {
     let check = |picture: &Frame, field: Option<Parity>| {
         let line = |y: usize| field.map_or(y, |field| 2 * y + field as usize);
         // A Bayer filter goes by the rows of the buffer.
-        let row = |y| match scene.scan {
+        let row = |y| match params.scan {
             Scan::Interleaved(_) => line(y),
             _ => y,
         };
 
-        Checker::new(picture, scene).check(row, |x, y| paint(x, line(y)));
+        Checker::new(picture, params).check(row, |x, y| paint(x, line(y)));
     };
 
-    match scene.scan {
+    match params.scan {
         Scan::Progressive => check(frame, None),
         Scan::Single(field) => check(frame, Some(field)),
         _ => {
             for field in [Parity::Top, Parity::Bottom] {
-                check(&frame.field(scene.scan, field), Some(field));
+                check(&frame.field(params.scan, field), Some(field));
             }
         }
     }
@@ -88,7 +88,7 @@ pub(crate) fn assert_shows(
 /// Checks one progressive picture.
 struct Checker<'a> {
     frame: &'a Frame,
-    scene: &'a Scene<'a>,
+    params: &'a PatternParams<'a>,
     definition: &'static Definition,
     is_full_range: bool,
     /// How far the crate's fixed point may be from an exact eight-bit code, before rounding.
@@ -96,10 +96,10 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn new(frame: &'a Frame, scene: &'a Scene<'a>) -> Self {
+    fn new(frame: &'a Frame, params: &'a PatternParams<'a>) -> Self {
         let format = frame.layout.format();
-        let is_curved = scene.colorimetry.encoding == Encoding::Bt2020Constant;
-        let gain = if scene.adjustments == Adjustments::default() {
+        let is_curved = params.colorimetry.encoding == Encoding::Bt2020Constant;
+        let gain = if params.adjustments == Adjustments::default() {
             1.0
         } else {
             8.0
@@ -107,9 +107,9 @@ impl<'a> Checker<'a> {
 
         Self {
             frame,
-            scene,
+            params,
             definition: Definition::of(format),
-            is_full_range: reference::is_full_range(format, scene.colorimetry),
+            is_full_range: reference::is_full_range(format, params.colorimetry),
             error: gain * if is_curved { 0.04 } else { 0.003 },
         }
     }
@@ -118,9 +118,9 @@ impl<'a> Checker<'a> {
         let format = self.frame.layout.format();
 
         if paint.is_adjusted {
-            reference::encode(paint.color, format, self.scene)
+            reference::encode(paint.color, format, self.params)
         } else {
-            reference::codes_for(paint.color, format, self.scene.colorimetry)
+            reference::codes_for(paint.color, format, self.params.colorimetry)
         }
     }
 
@@ -194,8 +194,8 @@ impl<'a> Checker<'a> {
     }
 
     fn check_hsv(&self, x: usize, y: usize, rgb: [f64; 3]) {
-        let turn = reference::turn(self.scene.colorimetry);
-        let exact @ [hue, saturation, value] = reference::hsv_from(rgb, self.scene.colorimetry);
+        let turn = reference::turn(self.params.colorimetry);
+        let exact @ [hue, saturation, value] = reference::hsv_from(rgb, self.params.colorimetry);
         let found @ [h, s, v] = [0, 1, 2].map(|c| f64::from(self.frame.sample(c, x, y)));
         // Dividing by a small value, or a small chroma, magnifies any error.
         let error = self.error + 0.002;
@@ -212,8 +212,8 @@ impl<'a> Checker<'a> {
     }
 
     fn check_other_bits(&self, x: usize, y: usize, paint: Paint) {
-        let has_alpha = paint.is_red || !self.scene.alpha_on_red_only;
-        let alpha = u32::from(self.scene.alpha) * u32::from(has_alpha);
+        let has_alpha = paint.is_red || !self.params.alpha_on_red_only;
+        let alpha = u32::from(self.params.alpha) * u32::from(has_alpha);
         let bits = |component| self.definition.bits(component);
 
         assert_eq!(

@@ -6,9 +6,9 @@ use pixel::{
     Colorimetry,
     Layout,
     Pattern,
+    PatternParams,
     Primaries,
     Quantization,
-    Scene,
     Size,
     Transfer, //
 };
@@ -41,9 +41,9 @@ const EXACT: &str = "flags=neighbor+accurate_rnd+full_chroma_int+bitexact";
 fn it_finds_every_sample_where_v4l2_puts_it() {
     let (width, padded_width, height) = (150, 176, 136);
     let lines = Lines(vec![b"one".to_vec(), b"and two".to_vec()]);
-    let scene = Scene {
+    let params = PatternParams {
         pattern: Pattern::Squares,
-        ..Scene::default()
+        ..PatternParams::default()
     };
     let definitions = known(Definition::is_plain);
     let mut expected = Vec::new();
@@ -52,7 +52,7 @@ fn it_finds_every_sample_where_v4l2_puts_it() {
         let wide = v4l2::packed(definition.fourcc, padded_width, height);
         let strides: Vec<_> = wide.planes().iter().map(|p| p.bytes_per_line).collect();
         let layout = Layout::new(wide.format(), Size { width, height }, &strides).unwrap();
-        let frame = lines.over(scene, |scene| Frame::draw(scene, &layout));
+        let frame = lines.over(params, |params| Frame::draw(params, &layout));
         let pixels = frame.unpack().pixels;
 
         let (planar, components): (_, &[usize]) = match definition {
@@ -76,9 +76,9 @@ fn it_finds_every_sample_where_v4l2_puts_it() {
 
 #[test]
 fn its_own_bars_have_the_same_bytes() {
-    let scene = Scene {
+    let params = PatternParams {
         pattern: Pattern::Bars100,
-        ..Scene::default()
+        ..PatternParams::default()
     };
     let definitions = known(|d| d.block(1) != (1, 1) && !d.ffmpeg_name.contains(','));
     let jobs = definitions.iter().map(|definition| {
@@ -88,7 +88,7 @@ fn its_own_bars_have_the_same_bytes() {
     });
 
     for (theirs, definition) in run("bars", jobs).into_iter().zip(definitions) {
-        let ours = Frame::draw(&scene, &v4l2::packed(definition.fourcc, 64, 16));
+        let ours = Frame::draw(&params, &v4l2::packed(definition.fourcc, 64, 16));
 
         assert_eq!(ours.planes.concat(), theirs, "{}", definition.fourcc);
     }
@@ -96,7 +96,7 @@ fn its_own_bars_have_the_same_bytes() {
 
 /// A picture of eight by eight cells, with the filters that make RGBA of it.
 struct Chart {
-    scene: Scene<'static>,
+    params: PatternParams<'static>,
     layout: Layout,
     filters: String,
 }
@@ -107,11 +107,11 @@ impl Chart {
 
     fn new(fourcc: &str, pattern: Pattern, colorimetry: Colorimetry, filters: String) -> Self {
         Self {
-            scene: Scene {
+            params: PatternParams {
                 pattern,
                 colorimetry,
                 alpha: 0x5a,
-                ..Scene::default()
+                ..PatternParams::default()
             },
             layout: v4l2::packed(fourcc, Self::SIDE as u32, Self::SIDE as u32),
             filters,
@@ -127,9 +127,9 @@ impl Chart {
     /// Compares the middle of each cell with the pattern as it is in sRGB.
     fn check(&self, rgba: &[u8]) {
         let definition = Definition::of(self.layout.format());
-        let srgb = Scene {
+        let srgb = PatternParams {
             colorimetry: Colorimetry::default(),
-            ..self.scene
+            ..self.params
         };
         let model = ExpectedFrame::new(&srgb, &self.layout);
         let bits = (0..3).map(|c| definition.bits(c)).filter(|bits| *bits > 0);
@@ -155,14 +155,14 @@ impl Chart {
                 [r, g, b],
             );
             if definition.bits(ALPHA) == 8 {
-                assert_eq!(alpha, self.scene.alpha, "{}", definition.fourcc);
+                assert_eq!(alpha, self.params.alpha, "{}", definition.fourcc);
             }
         }
     }
 }
 
 fn check_charts(test: &str, charts: &[Chart]) {
-    let job = |chart: &Chart| Job::new(&Frame::draw(&chart.scene, &chart.layout), &chart.filters);
+    let job = |chart: &Chart| Job::new(&Frame::draw(&chart.params, &chart.layout), &chart.filters);
 
     for (rgba, chart) in run(test, charts.iter().map(job)).iter().zip(charts) {
         chart.check(rgba);

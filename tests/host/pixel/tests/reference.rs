@@ -10,8 +10,8 @@ use pixel::{
     Encoding,
     Format,
     HueRange,
+    PatternParams,
     Quantization,
-    Scene,
     Transfer, //
 };
 
@@ -207,18 +207,18 @@ pub(crate) fn recode(
     }
 }
 
-/// Like [`codes_for`], after the picture controls of `scene`.
-pub(crate) fn encode(color: Color, format: Format, scene: &Scene<'_>) -> [f64; 3] {
-    let encoding = scene.colorimetry.encoding;
+/// Like [`codes_for`], after the picture controls of `params`.
+pub(crate) fn encode(color: Color, format: Format, params: &PatternParams<'_>) -> [f64; 3] {
+    let encoding = params.colorimetry.encoding;
 
-    if scene.adjustments == Adjustments::default() {
-        return codes_for(color, format, scene.colorimetry);
+    if params.adjustments == Adjustments::default() {
+        return codes_for(color, format, params.colorimetry);
     }
-    let mut signals = adjust(ypbpr_from(color, encoding), scene.adjustments);
+    let mut signals = adjust(ypbpr_from(color, encoding), params.adjustments);
     if !has_luma(format) {
         signals = rgb_from(signals, encoding).map(|level| level.clamp(0.0, 1.0));
     }
-    quantize(signals, format, scene.colorimetry)
+    quantize(signals, format, params.colorimetry)
 }
 
 /// Applies the formulas in the documentation of [`Adjustments`].

@@ -2,7 +2,7 @@
 
 //! Single pixels of a framebuffer.
 
-use pixel::SurfaceFormat;
+use pixel::FramebufferFormat;
 use proptest::{
     prelude::*,
     sample::select, //
@@ -15,11 +15,11 @@ use crate::framebuffer::{
 
 #[test]
 fn formats_are_found_by_their_v4l2_codes() {
-    let find = |code: &[u8; 4]| SurfaceFormat::from_fourcc(u32::from_le_bytes(*code));
+    let find = |code: &[u8; 4]| FramebufferFormat::from_fourcc(u32::from_le_bytes(*code));
 
     assert_eq!([b"RGBP", b"AR15", b"AR24"].map(find), FORMATS.map(Some));
     assert_eq!([b"RGBR", b"XR15", b"XR24"].map(find), [None; 3]);
-    assert_eq!(FORMATS.map(SurfaceFormat::bytes_per_pixel), [2, 2, 4]);
+    assert_eq!(FORMATS.map(FramebufferFormat::bytes_per_pixel), [2, 2, 4]);
 }
 
 proptest! {

@@ -7,8 +7,8 @@ use pixel::{
     Font,
     Layout,
     Pattern,
+    PatternParams,
     Scan,
-    Scene,
     Text, //
 };
 use proptest::prelude::*;
@@ -56,12 +56,12 @@ fn is_white(Lines(lines): &Lines, x: usize, y: usize, height: usize) -> Option<b
     Some(column.checked_sub(4).and_then(bit).unwrap_or(false))
 }
 
-fn check_text(lines: &Lines, scene: Scene<'_>, layout: &Layout) {
-    let model = ExpectedFrame::new(&scene, layout);
-    let frame = lines.over(scene, |scene| Frame::draw(scene, layout));
+fn check_text(lines: &Lines, params: PatternParams<'_>, layout: &Layout) {
+    let model = ExpectedFrame::new(&params, layout);
+    let frame = lines.over(params, |params| Frame::draw(params, layout));
     let height = model.compose.height as usize;
 
-    picture::assert_shows(&frame, &scene, |x, line| {
+    picture::assert_shows(&frame, &params, |x, line| {
         match model
             .upright(x, line)
             .and_then(|(x, y)| is_white(lines, x, y, height))
@@ -85,16 +85,16 @@ fn a_glyph_reads_the_right_way_round() {
     let mut bitmap = [0; 4096];
     bitmap[usize::from(b'F') * 16..][..4].copy_from_slice(&[0xfe, 0x80, 0xf8, 0x80]);
 
-    let scene = Scene {
+    let params = PatternParams {
         pattern: Pattern::Red,
         colorimetry: Colorimetry::usual_for(v4l2::format("RGB3")),
         text: Some(Text {
             font: Font::new(&bitmap).unwrap(),
             lines: &[b"F"],
         }),
-        ..Scene::default()
+        ..PatternParams::default()
     };
-    let picture = Image::draw(&scene, &v4l2::packed("RGB3", 26, 180));
+    let picture = Image::draw(&params, &v4l2::packed("RGB3", 26, 180));
     let symbol = |x, y| match picture.at(x, y) {
         [255, 255, 255] => '#',
         [0, 0, 0] => ' ',
@@ -121,7 +121,11 @@ fn text_grows_with_the_picture() {
     let lines = Lines(vec![b"first line".to_vec(), b"second".to_vec()]);
 
     for height in [180, 360, 718, 720, 1080, 2160] {
-        check_text(&lines, Scene::default(), &v4l2::packed("NV12", 320, height));
+        check_text(
+            &lines,
+            PatternParams::default(),
+            &v4l2::packed("NV12", 320, height),
+        );
     }
 }
 
@@ -129,7 +133,11 @@ fn text_grows_with_the_picture() {
 fn far_too_much_text_is_cut_off() {
     let lines = Lines(vec![(0..=255).cycle().take(3000).collect(); 50]);
 
-    check_text(&lines, Scene::default(), &v4l2::packed("YUYV", 2102, 90));
+    check_text(
+        &lines,
+        PatternParams::default(),
+        &v4l2::packed("YUYV", 2102, 90),
+    );
 }
 
 proptest! {
@@ -138,13 +146,13 @@ proptest! {
     #[test]
     fn text_changes_its_box_and_nothing_else(
         lines in arbitrary::lines(),
-        (scene, layout) in arbitrary::framed(arbitrary::small_layout(ANY)),
+        (params, layout) in arbitrary::framed(arbitrary::small_layout(ANY)),
     ) {
-        let splits_chroma = scene.scan != Scan::Progressive
+        let splits_chroma = params.scan != Scan::Progressive
             && Definition::of(layout.format()).block(1) == (2, 2)
-            && ExpectedFrame::new(&scene, &layout).compose.height % 16 != 0;
+            && ExpectedFrame::new(&params, &layout).compose.height % 16 != 0;
 
-        prop_assume!(scene.pattern != Pattern::Noise && !splits_chroma);
-        check_text(&lines, scene, &layout);
+        prop_assume!(params.pattern != Pattern::Noise && !splits_chroma);
+        check_text(&lines, params, &layout);
     }
 }

@@ -3,13 +3,13 @@
 //! Stamped frames.
 
 use pixel::{
-    Canvas,
     Colorimetry,
     Error,
     Format,
+    FrameSink,
     Layout,
     Pattern,
-    Scene,
+    PatternParams,
     Size, //
 };
 
@@ -19,7 +19,7 @@ pub(crate) const SMALL_LEN: usize = 32 * 16;
 
 struct Frame(Vec<u8>);
 
-impl Canvas for Frame {
+impl FrameSink for Frame {
     fn write(&mut self, _plane: usize, offset: usize, bytes: &[u8]) -> Result<(), Error> {
         self.0[offset..][..bytes.len()].copy_from_slice(bytes);
         Ok(())
@@ -41,15 +41,15 @@ pub(crate) fn draw(
     let mut video = Vec::new();
 
     for number in numbers {
-        let scene = Scene {
+        let params = PatternParams {
             pattern,
             colorimetry: Colorimetry::usual_for(format),
             frame: number.into(),
             stamp: Some(number),
-            ..Scene::default()
+            ..PatternParams::default()
         };
 
-        pixel::draw(&scene, &layout, &mut scratch, &mut frame).unwrap();
+        pixel::draw(&params, &layout, &mut scratch, &mut frame).unwrap();
         video.extend(&frame.0);
     }
     video

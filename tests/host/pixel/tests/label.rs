@@ -3,7 +3,7 @@
 //! The wording of captions.
 
 use pixel::{
-    Caption,
+    FrameLabel,
     Layout, //
 };
 use proptest::prelude::*;
@@ -16,9 +16,9 @@ use crate::{
     }, //
 };
 
-fn caption(frame: u64, time_ns: u64, layout: &Layout) -> [String; 2] {
-    let caption = Caption::new(frame, time_ns, layout);
-    caption
+fn label(frame: u64, time_ns: u64, layout: &Layout) -> [String; 2] {
+    let label = FrameLabel::new(frame, time_ns, layout);
+    label
         .lines()
         .map(|line| String::from_utf8(line.to_vec()).unwrap())
 }
@@ -26,14 +26,14 @@ fn caption(frame: u64, time_ns: u64, layout: &Layout) -> [String; 2] {
 #[test]
 fn caption_names_frame_time_size_and_format() {
     assert_eq!(
-        caption(123, 4_920_000_000, &v4l2::packed("YUYV", 640, 360)),
+        label(123, 4_920_000_000, &v4l2::packed("YUYV", 640, 360)),
         ["frame 000123  00:00:04.920", "640x360 YUYV"]
     );
 }
 
 #[test]
 fn time_is_rounded_down() {
-    let first_line = |time_ns| caption(0, time_ns, &v4l2::packed("GREY", 1, 1))[0].clone();
+    let first_line = |time_ns| label(0, time_ns, &v4l2::packed("GREY", 1, 1))[0].clone();
 
     assert_eq!(first_line(3_599_999_999_999), "frame 000000  00:59:59.999");
     assert_eq!(first_line(3_600_000_000_000), "frame 000000  01:00:00.000");
@@ -42,7 +42,7 @@ fn time_is_rounded_down() {
 #[test]
 fn the_largest_numbers_fit() {
     assert_eq!(
-        caption(u64::MAX, u64::MAX, &v4l2::packed("YM12", 32768, 32768)),
+        label(u64::MAX, u64::MAX, &v4l2::packed("YM12", 32768, 32768)),
         [
             "frame 18446744073709551615  5124095:34:33.709",
             "32768x32768 YM12"
@@ -59,7 +59,7 @@ proptest! {
         time_ns in arbitrary::counter(),
         layout in arbitrary::layout(arbitrary::ANY, arbitrary::side(), arbitrary::side()),
     ) {
-        let [first, second] = caption(frame, time_ns, &layout);
+        let [first, second] = label(frame, time_ns, &layout);
         let fields = first.split([' ', ':', '.']).filter_map(|field| field.parse().ok());
         let [number, hours, minutes, seconds, millis]: [u64; 5] =
             fields.collect::<Vec<_>>().try_into().unwrap();

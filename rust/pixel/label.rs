@@ -19,9 +19,9 @@ use crate::{
 /// 640x360 YUYV
 /// ```
 #[derive(Clone, Debug)]
-pub struct Caption([Line; 2]);
+pub struct FrameLabel([Line; 2]);
 
-impl Caption {
+impl FrameLabel {
     /// Formats the number of a frame, its time in the stream, and its size and format.
     pub fn new(frame: u64, time_ns: u64, layout: &Layout) -> Self {
         let millis = time_ns / 1_000_000;
