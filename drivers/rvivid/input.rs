@@ -303,8 +303,8 @@ impl Port {
     /// Returns how the stream of a node is to run. VBI and metadata keep in step with the video.
     pub(crate) fn pace(&self, role: Role) -> Pace {
         Pace {
-            timing: self.remote(role).timing.clone(),
-            leader: (role != Role::Video).then(|| self.remote(Role::Video).timing.clone()),
+            clock: self.remote(role).clock.clone(),
+            leader: (role != Role::Video).then(|| self.remote(Role::Video).clock.clone()),
             starts_at_bottom: self.video(None).signal.first_field() == Parity::Bottom,
         }
     }

@@ -41,7 +41,7 @@ use media::{
     connector::Signalling,
     memory::Budget, //
 };
-use videobuf::Timing;
+use videobuf::FrameClock;
 
 use self::fifo::{
     Cursor,
@@ -60,7 +60,7 @@ pub(crate) struct Camera {
     pub(crate) mode: Mode,
     pub(crate) holds_last_frame: bool,
     /// That of its streams.
-    pub(crate) timing: Arc<Timing>,
+    pub(crate) clock: Arc<FrameClock>,
 }
 
 /// A cursor, and whose it is.
@@ -129,7 +129,7 @@ impl State {
                 .camera(index)
                 .filter(|_| self.places.iter().any(is_idle))
             {
-                camera.timing.wake();
+                camera.clock.wake();
             }
         }
     }
@@ -168,7 +168,7 @@ impl Loopback {
 
     /// Puts the settings of the camera `index` in force.
     pub(crate) fn configure(&self, index: usize, camera: Camera) -> Result {
-        let (mode, timing) = (camera.mode, camera.timing.clone());
+        let (mode, clock) = (camera.mode, camera.clock.clone());
         let mut state = self.state.lock();
 
         if mode != Mode::EveryFrame {
@@ -193,8 +193,8 @@ impl Loopback {
         drop(state);
 
         self.drop_unneeded();
-        timing.wake();
-        self.output.timing.wake();
+        clock.wake();
+        self.output.clock.wake();
         Ok(())
     }
 
@@ -225,7 +225,7 @@ impl Loopback {
         let mut state = self.state.lock();
         let holds = state.cameras().any(|camera| camera.holds_last_frame);
         state.is_flushing = holds || !state.places.is_empty();
-        self.output.timing.wake();
+        self.output.clock.wake();
         state.is_flushing
     }
 

@@ -7,7 +7,7 @@ use kernel::{
     sync::Arc, //
 };
 use media::node::Handle;
-use videobuf::Timing;
+use videobuf::FrameClock;
 
 use crate::format::rates::DEFAULT_INTERVAL;
 
@@ -15,14 +15,14 @@ use crate::format::rates::DEFAULT_INTERVAL;
 #[derive(Clone)]
 pub(crate) struct Remote {
     pub(crate) handle: Handle,
-    pub(crate) timing: Arc<Timing>,
+    pub(crate) clock: Arc<FrameClock>,
 }
 
 impl Remote {
     pub(crate) fn new() -> Result<Self> {
         Ok(Self {
             handle: Handle::new()?,
-            timing: Timing::new(DEFAULT_INTERVAL)?,
+            clock: FrameClock::new(DEFAULT_INTERVAL)?,
         })
     }
 }

@@ -33,8 +33,8 @@ use crate::{
         Plane, //
     },
     faults::{
-        Mishap,
-        Shortfall, //
+        FrameFault,
+        Truncation, //
     },
     plane_memory::PlaneMemory,
     states::ActiveId,
@@ -55,7 +55,7 @@ pub struct Buffer<S: Side> {
     id: Option<ActiveId>,
     record: BufferData,
     request: Option<Queued>,
-    shortfall: Option<Shortfall>,
+    truncation: Option<Truncation>,
     is_finished: bool,
     _side: PhantomData<S>,
 }
@@ -83,7 +83,7 @@ impl<S: Side> Buffer<S> {
             id: Some(id),
             record,
             request,
-            shortfall: None,
+            truncation: None,
             is_finished: false,
             _side: PhantomData,
         }
@@ -120,13 +120,13 @@ impl<S: Side> Buffer<S> {
         self.is_finished = true;
     }
 
-    pub(crate) fn suffer(&mut self, mishap: &Mishap) {
+    pub(crate) fn inject(&mut self, fault: &FrameFault) {
         let faults = self.run.shared.faults.as_ref();
-        if faults.is_some_and(|faults| faults.damages_buffer()) || mishap.is_damaged {
+        if faults.is_some_and(|faults| faults.damages_buffer()) || fault.is_damaged {
             self.mark_damaged();
         }
-        self.shortfall = mishap
-            .shortfall
+        self.truncation = fault
+            .truncation
             .filter(|_| S::DIRECTION == Direction::Capture);
     }
 
@@ -221,10 +221,10 @@ impl<S: Side> Drop for Buffer<S> {
         // Let go first: once the buffer is dequeued, its memory must no longer be held.
         for plane in result.planes.iter_mut() {
             plane.memory = PlaneMemory::Absent;
-            plane.info.bytes_used = match self.shortfall {
+            plane.info.bytes_used = match self.truncation {
                 None => plane.info.bytes_used,
-                Some(Shortfall::Half) => plane.info.bytes_used / 2,
-                Some(Shortfall::Bytes(most)) => plane.info.bytes_used.min(most),
+                Some(Truncation::Half) => plane.info.bytes_used / 2,
+                Some(Truncation::Bytes(most)) => plane.info.bytes_used.min(most),
             };
         }
         self.request.iter_mut().for_each(Queued::record_controls);

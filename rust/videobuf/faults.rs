@@ -19,7 +19,7 @@ pub enum Step {
 
 /// How much of its data a buffer is left with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shortfall {
+pub enum Truncation {
     /// Half, in each plane.
     Half,
     /// At most so many bytes, in each plane.
@@ -28,7 +28,7 @@ pub enum Shortfall {
 
 /// What goes wrong with one frame. The default is nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Mishap {
+pub struct FrameFault {
     /// Before anything else, the stream stands still for so many nanoseconds.
     pub stall: u64,
     /// The stream ends with `EIO`.
@@ -38,7 +38,7 @@ pub struct Mishap {
     /// The buffer gets the `ERROR` flag.
     pub is_damaged: bool,
     /// A capture buffer lacks the end of its data.
-    pub shortfall: Option<Shortfall>,
+    pub truncation: Option<Truncation>,
     /// A mem-to-mem context tells its file that the source has changed.
     pub changes_source: bool,
 }
@@ -49,7 +49,7 @@ pub trait Faults: Send + Sync {
     fn allow(&self, step: Step) -> Result;
 
     /// Is asked once for each frame of a stream, from 0, whether or not a buffer is there for it.
-    fn at_frame(&self, frame: u64) -> Mishap;
+    fn at_frame(&self, frame: u64) -> FrameFault;
 
     /// Is asked for each buffer that a frame does get, which then has the `ERROR` flag.
     fn damages_buffer(&self) -> bool;

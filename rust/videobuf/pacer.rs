@@ -2,7 +2,7 @@
 
 //! A stream that takes one buffer for each frame interval.
 
-mod schedule;
+mod paced;
 
 use kernel::{
     prelude::*,
@@ -20,23 +20,23 @@ use media::clock::{
     Tick, //
 };
 
-use self::schedule::Schedule;
+use self::paced::PacedStream;
 use crate::{
-    timing::Subscription,
+    clock::Subscription,
     Buffer,
+    ClockSettings,
+    FrameClock, //
     Side,
     Stream,
-    Tempo,
-    Timing, //
 };
 
 /// How a [`Pacer`] runs.
 #[derive(Clone)]
 pub struct Pace {
     /// When frames are due.
-    pub timing: Arc<Timing>,
+    pub clock: Arc<FrameClock>,
     /// If that has a stream in real time, this one starts with its next frame. Otherwise at once.
-    pub leader: Option<Arc<Timing>>,
+    pub leader: Option<Arc<FrameClock>>,
     /// Whether the bottom field comes first, if fields alternate.
     pub starts_at_bottom: bool,
 }
@@ -44,14 +44,14 @@ pub struct Pace {
 impl Pace {
     /// Describes frames at `interval`, in real time.
     pub fn new(interval: Interval) -> Result<Self> {
-        Timing::new(interval).map(Self::from)
+        FrameClock::new(interval).map(Self::from)
     }
 }
 
-impl From<Arc<Timing>> for Pace {
-    fn from(timing: Arc<Timing>) -> Self {
+impl From<Arc<FrameClock>> for Pace {
+    fn from(clock: Arc<FrameClock>) -> Self {
         Self {
-            timing,
+            clock,
             leader: None,
             starts_at_bottom: false,
         }
@@ -60,13 +60,13 @@ impl From<Arc<Timing>> for Pace {
 
 /// What a [`Pacer`] hands buffers to. Only [`Self::on_frame`] is needed.
 ///
-/// When the answer of another function changes, call [`Timing::wake`].
-pub trait Handler<S: Side>: Send + 'static {
+/// When the answer of another function changes, call [`FrameClock::wake`].
+pub trait FrameHandler<S: Side>: Send + 'static {
     /// Uses and finishes the buffer of a frame.
     fn on_frame(&mut self, buffer: Buffer<S>, tick: &Tick);
 
     /// Changes the node's timing, for this stream alone.
-    fn adjust(&mut self, _tempo: &mut Tempo) {}
+    fn adjust(&mut self, _tempo: &mut ClockSettings) {}
 
     /// Returns when the next frame is to be handled, if that is known yet.
     ///
@@ -89,7 +89,7 @@ pub trait Handler<S: Side>: Send + 'static {
 
 struct Function<F>(F);
 
-impl<S: Side, F: FnMut(Buffer<S>, &Tick) + Send + 'static> Handler<S> for Function<F> {
+impl<S: Side, F: FnMut(Buffer<S>, &Tick) + Send + 'static> FrameHandler<S> for Function<F> {
     fn on_frame(&mut self, buffer: Buffer<S>, tick: &Tick) {
         self.0(buffer, tick);
     }
@@ -120,13 +120,13 @@ impl Pacer {
         name: &CStr,
         pace: &Pace,
         stream: Stream<S>,
-        handler: KBox<dyn Handler<S>>,
+        handler: KBox<dyn FrameHandler<S>>,
     ) -> Result<Self> {
         let waker = Waker::new()?;
-        let subscription = Subscription::new(pace.timing.clone(), waker.clone())?;
+        let subscription = Subscription::new(pace.clock.clone(), waker.clone())?;
         let worker = Worker::spawn(name, waker, || {
-            let mut schedule = Schedule::new(pace, stream, subscription, handler);
-            move || schedule.step()
+            let mut paced = PacedStream::new(pace, stream, subscription, handler);
+            move || paced.step()
         })?;
         Ok(Self { _worker: worker })
     }

@@ -25,7 +25,7 @@ use media::{
 
 use crate::{
     buffer_data::BufferData,
-    faults::Mishap,
+    faults::FrameFault,
     shared::{
         Buffers,
         Shared, //
@@ -142,9 +142,9 @@ impl<S: Side> Stream<S> {
         &self.run.format
     }
 
-    pub(crate) fn mishap_at(&self, frame: u64) -> Mishap {
+    pub(crate) fn fault_at(&self, frame: u64) -> FrameFault {
         let faults = self.run.shared.faults.as_ref();
-        faults.map_or(Mishap::default(), |faults| faults.at_frame(frame))
+        faults.map_or(FrameFault::default(), |faults| faults.at_frame(frame))
     }
 
     pub(crate) fn count_dropped(&self) {

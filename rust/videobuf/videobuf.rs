@@ -43,6 +43,7 @@
 
 mod buffer;
 mod buffer_data;
+mod clock;
 mod driver;
 mod faults;
 pub mod m2m;
@@ -53,11 +54,15 @@ mod queue;
 mod shared;
 mod states;
 mod stream;
-mod timing;
 
 pub use crate::{
     buffer::Buffer,
     buffer_data::Payload,
+    clock::{
+        ClockMode,
+        ClockSettings,
+        FrameClock, //
+    }, //
     driver::{
         Capture,
         Driver,
@@ -66,13 +71,13 @@ pub use crate::{
     },
     faults::{
         Faults,
-        Mishap,
-        Shortfall,
+        FrameFault,
         Step, //
+        Truncation,
     },
     monitor::Monitor,
     pacer::{
-        Handler,
+        FrameHandler,
         Pace,
         Pacer, //
     },
@@ -83,11 +88,6 @@ pub use crate::{
         Requests, //
     },
     stream::Stream,
-    timing::{
-        Clock,
-        Tempo,
-        Timing, //
-    }, //
 };
 
 /// What `pr_warn!` begins a line with.

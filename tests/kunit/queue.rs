@@ -126,7 +126,8 @@ const DELAY_MS: u32 = 20;
 fn sequence_after_a_delay(patience_ms: u32) -> Result<u32> {
     let rig = Rig::new()?;
     let pace = Pace::new(Interval::of_rate::<1000, 1>())?;
-    pace.timing.change(|tempo| tempo.patience_ms = patience_ms);
+    pace.clock
+        .change(|settings| settings.patience_ms = patience_ms);
     let _pacer = Pacer::start(c"test", &pace, rig.start()?, |buffer, _| buffer.finish())?;
     let patiently = Caller {
         may_block: true,

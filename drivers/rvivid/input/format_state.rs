@@ -121,8 +121,8 @@ impl Port {
     fn retime(&self, state: &State) {
         for remote in &self.remotes {
             remote
-                .timing
-                .change(|tempo| tempo.interval = state.format.interval());
+                .clock
+                .change(|settings| settings.interval = state.format.interval());
         }
     }
 

@@ -246,7 +246,7 @@ impl Port {
                 false => loopback::Mode::Live,
             },
             holds_last_frame: reception.holds_last_frame,
-            timing: self.remote(Role::Video).timing.clone(),
+            clock: self.remote(Role::Video).clock.clone(),
         };
         self.loopback.configure(self.camera, camera)
     }

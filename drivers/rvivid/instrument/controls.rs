@@ -6,9 +6,9 @@ use kernel::prelude::*;
 use kernel_ext::time::Time;
 use media::control::Control;
 use videobuf::{
-    Clock,
+    ClockMode,
+    ClockSettings, //
     Step,
-    Tempo, //
 };
 
 use crate::{
@@ -28,11 +28,11 @@ const FIRST_TIMESTAMPS: [Option<Time>; 3] = [
     Some(Time(((1 << 31) - 16) * NANOS_PER_SECOND)),
 ];
 
-fn set<T: PacedNode, V>(node: &T, value: V, part: fn(&mut Tempo) -> &mut V) -> Result {
+fn set<T: PacedNode, V>(node: &T, value: V, part: fn(&mut ClockSettings) -> &mut V) -> Result {
     node.base()
         .remote
-        .timing
-        .change(|tempo| *part(tempo) = value);
+        .clock
+        .change(|settings| *part(settings) = value);
     Ok(())
 }
 
@@ -65,12 +65,15 @@ pub(crate) const fn instrument_controls<T: PacedNode>() -> [Control<T>; 16] {
             &[c"Real Time", c"Stepped", c"Unpaced"],
             0,
             |node, item| {
-                let clock = choose(&[Clock::RealTime, Clock::Stepped, Clock::Unpaced], item)?;
-                set(node, clock, |tempo| &mut tempo.clock)
+                let mode = choose(
+                    &[ClockMode::RealTime, ClockMode::Stepped, ClockMode::Unpaced],
+                    item,
+                )?;
+                set(node, mode, |settings| &mut settings.mode)
             },
         ),
         Control::button(controls::STEP, c"Step", |node: &T, _| {
-            node.base().remote.timing.step();
+            node.base().remote.clock.step();
             Ok(())
         }),
         Control::integer(
@@ -78,29 +81,33 @@ pub(crate) const fn instrument_controls<T: PacedNode>() -> [Control<T>; 16] {
             c"Late Buffer Patience (ms)",
             0..=60_000,
             T::PATIENCE_MS as i32,
-            |node, millis| set(node, millis.try_into()?, |tempo| &mut tempo.patience_ms),
+            |node, millis| {
+                set(node, millis.try_into()?, |settings| {
+                    &mut settings.patience_ms
+                })
+            },
         ),
         Control::integer(
             controls::JITTER,
             c"Jitter (us)",
             0..=1_000_000,
             0,
-            |node, micros| set(node, micros.try_into()?, |tempo| &mut tempo.jitter_us),
+            |node, micros| set(node, micros.try_into()?, |settings| &mut settings.jitter_us),
         ),
         Control::integer(
             controls::SEED,
             c"Random Seed",
             0..=i32::MAX,
             0,
-            |node, seed| set(node, seed.try_into()?, |tempo| &mut tempo.seed),
+            |node, seed| set(node, seed.try_into()?, |settings| &mut settings.seed),
         ),
         Control::boolean(
             controls::WRAP_SEQUENCE,
             c"Wrap Sequence Number",
             false,
             |node, on| {
-                set(node, choose(&[0, u32::MAX - 127], on)?, |tempo| {
-                    &mut tempo.first_sequence
+                set(node, choose(&[0, u32::MAX - 127], on)?, |settings| {
+                    &mut settings.first_sequence
                 })
             },
         )
@@ -111,8 +118,8 @@ pub(crate) const fn instrument_controls<T: PacedNode>() -> [Control<T>; 16] {
             &[c"None", c"64 Bit", c"32 Bit"],
             0,
             |node, item| {
-                set(node, choose(&FIRST_TIMESTAMPS, item)?, |tempo| {
-                    &mut tempo.first_timestamp
+                set(node, choose(&FIRST_TIMESTAMPS, item)?, |settings| {
+                    &mut settings.first_timestamp
                 })
             },
         )

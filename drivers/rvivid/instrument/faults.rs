@@ -13,7 +13,7 @@ use kernel::{
 use kernel_ext::debugfs::Content;
 use videobuf::{
     Faults,
-    Mishap,
+    FrameFault,
     Step, //
 };
 
@@ -108,22 +108,22 @@ impl Faults for Injector {
         }
     }
 
-    fn at_frame(&self, frame: u64) -> Mishap {
-        let (mut mishap, mut unplugs) = (Mishap::default(), false);
+    fn at_frame(&self, frame: u64) -> FrameFault {
+        let (mut fault, mut unplugs) = (FrameFault::default(), false);
         let mut state = self.state.lock();
         state.latest_frame = frame;
 
         for rule in &state.rules {
             match *rule {
                 Rule::At(frames, action) if frames.contain(frame) => match action {
-                    Action::Drop => mishap.is_dropped = true,
-                    Action::Error => mishap.is_damaged = true,
-                    Action::Short(shortfall) => mishap.shortfall = Some(shortfall),
+                    Action::Drop => fault.is_dropped = true,
+                    Action::Error => fault.is_damaged = true,
+                    Action::Short(truncation) => fault.truncation = Some(truncation),
                     Action::Stall { millis } => {
-                        mishap.stall = u64::from(millis).saturating_mul(1_000_000)
+                        fault.stall = u64::from(millis).saturating_mul(1_000_000)
                     }
-                    Action::Dead => mishap.is_fatal = true,
-                    Action::SourceChange => mishap.changes_source = true,
+                    Action::Dead => fault.is_fatal = true,
+                    Action::SourceChange => fault.changes_source = true,
                     Action::Unplug => unplugs = true,
                 },
                 _ => {}
@@ -132,16 +132,16 @@ impl Faults for Injector {
         let percent = state.pending.dropped_percent;
         drop(state);
 
-        mishap.is_dropped |=
-            percent > 0 && (self.remote.timing.tempo().chance(frame) >> 32) % 100 < percent.into();
-        if let Some(inputs) = self.inputs.as_ref().filter(|_| mishap.changes_source) {
+        fault.is_dropped |= percent > 0
+            && (self.remote.clock.settings().random(frame) >> 32) % 100 < percent.into();
+        if let Some(inputs) = self.inputs.as_ref().filter(|_| fault.changes_source) {
             inputs.announce_change_of_selected();
         }
         if unplugs {
             self.remote.handle.disconnect_device();
-            mishap.is_dropped = true;
+            fault.is_dropped = true;
         }
-        mishap
+        fault
     }
 
     fn damages_buffer(&self) -> bool {

@@ -9,8 +9,8 @@ use kernel::{
     prelude::*, //
 };
 use videobuf::{
-    Shortfall,
     Step, //
+    Truncation,
 };
 
 use crate::{
@@ -44,7 +44,7 @@ const ERRORS: [(Error, &str); 7] = [
 const ACTIONS: [(Action, &str); 6] = [
     (Action::Drop, "drop"),
     (Action::Error, "error"),
-    (Action::Short(Shortfall::Half), "short"),
+    (Action::Short(Truncation::Half), "short"),
     (Action::Dead, "dead"),
     (Action::SourceChange, "source-change"),
     (Action::Unplug, "unplug"),
@@ -65,7 +65,7 @@ fn name<T: PartialEq>(names: &[(T, &'static str)], value: &T) -> &'static str {
 pub(super) enum Action {
     Drop,
     Error,
-    Short(Shortfall),
+    Short(Truncation),
     Stall { millis: u32 },
     Dead,
     SourceChange,
@@ -95,7 +95,7 @@ impl Action {
             }
             (Some(Self::Short(_)), Some(bytes)) => {
                 let refuse = || bytes.refuse(fmt!("a number of bytes"));
-                Self::Short(Shortfall::Bytes(bytes.decimal().ok_or_else(refuse)?))
+                Self::Short(Truncation::Bytes(bytes.decimal().ok_or_else(refuse)?))
             }
             (Some(_), Some(extra)) => return Err(refuse_extra(extra)),
             (Some(action), None) => action,
@@ -201,7 +201,7 @@ impl Rule {
             text.write_fmt(fmt!("/{}", frames.step.get()))?;
         }
         match action {
-            Action::Short(Shortfall::Bytes(bytes)) => text.write_fmt(fmt!(" short {bytes}\n")),
+            Action::Short(Truncation::Bytes(bytes)) => text.write_fmt(fmt!(" short {bytes}\n")),
             Action::Stall { millis } => text.write_fmt(fmt!(" stall {millis}\n")),
             plain => text.write_fmt(fmt!(" {}\n", name(&ACTIONS, plain))),
         }

@@ -56,7 +56,7 @@ pub(crate) enum Mode {
 
 /// The clock of a reader in real time.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Clock {
+pub(crate) struct ReaderClock {
     /// When its next frame is due.
     pub(crate) due: u64,
     /// Above zero.
@@ -73,7 +73,7 @@ pub(crate) struct Cursor {
     next: u64,
     /// How many frames before that one the application has not dequeued.
     undequeued: u64,
-    clock: Option<Clock>,
+    clock: Option<ReaderClock>,
     /// How many extra frames it may get.
     credit: u64,
     is_catching_up: bool,
@@ -130,7 +130,7 @@ impl Cursor {
 
     /// Returns how many of its frames have come due since the one that it is to take next.
     fn overdue(&self, now: u64) -> u64 {
-        let count = |clock: Clock| now.saturating_sub(clock.due).checked_div(clock.interval);
+        let count = |clock: ReaderClock| now.saturating_sub(clock.due).checked_div(clock.interval);
         self.clock.and_then(count).unwrap_or(0)
     }
 
@@ -303,7 +303,7 @@ impl<T> Fifo<T> {
     pub(crate) fn ready_at(
         &self,
         cursor: &mut Cursor,
-        clock: Option<Clock>,
+        clock: Option<ReaderClock>,
         now: u64,
     ) -> Option<u64> {
         cursor.clock = clock;
@@ -331,11 +331,11 @@ impl<T> Fifo<T> {
     /// Returns when a reader is to get an extra frame, given the times of its unseen ones.
     fn time_of_extra(
         cursor: &mut Cursor,
-        clock: Clock,
+        clock: ReaderClock,
         (oldest, newest): (u64, u64),
         now: u64,
     ) -> u64 {
-        let Clock { due, interval, .. } = clock;
+        let ReaderClock { due, interval, .. } = clock;
         // A small backlog may be jitter, or may drain by itself.
         let is_lasting = cursor.is_catching_up || cursor.behind >= LASTING_FRAMES;
         let margin = if is_lasting { 0 } else { interval / 2 };
@@ -354,8 +354,8 @@ impl<T> Fifo<T> {
     }
 
     /// Returns when a reader that has seen all frames gives up on the next, and repeats one.
-    fn end_of_wait(cursor: &Cursor, clock: Clock, newest: u64) -> u64 {
-        let Clock { due, interval, .. } = clock;
+    fn end_of_wait(cursor: &Cursor, clock: ReaderClock, newest: u64) -> u64 {
+        let ReaderClock { due, interval, .. } = clock;
         if cursor.steady >= STEADY_FRAMES {
             return due + interval + clock.patience.min(LONGEST_STALL);
         }
@@ -417,7 +417,7 @@ impl<T> Fifo<T> {
         }
     }
 
-    fn skip_old_frames(&self, cursor: &mut Cursor, clock: Clock) {
+    fn skip_old_frames(&self, cursor: &mut Cursor, clock: ReaderClock) {
         let is_older = |frame, intervals: u64| {
             let time = self.time_of(frame);
             time.is_some_and(|time| time + intervals * clock.interval < clock.due)

@@ -7,13 +7,13 @@ use kernel::{
     sync::Arc, //
 };
 use kernel_ext::time::Time;
-use videobuf::Tempo;
+use videobuf::ClockSettings;
 
 use super::{
     fifo::{
-        Clock,
         Cursor,
         Fifo, //
+        ReaderClock,
     },
     Frame,
     Loopback,
@@ -78,12 +78,17 @@ impl Reader {
         self.with_cursor(|_, cursor, _| Some(cursor.mode())) == Some(Mode::EveryFrame)
     }
 
-    /// Answers [`videobuf::Handler::ready_at`].
-    pub(crate) fn ready_at(&self, due: Option<Time>, tempo: &Tempo, now: Time) -> Option<Time> {
-        let clock = due.map(|due| Clock {
+    /// Answers [`videobuf::FrameHandler::ready_at`].
+    pub(crate) fn ready_at(
+        &self,
+        due: Option<Time>,
+        settings: &ClockSettings,
+        now: Time,
+    ) -> Option<Time> {
+        let clock = due.map(|due| ReaderClock {
             due: due.0,
-            interval: tempo.interval.nanos(),
-            patience: NANOS_PER_MILLI.saturating_mul(tempo.patience_ms.into()),
+            interval: settings.interval.nanos(),
+            patience: NANOS_PER_MILLI.saturating_mul(settings.patience_ms.into()),
         });
         self.with_cursor(|fifo, cursor, _| fifo.ready_at(cursor, clock, now.0))
             .map(Time)
@@ -95,7 +100,7 @@ impl Reader {
             asked.inspect(|time| fifo.skip_superseded(cursor, time.0));
             let frame = fifo.take(cursor, holds, Time::now().0);
             if cursor.mode() == Mode::EveryFrame {
-                self.loopback.output.timing.wake();
+                self.loopback.output.clock.wake();
             }
             frame.cloned()
         });
@@ -129,6 +134,6 @@ impl Drop for Reader {
         drop(state);
 
         self.loopback.drop_unneeded();
-        self.loopback.output.timing.wake();
+        self.loopback.output.clock.wake();
     }
 }

@@ -33,7 +33,7 @@ use media::{
         Tuners, //
     }, //
 };
-use videobuf::Timing;
+use videobuf::FrameClock;
 
 use crate::loopback::DataFifo;
 
@@ -64,7 +64,7 @@ pub(crate) struct SdrFormat {
 struct SdrState {
     /// The name of the tuner that sets the sample rate.
     converter: &'static CStr,
-    timing: Arc<Timing>,
+    clock: Arc<FrameClock>,
     fifo: Arc<DataFifo<SdrFormat>>,
     #[pin]
     tuning: Mutex<SdrFormat>,
@@ -73,7 +73,7 @@ struct SdrState {
 impl SdrState {
     fn new(
         converter: &'static CStr,
-        timing: Arc<Timing>,
+        clock: Arc<FrameClock>,
         fifo: Arc<DataFifo<SdrFormat>>,
     ) -> Result<Arc<Self>> {
         let tuning = SdrFormat {
@@ -83,7 +83,7 @@ impl SdrState {
         };
         let sdr = pin_init!(Self {
             converter,
-            timing,
+            clock,
             fifo,
             tuning <- new_mutex!(tuning),
         });
@@ -149,7 +149,7 @@ impl Tuners for SdrState {
         let mut tuning = self.tuning.lock();
         if index == 0 {
             let interval = Interval::new(SAMPLES_PER_BUFFER, frequency).ok_or(EINVAL)?;
-            self.timing.change(|tempo| tempo.interval = interval);
+            self.clock.change(|settings| settings.interval = interval);
             tuning.sample_rate = frequency;
         } else {
             tuning.frequency = frequency;

@@ -11,10 +11,10 @@ use media::{
     }, //
 };
 use videobuf::{
+    ClockSettings, //
     Driver,
     Monitor,
     Side,
-    Tempo, //
 };
 
 use super::{
@@ -59,7 +59,7 @@ pub(crate) trait PacedNode: Sized + 'static {
 
     /// A late frame of an output is a repeated one, which the application should see in `sequence`.
     const PATIENCE_MS: u32 = match <Self::Driver as Driver>::Side::DIRECTION {
-        Direction::Capture => Tempo::DEFAULT_PATIENCE_MS,
+        Direction::Capture => ClockSettings::DEFAULT_PATIENCE_MS,
         Direction::Output => 0,
     };
 

@@ -19,7 +19,7 @@ use super::{
     Processor, //
 };
 use crate::{
-    faults::Mishap,
+    faults::FrameFault,
     Buffer,
     Capture,
     Output,
@@ -32,7 +32,7 @@ pub(super) struct Sequenced<S: Side> {
     pub(super) stream: Stream<S>,
     sequence: u32,
     /// What is to go wrong with the next buffer, and when that may be taken.
-    fate: Option<(Mishap, Time)>,
+    pending_fault: Option<(FrameFault, Time)>,
 }
 
 impl<S: Side> Sequenced<S> {
@@ -40,7 +40,7 @@ impl<S: Side> Sequenced<S> {
         Self {
             stream,
             sequence: 0,
-            fate: None,
+            pending_fault: None,
         }
     }
 
@@ -53,12 +53,12 @@ impl<S: Side> Sequenced<S> {
 
 impl Sequenced<Capture> {
     /// Has the next result show what went wrong with an input.
-    fn inherit(&mut self, mishap: Mishap) {
-        if mishap.is_dropped {
+    fn inherit(&mut self, fault: FrameFault) {
+        if fault.is_dropped {
             self.sequence = self.sequence.wrapping_add(1);
             self.stream.count_dropped();
-        } else if mishap.is_damaged || mishap.shortfall.is_some() {
-            self.fate = Some((mishap, Time::default()));
+        } else if fault.is_damaged || fault.truncation.is_some() {
+            self.pending_fault = Some((fault, Time::default()));
         }
     }
 }
@@ -203,14 +203,14 @@ impl<P: Processor> Job<P> {
         if !P::IS_DECODER && side.stream.uses_requests() && !has_room() {
             return WAIT;
         }
-        let (mishap, due) = *side.fate.get_or_insert_with(|| {
-            let mishap = side.stream.mishap_at(side.sequence.into());
-            (mishap, Time::now().after(mishap.stall))
+        let (fault, due) = *side.pending_fault.get_or_insert_with(|| {
+            let fault = side.stream.fault_at(side.sequence.into());
+            (fault, Time::now().after(fault.stall))
         });
-        if mishap.stall > 0 && Time::now() < due {
+        if fault.stall > 0 && Time::now() < due {
             return Next::Sleep(Some(due));
         }
-        if mishap.is_fatal {
+        if fault.is_fatal {
             self.fail();
             return WAIT;
         }
@@ -218,14 +218,14 @@ impl<P: Processor> Job<P> {
             return WAIT;
         };
 
-        side.fate = None;
+        side.pending_fault = None;
         self.drain.took_input();
-        outcome.event = mishap.changes_source.then_some(Event::SourceChange);
+        outcome.event = fault.changes_source.then_some(Event::SourceChange);
         if let Some(capture) = &mut self.capture {
-            capture.inherit(mishap);
+            capture.inherit(fault);
         }
 
-        if mishap.is_dropped {
+        if fault.is_dropped {
             outcome.spent = Some(input);
         } else if self.processor.feed(&input, settings).is_ok() {
             self.input = Some(input);
@@ -244,8 +244,11 @@ impl<P: Processor> Job<P> {
             return WAIT;
         };
 
-        let fate = self.capture.as_mut().and_then(|side| side.fate.take());
-        result.suffer(&fate.unwrap_or_default().0);
+        let pending_fault = self
+            .capture
+            .as_mut()
+            .and_then(|side| side.pending_fault.take());
+        result.inject(&pending_fault.unwrap_or_default().0);
         let produced = self.processor.produce(self.input.as_ref(), &mut result);
         if produced.is_err() {
             result.clear_payload();

@@ -113,7 +113,7 @@ impl Driver for Listener {
 
         Pacer::start(
             c"rvivid-sdr",
-            &self.sdr.timing.clone().into(),
+            &self.sdr.clock.clone().into(),
             stream,
             move |mut buffer, tick| {
                 let heard = this.listen(&fifo, tick.frame, &mut samples);
@@ -137,7 +137,7 @@ pub(crate) struct SdrCap {
 impl SdrCap {
     pub(crate) fn new(config: NodeConfig, fifo: Arc<DataFifo<SdrFormat>>) -> Result<Arc<Self>> {
         let listener = Listener {
-            sdr: SdrState::new(c"ADC", config.remote.timing.clone(), fifo)?,
+            sdr: SdrState::new(c"ADC", config.remote.clock.clone(), fifo)?,
             deviation: Arc::new(Atomic::new(0), GFP_KERNEL)?,
         };
         let node = try_pin_init!(Self {

@@ -57,7 +57,7 @@ impl Driver for Broadcaster {
 
         Pacer::start(
             c"rvivid-sdr",
-            &sdr.timing.clone().into(),
+            &sdr.clock.clone().into(),
             stream,
             move |buffer, _| {
                 if fifo.send(sdr.tuning(), &buffer, BUFFER_LEN).is_ok() {
@@ -78,7 +78,7 @@ pub(crate) struct SdrOut {
 
 impl SdrOut {
     pub(crate) fn new(config: NodeConfig, fifo: Arc<DataFifo<SdrFormat>>) -> Result<Arc<Self>> {
-        let driver = Broadcaster(SdrState::new(c"DAC", config.remote.timing.clone(), fifo)?);
+        let driver = Broadcaster(SdrState::new(c"DAC", config.remote.clock.clone(), fifo)?);
         let node = try_pin_init!(Self {
             base: Base::from(&config),
             sdr: driver.0.clone(),

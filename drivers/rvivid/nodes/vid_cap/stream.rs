@@ -19,13 +19,13 @@ use pixel::Scan;
 use videobuf::{
     Buffer,
     Capture,
-    Clock,
+    ClockMode,
+    ClockSettings, //
     Driver,
-    Handler,
+    FrameHandler,
     Pacer,
     Queue,
     Stream,
-    Tempo, //
 };
 
 use super::{
@@ -60,7 +60,7 @@ struct VidCapStream {
     /// Present while the input leads to the output.
     reader: Option<Reader>,
     /// The timing as it was last adjusted.
-    tempo: Tempo,
+    settings: ClockSettings,
 }
 
 impl VidCapStream {
@@ -77,7 +77,7 @@ impl VidCapStream {
     }
 
     fn next_params(&self, buffer: &Buffer<Capture>) -> FrameParams {
-        let asked = (self.tempo.clock == Clock::Unpaced).then(|| buffer.queued_at());
+        let asked = (self.settings.mode == ClockMode::Unpaced).then(|| buffer.queued_at());
         let looped = self.reader.as_ref().and_then(|reader| reader.take(asked));
         self.count_undequeued();
         self.source
@@ -122,14 +122,14 @@ impl VidCapStream {
     }
 }
 
-impl Handler<Capture> for VidCapStream {
+impl FrameHandler<Capture> for VidCapStream {
     fn on_frame(&mut self, mut buffer: Buffer<Capture>, tick: &Tick) {
         if self.take(&mut buffer, tick).is_ok() {
             buffer.finish();
         }
     }
 
-    fn adjust(&mut self, tempo: &mut Tempo) {
+    fn adjust(&mut self, settings: &mut ClockSettings) {
         let port = &self.source.port;
         let input = port.input(self.file);
         if !input.shows_loop() {
@@ -141,20 +141,20 @@ impl Handler<Capture> for VidCapStream {
                 .ok();
         }
 
-        tempo.interval = input.interval;
+        settings.interval = input.interval;
         if self.reader.as_ref().is_some_and(Reader::takes_every_frame) {
             // Otherwise applications would drop and repeat frames, to make up their rate.
-            tempo.has_even_timestamps = true;
-            if tempo.clock == Clock::RealTime {
-                tempo.clock = Clock::Unpaced;
+            settings.has_even_timestamps = true;
+            if settings.mode == ClockMode::RealTime {
+                settings.mode = ClockMode::Unpaced;
             }
         }
-        self.tempo = *tempo;
+        self.settings = *settings;
     }
 
     fn ready_at(&mut self, due: Option<Time>, now: Time) -> Option<Time> {
         match &self.reader {
-            Some(reader) => reader.ready_at(due, &self.tempo, now),
+            Some(reader) => reader.ready_at(due, &self.settings, now),
             None => due.or(Some(now)),
         }
     }
@@ -217,7 +217,7 @@ impl Driver for Sensor {
                 .shows_loop()
                 .then(|| Reader::new(port.loopback.clone(), port.camera))
                 .transpose()?,
-            tempo: pace.timing.tempo(),
+            settings: pace.clock.settings(),
         };
         let handler = KBox::new(handler, GFP_KERNEL_ACCOUNT)?;
 

@@ -14,13 +14,13 @@ use media::{
 };
 use videobuf::{
     Buffer,
-    Clock,
+    ClockMode,
+    ClockSettings, //
     Driver,
-    Handler,
+    FrameHandler,
     Output,
     Pacer,
     Stream,
-    Tempo, //
 };
 
 use super::{
@@ -80,7 +80,7 @@ impl VidOutStream {
     }
 }
 
-impl Handler<Output> for VidOutStream {
+impl FrameHandler<Output> for VidOutStream {
     fn on_frame(&mut self, mut buffer: Buffer<Output>, _: &Tick) {
         if self.node.checksum.update(&buffer, &self.format).is_err() {
             buffer.mark_damaged();
@@ -93,13 +93,13 @@ impl Handler<Output> for VidOutStream {
         self.producer.finish(buffer, may_wait);
     }
 
-    fn adjust(&mut self, tempo: &mut Tempo) {
+    fn adjust(&mut self, settings: &mut ClockSettings) {
         let port = &self.node.port;
         let is_paced = port.is_paced(self.stream.file(), self.is_written);
-        if tempo.clock == Clock::RealTime && (!is_paced || port.loopback.is_unpaced()) {
-            tempo.clock = Clock::Unpaced;
+        if settings.mode == ClockMode::RealTime && (!is_paced || port.loopback.is_unpaced()) {
+            settings.mode = ClockMode::Unpaced;
         }
-        self.is_timed = tempo.clock == Clock::RealTime;
+        self.is_timed = settings.mode == ClockMode::RealTime;
     }
 
     fn ready_at(&mut self, due: Option<Time>, now: Time) -> Option<Time> {
@@ -152,7 +152,7 @@ impl Driver for Transmitter {
     }
 
     fn flush(&mut self) -> bool {
-        let clock = self.port.remote(Role::Video).timing.tempo().clock;
-        self.port.loopback.flush() && clock != Clock::Stepped
+        let mode = self.port.remote(Role::Video).clock.settings().mode;
+        self.port.loopback.flush() && mode != ClockMode::Stepped
     }
 }

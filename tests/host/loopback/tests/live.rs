@@ -10,9 +10,9 @@ use proptest::{
 
 use crate::{
     fifo::{
-        Clock,
         Fifo,
         Mode,
+        ReaderClock,
         BACKLOG,
         DEPTH, //
     },
@@ -261,7 +261,7 @@ proptest! {
 fn after_absence(frames: u64, gap: u64) -> Option<u64> {
     let mut fifo = Fifo::default();
     let mut cursors = [fifo.cursor(Mode::Live)];
-    let clock = Clock {
+    let clock = ReaderClock {
         due: 0,
         interval: 20 * MILLISECOND,
         patience: 60 * SECOND,

@@ -3,10 +3,10 @@
 //! A producer and a reader in real time, on a clock that jumps from one event to the next.
 
 use crate::fifo::{
-    Clock,
     Cursor,
     Fifo,
     Mode, //
+    ReaderClock,
 };
 
 pub(crate) const MILLISECOND: u64 = 1_000_000;
@@ -131,7 +131,7 @@ fn step(
     wakes_at: &mut u64,
 ) -> Option<Capture> {
     let now = *wakes_at;
-    let clock = Clock {
+    let clock = ReaderClock {
         due,
         interval,
         patience: 100 * MILLISECOND,

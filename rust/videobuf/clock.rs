@@ -18,22 +18,22 @@ use media::clock::Interval;
 
 /// What makes a frame due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clock {
+pub enum ClockMode {
     /// Its time has come. If no buffer does, it is dropped.
     RealTime,
     /// A buffer is queued.
     Unpaced,
-    /// A buffer is queued, and [`Timing::step`] has been called for it.
+    /// A buffer is queued, and [`FrameClock::step`] has been called for it.
     Stepped,
 }
 
-/// The values in a [`Timing`].
+/// The values in a [`FrameClock`].
 #[derive(Clone, Copy, Debug)]
-pub struct Tempo {
+pub struct ClockSettings {
     /// The time from one frame to the next.
     pub interval: Interval,
     /// What makes a frame due.
-    pub clock: Clock,
+    pub mode: ClockMode,
     /// How many milliseconds a frame waits for a late buffer. The frames behind it then catch up.
     ///
     /// If none comes, frames are dropped until a buffer is queued, as if there had been no wait.
@@ -50,12 +50,12 @@ pub struct Tempo {
     pub has_even_timestamps: bool,
 }
 
-impl Tempo {
+impl ClockSettings {
     /// Enough for the stalls of an emulated machine, which are not the application's fault.
     pub const DEFAULT_PATIENCE_MS: u32 = 100;
 
     /// Returns a number that looks random, but depends only on the seed and `frame`.
-    pub fn chance(&self, frame: u64) -> u64 {
+    pub fn random(&self, frame: u64) -> u64 {
         // The output function of SplitMix64.
         let start = frame
             .wrapping_add(1)
@@ -67,11 +67,11 @@ impl Tempo {
     }
 
     /// Returns how many nanoseconds `frame` is late. That is less than `period`, to keep the order.
-    pub(crate) fn lateness(&self, frame: u64, period: Interval) -> u64 {
+    pub(crate) fn jitter(&self, frame: u64, period: Interval) -> u64 {
         let choices = u64::from(self.jitter_us)
             .saturating_add(1)
             .min(period.nanos() / 1000);
-        self.chance(frame)
+        self.random(frame)
             .checked_rem(choices)
             .unwrap_or(0)
             .saturating_mul(1000)
@@ -79,7 +79,7 @@ impl Tempo {
 }
 
 struct State {
-    tempo: Tempo,
+    settings: ClockSettings,
     /// All steps so far. Each stream counts those that it has used.
     steps: u64,
     /// Those of the running streams.
@@ -90,19 +90,19 @@ struct State {
 
 /// The timing of one node's streams. No other mutex is taken under its own.
 #[pin_data]
-pub struct Timing {
+pub struct FrameClock {
     #[pin]
     state: Mutex<State>,
 }
 
-impl Timing {
+impl FrameClock {
     /// Describes frames in real time, with the default patience.
     pub fn new(interval: Interval) -> Result<Arc<Self>> {
         let state = State {
-            tempo: Tempo {
+            settings: ClockSettings {
                 interval,
-                clock: Clock::RealTime,
-                patience_ms: Tempo::DEFAULT_PATIENCE_MS,
+                mode: ClockMode::RealTime,
+                patience_ms: ClockSettings::DEFAULT_PATIENCE_MS,
                 jitter_us: 0,
                 seed: 0,
                 first_sequence: 0,
@@ -113,29 +113,29 @@ impl Timing {
             bells: KVec::new(),
             next_due: None,
         };
-        let timing = pin_init!(Self { state <- new_mutex!(state, "videobuf::timing") });
-        Arc::pin_init(timing, GFP_KERNEL)
+        let clock = pin_init!(Self { state <- new_mutex!(state, "videobuf::timing") });
+        Arc::pin_init(clock, GFP_KERNEL)
     }
 
     /// Returns the values.
-    pub fn tempo(&self) -> Tempo {
-        self.state.lock().tempo
+    pub fn settings(&self) -> ClockSettings {
+        self.state.lock().settings
     }
 
     /// Changes the values, from the next frame on.
-    pub fn change(&self, change: impl FnOnce(&mut Tempo)) {
-        self.update(|state| change(&mut state.tempo));
+    pub fn change(&self, change: impl FnOnce(&mut ClockSettings)) {
+        self.update(|state| change(&mut state.settings));
     }
 
-    /// Lets one more frame of each running stream pass, if the clock is [`Clock::Stepped`].
+    /// Lets one more frame of each running stream pass, if the clock is [`ClockMode::Stepped`].
     pub fn step(&self) {
         self.update(|state| {
-            let counts = state.tempo.clock == Clock::Stepped;
+            let counts = state.settings.mode == ClockMode::Stepped;
             state.steps = state.steps.saturating_add(counts.into());
         });
     }
 
-    /// Has each running stream ask its [`Handler`](crate::Handler) again.
+    /// Has each running stream ask its [`FrameHandler`](crate::Handler) again.
     pub fn wake(&self) {
         self.update(|_| {});
     }
@@ -151,22 +151,22 @@ impl Timing {
     }
 }
 
-/// A stream's place in a [`Timing`], which rings its bell at each change.
+/// A stream's place in a [`FrameClock`], which rings its bell at each change.
 pub(crate) struct Subscription {
-    pub(crate) timing: Arc<Timing>,
+    pub(crate) clock: Arc<FrameClock>,
     pub(crate) waker: Arc<Waker>,
     /// The steps that came before the stream, and those that it has used.
     steps: u64,
 }
 
 impl Subscription {
-    pub(crate) fn new(timing: Arc<Timing>, waker: Arc<Waker>) -> Result<Self> {
-        let mut state = timing.state.lock();
+    pub(crate) fn new(clock: Arc<FrameClock>, waker: Arc<Waker>) -> Result<Self> {
+        let mut state = clock.state.lock();
         state.bells.push(waker.clone(), GFP_KERNEL)?;
         let steps = state.steps;
         drop(state);
         Ok(Self {
-            timing,
+            clock,
             waker,
             steps,
         })
@@ -174,19 +174,19 @@ impl Subscription {
 
     /// Uses a step, if there is one.
     pub(crate) fn take_step(&mut self) -> bool {
-        let has_step = self.steps < self.timing.state.lock().steps;
+        let has_step = self.steps < self.clock.state.lock().steps;
         self.steps = self.steps.saturating_add(has_step.into());
         has_step
     }
 
     pub(crate) fn set_next_due(&self, time: Option<Time>) {
-        self.timing.state.lock().next_due = time;
+        self.clock.state.lock().next_due = time;
     }
 }
 
 impl Drop for Subscription {
     fn drop(&mut self) {
-        let mut state = self.timing.state.lock();
+        let mut state = self.clock.state.lock();
         state.bells.retain(|waker| !Arc::ptr_eq(waker, &self.waker));
         state.next_due = None;
     }

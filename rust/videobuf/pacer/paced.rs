@@ -18,17 +18,17 @@ use media::{
 };
 
 use super::{
-    Handler,
+    FrameHandler,
     Pace, //
 };
 use crate::{
-    faults::Mishap,
-    timing::Subscription,
+    clock::Subscription,
+    faults::FrameFault,
     Buffer,
-    Clock,
+    ClockMode,
+    ClockSettings, //
     Side,
     Stream,
-    Tempo, //
 };
 
 const NANOS_PER_MICRO: u64 = 1000;
@@ -41,24 +41,24 @@ const AT_ONCE: Until = Some(Time(0));
 
 /// The turn of a frame, or of one of its alternating fields.
 #[derive(Clone, Copy)]
-struct Turn {
+struct DueFrame {
     tick: Tick,
     is_second_field: bool,
-    mishap: Mishap,
+    fault: FrameFault,
 }
 
-pub(super) struct Schedule<S: Side> {
+pub(super) struct PacedStream<S: Side> {
     subscription: Subscription,
     starts_at_bottom: bool,
     stream: Stream<S>,
-    handler: KBox<dyn Handler<S>>,
+    handler: KBox<dyn FrameHandler<S>>,
     timetable: Timetable,
     /// The values at the start.
-    first: Tempo,
+    first: ClockSettings,
     start: Time,
-    clock: Clock,
+    mode: ClockMode,
     /// The turn that is due, but not yet over.
-    current: Option<Turn>,
+    current: Option<DueFrame>,
     /// The buffer of the next turn, if the handler has seen it early.
     early: Option<Buffer<S>>,
     /// The earliest time for the next timestamp.
@@ -75,17 +75,17 @@ pub(super) struct Schedule<S: Side> {
     is_prompt: bool,
 }
 
-impl<S: Side> Schedule<S> {
+impl<S: Side> PacedStream<S> {
     pub(super) fn new(
         pace: &Pace,
         stream: Stream<S>,
         subscription: Subscription,
-        mut handler: KBox<dyn Handler<S>>,
+        mut handler: KBox<dyn FrameHandler<S>>,
     ) -> Self {
-        let mut tempo = pace.timing.tempo();
-        handler.adjust(&mut tempo);
+        let mut settings = pace.clock.settings();
+        handler.adjust(&mut settings);
         let in_step = pace.leader.as_ref().and_then(|leader| leader.next_due());
-        let (now, period) = (Time::now(), tempo.interval.nanos());
+        let (now, period) = (Time::now(), settings.interval.nanos());
         // The leader may be late, or standing still. Its phase holds all the same.
         let start = in_step.map_or(now, |due| match now.0.saturating_sub(due.0) {
             late if late <= period => due,
@@ -93,15 +93,15 @@ impl<S: Side> Schedule<S> {
         });
         stream.wake_when_queued(subscription.waker.clone());
 
-        let mut schedule = Self {
+        let mut paced = Self {
             subscription,
             starts_at_bottom: pace.starts_at_bottom,
-            timetable: Timetable::new(start, Self::period(&stream, &tempo)),
+            timetable: Timetable::new(start, Self::period(&stream, &settings)),
             stream,
             handler,
-            first: tempo,
+            first: settings,
             start,
-            clock: tempo.clock,
+            mode: settings.mode,
             current: None,
             early: None,
             next_timestamp: Time::default(),
@@ -111,18 +111,18 @@ impl<S: Side> Schedule<S> {
             is_blocked: false,
             is_prompt: false,
         };
-        schedule.update_prompt();
-        schedule
+        paced.update_prompt();
+        paced
     }
 
     fn alternates(stream: &Stream<S>) -> bool {
         stream.format().field == Field::ALTERNATE
     }
 
-    fn period(stream: &Stream<S>, tempo: &Tempo) -> Interval {
+    fn period(stream: &Stream<S>, settings: &ClockSettings) -> Interval {
         match Self::alternates(stream) {
-            true => tempo.interval.halved(),
-            false => tempo.interval,
+            true => settings.interval.halved(),
+            false => settings.interval,
         }
     }
 
@@ -142,7 +142,7 @@ impl<S: Side> Schedule<S> {
     }
 
     fn show_early_buffer(&mut self) {
-        let is_possible = self.clock == Clock::RealTime
+        let is_possible = self.mode == ClockMode::RealTime
             && self.is_slot_free
             && self.early.is_none()
             && self.current.is_none()
@@ -159,7 +159,7 @@ impl<S: Side> Schedule<S> {
     fn update_prompt(&mut self) {
         let is_held = self.current.is_some() || self.is_dropping || self.is_blocked;
         let is_prompt =
-            S::DIRECTION == Direction::Output && self.clock == Clock::Unpaced && !is_held;
+            S::DIRECTION == Direction::Output && self.mode == ClockMode::Unpaced && !is_held;
         if core::mem::replace(&mut self.is_prompt, is_prompt) != is_prompt {
             self.stream.set_prompt(is_prompt);
         }
@@ -186,49 +186,49 @@ impl<S: Side> Schedule<S> {
             self.early = None;
             return Err(None);
         }
-        let mut tempo = self.subscription.timing.tempo();
-        self.handler.adjust(&mut tempo);
+        let mut settings = self.subscription.clock.settings();
+        self.handler.adjust(&mut settings);
         let now = Time::now();
         self.timetable
-            .set_interval(Self::period(&self.stream, &tempo), now);
-        if core::mem::replace(&mut self.clock, tempo.clock) != tempo.clock {
+            .set_interval(Self::period(&self.stream, &settings), now);
+        if core::mem::replace(&mut self.mode, settings.mode) != settings.mode {
             self.timetable.restart(now);
         }
 
-        let turn = match self.current {
-            Some(turn) => turn,
-            None => self.begin_turn(&tempo, now)?,
+        let due_frame = match self.current {
+            Some(due_frame) => due_frame,
+            None => self.next_due_frame(&settings, now)?,
         };
-        self.current = Some(turn);
-        if now < turn.tick.time {
-            return Err(Some(turn.tick.time));
+        self.current = Some(due_frame);
+        if now < due_frame.tick.time {
+            return Err(Some(due_frame.tick.time));
         }
-        if turn.mishap.is_fatal {
+        if due_frame.fault.is_fatal {
             self.stream.fail();
             return Err(None);
         }
 
         let was_early = self.early.is_some();
-        let buffer = self.find_buffer(&turn, &tempo, now)?;
+        let buffer = self.find_buffer(&due_frame, &settings, now)?;
         (self.current, self.is_dropping) = (None, buffer.is_none());
-        self.is_slot_free = was_early || (self.is_dropping && !turn.mishap.is_dropped);
+        self.is_slot_free = was_early || (self.is_dropping && !due_frame.fault.is_dropped);
         match buffer {
-            Some(buffer) => Ok((self.stamped(buffer, &turn, &tempo), turn.tick)),
+            Some(buffer) => Ok((self.stamped(buffer, &due_frame, &settings), due_frame.tick)),
             None => {
-                if !turn.is_second_field {
+                if !due_frame.is_second_field {
                     self.stream.count_dropped();
                 }
                 // A script that drops every frame must not have an unpaced thread spin.
-                Err(match self.clock {
-                    Clock::RealTime => AT_ONCE,
+                Err(match self.mode {
+                    ClockMode::RealTime => AT_ONCE,
                     _ => Some(now.after(NANOS_PER_MILLI)),
                 })
             }
         }
     }
 
-    fn begin_turn(&mut self, tempo: &Tempo, now: Time) -> Result<Turn, Until> {
-        let is_timed = tempo.clock == Clock::RealTime;
+    fn next_due_frame(&mut self, settings: &ClockSettings, now: Time) -> Result<DueFrame, Until> {
+        let is_timed = settings.mode == ClockMode::RealTime;
         let (frame, is_second_field) =
             match (self.timetable.next_frame(), Self::alternates(&self.stream)) {
                 (field, true) => (field / 2, field % 2 == 1),
@@ -249,7 +249,8 @@ impl<S: Side> Schedule<S> {
             return Err(ready);
         }
 
-        if tempo.clock == Clock::Stepped && !is_second_field && !self.subscription.take_step() {
+        if settings.mode == ClockMode::Stepped && !is_second_field && !self.subscription.take_step()
+        {
             return Err(None);
         }
         if !is_timed {
@@ -261,18 +262,18 @@ impl<S: Side> Schedule<S> {
             None if self.may_insert() => self.timetable.insert(now),
             None => return Err(due),
         };
-        let mishap = match is_second_field {
-            true => Mishap::default(),
-            false => self.stream.mishap_at(frame),
+        let fault = match is_second_field {
+            true => FrameFault::default(),
+            false => self.stream.fault_at(frame),
         };
         let mut delay = if is_timed {
-            tempo.lateness(frame, self.timetable.interval())
+            settings.jitter(frame, self.timetable.interval())
         } else {
             0
         };
-        if mishap.stall > 0 {
-            delay = delay.saturating_add(mishap.stall);
-            self.timetable.postpone(mishap.stall);
+        if fault.stall > 0 {
+            delay = delay.saturating_add(fault.stall);
+            self.timetable.postpone(fault.stall);
         }
         tick.frame = frame;
         tick.time = tick.time.after(delay);
@@ -280,34 +281,34 @@ impl<S: Side> Schedule<S> {
 
         let next_due = is_timed.then(|| self.timetable.next_due());
         self.subscription.set_next_due(next_due);
-        Ok(Turn {
+        Ok(DueFrame {
             tick,
             is_second_field,
-            mishap,
+            fault,
         })
     }
 
     /// Returns `None` if the turn is to pass without a buffer.
     fn find_buffer(
         &mut self,
-        turn: &Turn,
-        tempo: &Tempo,
+        due_frame: &DueFrame,
+        settings: &ClockSettings,
         now: Time,
     ) -> Result<Option<Buffer<S>>, Until> {
-        if turn.mishap.is_dropped || (turn.is_second_field && self.is_dropping) {
+        if due_frame.fault.is_dropped || (due_frame.is_second_field && self.is_dropping) {
             return Ok(None);
         }
-        if turn.is_second_field || tempo.clock != Clock::RealTime {
+        if due_frame.is_second_field || settings.mode != ClockMode::RealTime {
             return self.take_queued_by(Time(u64::MAX)).map(Some).ok_or(None);
         }
 
         let millis = if self.is_starved {
             0
         } else {
-            tempo.patience_ms
+            settings.patience_ms
         };
         let wait = NANOS_PER_MILLI.saturating_mul(millis.into());
-        let deadline = turn.tick.time.after(wait);
+        let deadline = due_frame.tick.time.after(wait);
         // By the time of queuing, so that it makes no difference when this thread runs.
         let buffer = self.take_queued_by(deadline);
         if buffer.is_none() && now < deadline {
@@ -317,10 +318,15 @@ impl<S: Side> Schedule<S> {
         Ok(buffer)
     }
 
-    fn stamped(&mut self, mut buffer: Buffer<S>, turn: &Turn, tempo: &Tempo) -> Buffer<S> {
-        let tick = &turn.tick;
+    fn stamped(
+        &mut self,
+        mut buffer: Buffer<S>,
+        due_frame: &DueFrame,
+        settings: &ClockSettings,
+    ) -> Buffer<S> {
+        let tick = &due_frame.tick;
         let time = match S::DIRECTION {
-            _ if tempo.has_even_timestamps => self.start.after(tick.elapsed),
+            _ if settings.has_even_timestamps => self.start.after(tick.elapsed),
             Direction::Output => tick.time.max(buffer.queued_at()),
             _ if buffer.timestamp_flags().contains(Flag::StartOfExposure) => tick.exposure_start,
             Direction::Capture => tick.time,
@@ -329,7 +335,7 @@ impl<S: Side> Schedule<S> {
         let time = time.max(self.next_timestamp);
         self.next_timestamp = time.after(NANOS_PER_MICRO);
         let since_start = time.0.saturating_sub(self.start.0);
-        buffer.suffer(&turn.mishap);
+        buffer.inject(&due_frame.fault);
 
         let metadata = buffer.metadata_mut();
         // The API's counter wraps around.
@@ -340,7 +346,7 @@ impl<S: Side> Schedule<S> {
             .map_or(time, |first| first.after(since_start))
             .into();
         if metadata.field == Field::ALTERNATE {
-            metadata.field = match turn.is_second_field != self.starts_at_bottom {
+            metadata.field = match due_frame.is_second_field != self.starts_at_bottom {
                 true => Field::BOTTOM,
                 false => Field::TOP,
             };
