@@ -11,6 +11,7 @@ pub(crate) use self::{
     lists::Fourcc,
     node_types::{
         default_framebuffer,
+        with_node_types,
         NodeType,
         NodeTypes, //
     },
@@ -142,7 +143,7 @@ impl DeviceConfig {
             usual = usual.without(NodeType::SdrOut);
         }
         if self.is_vivid || default_framebuffer() == Ok(false) {
-            usual = usual.without(NodeType::Framebuffer);
+            usual = usual.without_framebuffer();
         }
         self.node_types.unwrap_or(usual)
     }
@@ -180,21 +181,7 @@ impl DeviceConfig {
 
     /// Returns the number in `/dev` that is to be tried first.
     pub(crate) fn node_number(&self, kind: NodeType) -> Option<u8> {
-        let setting = match kind {
-            NodeType::VidCap => Setting::VidCapNumber,
-            NodeType::VidOut => Setting::VidOutNumber,
-            NodeType::VbiCap => Setting::VbiCapNumber,
-            NodeType::VbiOut => Setting::VbiOutNumber,
-            NodeType::SdrCap => Setting::SdrCapNumber,
-            NodeType::SdrOut => Setting::SdrOutNumber,
-            NodeType::MetaCap => Setting::MetaCapNumber,
-            NodeType::MetaOut => Setting::MetaOutNumber,
-            NodeType::Convert => Setting::ConvertNumber,
-            NodeType::Encode => Setting::EncodeNumber,
-            NodeType::Decode => Setting::DecodeNumber,
-            NodeType::Framebuffer => return None,
-        };
-        self.number(setting).try_into().ok()
+        self.number(Setting::number_of(kind)).try_into().ok()
     }
 
     /// Lists the inputs or the outputs. There is at least one.

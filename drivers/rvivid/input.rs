@@ -10,7 +10,6 @@ mod connectors;
 mod files;
 mod format_state;
 mod formats;
-mod operations;
 mod reception;
 mod tuner;
 
@@ -20,7 +19,6 @@ pub(crate) use self::{
         PortFile,
         Rate, //
     },
-    operations::video_operations,
     reception::{
         InputSettings,
         SignalMode,
@@ -49,7 +47,10 @@ use media::{
     },
     control::Shape,
     geometry::Size,
-    node::FileId, //
+    node::{
+        FileId,
+        Kind, //
+    }, //
 };
 use pixel::{
     Aspect,
@@ -89,6 +90,17 @@ pub(crate) enum Role {
     Video,
     Vbi,
     Meta,
+}
+
+impl Role {
+    pub(crate) fn of(kind: Kind) -> Option<Self> {
+        match kind {
+            Kind::Capture | Kind::Output => Some(Self::Video),
+            Kind::Vbi(_) => Some(Self::Vbi),
+            Kind::Meta(_) => Some(Self::Meta),
+            _ => None,
+        }
+    }
 }
 
 struct State {
@@ -307,17 +319,6 @@ impl Port {
             leader: (role != Role::Video).then(|| self.remote(Role::Video).clock.clone()),
             starts_at_bottom: self.video(None).signal.first_field() == Parity::Bottom,
         }
-    }
-
-    /// Notes that a node has buffers, and returns the signal, which stays until it has none.
-    pub(crate) fn hold(&self, role: Role) -> Signal {
-        let mut state = self.state.lock();
-        state.count_holder(role, 1);
-        state.format.video.signal
-    }
-
-    pub(crate) fn let_go(&self, role: Role) {
-        self.state.lock().count_holder(role, -1);
     }
 
     /// Calls `change` while a node has no buffers and can get none, or fails with `EBUSY`.

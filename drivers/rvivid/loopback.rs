@@ -17,7 +17,9 @@ pub(crate) use self::{
     conversion::Scaling,
     data::{
         DataFifo,
-        Receiver, //
+        Receiver,
+        SdrFormat,
+        VbiFormat, //
     },
     fifo::Mode,
     frame::Frame,

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kinds of node.
+//! The kinds of node. Each is a file here, and a row of [`with_node_types`].
 
 mod codec;
 mod context;
 mod convert;
-mod meta;
+mod m2m;
+mod meta_cap;
+mod meta_out;
 mod overlay;
 mod sample_controls;
 mod sdr;
@@ -19,23 +21,62 @@ pub(crate) use self::{
         Decode,
         Encode, //
     },
-    context::NodeConfig,
-    convert::Convert,
-    meta::{
-        MetaCap,
-        MetaOut, //
+    context::{
+        DeviceContext,
+        NodeContext,
+        Parent, //
     },
+    convert::Convert,
     sdr::{
         SdrCap,
-        SdrFormat,
         SdrOut, //
     },
-    streaming::PacedNode,
+    streaming::Instrumented,
     vbi::{
         VbiCap,
-        VbiFormat,
         VbiOut, //
-    },
+    }, //
+};
+
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use media::node::{
+    self,
+    Operations, //
+};
+
+use self::{
+    m2m::M2mKind,
+    meta_cap::MetaCap,
+    meta_out::MetaOut,
+    streaming::StreamingKind,
     vid_cap::VidCap,
     vid_out::VidOut, //
 };
+use crate::config::{
+    with_node_types,
+    NodeType, //
+};
+
+macro_rules! declare {
+    ($($type:ident $name:literal $bits:literal $id:literal $variant:ident $number:ident;)*) => {
+        pub(crate) fn kind_of(node: NodeType) -> node::Kind {
+            match node {
+                $(NodeType::$type => $type::KIND,)*
+            }
+        }
+
+        pub(crate) fn register(
+            node: NodeType,
+            context: Arc<NodeContext>,
+            parent: Parent<'_>,
+        ) -> Result<node::Registration> {
+            match node {
+                $(NodeType::$type => $type::register(context, parent),)*
+            }
+        }
+    };
+}
+with_node_types!(declare);

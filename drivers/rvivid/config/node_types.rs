@@ -13,38 +13,45 @@ use crate::text::{
     Token, //
 };
 
-/// A kind of node. The value is its bits in `node_types`: vivid's, where vivid has such a node.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum NodeType {
-    VidCap = 0x1,
-    VbiCap = 0xc,
-    SdrCap = 0x20,
-    VidOut = 0x100,
-    VbiOut = 0xc00,
-    Framebuffer = 0x1_0000,
-    MetaCap = 0x2_0000,
-    MetaOut = 0x4_0000,
-    Convert = 0x100_0000,
-    Encode = 0x200_0000,
-    Decode = 0x400_0000,
-    SdrOut = 0x800_0000,
+/// Calls a macro with a row for each kind of node, after any arguments that are given.
+///
+/// A row has the type in `nodes`, the name, the bits in `node_types` (vivid's, where vivid has such
+/// a node), and the configfs ID, the variant and the name of the setting for its number in `/dev`.
+///
+/// Nodes are registered in this order. Browsers take the first node of a device for its camera.
+macro_rules! with_node_types {
+    ($receiver:path $(, $argument:ident)?) => {
+        $receiver! { $([$argument])?
+            VidCap  "vid-cap"  0x1        50 VidCapNumber  vid_cap_nr;
+            VidOut  "vid-out"  0x100      51 VidOutNumber  vid_out_nr;
+            Convert "convert"  0x100_0000 52 ConvertNumber convert_nr;
+            Encode  "encode"   0x200_0000 53 EncodeNumber  encode_nr;
+            Decode  "decode"   0x400_0000 54 DecodeNumber  decode_nr;
+            VbiCap  "vbi-cap"  0xc        55 VbiCapNumber  vbi_cap_nr;
+            VbiOut  "vbi-out"  0xc00      56 VbiOutNumber  vbi_out_nr;
+            SdrCap  "sdr-cap"  0x20       57 SdrCapNumber  sdr_cap_nr;
+            SdrOut  "sdr-out"  0x800_0000 58 SdrOutNumber  sdr_out_nr;
+            MetaCap "meta-cap" 0x2_0000   59 MetaCapNumber meta_cap_nr;
+            MetaOut "meta-out" 0x4_0000   60 MetaOutNumber meta_out_nr;
+        }
+    };
 }
+pub(crate) use with_node_types;
 
-/// In the order of registration. Browsers take the first node of a device for its camera.
-const TYPES: [(NodeType, &str); 12] = [
-    (NodeType::VidCap, "vid-cap"),
-    (NodeType::VidOut, "vid-out"),
-    (NodeType::Convert, "convert"),
-    (NodeType::Encode, "encode"),
-    (NodeType::Decode, "decode"),
-    (NodeType::VbiCap, "vbi-cap"),
-    (NodeType::VbiOut, "vbi-out"),
-    (NodeType::SdrCap, "sdr-cap"),
-    (NodeType::SdrOut, "sdr-out"),
-    (NodeType::MetaCap, "meta-cap"),
-    (NodeType::MetaOut, "meta-out"),
-    (NodeType::Framebuffer, "framebuffer"),
-];
+macro_rules! declare {
+    ($($type:ident $name:literal $bits:literal $id:literal $variant:ident $number:ident;)*) => {
+        /// A kind of node. The value is its bits in `node_types`.
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub(crate) enum NodeType {
+            $($type = $bits,)*
+        }
+
+        const TYPES: &[(NodeType, &str)] = &[$((NodeType::$type, $name)),*];
+    };
+}
+with_node_types!(declare);
+
+const FRAMEBUFFER: u32 = 0x1_0000;
 
 const VBI_HALVES: [(u32, &str); 4] = [
     (0x4, "raw-vbi-cap"),
@@ -63,7 +70,8 @@ const ABSENT: [(u32, &str); 4] = [
 ];
 
 fn present() -> impl Iterator<Item = (u32, &'static str)> {
-    TYPES.into_iter().map(|(kind, name)| (kind as u32, name))
+    let nodes = TYPES.iter().map(|(kind, name)| (*kind as u32, *name));
+    Iterator::chain(nodes, [(FRAMEBUFFER, "framebuffer")])
 }
 
 fn bits_of(names: impl IntoIterator<Item = (u32, &'static str)>) -> u32 {
@@ -76,21 +84,6 @@ impl NodeType {
             .iter()
             .find(|row| row.0 == self)
             .map_or("", |row| row.1)
-    }
-
-    pub(crate) fn has_capture_queue(self) -> bool {
-        !matches!(
-            self,
-            Self::VidOut | Self::VbiOut | Self::SdrOut | Self::MetaOut
-        )
-    }
-
-    /// Returns whether it sends `V4L2_EVENT_SOURCE_CHANGE`.
-    pub(crate) fn has_source(self) -> bool {
-        matches!(
-            self,
-            Self::VidCap | Self::VbiCap | Self::MetaCap | Self::Decode
-        )
     }
 }
 
@@ -105,7 +98,7 @@ pub(crate) fn default_framebuffer() -> Result<bool> {
     Ok(Token::new("default_framebuffer", text).within(0..=1)? == 1)
 }
 
-/// A set of [`NodeType`]s.
+/// A set of [`NodeType`]s, with or without the framebuffer.
 #[derive(Clone, Copy)]
 pub(crate) struct NodeTypes(u32);
 
@@ -114,7 +107,7 @@ impl NodeTypes {
         let all = Self(bits_of(present()));
         match cfg!(CONFIG_FB_DEVICE) {
             true => all,
-            false => all.without(NodeType::Framebuffer),
+            false => all.without_framebuffer(),
         }
     }
 
@@ -140,7 +133,7 @@ impl NodeTypes {
         for (_, name) in ABSENT.iter().filter(|row| row.0 & wanted != 0) {
             pr_warn!("{name} is absent: this driver has no radio, touch or CEC\n");
         }
-        if Self(wanted & !ours).contains(NodeType::Framebuffer) {
+        if Self(wanted & !ours).has_framebuffer() {
             pr_warn!("framebuffer is absent: this kernel lacks CONFIG_FB_DEVICE\n");
         }
         (wanted & ours != 0)
@@ -149,15 +142,23 @@ impl NodeTypes {
     }
 
     pub(super) fn show(self, text: &mut dyn fmt::Write) -> fmt::Result {
-        let name = |kind: NodeType| {
-            let half = VBI_HALVES.iter().find(|row| row.0 == self.0 & kind as u32);
-            half.map_or(kind.name(), |row| row.1)
+        let name = |(bits, name)| {
+            let half = VBI_HALVES.iter().find(|row| row.0 == self.0 & bits);
+            half.map_or(name, |row| row.1)
         };
-        write_list(text, self.iter().map(name))
+        write_list(text, present().filter(|row| self.0 & row.0 != 0).map(name))
     }
 
     pub(super) fn without(self, kind: NodeType) -> Self {
         Self(self.0 & !(kind as u32))
+    }
+
+    pub(super) fn without_framebuffer(self) -> Self {
+        Self(self.0 & !FRAMEBUFFER)
+    }
+
+    pub(crate) fn has_framebuffer(self) -> bool {
+        self.0 & FRAMEBUFFER != 0
     }
 
     pub(crate) fn contains(self, kind: NodeType) -> bool {
@@ -175,7 +176,7 @@ impl NodeTypes {
 
     pub(crate) fn iter(self) -> impl Iterator<Item = NodeType> {
         TYPES
-            .into_iter()
+            .iter()
             .map(|row| row.0)
             .filter(move |kind| self.contains(*kind))
     }

@@ -11,7 +11,6 @@ use crate::{
         default_framebuffer,
         with_settings,
         DeviceConfig,
-        NodeType,
         Setting, //
     },
     text::Token, //
@@ -58,26 +57,12 @@ pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
         }
     }
 
-    let kinds = || {
-        configs
-            .iter()
-            .flat_map(DeviceConfig::nodes)
-            .map(|node| node.0)
-    };
-    check_total(
-        kinds()
-            .filter(|kind| *kind != NodeType::Framebuffer)
-            .count(),
-        "nodes",
-        MAX_NODES,
-    )?;
-    check_total(
-        kinds()
-            .filter(|kind| *kind == NodeType::Framebuffer)
-            .count(),
-        "framebuffers",
-        fbdev::MAX_DEVICES,
-    )?;
+    let nodes = configs.iter().flat_map(DeviceConfig::nodes);
+    check_total(nodes.count(), "nodes", MAX_NODES)?;
+    let screens = configs
+        .iter()
+        .filter(|config| config.node_types().has_framebuffer());
+    check_total(screens.count(), "framebuffers", fbdev::MAX_DEVICES)?;
     Ok(configs)
 }
 

@@ -4,9 +4,14 @@
 
 use core::ops::RangeInclusive;
 
+use super::node_types::NodeType;
+
 /// Calls a macro with a row for each setting. A number has its range and its default in brackets.
 macro_rules! with_settings {
     ($receiver:ident) => {
+        $crate::config::with_node_types!($crate::config::with_settings, $receiver);
+    };
+    ([$receiver:ident] $($type:ident $name:literal $bits:literal $id:literal $variant:ident $number:ident;)*) => {
         $receiver! {
             0 NodeTypes node_types ()
                 "all, names joined by +, or the sum of their bits (default: all but the codecs)";
@@ -46,32 +51,12 @@ macro_rules! with_settings {
                 "sum of 1 crop, 2 compose, 4 scale; -1 (default): by controls";
             18 OutputAbilities ccs_out_mode (-1..=7, -1)
                 "as ccs_cap_mode, for the output";
-            19 VidCapNumber vid_cap_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            20 VidOutNumber vid_out_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            21 VbiCapNumber vbi_cap_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            22 VbiOutNumber vbi_out_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            23 SdrCapNumber sdr_cap_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            24 SdrOutNumber sdr_out_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            25 MetaCapNumber meta_cap_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            26 MetaOutNumber meta_out_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            27 ConvertNumber convert_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            28 EncodeNumber encode_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            29 DecodeNumber decode_nr (-1..=255, -1)
-                "number of the node in /dev, or -1 for any";
-            30 NoErrorInjection no_error_inj (0..=1, 0)
+            19 NoErrorInjection no_error_inj (0..=1, 0)
                 "1: no controls that inject errors (default 0)";
-            31 Readers readers (1..=16, 1)
+            20 Readers readers (1..=16, 1)
                 "files that can stream from a camera at once, 1 (default) to 16";
+            $($id $variant $number (-1..=255, -1)
+                "number of the node in /dev, or -1 for any";)*
         }
     };
 }
@@ -81,7 +66,7 @@ macro_rules! declare {
     ($($index:literal $variant:ident $name:ident ($($range:expr, $default:expr)?) $help:literal;)*) => {
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Setting {
-            $($variant = $index,)*
+            $($variant,)*
         }
 
         impl Setting {
@@ -105,3 +90,17 @@ macro_rules! declare {
 }
 
 with_settings!(declare);
+
+macro_rules! declare_numbers {
+    ($($type:ident $name:literal $bits:literal $id:literal $variant:ident $number:ident;)*) => {
+        impl Setting {
+            /// Returns the setting for the number of a node in `/dev`.
+            pub(super) fn number_of(node: NodeType) -> Self {
+                match node {
+                    $(NodeType::$type => Self::$variant,)*
+                }
+            }
+        }
+    };
+}
+super::with_node_types!(declare_numbers);

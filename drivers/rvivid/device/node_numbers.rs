@@ -3,17 +3,14 @@
 //! The numbers in `/dev` that the settings ask for.
 
 use kernel::prelude::*;
-use media::{
-    buffer::Direction,
-    node::{
-        Kind,
-        ReservedNumber, //
-    }, //
-};
+use media::node::ReservedNumber;
 
-use crate::config::{
-    DeviceConfig,
-    NodeType, //
+use crate::{
+    config::{
+        DeviceConfig,
+        NodeType, //
+    },
+    nodes, //
 };
 
 /// Keeps the numbers that a device asks for from the nodes that are registered before their own.
@@ -26,13 +23,8 @@ impl NodeNumbers {
             let Some(number) = config.node_number(node) else {
                 continue;
             };
-            // Only the name of its file matters.
-            let kind = match node {
-                NodeType::VbiCap | NodeType::VbiOut => Kind::Vbi(Direction::Capture),
-                NodeType::SdrCap | NodeType::SdrOut => Kind::Sdr(Direction::Capture),
-                _ => Kind::Capture,
-            };
-            match ReservedNumber::new(kind, number)? {
+
+            match ReservedNumber::new(nodes::kind_of(node), number)? {
                 Some(reserved) => numbers.push((node, reserved), GFP_KERNEL)?,
                 None => pr_warn!(
                     "number {} is in use, so {} gets the next that is free\n",

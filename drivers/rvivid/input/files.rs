@@ -232,22 +232,22 @@ impl Port {
         });
     }
 
-    /// Notes that a reader has buffers, or fails with `EBUSY` if too many others do.
-    pub(crate) fn hold_as_reader(&self, file: Option<FileId>) -> Result {
+    /// Notes that a queue has buffers, or fails with `EBUSY` if too many others do.
+    pub(crate) fn hold(&self, role: Role, file: Option<FileId>) -> Result {
         let mut state = self.state.lock();
-        if state.holders.get(Role::Video as usize) >= Some(&self.readers) {
+        if state.holders.get(role as usize) >= Some(&self.readers) {
             return Err(EBUSY);
         }
-        state.count_holder(Role::Video, 1);
+        state.count_holder(role, 1);
         if let Some(file) = state.files.get_mut(file) {
             file.has_buffers = true;
         }
         Ok(())
     }
 
-    pub(crate) fn let_go_as_reader(&self, file: Option<FileId>) {
+    pub(crate) fn release(&self, role: Role, file: Option<FileId>) {
         let mut state = self.state.lock();
-        state.count_holder(Role::Video, -1);
+        state.count_holder(role, -1);
         if let Some(file) = state.files.get_mut(file) {
             file.has_buffers = false;
         }

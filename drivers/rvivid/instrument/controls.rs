@@ -4,11 +4,14 @@
 
 use kernel::prelude::*;
 use kernel_ext::time::Time;
-use media::control::Control;
+use media::{
+    buffer::Direction,
+    control::Control, //
+};
 use videobuf::{
     ClockMode,
-    ClockSettings, //
-    Step,
+    ClockSettings,
+    Step, //
 };
 
 use crate::{
@@ -16,7 +19,7 @@ use crate::{
         self,
         choose, //
     },
-    nodes::PacedNode, //
+    nodes::Instrumented, //
 };
 
 const NANOS_PER_SECOND: u64 = 1_000_000_000;
@@ -28,7 +31,7 @@ const FIRST_TIMESTAMPS: [Option<Time>; 3] = [
     Some(Time(((1 << 31) - 16) * NANOS_PER_SECOND)),
 ];
 
-fn set<T: PacedNode, V>(node: &T, value: V, part: fn(&mut ClockSettings) -> &mut V) -> Result {
+fn set<T: Instrumented, V>(node: &T, value: V, part: fn(&mut ClockSettings) -> &mut V) -> Result {
     node.base()
         .remote
         .clock
@@ -36,26 +39,26 @@ fn set<T: PacedNode, V>(node: &T, value: V, part: fn(&mut ClockSettings) -> &mut
     Ok(())
 }
 
-fn fail_next<T: PacedNode>(node: &T, step: Step) -> Result {
+fn fail_next<T: Instrumented>(node: &T, step: Step) -> Result {
     node.base()
         .faults
         .requested(|pending| pending.fail_next(step))
 }
 
-fn injects_errors<T: PacedNode>(node: &T) -> bool {
-    node.base().injects_errors
+fn injects_errors<T: Instrumented>(node: &T) -> bool {
+    node.base().injects_errors()
 }
 
 /// v4l2-compliance presses each button of any driver but vivid, and would not get over these.
-const fn vivid_button<T: PacedNode>(
+const fn vivid_button<T: Instrumented>(
     id: u32,
     name: &'static CStr,
     press: fn(&T, i32) -> Result,
 ) -> Control<T> {
-    Control::button(id, name, press).only_if(|node| node.base().is_vivid && injects_errors(node))
+    Control::button(id, name, press).only_if(|node| node.base().is_vivid() && injects_errors(node))
 }
 
-pub(crate) const fn instrument_controls<T: PacedNode>() -> [Control<T>; 16] {
+pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
     [
         controls::heading(),
         // v4l2-compliance streams with each menu at its last item.
@@ -80,7 +83,11 @@ pub(crate) const fn instrument_controls<T: PacedNode>() -> [Control<T>; 16] {
             controls::PATIENCE,
             c"Late Buffer Patience (ms)",
             0..=60_000,
-            T::PATIENCE_MS as i32,
+            // A late frame of an output is a repeat, which the application should see in `sequence`.
+            match T::DIRECTION {
+                Direction::Capture => ClockSettings::DEFAULT_PATIENCE_MS as i32,
+                Direction::Output => 0,
+            },
             |node, millis| {
                 set(node, millis.try_into()?, |settings| {
                     &mut settings.patience_ms
@@ -151,10 +158,7 @@ pub(crate) const fn instrument_controls<T: PacedNode>() -> [Control<T>; 16] {
             controls::INJECT_FATAL_ERROR,
             c"Inject Fatal Streaming Error",
             |node: &T, _| {
-                node.base()
-                    .monitor
-                    .iter()
-                    .for_each(|queues| queues.fail_streams());
+                node.base().monitor.fail_streams();
                 Ok(())
             },
         )

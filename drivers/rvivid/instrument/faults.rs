@@ -11,6 +11,7 @@ use kernel::{
     }, //
 };
 use kernel_ext::debugfs::Content;
+use media::node::Kind;
 use videobuf::{
     Faults,
     FrameFault,
@@ -23,7 +24,6 @@ use super::script::{
     Rule, //
 };
 use crate::{
-    config::NodeType,
     input::Port,
     remote::Remote,
     text::Text, //
@@ -59,7 +59,7 @@ struct State {
 /// The faults of one node.
 #[pin_data]
 pub(crate) struct Injector {
-    node: NodeType,
+    node: (&'static str, Kind),
     remote: Remote,
     /// The inputs whose source can change.
     inputs: Option<Arc<Port>>,
@@ -69,7 +69,7 @@ pub(crate) struct Injector {
 
 impl Injector {
     pub(crate) fn new(
-        node: NodeType,
+        node: (&'static str, Kind),
         remote: Remote,
         inputs: Option<Arc<Port>>,
     ) -> Result<Arc<Self>> {

@@ -8,17 +8,19 @@ use kernel::{
     fmt,
     prelude::*, //
 };
+use media::{
+    buffer::Direction,
+    event::Event,
+    node::Kind, //
+};
 use videobuf::{
-    Step, //
-    Truncation,
+    Step,
+    Truncation, //
 };
 
-use crate::{
-    config::NodeType,
-    text::{
-        without_typography,
-        Token, //
-    }, //
+use crate::text::{
+    without_typography,
+    Token, //
 };
 
 pub(super) const MAX_RULES: usize = 256;
@@ -73,7 +75,11 @@ pub(super) enum Action {
 }
 
 impl Action {
-    fn parse(word: Token<'_>, argument: Option<Token<'_>>, node: NodeType) -> Result<Self> {
+    fn parse(
+        word: Token<'_>,
+        argument: Option<Token<'_>>,
+        node: (&'static str, Kind),
+    ) -> Result<Self> {
         let action = match (meaning(&ACTIONS, word), argument) {
             (None, _) if word.is("stall") => {
                 let millis = argument
@@ -102,13 +108,13 @@ impl Action {
         };
 
         let is_possible = match action {
-            Self::Short(_) => node.has_capture_queue(),
-            Self::SourceChange => node.has_source(),
+            Self::Short(_) => node.1.directions().contains(&Direction::Capture),
+            Self::SourceChange => node.1.events().contains(&Event::SourceChange),
             _ => true,
         };
         is_possible
             .then_some(action)
-            .ok_or_else(|| word.refuse(fmt!("an action that {} can have", node.name())))
+            .ok_or_else(|| word.refuse(fmt!("an action that {} can have", node.0)))
     }
 }
 
@@ -153,7 +159,7 @@ fn refuse_extra(word: Token<'_>) -> Error {
 }
 
 impl Rule {
-    fn parse(rule: Token<'_>, node: NodeType) -> Result<Self> {
+    fn parse(rule: Token<'_>, node: (&'static str, Kind)) -> Result<Self> {
         let mut words = rule.words(b" \t", b"-/");
         let (Some(first), Some(second), third) = (words.next(), words.next(), words.next()) else {
             return Err(rule.refuse(fmt!("frames and an action, such as '100 drop'")));
@@ -209,7 +215,11 @@ impl Rule {
 }
 
 /// Returns `before`, followed by the rules in `text`. A mistake is logged, and gives `EINVAL`.
-pub(super) fn parse(before: &[Rule], text: &[u8], node: NodeType) -> Result<KVec<Rule>> {
+pub(super) fn parse(
+    before: &[Rule],
+    text: &[u8],
+    node: (&'static str, Kind),
+) -> Result<KVec<Rule>> {
     let mut rules = KVec::new();
     rules.extend_from_slice(before, GFP_KERNEL)?;
 

@@ -10,6 +10,11 @@ use kernel::{
         Mutex, //
     }, //
 };
+use media::vbi::Packet;
+use signals::vbi::{
+    System,
+    SAMPLES_PER_LINE, //
+};
 use videobuf::{
     Buffer,
     Output, //
@@ -103,5 +108,32 @@ impl<T: Unpin> Drop for Receiver<T> {
     fn drop(&mut self) {
         let mut state = self.0.state.lock();
         (state.has_receiver, state.waiting) = (false, KVec::new());
+    }
+}
+
+/// What the samples of a software-defined radio mean.
+#[derive(Clone, Copy)]
+pub(crate) struct SdrFormat {
+    pub(crate) sample_rate: u32,
+    pub(crate) frequency: u32,
+    pub(crate) is_signed: bool,
+}
+
+/// What a buffer of the vertical blanking interval holds.
+#[derive(Clone, Copy)]
+pub(crate) struct VbiFormat {
+    pub(crate) system: System,
+    pub(crate) is_sliced: bool,
+}
+
+impl VbiFormat {
+    /// Room for a packet on each line that either system has.
+    pub(crate) const SLICED_LEN: usize = 2 * 18 * Packet::LEN;
+
+    pub(crate) fn len(self) -> usize {
+        match self.is_sliced {
+            true => Self::SLICED_LEN,
+            false => (self.system.count() as usize).saturating_mul(2 * SAMPLES_PER_LINE),
+        }
     }
 }

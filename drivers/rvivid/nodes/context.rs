@@ -1,23 +1,231 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a device gives each of its nodes.
+//! What nodes are made from.
 
-use fbdev::Screen;
-use kernel::sync::Arc;
+use fbdev::{
+    Depth,
+    Mode,
+    Screen, //
+};
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use kernel_ext::debugfs::{
+    File,
+    Folder, //
+};
+use media::{
+    buffer::Direction,
+    device,
+    memory::Budget,
+    node::{
+        self,
+        Kind,
+        Priorities, //
+    }, //
+};
+use videobuf::{
+    Monitor,
+    Requests, //
+};
 
 use crate::{
+    config::{
+        DeviceConfig,
+        NodeTypes,
+        Setting, //
+    },
+    format::DEFAULT_SIZE,
+    input::{
+        Port,
+        Role, //
+    },
     instrument::Injector,
+    loopback::{
+        DataFifo,
+        Loopback,
+        SdrFormat,
+        VbiFormat, //
+    },
     remote::Remote, //
 };
 
-/// What a node is built from.
-#[derive(Clone)]
-pub(crate) struct NodeConfig {
+/// What the nodes of a device share.
+pub(crate) struct DeviceContext {
+    pub(super) node_types: NodeTypes,
+    pub(super) is_vivid: bool,
+    injects_errors: bool,
     pub(crate) multiplanar: bool,
-    pub(crate) is_vivid: bool,
-    pub(crate) injects_errors: bool,
+    /// The settings of a queue, but for those that depend on its node.
     pub(crate) queue: videobuf::Config,
+    /// These keep the two ends of the loop from locking each other out.
+    camera_reserve: Budget,
+    output_reserve: Budget,
+    pub(crate) screen: Option<Arc<Screen>>,
+    /// One for each camera. The first is that of the VBI and metadata nodes too.
+    inputs: KVec<Arc<Port>>,
+    outputs: Arc<Port>,
+    input_priorities: Priorities,
+    output_priorities: Priorities,
+    pub(super) vbi: Arc<DataFifo<VbiFormat>>,
+    pub(super) sdr: Arc<DataFifo<SdrFormat>>,
+}
+
+impl DeviceContext {
+    pub(crate) fn new(number: u32, config: &DeviceConfig) -> Result<Arc<Self>> {
+        let mebibytes = config.number(Setting::MaxMemory) as usize;
+        let budget = Budget::new(mebibytes)?;
+        let output_reserve = budget.with_own_pages(mebibytes)?;
+        let loopback = Loopback::new(Remote::new()?, (budget.clone(), output_reserve.clone()))?;
+        let outputs = Port::of_outputs(number, config, loopback)?;
+        let mut inputs = KVec::new();
+        for camera in 0..config.number(Setting::Cameras) as usize {
+            inputs.push(Port::of_inputs(config, camera, &outputs)?, GFP_KERNEL)?;
+        }
+        let node_types = config.node_types();
+
+        let context = Self {
+            node_types,
+            is_vivid: config.is_vivid,
+            injects_errors: config.injects_errors(),
+            multiplanar: config.is_multiplanar(),
+            camera_reserve: budget.with_own_pages(mebibytes)?,
+            output_reserve,
+            queue: videobuf::Config {
+                budget,
+                reserve: None,
+                max_buffers: config.number(Setting::MaxBuffers) as u32,
+                cache_hints: config.number(Setting::CacheHints) == 1,
+                legacy: config.number(Setting::Legacy) == 1,
+                requests: match config.number(Setting::Requests) {
+                    1 if cfg!(CONFIG_MEDIA_CONTROLLER) => Requests::Allowed,
+                    2 if cfg!(CONFIG_MEDIA_CONTROLLER) => Requests::Required,
+                    _ => Requests::Refused,
+                },
+                faults: None,
+                monitor: None,
+            },
+            screen: node_types
+                .has_framebuffer()
+                .then(|| new_screen(number))
+                .transpose()?,
+            inputs,
+            outputs,
+            input_priorities: Priorities::new()?,
+            output_priorities: Priorities::new()?,
+            vbi: DataFifo::new()?,
+            sdr: DataFifo::new()?,
+        };
+        Ok(Arc::new(context, GFP_KERNEL)?)
+    }
+
+    pub(super) fn inputs(&self, camera: usize) -> Result<&Arc<Port>> {
+        self.inputs.get(camera).ok_or(EINVAL)
+    }
+}
+
+/// Makes the screen of the device with this number.
+fn new_screen(number: u32) -> Result<Arc<Screen>> {
+    // It fits a 32-bit program's pointer, and is where a PC has its firmware rather than memory.
+    let base = 0xff00_0000 | ((number as usize) << 16);
+    let mode = Mode {
+        size: DEFAULT_SIZE,
+        depth: Depth::Argb8888,
+    };
+    Screen::new(base, mode)
+}
+
+/// A node's share of its device.
+pub(crate) struct NodeContext {
+    pub(super) device: Arc<DeviceContext>,
+    /// Which of the nodes of its type it is.
+    pub(super) index: usize,
     pub(crate) remote: Remote,
     pub(crate) faults: Arc<Injector>,
-    pub(crate) screen: Option<Arc<Screen>>,
+    pub(crate) monitor: Arc<Monitor>,
+    pub(super) queue: videobuf::Config,
+    /// Its inputs or outputs, if it has any.
+    pub(super) port: Option<(Arc<Port>, Role)>,
+    /// Those that it shares with the other nodes of its inputs or outputs.
+    pub(crate) priorities: Option<Priorities>,
+}
+
+impl NodeContext {
+    pub(crate) fn new(
+        device: &Arc<DeviceContext>,
+        name: &'static str,
+        kind: Kind,
+        index: usize,
+    ) -> Result<Arc<Self>> {
+        let (port, priorities) = match kind.directions() {
+            [Direction::Output] => (&device.outputs, &device.output_priorities),
+            _ => (device.inputs(index)?, &device.input_priorities),
+        };
+        let port = Role::of(kind).map(|role| (port.clone(), role));
+        let remote = port
+            .as_ref()
+            .map_or_else(Remote::new, |(port, role)| Ok(port.remote(*role).clone()))?;
+        let inputs = port
+            .as_ref()
+            .map(|port| port.0.clone())
+            .filter(|port| port.direction == Direction::Capture);
+        let (faults, monitor) = (
+            Injector::new((name, kind), remote.clone(), inputs)?,
+            Monitor::new()?,
+        );
+
+        let queue = videobuf::Config {
+            reserve: match kind {
+                Kind::Capture => Some(device.camera_reserve.clone()),
+                Kind::Output => Some(device.output_reserve.clone()),
+                _ => None,
+            },
+            requests: match (kind, device.queue.requests) {
+                (Kind::Encoder | Kind::Decoder, _) => Requests::Refused,
+                (Kind::Converter, Requests::Required) => Requests::Allowed,
+                (_, requests) => requests,
+            },
+            faults: Some(faults.clone()),
+            monitor: Some(monitor.clone()),
+            ..device.queue.clone()
+        };
+        let context = Self {
+            device: device.clone(),
+            index,
+            remote,
+            faults,
+            monitor,
+            queue,
+            priorities: (port.is_some() && index == 0).then(|| priorities.clone()),
+            port,
+        };
+        Ok(Arc::new(context, GFP_KERNEL)?)
+    }
+
+    pub(crate) fn is_vivid(&self) -> bool {
+        self.device.is_vivid
+    }
+
+    pub(crate) fn injects_errors(&self) -> bool {
+        self.device.injects_errors
+    }
+
+    pub(super) fn port(&self) -> Result<Arc<Port>> {
+        Ok(self.port.as_ref().ok_or(EINVAL)?.0.clone())
+    }
+
+    /// Returns the framebuffer, which only the first camera has an overlay on.
+    pub(super) fn screen(&self) -> Option<Arc<Screen>> {
+        self.device.screen.clone().filter(|_| self.index == 0)
+    }
+}
+
+/// What a node is registered with.
+pub(crate) struct Parent<'a> {
+    pub(crate) device: &'a device::Registration,
+    pub(crate) config: node::Config<'a>,
+    /// The device's folder in debugfs, and the files that last as long as the device.
+    pub(crate) folder: &'a Arc<Folder>,
+    pub(crate) files: &'a mut KVec<File>,
 }

@@ -5,10 +5,7 @@
 mod converter;
 mod settings;
 
-use kernel::{
-    prelude::*,
-    sync::Arc, //
-};
+use kernel::prelude::*;
 use media::{
     buffer::Direction,
     color::Colorspace,
@@ -30,40 +27,48 @@ use media::{
     },
     node, //
 };
-use videobuf::m2m::Context;
 
 use self::{
     converter::Converter,
     settings::Settings, //
 };
-use super::context::NodeConfig;
+use super::{
+    context::NodeContext,
+    m2m::{
+        M2mContext,
+        M2mKind, //
+    }, //
+};
 use crate::{
     controls,
     format::FormatList, //
 };
 
-#[pin_data]
 pub(crate) struct Convert {
     format_lists: [FormatList; 2],
     is_vim2m: bool,
-    #[pin]
-    context: Context<Converter>,
+    context: M2mContext<Converter>,
+}
+
+impl M2mKind for Convert {
+    fn new(node: &NodeContext, events: Events) -> Result<Self> {
+        let is_vim2m = node.device.is_vivid;
+        let format_lists @ [of_output, _] = match is_vim2m {
+            true => vim2m_formats(node.device.multiplanar),
+            false => [FormatList::of_all(node.device.multiplanar); 2],
+        };
+        let settings = Settings::new(of_output)?;
+        let context = M2mContext::new(node, events, Converter::default(), settings)?;
+
+        Ok(Self {
+            format_lists,
+            is_vim2m,
+            context,
+        })
+    }
 }
 
 impl Convert {
-    pub(crate) fn new(config: &NodeConfig, events: Events) -> Result<Arc<Self>> {
-        let is_vim2m = config.is_vivid;
-        let format_lists @ [of_output, _] = match is_vim2m {
-            true => vim2m_formats(config.multiplanar),
-            false => [FormatList::of_all(config.multiplanar); 2],
-        };
-        let settings = Settings::new(of_output)?;
-        let context = Context::new(Converter::default(), settings, config.queue.clone(), events);
-
-        let node = try_pin_init!(Self { format_lists, is_vim2m, context <- context });
-        Arc::pin_init(node, GFP_KERNEL_ACCOUNT)
-    }
-
     fn formats(&self, direction: Direction) -> FormatList {
         let [of_output, of_capture] = self.format_lists;
         match direction {

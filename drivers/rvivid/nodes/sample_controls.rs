@@ -13,7 +13,7 @@ use media::{
     }, //
 };
 
-use super::streaming::PacedNode;
+use super::streaming::Instrumented;
 use crate::controls::{
     ignore,
     SAMPLES, //
@@ -21,7 +21,7 @@ use crate::controls::{
 
 const LARGEST: Size = Size::new(1000, 2000);
 
-pub(super) const fn table<T: PacedNode>() -> [Control<T>; 18] {
+pub(super) const fn table<T: Instrumented>() -> [Control<T>; 18] {
     use Element::{
         I32,
         I64,
@@ -106,7 +106,7 @@ pub(super) const fn table<T: PacedNode>() -> [Control<T>; 18] {
         Control::matrix(SAMPLES + 14, c"U8 Pixel Array", 0x80, T::pixel_array),
         // PipeWire takes this for a plain integer, and gives up on a camera when it cannot read it.
         Control::numbers(SAMPLES + 15, c"S32 2 Element Array", I32, -10..=10, 2, &[2])
-            .only_if(|node: &T| node.base().is_vivid),
+            .only_if(|node: &T| node.base().is_vivid()),
         Control::numbers(SAMPLES + 16, c"S64 5 Element Array", I64, -10..=10, 4, &[5]),
         Control::rect(SAMPLES + 17, c"Rect", Size::new(1, 1)..=LARGEST, rect),
     ]

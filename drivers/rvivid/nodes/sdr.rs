@@ -24,8 +24,7 @@ use media::{
     clock::Interval,
     format::{
         fourcc,
-        Format,
-        PixelFormat, //
+        Format, //
     },
     tuner::{
         Purpose,
@@ -35,7 +34,11 @@ use media::{
 };
 use videobuf::FrameClock;
 
-use crate::loopback::DataFifo;
+use super::context::NodeContext;
+use crate::loopback::{
+    DataFifo,
+    SdrFormat, //
+};
 
 const SAMPLES_PER_BUFFER: u32 = 8192;
 /// A byte of I and a byte of Q for each sample.
@@ -51,14 +54,6 @@ const SAMPLE_RATES: &[RangeInclusive<u32>] = &[
 ];
 const FREQUENCIES: &[RangeInclusive<u32>] = &[50_000_000..=2_000_000_000];
 
-/// What samples mean.
-#[derive(Clone, Copy)]
-pub(crate) struct SdrFormat {
-    sample_rate: u32,
-    frequency: u32,
-    is_signed: bool,
-}
-
 /// The settings of one node.
 #[pin_data]
 struct SdrState {
@@ -71,20 +66,14 @@ struct SdrState {
 }
 
 impl SdrState {
-    fn new(
-        converter: &'static CStr,
-        clock: Arc<FrameClock>,
-        fifo: Arc<DataFifo<SdrFormat>>,
-    ) -> Result<Arc<Self>> {
+    fn new(converter: &'static CStr, context: &NodeContext) -> Result<Arc<Self>> {
         let tuning = SdrFormat {
             sample_rate: 300_000,
             frequency: 50_000_000,
             is_signed: false,
         };
         let sdr = pin_init!(Self {
-            converter,
-            clock,
-            fifo,
+            converter, clock: context.remote.clock.clone(), fifo: context.device.sdr.clone(),
             tuning <- new_mutex!(tuning),
         });
         let sdr: Arc<Self> = Arc::pin_init(sdr, GFP_KERNEL)?;
@@ -97,29 +86,13 @@ impl SdrState {
     }
 
     fn format(&self) -> Format {
-        format_for(self.tuning().is_signed)
+        let is_signed = self.tuning().is_signed;
+        Format::of_data(if is_signed { SIGNED } else { UNSIGNED }, BUFFER_LEN as u32)
     }
 
-    fn set_format(&self, requested: &Format) -> Format {
-        self.tuning.lock().is_signed = requested.fourcc == SIGNED;
-        self.format()
+    fn set_pixel_format(&self, fourcc: u32) {
+        self.tuning.lock().is_signed = fourcc == SIGNED;
     }
-}
-
-fn format_for(is_signed: bool) -> Format {
-    Format::of_data(if is_signed { SIGNED } else { UNSIGNED }, BUFFER_LEN as u32)
-}
-
-fn nearest_format(requested: &Format) -> Format {
-    format_for(requested.fourcc == SIGNED)
-}
-
-fn pixel_format(index: usize) -> Result<PixelFormat> {
-    [UNSIGNED, SIGNED]
-        .get(index)
-        .copied()
-        .map(PixelFormat::new)
-        .ok_or(EINVAL)
 }
 
 impl Tuners for SdrState {

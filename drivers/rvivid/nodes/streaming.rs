@@ -1,93 +1,459 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What all nodes with a frame clock share.
+//! A node with one queue and a frame clock: video, VBI, SDR or metadata.
 
-use kernel::sync::Arc;
+use core::ops::Deref;
+
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use kernel_ext::debugfs::{
+    File,
+    Folder, //
+};
 use media::{
     buffer::Direction,
+    clock::{
+        Interval,
+        Intervals,
+        Tick, //
+    },
+    connector::Connectors,
     control::{
         Control,
         Shape, //
-    }, //
+    },
+    format::{
+        Format,
+        PixelFormat, //
+    },
+    geometry::{
+        Rect,
+        SelectionRequest,
+        Size,
+        Sizes,
+        Target, //
+    },
+    node::{
+        self,
+        FileId,
+        Kind, //
+    },
+    overlay::Overlay,
+    tuner::Tuners,
+    vbi::Vbi, //
 };
 use videobuf::{
-    ClockSettings, //
+    Buffer,
     Driver,
-    Monitor,
+    FrameHandler,
+    Pacer,
+    Payload,
+    Queue,
     Side,
+    Stream, //
 };
 
 use super::{
-    context::NodeConfig,
+    context::{
+        NodeContext,
+        Parent, //
+    },
     sample_controls, //
 };
 use crate::{
     controls::pixel_array,
     format::DEFAULT_SIZE,
-    instrument::{
-        instrument_controls,
-        Injector, //
+    input::{
+        Port,
+        PortFile,
+        Rate, //
     },
-    remote::Remote, //
+    instrument::instrument_controls, //
 };
 
-/// What the common controls act on.
-#[derive(Clone)]
-pub(crate) struct Base {
-    pub(crate) is_vivid: bool,
-    pub(crate) injects_errors: bool,
-    pub(crate) remote: Remote,
-    pub(crate) faults: Arc<Injector>,
-    pub(crate) monitor: Option<Arc<Monitor>>,
-}
+/// What is particular to one kind of [`StreamingNode`].
+///
+/// Functions without a comment are those of [`node::Operations`] or [`Driver`].
+pub(crate) trait StreamingKind: Send + Sync + Sized + 'static {
+    type Side: Side;
 
-impl From<&NodeConfig> for Base {
-    fn from(config: &NodeConfig) -> Self {
-        Self {
-            is_vivid: config.is_vivid,
-            injects_errors: config.injects_errors,
-            remote: config.remote.clone(),
-            faults: config.faults.clone(),
-            monitor: config.queue.monitor.clone(),
+    const KIND: Kind;
+
+    /// The name of a stream's thread.
+    const THREAD: &'static CStr;
+
+    /// Up to four tables of controls, beyond those that all streaming nodes have.
+    const CONTROLS: &'static [&'static [Control<StreamingNode<Self>>]] = &[];
+
+    /// What `VIDIOC_S_FMT` can choose from, on a node that is not for video.
+    const PIXEL_FORMATS: &'static [u32] = &[];
+
+    fn new(context: &NodeContext) -> Result<Self>;
+
+    /// Returns the format of a file that has its own, or else that of the node.
+    fn format(&self, file: Option<FileId>) -> Format;
+
+    /// Returns what fills or reads the buffers of a new stream.
+    fn start(self: Arc<Self>, stream: &Stream<Self::Side>)
+        -> Result<impl FrameHandler<Self::Side>>;
+
+    /// Chooses one of [`Self::PIXEL_FORMATS`], while there are no buffers.
+    fn set_pixel_format(&self, _fourcc: u32) {}
+
+    /// Says that buffers are about to be made. The signal and the format stay until they are gone.
+    fn queue_setup(&self) -> Result {
+        Ok(())
+    }
+
+    fn buf_out_validate(&self, _payload: &Payload<'_>) -> Result {
+        Ok(())
+    }
+
+    fn flush(&self) -> bool {
+        false
+    }
+
+    fn tuners(&self) -> Option<&dyn Tuners> {
+        None
+    }
+
+    fn vbi(&self) -> Option<&dyn Vbi> {
+        None
+    }
+
+    fn overlay(&self) -> Option<&dyn Overlay> {
+        None
+    }
+
+    fn readers(&self) -> u32 {
+        0
+    }
+
+    /// Makes a file in the device's folder in debugfs, if the node has one.
+    fn debugfs_file(&self, _folder: &Arc<Folder>) -> Option<File> {
+        None
+    }
+
+    fn register(context: Arc<NodeContext>, parent: Parent<'_>) -> Result<node::Registration> {
+        let kind = Arc::new(Self::new(&context)?, GFP_KERNEL)?;
+        if let Some(file) = kind.debugfs_file(parent.folder) {
+            parent.files.push(file, GFP_KERNEL)?;
         }
+        let node = StreamingNode::new(QueueDriver {
+            kind,
+            context,
+            file: None,
+        })?;
+        node::Registration::new(parent.device, parent.config, Arc::new(node, GFP_KERNEL)?)
     }
 }
 
-/// A node whose stream is a [`videobuf::Pacer`].
-pub(crate) trait PacedNode: Sized + 'static {
-    type Driver: Driver;
+/// Makes a handler of a function that fills or reads a buffer.
+pub(super) fn each_frame<S: Side>(
+    on_frame: impl FnMut(&mut Buffer<S>, &Tick) -> Result + Send + 'static,
+) -> impl FrameHandler<S> {
+    struct Function<F>(F);
+    impl<S: Side, F: FnMut(&mut Buffer<S>, &Tick) -> Result + Send + 'static> FrameHandler<S>
+        for Function<F>
+    {
+        fn on_frame(&mut self, mut buffer: Buffer<S>, tick: &Tick) {
+            if self.0(&mut buffer, tick).is_ok() {
+                buffer.finish();
+            }
+        }
+    }
+    Function(on_frame)
+}
 
-    /// A late frame of an output is a repeated one, which the application should see in `sequence`.
-    const PATIENCE_MS: u32 = match <Self::Driver as Driver>::Side::DIRECTION {
-        Direction::Capture => ClockSettings::DEFAULT_PATIENCE_MS,
-        Direction::Output => 0,
+struct QueueDriver<K> {
+    kind: Arc<K>,
+    context: Arc<NodeContext>,
+    /// The file, if the queue is its own.
+    file: Option<FileId>,
+}
+
+impl<K: StreamingKind> QueueDriver<K> {
+    const IS_VIDEO: bool = matches!(K::KIND, Kind::Capture | Kind::Output);
+
+    fn of_file(&self, file: Option<FileId>) -> Self {
+        Self {
+            kind: self.kind.clone(),
+            context: self.context.clone(),
+            file,
+        }
+    }
+
+    /// Returns the format of a video node, or fails with `ENOTTY`.
+    fn video(&self) -> Result<&Arc<Port>> {
+        let shared = self.context.port.as_ref().filter(|_| Self::IS_VIDEO);
+        Ok(&shared.ok_or(ENOTTY)?.0)
+    }
+
+    fn has_queue_per_file(&self) -> bool {
+        self.video().is_ok_and(|format| format.readers > 1)
+    }
+}
+
+impl<K: StreamingKind> Driver for QueueDriver<K> {
+    type Side = K::Side;
+    type Running = Pacer;
+
+    fn format(&self) -> Format {
+        self.kind.format(self.file)
+    }
+
+    fn lock_format(&mut self) -> Result {
+        if let Some((format, role)) = &self.context.port {
+            format.hold(*role, self.file)?;
+        }
+        self.kind
+            .queue_setup()
+            .inspect_err(|_| self.unlock_format())
+    }
+
+    fn unlock_format(&mut self) {
+        if let Some((format, role)) = &self.context.port {
+            format.release(*role, self.file);
+        }
+    }
+
+    fn buf_out_validate(&self, payload: &Payload<'_>) -> Result {
+        self.kind.buf_out_validate(payload)
+    }
+
+    fn start(&mut self, stream: Stream<K::Side>) -> Result<Pacer> {
+        let handler = KBox::new(self.kind.clone().start(&stream)?, GFP_KERNEL_ACCOUNT)?;
+        let pace = match &self.context.port {
+            Some((port, role)) => port.pace(*role),
+            None => self.context.remote.clock.clone().into(),
+        };
+        Pacer::with_handler(K::THREAD, &pace, stream, handler)
+    }
+
+    fn flush(&mut self) -> bool {
+        self.kind.flush()
+    }
+
+    fn stamps_exposure(&self) -> bool {
+        self.video().is_ok_and(|format| format.stamps_exposure())
+    }
+}
+
+/// A node, or an open file of a video node. It dereferences to its kind, for the sake of controls.
+pub(crate) struct StreamingNode<K: StreamingKind> {
+    driver: QueueDriver<K>,
+    /// With several readers each file has its own, and the node's stays unused.
+    queue: Arc<Queue<QueueDriver<K>>>,
+    file: Option<PortFile>,
+}
+
+impl<K: StreamingKind> StreamingNode<K> {
+    #[expect(
+        clippy::arithmetic_side_effects,
+        clippy::indexing_slicing,
+        reason = "evaluated at compile time"
+    )]
+    const ALL_CONTROLS: [&'static [Control<Self>]; 6] = {
+        let mut tables: [&[_]; 6] = [&[]; _];
+        (tables[0], tables[1]) = (
+            const { &sample_controls::table() },
+            const { &instrument_controls() },
+        );
+        let mut index = 0;
+        while index < K::CONTROLS.len() {
+            tables[2 + index] = K::CONTROLS[index];
+            index += 1;
+        }
+        tables
     };
 
-    const SAMPLE_CONTROLS: &'static [Control<Self>] = &sample_controls::table();
+    /// Makes one with a new queue.
+    fn new(driver: QueueDriver<K>) -> Result<Self> {
+        let mut config = driver.context.queue.clone();
+        config
+            .monitor
+            .take_if(|_| driver.file.is_none() && driver.has_queue_per_file());
+        let queue = Queue::new(driver.of_file(driver.file), config);
+        Ok(Self {
+            queue: Arc::pin_init(queue, GFP_KERNEL_ACCOUNT)?,
+            driver,
+            file: None,
+        })
+    }
 
-    /// They begin with the heading of the driver's own class.
-    const STREAM_CONTROLS: &'static [Control<Self>] = &instrument_controls();
+    fn video(&self) -> Result<&Arc<Port>> {
+        self.driver.video()
+    }
 
-    fn base(&self) -> &Base;
+    fn file_id(&self) -> Option<FileId> {
+        self.file.as_ref().map(|file| file.id)
+    }
+}
+
+impl<K: StreamingKind> Deref for StreamingNode<K> {
+    type Target = K;
+
+    fn deref(&self) -> &K {
+        &self.driver.kind
+    }
+}
+
+/// A node that has the controls of the instrument.
+pub(crate) trait Instrumented: Sized + 'static {
+    const DIRECTION: Direction;
+
+    fn base(&self) -> &NodeContext;
+
+    fn pixel_array(&self) -> Shape;
+}
+
+impl<K: StreamingKind> Instrumented for StreamingNode<K> {
+    const DIRECTION: Direction = K::Side::DIRECTION;
+
+    fn base(&self) -> &NodeContext {
+        &self.driver.context
+    }
 
     fn pixel_array(&self) -> Shape {
-        pixel_array(DEFAULT_SIZE, 0)
+        match (K::KIND, self.video()) {
+            (Kind::Capture, Ok(format)) => format.pixel_array(),
+            _ => pixel_array(DEFAULT_SIZE, 0),
+        }
     }
 }
 
-/// Implements [`PacedNode`] for a type with the field `base`.
-macro_rules! paced_node {
-    ($node:ty, $driver:ty $(, $more:item)*) => {
-        impl $crate::nodes::streaming::PacedNode for $node {
-            type Driver = $driver;
+#[vtable]
+impl<K: StreamingKind> node::Operations for StreamingNode<K> {
+    const KIND: Kind = K::KIND;
+    const TAKES_REQUESTS: bool = true;
+    const CONTROLS: &'static [&'static [Control<Self>]] = &Self::ALL_CONTROLS;
 
-            fn base(&self) -> &$crate::nodes::streaming::Base {
-                &self.base
-            }
+    const HAS_OPEN: bool = QueueDriver::<K>::IS_VIDEO;
+    const HAS_INTERVAL: bool = QueueDriver::<K>::IS_VIDEO;
+    const HAS_SELECTION: bool = QueueDriver::<K>::IS_VIDEO;
+    const HAS_SET_SELECTION: bool = QueueDriver::<K>::IS_VIDEO;
+    const HAS_READERS: bool = matches!(K::KIND, Kind::Output);
 
-            $($more)*
+    fn open(&self, id: FileId) -> Result<Arc<Self>> {
+        let mut node = match self.driver.has_queue_per_file() {
+            true => Self::new(self.driver.of_file(Some(id)))?,
+            false => Self {
+                driver: self.driver.of_file(None),
+                queue: self.queue.clone(),
+                file: None,
+            },
+        };
+        node.file = Some(PortFile::new(self.video()?.clone(), id)?);
+        Ok(Arc::new(node, GFP_KERNEL_ACCOUNT)?)
+    }
+
+    fn check_write(&self) -> Result {
+        self.file.as_ref().map_or(Ok(()), PortFile::check_write)
+    }
+
+    fn queue(&self, _: Direction) -> &dyn node::Streaming {
+        &*self.queue
+    }
+
+    fn format(&self, _: Direction) -> Result<Format> {
+        Ok(self.driver.format())
+    }
+
+    fn try_format(&self, _: Direction, requested: &Format) -> Result<Format> {
+        if let Ok(video) = self.video() {
+            return video.try_format(self.file_id(), requested);
         }
-    };
-}
+        let mut format = self.driver.format();
+        let known = K::PIXEL_FORMATS
+            .iter()
+            .find(|code| **code == requested.fourcc);
+        format.fourcc = *known.or(K::PIXEL_FORMATS.first()).unwrap_or(&format.fourcc);
+        Ok(format)
+    }
 
-pub(crate) use paced_node;
+    fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
+        if let Ok(video) = self.video() {
+            return video.set_format(self.file_id(), requested);
+        }
+        let format = self.try_format(direction, requested)?;
+        if !K::PIXEL_FORMATS.is_empty() {
+            self.queue.reconfigure(|driver| {
+                driver.kind.set_pixel_format(format.fourcc);
+                Ok(())
+            })?;
+        }
+        Ok(format)
+    }
+
+    fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
+        let fourcc = match (self.video(), K::PIXEL_FORMATS) {
+            (Ok(video), _) => return video.pixel_format(index),
+            (_, []) => (index == 0).then(|| self.driver.format().fourcc),
+            (_, all) => all.get(index).copied(),
+        };
+        fourcc.map(PixelFormat::new).ok_or(EINVAL)
+    }
+
+    fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
+        self.video()?.sizes(self.file_id(), fourcc, index)
+    }
+
+    fn intervals(&self, _: Direction, size: Size, index: usize) -> Result<Intervals> {
+        self.video()?.intervals(size, index)
+    }
+
+    fn interval(&self, _: Direction) -> Result<Interval> {
+        Ok(self.video()?.interval(self.file_id()))
+    }
+
+    fn set_interval(&self, _: Direction, requested: Option<Interval>) -> Result<Interval> {
+        let rate = requested.map_or(Rate::Unstated, Rate::Stated);
+        self.video()?.set_rate(self.file_id(), rate)
+    }
+
+    fn set_no_interval(&self, _: Direction) -> Result<Interval> {
+        self.video()?.set_rate(self.file_id(), Rate::Variable)
+    }
+
+    fn selection(&self, _: Direction, target: Target) -> Result<Rect> {
+        self.video()?.selection(self.file_id(), target)
+    }
+
+    fn set_selection(
+        &self,
+        _: Direction,
+        target: Target,
+        requested: SelectionRequest,
+    ) -> Result<Rect> {
+        self.video()?
+            .set_selection(self.file_id(), target, requested)
+    }
+
+    fn pixel_aspect(&self) -> (u32, u32) {
+        self.video()
+            .map_or((1, 1), |format| format.video(None).signal.pixel_aspect())
+    }
+
+    fn connectors(&self) -> Option<&dyn Connectors> {
+        Some(&*self.driver.context.port.as_ref()?.0)
+    }
+
+    fn tuners(&self) -> Option<&dyn Tuners> {
+        let of_inputs = || self.driver.context.port.as_ref()?.0.tuners();
+        self.driver.kind.tuners().or_else(of_inputs)
+    }
+
+    fn vbi(&self) -> Option<&dyn Vbi> {
+        self.driver.kind.vbi()
+    }
+
+    fn overlay(&self) -> Option<&dyn Overlay> {
+        self.driver.kind.overlay()
+    }
+
+    fn readers(&self) -> u32 {
+        self.driver.kind.readers()
+    }
+}

@@ -24,7 +24,6 @@ use media::{
     vbi::{
         Action,
         Offer,
-        Packet,
         RawFormat,
         ServiceLines,
         SlicedFormat,
@@ -38,33 +37,19 @@ use signals::vbi::{
     SAMPLING_RATE, //
 };
 
+use super::context::NodeContext;
 use crate::{
+    config::NodeType,
     format::Signal,
     input::{
         Port,
         Role, //
     },
-    loopback::DataFifo, //
+    loopback::{
+        DataFifo,
+        VbiFormat, //
+    }, //
 };
-
-/// Room for a packet on each line that either system has.
-const SLICED_LEN: usize = 2 * 18 * Packet::LEN;
-
-/// What a buffer holds.
-#[derive(Clone, Copy)]
-pub(crate) struct VbiFormat {
-    system: System,
-    is_sliced: bool,
-}
-
-impl VbiFormat {
-    fn len(self) -> usize {
-        match self.is_sliced {
-            true => SLICED_LEN,
-            false => (self.system.count() as usize).saturating_mul(2 * SAMPLES_PER_LINE),
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 struct VbiSettings {
@@ -123,16 +108,14 @@ struct VbiState {
 }
 
 impl VbiState {
-    fn new(port: Arc<Port>, offer: Offer, fifo: Arc<DataFifo<VbiFormat>>) -> Result<Arc<Self>> {
+    fn new(context: &NodeContext, node: NodeType) -> Result<Arc<Self>> {
+        let offer = context.device.node_types.vbi_offer(node);
         let settings = VbiSettings {
             is_sliced: !offer.raw,
             is_interlaced: false,
             lines: ServiceLines::default(),
         };
-        let vbi = pin_init!(Self {
-            port,
-            offer,
-            fifo,
+        let vbi = try_pin_init!(Self { port: context.port()?, offer, fifo: context.device.vbi.clone(),
             settings <- new_mutex!(settings, "rvivid::vbi"),
         });
         Arc::pin_init(vbi, GFP_KERNEL)
@@ -155,16 +138,6 @@ impl VbiState {
 
     fn format(&self) -> Format {
         Format::of_data(0, self.form().map_or(0, VbiFormat::len) as u32)
-    }
-
-    fn lock_format(&self) -> Result {
-        system_of(self.port.hold(Role::Vbi))
-            .map(drop)
-            .inspect_err(|_| self.unlock_format())
-    }
-
-    fn unlock_format(&self) {
-        self.port.let_go(Role::Vbi);
     }
 
     fn choose(&self, change: impl FnOnce(&mut VbiSettings)) -> Result {
@@ -211,7 +184,7 @@ impl Vbi for VbiState {
         Ok(SlicedFormat {
             services: 0,
             lines,
-            size: SLICED_LEN as u32,
+            size: VbiFormat::SLICED_LEN as u32,
         })
     }
 

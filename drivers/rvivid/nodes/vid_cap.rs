@@ -14,137 +14,103 @@ mod stream;
 mod timecode;
 mod video_overlay;
 
-pub(crate) use self::overlay_renderer::OverlayRenderer;
-
 use kernel::{
     prelude::*,
     sync::Arc, //
 };
-use media::{
-    control::{
-        Control,
-        Shape, //
-    },
-    overlay::Overlay,
-    tuner::Tuners, //
+use kernel_ext::debugfs::{
+    File,
+    Folder, //
 };
-use videobuf::Queue;
+use media::{
+    control::Control,
+    format::Format,
+    node::{
+        FileId,
+        Kind, //
+    },
+    overlay::Overlay, //
+};
+use videobuf::{
+    Capture,
+    FrameHandler,
+    Stream, //
+};
 
 use self::{
+    overlay_renderer::OverlayRenderer,
     source::Source,
-    stream::Sensor,
+    stream::VidCapStream,
     video_overlay::VideoOverlay, //
 };
 use super::{
-    context::NodeConfig,
+    context::NodeContext,
     overlay,
     streaming::{
-        paced_node,
-        Base,
-        PacedNode, //
+        StreamingKind,
+        StreamingNode, //
     }, //
 };
-use crate::input::{
-    video_operations,
-    Port,
-    PortFile, //
-};
+use crate::input::Port;
 
-/// The node, or one of its open files.
-pub(crate) struct VidCap {
-    base: Base,
+type Node = StreamingNode<VidCap>;
+
+pub(super) struct VidCap {
     port: Arc<Port>,
     source: Arc<Source>,
     video_overlay: Option<Arc<VideoOverlay>>,
-    /// With several readers each file has its own, and the node's stays unused.
-    queue: Arc<Queue<Sensor>>,
-    queue_config: videobuf::Config,
-    file: Option<PortFile>,
 }
 
-impl VidCap {
-    pub(crate) fn new(config: NodeConfig, port: Arc<Port>) -> Result<Arc<Self>> {
-        let (base, source) = (Base::from(&config), Source::new(port.clone())?);
-        let video_overlay = config.screen.map(|screen| {
+impl StreamingKind for VidCap {
+    type Side = Capture;
+
+    const KIND: Kind = Kind::Capture;
+    const THREAD: &'static CStr = c"rvivid-cap";
+    const CONTROLS: &'static [&'static [Control<Node>]] = &[
+        picture_controls::TABLE,
+        color_controls::TABLE,
+        input_controls::TABLE,
+        &[overlay::clear_button::<Node>(|node, _| {
+            node.video_overlay
+                .as_ref()
+                .ok_or(ENODEV)?
+                .renderer
+                .screen
+                .clear()
+        })
+        .only_if(|node| node.video_overlay.is_some())],
+    ];
+
+    fn new(context: &NodeContext) -> Result<Self> {
+        let source = Source::new(context.port()?)?;
+        let video_overlay = context.screen().map(|screen| {
             VideoOverlay::new(OverlayRenderer::new(
                 screen,
                 source.clone(),
-                config.queue.legacy,
+                context.queue.legacy,
             )?)
         });
-        let shared = videobuf::Config {
-            monitor: config.queue.monitor.clone().filter(|_| port.readers == 1),
-            ..config.queue.clone()
-        };
-
-        let node = Self {
-            base,
-            port,
-            queue: Sensor::new_queue(source.clone(), None, shared)?,
-            source,
+        Ok(Self {
+            port: context.port()?,
             video_overlay: video_overlay.transpose()?,
-            queue_config: config.queue,
-            file: None,
-        };
-        Ok(Arc::new(node, GFP_KERNEL)?)
+            source,
+        })
     }
 
-    /// Returns what makes the picture of the display, if the device has a framebuffer.
-    pub(crate) fn renderer(&self) -> Option<Arc<OverlayRenderer>> {
-        Some(self.video_overlay.as_ref()?.renderer.clone())
+    fn format(&self, file: Option<FileId>) -> Format {
+        self.port.video(file).to_format()
     }
-}
 
-paced_node!(
-    VidCap,
-    Sensor,
-    fn pixel_array(&self) -> Shape {
-        self.port.pixel_array()
+    fn start(self: Arc<Self>, stream: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {
+        VidCapStream::new(self.source.clone(), stream)
     }
-);
 
-video_operations! {
-    impl VidCap {
-        const KIND: node::Kind = node::Kind::Capture;
+    fn overlay(&self) -> Option<&dyn Overlay> {
+        Some(self.video_overlay.as_deref()?)
+    }
 
-        const CONTROLS: &'static [&'static [Control<Self>]] = &[
-            Self::SAMPLE_CONTROLS,
-            Self::STREAM_CONTROLS,
-            picture_controls::TABLE,
-            color_controls::TABLE,
-            input_controls::TABLE,
-            &[overlay::clear_button::<Self>(|node, _| {
-                node.renderer().ok_or(ENODEV)?.screen.clear()
-            })
-            .only_if(|node| node.video_overlay.is_some())],
-        ];
-
-        fn open(&self, id: node::FileId) -> Result<Arc<Self>> {
-            let (queue, file) = match self.port.readers {
-                1 => (self.queue.clone(), None),
-                _ => (
-                    Sensor::new_queue(self.source.clone(), Some(id), self.queue_config.clone())?,
-                    Some(PortFile::new(self.port.clone(), id)?),
-                ),
-            };
-            let file = Self {
-                base: self.base.clone(),
-                port: self.port.clone(),
-                source: self.source.clone(),
-                video_overlay: self.video_overlay.clone(),
-                queue,
-                queue_config: self.queue_config.clone(),
-                file,
-            };
-            Ok(Arc::new(file, GFP_KERNEL_ACCOUNT)?)
-        }
-
-        fn overlay(&self) -> Option<&dyn Overlay> {
-            Some(self.video_overlay.as_deref()?)
-        }
-
-        fn tuners(&self) -> Option<&dyn Tuners> {
-            self.port.tuners()
-        }
+    fn debugfs_file(&self, folder: &Arc<Folder>) -> Option<File> {
+        let renderer = self.video_overlay.as_ref()?.renderer.clone();
+        Some(File::new(c"display.ppm", folder.clone(), renderer))
     }
 }

@@ -16,75 +16,51 @@ use media::{
         id,
         Control, //
     },
+    format::Format,
+    node::{
+        FileId,
+        Kind, //
+    },
     overlay::Overlay, //
 };
-use videobuf::Queue;
+use videobuf::{
+    ClockMode,
+    FrameHandler,
+    Output,
+    Stream, //
+};
 
 use self::{
     checksum::Checksum,
     output_overlay::OutputOverlay,
-    stream::Transmitter, //
+    stream::VidOutStream, //
 };
 use super::{
-    context::NodeConfig,
+    context::NodeContext,
     overlay,
     streaming::{
-        paced_node,
-        Base,
-        PacedNode, //
+        StreamingKind,
+        StreamingNode, //
     }, //
 };
 use crate::{
     controls,
     input::{
-        video_operations,
         Port,
-        PortFile, //
+        Role, //
     }, //
 };
 
-/// The node, or one of its open files.
-pub(crate) struct VidOut {
-    base: Base,
-    port: Arc<Port>,
-    checksum: Arc<Checksum>,
-    output_overlay: Option<Arc<OutputOverlay>>,
-    queue: Arc<Queue<Transmitter>>,
-    file: Option<PortFile>,
-}
-
-impl VidOut {
-    pub(crate) fn new(config: NodeConfig, port: Arc<Port>) -> Result<Arc<Self>> {
-        let base = Base::from(&config);
-        let transmitter = Transmitter {
-            port,
-            checksum: Arc::new(Checksum::new(), GFP_KERNEL)?,
-            output_overlay: config
-                .screen
-                .map(|screen| OutputOverlay::new(screen, config.queue.legacy))
-                .transpose()?,
-        };
-
-        let node = Self {
-            base,
-            port: transmitter.port.clone(),
-            checksum: transmitter.checksum.clone(),
-            output_overlay: transmitter.output_overlay.clone(),
-            queue: Arc::pin_init(Queue::new(transmitter, config.queue), GFP_KERNEL)?,
-            file: None,
-        };
-        Ok(Arc::new(node, GFP_KERNEL)?)
-    }
-}
+type Node = StreamingNode<VidOut>;
 
 /// Declares a control that shows which HDMI outputs have a sink.
-const fn sink_status(id: u32) -> Control<VidOut> {
-    Control::<VidOut>::standard_status(id, |node| node.port.plugged_bits())
+const fn sink_status(id: u32) -> Control<Node> {
+    Control::<Node>::standard_status(id, |node| node.port.plugged_bits())
         .only_if(|node| node.port.has(|kind| kind == Signalling::Digital))
 }
 
-const OWN_CONTROLS: &[Control<VidOut>] = &[
-    Control::<VidOut>::boolean(
+const OWN_CONTROLS: &[Control<Node>] = &[
+    Control::<Node>::boolean(
         controls::COMPUTE_CHECKSUM,
         c"Compute Frame Checksum",
         false,
@@ -93,34 +69,34 @@ const OWN_CONTROLS: &[Control<VidOut>] = &[
             Ok(())
         },
     ),
-    Control::<VidOut>::reading(
+    Control::<Node>::reading(
         controls::FRAME_CHECKSUM,
         c"Frame Checksum",
         u32::MAX as i64,
         |node| node.checksum.latest().into(),
     ),
-    Control::<VidOut>::boolean(
+    Control::<Node>::boolean(
         controls::OUTPUT_CROP,
         c"Enable Output Cropping",
         true,
         |node, on| node.port.change_scaler(|can| can.part_of_buffer = on != 0),
     )
     .only_if(|node| node.port.has_scaler_controls),
-    Control::<VidOut>::boolean(
+    Control::<Node>::boolean(
         controls::OUTPUT_COMPOSE,
         c"Enable Output Composing",
         true,
         |node, on| node.port.change_scaler(|can| can.part_of_signal = on != 0),
     )
     .only_if(|node| node.port.has_scaler_controls),
-    Control::<VidOut>::boolean(
+    Control::<Node>::boolean(
         controls::OUTPUT_SCALE,
         c"Enable Output Scaler",
         true,
         |node, on| node.port.change_scaler(|can| can.scaling = on != 0),
     )
     .only_if(|node| node.port.has_scaler_controls),
-    overlay::clear_button::<VidOut>(|node, _| {
+    overlay::clear_button::<Node>(|node, _| {
         node.output_overlay.as_ref().ok_or(ENODEV)?.screen.clear()
     })
     .only_if(|node| node.output_overlay.is_some()),
@@ -129,37 +105,53 @@ const OWN_CONTROLS: &[Control<VidOut>] = &[
     sink_status(id::DV_TX_EDID_PRESENT),
 ];
 
-paced_node!(VidOut, Transmitter);
+pub(super) struct VidOut {
+    port: Arc<Port>,
+    checksum: Checksum,
+    output_overlay: Option<Arc<OutputOverlay>>,
+}
 
-video_operations! {
-    impl VidOut {
-        const KIND: node::Kind = node::Kind::Output;
+impl StreamingKind for VidOut {
+    type Side = Output;
 
-        const CONTROLS: &'static [&'static [Control<Self>]] =
-            &[Self::SAMPLE_CONTROLS, Self::STREAM_CONTROLS, OWN_CONTROLS];
+    const KIND: Kind = Kind::Output;
+    const THREAD: &'static CStr = c"rvivid-out";
+    const CONTROLS: &'static [&'static [Control<Node>]] = &[OWN_CONTROLS];
 
-        fn open(&self, id: node::FileId) -> Result<Arc<Self>> {
-            let file = Self {
-                base: self.base.clone(),
-                port: self.port.clone(),
-                checksum: self.checksum.clone(),
-                output_overlay: self.output_overlay.clone(),
-                queue: self.queue.clone(),
-                file: Some(PortFile::new(self.port.clone(), id)?),
-            };
-            Ok(Arc::new(file, GFP_KERNEL_ACCOUNT)?)
-        }
+    fn new(context: &NodeContext) -> Result<Self> {
+        let overlay = context
+            .screen()
+            .map(|screen| OutputOverlay::new(screen, context.queue.legacy));
+        Ok(Self {
+            port: context.port()?,
+            checksum: Checksum::new(),
+            output_overlay: overlay.transpose()?,
+        })
+    }
 
-        fn check_write(&self) -> Result {
-            self.file.as_ref().map_or(Ok(()), PortFile::check_write)
-        }
+    fn format(&self, _: Option<FileId>) -> Format {
+        self.port.video(None).to_format()
+    }
 
-        fn readers(&self) -> u32 {
-            self.port.loopback.readers()
-        }
+    fn queue_setup(&self) -> Result {
+        self.port.loopback.announce();
+        Ok(())
+    }
 
-        fn overlay(&self) -> Option<&dyn Overlay> {
-            Some(self.output_overlay.as_deref()?)
-        }
+    fn start(self: Arc<Self>, stream: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
+        VidOutStream::new(self, stream)
+    }
+
+    fn flush(&self) -> bool {
+        let mode = self.port.remote(Role::Video).clock.settings().mode;
+        self.port.loopback.flush() && mode != ClockMode::Stepped
+    }
+
+    fn overlay(&self) -> Option<&dyn Overlay> {
+        Some(self.output_overlay.as_deref()?)
+    }
+
+    fn readers(&self) -> u32 {
+        self.port.loopback.readers()
     }
 }

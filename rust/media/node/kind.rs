@@ -47,7 +47,8 @@ impl Kind {
         !self.is_mem_to_mem() && !matches!(self, Self::Sdr(_))
     }
 
-    pub(crate) const fn directions(self) -> &'static [Direction] {
+    /// Returns the directions of its queues.
+    pub const fn directions(self) -> &'static [Direction] {
         match self {
             Self::Capture | Self::Vbi(Capture) | Self::Sdr(Capture) | Self::Meta(Capture) => {
                 &[Capture]
@@ -57,7 +58,8 @@ impl Kind {
         }
     }
 
-    pub(super) fn events(self) -> &'static [Event] {
+    /// Returns the events that it sends, besides those of controls.
+    pub fn events(self) -> &'static [Event] {
         match self {
             Self::Capture | Self::Vbi(Capture) | Self::Meta(Capture) => &[Event::SourceChange],
             Self::Converter | Self::Encoder => &[Event::EndOfStream],

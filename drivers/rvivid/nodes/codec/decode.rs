@@ -2,10 +2,7 @@
 
 //! `decode`: a stateful decoder for the encoder's streams, as `dev-decoder.rst` describes one.
 
-use kernel::{
-    prelude::*,
-    sync::Arc, //
-};
+use kernel::prelude::*;
 use media::{
     buffer::Direction,
     control::{
@@ -25,7 +22,6 @@ use media::{
     },
     node, //
 };
-use videobuf::m2m::Context;
 
 use super::{
     decoder::{
@@ -39,23 +35,26 @@ use crate::{
         MAX_SIZE,
         MIN_SIZE, //
     },
-    nodes::context::NodeConfig, //
+    nodes::{
+        context::NodeContext,
+        m2m::{
+            M2mContext,
+            M2mKind, //
+        }, //
+    }, //
 };
 
-#[pin_data]
 pub(crate) struct Decode {
-    #[pin]
-    context: Context<Decoder>,
+    context: M2mContext<Decoder>,
 }
 
-impl Decode {
-    pub(crate) fn new(config: &NodeConfig, events: Events) -> Result<Arc<Self>> {
-        let settings = Settings::new(super::raw_formats(config.multiplanar))?;
-        let decoder = Decoder::new(config.queue.budget.clone());
-        let context = Context::new(decoder, settings, config.queue.clone(), events);
+impl M2mKind for Decode {
+    fn new(node: &NodeContext, events: Events) -> Result<Self> {
+        let settings = Settings::new(super::raw_formats(node.device.multiplanar))?;
+        let decoder = Decoder::new(node.queue.budget.clone());
+        let context = M2mContext::new(node, events, decoder, settings)?;
 
-        let node = try_pin_init!(Self { context <- context });
-        Arc::pin_init(node, GFP_KERNEL_ACCOUNT)
+        Ok(Self { context })
     }
 }
 

@@ -2,10 +2,7 @@
 
 //! `encode`: a stateful H.264 encoder, as the kernel's `dev-encoder.rst` describes one.
 
-use kernel::{
-    prelude::*,
-    sync::Arc, //
-};
+use kernel::prelude::*;
 use media::{
     buffer::Direction,
     clock::{
@@ -31,10 +28,7 @@ use media::{
     },
     node, //
 };
-use videobuf::m2m::{
-    Busy,
-    Context, //
-};
+use videobuf::m2m::Busy;
 
 use super::{
     encoder::{
@@ -51,27 +45,32 @@ use crate::{
         FormatList,
         Picture, //
     },
-    nodes::context::NodeConfig, //
+    nodes::{
+        context::NodeContext,
+        m2m::{
+            M2mContext,
+            M2mKind, //
+        }, //
+    }, //
 };
 
-#[pin_data]
 pub(crate) struct Encode {
     formats: FormatList,
-    #[pin]
-    context: Context<Encoder>,
+    context: M2mContext<Encoder>,
+}
+
+impl M2mKind for Encode {
+    fn new(node: &NodeContext, events: Events) -> Result<Self> {
+        let formats = super::raw_formats(node.device.multiplanar);
+        let settings = Settings::new(Picture::new(formats)?);
+        let encoder = Encoder::new(node.queue.budget.clone());
+        let context = M2mContext::new(node, events, encoder, settings)?;
+
+        Ok(Self { formats, context })
+    }
 }
 
 impl Encode {
-    pub(crate) fn new(config: &NodeConfig, events: Events) -> Result<Arc<Self>> {
-        let formats = super::raw_formats(config.multiplanar);
-        let settings = Settings::new(Picture::new(formats)?);
-        let encoder = Encoder::new(config.queue.budget.clone());
-        let context = Context::new(encoder, settings, config.queue.clone(), events);
-
-        let node = try_pin_init!(Self { formats, context <- context });
-        Arc::pin_init(node, GFP_KERNEL_ACCOUNT)
-    }
-
     fn apply(
         &self,
         settings: &mut Settings,

@@ -17,40 +17,40 @@ use kernel::{
 use media::{
     buffer::Direction,
     control::Control,
-    format::{
-        Format,
-        PixelFormat, //
+    format::Format,
+    node::{
+        FileId,
+        Kind, //
     },
-    node,
     tuner::Tuners, //
 };
 use signals::fm::Tone;
 use videobuf::{
+    Buffer,
     Capture,
-    Driver,
-    Pacer,
-    Queue,
+    FrameHandler,
     Stream, //
 };
 
 use super::{
-    SdrFormat,
     SdrState,
     BUFFER_LEN,
-    SAMPLES_PER_BUFFER, //
+    SAMPLES_PER_BUFFER,
+    SIGNED,
+    UNSIGNED, //
 };
 use crate::{
     controls,
     loopback::{
-        DataFifo,
-        Receiver, //
+        Receiver,
+        SdrFormat, //
     },
     nodes::{
-        context::NodeConfig,
+        context::NodeContext,
         streaming::{
-            paced_node,
-            Base,
-            PacedNode, //
+            each_frame,
+            StreamingKind,
+            StreamingNode, //
         }, //
     }, //
 };
@@ -58,14 +58,13 @@ use crate::{
 /// What tells signed samples from unsigned ones, and so is an unsigned zero.
 const SIGN: u8 = 0x80;
 
-#[derive(Clone)]
-pub(crate) struct Listener {
+pub(crate) struct SdrCap {
     sdr: Arc<SdrState>,
-    deviation: Arc<Atomic<u32>>,
+    deviation: Atomic<u32>,
 }
 
-impl Listener {
-    fn listen(&self, fifo: &Receiver<SdrFormat>, frame: u64, samples: &mut [u8]) -> Result {
+impl SdrCap {
+    fn receive(&self, fifo: &Receiver<SdrFormat>, frame: u64, samples: &mut [u8]) -> Result {
         let ours = self.sdr.tuning();
         let station = |tuning: &SdrFormat| (tuning.frequency, tuning.sample_rate);
 
@@ -99,103 +98,48 @@ impl Listener {
     }
 }
 
-impl Driver for Listener {
+impl StreamingKind for SdrCap {
     type Side = Capture;
-    type Running = Pacer;
 
-    fn format(&self) -> Format {
+    const KIND: Kind = Kind::Sdr(Direction::Capture);
+    const THREAD: &'static CStr = c"rvivid-sdr";
+    const PIXEL_FORMATS: &'static [u32] = &[UNSIGNED, SIGNED];
+    const CONTROLS: &'static [&'static [Control<StreamingNode<Self>>]] = &[&[Control::integer(
+        controls::FM_DEVIATION,
+        c"FM Deviation",
+        100..=200_000,
+        75_000,
+        |node, hertz| {
+            node.deviation.store(hertz.try_into()?, Relaxed);
+            Ok(())
+        },
+    )]];
+
+    fn new(context: &NodeContext) -> Result<Self> {
+        Ok(Self {
+            sdr: SdrState::new(c"ADC", context)?,
+            deviation: Atomic::new(0),
+        })
+    }
+
+    fn format(&self, _: Option<FileId>) -> Format {
         self.sdr.format()
     }
 
-    fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
-        let (this, fifo) = (self.clone(), self.sdr.fifo.receiver());
-        let mut samples = KVVec::from_elem(0, BUFFER_LEN, GFP_KERNEL_ACCOUNT)?;
-
-        Pacer::start(
-            c"rvivid-sdr",
-            &self.sdr.clock.clone().into(),
-            stream,
-            move |mut buffer, tick| {
-                let heard = this.listen(&fifo, tick.frame, &mut samples);
-                if heard.and_then(|()| buffer.write(0, 0, &samples)).is_ok() {
-                    buffer.finish();
-                }
-            },
-        )
-    }
-}
-
-#[pin_data]
-pub(crate) struct SdrCap {
-    base: Base,
-    sdr: Arc<SdrState>,
-    deviation: Arc<Atomic<u32>>,
-    #[pin]
-    queue: Queue<Listener>,
-}
-
-impl SdrCap {
-    pub(crate) fn new(config: NodeConfig, fifo: Arc<DataFifo<SdrFormat>>) -> Result<Arc<Self>> {
-        let listener = Listener {
-            sdr: SdrState::new(c"ADC", config.remote.clock.clone(), fifo)?,
-            deviation: Arc::new(Atomic::new(0), GFP_KERNEL)?,
-        };
-        let node = try_pin_init!(Self {
-            base: Base::from(&config),
-            sdr: listener.sdr.clone(),
-            deviation: listener.deviation.clone(),
-            queue <- Queue::new(listener, config.queue),
-        });
-        Arc::pin_init(node, GFP_KERNEL)
-    }
-
-    fn set_deviation(&self, hertz: i32) -> Result {
-        self.deviation.store(hertz.try_into()?, Relaxed);
-        Ok(())
-    }
-}
-
-paced_node!(SdrCap, Listener);
-
-#[vtable]
-impl node::Operations for SdrCap {
-    const KIND: node::Kind = node::Kind::Sdr(Direction::Capture);
-    const TAKES_REQUESTS: bool = true;
-
-    const CONTROLS: &'static [&'static [Control<Self>]] = &[
-        Self::SAMPLE_CONTROLS,
-        Self::STREAM_CONTROLS,
-        &[Control::integer(
-            controls::FM_DEVIATION,
-            c"FM Deviation",
-            100..=200_000,
-            75_000,
-            Self::set_deviation,
-        )],
-    ];
-
-    fn queue(&self, _: Direction) -> &dyn node::Streaming {
-        &self.queue
-    }
-
-    fn format(&self, _: Direction) -> Result<Format> {
-        Ok(self.sdr.format())
-    }
-
-    fn try_format(&self, _: Direction, requested: &Format) -> Result<Format> {
-        Ok(super::nearest_format(requested))
-    }
-
-    fn set_format(&self, _: Direction, requested: &Format) -> Result<Format> {
-        self.queue
-            .reconfigure(|_| Ok(self.sdr.set_format(requested)))
-    }
-
-    fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
-        super::pixel_format(index)
+    fn set_pixel_format(&self, fourcc: u32) {
+        self.sdr.set_pixel_format(fourcc);
     }
 
     fn tuners(&self) -> Option<&dyn Tuners> {
         Some(&*self.sdr)
+    }
+
+    fn start(self: Arc<Self>, _: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {
+        let fifo = self.sdr.fifo.receiver();
+        let mut samples = KVVec::from_elem(0, BUFFER_LEN, GFP_KERNEL_ACCOUNT)?;
+        Ok(each_frame(move |buffer: &mut Buffer<Capture>, tick| {
+            self.receive(&fifo, tick.frame, &mut samples)?;
+            buffer.write(0, 0, &samples)
+        }))
     }
 }

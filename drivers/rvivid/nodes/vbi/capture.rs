@@ -8,13 +8,13 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
-    connector::Connectors,
     control::Control,
     format::Format,
-    node,
-    tuner::Tuners,
+    node::{
+        FileId,
+        Kind, //
+    },
     vbi::{
-        Offer,
         Packet,
         ServiceLines,
         Vbi, //
@@ -29,9 +29,7 @@ use signals::vbi::{
 use videobuf::{
     Buffer,
     Capture,
-    Driver,
-    Pacer,
-    Queue,
+    FrameHandler,
     Stream, //
 };
 
@@ -41,25 +39,22 @@ use super::{
         Samples, //
     },
     service_at,
-    VbiFormat,
     VbiState, //
 };
 use crate::{
+    config::NodeType,
     controls,
-    input::{
-        Port,
-        Role, //
-    },
+    input::Port,
     loopback::{
-        DataFifo,
-        Receiver, //
+        Receiver,
+        VbiFormat, //
     },
     nodes::{
-        context::NodeConfig,
+        context::NodeContext,
         streaming::{
-            paced_node,
-            Base,
-            PacedNode, //
+            each_frame,
+            StreamingKind,
+            StreamingNode, //
         }, //
     }, //
 };
@@ -78,7 +73,7 @@ struct VbiCapStream {
 }
 
 impl VbiCapStream {
-    fn scan(&mut self, buffer: &mut Buffer<Capture>, frame: u64) -> Result {
+    fn fill(&mut self, buffer: &mut Buffer<Capture>, frame: u64) -> Result {
         let (input, system) = (self.port.input(None), self.form.system);
         let sent = self
             .fifo
@@ -155,28 +150,40 @@ impl VbiCapStream {
     }
 }
 
-pub(crate) struct Slicer(Arc<VbiState>);
+pub(crate) struct VbiCap(Arc<VbiState>);
 
-impl Driver for Slicer {
+impl StreamingKind for VbiCap {
     type Side = Capture;
-    type Running = Pacer;
 
-    fn format(&self) -> Format {
+    const KIND: Kind = Kind::Vbi(Direction::Capture);
+    const THREAD: &'static CStr = c"rvivid-vbi";
+    const CONTROLS: &'static [&'static [Control<StreamingNode<Self>>]] = &[&[Control::boolean(
+        controls::INTERLACED_VBI,
+        c"Interlaced VBI Format",
+        false,
+        |node, on| node.0.choose(|settings| settings.is_interlaced = on != 0),
+    )]];
+
+    fn new(context: &NodeContext) -> Result<Self> {
+        VbiState::new(context, NodeType::VbiCap).map(Self)
+    }
+
+    fn format(&self, _: Option<FileId>) -> Format {
         self.0.format()
     }
 
-    fn lock_format(&mut self) -> Result {
-        self.0.lock_format()
+    fn queue_setup(&self) -> Result {
+        self.0.system().map(drop)
     }
 
-    fn unlock_format(&mut self) {
-        self.0.unlock_format();
+    fn vbi(&self) -> Option<&dyn Vbi> {
+        Some(&*self.0)
     }
 
-    fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
+    fn start(self: Arc<Self>, _: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {
         let (vbi, form) = (&self.0, self.0.form()?);
         let is_interlaced = vbi.settings.lock().is_interlaced;
-        let mut scanner = VbiCapStream {
+        let mut stream = VbiCapStream {
             port: vbi.port.clone(),
             fifo: vbi.fifo.receiver(),
             form,
@@ -185,80 +192,8 @@ impl Driver for Slicer {
             latest_wss: None,
             samples: KBox::zeroed(GFP_KERNEL_ACCOUNT)?,
         };
-
-        Pacer::start(
-            c"rvivid-vbi",
-            &vbi.port.pace(Role::Vbi),
-            stream,
-            move |mut buffer, tick| {
-                if scanner.scan(&mut buffer, tick.frame).is_ok() {
-                    buffer.finish();
-                }
-            },
-        )
-    }
-}
-
-#[pin_data]
-pub(crate) struct VbiCap {
-    base: Base,
-    vbi: Arc<VbiState>,
-    #[pin]
-    queue: Queue<Slicer>,
-}
-
-impl VbiCap {
-    pub(crate) fn new(
-        config: NodeConfig,
-        port: Arc<Port>,
-        offer: Offer,
-        fifo: Arc<DataFifo<VbiFormat>>,
-    ) -> Result<Arc<Self>> {
-        let driver = Slicer(VbiState::new(port, offer, fifo)?);
-        let node = try_pin_init!(Self {
-            base: Base::from(&config),
-            vbi: driver.0.clone(),
-            queue <- Queue::new(driver, config.queue),
-        });
-        Arc::pin_init(node, GFP_KERNEL)
-    }
-}
-
-paced_node!(VbiCap, Slicer);
-
-#[vtable]
-impl node::Operations for VbiCap {
-    const KIND: node::Kind = node::Kind::Vbi(Direction::Capture);
-    const TAKES_REQUESTS: bool = true;
-
-    const CONTROLS: &'static [&'static [Control<Self>]] = &[
-        Self::SAMPLE_CONTROLS,
-        Self::STREAM_CONTROLS,
-        &[Control::boolean(
-            controls::INTERLACED_VBI,
-            c"Interlaced VBI Format",
-            false,
-            |node, on| node.vbi.choose(|settings| settings.is_interlaced = on != 0),
-        )],
-    ];
-
-    fn queue(&self, _: Direction) -> &dyn node::Streaming {
-        &self.queue
-    }
-
-    fn format(&self, _: Direction) -> Result<Format> {
-        Ok(self.vbi.format())
-    }
-
-    fn vbi(&self) -> Option<&dyn Vbi> {
-        Some(&*self.vbi)
-    }
-
-    fn connectors(&self) -> Option<&dyn Connectors> {
-        Some(&*self.vbi.port)
-    }
-
-    fn tuners(&self) -> Option<&dyn Tuners> {
-        self.vbi.port.tuners()
+        Ok(each_frame(move |buffer, tick| {
+            stream.fill(buffer, tick.frame)
+        }))
     }
 }

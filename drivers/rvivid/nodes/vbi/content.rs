@@ -12,7 +12,7 @@ use signals::vbi::{
     SAMPLES_PER_LINE, //
 };
 
-use super::VbiFormat;
+use crate::loopback::VbiFormat;
 
 pub(super) type Samples = [u8; SAMPLES_PER_LINE];
 

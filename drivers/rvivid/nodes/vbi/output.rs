@@ -8,62 +8,60 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
-    connector::Connectors,
-    control::Control,
     format::Format,
-    node,
+    node::{
+        FileId,
+        Kind, //
+    },
     vbi::{
-        Offer,
         Packet,
         Vbi, //
     }, //
 };
 use videobuf::{
-    Driver,
+    FrameHandler,
     Output,
-    Pacer,
     Payload,
-    Queue,
     Stream, //
 };
 
 use super::{
     service_at,
-    VbiFormat,
     VbiState, //
 };
 use crate::{
-    input::{
-        Port,
-        Role, //
-    },
-    loopback::DataFifo,
+    config::NodeType,
     nodes::{
-        context::NodeConfig,
+        context::NodeContext,
         streaming::{
-            paced_node,
-            Base,
-            PacedNode, //
+            each_frame,
+            StreamingKind, //
         }, //
     }, //
 };
 
-pub(crate) struct Inserter(Arc<VbiState>);
+pub(crate) struct VbiOut(Arc<VbiState>);
 
-impl Driver for Inserter {
+impl StreamingKind for VbiOut {
     type Side = Output;
-    type Running = Pacer;
 
-    fn format(&self) -> Format {
+    const KIND: Kind = Kind::Vbi(Direction::Output);
+    const THREAD: &'static CStr = c"rvivid-vbi";
+
+    fn new(context: &NodeContext) -> Result<Self> {
+        VbiState::new(context, NodeType::VbiOut).map(Self)
+    }
+
+    fn format(&self, _: Option<FileId>) -> Format {
         self.0.format()
     }
 
-    fn lock_format(&mut self) -> Result {
-        self.0.lock_format()
+    fn queue_setup(&self) -> Result {
+        self.0.system().map(drop)
     }
 
-    fn unlock_format(&mut self) {
-        self.0.unlock_format();
+    fn vbi(&self) -> Option<&dyn Vbi> {
+        Some(&*self.0)
     }
 
     /// Packets must be in order, and each on a line that the format has for its service.
@@ -94,71 +92,11 @@ impl Driver for Inserter {
         Ok(())
     }
 
-    fn start(&mut self, stream: Stream<Output>) -> Result<Pacer> {
+    fn start(self: Arc<Self>, _: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
         let form = self.0.form()?;
         let fifo = self.0.fifo.sender(form);
-
-        Pacer::start(
-            c"rvivid-vbi",
-            &self.0.port.pace(Role::Vbi),
-            stream,
-            move |buffer, _| {
-                if fifo.send(form, &buffer, form.len()).is_ok() {
-                    buffer.finish();
-                }
-            },
-        )
-    }
-}
-
-#[pin_data]
-pub(crate) struct VbiOut {
-    base: Base,
-    vbi: Arc<VbiState>,
-    #[pin]
-    queue: Queue<Inserter>,
-}
-
-impl VbiOut {
-    pub(crate) fn new(
-        config: NodeConfig,
-        port: Arc<Port>,
-        offer: Offer,
-        fifo: Arc<DataFifo<VbiFormat>>,
-    ) -> Result<Arc<Self>> {
-        let driver = Inserter(VbiState::new(port, offer, fifo)?);
-        let node = try_pin_init!(Self {
-            base: Base::from(&config),
-            vbi: driver.0.clone(),
-            queue <- Queue::new(driver, config.queue),
-        });
-        Arc::pin_init(node, GFP_KERNEL)
-    }
-}
-
-paced_node!(VbiOut, Inserter);
-
-#[vtable]
-impl node::Operations for VbiOut {
-    const KIND: node::Kind = node::Kind::Vbi(Direction::Output);
-    const TAKES_REQUESTS: bool = true;
-
-    const CONTROLS: &'static [&'static [Control<Self>]] =
-        &[Self::SAMPLE_CONTROLS, Self::STREAM_CONTROLS];
-
-    fn queue(&self, _: Direction) -> &dyn node::Streaming {
-        &self.queue
-    }
-
-    fn format(&self, _: Direction) -> Result<Format> {
-        Ok(self.vbi.format())
-    }
-
-    fn vbi(&self) -> Option<&dyn Vbi> {
-        Some(&*self.vbi)
-    }
-
-    fn connectors(&self) -> Option<&dyn Connectors> {
-        Some(&*self.vbi.port)
+        Ok(each_frame(move |buffer, _| {
+            fifo.send(form, buffer, form.len())
+        }))
     }
 }

@@ -14,7 +14,10 @@ use media::{
     control::Control, //
 };
 
-use super::VidCap;
+use super::{
+    Node,
+    VidCap, //
+};
 use crate::{
     controls::{
         self,
@@ -65,7 +68,7 @@ const RANGES: [Quantization; 3] = [
     Quantization::LIMITED,
 ];
 
-pub(super) const TABLE: &[Control<VidCap>] = &[
+pub(super) const TABLE: &[Control<Node>] = &[
     Control::menu(
         controls::TIMESTAMP_SOURCE,
         c"Timestamp Source",
@@ -74,7 +77,7 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         |node, item| node.port.set_stamps_exposure(item == 1),
     ),
     // A new signal brings its own.
-    Control::<VidCap>::menu(
+    Control::<Node>::menu(
         controls::COLORSPACE,
         c"Colorspace",
         &[
@@ -164,7 +167,7 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
             })
         },
     ),
-    Control::<VidCap>::boolean(
+    Control::<Node>::boolean(
         controls::LIMITED_RGB,
         c"Limited RGB Range (16-235)",
         false,

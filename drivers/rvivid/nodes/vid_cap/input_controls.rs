@@ -18,7 +18,10 @@ use media::{
 };
 use pixel::Aspect;
 
-use super::VidCap;
+use super::{
+    Node,
+    VidCap, //
+};
 use crate::{
     controls::{
         self,
@@ -56,53 +59,53 @@ const LOOP_MODES: [loopback::Mode; 3] = [
 ];
 const SCALINGS: [Scaling; 3] = [Scaling::Stretch, Scaling::Fit, Scaling::Fill];
 
-pub(super) const TABLE: &[Control<VidCap>] = &[
-    Control::<VidCap>::boolean(controls::LOOP_VIDEO, c"Loop Video", true, |node, on| {
+pub(super) const TABLE: &[Control<Node>] = &[
+    Control::<Node>::boolean(controls::LOOP_VIDEO, c"Loop Video", true, |node, on| {
         node.set_input(on != 0, |all| &mut all.loops_webcam)
     }),
     // v4l2-compliance streams with each menu at its last item, and without a producer.
-    Control::<VidCap>::menu(
+    Control::<Node>::menu(
         controls::LOOP_MODE,
         c"Loop Mode",
         &[c"Live", c"Every Frame", c"Latest Frame"],
         0,
         |node, item| node.set_input(choose(&LOOP_MODES, item)?, |all| &mut all.loop_mode),
     ),
-    Control::<VidCap>::boolean(
+    Control::<Node>::boolean(
         controls::HOLD_LAST_FRAME,
         c"Hold Last Frame",
         false,
         |node, on| node.set_input(on != 0, |all| &mut all.holds_last_frame),
     ),
-    Control::<VidCap>::menu(
+    Control::<Node>::menu(
         controls::LOOP_ASPECT,
         c"Loop Aspect Ratio",
         &[c"Stretch", c"Fit", c"Fill"],
         0,
         |node, item| node.set_input(choose(&SCALINGS, item)?, |all| &mut all.scaling),
     ),
-    Control::<VidCap>::boolean(
+    Control::<Node>::boolean(
         controls::CAPTURE_CROP,
         c"Enable Capture Cropping",
         true,
         |node, on| node.port.change_scaler(|can| can.part_of_signal = on != 0),
     )
     .only_if(|node| node.port.has_scaler_controls),
-    Control::<VidCap>::boolean(
+    Control::<Node>::boolean(
         controls::CAPTURE_COMPOSE,
         c"Enable Capture Composing",
         true,
         |node, on| node.port.change_scaler(|can| can.part_of_buffer = on != 0),
     )
     .only_if(|node| node.port.has_scaler_controls),
-    Control::<VidCap>::boolean(
+    Control::<Node>::boolean(
         controls::CAPTURE_SCALE,
         c"Enable Capture Scaler",
         true,
         |node, on| node.port.change_scaler(|can| can.scaling = on != 0),
     )
     .only_if(|node| node.port.has_scaler_controls),
-    Control::<VidCap>::menu(
+    Control::<Node>::menu(
         controls::STANDARD_SIGNAL,
         c"Standard Signal Mode",
         &[
@@ -116,25 +119,25 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         0,
         |node, item| node.set_input(choose(&MODES, item)?, |all| &mut all.analogue.mode),
     )
-    .only_if(VidCap::has_standards),
-    Control::<VidCap>::computed_menu(
+    .only_if(|node| node.has_standards()),
+    Control::<Node>::computed_menu(
         controls::STANDARD,
         c"Standard",
         standard_name,
         0,
         |node, item| node.set_input(item.try_into()?, |all| &mut all.analogue.choice),
     )
-    .only_if(VidCap::has_standards)
+    .only_if(|node| node.has_standards())
     .active_if(|node| node.port.reception().analogue.mode == SignalMode::Selected),
-    Control::<VidCap>::menu(
+    Control::<Node>::menu(
         controls::STANDARD_ASPECT,
         c"Standard Aspect Ratio",
         &[c"", c"4x3", c"14x9", c"16x9", c"16x9 Anamorphic"],
         1,
         |node, item| node.set_input(choose(&Aspect::ALL, item)?, |all| &mut all.analogue_aspect),
     )
-    .only_if(VidCap::has_standards),
-    Control::<VidCap>::computed_menu(
+    .only_if(|node| node.has_standards()),
+    Control::<Node>::computed_menu(
         controls::SVIDEO_SOURCE,
         c"",
         |node, item| node.source_item_name("S-Video", item),
@@ -143,7 +146,7 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
     )
     .renamed(|node| node.source_name("S-Video"))
     .only_if(|node| node.port.has(|kind| kind == Signalling::Analogue)),
-    Control::<VidCap>::menu(
+    Control::<Node>::menu(
         controls::TIMINGS_SIGNAL,
         c"DV Timings Signal Mode",
         &[
@@ -157,25 +160,25 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         0,
         |node, item| node.set_input(choose(&MODES, item)?, |all| &mut all.digital.mode),
     )
-    .only_if(VidCap::has_hdmi),
-    Control::<VidCap>::computed_menu(
+    .only_if(|node| node.has_hdmi()),
+    Control::<Node>::computed_menu(
         controls::TIMINGS,
         c"DV Timings",
         timings_name,
         0,
         |node, item| node.set_input(item.try_into()?, |all| &mut all.digital.choice),
     )
-    .only_if(VidCap::has_hdmi)
+    .only_if(|node| node.has_hdmi())
     .active_if(|node| node.port.reception().digital.mode == SignalMode::Selected),
-    Control::<VidCap>::menu(
+    Control::<Node>::menu(
         controls::TIMINGS_ASPECT,
         c"DV Timings Aspect Ratio",
         Aspect::MENU.split_at(4).0,
         0,
         |node, item| node.set_input(choose(&Aspect::ALL, item)?, |all| &mut all.digital_aspect),
     )
-    .only_if(VidCap::has_hdmi),
-    Control::<VidCap>::computed_menu(
+    .only_if(|node| node.has_hdmi()),
+    Control::<Node>::computed_menu(
         controls::HDMI_SOURCE,
         c"",
         |node, item| node.source_item_name("HDMI", item),
@@ -183,34 +186,34 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         |node, item| node.set_input(choose(&SOURCES, item)?, |all| &mut all.digital.source),
     )
     .renamed(|node| node.source_name("HDMI"))
-    .only_if(VidCap::has_hdmi),
-    Control::<VidCap>::integer(
+    .only_if(|node| node.has_hdmi()),
+    Control::<Node>::integer(
         controls::MAX_EDID_BLOCKS,
         c"Maximum EDID Blocks",
         1..=256,
         2,
         |node, blocks| node.set_input(blocks.try_into()?, |all| &mut all.max_edid_blocks),
     )
-    .only_if(VidCap::has_hdmi),
-    Control::<VidCap>::boolean(
+    .only_if(|node| node.has_hdmi()),
+    Control::<Node>::boolean(
         controls::REDUCED_RATE,
         c"Reduced Framerate",
         false,
         |node, on| node.port.set_reduced_rate(on != 0),
     )
-    .only_if(VidCap::has_hdmi),
-    Control::<VidCap>::standard_status(id::DV_RX_POWER_PRESENT, |node| node.port.plugged_bits())
-        .only_if(VidCap::has_hdmi),
+    .only_if(|node| node.has_hdmi()),
+    Control::<Node>::standard_status(id::DV_RX_POWER_PRESENT, |node| node.port.plugged_bits())
+        .only_if(|node| node.has_hdmi()),
 ];
 
-fn standard_name(_: &VidCap, item: usize) -> Result<Option<CString>> {
+fn standard_name(_: &Node, item: usize) -> Result<Option<CString>> {
     Ok(STANDARDS
         .get(item)
         .map(|row| row.1.to_cstring())
         .transpose()?)
 }
 
-fn timings_name(_: &VidCap, item: usize) -> Result<Option<CString>> {
+fn timings_name(_: &Node, item: usize) -> Result<Option<CString>> {
     let name = |timings: Timings| {
         let (size, interval) = (timings.size(), timings.interval());
         let scan = if timings.is_interlaced() { "i" } else { "p" };

@@ -14,12 +14,16 @@ use pixel::{
 
 use super::{
     pattern::PatternSettings,
+    Node,
     VidCap, //
 };
-use crate::controls::{
-    self,
-    choose,
-    ignore, //
+use crate::{
+    controls::{
+        self,
+        choose,
+        ignore, //
+    },
+    nodes::streaming::Instrumented, //
 };
 
 const PATTERNS: [&CStr; Pattern::Noise.menu_index() as usize + 1] = {
@@ -35,7 +39,7 @@ const PATTERNS: [&CStr; Pattern::Noise.menu_index() as usize + 1] = {
 
 const NO_MOVEMENT: i32 = 3;
 
-pub(super) const TABLE: &[Control<VidCap>] = &[
+pub(super) const TABLE: &[Control<Node>] = &[
     Control::standard(id::BRIGHTNESS, 0..=255, 128, |node, value| {
         node.set_pattern(value.try_into()?, |settings| {
             &mut settings.adjustments.brightness
@@ -64,8 +68,10 @@ pub(super) const TABLE: &[Control<VidCap>] = &[
         node.set_pattern(alpha.try_into()?, |settings| &mut settings.alpha)
     }),
     // As in vivid, these two do not show in the picture.
-    Control::<VidCap>::standard(id::AUTOGAIN, 0..=1, 1, ignore).only_if(|node| node.base.is_vivid),
-    Control::<VidCap>::standard(id::GAIN, 0..=255, 100, ignore).only_if(|node| node.base.is_vivid),
+    Control::<Node>::standard(id::AUTOGAIN, 0..=1, 1, ignore)
+        .only_if(|node| node.base().is_vivid()),
+    Control::<Node>::standard(id::GAIN, 0..=255, 100, ignore)
+        .only_if(|node| node.base().is_vivid()),
     Control::standard(id::JPEG_QUALITY, 1..=100, 85, |node, quality| {
         node.set_pattern(quality.try_into()?, |settings| &mut settings.jpeg_quality)
     }),

@@ -9,10 +9,7 @@ use kernel::{
 use kernel_ext::time::Time;
 use media::{
     clock::Tick,
-    format::{
-        Field,
-        Format, //
-    },
+    format::Field,
     node::FileId, //
 };
 use pixel::Scan;
@@ -20,12 +17,9 @@ use videobuf::{
     Buffer,
     Capture,
     ClockMode,
-    ClockSettings, //
-    Driver,
+    ClockSettings,
     FrameHandler,
-    Pacer,
-    Queue,
-    Stream,
+    Stream, //
 };
 
 use super::{
@@ -42,16 +36,10 @@ use crate::{
     memory::PlanesWriter, //
 };
 
-pub(crate) struct Sensor {
-    source: Arc<Source>,
-    /// The file, if it is one of several readers.
-    file: Option<FileId>,
-}
-
 /// What a stream keeps from one frame to the next.
-struct VidCapStream {
+pub(super) struct VidCapStream {
     source: Arc<Source>,
-    file: Option<FileId>,
+
     stream: Stream<Capture>,
     scratch: KVVec<u8>,
     compressor: Option<Compressor>,
@@ -64,10 +52,36 @@ struct VidCapStream {
 }
 
 impl VidCapStream {
+    pub(super) fn new(source: Arc<Source>, stream: &Stream<Capture>) -> Result<Self> {
+        let port = &source.port;
+        let input = port.input(Some(stream.file()));
+        let video = &input.video;
+        let scratch_len = pixel::scratch_len(&video.picture.layout);
+        Ok(Self {
+            stream: stream.clone(),
+            scratch: KVVec::from_elem(0, scratch_len, GFP_KERNEL_ACCOUNT)?,
+            compressor: video
+                .coding
+                .map(|coding| Compressor::new(coding, video.picture, input.interval))
+                .transpose()?,
+            held: None,
+            reader: input
+                .shows_loop()
+                .then(|| Reader::new(port.loopback.clone(), port.camera))
+                .transpose()?,
+            settings: port.remote(Role::Video).clock.settings(),
+            source,
+        })
+    }
+
+    fn file(&self) -> Option<FileId> {
+        Some(self.stream.file())
+    }
+
     /// Tells the loop how many of its frames would be lost if the stream stopped now.
     fn count_undequeued(&self) {
         if let Some(reader) = &self.reader {
-            let video = self.source.port.video(self.file);
+            let video = self.source.port.video(self.file());
             let buffers = self.stream.undequeued();
             reader.set_undequeued(match video.picture.field {
                 Field::ALTERNATE => buffers.div_ceil(2),
@@ -81,7 +95,7 @@ impl VidCapStream {
         let looped = self.reader.as_ref().and_then(|reader| reader.take(asked));
         self.count_undequeued();
         self.source
-            .params(self.source.port.input(self.file), looped)
+            .params(self.source.port.input(self.file()), looped)
     }
 
     fn take(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
@@ -131,7 +145,7 @@ impl FrameHandler<Capture> for VidCapStream {
 
     fn adjust(&mut self, settings: &mut ClockSettings) {
         let port = &self.source.port;
-        let input = port.input(self.file);
+        let input = port.input(self.file());
         if !input.shows_loop() {
             self.count_undequeued();
             self.reader = None;
@@ -163,68 +177,5 @@ impl FrameHandler<Capture> for VidCapStream {
 impl Drop for VidCapStream {
     fn drop(&mut self) {
         self.count_undequeued();
-    }
-}
-
-impl Sensor {
-    pub(super) fn new_queue(
-        source: Arc<Source>,
-        file: Option<FileId>,
-        config: videobuf::Config,
-    ) -> Result<Arc<Queue<Self>>> {
-        Arc::pin_init(
-            Queue::new(Self { source, file }, config),
-            GFP_KERNEL_ACCOUNT,
-        )
-    }
-}
-
-impl Driver for Sensor {
-    type Side = Capture;
-    type Running = Pacer;
-
-    fn format(&self) -> Format {
-        self.source.port.video(self.file).to_format()
-    }
-
-    fn lock_format(&mut self) -> Result {
-        self.source.port.hold_as_reader(self.file)
-    }
-
-    fn unlock_format(&mut self) {
-        self.source.port.let_go_as_reader(self.file);
-    }
-
-    fn start(&mut self, stream: Stream<Capture>) -> Result<Pacer> {
-        let port = &self.source.port;
-        let (input, pace) = (port.input(self.file), port.pace(Role::Video));
-        let video = &input.video;
-        let handler = VidCapStream {
-            source: self.source.clone(),
-            file: self.file,
-            stream: stream.clone(),
-            scratch: KVVec::from_elem(
-                0,
-                pixel::scratch_len(&video.picture.layout),
-                GFP_KERNEL_ACCOUNT,
-            )?,
-            compressor: video
-                .coding
-                .map(|coding| Compressor::new(coding, video.picture, input.interval))
-                .transpose()?,
-            held: None,
-            reader: input
-                .shows_loop()
-                .then(|| Reader::new(port.loopback.clone(), port.camera))
-                .transpose()?,
-            settings: pace.clock.settings(),
-        };
-        let handler = KBox::new(handler, GFP_KERNEL_ACCOUNT)?;
-
-        Pacer::with_handler(c"rvivid-cap", &pace, stream, handler)
-    }
-
-    fn stamps_exposure(&self) -> bool {
-        self.source.port.stamps_exposure()
     }
 }

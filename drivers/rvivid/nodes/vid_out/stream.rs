@@ -15,40 +15,24 @@ use media::{
 use videobuf::{
     Buffer,
     ClockMode,
-    ClockSettings, //
-    Driver,
+    ClockSettings,
     FrameHandler,
     Output,
-    Pacer,
-    Stream,
+    Stream, //
 };
 
-use super::{
-    Checksum,
-    OutputOverlay, //
-};
+use super::VidOut;
 use crate::{
     format::Picture,
-    input::{
-        Port,
-        Role, //
-    },
     loopback::{
         DrawOverlay,
         Producer, //
     }, //
 };
 
-#[derive(Clone)]
-pub(crate) struct Transmitter {
-    pub(super) port: Arc<Port>,
-    pub(super) checksum: Arc<Checksum>,
-    pub(super) output_overlay: Option<Arc<OutputOverlay>>,
-}
-
 /// What a stream keeps from one frame to the next.
-struct VidOutStream {
-    node: Transmitter,
+pub(super) struct VidOutStream {
+    node: Arc<VidOut>,
     stream: Stream<Output>,
     format: Format,
     producer: Producer,
@@ -60,12 +44,27 @@ struct VidOutStream {
 }
 
 impl VidOutStream {
+    pub(super) fn new(node: Arc<VidOut>, stream: &Stream<Output>) -> Result<Self> {
+        let video = node.port.video(None);
+        let producer = Producer::new(node.port.loopback.clone(), &video)?;
+        node.port.note_producer(stream.file());
+        Ok(Self {
+            node,
+            stream: stream.clone(),
+            format: video.to_format(),
+            producer,
+            is_written: stream.is_file_io(),
+            is_timed: false,
+            is_sent: false,
+        })
+    }
+
     fn send(&mut self, buffer: &Buffer<Output>, may_lend: bool) {
-        let Transmitter {
+        let VidOut {
             port,
             output_overlay,
             ..
-        } = &self.node;
+        } = &*self.node;
         let draw = output_overlay
             .as_ref()
             .filter(|output_overlay| output_overlay.is_on())
@@ -114,45 +113,5 @@ impl FrameHandler<Output> for VidOutStream {
     fn on_early_buffer(&mut self, buffer: &Buffer<Output>) {
         self.send(buffer, true);
         self.is_sent = true;
-    }
-}
-
-impl Driver for Transmitter {
-    type Side = Output;
-    type Running = Pacer;
-
-    fn format(&self) -> Format {
-        self.port.video(None).to_format()
-    }
-
-    fn lock_format(&mut self) -> Result {
-        self.port.hold(Role::Video);
-        self.port.loopback.announce();
-        Ok(())
-    }
-
-    fn unlock_format(&mut self) {
-        self.port.let_go(Role::Video);
-    }
-
-    fn start(&mut self, stream: Stream<Output>) -> Result<Pacer> {
-        let handler = VidOutStream {
-            node: self.clone(),
-            stream: stream.clone(),
-            format: self.format(),
-            producer: Producer::new(self.port.loopback.clone(), &self.port.video(None))?,
-            is_written: stream.is_file_io(),
-            is_timed: false,
-            is_sent: false,
-        };
-        let handler = KBox::new(handler, GFP_KERNEL_ACCOUNT)?;
-
-        self.port.note_producer(stream.file());
-        Pacer::with_handler(c"rvivid-out", &self.port.pace(Role::Video), stream, handler)
-    }
-
-    fn flush(&mut self) -> bool {
-        let mode = self.port.remote(Role::Video).clock.settings().mode;
-        self.port.loopback.flush() && mode != ClockMode::Stepped
     }
 }
