@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Frame N depends on the settings and on N, and on nothing else. */
+#include "suite.h"
+
+#define CAMERA		"formats=YUYV MJPG; sizes=160x90; rates=240"
+#define FRAMES		BUFFERS
+
+struct scene {
+	uint32_t fourcc;
+	int pattern, movement;
+};
+
+/* The sums of the first frames, by their numbers. A frame that did not come has 0. */
+struct film {
+	uint32_t sums[FRAMES];
+};
+
+static struct target *open_camera(const char *device, struct scene scene)
+{
+	struct target *target;
+	struct node *camera;
+
+	device_start(device, "vid-cap", CAMERA);
+	target = target_open(device, VID_CAP);
+	camera = last_queue(target);
+	must(!set_format(camera, scene.fourcc, 160, 90));
+	must(!set_control(camera, CID_TEST_PATTERN, scene.pattern));
+	must(!set_control(camera, CID_HORIZONTAL_MOVEMENT, scene.movement));
+	must(!set_control(camera, CID_VERTICAL_MOVEMENT, scene.movement));
+	target_allocate(target, BUFFERS);
+	return target;
+}
+
+static struct film record(const struct target *target, enum pace pace)
+{
+	const struct node *queue = last_queue(target);
+	struct film film = {};
+	struct buffer frame;
+
+	for (int index = 0; index < BUFFERS; index++)
+		fill_with_noise(queue, queue->planes[index][0].data,
+				queue->planes[index][0].length);
+	must(!set_control(queue, CID_CLOCK, pace));
+	stream_numbered(target);
+	do {
+		if (pace == PACE_STEPPED)
+			must(!set_control(queue, CID_STEP, 0));
+		must(!dqbuf(queue, &frame) && frame.v4l2.sequence < FRAMES);
+		film.sums[frame.v4l2.sequence] = payload_sum(queue, &frame);
+	} while (frame.v4l2.sequence < FRAMES - 1);
+	target_stop(target);
+	return film;
+}
+
+static bool is_same(struct film a, struct film b)
+{
+	return !memcmp(&a, &b, sizeof(a));
+}
+
+FIXTURE(frames) { struct target *target; struct film film; };
+FIXTURE_VARIANT(frames) { struct scene scene; };
+FIXTURE_TEARDOWN(frames) {}
+
+VARIANT(frames, text, { V4L2_PIX_FMT_YUYV, BARS_75, STILL });
+VARIANT(frames, moving_bars, { V4L2_PIX_FMT_YUYV, BARS_75, FORWARD_FAST });
+VARIANT(frames, noise, { V4L2_PIX_FMT_YUYV, NOISE, STILL });
+VARIANT(frames, jpeg, { V4L2_PIX_FMT_MJPEG, BARS_75, FORWARD_FAST });
+
+FIXTURE_SETUP(frames)
+{
+	self->target = open_camera(DEVICE, variant->scene);
+	self->film = record(self->target, PACE_UNPACED);
+	for (int frame = 1; frame < FRAMES; frame++)
+		ASSERT_NE(self->film.sums[frame - 1], self->film.sums[frame]);
+}
+
+TEST_F(frames, do_not_depend_on_the_clock_or_on_losses)
+{
+	EXPECT_TRUE(is_same(self->film, record(self->target, PACE_STEPPED)));
+	EXPECT_TRUE(is_same(self->film, record(self->target, PACE_REAL_TIME)));
+	ASSERT_OK(set_control(last_queue(self->target), CID_JITTER, 3000));
+	EXPECT_TRUE(is_same(self->film, record(self->target, PACE_REAL_TIME)));
+
+	ASSERT_OK(arm(self->target, "0 drop; 2-3 drop; 4 stall 20"));
+	self->film.sums[0] = self->film.sums[2] = self->film.sums[3] = 0;
+	EXPECT_TRUE(is_same(self->film, record(self->target, PACE_UNPACED)));
+}
+
+TEST_F(frames, do_not_depend_on_the_device)
+{
+	struct target *other = open_camera("other", variant->scene);
+
+	EXPECT_TRUE(is_same(self->film, record(other, PACE_UNPACED)));
+	EXPECT_OK(instance_remove("other"));
+}
+
+KIND_FIXTURE(data, "");
+VARIANT(data, vbi_cap, VBI_CAP);
+VARIANT(data, sdr_cap, SDR_CAP);
+
+TEST_F(data, does_not_depend_on_the_clock_or_on_losses)
+{
+	struct film film = record(self->target, PACE_UNPACED);
+
+	EXPECT_TRUE(is_same(film, record(self->target, PACE_REAL_TIME)));
+	ASSERT_OK(arm(self->target, "1 drop"));
+	film.sums[1] = 0;
+	EXPECT_TRUE(is_same(film, record(self->target, PACE_UNPACED)));
+}
+
+SUITE_MAIN(load_for_configfs())
