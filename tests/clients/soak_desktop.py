@@ -89,7 +89,7 @@ def test_every_node_has_its_name_whatever_its_number(load):
     assert links()["rvivid-001-vid-cap"] == "/dev/video7"
 
 
-def test_stand_ins_have_names_and_the_real_vivid_has_none(load):
+def test_vivid_compat_devices_have_names_and_the_real_vivid_has_none(load):
     run("modprobe", "vivid", "node_types=0x100")
     try:
         settings = {"compat": "vivid", "node_types": "vid-cap+convert"}

@@ -36,7 +36,7 @@ def devices(load_rvivid):
 
 @pytest.fixture(scope="module")
 def pages():
-    """The controls of every device, and those of a stand-in alone."""
+    """The controls of every device, and those that only compat=vivid has."""
     return (MANUAL / "controls.rst").read_text().split("Only with ``compat=vivid``")
 
 
@@ -49,7 +49,7 @@ def test_the_controls_of_each_node(devices, pages, kind):
     ("kind", "name"),
     [("vid-cap", "vivid-001-vid-cap"), ("vid-out", "vivid-001-vid-out"), ("convert", "vim2m")],
 )
-def test_the_controls_that_only_a_stand_in_has(devices, pages, kind, name):
+def test_the_controls_that_only_vivid_compat_has(devices, pages, kind, name):
     usual = {number for number, _ in controls_in(pages[0], kind).values()}
     found = controls_of(Node.named(name)).items()
 

@@ -11,7 +11,7 @@ from systems import TIMEOUT_S, TOP
 SERIES = "7.2"
 
 # These inject faults or compare with vim2m, and Debian's kernel has neither.
-NEED_DEBUG_KERNEL = {"safety_node_faults", "safety_device_faults", "stand_in"}
+NEED_DEBUG_KERNEL = {"safety_node_faults", "safety_device_faults", "vivid_compat"}
 
 
 @pytest.fixture(scope="module")

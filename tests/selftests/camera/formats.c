@@ -69,7 +69,7 @@ TEST_F(format, each_is_packed_and_streams)
 			EXPECT_EQ(row_bytes(layout, i, width), plane->bytesperline);
 			EXPECT_EQ(memory_bytes(layout, i, width, height), plane->sizeimage);
 		}
-		/* likeness.c looks at the camera's picture in each. */
+		/* signals/vivid_pixels.c looks at the camera's picture in each. */
 		if (!has_earlier_twin(layout) && (is_output(node) || layout->plane_count > 1)) {
 			EXPECT_TRUE(streams(node))
 				TH_LOG("format %.4s", (const char *)&layout->fourcc);

@@ -5,11 +5,11 @@
 #define WIDTH	320
 #define HEIGHT	180
 
-NODE_FIXTURE(scene);
-VARIANT(scene, capture, ON(SINGLE, CAPTURE, MMAP));
+NODE_FIXTURE(pattern);
+VARIANT(pattern, capture, ON(SINGLE, CAPTURE, MMAP));
 
 /* Captures into a buffer. After the first call, the stream keeps running. */
-static struct buffer shoot_into(struct node *node, unsigned int index)
+static struct buffer capture_into(struct node *node, unsigned int index)
 {
 	if (!query_queue(node).index)
 		allocate(node, 2);
@@ -17,10 +17,10 @@ static struct buffer shoot_into(struct node *node, unsigned int index)
 }
 
 /* Sets a control, and returns the next picture. */
-static struct picture shoot_with(struct node *node, uint32_t id, int32_t value)
+static struct picture capture_with(struct node *node, uint32_t id, int32_t value)
 {
 	must(!set_control(node, id, value));
-	shoot_into(node, 0);
+	capture_into(node, 0);
 	return picture_in(node, 0);
 }
 
@@ -40,7 +40,7 @@ static bool rows_match(const struct node *node, unsigned int top, unsigned int e
 		       (end - top) * WIDTH);
 }
 
-TEST_F(scene, bars_and_plain_colours)
+TEST_F(pattern, bars_and_plain_colours)
 {
 	static const struct {
 		enum pattern pattern;
@@ -52,17 +52,17 @@ TEST_F(scene, bars_and_plain_colours)
 	struct node *node = self->node;
 
 	for_each_item(plain, plains) {
-		struct picture picture = shoot_with(node, CID_TEST_PATTERN, plain->pattern);
+		struct picture picture = capture_with(node, CID_TEST_PATTERN, plain->pattern);
 		struct color color = encode(&node->format, plain->r, plain->g, plain->b);
 
 		EXPECT_TRUE(pixel_is(picture, 0, 0, color));
 		EXPECT_TRUE(pixel_is(picture, WIDTH - 1, HEIGHT - 1, color));
 	}
-	EXPECT_TRUE(row_shows_bars(shoot_with(node, CID_TEST_PATTERN, BARS_100), HEIGHT / 2, 1));
-	EXPECT_TRUE(shows_bars(shoot_with(node, CID_TEST_PATTERN, BARS_75)));
+	EXPECT_TRUE(row_shows_bars(capture_with(node, CID_TEST_PATTERN, BARS_100), HEIGHT / 2, 1));
+	EXPECT_TRUE(shows_bars(capture_with(node, CID_TEST_PATTERN, BARS_75)));
 }
 
-TEST_F(scene, checkers)
+TEST_F(pattern, checkers)
 {
 	static const struct {
 		enum pattern pattern;
@@ -71,7 +71,7 @@ TEST_F(scene, checkers)
 	} boards[] = { { CHECKERS_16, 16, true }, { CHECKERS_2, 2 }, { CHECKERS_1, 1 } };
 
 	for_each_item(board, boards) {
-		struct picture picture = shoot_with(self->node, CID_TEST_PATTERN, board->pattern);
+		struct picture picture = capture_with(self->node, CID_TEST_PATTERN, board->pattern);
 
 		for (int y = 0; y < HEIGHT; y += 7) {
 			for (int x = 0; x < WIDTH; x++) {
@@ -84,9 +84,9 @@ TEST_F(scene, checkers)
 	}
 }
 
-TEST_F(scene, ramp)
+TEST_F(pattern, ramp)
 {
-	struct picture picture = shoot_with(self->node, CID_TEST_PATTERN, GRAY_RAMP);
+	struct picture picture = capture_with(self->node, CID_TEST_PATTERN, GRAY_RAMP);
 
 	for (int x = 0; x < WIDTH; x++) {
 		double level = x / (WIDTH - 1.0);
@@ -96,10 +96,10 @@ TEST_F(scene, ramp)
 	}
 }
 
-TEST_F(scene, noise_changes_but_repeats_with_the_stream)
+TEST_F(pattern, noise_changes_but_repeats_with_the_stream)
 {
 	struct node *node = self->node;
-	struct picture picture = shoot_with(node, CID_TEST_PATTERN, NOISE);
+	struct picture picture = capture_with(node, CID_TEST_PATTERN, NOISE);
 	int bright = 0;
 
 	for (int y = 0; y < HEIGHT; y++)
@@ -107,10 +107,10 @@ TEST_F(scene, noise_changes_but_repeats_with_the_stream)
 			bright += luma(picture, x, y) > (16 + 235) / 2;
 	EXPECT_LT(abs(bright - WIDTH * HEIGHT / 2), WIDTH * HEIGHT / 10);
 
-	shoot_into(node, 1);
+	capture_into(node, 1);
 	EXPECT_FALSE(rows_match(node, 0, HEIGHT));
 	ASSERT_OK(streamoff(node));
-	shoot_into(node, 1);
+	capture_into(node, 1);
 	EXPECT_TRUE(rows_match(node, 0, HEIGHT));
 }
 
@@ -129,31 +129,31 @@ static bool bars_are_adjusted(struct picture picture, double gain, int lift, dou
 	return true;
 }
 
-TEST_F(scene, brightness_lifts_luma)
+TEST_F(pattern, brightness_lifts_luma)
 {
-	EXPECT_TRUE(bars_are_adjusted(shoot_with(self->node, V4L2_CID_BRIGHTNESS, 158), 1, 30, 1));
-	EXPECT_TRUE(shows_bars(shoot_with(self->node, V4L2_CID_BRIGHTNESS, 128)));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_BRIGHTNESS, 158), 1, 30, 1));
+	EXPECT_TRUE(shows_bars(capture_with(self->node, V4L2_CID_BRIGHTNESS, 128)));
 }
 
-TEST_F(scene, contrast_scales_the_signal)
+TEST_F(pattern, contrast_scales_the_signal)
 {
-	EXPECT_TRUE(bars_are_adjusted(shoot_with(self->node, V4L2_CID_CONTRAST, 64), 0.5, 0, 0.5));
-	EXPECT_TRUE(bars_are_adjusted(shoot_with(self->node, V4L2_CID_CONTRAST, 0), 0, 0, 0));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_CONTRAST, 64), 0.5, 0, 0.5));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_CONTRAST, 0), 0, 0, 0));
 }
 
-TEST_F(scene, saturation_scales_chroma)
+TEST_F(pattern, saturation_scales_chroma)
 {
-	EXPECT_TRUE(bars_are_adjusted(shoot_with(self->node, V4L2_CID_SATURATION, 64), 1, 0, 0.5));
-	EXPECT_TRUE(bars_are_adjusted(shoot_with(self->node, V4L2_CID_SATURATION, 0), 1, 0, 0));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_SATURATION, 64), 1, 0, 0.5));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_SATURATION, 0), 1, 0, 0));
 }
 
-TEST_F(scene, hue_turns_chroma)
+TEST_F(pattern, hue_turns_chroma)
 {
-	EXPECT_TRUE(bars_are_adjusted(shoot_with(self->node, V4L2_CID_HUE, 128), 1, 0, -1));
-	EXPECT_TRUE(bars_are_adjusted(shoot_with(self->node, V4L2_CID_HUE, -128), 1, 0, -1));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_HUE, 128), 1, 0, -1));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_HUE, -128), 1, 0, -1));
 }
 
-TEST_F(scene, colorimetry_is_stated_and_true)
+TEST_F(pattern, colorimetry_is_stated_and_true)
 {
 	static const struct {
 		int colorspace_item, encoding, quantization;
@@ -174,7 +174,7 @@ TEST_F(scene, colorimetry_is_stated_and_true)
 
 		ASSERT_OK(set_control(node, CID_COLORSPACE, item->colorspace_item));
 		ASSERT_OK(set_control(node, CID_YCBCR_ENCODING, item->encoding));
-		picture = shoot_with(node, CID_QUANTIZATION, item->quantization);
+		picture = capture_with(node, CID_QUANTIZATION, item->quantization);
 		ASSERT_OK(format_ioctl(node, VIDIOC_G_FMT, &node->format));
 
 		EXPECT_EQ(item->colorspace, node->format.colorspace);
@@ -201,7 +201,7 @@ static bool is_copy(const struct node *node, bool hflip, bool vflip, int right, 
 	return true;
 }
 
-TEST_F(scene, flips_mirror_the_picture)
+TEST_F(pattern, flips_mirror_the_picture)
 {
 	static const struct {
 		uint32_t id;
@@ -217,10 +217,10 @@ TEST_F(scene, flips_mirror_the_picture)
 
 	/* Frame 0 of the noise has no symmetry, and is the same in each stream. */
 	ASSERT_OK(set_control(node, CID_TEST_PATTERN, NOISE));
-	shoot_into(node, 1);
+	capture_into(node, 1);
 	for_each_item(step, steps) {
 		ASSERT_OK(streamoff(node));
-		shoot_with(node, step->id, true);
+		capture_with(node, step->id, true);
 		EXPECT_TRUE(is_copy(node, step->hflip, step->vflip, 0, 0));
 	}
 }
@@ -231,23 +231,23 @@ static int distance(int side, uint32_t sequence)
 	return (sequence * side / (4 * 50) % side) & ~1;
 }
 
-TEST_F(scene, motion_follows_the_frame_time)
+TEST_F(pattern, motion_follows_the_frame_time)
 {
 	struct node *node = self->node;
 	struct buffer start, buffer;
 
 	set_interval(node, 1, 50);
 	ASSERT_OK(set_control(node, CID_TEST_PATTERN, CHECKERS_16));
-	shoot_into(node, 1);
-	shoot_into(node, 0);
+	capture_into(node, 1);
+	capture_into(node, 0);
 	EXPECT_TRUE(is_copy(node, false, false, 0, 0));
 
 	ASSERT_OK(streamoff(node));
 	ASSERT_OK(set_control(node, CID_HORIZONTAL_MOVEMENT, FORWARD_FAST));
 	ASSERT_OK(set_control(node, CID_VERTICAL_MOVEMENT, BACKWARD_FAST));
-	start = shoot_into(node, 1);
+	start = capture_into(node, 1);
 	sleep_until_ns(timeval_ns(start.v4l2.timestamp) + 100 * NS_PER_MS);
-	buffer = shoot_into(node, 0);
+	buffer = capture_into(node, 0);
 	EXPECT_TRUE(is_copy(node, false, false, distance(WIDTH, buffer.v4l2.sequence),
 			    -distance(HEIGHT, buffer.v4l2.sequence)));
 }
@@ -262,12 +262,12 @@ static int rows_with_text(struct picture picture, unsigned int top, unsigned int
 	return rows;
 }
 
-TEST_F(scene, text_stays_in_the_top_quarter)
+TEST_F(pattern, text_stays_in_the_top_quarter)
 {
 	static const int lines[] = { [TEXT_ALL] = 2, [TEXT_COUNTERS] = 1, [TEXT_NONE] = 0 };
 
 	for (size_t mode = 0; mode < ARRAY_SIZE(lines); mode++) {
-		struct picture picture = shoot_with(self->node, CID_TEXT_MODE, mode);
+		struct picture picture = capture_with(self->node, CID_TEXT_MODE, mode);
 
 		EXPECT_EQ(16 * lines[mode], rows_with_text(picture, 0, HEIGHT / 4));
 		EXPECT_EQ(0, rows_with_text(picture, HEIGHT / 4, HEIGHT));
@@ -290,20 +290,20 @@ static void write_caption(char *text, size_t size, uint32_t sequence)
 		 sequence % 50 * 20);
 }
 
-TEST_F(scene, text_tells_frame_and_time)
+TEST_F(pattern, text_tells_frame_and_time)
 {
 	struct node *node = self->node;
 	char first[64], later[64];
 
 	set_interval(node, 1, 50);
 	ASSERT_OK(set_control(node, CID_TEXT_MODE, TEXT_COUNTERS));
-	write_caption(first, sizeof(first), shoot_into(node, 1).v4l2.sequence);
+	write_caption(first, sizeof(first), capture_into(node, 1).v4l2.sequence);
 
 	/* Without knowing the font: glyphs are alike just where the characters are. */
 	for (int frame = 0; frame < 12; frame++) {
 		struct picture a = picture_in(node, 0), b = picture_in(node, 1);
 
-		write_caption(later, sizeof(later), shoot_into(node, 0).v4l2.sequence);
+		write_caption(later, sizeof(later), capture_into(node, 0).v4l2.sequence);
 		for (int i = 0; later[i]; i++) {
 			ASSERT_EQ(later[i] == first[i], same_glyph(a, i, b, i));
 			for (int j = 0; j < i; j++)

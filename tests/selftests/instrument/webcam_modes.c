@@ -48,7 +48,7 @@ static struct node *open_webcam(const char *settings)
 	return instance_open(DEVICE, "vid-cap", V4L2_BUF_TYPE_VIDEO_CAPTURE);
 }
 
-static void expect_the_offer(struct __test_metadata *_metadata, struct node *camera)
+static void expect_mode_list(struct __test_metadata *_metadata, struct node *camera)
 {
 	EXPECT_STREQ("NV12 176x144 25/1", mode(camera));
 	EXPECT_STREQ(FORMATS, format_list(camera->fd, camera->type));
@@ -59,21 +59,21 @@ static void expect_the_offer(struct __test_metadata *_metadata, struct node *cam
 	EXPECT_STREQ("", rate_list(camera, 640, 480));
 }
 
-FIXTURE(offer) { struct node *camera; };
-FIXTURE_TEARDOWN(offer) {}
+FIXTURE(mode_list) { struct node *camera; };
+FIXTURE_TEARDOWN(mode_list) {}
 
-FIXTURE_SETUP(offer)
+FIXTURE_SETUP(mode_list)
 {
 	self->camera = open_webcam("node_types=vid-cap; formats=" FORMATS "; sizes=" SIZES
 				   "; rates=" RATES);
 }
 
-TEST_F(offer, is_listed_and_begins_with_the_default)
+TEST_F(mode_list, is_listed_and_begins_with_the_default)
 {
-	expect_the_offer(_metadata, self->camera);
+	expect_mode_list(_metadata, self->camera);
 }
 
-TEST_F(offer, is_all_that_is_granted)
+TEST_F(mode_list, is_all_that_is_granted)
 {
 	struct node *camera = self->camera;
 
@@ -89,7 +89,7 @@ TEST_F(offer, is_all_that_is_granted)
 	EXPECT_STREQ("YUYV 352x288 5/1", mode(camera));
 }
 
-TEST_F(offer, streams)
+TEST_F(mode_list, streams)
 {
 	struct node *camera = self->camera;
 	struct buffer first, second;
@@ -144,7 +144,7 @@ TEST(module_parameters_make_the_same_camera)
 {
 	remove_all_instances();
 	module_load("rvivid", "node_types=vid-cap formats=nv12+MJPG+yuyv sizes=176x144+64X48+352x288@12.5 rates=25+30000/1001+12.5+5");
-	expect_the_offer(_metadata, node_open_named("rvivid-000-vid-cap", O_RDWR));
+	expect_mode_list(_metadata, node_open_named("rvivid-000-vid-cap", O_RDWR));
 
 	/* They do not change the defaults of configfs. */
 	EXPECT_STREQ("YUYV 640x360 30/1", mode(open_webcam("node_types=vid-cap")));
