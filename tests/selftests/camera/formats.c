@@ -192,7 +192,7 @@ TEST(camera_encodes_as_the_format_asks)
 		uint32_t fourcc;
 		uint8_t flags, encoding, range;
 		struct color yellow;
-	} wishes[] = {
+	} cases[] = {
 		{ V4L2_PIX_FMT_YUYV, V4L2_PIX_FMT_FLAG_SET_CSC, V4L2_YCBCR_ENC_709,
 		  V4L2_QUANTIZATION_DEFAULT, { { 168, 44, 136 } } },
 		{ V4L2_PIX_FMT_NV12, V4L2_PIX_FMT_FLAG_SET_CSC, V4L2_YCBCR_ENC_601,
@@ -205,18 +205,18 @@ TEST(camera_encodes_as_the_format_asks)
 	};
 	struct node *node = node_open(DEVICE_SINGLE, CAPTURE);
 
-	for_each_item(wish, wishes) {
+	for_each_item(requested, cases) {
 		struct v4l2_pix_format_mplane format = {
-			320, 180, wish->fourcc, .colorspace = V4L2_COLORSPACE_SRGB,
-			.flags = wish->flags, .ycbcr_enc = wish->encoding,
-			.quantization = wish->range,
+			320, 180, requested->fourcc, .colorspace = V4L2_COLORSPACE_SRGB,
+			.flags = requested->flags, .ycbcr_enc = requested->encoding,
+			.quantization = requested->range,
 		};
 
 		ASSERT_OK(format_ioctl(node, VIDIOC_S_FMT, &format));
 		refresh_format(node);
 		start_streaming(node, 2);
 		ASSERT_OK(dqbuf(node, NULL));
-		EXPECT_TRUE(pixel_is_within(picture_in(node, 0), 60, 90, wish->yellow, 0));
+		EXPECT_TRUE(pixel_is_within(picture_in(node, 0), 60, 90, requested->yellow, 0));
 		/* So the format tells the truth about the codes. */
 		EXPECT_TRUE(row_shows_bars(picture_in(node, 0), 90, 0.75));
 		release_queue(node);

@@ -7,16 +7,16 @@
 #include "differential.h"
 
 static void fill_plane(struct v4l2_plane *plane, const struct driver *driver, uint32_t memory,
-		       const struct call_plane *wish)
+		       const struct call_plane *requested)
 {
-	plane->length = wish->length;
-	plane->bytesused = wish->bytesused;
-	plane->data_offset = wish->data_offset;
+	plane->length = requested->length;
+	plane->bytesused = requested->bytesused;
+	plane->data_offset = requested->data_offset;
 	plane->reserved[0] = JUNK;
 	if (memory == V4L2_MEMORY_USERPTR)
-		plane->m.userptr = (uintptr_t)driver->user_block[wish->block].data;
+		plane->m.userptr = (uintptr_t)driver->user_block[requested->block].data;
 	else if (memory == V4L2_MEMORY_DMABUF)
-		plane->m.fd = driver->dmabuf_block[wish->block].fd;
+		plane->m.fd = driver->dmabuf_block[requested->block].fd;
 }
 
 static void read_buffer(const struct v4l2_buffer *buffer, uint32_t *value)

@@ -293,17 +293,17 @@ TEST_F(attribute, decimal_comma_is_refused_with_the_cure)
 
 TEST_F(attribute, empty_offer_is_the_default)
 {
-	static const struct sample offers[] = {
+	static const struct sample lists[] = {
 		{ "formats", "GREY" }, { "sizes", "16x16" }, { "rates", "7" },
 	};
 
-	for_each_item(offer, offers) {
-		char *initial = strdup(get(offer->attribute));
+	for_each_item(list, lists) {
+		char *initial = strdup(get(list->attribute));
 
-		ASSERT_OK(set(offer->attribute, offer->text));
-		EXPECT_STRNE(initial, get(offer->attribute));
-		ASSERT_OK(set(offer->attribute, "\n"));
-		EXPECT_STREQ(initial, get(offer->attribute));
+		ASSERT_OK(set(list->attribute, list->text));
+		EXPECT_STRNE(initial, get(list->attribute));
+		ASSERT_OK(set(list->attribute, "\n"));
+		EXPECT_STREQ(initial, get(list->attribute));
 	}
 }
 

@@ -56,14 +56,14 @@ TEST_F(node, buttons_fail_one_call_each)
 }
 
 /* What each kind of call on the output gave, just after a call on the camera was woken. */
-struct witness {
+struct output_results {
 	struct target *camera, *output;
 	int ioctl, write, mmap, poll, open;
 };
 
 static int wait_then_try_output(void *argument)
 {
-	struct witness *saw = argument;
+	struct output_results *saw = argument;
 	int fd = saw->output->fd, woken_with;
 
 	/* It then runs as soon as it is woken, ahead of the rest of the unplug. */
@@ -80,7 +80,7 @@ static int wait_then_try_output(void *argument)
 TEST(disconnect_takes_all_nodes_at_one_moment)
 {
 	struct sleeper waiter;
-	struct witness saw;
+	struct output_results saw;
 	cpu_set_t one_cpu;
 
 	CPU_ZERO(&one_cpu);

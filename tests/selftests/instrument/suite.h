@@ -4,7 +4,7 @@
 #define RVIVID_INSTRUMENT_SUITE_H
 
 #include "../lib/suite.h"
-#include "rig.h"
+#include "streams.h"
 
 /* Gives each test self->target: a device with that node alone, and buffers for it. */
 #define KIND_FIXTURE(name, settings)						\

@@ -88,7 +88,7 @@ static void put_vui(struct unit *unit, const struct stream *stream)
 static size_t write_sps(const struct stream *stream, uint8_t *data)
 {
 	struct unit unit = begin_unit(data, 3, UNIT_SPS);
-	struct v4l2_rect area = stream->view.area;
+	struct v4l2_rect area = stream->content.area;
 	int extra_bits = stream->feature == TEN_BITS ? 2 : 0;
 
 	put_bits(&unit, 8, extra_bits ? 110 : 100);	/* profile_idc */
@@ -170,12 +170,12 @@ size_t write_picture(struct stream *stream, char type, int frame, uint8_t *data)
 	put_slice_header(&unit, stream, type, frame);
 	stream->frame_num += type != 'B';
 
-	for (int index = 0; index < macroblock_count(stream->view); index++) {
+	for (int index = 0; index < macroblock_count(stream->content); index++) {
 		if (type != 'I')
 			put_golomb(&unit, 0);		/* mb_skip_run */
 		put_golomb(&unit, type == 'I' ? 25 : type == 'P' ? 30 : 48);
 		align(&unit);
-		read_macroblock(stream->view, frame, index, samples);
+		read_macroblock(stream->content, frame, index, samples);
 		for (int i = 0; i < MACROBLOCK_BYTES; i++)
 			put_byte(&unit, samples[i]);
 	}

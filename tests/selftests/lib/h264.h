@@ -6,7 +6,7 @@
 #ifndef RVIVID_H264_H
 #define RVIVID_H264_H
 
-#include "scene.h"
+#include "content.h"
 
 enum unit_type {
 	UNIT_SLICE = 1,
@@ -20,7 +20,7 @@ enum unit_type {
 enum feature { NO_FEATURE, CABAC, DEBLOCKING, TEN_BITS };
 
 struct stream {
-	struct view view;
+	struct content content;
 	bool has_b_frames;
 	/* Otherwise it is SMPTE 170M at limited range. */
 	bool is_full_range_709;

@@ -404,13 +404,13 @@ bool obeys_selection_flags(const struct node *queue, uint32_t target)
 }
 
 static struct v4l2_fract interval_ioctl(const struct node *node, unsigned long request,
-					struct v4l2_fract wish)
+					struct v4l2_fract requested)
 {
 	struct v4l2_streamparm parm = { .type = node->type };
 	struct v4l2_fract *interval = is_output(node) ? &parm.parm.output.timeperframe :
 							&parm.parm.capture.timeperframe;
 
-	*interval = wish;
+	*interval = requested;
 	must(!xioctl(node->fd, request, &parm));
 	return *interval;
 }

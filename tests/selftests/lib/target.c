@@ -169,7 +169,7 @@ struct v4l2_create_buffers create_as_now(const struct node *queue, unsigned int 
 uint32_t write_key_frame(uint8_t *data)
 {
 	struct stream stream = {
-		.view = { noise, { .width = SMALL_WIDTH, .height = SMALL_HEIGHT } },
+		.content = { noise, { .width = SMALL_WIDTH, .height = SMALL_HEIGHT } },
 	};
 
 	return write_picture(&stream, 'I', 0, data);

@@ -12,7 +12,7 @@
 enum flips { UPRIGHT, HFLIP, VFLIP, BOTH_FLIPS };
 
 /* Opens both ends of a loop, with two buffers each, in one format. */
-static void open_ends(enum device device, struct node **output, struct node **camera)
+static void open_loop(enum device device, struct node **output, struct node **camera)
 {
 	*output = node_open(device, OUTPUT);
 	*camera = node_open(device, CAPTURE);
@@ -27,13 +27,13 @@ static void open_ends(enum device device, struct node **output, struct node **ca
 /* For what can depend on the API. */
 FIXTURE(planes) { struct node *output, *camera; };
 FIXTURE_VARIANT(planes) { enum device device; };
-FIXTURE_SETUP(planes) { open_ends(variant->device, &self->output, &self->camera); }
+FIXTURE_SETUP(planes) { open_loop(variant->device, &self->output, &self->camera); }
 FIXTURE_TEARDOWN(planes) {}
 VARIANT(planes, single, DEVICE_SINGLE);
 VARIANT(planes, mplane, DEVICE_MULTI);
 
 FIXTURE(loop) { struct node *output, *camera; };
-FIXTURE_SETUP(loop) { open_ends(DEVICE_MULTI, &self->output, &self->camera); }
+FIXTURE_SETUP(loop) { open_loop(DEVICE_MULTI, &self->output, &self->camera); }
 FIXTURE_TEARDOWN(loop) {}
 
 /* Sends or captures one frame in buffer 0, and leaves the node streaming. */

@@ -76,7 +76,7 @@ TEST_F(every, frame_that_was_written_outlasts_its_producer)
 	int sent = fill_loop(self->output);
 
 	node_close(self->output);
-	next = open_end(VID_OUT);
+	next = open_grey(VID_OUT);
 	ASSERT_OK(write_shade(next, sent++));
 	node_close(next);
 
@@ -176,7 +176,7 @@ TEST_F(every, reader_goes_on_where_the_last_one_stopped_dequeuing)
 
 	ASSERT_OK(pthread_create(&producer, NULL, write_clip, self->output));
 	for (int shade = 0; shade < CLIP;) {
-		struct node *reader = open_end(VID_CAP);
+		struct node *reader = open_grey(VID_CAP);
 
 		start_streaming(reader, 4);
 		for (int left = 1 + shade % 7; left && shade < CLIP; left--)
@@ -198,7 +198,7 @@ TEST_F(every, reader_of_several_gets_the_whole_clip)
 	pthread_t readers[3];
 
 	for_each_item(reader, readers) {
-		struct node *camera = open_end(VID_CAP);
+		struct node *camera = open_grey(VID_CAP);
 
 		start_streaming(camera, 2 + (reader - readers));
 		ASSERT_OK(pthread_create(reader, NULL, read_clip, camera));
@@ -214,16 +214,16 @@ TEST(camera_that_is_not_looped_holds_nobody_up)
 
 	/* The other camera has the output's frames published. */
 	device_start(DEVICE, "vid-cap vid-out", "cameras=2");
-	camera = open_end(VID_CAP);
+	camera = open_grey(VID_CAP);
 	ASSERT_OK(set_control(camera, CID_LOOP_MODE, LOOP_EVERY_FRAME));
 	ASSERT_OK(set_control(camera, CID_LOOP, false));
-	write_clip(open_end(VID_OUT));
+	write_clip(open_grey(VID_OUT));
 
 	ASSERT_OK(set_control(camera, CID_LOOP, true));
 	ASSERT_OK(xioctl(camera->fd, VIDIOC_S_INPUT, &(int){ TV_INPUT }));
-	write_clip(open_end(VID_OUT));
+	write_clip(open_grey(VID_OUT));
 	ASSERT_OK(xioctl(camera->fd, VIDIOC_S_INPUT, &(int){ WEBCAM_INPUT }));
-	EXPECT_EQ(4, fill_loop(open_end(VID_OUT)));
+	EXPECT_EQ(4, fill_loop(open_grey(VID_OUT)));
 }
 
 SUITE_MAIN(load_for_configfs())

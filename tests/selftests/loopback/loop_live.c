@@ -120,7 +120,7 @@ TEST_F(live, control_holds_the_last_frame)
 	EXPECT_EQ(77, capture_shade(camera));
 	EXPECT_EQ(77, capture_shade(camera));
 
-	next = open_end(VID_OUT);
+	next = open_grey(VID_OUT);
 	allocate(next, 2);
 	ASSERT_OK(streamon(next));
 	EXPECT_EQ(77, capture_shade(camera));
@@ -136,7 +136,7 @@ TEST_F(live, control_holds_the_last_frame)
 /* At the rate that is left behind, these frames would take more than an hour. */
 TEST_F(live, write_is_neither_paced_nor_refused_whatever_the_reader_does)
 {
-	struct node *earlier = open_end(VID_OUT);
+	struct node *earlier = open_grey(VID_OUT);
 
 	set_interval(earlier, 10, 1);
 	node_close(earlier);

@@ -13,8 +13,8 @@ TEST(one_reader_is_the_default)
 	struct node *first, *second;
 
 	device_start(DEVICE, "vid-cap", "");
-	first = open_end(VID_CAP);
-	second = open_end(VID_CAP);
+	first = open_grey(VID_CAP);
+	second = open_grey(VID_CAP);
 	allocate(first, 2);
 	EXPECT_EQ(-EBUSY, reqbufs(second, 2));
 	EXPECT_EQ(-EBUSY, set_format(second, V4L2_PIX_FMT_YUYV, SMALL_WIDTH, SMALL_HEIGHT));
@@ -26,7 +26,7 @@ TEST_F(several, one_too_many_gets_ebusy)
 	uint8_t byte;
 
 	for_each_item(reader, readers)
-		start_streaming(*reader = open_end(VID_CAP), 2);
+		start_streaming(*reader = open_grey(VID_CAP), 2);
 	EXPECT_EQ(-EBUSY, reqbufs(extra, 2));
 	EXPECT_EQ(-EBUSY, create_bufs(extra, 1));
 	EXPECT_EQ(-EBUSY, checked(read(extra->fd, &byte, 1)));
@@ -38,7 +38,7 @@ TEST_F(several, one_too_many_gets_ebusy)
 
 TEST_F(several, each_has_its_own_format_and_rate)
 {
-	static const struct { uint32_t fourcc, scale, fps, bytes; } wishes[] = {
+	static const struct { uint32_t fourcc, scale, fps, bytes; } cases[] = {
 		{ V4L2_PIX_FMT_GREY, 1, 25, FRAME_BYTES },
 		{ V4L2_PIX_FMT_RGB24, 2, 50, 12 * FRAME_BYTES },
 		{ V4L2_PIX_FMT_GREY, 2, 10, 4 * FRAME_BYTES },
@@ -49,10 +49,10 @@ TEST_F(several, each_has_its_own_format_and_rate)
 	ASSERT_OK(write_shade(self->output, 77));
 	wait_until_sent(1);
 	for (int i = 0; i < 3; i++) {
-		readers[i] = open_end(VID_CAP);
-		ASSERT_OK(set_format(readers[i], wishes[i].fourcc, wishes[i].scale * SMALL_WIDTH,
-				     wishes[i].scale * SMALL_HEIGHT));
-		set_interval(readers[i], 1, wishes[i].fps);
+		readers[i] = open_grey(VID_CAP);
+		ASSERT_OK(set_format(readers[i], cases[i].fourcc, cases[i].scale * SMALL_WIDTH,
+				     cases[i].scale * SMALL_HEIGHT));
+		set_interval(readers[i], 1, cases[i].fps);
 		start_streaming(readers[i], 2);
 	}
 
@@ -60,23 +60,23 @@ TEST_F(several, each_has_its_own_format_and_rate)
 		struct v4l2_buffer first, frame;
 
 		refresh_format(readers[i]);
-		EXPECT_EQ(wishes[i].bytes, readers[i]->format.plane_fmt[0].sizeimage);
-		EXPECT_EQ(wishes[i].fps, get_interval(readers[i]).denominator);
+		EXPECT_EQ(cases[i].bytes, readers[i]->format.plane_fmt[0].sizeimage);
+		EXPECT_EQ(cases[i].fps, get_interval(readers[i]).denominator);
 		EXPECT_EQ(-EBUSY, set_format(readers[i], V4L2_PIX_FMT_YUYV, 96, 64));
 
 		for (int number = 0; number < 4; number++) {
 			ASSERT_EQ(77, next_shade(readers[i], number ? &frame : &first));
 			if (number == 3)
-				EXPECT_EQ(3 * NS_PER_S / wishes[i].fps,
+				EXPECT_EQ(3 * NS_PER_S / cases[i].fps,
 					  timeval_ns(frame.timestamp) - timeval_ns(first.timestamp));
 		}
-		EXPECT_EQ(wishes[i].bytes, frame.bytesused);
+		EXPECT_EQ(cases[i].bytes, frame.bytesused);
 	}
 }
 
 TEST_F(several, file_starts_with_the_format_that_was_set_last)
 {
-	struct node *earlier = self->camera, *tool = open_end(VID_CAP), *later;
+	struct node *earlier = self->camera, *tool = open_grey(VID_CAP), *later;
 
 	ASSERT_OK(set_format(tool, V4L2_PIX_FMT_NV12, 96, 64));
 	set_interval(tool, 1, 15);
@@ -93,7 +93,7 @@ TEST_F(several, file_starts_with_the_format_that_was_set_last)
 
 TEST_F(several, share_the_input_and_the_controls)
 {
-	struct node *camera = self->camera, *other = open_end(VID_CAP);
+	struct node *camera = self->camera, *other = open_grey(VID_CAP);
 
 	allocate(other, 2);
 	EXPECT_EQ(-EBUSY, xioctl(camera->fd, VIDIOC_S_INPUT, &(int){ SVIDEO_INPUT }));
@@ -123,7 +123,7 @@ TEST_F(several, one_that_joins_stalls_or_dies_disturbs_no_other)
 		if (shade % 20 == 0)
 			other = fork();
 		if (!other) {
-			start_streaming(open_end(VID_CAP), 2);
+			start_streaming(open_grey(VID_CAP), 2);
 			raise(SIGSTOP);
 		}
 		if (shade % 20 == 5)
@@ -135,7 +135,7 @@ TEST_F(several, one_that_joins_stalls_or_dies_disturbs_no_other)
 
 TEST_F(several, one_that_takes_all_memory_locks_no_other_out)
 {
-	struct node *greedy = open_end(VID_CAP);
+	struct node *greedy = open_grey(VID_CAP);
 
 	ASSERT_OK(set_format(greedy, V4L2_PIX_FMT_XRGB32, 96, 64));
 	ASSERT_GT(64, reqbufs(greedy, 64));
@@ -145,7 +145,7 @@ TEST_F(several, one_that_takes_all_memory_locks_no_other_out)
 
 TEST_F(several, step_and_fatal_error_reach_each)
 {
-	struct node *readers[] = { self->camera, open_end(VID_CAP) };
+	struct node *readers[] = { self->camera, open_grey(VID_CAP) };
 
 	ASSERT_OK(set_control(self->camera, CID_CLOCK, PACE_STEPPED));
 	for_each_item(reader, readers)
@@ -163,7 +163,7 @@ TEST_F(several, step_and_fatal_error_reach_each)
 
 TEST_F(several, unplug_wakes_each)
 {
-	struct node *readers[] = { self->camera, open_end(VID_CAP) };
+	struct node *readers[] = { self->camera, open_grey(VID_CAP) };
 	struct sleeper sleepers[2];
 
 	ASSERT_OK(set_control(self->camera, CID_CLOCK, PACE_STEPPED));
@@ -178,9 +178,9 @@ TEST_F(several, unplug_wakes_each)
 
 static int subscribe(const struct node *node, uint32_t id, uint32_t flags)
 {
-	struct v4l2_event_subscription wish = { .type = EVENT_READERS, .id = id, .flags = flags };
+	struct v4l2_event_subscription requested = { .type = EVENT_READERS, .id = id, .flags = flags };
 
-	return xioctl(node->fd, VIDIOC_SUBSCRIBE_EVENT, &wish);
+	return xioctl(node->fd, VIDIOC_SUBSCRIBE_EVENT, &requested);
 }
 
 static uint32_t next_count(const struct node *output)
@@ -196,8 +196,8 @@ static uint32_t next_count(const struct node *output)
 
 TEST_F(several, producer_learns_how_many_stream)
 {
-	struct node *camera = self->camera, *output = self->output, *other = open_end(VID_CAP);
-	struct node *later = open_end(VID_OUT);
+	struct node *camera = self->camera, *output = self->output, *other = open_grey(VID_CAP);
+	struct node *later = open_grey(VID_OUT);
 
 	EXPECT_EQ(-EINVAL, subscribe(camera, 0, 0));
 	EXPECT_EQ(-EINVAL, subscribe(output, 1, 0));

@@ -6,7 +6,7 @@
 #include <poll.h>
 
 #include "../lib/suite.h"
-#include "ends.h"
+#include "grey_frames.h"
 
 /* Gives each test a new device, with self->camera and self->output open. */
 #define LOOP_FIXTURE(name, settings, mode)					\
@@ -14,8 +14,8 @@
 	FIXTURE_SETUP(name)							\
 	{									\
 		device_start(DEVICE, "vid-cap vid-out", settings);		\
-		self->camera = open_end(VID_CAP);				\
-		self->output = open_end(VID_OUT);				\
+		self->camera = open_grey(VID_CAP);				\
+		self->output = open_grey(VID_OUT);				\
 		ASSERT_OK(set_control(self->camera, CID_LOOP_MODE, mode));	\
 	}									\
 	FIXTURE_TEARDOWN(name) {}

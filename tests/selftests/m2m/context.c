@@ -30,8 +30,8 @@ struct context *context_open_plain(enum role role, enum m2m_device device)
 	must(context && fd >= 0);
 	context->fd = fd;
 	context->role = role;
-	context->view = (struct view){ noise, { .width = WIDTH, .height = HEIGHT } };
-	context->stream.view = context->view;
+	context->content = (struct content){ noise, { .width = WIDTH, .height = HEIGHT } };
+	context->stream.content = context->content;
 
 	if (device == M2M_MULTI) {
 		context->output = queue_on_file(fd, V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE);
@@ -67,7 +67,7 @@ void set_raw_format(struct context *context, uint32_t fourcc, uint32_t width, ui
 	if (context->role == CONVERT)
 		must(!set_format(context->capture, fourcc, width, height));
 	refresh_format(context->capture);
-	context->view.area = (struct v4l2_rect){ .width = width, .height = height };
+	context->content.area = (struct v4l2_rect){ .width = width, .height = height };
 }
 
 void start_queue(struct node *queue, unsigned int count)
@@ -126,7 +126,7 @@ int set_crop(struct context *context, int left, int top, int width, int height)
 	int error = set_selection(context->output, V4L2_SEL_TGT_CROP, 0, rect);
 
 	if (!error)
-		context->view.area = rect;
+		context->content.area = rect;
 	return error;
 }
 
@@ -135,6 +135,6 @@ void follow_source(struct context *context)
 	struct v4l2_rect visible = get_selection(context->capture, V4L2_SEL_TGT_COMPOSE);
 
 	refresh_format(context->capture);
-	context->view.area.width = visible.width;
-	context->view.area.height = visible.height;
+	context->content.area.width = visible.width;
+	context->content.area.height = visible.height;
 }

@@ -32,7 +32,7 @@ struct context {
 	/* The two queues, which share the file. */
 	struct node *output, *capture;
 	/* What results should show. */
-	struct view view;
+	struct content content;
 	/* What a decoder is sent. */
 	struct stream stream;
 };

@@ -144,7 +144,7 @@ VARIANT(crop, encode, AT(ENCODE, SINGLE));
 
 TEST_F(crop, is_moved_into_the_picture)
 {
-	static const struct v4l2_rect wishes[] = {
+	static const struct v4l2_rect cases[] = {
 		{ 0, 0, 0, 0 },
 		{ 3, 5, 17, 19 },
 		{ 40, 30, 20, 20 },
@@ -155,15 +155,15 @@ TEST_F(crop, is_moved_into_the_picture)
 	struct context *context = self->context;
 
 	start_queue(context->output, 2);
-	for_each_item(wish, wishes) {
+	for_each_item(requested, cases) {
 		struct v4l2_rect rect;
 
-		ASSERT_OK(set_selection(context->output, V4L2_SEL_TGT_CROP, 0, *wish));
+		ASSERT_OK(set_selection(context->output, V4L2_SEL_TGT_CROP, 0, *requested));
 		rect = get_selection(context->output, V4L2_SEL_TGT_CROP);
 		ASSERT_TRUE(rect.left >= 0 && rect.width >= 16 && rect.left + rect.width <= WIDTH);
 		ASSERT_TRUE(rect.top >= 0 && rect.height >= 16 && rect.top + rect.height <= HEIGHT);
 
-		context->view.area = rect;
+		context->content.area = rect;
 		if (context->role == CONVERT)
 			ASSERT_OK(set_format(context->capture, V4L2_PIX_FMT_NV12, rect.width,
 					     rect.height));
@@ -210,9 +210,9 @@ TEST(controls_and_intervals_are_clamped)
 	EXPECT_EQ(3, get_control(encoder->output, V4L2_CID_MPEG_VIDEO_B_FRAMES));
 
 	context_start(encoder, 2);
-	for_each_item(wish, intervals) {
-		struct v4l2_fract got = set_interval(encoder->output, wish->numerator,
-						     wish->denominator);
+	for_each_item(requested, intervals) {
+		struct v4l2_fract got = set_interval(encoder->output, requested->numerator,
+						     requested->denominator);
 
 		EXPECT_TRUE(got.numerator && got.numerator <= got.denominator);
 		restart_queue(encoder->capture);

@@ -22,7 +22,7 @@ TEST_F(memory, of_each_kind_serves_each_queue)
 		context->capture->memory = (*pair)[1];
 		start_queue(context->output, 2);
 		start_queue(context->capture, 2);
-		offer_buffers(context);
+		queue_captures(context);
 		send_frames(context, "I0 I1 I2");
 		EXPECT_STREQ("I0 I1 I2", drain(context));
 		release_queue(context->output);
@@ -141,7 +141,7 @@ TEST_F(queues, count_their_own_buffers_from_streamon)
 			restart_queue(context->output);
 
 		send_range(context, frame, 1);
-		offer_buffers(context);
+		queue_captures(context);
 		ASSERT_OK(dqbuf(context->capture, &result));
 		ASSERT_OK(dqbuf(context->output, &input));
 		EXPECT_EQ(frame < 2 ? frame : frame - 2, result.v4l2.sequence);
@@ -196,7 +196,7 @@ TEST_F(queues, sleeper_on_one_does_not_block_the_other)
 	struct sleeper sleeper;
 
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	sleeper_start(&sleeper, dequeue_last_flag, context->capture);
 	restart_queue(context->output);
 	send_frames(context, "I0");
@@ -223,7 +223,7 @@ TEST_F(queues, streamoff_amid_work_returns_every_buffer)
 	context_start(context, OUTPUT_BUFFERS);
 	for (int round = 0; round < 8; round++) {
 		send_range(context, 0, OUTPUT_BUFFERS);
-		offer_buffers(context);
+		queue_captures(context);
 		for (int i = 0; i < 2; i++) {
 			ASSERT_OK(streamoff(queues[(round + i) % 2]));
 			ASSERT_TRUE(are_all_back(queues[(round + i) % 2], OUTPUT_BUFFERS));
@@ -251,7 +251,7 @@ TEST_F(converter, copies_field_and_frame_type)
 		EXPECT_EQ(*field, context->capture->format.field);
 
 		context_start(context, 4);
-		offer_buffers(context);
+		queue_captures(context);
 		send_frames(context, "B0 I1 P2");
 		EXPECT_STREQ("B0 I1 P2", receive(context, 3));
 
@@ -273,7 +273,7 @@ TEST_F(converter, streamoff_cuts_a_job_short)
 	struct context *context = self->context;
 
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_OK(set_control(context->output, CID_JOB_DELAY, ENDLESS_MS));
 	send_frames(context, "I0 I1");
 	ASSERT_TRUE(stays_quiet(context));
@@ -295,7 +295,7 @@ TEST_F(converter, takes_at_least_the_delay_for_each_job)
 	int64_t start;
 
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_OK(set_control(context->output, CID_JOB_DELAY, 60));
 	start = now_ns();
 	send_frames(context, "I0 I1");

@@ -29,7 +29,7 @@ TEST_F(probe, finds_the_job_from_the_formats)
 /* FFmpeg expects a coded picture to take half as much as a raw one. */
 static int propose_small_buffers(struct node *queue, uint32_t width, uint32_t height)
 {
-	struct v4l2_pix_format_mplane wish = {
+	struct v4l2_pix_format_mplane requested = {
 		.width = width,
 		.height = height,
 		.pixelformat = V4L2_PIX_FMT_H264,
@@ -37,7 +37,7 @@ static int propose_small_buffers(struct node *queue, uint32_t width, uint32_t he
 		.plane_fmt[0].sizeimage = width * height * 3 / 4 + 128,
 	};
 
-	return format_ioctl(queue, VIDIOC_S_FMT, &wish);
+	return format_ioctl(queue, VIDIOC_S_FMT, &requested);
 }
 
 TEST(ffmpeg_gets_decoder_buffers_for_the_worst_case)
@@ -73,7 +73,7 @@ TEST(ffmpeg_encodes_and_polls_until_epipe)
 	EXPECT_EQ(V4L2_COLORSPACE_SMPTE170M, context->output->format.colorspace);
 	allocate(context->output, 4);
 	allocate(context->capture, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	EXPECT_EQ(25, set_interval(context->output, 1, 25).denominator);
 	/* It warns of any other error. */
 	EXPECT_EQ(-EINVAL, set_control(context->output, V4L2_CID_MPEG_VIDEO_HEADER_MODE,
@@ -164,7 +164,7 @@ TEST(gstreamer_ends_a_short_clip_before_capture_is_set_up)
 	ASSERT_OK(command(context, STOP));
 
 	answer_source_change(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	EXPECT_STREQ("I0 P1", receive_to_last(context));
 }
 

@@ -58,7 +58,7 @@ TEST_F(pair, one_drains_stops_and_closes_while_the_other_works)
 	send_frames(worker, "I0 I1");
 	send_frames(other, "I10 I11");
 	ASSERT_STREQ("I10 I11", drain(other));
-	offer_buffers(worker);
+	queue_captures(worker);
 	EXPECT_STREQ("I0 I1", receive(worker, 2));
 	EXPECT_EQ(0, next_event(worker, 0));
 
@@ -69,7 +69,7 @@ TEST_F(pair, one_drains_stops_and_closes_while_the_other_works)
 
 	ASSERT_OK(streamon(other->output));
 	start_queue(other->capture, 2);
-	offer_buffers(other);
+	queue_captures(other);
 	send_frames(other, "I12 I13 I14");
 	send_frames(worker, "I4 I5");
 	context_close(other);
@@ -95,7 +95,7 @@ TEST(slow_contexts_starve_no_other)
 	for_each_item(context, slow) {
 		*context = started((struct context_choice)AT(CONVERT, SINGLE));
 		ASSERT_OK(set_control((*context)->output, CID_JOB_DELAY, ENDLESS_MS));
-		offer_buffers(*context);
+		queue_captures(*context);
 		send_frames(*context, "I0 I1");
 	}
 	for (int frame = 0; frame < 8; frame++)

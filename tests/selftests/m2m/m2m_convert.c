@@ -145,18 +145,18 @@ TEST_F(pixels, follow_padded_rows)
 
 TEST_F(pixels, take_the_matrix_of_a_colorspace_that_is_asked_for)
 {
-	struct v4l2_pix_format_mplane wish = FORMAT(V4L2_PIX_FMT_YUYV, BARS_WIDTH, 16,
-						    .colorspace = V4L2_COLORSPACE_REC709,
-						    .xfer_func = V4L2_XFER_FUNC_NONE);
+	struct v4l2_pix_format_mplane requested = FORMAT(V4L2_PIX_FMT_YUYV, BARS_WIDTH, 16,
+							 .colorspace = V4L2_COLORSPACE_REC709,
+							 .xfer_func = V4L2_XFER_FUNC_NONE);
 	struct context *context = self->context;
 
 	send_rgb_bars(context, V4L2_COLORSPACE_SRGB);
-	reformat(context->capture, wish);
+	reformat(context->capture, requested);
 	EXPECT_EQ(V4L2_COLORSPACE_SRGB, context->capture->format.colorspace);
 
 	/* By IEC 61966-2-1, the bars' code of 191 is 0.521 of full light. */
-	wish.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
-	reformat(context->capture, wish);
+	requested.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
+	reformat(context->capture, requested);
 	EXPECT_EQ(V4L2_COLORSPACE_REC709, context->capture->format.colorspace);
 	EXPECT_EQ(V4L2_XFER_FUNC_NONE, context->capture->format.xfer_func);
 	EXPECT_TRUE(pixel_is(convert(context), BAR_WIDTH * 3 / 2, 8,
@@ -236,26 +236,26 @@ TEST_F(pixels, of_jpeg_and_of_grey_are_in_full_range)
 
 TEST_F(pixels, get_no_label_that_they_do_not_follow)
 {
-	struct v4l2_pix_format_mplane wish = FORMAT(V4L2_PIX_FMT_YUYV, 16, 16,
-						    .colorspace = V4L2_COLORSPACE_RAW,
-						    .flags = V4L2_PIX_FMT_FLAG_SET_CSC);
+	struct v4l2_pix_format_mplane requested = FORMAT(V4L2_PIX_FMT_YUYV, 16, 16,
+							 .colorspace = V4L2_COLORSPACE_RAW,
+							 .flags = V4L2_PIX_FMT_FLAG_SET_CSC);
 	struct context *context = self->context;
 	const struct v4l2_pix_format_mplane *result = &context->capture->format;
 
 	send_grey(context, FORMAT(V4L2_PIX_FMT_YUYV, 16, 16, .colorspace = V4L2_COLORSPACE_JPEG),
 		  255);
-	reformat(context->capture, wish);
+	reformat(context->capture, requested);
 	EXPECT_EQ(V4L2_COLORSPACE_SRGB, result->colorspace);
 
 	/* A part that is left at its default stays that of the source. */
-	wish.colorspace = V4L2_COLORSPACE_SRGB;
-	wish.ycbcr_enc = V4L2_YCBCR_ENC_709;
-	reformat(context->capture, wish);
+	requested.colorspace = V4L2_COLORSPACE_SRGB;
+	requested.ycbcr_enc = V4L2_YCBCR_ENC_709;
+	reformat(context->capture, requested);
 	EXPECT_EQ(V4L2_QUANTIZATION_FULL_RANGE, result->quantization);
 
-	wish.ycbcr_enc = V4L2_YCBCR_ENC_XV709;
-	wish.quantization = V4L2_QUANTIZATION_FULL_RANGE;
-	reformat(context->capture, wish);
+	requested.ycbcr_enc = V4L2_YCBCR_ENC_XV709;
+	requested.quantization = V4L2_QUANTIZATION_FULL_RANGE;
+	reformat(context->capture, requested);
 	EXPECT_EQ(V4L2_QUANTIZATION_LIM_RANGE, result->quantization);
 	EXPECT_EQ(235, component_at(convert(context), 0, 0, 0));
 }
@@ -280,16 +280,16 @@ VARIANT(colorimetry, stated_without_the_flag, AT(CONVERT, MULTI), V4L2_COLORSPAC
 TEST_F(colorimetry, decides_the_codes_both_ways)
 {
 	/* The V4L2 core clears the encoding and the range of a wish with no colorspace. */
-	struct v4l2_pix_format_mplane wish = FORMAT(V4L2_PIX_FMT_YUYV, BARS_WIDTH, 16,
-						    .colorspace = variant->colorspace,
-						    .flags = variant->flags,
-						    .ycbcr_enc = variant->encoding,
-						    .quantization = variant->range);
+	struct v4l2_pix_format_mplane requested = FORMAT(V4L2_PIX_FMT_YUYV, BARS_WIDTH, 16,
+							 .colorspace = variant->colorspace,
+							 .flags = variant->flags,
+							 .ycbcr_enc = variant->encoding,
+							 .quantization = variant->range);
 	struct context *context = self->context;
 	struct picture picture;
 
 	send_rgb_bars(context, variant->colorspace);
-	reformat(context->capture, wish);
+	reformat(context->capture, requested);
 	EXPECT_EQ(variant->colorspace, context->capture->format.colorspace);
 	picture = convert(context);
 	EXPECT_TRUE(pixel_is(picture, BAR_WIDTH * 3 / 2, 8, variant->yellow));
@@ -301,10 +301,10 @@ TEST_F(colorimetry, decides_the_codes_both_ways)
 	EXPECT_TRUE(has_bar_colors(convert(context), false));
 
 	/* From one Y'CbCr to another. */
-	wish.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
-	wish.ycbcr_enc = V4L2_YCBCR_ENC_709;
-	wish.quantization = V4L2_QUANTIZATION_FULL_RANGE;
-	reformat(context->capture, wish);
+	requested.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
+	requested.ycbcr_enc = V4L2_YCBCR_ENC_709;
+	requested.quantization = V4L2_QUANTIZATION_FULL_RANGE;
+	reformat(context->capture, requested);
 	EXPECT_TRUE(pixel_is(convert(context), BAR_WIDTH * 3 / 2, 8,
 			     (struct color){ { 177, 32, 137 } }));
 }
@@ -443,19 +443,19 @@ TEST_F(format, is_busy_only_on_the_queue_with_buffers)
 	struct node *queues[] = { self->context->output, self->context->capture };
 
 	for (int i = 0; i < 2; i++) {
-		struct v4l2_pix_format_mplane wish = FORMAT(V4L2_PIX_FMT_GREY, 16, 16);
+		struct v4l2_pix_format_mplane requested = FORMAT(V4L2_PIX_FMT_GREY, 16, 16);
 		struct node *busy = queues[i];
 		uint32_t width = busy->format.width;
 
 		ASSERT_EQ(2, reqbufs(busy, 2));
-		EXPECT_EQ(-EBUSY, format_ioctl(busy, VIDIOC_S_FMT, &wish));
-		EXPECT_OK(format_ioctl(busy, VIDIOC_TRY_FMT, &wish));
+		EXPECT_EQ(-EBUSY, format_ioctl(busy, VIDIOC_S_FMT, &requested));
+		EXPECT_OK(format_ioctl(busy, VIDIOC_TRY_FMT, &requested));
 		EXPECT_OK(set_format(queues[!i], V4L2_PIX_FMT_RGB24, 100, 100));
 		refresh_format(busy);
 		EXPECT_EQ(width, busy->format.width);
 
 		ASSERT_EQ(0, reqbufs(busy, 0));
-		EXPECT_OK(format_ioctl(busy, VIDIOC_S_FMT, &wish));
+		EXPECT_OK(format_ioctl(busy, VIDIOC_S_FMT, &requested));
 	}
 }
 

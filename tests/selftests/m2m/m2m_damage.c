@@ -22,7 +22,7 @@ static const char *next_complaint(int log)
 static void start_decoding(struct context *context)
 {
 	context_start(context, CAPTURE_BUFFERS);
-	offer_buffers(context);
+	queue_captures(context);
 }
 
 static void send_cut(struct context *context, char type, int frame)
@@ -63,7 +63,7 @@ TEST_F(foreign, stream_gives_its_size_a_fatal_error_and_one_line)
 
 	context->stream.feature = variant->feature;
 	context->stream.allows_motion = true;
-	context->stream.view.area.width = 64;
+	context->stream.content.area.width = 64;
 	start_decoding(context);
 	EXPECT_EQ(64, context->capture->format.width);
 	send_frames(context, "I0");
@@ -184,7 +184,7 @@ TEST_F(damage, to_the_first_sps_still_gives_a_size)
 	answer_source_change(context, 2);
 	EXPECT_STREQ("16x16+0+0", selection_text(context->capture, V4L2_SEL_TGT_COMPOSE));
 
-	offer_buffers(context);
+	queue_captures(context);
 	send_frames(context, "P1 I2");
 	EXPECT_STREQ("E1", receive_to_last(context));
 	answer_source_change(context, 2);
@@ -235,7 +235,7 @@ TEST(stream_too_large_for_the_memory_fails_until_set_up_again)
 	struct context *context = context_open(DECODE, M2M_TIGHT);
 	struct stream good = context->stream;
 
-	context->stream.view.area = (struct v4l2_rect){ .width = 3840, .height = 2160 };
+	context->stream.content.area = (struct v4l2_rect){ .width = 3840, .height = 2160 };
 	start_queue(context->output, 2);
 	start_streaming(context->capture, 2);
 	send_headers(context);

@@ -9,7 +9,7 @@ static void start_decoding(struct context *context, bool has_b_frames)
 {
 	context->stream.has_b_frames = has_b_frames;
 	context_start(context, CAPTURE_BUFFERS);
-	offer_buffers(context);
+	queue_captures(context);
 }
 
 CONTEXT_FIXTURE(headers);
@@ -21,7 +21,7 @@ TEST_F(headers, set_up_the_capture_queue)
 	struct context *context = self->context;
 	struct node *capture = context->capture;
 
-	context->stream.view.area = (struct v4l2_rect){ .width = 70, .height = 18 };
+	context->stream.content.area = (struct v4l2_rect){ .width = 70, .height = 18 };
 	context->stream.is_full_range_709 = true;
 	start_queue(context->output, 2);
 	send_frames(context, "I0");
@@ -58,7 +58,7 @@ TEST_F(headers, leave_the_pixel_format_to_the_application)
 
 	context_start(context, 2);
 	for (; !xioctl(context->fd, VIDIOC_ENUM_FMT, &entry); entry.index++) {
-		struct v4l2_pix_format_mplane wish = {
+		struct v4l2_pix_format_mplane requested = {
 			.width = 640,
 			.pixelformat = entry.pixelformat,
 			.num_planes = 3,
@@ -66,9 +66,9 @@ TEST_F(headers, leave_the_pixel_format_to_the_application)
 		};
 
 		release_queue(capture);
-		ASSERT_OK(format_ioctl(capture, VIDIOC_S_FMT, &wish));
-		EXPECT_EQ(entry.pixelformat, wish.pixelformat);
-		EXPECT_EQ(WIDTH, wish.width);
+		ASSERT_OK(format_ioctl(capture, VIDIOC_S_FMT, &requested));
+		EXPECT_EQ(entry.pixelformat, requested.pixelformat);
+		EXPECT_EQ(WIDTH, requested.width);
 		start_queue(capture, 2);
 		EXPECT_TRUE(passes_frame(context, entry.index));
 	}
@@ -124,7 +124,7 @@ TEST_F(decoder, takes_many_pictures_in_one_buffer)
 	for (int frame = 0; frame < 4; frame++) {
 		ASSERT_OK(qbuf(context->capture, 0));
 		ASSERT_OK(dqbuf(context->capture, &result));
-		EXPECT_TRUE(shows_frame(picture_in(context->capture, 0), context->view, frame));
+		EXPECT_TRUE(shows_frame(picture_in(context->capture, 0), context->content, frame));
 		EXPECT_EQ(timeval_ns(timestamp_of(0)), timeval_ns(result.v4l2.timestamp));
 		EXPECT_EQ(frame == 3, !!(result.v4l2.flags & V4L2_BUF_FLAG_LAST));
 	}
@@ -156,7 +156,7 @@ TEST_F(decoder, seek_discards_what_is_queued_or_held)
 
 	context->stream.has_b_frames = true;
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	send_frames(context, "I0 P2");
 	ASSERT_STREQ("I0", receive(context, 1));
 
@@ -251,7 +251,7 @@ TEST_F(round_trip, is_exact)
 	struct v4l2_pix_format_mplane *raw = &encoder->output->format;
 	struct v4l2_rect crop = variant->crop;
 
-	encoder->view.scene = mixed;
+	encoder->content.pattern = mixed;
 	raw->colorspace = V4L2_COLORSPACE_BT2020;
 	raw->quantization = V4L2_QUANTIZATION_FULL_RANGE;
 	ASSERT_OK(format_ioctl(encoder->output, VIDIOC_S_FMT, raw));
@@ -259,11 +259,11 @@ TEST_F(round_trip, is_exact)
 	ASSERT_OK(set_control(encoder->output, V4L2_CID_MPEG_VIDEO_GOP_SIZE, 6));
 	ASSERT_OK(set_control(encoder->output, V4L2_CID_MPEG_VIDEO_B_FRAMES, variant->b_frames));
 	context_start(encoder, CAPTURE_BUFFERS);
-	offer_buffers(encoder);
+	queue_captures(encoder);
 	send_range(encoder, 0, 10);
 	ASSERT_OK(command(encoder, STOP));
 
-	decoder->view = encoder->view;
+	decoder->content = encoder->content;
 	start_queue(decoder->output, 2);
 	for (int count = 0; count < 10; count++) {
 		struct buffer unit, input = take_input(decoder, 0);
@@ -276,13 +276,13 @@ TEST_F(round_trip, is_exact)
 		send_input(decoder, input);
 		if (count == 0) {
 			answer_source_change(decoder, CAPTURE_BUFFERS);
-			offer_buffers(decoder);
+			queue_captures(decoder);
 		}
 	}
 	EXPECT_EQ(V4L2_COLORSPACE_BT2020, decoder->capture->format.colorspace);
 	EXPECT_EQ(V4L2_QUANTIZATION_FULL_RANGE, decoder->capture->format.quantization);
-	EXPECT_EQ(crop.width, decoder->view.area.width);
-	EXPECT_EQ(crop.height, decoder->view.area.height);
+	EXPECT_EQ(crop.width, decoder->content.area.width);
+	EXPECT_EQ(crop.height, decoder->content.area.height);
 	EXPECT_STREQ(variant->shown, drain(decoder));
 }
 

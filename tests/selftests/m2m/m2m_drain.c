@@ -26,7 +26,7 @@ TEST_F(drain, when_idle_gives_an_empty_last_buffer)
 	ASSERT_TRUE(ends_with_empty_buffer(context));
 
 	EXPECT_TRUE(is_past_last(context));
-	offer_buffers(context);
+	queue_captures(context);
 	set_nonblocking(context->capture);
 	EXPECT_TRUE(is_past_last(context));
 	EXPECT_EQ(0, next_event(context, 0));
@@ -82,7 +82,7 @@ TEST_F(drain, leaves_later_frames_until_start)
 	send_frames(context, "I0");
 	ASSERT_OK(command(context, STOP));
 	send_frames(context, "I1");
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_STREQ("I0", receive_to_last(context));
 	send_frames(context, "I2");
 	EXPECT_EQ(V4L2_EVENT_EOS, next_event(context, 0));
@@ -121,7 +121,7 @@ TEST_F(drain, needs_both_queues_streaming)
 	EXPECT_EQ(0, next_event(context, 0));
 }
 
-enum way_on { BY_START, BY_CAPTURE_RESTART, BY_OUTPUT_RESTART, WAYS_ON };
+enum resume_method { BY_START, BY_CAPTURE_RESTART, BY_OUTPUT_RESTART, RESUME_METHODS };
 
 TEST_F(drain, resumes_in_each_way_many_times)
 {
@@ -129,20 +129,20 @@ TEST_F(drain, resumes_in_each_way_many_times)
 	struct context *context = self->context;
 
 	context_start(context, 2);
-	for (int round = 0; round < ROUNDS * WAYS_ON; round++) {
+	for (int round = 0; round < ROUNDS * RESUME_METHODS; round++) {
 		const char *clip = clips[round % ARRAY_SIZE(clips)];
 
 		/* STOP races with the jobs, so either kind of last buffer can come. */
-		offer_buffers(context);
+		queue_captures(context);
 		send_frames(context, clip);
 		ASSERT_STREQ(clip, drain(context));
 		ASSERT_TRUE(is_past_last(context));
 		ASSERT_EQ(V4L2_EVENT_EOS, next_event(context, 0));
 		ASSERT_EQ(0, next_event(context, 0));
 
-		if (round % WAYS_ON == BY_START)
+		if (round % RESUME_METHODS == BY_START)
 			must(!command(context, START));
-		else if (round % WAYS_ON == BY_CAPTURE_RESTART)
+		else if (round % RESUME_METHODS == BY_CAPTURE_RESTART)
 			restart_queue(context->capture);
 		else
 			restart_queue(context->output);
@@ -187,7 +187,7 @@ TEST_F(drain, wakes_every_sleeper)
 	int first, second;
 
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	for_each_item(sleeper, sleepers)
 		sleeper_start(sleeper, dequeue_last_flag, context->capture);
 	ASSERT_OK(command(context, STOP));
@@ -260,7 +260,7 @@ TEST_F(slow, job_keeps_the_drain_open)
 	struct context *context = self->context;
 
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_OK(set_control(context->output, CID_JOB_DELAY, ENDLESS_MS));
 	send_frames(context, "I0");
 	ASSERT_TRUE(stays_quiet(context));
@@ -278,7 +278,7 @@ TEST_F(slow, jobs_finish_before_the_last_buffer)
 	struct context *context = self->context;
 
 	context_start(context, 4);
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_OK(set_control(context->output, CID_JOB_DELAY, 50));
 	send_frames(context, "I0 P1 B2");
 	ASSERT_STREQ("I0", receive(context, 1));
@@ -299,7 +299,7 @@ TEST(streamoff_on_output_completes_an_encoder_drain)
 	ASSERT_OK(command(context, STOP));
 	ASSERT_OK(streamoff(context->output));
 
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_EQ(POLLIN, poll_for(context->fd, POLLIN, PATIENCE_MS));
 	EXPECT_TRUE(ends_with_empty_buffer(context));
 	EXPECT_TRUE(is_past_last(context));

@@ -14,7 +14,7 @@ static void start_encoding(struct context *context, int gop_size, int b_frames)
 	must(!set_control(context->output, GOP_SIZE, gop_size));
 	must(!set_control(context->output, B_FRAMES, b_frames));
 	context_start(context, CAPTURE_BUFFERS);
-	offer_buffers(context);
+	queue_captures(context);
 }
 
 /* Encodes one frame with no B-frames. */
@@ -62,7 +62,7 @@ TEST(default_gop_is_30_frames)
 
 	set_raw_format(context, V4L2_PIX_FMT_YUV420, 16, 16);
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	for (int frame = 0; frame <= 30; frame++) {
 		send_range(context, frame, 1);
 		ASSERT_EQ(frame % 30 ? 'P' : 'I', receive(context, 1)[0]);
@@ -169,7 +169,7 @@ TEST_F(encoder, stores_only_macroblocks_that_changed)
 {
 	struct context *context = self->context;
 
-	context->view.scene = still;
+	context->content.pattern = still;
 	start_encoding(context, 0, 0);
 	EXPECT_EQ(6, encode_frame(context, 0).planes[0].bytesused / MACROBLOCK_BYTES);
 	EXPECT_EQ(0, encode_frame(context, 1).planes[0].bytesused / MACROBLOCK_BYTES);
@@ -213,7 +213,7 @@ TEST_F(encoder, changes_b_frames_only_between_streams)
 	ASSERT_OK(streamoff(context->capture));
 	ASSERT_OK(set_control(context->output, B_FRAMES, 2));
 	ASSERT_OK(streamon(context->capture));
-	offer_buffers(context);
+	queue_captures(context);
 	send_range(context, 3, 4);
 	EXPECT_STREQ("I3 P6 B4 B5", drain(context));
 }
@@ -250,7 +250,7 @@ TEST_F(format, of_capture_holds_the_worst_case)
 	EXPECT_EQ(worst_case(50, 34), coded->plane_fmt[0].sizeimage);
 
 	/* Zeros need the most escapes. */
-	context->view.scene = zeros;
+	context->content.pattern = zeros;
 	start_encoding(context, 1, 0);
 	EXPECT_LT(worst_case(50, 34) * 95 / 100, encode_frame(context, 0).planes[0].bytesused);
 }
@@ -262,7 +262,7 @@ TEST_F(format, of_each_raw_kind_is_read_with_its_padding)
 	struct v4l2_fmtdesc entry = { .type = output->type };
 
 	for (; !xioctl(context->fd, VIDIOC_ENUM_FMT, &entry); entry.index++) {
-		struct v4l2_pix_format_mplane wish = {
+		struct v4l2_pix_format_mplane requested = {
 			.width = WIDTH,
 			.height = HEIGHT,
 			.pixelformat = entry.pixelformat,
@@ -270,8 +270,8 @@ TEST_F(format, of_each_raw_kind_is_read_with_its_padding)
 			.plane_fmt = { { 0, 96 }, { 0, 80 }, { 0, 64 } },
 		};
 
-		ASSERT_OK(format_ioctl(output, VIDIOC_S_FMT, &wish));
-		EXPECT_EQ(entry.pixelformat, wish.pixelformat);
+		ASSERT_OK(format_ioctl(output, VIDIOC_S_FMT, &requested));
+		EXPECT_EQ(entry.pixelformat, requested.pixelformat);
 		context_start(context, 2);
 		EXPECT_TRUE(passes_frame(context, entry.index));
 		release_queue(output);

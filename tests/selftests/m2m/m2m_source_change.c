@@ -4,7 +4,7 @@
 
 static void resize_stream(struct context *context, int width, int height)
 {
-	context->stream.view.area = (struct v4l2_rect){ .width = width, .height = height };
+	context->stream.content.area = (struct v4l2_rect){ .width = width, .height = height };
 }
 
 static bool has_source_change(const struct context *context)
@@ -23,7 +23,7 @@ TEST_F(size, gives_event_last_and_epipe_until_streamoff)
 
 	context->stream.has_b_frames = true;
 	context_start(context, 4);
-	offer_buffers(context);
+	queue_captures(context);
 	send_frames(context, "I0 P2 B1");
 	resize_stream(context, 70, 50);
 	send_frames(context, "I3 P4");
@@ -55,14 +55,14 @@ TEST_F(change, comes_many_times)
 	char clip[16];
 
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	for (int round = 0; round < 8; round++) {
 		snprintf(clip, sizeof(clip), "I%d P%d", 2 * round, 2 * round + 1);
 		resize_stream(context, round % 2 ? 16 : 66, 16 + 2 * round);
 		send_frames(context, clip);
 		ASSERT_TRUE(ends_with_empty_buffer(context));
 		answer_source_change(context, 2);
-		offer_buffers(context);
+		queue_captures(context);
 		ASSERT_STREQ(clip, receive(context, 2));
 	}
 }
@@ -121,11 +121,11 @@ TEST_F(change, of_anything_that_the_application_sees)
 		EXPECT_TRUE(is_past_last(context));
 
 		follow_source(context);
-		EXPECT_EQ(WIDTH - 2, context->view.area.width);
+		EXPECT_EQ(WIDTH - 2, context->content.area.width);
 		EXPECT_EQ(step >= 1 ? V4L2_COLORSPACE_REC709 : V4L2_COLORSPACE_SMPTE170M,
 			  context->capture->format.colorspace);
 		ASSERT_OK(command(context, START));
-		offer_buffers(context);
+		queue_captures(context);
 		EXPECT_STREQ(step >= 2 ? "I1" : "I1 P2", receive(context, step >= 2 ? 1 : 2));
 	}
 }
@@ -151,7 +151,7 @@ TEST_F(change, is_not_answered_by_buffers_for_a_wrong_guess)
 
 	/* The application has not looked at the event yet. */
 	ASSERT_EQ(POLLPRI, poll_for(context->fd, POLLPRI, PATIENCE_MS));
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_OK(streamon(context->capture));
 	ASSERT_TRUE(ends_with_empty_buffer(context));
 	answer_source_change(context, 2);
@@ -200,7 +200,7 @@ TEST_F(change, within_a_drain_comes_first)
 
 	/* Neither way to answer ends the drain. */
 	answer_source_change(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_STREQ("I1", receive_to_last(context));
 	EXPECT_TRUE(has_source_change(context));
 	follow_source(context);
@@ -216,7 +216,7 @@ TEST_F(change, that_is_unanswered_takes_a_drain)
 	struct context *context = self->context;
 
 	context_start(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	resize_stream(context, 64, 64);
 	send_frames(context, "I0 P1");
 	ASSERT_TRUE(ends_with_empty_buffer(context));
@@ -224,7 +224,7 @@ TEST_F(change, that_is_unanswered_takes_a_drain)
 	ASSERT_OK(command(context, STOP));
 
 	answer_source_change(context, 2);
-	offer_buffers(context);
+	queue_captures(context);
 	EXPECT_STREQ("I0 P1", receive_to_last(context));
 	EXPECT_EQ(V4L2_EVENT_EOS, next_event(context, 0));
 }
@@ -238,7 +238,7 @@ TEST_F(change, behind_a_drain_waits_for_start)
 	ASSERT_OK(command(context, STOP));
 	resize_stream(context, 64, 64);
 	send_frames(context, "I1");
-	offer_buffers(context);
+	queue_captures(context);
 	ASSERT_STREQ("I0", receive_to_last(context));
 	EXPECT_EQ(V4L2_EVENT_EOS, next_event(context, 0));
 	EXPECT_EQ(0, next_event(context, QUIET_MS));

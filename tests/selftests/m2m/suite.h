@@ -4,7 +4,7 @@
 #define RVIVID_M2M_SUITE_H
 
 #include "../lib/suite.h"
-#include "traffic.h"
+#include "frames.h"
 
 /* The node that a variant of a fixture runs on. */
 struct context_choice {

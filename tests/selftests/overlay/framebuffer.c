@@ -70,16 +70,16 @@ TEST(open_display_keeps_the_module_loaded)
 	fclose(display);
 }
 
-RIG_FIXTURE(depth);
+OVERLAY_FIXTURE(depth);
 EVERY_DEPTH(depth, in, DEVICE_SINGLE, CAPTURE);
 
 TEST_F(depth, both_apis_describe_the_mode)
 {
-	const struct rig *rig = self->rig;
-	const struct node *nodes[] = { rig->camera, rig->output };
-	struct fb_fix_screeninfo fixed = screen_fixed(&rig->screen);
+	const struct overlay *overlay = self->overlay;
+	const struct node *nodes[] = { overlay->camera, overlay->output };
+	struct fb_fix_screeninfo fixed = screen_fixed(&overlay->screen);
 
-	EXPECT_TRUE(has_mode(&rig->screen, variant->depth, SCREEN_WIDTH, SCREEN_HEIGHT));
+	EXPECT_TRUE(has_mode(&overlay->screen, variant->depth, SCREEN_WIDTH, SCREEN_HEIGHT));
 	for_each_item(node, nodes) {
 		struct v4l2_framebuffer surface = get_surface(*node);
 
@@ -97,7 +97,7 @@ TEST_F(depth, both_apis_describe_the_mode)
 
 TEST_F(depth, mmap_read_write_and_the_display_agree)
 {
-	const struct screen *screen = &self->rig->screen;
+	const struct screen *screen = &self->overlay->screen;
 	int size = screen_fixed(screen).smem_len;
 	uint8_t *copy = malloc(size);
 
@@ -110,13 +110,13 @@ TEST_F(depth, mmap_read_write_and_the_display_agree)
 		copy[i] = xorshift();
 	ASSERT_EQ(size - 338, pwrite(screen->fd, copy + 333, size - 338, 333));
 	EXPECT_OK(memcmp(screen->memory.data, copy, size));
-	EXPECT_TRUE(shows_no_overlay(self->rig));
+	EXPECT_TRUE(shows_no_overlay(self->overlay));
 	free(copy);
 }
 
 TEST_F(depth, reads_and_writes_stop_at_the_end)
 {
-	const struct screen *screen = &self->rig->screen;
+	const struct screen *screen = &self->overlay->screen;
 	off_t size = screen_fixed(screen).smem_len;
 	const off_t beyond[] = { size, size + 1, 1LL << 32, LLONG_MAX - 64 };
 	uint8_t bytes[16] = {}, guard = screen->memory.data[size];
@@ -212,24 +212,24 @@ TEST_F(screen, modes_are_rounded_up)
 	static const struct {
 		unsigned int bits, green;
 		const struct depth *depth;
-	} wishes[] = {
+	} cases[] = {
 		{ 8, 0, &rgb565 }, { 15, 0, &argb1555 }, { 16, 0, &rgb565 }, { 16, 5, &argb1555 },
 		{ 17, 0, &argb8888 }, { 16, 6, &rgb565 }, { 24, 8, &argb8888 },
 	};
 
-	for_each_item(wish, wishes) {
+	for_each_item(requested, cases) {
 		struct fb_var_screeninfo request = {
 			.xres = 9,
 			.yres = 33,
 			.yres_virtual = 66,
 			.yoffset = 33,
-			.bits_per_pixel = wish->bits,
-			.green.length = wish->green,
+			.bits_per_pixel = requested->bits,
+			.green.length = requested->green,
 		};
 
 		ASSERT_OK(xioctl(self->screen.fd, FBIOPUT_VSCREENINFO, &request));
 		EXPECT_EQ(16, request.xres);
-		EXPECT_TRUE(has_mode(&self->screen, wish->depth, 16, 33));
+		EXPECT_TRUE(has_mode(&self->screen, requested->depth, 16, 33));
 	}
 }
 

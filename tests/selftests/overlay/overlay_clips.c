@@ -20,9 +20,9 @@ static void *guarded(size_t length)
 	return data + pages - length;
 }
 
-static void give_clips(struct rig *rig, const struct v4l2_rect *rects, unsigned int count)
+static void give_clips(struct overlay *overlay, const struct v4l2_rect *rects, unsigned int count)
 {
-	struct v4l2_window *window = &rig->settings.window;
+	struct v4l2_window *window = &overlay->settings.window;
 
 	window->clips = guarded(count * sizeof(*window->clips));
 	window->clipcount = count;
@@ -31,9 +31,9 @@ static void give_clips(struct rig *rig, const struct v4l2_rect *rects, unsigned 
 		window->clips[i] = (struct v4l2_clip){ rects[i], (void *)-1 };
 }
 
-static void give_bitmap(struct rig *rig)
+static void give_bitmap(struct overlay *overlay)
 {
-	struct v4l2_window *window = &rig->settings.window;
+	struct v4l2_window *window = &overlay->settings.window;
 	size_t length = (window->w.width + 7) / 8 * window->w.height;
 	uint8_t *bitmap = guarded(length);
 
@@ -49,65 +49,65 @@ static const struct v4l2_rect some_clips[] = {
 };
 
 /* Tries the clipping at an odd place, across a corner and, for the OSD, with its flags. */
-static bool hides(struct rig *rig)
+static bool hides(struct overlay *overlay)
 {
-	struct settings *settings = &rig->settings;
+	struct settings *settings = &overlay->settings;
 
-	if (!overlay_works(rig))
+	if (!overlay_works(overlay))
 		return false;
 	settings->window.w.left = -5;
 	settings->window.w.top = -3;
-	if (!overlay_works(rig))
+	if (!overlay_works(overlay))
 		return false;
-	if (is_destructive(rig))
+	if (is_destructive(overlay))
 		return true;
 
 	settings->window.w.left = 11;
 	settings->window.w.top = 5;
 	settings->flags = FLAG(OVERLAY) | FLAG(GLOBAL_ALPHA);
-	return overlay_works(rig);
+	return overlay_works(overlay);
 }
 
-RIG_FIXTURE(clipping);
+OVERLAY_FIXTURE(clipping);
 EVERY_DEPTH(clipping, osd, DEVICE_LEGACY_SINGLE, OUTPUT);
 EVERY_DEPTH(clipping, video, DEVICE_LEGACY_MULTI, CAPTURE);
 
 TEST_F(clipping, by_list)
 {
-	start_video(self->rig);
-	give_clips(self->rig, some_clips, ARRAY_SIZE(some_clips));
-	EXPECT_TRUE(hides(self->rig));
+	start_video(self->overlay);
+	give_clips(self->overlay, some_clips, ARRAY_SIZE(some_clips));
+	EXPECT_TRUE(hides(self->overlay));
 }
 
 TEST_F(clipping, by_bitmap)
 {
-	start_video(self->rig);
-	give_bitmap(self->rig);
-	EXPECT_TRUE(hides(self->rig));
+	start_video(self->overlay);
+	give_bitmap(self->overlay);
+	EXPECT_TRUE(hides(self->overlay));
 }
 
-RIG_FIXTURE(clips);
+OVERLAY_FIXTURE(clips);
 VARIANT(clips, osd, DEVICE_LEGACY_MULTI, OUTPUT, &argb8888);
 VARIANT(clips, video, DEVICE_LEGACY_SINGLE, CAPTURE, &rgb565);
 
 TEST_F(clips, are_replaced_only_by_s_fmt)
 {
-	struct rig *rig = self->rig;
-	struct v4l2_window plain = rig->settings.window, seen;
+	struct overlay *overlay = self->overlay;
+	struct v4l2_window plain = overlay->settings.window, seen;
 
-	start_video(rig);
-	give_clips(rig, some_clips, ARRAY_SIZE(some_clips));
-	give_bitmap(rig);
-	ASSERT_TRUE(overlay_works(rig));
+	start_video(overlay);
+	give_clips(overlay, some_clips, ARRAY_SIZE(some_clips));
+	give_bitmap(overlay);
+	ASSERT_TRUE(overlay_works(overlay));
 
-	seen = get_window(rig->node);
+	seen = get_window(overlay->node);
 	EXPECT_EQ(0, seen.clipcount);
 	EXPECT_FALSE(seen.clips || seen.bitmap);
-	ASSERT_OK(window_ioctl(rig->node, VIDIOC_TRY_FMT, &seen));
-	EXPECT_TRUE(shows_overlay(rig));
+	ASSERT_OK(window_ioctl(overlay->node, VIDIOC_TRY_FMT, &seen));
+	EXPECT_TRUE(shows_overlay(overlay));
 
-	rig->settings.window = plain;
-	EXPECT_TRUE(overlay_works(rig));
+	overlay->settings.window = plain;
+	EXPECT_TRUE(overlay_works(overlay));
 }
 
 TEST_F(clips, are_cut_to_the_framebuffer)
@@ -116,13 +116,13 @@ TEST_F(clips, are_cut_to_the_framebuffer)
 		{ -4, -6, 20, 16 }, { 30, 20, UINT_MAX, UINT_MAX }, { INT_MIN, 12, UINT_MAX, 2 },
 		{ INT_MAX, INT_MAX, UINT_MAX, UINT_MAX }, { INT_MIN, INT_MIN, 9, 9 },
 	};
-	struct rig *rig = self->rig;
+	struct overlay *overlay = self->overlay;
 	const struct v4l2_clip *cut;
 
-	start_video(rig);
-	give_clips(rig, wild, ARRAY_SIZE(wild));
-	cut = rig->settings.window.clips;
-	EXPECT_TRUE(overlay_works(rig));
+	start_video(overlay);
+	give_clips(overlay, wild, ARRAY_SIZE(wild));
+	cut = overlay->settings.window.clips;
+	EXPECT_TRUE(overlay_works(overlay));
 
 	EXPECT_TRUE(same_rect(RECT(0, 0, 16, 10), cut[0].c));
 	EXPECT_TRUE(same_rect(RECT(30, 20, SCREEN_WIDTH - 30, SCREEN_HEIGHT - 20), cut[1].c));
@@ -134,16 +134,16 @@ TEST_F(clips, are_cut_to_the_framebuffer)
 TEST_F(clips, may_be_many_and_read_only)
 {
 	struct v4l2_clip *list = (void *)anonymous_plane(MAX_CLIPS * sizeof(*list)).data;
-	struct rig *rig = self->rig;
+	struct overlay *overlay = self->overlay;
 
 	for (int i = 0; i < MAX_CLIPS; i++)
 		list[i].c = RECT(9 + i % 16 * 2, 8 + i / 16, 1, 1);
 	ASSERT_OK(mprotect(list, MAX_CLIPS * sizeof(*list), PROT_READ));
-	rig->settings.window.clips = list;
-	rig->settings.window.clipcount = MAX_CLIPS;
+	overlay->settings.window.clips = list;
+	overlay->settings.window.clipcount = MAX_CLIPS;
 
-	start_video(rig);
-	EXPECT_TRUE(overlay_works(rig));
+	start_video(overlay);
+	EXPECT_TRUE(overlay_works(overlay));
 }
 
 TEST_F(clips, that_are_refused_change_nothing)
@@ -169,74 +169,74 @@ TEST_F(clips, that_are_refused_change_nothing)
 		{ -EFAULT, { area, .bitmap = nothing } },
 		{ -EFAULT, { area, .bitmap = guarded(3 * 20 - 1) } },
 	};
-	struct rig *rig = self->rig;
+	struct overlay *overlay = self->overlay;
 
-	start_video(rig);
-	give_clips(rig, some_clips, ARRAY_SIZE(some_clips));
-	ASSERT_TRUE(overlay_works(rig));
+	start_video(overlay);
+	give_clips(overlay, some_clips, ARRAY_SIZE(some_clips));
+	ASSERT_TRUE(overlay_works(overlay));
 
 	for_each_item(item, wrong) {
 		struct v4l2_window window = item->window;
 
-		EXPECT_EQ(item->error, window_ioctl(rig->node, VIDIOC_TRY_FMT, &window));
-		EXPECT_EQ(item->error, window_ioctl(rig->node, VIDIOC_S_FMT, &window));
+		EXPECT_EQ(item->error, window_ioctl(overlay->node, VIDIOC_TRY_FMT, &window));
+		EXPECT_EQ(item->error, window_ioctl(overlay->node, VIDIOC_S_FMT, &window));
 	}
-	EXPECT_EQ(-EFAULT, xioctl(rig->node->fd, VIDIOC_S_FMT, nothing));
-	EXPECT_EQ(-EFAULT, xioctl(rig->node->fd, VIDIOC_S_FBUF, nothing));
-	EXPECT_TRUE(shows_overlay(rig));
+	EXPECT_EQ(-EFAULT, xioctl(overlay->node->fd, VIDIOC_S_FMT, nothing));
+	EXPECT_EQ(-EFAULT, xioctl(overlay->node->fd, VIDIOC_S_FBUF, nothing));
+	EXPECT_TRUE(shows_overlay(overlay));
 }
 
 TEST(bitmap_is_of_the_window_that_was_asked_for)
 {
-	struct rig *rig = rig_open(DEVICE_LEGACY_SINGLE, OUTPUT, &rgb565);
+	struct overlay *overlay = overlay_open(DEVICE_LEGACY_SINGLE, OUTPUT, &rgb565);
 
-	start_video(rig);
-	rig->settings.window.w = RECT(3, 1, 100, 50);
-	give_bitmap(rig);
-	EXPECT_TRUE(overlay_works(rig));
-	EXPECT_EQ(SCREEN_WIDTH, rig->settings.window.w.width);
+	start_video(overlay);
+	overlay->settings.window.w = RECT(3, 1, 100, 50);
+	give_bitmap(overlay);
+	EXPECT_TRUE(overlay_works(overlay));
+	EXPECT_EQ(SCREEN_WIDTH, overlay->settings.window.w.width);
 }
 
 TEST(overlay_flag_drops_the_clips_of_the_old_window)
 {
-	struct rig *rig = rig_open(DEVICE_LEGACY_SINGLE, CAPTURE, &rgb565);
+	struct overlay *overlay = overlay_open(DEVICE_LEGACY_SINGLE, CAPTURE, &rgb565);
 
-	give_clips(rig, some_clips, ARRAY_SIZE(some_clips));
-	give_bitmap(rig);
-	apply_settings(rig);
+	give_clips(overlay, some_clips, ARRAY_SIZE(some_clips));
+	give_bitmap(overlay);
+	apply_settings(overlay);
 
-	ASSERT_OK(set_flags(rig->node, FLAG(OVERLAY)));
-	rig->settings.window = (struct v4l2_window){ .w = RECT(0, 0, SCREEN_WIDTH, SCREEN_HEIGHT) };
-	start_video(rig);
-	EXPECT_TRUE(shows_overlay(rig));
+	ASSERT_OK(set_flags(overlay->node, FLAG(OVERLAY)));
+	overlay->settings.window = (struct v4l2_window){ .w = RECT(0, 0, SCREEN_WIDTH, SCREEN_HEIGHT) };
+	start_video(overlay);
+	EXPECT_TRUE(shows_overlay(overlay));
 }
 
-RIG_FIXTURE(today);
+OVERLAY_FIXTURE(today);
 VARIANT(today, osd, DEVICE_SINGLE, OUTPUT, &rgb565);
 VARIANT(today, video, DEVICE_SINGLE, CAPTURE, &rgb565);
 
 TEST_F(today, clips_and_bitmaps_are_ignored)
 {
-	struct rig *rig = self->rig;
-	struct v4l2_window window = rig->settings.window;
+	struct overlay *overlay = self->overlay;
+	struct v4l2_window window = overlay->settings.window;
 
-	start_video(rig);
+	start_video(overlay);
 	window.clips = guarded(0);
 	window.clipcount = UINT_MAX;
 	window.bitmap = guarded(0);
-	ASSERT_OK(window_ioctl(rig->node, VIDIOC_S_FMT, &window));
-	ASSERT_OK(switch_overlay(rig->node, true));
-	EXPECT_TRUE(shows_overlay(rig));
+	ASSERT_OK(window_ioctl(overlay->node, VIDIOC_S_FMT, &window));
+	ASSERT_OK(switch_overlay(overlay->node, true));
+	EXPECT_TRUE(shows_overlay(overlay));
 }
 
-RIG_FIXTURE(privilege);
+OVERLAY_FIXTURE(privilege);
 EVERY_OVERLAY(privilege);
 
 TEST_F(privilege, is_needed_only_for_a_destructive_overlay)
 {
 	uint32_t admin = CAP_TO_MASK(CAP_SYS_ADMIN), raw_io = CAP_TO_MASK(CAP_SYS_RAWIO);
-	int unprivileged = is_destructive(self->rig) ? -EPERM : 0;
-	const struct node *node = self->rig->node;
+	int unprivileged = is_destructive(self->overlay) ? -EPERM : 0;
+	const struct node *node = self->overlay->node;
 
 	use_capabilities(0);
 	EXPECT_EQ(unprivileged, set_flags(node, 0));
@@ -272,18 +272,18 @@ TEST(destructive_overlay_takes_only_its_own_framebuffer)
 
 TEST(destructive_overlay_ignores_padding_and_size)
 {
-	static const uint32_t wishes[] = { 0, 1024, UINT_MAX };
-	struct rig *rig = rig_open(DEVICE_LEGACY_SINGLE, CAPTURE, &rgb565);
+	static const uint32_t cases[] = { 0, 1024, UINT_MAX };
+	struct overlay *overlay = overlay_open(DEVICE_LEGACY_SINGLE, CAPTURE, &rgb565);
 
-	start_video(rig);
-	for_each_item(wish, wishes) {
-		struct v4l2_framebuffer surface = get_surface(rig->node);
+	start_video(overlay);
+	for_each_item(requested, cases) {
+		struct v4l2_framebuffer surface = get_surface(overlay->node);
 
-		surface.fmt.bytesperline = *wish;
-		surface.fmt.sizeimage = *wish;
-		ASSERT_OK(xioctl(rig->node->fd, VIDIOC_S_FBUF, &surface));
-		EXPECT_EQ(SCREEN_WIDTH * 2, get_surface(rig->node).fmt.bytesperline);
-		EXPECT_TRUE(shows_overlay(rig));
+		surface.fmt.bytesperline = *requested;
+		surface.fmt.sizeimage = *requested;
+		ASSERT_OK(xioctl(overlay->node->fd, VIDIOC_S_FBUF, &surface));
+		EXPECT_EQ(SCREEN_WIDTH * 2, get_surface(overlay->node).fmt.bytesperline);
+		EXPECT_TRUE(shows_overlay(overlay));
 	}
 }
 

@@ -11,13 +11,13 @@
 
 static const unsigned long format_requests[] = { VIDIOC_G_FMT, VIDIOC_TRY_FMT, VIDIOC_S_FMT };
 
-RIG_FIXTURE(overlay);
+OVERLAY_FIXTURE(overlay);
 EVERY_OVERLAY(overlay);
 
 TEST_F(overlay, node_offers_one_kind)
 {
-	const struct node *node = self->rig->node;
-	const struct node *other = is_output(node) ? self->rig->camera : self->rig->output;
+	const struct node *node = self->overlay->node;
+	const struct node *other = is_output(node) ? self->overlay->camera : self->overlay->output;
 
 	EXPECT_EQ(is_output(node) ? V4L2_CAP_VIDEO_OUTPUT_OVERLAY : V4L2_CAP_VIDEO_OVERLAY,
 		  capability_of(node->fd).device_caps & OVERLAY_CAPS);
@@ -32,7 +32,7 @@ TEST_F(overlay, node_offers_one_kind)
 
 TEST_F(overlay, has_no_buffers)
 {
-	struct node wrong = *self->rig->node;
+	struct node wrong = *self->overlay->node;
 
 	wrong.type = overlay_type(&wrong);
 	EXPECT_EQ(-EINVAL, reqbufs(&wrong, 2));
@@ -42,45 +42,45 @@ TEST_F(overlay, has_no_buffers)
 
 TEST_F(overlay, reports_its_capabilities)
 {
-	const struct rig *rig = self->rig;
-	struct v4l2_framebuffer surface = get_surface(rig->node);
+	const struct overlay *overlay = self->overlay;
+	struct v4l2_framebuffer surface = get_surface(overlay->node);
 
-	EXPECT_EQ((is_destructive(rig) ? 0 : BLEND_CAPS) | (is_legacy(rig) ? CLIP_CAPS : 0),
+	EXPECT_EQ((is_destructive(overlay) ? 0 : BLEND_CAPS) | (is_legacy(overlay) ? CLIP_CAPS : 0),
 		  surface.capability);
-	EXPECT_EQ(is_destructive(rig) ? FLAG(PRIMARY) : 0, surface.flags);
+	EXPECT_EQ(is_destructive(overlay) ? FLAG(PRIMARY) : 0, surface.flags);
 }
 
-static bool are_suitable(const struct rig *rig, uint32_t flags)
+static bool are_suitable(const struct overlay *overlay, uint32_t flags)
 {
 	uint32_t keys = FLAG(CHROMAKEY) | FLAG(SRC_CHROMAKEY);
 	uint32_t alphas = FLAG(LOCAL_ALPHA) | FLAG(LOCAL_INV_ALPHA);
 
-	if (is_destructive(rig))
+	if (is_destructive(overlay))
 		return !(flags & ~(FLAG(PRIMARY) | FLAG(OVERLAY)));
 	return !(flags & FLAG(PRIMARY)) && (flags & keys) != keys && (flags & alphas) != alphas;
 }
 
 TEST_F(overlay, takes_only_suitable_flags)
 {
-	const struct rig *rig = self->rig;
-	uint32_t fixed = is_destructive(rig) ? FLAG(PRIMARY) : 0, in_force = fixed;
+	const struct overlay *overlay = self->overlay;
+	uint32_t fixed = is_destructive(overlay) ? FLAG(PRIMARY) : 0, in_force = fixed;
 	/* On capture it is an order, and not a state. */
-	uint32_t compared = is_output(rig->node) ? ~0 : ~FLAG(OVERLAY);
+	uint32_t compared = is_output(overlay->node) ? ~0 : ~FLAG(OVERLAY);
 
 	for (uint32_t flags = 0; flags < 0x80; flags++) {
-		ASSERT_EQ(are_suitable(rig, flags) ? 0 : -EINVAL, set_flags(rig->node, flags))
+		ASSERT_EQ(are_suitable(overlay, flags) ? 0 : -EINVAL, set_flags(overlay->node, flags))
 			TH_LOG("with flags %#x", flags);
-		if (are_suitable(rig, flags))
+		if (are_suitable(overlay, flags))
 			in_force = flags | fixed;
-		ASSERT_EQ(in_force & compared, get_surface(rig->node).flags & compared);
+		ASSERT_EQ(in_force & compared, get_surface(overlay->node).flags & compared);
 	}
 	for (uint32_t unknown = 0x80; unknown; unknown <<= 1)
-		EXPECT_EQ(-EINVAL, set_flags(rig->node, unknown));
+		EXPECT_EQ(-EINVAL, set_flags(overlay->node, unknown));
 }
 
-static bool is_window(const struct rig *rig, struct v4l2_window expected, struct v4l2_window seen)
+static bool is_window(const struct overlay *overlay, struct v4l2_window expected, struct v4l2_window seen)
 {
-	if (is_destructive(rig)) {
+	if (is_destructive(overlay)) {
 		expected.chromakey = 0;
 		expected.global_alpha = 0;
 	}
@@ -90,24 +90,24 @@ static bool is_window(const struct rig *rig, struct v4l2_window expected, struct
 
 TEST_F(overlay, window_is_set_by_s_fmt_alone)
 {
-	const struct rig *rig = self->rig;
-	const struct v4l2_window old = rig->settings.window, wish = {
+	const struct overlay *overlay = self->overlay;
+	const struct v4l2_window old = overlay->settings.window, requested = {
 		{ 3, 5, 17, 19 }, V4L2_FIELD_ALTERNATE, 0x1234, .global_alpha = 200,
 	};
 
 	for_each_item(request, format_requests) {
-		struct v4l2_window answer = wish;
+		struct v4l2_window answer = requested;
 
-		ASSERT_OK(window_ioctl(rig->node, *request, &answer));
-		EXPECT_TRUE(is_window(rig, *request == VIDIOC_G_FMT ? old : wish, answer));
-		EXPECT_TRUE(is_window(rig, *request == VIDIOC_S_FMT ? wish : old,
-				      get_window(rig->node)));
+		ASSERT_OK(window_ioctl(overlay->node, *request, &answer));
+		EXPECT_TRUE(is_window(overlay, *request == VIDIOC_G_FMT ? old : requested, answer));
+		EXPECT_TRUE(is_window(overlay, *request == VIDIOC_S_FMT ? requested : old,
+				      get_window(overlay->node)));
 	}
 }
 
 TEST_F(overlay, yields_to_a_higher_priority)
 {
-	const struct node *node = self->rig->node;
+	const struct node *node = self->overlay->node;
 	struct node *recorder = node_open_again(node, O_RDWR);
 	struct v4l2_window window = get_window(node);
 
@@ -121,7 +121,7 @@ TEST_F(overlay, yields_to_a_higher_priority)
 }
 
 struct adjustment {
-	struct v4l2_rect wish, granted;
+	struct v4l2_rect requested, granted;
 };
 
 /* A list ends with an empty grant. */
@@ -154,7 +154,7 @@ static const struct adjustment on_the_framebuffer[] = {
 	{}
 };
 
-RIG_FIXTURE(window, const struct adjustment *adjustments; uint32_t flags;);
+OVERLAY_FIXTURE(window, const struct adjustment *adjustments; uint32_t flags;);
 VARIANT(window, osd, DEVICE_SINGLE, OUTPUT, &rgb565, on_the_video);
 VARIANT(window, tied_osd, DEVICE_SINGLE, OUTPUT, &rgb565, in_the_framebuffer, FLAG(OVERLAY));
 VARIANT(window, video, DEVICE_SINGLE, CAPTURE, &rgb565, on_the_framebuffer);
@@ -163,11 +163,11 @@ VARIANT(window, destructive, DEVICE_LEGACY_SINGLE, CAPTURE, &rgb565, on_the_fram
 
 TEST_F(window, is_adjusted_and_never_refused)
 {
-	const struct node *node = self->rig->node;
+	const struct node *node = self->overlay->node;
 
 	ASSERT_OK(set_flags(node, variant->flags));
 	for (const struct adjustment *item = variant->adjustments; item->granted.width; item++) {
-		struct v4l2_window tried = { item->wish }, set = { item->wish };
+		struct v4l2_window tried = { item->requested }, set = { item->requested };
 
 		ASSERT_OK(window_ioctl(node, VIDIOC_TRY_FMT, &tried));
 		ASSERT_OK(window_ioctl(node, VIDIOC_S_FMT, &set));
@@ -177,43 +177,43 @@ TEST_F(window, is_adjusted_and_never_refused)
 	}
 }
 
-RIG_FIXTURE(capture);
+OVERLAY_FIXTURE(capture);
 VARIANT(capture, video, DEVICE_SINGLE, CAPTURE, &argb8888);
 VARIANT(capture, destructive, DEVICE_LEGACY_SINGLE, CAPTURE, &argb8888);
 
 TEST_F(capture, overlay_flag_covers_the_framebuffer_once)
 {
-	struct rig *rig = self->rig;
-	struct v4l2_window window = rig->settings.window;
+	struct overlay *overlay = self->overlay;
+	struct v4l2_window window = overlay->settings.window;
 
-	ASSERT_OK(set_flags(rig->node, 0));
-	EXPECT_TRUE(same_rect(window.w, get_window(rig->node).w));
+	ASSERT_OK(set_flags(overlay->node, 0));
+	EXPECT_TRUE(same_rect(window.w, get_window(overlay->node).w));
 
-	ASSERT_OK(set_flags(rig->node, FLAG(OVERLAY)));
-	rig->settings.window.w = RECT(0, 0, SCREEN_WIDTH, SCREEN_HEIGHT);
-	EXPECT_TRUE(same_rect(rig->settings.window.w, get_window(rig->node).w));
-	start_video(rig);
-	ASSERT_OK(switch_overlay(rig->node, true));
-	EXPECT_TRUE(shows_overlay(rig));
+	ASSERT_OK(set_flags(overlay->node, FLAG(OVERLAY)));
+	overlay->settings.window.w = RECT(0, 0, SCREEN_WIDTH, SCREEN_HEIGHT);
+	EXPECT_TRUE(same_rect(overlay->settings.window.w, get_window(overlay->node).w));
+	start_video(overlay);
+	ASSERT_OK(switch_overlay(overlay->node, true));
+	EXPECT_TRUE(shows_overlay(overlay));
 
-	ASSERT_OK(window_ioctl(rig->node, VIDIOC_S_FMT, &window));
+	ASSERT_OK(window_ioctl(overlay->node, VIDIOC_S_FMT, &window));
 	EXPECT_TRUE(same_rect(RECT(13, 7, WINDOW_WIDTH, WINDOW_HEIGHT), window.w));
 }
 
-RIG_FIXTURE(blending);
+OVERLAY_FIXTURE(blending);
 VARIANT(blending, osd, DEVICE_SINGLE, OUTPUT, &argb8888);
 VARIANT(blending, video, DEVICE_SINGLE, CAPTURE, &argb8888);
 VARIANT(blending, legacy_osd, DEVICE_LEGACY_SINGLE, OUTPUT, &argb8888);
 
 TEST_F(blending, s_fbuf_takes_nothing_but_the_flags)
 {
-	const struct node *node = self->rig->node;
-	struct v4l2_framebuffer expected = get_surface(node), wish, seen;
+	const struct node *node = self->overlay->node;
+	struct v4l2_framebuffer expected = get_surface(node), requested, seen;
 
-	memset(&wish, 0xa5, sizeof(wish));
-	wish.flags = FLAG(GLOBAL_ALPHA);
+	memset(&requested, 0xa5, sizeof(requested));
+	requested.flags = FLAG(GLOBAL_ALPHA);
 	expected.flags = FLAG(GLOBAL_ALPHA);
-	ASSERT_OK(xioctl(node->fd, VIDIOC_S_FBUF, &wish));
+	ASSERT_OK(xioctl(node->fd, VIDIOC_S_FBUF, &requested));
 	seen = get_surface(node);
 	EXPECT_OK(memcmp(&expected, &seen, sizeof(seen)));
 }

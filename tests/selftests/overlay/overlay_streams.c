@@ -4,75 +4,75 @@
 
 static const struct depth *const depths[] = { &rgb565, &argb1555, &argb8888 };
 
-RIG_FIXTURE(running);
+OVERLAY_FIXTURE(running);
 EVERY_OVERLAY(running);
 
 TEST_F(running, overlay_outlives_the_file_that_set_it_up)
 {
-	struct rig *rig = self->rig;
-	struct node *first = rig->node;
+	struct overlay *overlay = self->overlay;
+	struct node *first = overlay->node;
 
-	start_video(rig);
-	EXPECT_TRUE(shows_no_overlay(rig));
+	start_video(overlay);
+	EXPECT_TRUE(shows_no_overlay(overlay));
 
-	rig->node = node_open_again(first, O_RDWR);
-	rig->settings.window.w.left = 3;
-	apply_settings(rig);
-	ASSERT_OK(switch_overlay(rig->node, true));
-	node_close(rig->node);
-	rig->node = first;
-	EXPECT_TRUE(shows_overlay(rig));
+	overlay->node = node_open_again(first, O_RDWR);
+	overlay->settings.window.w.left = 3;
+	apply_settings(overlay);
+	ASSERT_OK(switch_overlay(overlay->node, true));
+	node_close(overlay->node);
+	overlay->node = first;
+	EXPECT_TRUE(shows_overlay(overlay));
 
 	ASSERT_OK(switch_overlay(first, false));
-	paint_screen(rig);
-	EXPECT_TRUE(shows_no_overlay(rig));
+	paint_screen(overlay);
+	EXPECT_TRUE(shows_no_overlay(overlay));
 }
 
 TEST_F(running, overlay_follows_the_mode_and_the_pixels)
 {
 	static const unsigned int sizes[][2] = { { 16, 16 }, { 131, 19 }, { 33, 90 } };
-	struct rig *rig = self->rig;
+	struct overlay *overlay = self->overlay;
 
-	start_video(rig);
-	ASSERT_TRUE(overlay_works(rig));
+	start_video(overlay);
+	ASSERT_TRUE(overlay_works(overlay));
 	for (int i = 0; i < ARRAY_SIZE(sizes); i++) {
-		screen_set_mode(&rig->screen, depths[i], sizes[i][0], sizes[i][1]);
-		paint_screen(rig);
-		rig->settings.window.w = get_window(rig->node).w;
-		ASSERT_TRUE(shows_overlay(rig));
+		screen_set_mode(&overlay->screen, depths[i], sizes[i][0], sizes[i][1]);
+		paint_screen(overlay);
+		overlay->settings.window.w = get_window(overlay->node).w;
+		ASSERT_TRUE(shows_overlay(overlay));
 	}
 }
 
 TEST_F(running, window_may_be_left_outside_by_a_smaller_mode)
 {
 	static const unsigned int sizes[][2] = { { 16, SCREEN_HEIGHT }, { SCREEN_WIDTH, 16 } };
-	struct rig *rig = self->rig;
+	struct overlay *overlay = self->overlay;
 
-	start_video(rig);
-	rig->settings.window.w.left = 25;
-	rig->settings.window.w.top = 17;
-	apply_settings(rig);
-	ASSERT_OK(switch_overlay(rig->node, true));
+	start_video(overlay);
+	overlay->settings.window.w.left = 25;
+	overlay->settings.window.w.top = 17;
+	apply_settings(overlay);
+	ASSERT_OK(switch_overlay(overlay->node, true));
 	for_each_item(size, sizes) {
-		screen_set_mode(&rig->screen, variant->depth, (*size)[0], (*size)[1]);
-		rig->settings.window.w = get_window(rig->node).w;
-		EXPECT_TRUE(shows_overlay(rig));
+		screen_set_mode(&overlay->screen, variant->depth, (*size)[0], (*size)[1]);
+		overlay->settings.window.w = get_window(overlay->node).w;
+		EXPECT_TRUE(shows_overlay(overlay));
 	}
 }
 
-struct meddler {
-	const struct rig *rig;
+struct changer {
+	const struct overlay *overlay;
 	atomic_int rounds;
 	atomic_bool must_stop;
 };
 
-static void *meddle(void *argument)
+static void *change_settings(void *argument)
 {
-	struct meddler *meddler = argument;
-	const struct rig *rig = meddler->rig;
+	struct changer *changer = argument;
+	const struct overlay *overlay = changer->overlay;
 	static uint8_t bitmap[128 / 8 * 128];
 
-	for (; !meddler->must_stop; meddler->rounds++) {
+	for (; !changer->must_stop; changer->rounds++) {
 		struct fb_var_screeninfo mode =
 			mode_request(depths[xorshift() % 3], 16 + xorshift() % 128,
 				     16 + xorshift() % 128);
@@ -85,54 +85,54 @@ static void *meddle(void *argument)
 			.bitmap = xorshift() % 2 ? bitmap : NULL,
 		};
 
-		must(!xioctl(rig->screen.fd, FBIOPUT_VSCREENINFO, &mode));
-		must(!window_ioctl(rig->node, VIDIOC_S_FMT, &window));
+		must(!xioctl(overlay->screen.fd, FBIOPUT_VSCREENINFO, &mode));
+		must(!window_ioctl(overlay->node, VIDIOC_S_FMT, &window));
 		if (xorshift() % 8 == 0)
-			must(!set_flags(rig->node, xorshift() & FLAG(OVERLAY)));
+			must(!set_flags(overlay->node, xorshift() & FLAG(OVERLAY)));
 	}
 	return NULL;
 }
 
 TEST_F(running, overlay_survives_changes_in_mid_frame)
 {
-	struct rig *rig = self->rig;
-	struct meddler meddler = { rig };
+	struct overlay *overlay = self->overlay;
+	struct changer changer = { overlay };
 	pthread_t thread;
 
-	start_video(rig);
-	ASSERT_TRUE(overlay_works(rig));
-	ASSERT_OK(switch_overlay(rig->node, true));
-	if (!is_output(rig->node)) {
-		allocate(rig->camera, 2);
-		ASSERT_OK(streamon(rig->camera));
+	start_video(overlay);
+	ASSERT_TRUE(overlay_works(overlay));
+	ASSERT_OK(switch_overlay(overlay->node, true));
+	if (!is_output(overlay->node)) {
+		allocate(overlay->camera, 2);
+		ASSERT_OK(streamon(overlay->camera));
 	}
 
-	ASSERT_OK(pthread_create(&thread, NULL, meddle, &meddler));
-	for (int frame = 0; frame < 12 || meddler.rounds < 100; frame++) {
-		pass_frame(rig);
-		free(read_display(rig).bytes);
+	ASSERT_OK(pthread_create(&thread, NULL, change_settings, &changer));
+	for (int frame = 0; frame < 12 || changer.rounds < 100; frame++) {
+		pass_frame(overlay);
+		free(read_display(overlay).bytes);
 	}
-	meddler.must_stop = true;
+	changer.must_stop = true;
 	ASSERT_OK(pthread_join(thread, NULL));
 
-	screen_set_mode(&rig->screen, variant->depth, SCREEN_WIDTH, SCREEN_HEIGHT);
-	EXPECT_TRUE(overlay_works(rig));
+	screen_set_mode(&overlay->screen, variant->depth, SCREEN_WIDTH, SCREEN_HEIGHT);
+	EXPECT_TRUE(overlay_works(overlay));
 }
 
 TEST(osd_spares_the_buffer_and_its_checksum)
 {
-	struct rig *rig = rig_open(DEVICE_SINGLE, OUTPUT, &argb8888);
+	struct overlay *overlay = overlay_open(DEVICE_SINGLE, OUTPUT, &argb8888);
 	size_t size = VIDEO_WIDTH * VIDEO_HEIGHT * 3;
 
-	ASSERT_OK(set_control(rig->output, CID_COMPUTE_CHECKSUM, true));
-	start_video(rig);
-	ASSERT_TRUE(overlay_works(rig));
-	EXPECT_OK(memcmp(rig->video.bytes, rig->output->planes[0][0].data, size));
-	EXPECT_EQ(adler32(ADLER_START, rig->video.bytes, size),
-		  get_control(rig->output, CID_CHECKSUM));
+	ASSERT_OK(set_control(overlay->output, CID_COMPUTE_CHECKSUM, true));
+	start_video(overlay);
+	ASSERT_TRUE(overlay_works(overlay));
+	EXPECT_OK(memcmp(overlay->video.bytes, overlay->output->planes[0][0].data, size));
+	EXPECT_EQ(adler32(ADLER_START, overlay->video.bytes, size),
+		  get_control(overlay->output, CID_CHECKSUM));
 }
 
-RIG_FIXTURE(camera);
+OVERLAY_FIXTURE(camera);
 VARIANT(camera, video, DEVICE_SINGLE, CAPTURE, &argb8888);
 VARIANT(camera, destructive, DEVICE_LEGACY_MULTI, CAPTURE, &argb8888);
 
@@ -144,11 +144,11 @@ static bool is_near(struct color first, struct color second)
 	return true;
 }
 
-static bool window_shows_bars(const struct rig *rig)
+static bool window_shows_bars(const struct overlay *overlay)
 {
 	static const struct v4l2_pix_format_mplane rgb = { .pixelformat = V4L2_PIX_FMT_RGB24 };
-	struct v4l2_rect area = rig->settings.window.w;
-	struct image display = read_display(rig);
+	struct v4l2_rect area = overlay->settings.window.w;
+	struct image display = read_display(overlay);
 	bool matches = true;
 
 	for (int y = 0; y < area.height; y++)
@@ -159,49 +159,49 @@ static bool window_shows_bars(const struct rig *rig)
 	return matches;
 }
 
-static void wait_for_bars(const struct rig *rig)
+static void wait_for_bars(const struct overlay *overlay)
 {
 	int64_t start = now_ns();
 
-	while (!window_shows_bars(rig))
+	while (!window_shows_bars(overlay))
 		keep_waiting(start);
 }
 
 TEST_F(camera, shows_its_pattern_without_a_stream)
 {
-	struct rig *rig = self->rig;
+	struct overlay *overlay = self->overlay;
 
-	rig->settings.window.w = RECT(5, 3, 7 * BAR_COUNT, 17);
-	apply_settings(rig);
-	ASSERT_FALSE(window_shows_bars(rig));
-	ASSERT_OK(switch_overlay(rig->node, true));
-	wait_for_bars(rig);
+	overlay->settings.window.w = RECT(5, 3, 7 * BAR_COUNT, 17);
+	apply_settings(overlay);
+	ASSERT_FALSE(window_shows_bars(overlay));
+	ASSERT_OK(switch_overlay(overlay->node, true));
+	wait_for_bars(overlay);
 
 	/* It goes on, after the file is closed, and so mends what is drawn over it. */
-	rig->node = node_open_again(rig->camera, O_RDWR);
-	node_close(rig->camera);
-	rig->camera = rig->node;
-	paint_screen(rig);
-	wait_for_bars(rig);
+	overlay->node = node_open_again(overlay->camera, O_RDWR);
+	node_close(overlay->camera);
+	overlay->camera = overlay->node;
+	paint_screen(overlay);
+	wait_for_bars(overlay);
 }
 
 TEST_F(camera, stream_is_not_disturbed)
 {
-	struct rig *rig = self->rig;
-	struct node *camera = rig->camera;
+	struct overlay *overlay = self->overlay;
+	struct node *camera = overlay->camera;
 
 	ASSERT_OK(set_control(camera, CID_PATIENCE, 60000));
 	start_streaming(camera, 2);
-	rig->node = node_open_again(camera, O_RDWR);
+	overlay->node = node_open_again(camera, O_RDWR);
 
 	for (int frame = 0; frame < 8; frame++) {
 		struct buffer buffer;
 
-		rig->settings.window.w = RECT(frame, frame, (2 + frame % 4) * BAR_COUNT, 16 + frame);
-		apply_settings(rig);
-		ASSERT_OK(switch_overlay(rig->node, frame % 4));
+		overlay->settings.window.w = RECT(frame, frame, (2 + frame % 4) * BAR_COUNT, 16 + frame);
+		apply_settings(overlay);
+		ASSERT_OK(switch_overlay(overlay->node, frame % 4));
 		if (frame % 4)
-			wait_for_bars(rig);
+			wait_for_bars(overlay);
 
 		ASSERT_OK(dqbuf(camera, &buffer));
 		EXPECT_EQ(frame, buffer.v4l2.sequence);
@@ -210,8 +210,8 @@ TEST_F(camera, stream_is_not_disturbed)
 	}
 
 	ASSERT_OK(streamoff(camera));
-	paint_screen(rig);
-	wait_for_bars(rig);
+	paint_screen(overlay);
+	wait_for_bars(overlay);
 }
 
 SUITE_MAIN(load_overlays())

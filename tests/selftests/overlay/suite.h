@@ -4,13 +4,13 @@
 #define RVIVID_OVERLAY_SUITE_H
 
 #include "../lib/suite.h"
-#include "rig.h"
+#include "overlay.h"
 
 #define FLAG(name)	V4L2_FBUF_FLAG_##name
 
 /* Gives each test a fresh self->rig. More fields for the variant may follow. */
-#define RIG_FIXTURE(name, ...)								\
-	FIXTURE(name) { struct rig *rig; };						\
+#define OVERLAY_FIXTURE(name, ...)							\
+	FIXTURE(name) { struct overlay *overlay; };					\
 	FIXTURE_VARIANT(name) {								\
 		enum device device;							\
 		enum direction direction;						\
@@ -19,9 +19,9 @@
 	};										\
 	FIXTURE_SETUP(name)								\
 	{										\
-		self->rig = rig_open(variant->device, variant->direction, variant->depth); \
+		self->overlay = overlay_open(variant->device, variant->direction, variant->depth); \
 	}										\
-	FIXTURE_TEARDOWN(name) { rig_stop(self->rig); }
+	FIXTURE_TEARDOWN(name) { overlay_stop(self->overlay); }
 
 /* Each overlay, with and without legacy=1. */
 #define EVERY_OVERLAY(fixture)								\

@@ -42,10 +42,10 @@ static struct haul subscribe_on_many_files(struct target *camera)
 	target_list_controls(camera);
 	while (haul.count < TOO_MANY && !haul.error) {
 		unsigned int index = haul.count % camera->control_count;
-		struct v4l2_event_subscription wish = { V4L2_EVENT_CTRL, camera->controls[index].id };
+		struct v4l2_event_subscription requested = { V4L2_EVENT_CTRL, camera->controls[index].id };
 
 		fd = index ? fd : open(path, O_RDWR);
-		haul.error = xioctl(fd, VIDIOC_SUBSCRIBE_EVENT, &wish);
+		haul.error = xioctl(fd, VIDIOC_SUBSCRIBE_EVENT, &requested);
 		haul.count += !haul.error;
 	}
 	return haul;
@@ -196,15 +196,15 @@ SAFETY_FIXTURE(room)
 SAFETY_TEST(room, comes_back_with_what_is_given_up)
 {
 	struct v4l2_event_subscription all = { V4L2_EVENT_ALL };
-	struct v4l2_event_subscription wish = { V4L2_EVENT_CTRL, V4L2_CID_BRIGHTNESS };
+	struct v4l2_event_subscription requested = { V4L2_EVENT_CTRL, V4L2_CID_BRIGHTNESS };
 	struct target *camera = target_open_alone(VID_CAP, "");
 	int media = instance_open_file(DEVICE, "media", O_RDWR);
 	int first = request_alloc(media), last = request_alloc(media);
 
 	ASSERT_OK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ TOO_MANY, TOO_MANY }));
 	ASSERT_EQ(2, reqbufs(camera->queues[0], 2));
-	ASSERT_OK(xioctl(camera->fd, VIDIOC_SUBSCRIBE_EVENT, &wish));
-	ASSERT_OK(set_in_request(camera->fd, wish.id, 0, first));
+	ASSERT_OK(xioctl(camera->fd, VIDIOC_SUBSCRIBE_EVENT, &requested));
+	ASSERT_OK(set_in_request(camera->fd, requested.id, 0, first));
 	ASSERT_EQ(-ENOMEM, fill_requests(camera).error);
 	/* The values would be copied into it when the buffer is done. */
 	EXPECT_EQ(-ENOMEM, request_qbuf(camera, 0, last));

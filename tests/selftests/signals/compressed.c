@@ -8,14 +8,14 @@
 FIXTURE(coded) { struct node *camera; };
 
 FIXTURE_VARIANT(coded) {
-	enum studio device;
+	enum signals_device device;
 	uint32_t fourcc;
 	/* How a frame starts, and what it must hold to be decoded by itself. */
 	const char *start, *part;
 };
 
-VARIANT(coded, mjpeg, STUDIO_SINGLE, V4L2_PIX_FMT_MJPEG, "\xff\xd8\xff", "\xff\xc0\x00\x11");
-VARIANT(coded, h264_mplane, STUDIO_MULTI, V4L2_PIX_FMT_H264, "\x00\x00\x00", "\x00\x00\x01\x67");
+VARIANT(coded, mjpeg, SIGNALS_SINGLE, V4L2_PIX_FMT_MJPEG, "\xff\xd8\xff", "\xff\xc0\x00\x11");
+VARIANT(coded, h264_mplane, SIGNALS_MULTI, V4L2_PIX_FMT_H264, "\x00\x00\x00", "\x00\x00\x01\x67");
 
 FIXTURE_SETUP(coded)
 {
@@ -51,11 +51,11 @@ TEST_F(coded, is_only_on_the_webcam_input)
 
 	ASSERT_LE(0, listed_flags(camera, variant->fourcc));
 	EXPECT_TRUE(listed_flags(camera, variant->fourcc) & V4L2_FMT_FLAG_COMPRESSED);
-	EXPECT_EQ(-ENOENT, listed_flags(studio_open(variant->device, "vid-out"), variant->fourcc));
+	EXPECT_EQ(-ENOENT, listed_flags(open_unpaced(variant->device, "vid-out"), variant->fourcc));
 
 	ASSERT_OK(select_connector(camera, IN_SVIDEO));
 	EXPECT_EQ(-ENOENT, listed_flags(camera, variant->fourcc));
-	EXPECT_TRUE(row_shows_bars(shoot(camera), 0, 0.75));
+	EXPECT_TRUE(row_shows_bars(next_picture(camera), 0, 0.75));
 	release_queue(camera);
 	ASSERT_OK(set_format(camera, variant->fourcc, WIDTH, HEIGHT));
 	EXPECT_NE(variant->fourcc, camera->format.pixelformat);
@@ -64,7 +64,7 @@ TEST_F(coded, is_only_on_the_webcam_input)
 TEST(jpeg_grows_with_its_quality)
 {
 	static const int qualities[] = { 1, 50, 100 };
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_WEBCAM);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_WEBCAM);
 	uint32_t previous = 0;
 
 	reshape(camera, V4L2_PIX_FMT_MJPEG, WIDTH, HEIGHT, V4L2_FIELD_NONE);
@@ -80,4 +80,4 @@ TEST(jpeg_grows_with_its_quality)
 	}
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

@@ -21,8 +21,8 @@ static v4l2_std_id get_standard(const struct node *node)
 /* The module has just been loaded. */
 TEST(defaults)
 {
-	struct node *camera = studio_open(STUDIO_MULTI, "vid-cap");
-	struct node *ends[] = { camera, studio_open(STUDIO_MULTI, "vid-out") };
+	struct node *camera = open_unpaced(SIGNALS_MULTI, "vid-cap");
+	struct node *ends[] = { camera, open_unpaced(SIGNALS_MULTI, "vid-out") };
 
 	for_each_item(end, ends) {
 		struct node *node = *end;
@@ -47,7 +47,7 @@ TEST(inputs_are_listed)
 		{ .name = "S-Video 2", V4L2_INPUT_TYPE_CAMERA, .capabilities = V4L2_IN_CAP_STD },
 		{ .name = "HDMI 3", V4L2_INPUT_TYPE_CAMERA, .capabilities = V4L2_IN_CAP_DV_TIMINGS },
 	};
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_TV);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_TV);
 	struct v4l2_input seen = {};
 
 	for_each_item(input, inputs) {
@@ -72,7 +72,7 @@ TEST(outputs_are_listed)
 		{ .name = "S-Video 1", .std = V4L2_STD_ALL, .capabilities = V4L2_OUT_CAP_STD },
 		{ .name = "HDMI 2", .capabilities = V4L2_OUT_CAP_DV_TIMINGS },
 	};
-	struct node *node = open_output(STUDIO_SINGLE, OUT_SVIDEO);
+	struct node *node = open_output(SIGNALS_SINGLE, OUT_SVIDEO);
 	struct v4l2_output seen = {};
 
 	for_each_item(output, outputs) {
@@ -96,7 +96,7 @@ TEST(each_input_shows_bars_in_its_own_colorspace)
 		[IN_SVIDEO] = V4L2_COLORSPACE_SMPTE170M,
 		[IN_HDMI] = V4L2_COLORSPACE_REC709,
 	};
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_HDMI);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_HDMI);
 
 	ASSERT_OK(set_timings(camera, TIMINGS(CEA_1280X720P50)));
 	for (enum input input = IN_WEBCAM; input <= IN_HDMI; input++) {
@@ -114,16 +114,16 @@ TEST(each_input_shows_bars_in_its_own_colorspace)
 FIXTURE(end) { struct node *node; };
 
 FIXTURE_VARIANT(end) {
-	enum studio device;
+	enum signals_device device;
 	enum direction direction;
 	unsigned int svideo, hdmi;
 	/* The nodes that share the connector. */
 	const char *kinds[3];
 };
 
-VARIANT(end, capture, STUDIO_SINGLE, CAPTURE, IN_SVIDEO, IN_HDMI,
+VARIANT(end, capture, SIGNALS_SINGLE, CAPTURE, IN_SVIDEO, IN_HDMI,
 	{ "vid-cap", "vbi-cap", "meta-cap" });
-VARIANT(end, output_mplane, STUDIO_MULTI, OUTPUT, OUT_SVIDEO, OUT_HDMI,
+VARIANT(end, output_mplane, SIGNALS_MULTI, OUTPUT, OUT_SVIDEO, OUT_HDMI,
 	{ "vid-out", "vbi-out", "meta-out" });
 
 FIXTURE_SETUP(end)
@@ -245,7 +245,7 @@ TEST_F(end, is_shared_and_busy_while_any_node_has_buffers)
 	struct node *node = self->node;
 
 	for_each_item(kind, variant->kinds) {
-		struct node *holder = studio_open(variant->device, *kind);
+		struct node *holder = open_unpaced(variant->device, *kind);
 
 		ASSERT_OK(set_standard(holder, V4L2_STD_NTSC));
 		EXPECT_EQ(V4L2_STD_NTSC, get_standard(node));
@@ -289,7 +289,7 @@ TEST_F(end, change_resets_the_geometry)
 
 TEST(inputs_of_one_kind_share_their_settings)
 {
-	struct node *camera = open_camera(STUDIO_TWINS, 0);
+	struct node *camera = open_camera(SIGNALS_PAIRS, 0);
 
 	ASSERT_OK(set_standard(camera, V4L2_STD_PAL_M));
 	ASSERT_OK(select_connector(camera, 2));
@@ -300,4 +300,4 @@ TEST(inputs_of_one_kind_share_their_settings)
 	EXPECT_EQ(800, camera->format.width);
 }
 
-SUITE_MAIN(module_unload("rvivid"), load_studio())
+SUITE_MAIN(module_unload("rvivid"), load_signals_devices())

@@ -4,7 +4,7 @@
 
 #define BLOCK			128
 #define MOST_BLOCKS		256
-/* Of STUDIO_TWINS, whose EDID these tests may change. */
+/* Of SIGNALS_PAIRS, whose EDID these tests may change. */
 #define HDMI_PAD		2
 
 struct edid {
@@ -35,13 +35,13 @@ FIXTURE(edid) {
 
 FIXTURE_SETUP(edid)
 {
-	struct node *untouched = studio_open(STUDIO_SINGLE, "vid-cap");
+	struct node *untouched = open_unpaced(SIGNALS_SINGLE, "vid-cap");
 
 	self->original = calloc(2, sizeof(struct edid));
 	self->seen = self->original + 1;
 	ASSERT_OK(edid_ioctl(untouched, VIDIOC_G_EDID, self->original, IN_HDMI, 0, MOST_BLOCKS));
 	ASSERT_EQ(2, self->original->v4l2.blocks);
-	self->camera = open_camera(STUDIO_TWINS, HDMI_PAD);
+	self->camera = open_camera(SIGNALS_PAIRS, HDMI_PAD);
 	ASSERT_OK(edid_ioctl(self->camera, VIDIOC_S_EDID, self->original, HDMI_PAD, 0, 2));
 }
 
@@ -67,7 +67,7 @@ TEST_F(edid, is_well_formed_and_read_in_parts)
 
 TEST_F(edid, that_is_set_reaches_the_output)
 {
-	struct node *output = open_output(STUDIO_TWINS, OUT_HDMI);
+	struct node *output = open_output(SIGNALS_PAIRS, OUT_HDMI);
 	struct edid *sent = self->original;
 
 	/* Another serial number, and no extension. */
@@ -120,4 +120,4 @@ TEST_F(edid, is_unchanged_by_wrong_calls)
 	EXPECT_OK(memcmp(self->original->bytes, seen->bytes, 2 * BLOCK));
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

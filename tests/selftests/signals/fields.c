@@ -53,7 +53,7 @@ static bool has_shades(struct node *camera, enum v4l2_field field, uint8_t top, 
 FIXTURE(system) { struct node *camera; };
 
 FIXTURE_VARIANT(system) {
-	enum studio device;
+	enum signals_device device;
 	enum input input;
 	/* For HDMI, none. */
 	v4l2_std_id standard;
@@ -62,9 +62,9 @@ FIXTURE_VARIANT(system) {
 	enum parity first;
 };
 
-VARIANT(system, pal, STUDIO_SINGLE, IN_TV, V4L2_STD_PAL, 576, 50, TOP);
-VARIANT(system, ntsc_mplane, STUDIO_MULTI, IN_SVIDEO, V4L2_STD_NTSC, 480, 60 / 1.001, BOTTOM);
-VARIANT(system, hdmi, STUDIO_SINGLE, IN_HDMI, 0, 1080, 50, TOP);
+VARIANT(system, pal, SIGNALS_SINGLE, IN_TV, V4L2_STD_PAL, 576, 50, TOP);
+VARIANT(system, ntsc_mplane, SIGNALS_MULTI, IN_SVIDEO, V4L2_STD_NTSC, 480, 60 / 1.001, BOTTOM);
+VARIANT(system, hdmi, SIGNALS_SINGLE, IN_HDMI, 0, 1080, 50, TOP);
 
 FIXTURE_SETUP(system)
 {
@@ -161,7 +161,7 @@ TEST_F(system, alternating_fields_come_at_twice_the_rate_and_share_a_timecode)
 TEST(orders_that_do_not_suit_the_signal_are_replaced)
 {
 	static const enum v4l2_field nonsense[] = { V4L2_FIELD_ANY, V4L2_FIELD_NONE, 77 };
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_HDMI);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_HDMI);
 	struct v4l2_pix_format_mplane format = camera->format;
 
 	for_each_item(order, orders) {
@@ -181,8 +181,8 @@ FIXTURE(loop) { struct node *output, *camera; };
 
 FIXTURE_SETUP(loop)
 {
-	self->output = open_output(STUDIO_SINGLE, OUT_SVIDEO);
-	self->camera = open_camera(STUDIO_SINGLE, IN_SVIDEO);
+	self->output = open_output(SIGNALS_SINGLE, OUT_SVIDEO);
+	self->camera = open_camera(SIGNALS_SINGLE, IN_SVIDEO);
 }
 
 FIXTURE_TEARDOWN(loop) {}
@@ -283,4 +283,4 @@ TEST_F(loop, alternating_output_must_name_each_field)
 	EXPECT_EQ(V4L2_FIELD_BOTTOM, send(output, V4L2_FIELD_BOTTOM, 0).field);
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

@@ -43,7 +43,7 @@ static unsigned int changed_inputs(const struct node *node)
 /* A row of bars has 7 edges, and a row of noise has hundreds. */
 static bool sees_noise(struct node *camera)
 {
-	struct picture picture = shoot(camera);
+	struct picture picture = next_picture(camera);
 	int edges = 0;
 
 	for (unsigned int x = 1; x < camera->format.width; x++)
@@ -53,12 +53,12 @@ static bool sees_noise(struct node *camera)
 
 static bool sees_bars(struct node *camera)
 {
-	return row_shows_bars(shoot(camera), 9, 0.75);
+	return row_shows_bars(next_picture(camera), 9, 0.75);
 }
 
 static bool sees_shade(struct node *camera, uint8_t shade)
 {
-	return is_filled(shoot(camera).planes[0].data, camera->format.plane_fmt[0].sizeimage, shade);
+	return is_filled(next_picture(camera).planes[0].data, camera->format.plane_fmt[0].sizeimage, shade);
 }
 
 static void send_shade(struct node *output, uint8_t shade)
@@ -74,7 +74,7 @@ TEST(lost_standard_gives_noise_until_it_is_back)
 	static const uint32_t statuses[] = {
 		[NO_SIGNAL] = V4L2_IN_ST_NO_SIGNAL, [NO_LOCK] = V4L2_IN_ST_NO_H_LOCK,
 	};
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_SVIDEO);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_SVIDEO);
 
 	ASSERT_OK(subscribe(camera, IN_SVIDEO));
 	for (enum signal_mode mode = NO_SIGNAL; mode <= NO_LOCK; mode++) {
@@ -100,7 +100,7 @@ TEST(lost_timings_give_noise_until_they_are_back)
 		[NO_LOCK] = { -ENOLCK, V4L2_IN_ST_NO_H_LOCK },
 		[OUT_OF_RANGE] = { -ERANGE, V4L2_IN_ST_NO_H_LOCK },
 	};
-	struct node *camera = open_camera(STUDIO_MULTI, IN_HDMI);
+	struct node *camera = open_camera(SIGNALS_MULTI, IN_HDMI);
 	struct v4l2_dv_timings seen;
 
 	ASSERT_OK(subscribe(camera, IN_HDMI));
@@ -120,7 +120,7 @@ TEST(lost_timings_give_noise_until_they_are_back)
 /* The driver never switches by itself, as the buffers might no longer fit. */
 TEST(application_follows_a_new_standard)
 {
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_TV);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_TV);
 
 	EXPECT_TRUE(sees_bars(camera));
 	ASSERT_OK(subscribe(camera, IN_TV));
@@ -141,7 +141,7 @@ TEST(application_follows_a_new_standard)
 
 TEST(application_follows_new_timings)
 {
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_HDMI);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_HDMI);
 	int item = menu_item(camera, CID_TIMINGS, "720x576p50");
 	struct v4l2_dv_timings seen;
 
@@ -162,7 +162,7 @@ TEST(application_follows_new_timings)
 
 TEST(reduced_frame_rate_is_1000_in_1001)
 {
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_HDMI);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_HDMI);
 	struct v4l2_dv_timings seen;
 	struct v4l2_fract interval;
 
@@ -177,9 +177,9 @@ TEST(reduced_frame_rate_is_1000_in_1001)
 TEST(event_reaches_every_node_of_the_input)
 {
 	struct node *nodes[] = {
-		open_camera(STUDIO_SINGLE, IN_SVIDEO),
-		studio_open(STUDIO_SINGLE, "vbi-cap"),
-		studio_open(STUDIO_SINGLE, "meta-cap"),
+		open_camera(SIGNALS_SINGLE, IN_SVIDEO),
+		open_unpaced(SIGNALS_SINGLE, "vbi-cap"),
+		open_unpaced(SIGNALS_SINGLE, "meta-cap"),
 	};
 	struct node *unsubscribed = node_open_again(nodes[0], O_RDWR);
 
@@ -196,7 +196,7 @@ TEST(event_reaches_every_node_of_the_input)
 
 TEST(event_names_every_input_of_the_kind)
 {
-	struct node *camera = open_camera(STUDIO_TWINS, 0);
+	struct node *camera = open_camera(SIGNALS_PAIRS, 0);
 
 	for (int input = 0; input < 4; input++)
 		ASSERT_OK(subscribe(camera, input));
@@ -213,7 +213,7 @@ TEST(tuner_loses_the_colour_and_then_the_picture)
 		{ 176.25, V4L2_IN_ST_COLOR_KILL }, { 176.3125, V4L2_IN_ST_NO_H_LOCK },
 		{ 180.1875, V4L2_IN_ST_NO_H_LOCK }, { 180.25, V4L2_IN_ST_COLOR_KILL }, { 181 },
 	};
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_TV);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_TV);
 
 	reshape(camera, V4L2_PIX_FMT_YUYV, 720, 72, V4L2_FIELD_TOP);
 	for_each_item(place, places) {
@@ -229,7 +229,7 @@ TEST(tuner_loses_the_colour_and_then_the_picture)
 
 		if (is_grey) {
 			/* The bar is yellow. A negative AFC says that the frequency is too low. */
-			EXPECT_EQ(128, component_at(shoot(camera), 1, 135, 9));
+			EXPECT_EQ(128, component_at(next_picture(camera), 1, 135, 9));
 			EXPECT_FALSE(sees_noise(camera));
 			EXPECT_EQ(place->mhz > 180, tuner.afc < 0);
 		} else {
@@ -240,7 +240,7 @@ TEST(tuner_loses_the_colour_and_then_the_picture)
 
 TEST(tuner_keeps_to_its_range)
 {
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_TV);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_TV);
 	struct v4l2_tuner tuner = {}, second = { 1 };
 
 	ASSERT_OK(xioctl(camera->fd, VIDIOC_G_TUNER, &tuner));
@@ -266,8 +266,8 @@ VARIANT(cable, hdmi, IN_HDMI, OUT_HDMI, CID_HDMI_SOURCE);
 
 TEST_F(cable, leads_to_the_output_the_generator_or_nothing)
 {
-	struct node *output = open_output(STUDIO_SINGLE, variant->output);
-	struct node *camera = open_camera(STUDIO_SINGLE, variant->input);
+	struct node *output = open_output(SIGNALS_SINGLE, variant->output);
+	struct node *camera = open_camera(SIGNALS_SINGLE, variant->input);
 
 	EXPECT_EQ(FROM_OUTPUT, get_control(camera, variant->control));
 	EXPECT_TRUE(sees_bars(camera));
@@ -284,4 +284,4 @@ TEST_F(cable, leads_to_the_output_the_generator_or_nothing)
 	EXPECT_TRUE(sees_noise(camera));
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

@@ -29,9 +29,9 @@ FIXTURE(meta) { struct node *camera, *capture, *output; };
 
 FIXTURE_SETUP(meta)
 {
-	self->capture = studio_open(STUDIO_SINGLE, "meta-cap");
-	self->output = studio_open(STUDIO_SINGLE, "meta-out");
-	self->camera = open_camera(STUDIO_SINGLE, IN_WEBCAM);
+	self->capture = open_unpaced(SIGNALS_SINGLE, "meta-cap");
+	self->output = open_unpaced(SIGNALS_SINGLE, "meta-out");
+	self->camera = open_camera(SIGNALS_SINGLE, IN_WEBCAM);
 	set_interval(self->camera, 1, FPS);
 }
 
@@ -145,7 +145,7 @@ TEST_F(meta, output_sets_the_picture_controls)
 
 	/* With no contrast, even the yellow bar is black lifted by the brightness. */
 	send(self->output, (struct settings){ 178, 0, 128, 0 });
-	EXPECT_TRUE(pixel_is(shoot(camera), 60, 90, (struct color){ { 16 + 50, 128, 128 } }));
+	EXPECT_TRUE(pixel_is(next_picture(camera), 60, 90, (struct color){ { 16 + 50, 128, 128 } }));
 
 	send(self->output, (struct settings){ 0xffff, 256, 0x8000, -0x8000 });
 	for (uint32_t id = V4L2_CID_BRIGHTNESS; id <= V4L2_CID_SATURATION; id++)
@@ -162,4 +162,4 @@ TEST_F(meta, output_refuses_a_part_of_the_settings)
 	EXPECT_EQ(128, get_control(self->camera, V4L2_CID_BRIGHTNESS));
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

@@ -21,7 +21,7 @@ static int tune(const struct node *node, enum tuner tuner, uint32_t hz)
 
 static struct node *open_radio(enum direction direction, uint32_t fourcc, uint32_t rate)
 {
-	struct node *node = studio_open(STUDIO_SINGLE, direction == OUTPUT ? "sdr-out" : "sdr-cap");
+	struct node *node = open_unpaced(SIGNALS_SINGLE, direction == OUTPUT ? "sdr-out" : "sdr-cap");
 
 	must(!set_format(node, fourcc, 0, 0) && node->format.pixelformat == fourcc);
 	must(!tune(node, CONVERTER, rate) && !tune(node, RF, STATION_HZ));
@@ -173,7 +173,7 @@ TEST_F(radio, has_two_tuners_with_their_bands)
 
 TEST_F(radio, takes_the_nearest_frequency)
 {
-	static const struct { enum tuner tuner; uint32_t wish, granted; } cases[] = {
+	static const struct { enum tuner tuner; uint32_t requested, granted; } cases[] = {
 		{ CONVERTER, 0, SLOW_HZ }, { CONVERTER, 500000, SLOW_HZ },
 		{ CONVERTER, 800000, 900001 }, { CONVERTER, 2048000, 2048000 },
 		{ CONVERTER, 2900000, 2800000 }, { CONVERTER, UINT_MAX, 3200000 },
@@ -182,7 +182,7 @@ TEST_F(radio, takes_the_nearest_frequency)
 	struct node *node = self->node;
 
 	for_each_item(item, cases) {
-		ASSERT_OK(tune(node, item->tuner, item->wish));
+		ASSERT_OK(tune(node, item->tuner, item->requested));
 		EXPECT_EQ(item->granted, get_frequency(node, item->tuner));
 	}
 	EXPECT_EQ(-EINVAL, set_frequency(node, RF, V4L2_TUNER_SDR, STATION_HZ));
@@ -274,4 +274,4 @@ TEST(loop_needs_the_same_station_and_rate)
 	EXPECT_TRUE(hears_tone(capture, SLOW_HZ, 75000));
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

@@ -16,7 +16,7 @@
 #define HEIGHT		480
 
 /* The order of the three controls that enable them. */
-enum ability { CROPPING, COMPOSING, SCALING };
+enum scaler_cap { CROPPING, COMPOSING, SCALING };
 
 struct geometry {
 	struct v4l2_area buffer;
@@ -97,10 +97,10 @@ static bool camera_shows(struct node *camera, struct v4l2_area source,
 	first_buffer(camera);
 	for_each_plane(i, camera)
 		memset(camera->planes[0][i].data, 0x55, camera->planes[0][i].length);
-	return shows(shoot(camera), source, geometry);
+	return shows(next_picture(camera), source, geometry);
 }
 
-static struct node *open_squares(enum studio device, enum input input)
+static struct node *open_squares(enum signals_device device, enum input input)
 {
 	struct node *camera = open_camera(device, input);
 
@@ -109,11 +109,11 @@ static struct node *open_squares(enum studio device, enum input input)
 }
 
 FIXTURE(capture) {};
-FIXTURE_VARIANT(capture) { enum studio device; uint32_t fourcc; };
+FIXTURE_VARIANT(capture) { enum signals_device device; uint32_t fourcc; };
 FIXTURE_SETUP(capture) {}
 FIXTURE_TEARDOWN(capture) {}
-VARIANT(capture, rgb, STUDIO_SINGLE, V4L2_PIX_FMT_RGB24);
-VARIANT(capture, planes, STUDIO_MULTI, V4L2_PIX_FMT_YUV420M);
+VARIANT(capture, rgb, SIGNALS_SINGLE, V4L2_PIX_FMT_RGB24);
+VARIANT(capture, planes, SIGNALS_MULTI, V4L2_PIX_FMT_YUV420M);
 
 TEST_F(capture, crops_composes_and_scales)
 {
@@ -137,7 +137,7 @@ TEST_F(capture, crops_composes_and_scales)
 
 TEST(camera_pans_and_zooms_while_streaming)
 {
-	struct node *camera = open_squares(STUDIO_SINGLE, IN_SVIDEO);
+	struct node *camera = open_squares(SIGNALS_SINGLE, IN_SVIDEO);
 
 	reshape(camera, V4L2_PIX_FMT_YUYV, 360, 288, V4L2_FIELD_INTERLACED);
 	for (int frame = 0; frame < 3; frame++) {
@@ -178,8 +178,8 @@ TEST(output_crops_composes_and_scales)
 		{ { 160, 120 }, { 0, 0, 160, 120 }, { 0, 0, WIDTH, HEIGHT } },
 		{ { 320, 240 }, { 50, 40, 250, 180 }, { 30, 20, 130, 300 } },
 	};
-	struct node *output = open_output(STUDIO_MULTI, OUT_HDMI);
-	struct node *camera = open_camera(STUDIO_MULTI, IN_HDMI);
+	struct node *output = open_output(SIGNALS_MULTI, OUT_HDMI);
+	struct node *camera = open_camera(SIGNALS_MULTI, IN_HDMI);
 
 	for_each_item(geometry, geometries) {
 		reshape(output, V4L2_PIX_FMT_GREY, geometry->buffer.width, geometry->buffer.height,
@@ -199,8 +199,8 @@ TEST(camera_crops_what_the_output_composed)
 	static const struct geometry sent = { {}, { 0, 0, 320, 240 }, { 320, 0, 320, HEIGHT } };
 	static const struct geometry taken = { {}, { 320, 0, 320, 240 }, { 20, 10, 200, 100 } };
 	static const struct geometry both = { {}, { 0, 0, 320, 120 }, { 20, 10, 200, 100 } };
-	struct node *output = open_output(STUDIO_SINGLE, OUT_HDMI);
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_HDMI);
+	struct node *output = open_output(SIGNALS_SINGLE, OUT_HDMI);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_HDMI);
 
 	reshape(output, V4L2_PIX_FMT_GREY, 320, 240, V4L2_FIELD_NONE);
 	reshape(camera, V4L2_PIX_FMT_GREY, 240, 120, V4L2_FIELD_NONE);
@@ -224,8 +224,8 @@ FIXTURE_SETUP(end)
 {
 	bool sends = variant->direction == OUTPUT;
 
-	self->node = sends ? open_output(STUDIO_MULTI, OUT_HDMI) :
-			     open_camera(STUDIO_SINGLE, IN_HDMI);
+	self->node = sends ? open_output(SIGNALS_MULTI, OUT_HDMI) :
+			     open_camera(SIGNALS_SINGLE, IN_HDMI);
 	self->in_signal = sends ? V4L2_SEL_TGT_COMPOSE : V4L2_SEL_TGT_CROP;
 	self->in_buffer = sends ? V4L2_SEL_TGT_CROP : V4L2_SEL_TGT_COMPOSE;
 	self->enable = sends ? CID_ENABLE_OUTPUT : CID_ENABLE_CAPTURE;
@@ -348,4 +348,4 @@ TEST_F(end, webcam_has_no_selection)
 	EXPECT_EQ(-ENODATA, set_selection(self->node, V4L2_SEL_TGT_COMPOSE, 0, whole));
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

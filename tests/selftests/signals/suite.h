@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* All that a test of connectors, fields, VBI, SDR or metadata includes. */
-#ifndef RVIVID_STUDIO_SUITE_H
-#define RVIVID_STUDIO_SUITE_H
+#ifndef RVIVID_SIGNALS_SUITE_H
+#define RVIVID_SIGNALS_SUITE_H
 
 #include "../lib/suite.h"
-#include "rig.h"
+#include "devices.h"
 
 /* Captures the next frame. */
-static inline struct picture shoot(struct node *camera)
+static inline struct picture next_picture(struct node *camera)
 {
 	step(camera);
 	return picture_in(camera, 0);

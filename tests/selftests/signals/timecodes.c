@@ -27,7 +27,7 @@ FIXTURE(timecode) { struct node *camera; };
 
 FIXTURE_SETUP(timecode)
 {
-	self->camera = open_camera(STUDIO_MULTI, IN_WEBCAM);
+	self->camera = open_camera(SIGNALS_MULTI, IN_WEBCAM);
 	ASSERT_FALSE(get_control(self->camera, CID_TIMECODE));
 	ASSERT_OK(set_control(self->camera, CID_TIMECODE, true));
 }
@@ -139,7 +139,7 @@ TEST_F(timecode, carries_the_colour_frame_flag_and_user_bits)
 
 TEST_F(timecode, of_a_looped_frame_wins)
 {
-	struct node *camera = self->camera, *output = open_output(STUDIO_MULTI, OUT_WEBCAM);
+	struct node *camera = self->camera, *output = open_output(SIGNALS_MULTI, OUT_WEBCAM);
 	struct buffer sent;
 
 	ASSERT_OK(set_control(camera, CID_RATE, FPS_25));
@@ -153,4 +153,4 @@ TEST_F(timecode, of_a_looped_frame_wins)
 	EXPECT_STREQ("00:00:00:01", label_of(step(camera)));
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

@@ -49,19 +49,19 @@ VARIANT(vbi, ntsc, V4L2_STD_NTSC, { 10, 273 }, 12, 263, CAPTION, { 1001, 30000 }
 
 FIXTURE_SETUP(vbi)
 {
-	self->node = open_vbi(STUDIO_SINGLE, CAPTURE, variant->standard);
+	self->node = open_vbi(SIGNALS_SINGLE, CAPTURE, variant->standard);
 }
 
 FIXTURE_TEARDOWN(vbi) {}
 
 TEST_F(vbi, formats_follow_the_standard)
 {
-	struct node *nodes[] = { self->node, open_vbi(STUDIO_SINGLE, OUTPUT, variant->standard) };
+	struct node *nodes[] = { self->node, open_vbi(SIGNALS_SINGLE, OUTPUT, variant->standard) };
 
 	for_each_item(node, nodes) {
 		struct v4l2_vbi_format raw = make_raw(*node);
 		struct v4l2_sliced_vbi_format sliced = make_sliced(*node, SERVICES(0xffff));
-		struct v4l2_sliced_vbi_cap offer = { .type = (*node)->type };
+		struct v4l2_sliced_vbi_cap cap = { .type = (*node)->type };
 		int lines = 0;
 
 		EXPECT_EQ(27000000, raw.sampling_rate);
@@ -75,11 +75,11 @@ TEST_F(vbi, formats_follow_the_standard)
 				lines += !!sliced.service_lines[field][line];
 		}
 
-		ASSERT_OK(xioctl((*node)->fd, VIDIOC_G_SLICED_VBI_CAP, &offer));
-		EXPECT_EQ(variant->services, offer.service_set);
+		ASSERT_OK(xioctl((*node)->fd, VIDIOC_G_SLICED_VBI_CAP, &cap));
+		EXPECT_EQ(variant->services, cap.service_set);
 		EXPECT_EQ(variant->services, sliced.service_set);
-		EXPECT_OK(memcmp(offer.service_lines, sliced.service_lines,
-				 sizeof(offer.service_lines)));
+		EXPECT_OK(memcmp(cap.service_lines, sliced.service_lines,
+				 sizeof(cap.service_lines)));
 		EXPECT_EQ(variant->services & CAPTION, sliced.service_lines[1][21] & CAPTION);
 		EXPECT_EQ(variant->services & WSS, sliced.service_lines[0][23]);
 		EXPECT_LE(lines * sizeof(struct v4l2_sliced_vbi_data), sliced.io_size);
@@ -165,13 +165,13 @@ TEST_F(vbi, comes_at_the_frame_rate)
 
 TEST(only_what_is_asked_for_comes)
 {
-	struct v4l2_sliced_vbi_format wish = {
+	struct v4l2_sliced_vbi_format requested = {
 		.service_lines = { [0][23] = CAPTION, [1][9] = TELETEXT | WSS, [1][2] = TELETEXT },
 	};
-	struct node *node = open_vbi(STUDIO_SINGLE, CAPTURE, V4L2_STD_PAL);
+	struct node *node = open_vbi(SIGNALS_SINGLE, CAPTURE, V4L2_STD_PAL);
 	struct packets packets;
 
-	EXPECT_EQ(TELETEXT, make_sliced(node, wish).service_set);
+	EXPECT_EQ(TELETEXT, make_sliced(node, requested).service_set);
 	packets = receive_packets(node);
 	ASSERT_EQ(1, packets.count);
 	EXPECT_TRUE(packets.at[0].field == 1 && packets.at[0].line == 9);
@@ -189,8 +189,8 @@ TEST(wss_tells_the_aspect_ratio)
 		{ "14x9", 0b0001 }, { "16x9", 0b1011 }, { "16x9 Anamorphic", 0b0111 },
 		{ "4x3", 0b1000 },
 	};
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_SVIDEO);
-	struct node *node = open_vbi(STUDIO_SINGLE, CAPTURE, V4L2_STD_PAL);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_SVIDEO);
+	struct node *node = open_vbi(SIGNALS_SINGLE, CAPTURE, V4L2_STD_PAL);
 
 	make_sliced(node, SERVICES(WSS));
 	for_each_item(aspect, aspects) {
@@ -202,8 +202,8 @@ TEST(wss_tells_the_aspect_ratio)
 
 TEST(lost_signal_has_no_data)
 {
-	struct node *camera = open_camera(STUDIO_SINGLE, IN_SVIDEO);
-	struct node *node = open_vbi(STUDIO_SINGLE, CAPTURE, V4L2_STD_PAL);
+	struct node *camera = open_camera(SIGNALS_SINGLE, IN_SVIDEO);
+	struct node *node = open_vbi(SIGNALS_SINGLE, CAPTURE, V4L2_STD_PAL);
 
 	make_sliced(node, SERVICES(EVERY_SERVICE));
 	ASSERT_OK(set_control(camera, CID_STANDARD_SIGNAL, NO_SIGNAL));
@@ -214,7 +214,7 @@ TEST(lost_signal_has_no_data)
 
 FIXTURE(end) { struct node *node; };
 FIXTURE_VARIANT(end) { enum direction direction; unsigned int hdmi; };
-FIXTURE_SETUP(end) { self->node = open_vbi(STUDIO_MULTI, variant->direction, V4L2_STD_PAL); }
+FIXTURE_SETUP(end) { self->node = open_vbi(SIGNALS_MULTI, variant->direction, V4L2_STD_PAL); }
 FIXTURE_TEARDOWN(end) {}
 VARIANT(end, capture, CAPTURE, IN_HDMI);
 VARIANT(end, output, OUTPUT, OUT_HDMI);
@@ -251,4 +251,4 @@ TEST_F(end, needs_a_connector_with_a_standard)
 	}
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

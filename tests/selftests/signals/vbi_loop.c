@@ -18,9 +18,9 @@ static struct loop open_loop(v4l2_std_id standard)
 	struct loop loop;
 
 	/* The camera has the controls of the loop. */
-	node_close(studio_open(STUDIO_SINGLE, "vid-cap"));
-	loop.output = open_vbi(STUDIO_SINGLE, OUTPUT, standard);
-	loop.capture = open_vbi(STUDIO_SINGLE, CAPTURE, standard);
+	node_close(open_unpaced(SIGNALS_SINGLE, "vid-cap"));
+	loop.output = open_vbi(SIGNALS_SINGLE, OUTPUT, standard);
+	loop.capture = open_vbi(SIGNALS_SINGLE, CAPTURE, standard);
 	loop.format = make_sliced(loop.output, SERVICES(EVERY_SERVICE));
 	make_sliced(loop.capture, SERVICES(EVERY_SERVICE));
 	return loop;
@@ -144,7 +144,7 @@ static bool receives_test_signal(const struct loop *loop)
 TEST(test_signal_comes_unless_the_loop_is_whole)
 {
 	struct loop loop = open_loop(V4L2_STD_PAL);
-	struct node *camera = studio_open(STUDIO_SINGLE, "vid-cap");
+	struct node *camera = open_unpaced(SIGNALS_SINGLE, "vid-cap");
 
 	EXPECT_TRUE(receives_test_signal(&loop));
 	send_frame(&loop, 0);
@@ -207,4 +207,4 @@ TEST(output_refuses_packets_that_break_the_rules)
 	EXPECT_TRUE(same_packets(&only_wss, &seen));
 }
 
-SUITE_MAIN(load_studio())
+SUITE_MAIN(load_signals_devices())

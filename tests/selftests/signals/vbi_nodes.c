@@ -5,9 +5,9 @@
 #include "../lib/system.h"
 #include "vbi_nodes.h"
 
-struct node *open_vbi(enum studio device, enum direction direction, v4l2_std_id standard)
+struct node *open_vbi(enum signals_device device, enum direction direction, v4l2_std_id standard)
 {
-	struct node *node = studio_open(device, direction == OUTPUT ? "vbi-out" : "vbi-cap");
+	struct node *node = open_unpaced(device, direction == OUTPUT ? "vbi-out" : "vbi-cap");
 
 	must(!select_connector(node, direction == OUTPUT ? OUT_SVIDEO : IN_SVIDEO));
 	must(!set_standard(node, standard));
@@ -32,11 +32,11 @@ struct v4l2_vbi_format make_raw(struct node *node)
 	}).fmt.vbi;
 }
 
-struct v4l2_sliced_vbi_format make_sliced(struct node *node, struct v4l2_sliced_vbi_format wish)
+struct v4l2_sliced_vbi_format make_sliced(struct node *node, struct v4l2_sliced_vbi_format requested)
 {
 	return switch_type(node, (struct v4l2_format){
 		is_output(node) ? V4L2_BUF_TYPE_SLICED_VBI_OUTPUT : V4L2_BUF_TYPE_SLICED_VBI_CAPTURE,
-		.fmt.sliced = wish,
+		.fmt.sliced = requested,
 	}).fmt.sliced;
 }
 

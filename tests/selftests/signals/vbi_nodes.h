@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The formats and payloads of the VBI nodes. */
-#ifndef RVIVID_STUDIO_VBI_H
-#define RVIVID_STUDIO_VBI_H
+#ifndef RVIVID_SIGNALS_VBI_NODES_H
+#define RVIVID_SIGNALS_VBI_NODES_H
 
-#include "rig.h"
+#include "devices.h"
 
 #define SAMPLES_PER_LINE	1440
 #define MAX_PACKETS		36
@@ -20,11 +20,11 @@ struct packets {
 };
 
 /* Opens a VBI node on the S-Video connector. */
-struct node *open_vbi(enum studio device, enum direction direction, v4l2_std_id standard);
+struct node *open_vbi(enum signals_device device, enum direction direction, v4l2_std_id standard);
 
 /* These free the buffers, switch the node's type, and return the format that is granted. */
 struct v4l2_vbi_format make_raw(struct node *node);
-struct v4l2_sliced_vbi_format make_sliced(struct node *node, struct v4l2_sliced_vbi_format wish);
+struct v4l2_sliced_vbi_format make_sliced(struct node *node, struct v4l2_sliced_vbi_format requested);
 #define SERVICES(set)	((struct v4l2_sliced_vbi_format){ .service_set = (set) })
 
 /* Captures a sliced frame, and leaves out its empty packets. */

@@ -16,11 +16,11 @@ static void set_both(struct pair *pair, uint32_t id, int32_t value)
 	must(!set_control(pair->ours, id, value) && !set_control(pair->vivid, id, value));
 }
 
-static struct pair open_pair(enum studio device)
+static struct pair open_pair(enum signals_device device)
 {
 	struct pair pair = {
 		open_camera(device, IN_WEBCAM),
-		node_open_named(device == STUDIO_MULTI ? "vivid-001-vid-cap" : "vivid-000-vid-cap",
+		node_open_named(device == SIGNALS_MULTI ? "vivid-001-vid-cap" : "vivid-000-vid-cap",
 				O_RDWR),
 	};
 
@@ -48,7 +48,7 @@ static void format_both(struct pair *pair, uint32_t fourcc)
 }
 
 /* vivid sends the first frame of a stream at once, and may put a gap before a plane. */
-static struct picture shoot_vivid(struct node *vivid)
+static struct picture next_vivid_picture(struct node *vivid)
 {
 	static struct plane planes[MAX_PLANES];
 	struct buffer buffer = step(vivid);
@@ -98,7 +98,7 @@ static bool pixels_agree(struct picture ours, struct picture vivid, int x, int y
 /* Compares the top left and the bottom right pixel of each bar, in the next frame of each. */
 static bool bars_agree(struct pair *pair)
 {
-	struct picture ours = shoot(pair->ours), vivid = shoot_vivid(pair->vivid);
+	struct picture ours = next_picture(pair->ours), vivid = next_vivid_picture(pair->vivid);
 
 	for (int x = 0; x < WIDTH; x += WIDTH / BAR_COUNT)
 		if (!pixels_agree(ours, vivid, x, 0) ||
@@ -124,11 +124,11 @@ static bool is_standard(const struct node *camera, enum pattern pattern)
 }
 
 FIXTURE(formats) { struct pair pair; };
-FIXTURE_VARIANT(formats) { enum studio device; int first, end; };
+FIXTURE_VARIANT(formats) { enum signals_device device; int first, end; };
 FIXTURE_SETUP(formats) { self->pair = open_pair(variant->device); }
 FIXTURE_TEARDOWN(formats) {}
-VARIANT(formats, single, STUDIO_SINGLE, 0, SINGLE_PLANAR_FORMATS);
-VARIANT(formats, mplane, STUDIO_MULTI, SINGLE_PLANAR_FORMATS, FORMAT_COUNT);
+VARIANT(formats, single, SIGNALS_SINGLE, 0, SINGLE_PLANAR_FORMATS);
+VARIANT(formats, mplane, SIGNALS_MULTI, SINGLE_PLANAR_FORMATS, FORMAT_COUNT);
 
 TEST_F(formats, of_vivid_are_all_in_the_table_of_the_tests)
 {
@@ -162,7 +162,7 @@ TEST_F_TIMEOUT(formats, agree_in_bars_and_plain_colours, 200)
 }
 
 FIXTURE(camera) { struct pair pair; };
-FIXTURE_SETUP(camera) { self->pair = open_pair(STUDIO_SINGLE); }
+FIXTURE_SETUP(camera) { self->pair = open_pair(SIGNALS_SINGLE); }
 FIXTURE_TEARDOWN(camera) {}
 
 static bool labels_agree(const struct pair *pair)
@@ -259,8 +259,8 @@ TEST_F(camera, alpha_on_red_alone_agrees)
 /* Compares every byte of a format with 8 bits to a component. */
 static bool frames_agree(struct pair *pair)
 {
-	const uint8_t *ours = shoot(pair->ours).planes[0].data;
-	const uint8_t *vivid = shoot_vivid(pair->vivid).planes[0].data;
+	const uint8_t *ours = next_picture(pair->ours).planes[0].data;
+	const uint8_t *vivid = next_vivid_picture(pair->vivid).planes[0].data;
 	struct v4l2_plane_pix_format plane = pair->ours->format.plane_fmt[0];
 
 	for (unsigned int i = 0; i < plane.sizeimage; i++) {
@@ -300,16 +300,16 @@ TEST_F(camera, colorimetry_can_be_asked_for_in_the_format)
 
 	set_both(pair, CID_TEST_PATTERN, BARS_CSC);
 	for_each_item(node, nodes) {
-		struct v4l2_pix_format_mplane wish = {
+		struct v4l2_pix_format_mplane requested = {
 			WIDTH, HEIGHT, V4L2_PIX_FMT_NV24, .colorspace = V4L2_COLORSPACE_BT2020,
 			.ycbcr_enc = V4L2_YCBCR_ENC_709, .xfer_func = V4L2_XFER_FUNC_DCI_P3,
 			.quantization = V4L2_QUANTIZATION_FULL_RANGE,
-		}, ignored = wish;
+		}, ignored = requested;
 
 		ASSERT_OK(format_ioctl(*node, VIDIOC_S_FMT, &ignored));
 		EXPECT_EQ(V4L2_COLORSPACE_SRGB, ignored.colorspace);
-		wish.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
-		ASSERT_OK(format_ioctl(*node, VIDIOC_S_FMT, &wish));
+		requested.flags = V4L2_PIX_FMT_FLAG_SET_CSC;
+		ASSERT_OK(format_ioctl(*node, VIDIOC_S_FMT, &requested));
 	}
 	EXPECT_TRUE(bars_agree(pair) && labels_agree(pair));
 	EXPECT_EQ(V4L2_COLORSPACE_BT2020, pair->ours->format.colorspace);
@@ -322,4 +322,4 @@ static void load_fresh_vivid(void)
 		    "n_devs=2 node_types=1,1 multiplanar=1,2 num_inputs=1,1 input_types=0,0");
 }
 
-SUITE_MAIN(load_studio(), load_fresh_vivid())
+SUITE_MAIN(load_signals_devices(), load_fresh_vivid())

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Numbered frames through any kind of node of the instance DEVICE. */
-#ifndef RVIVID_INSTRUMENT_RIG_H
-#define RVIVID_INSTRUMENT_RIG_H
+#ifndef RVIVID_INSTRUMENT_STREAMS_H
+#define RVIVID_INSTRUMENT_STREAMS_H
 
 #include "../lib/target.h"
 

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "../lib/system.h"
-#include "traffic.h"
+#include "frames.h"
 
 #define FRAME_TYPE_FLAGS \
 	(V4L2_BUF_FLAG_KEYFRAME | V4L2_BUF_FLAG_PFRAME | V4L2_BUF_FLAG_BFRAME)
@@ -58,7 +58,7 @@ struct buffer make_input(struct context *context, char type, int frame)
 		buffer.planes[0].bytesused = write_picture(&context->stream, type, frame,
 							   data_of(context->output, &buffer));
 	} else {
-		paint(picture_in(context->output, buffer.v4l2.index), context->view.scene, frame);
+		paint(picture_in(context->output, buffer.v4l2.index), context->content.pattern, frame);
 		buffer.v4l2.flags = type == 'I' ? V4L2_BUF_FLAG_KEYFRAME :
 				    type == 'P' ? V4L2_BUF_FLAG_PFRAME : V4L2_BUF_FLAG_BFRAME;
 	}
@@ -115,7 +115,7 @@ void context_start(struct context *context, unsigned int capture_buffers)
 	}
 }
 
-void offer_buffers(const struct context *context)
+void queue_captures(const struct context *context)
 {
 	for_each_buffer(index, context->capture)
 		if (is_free(context->capture, index))
@@ -145,12 +145,12 @@ static bool holds_frame(const struct context *context, const struct buffer *resu
 
 	if (context->role == ENCODE)
 		return codes_frame(data_of(capture, result), result->planes[0].bytesused,
-				   context->view, frame);
+				   context->content, frame);
 
 	for (int i = 0; i < capture->format.num_planes; i++)
 		if (result->planes[i].bytesused != capture->format.plane_fmt[i].sizeimage)
 			return false;
-	return shows_frame(picture_in(capture, result->v4l2.index), context->view, frame);
+	return shows_frame(picture_in(capture, result->v4l2.index), context->content, frame);
 }
 
 static void append_description(char *text, const struct context *context,
@@ -221,7 +221,7 @@ const char *receive_to_last(const struct context *context)
 
 const char *drain(const struct context *context)
 {
-	offer_buffers(context);
+	queue_captures(context);
 	must(!command(context, STOP));
 	return receive_to_last(context);
 }
@@ -231,7 +231,7 @@ bool passes_frame(struct context *context, int frame)
 	const char *result;
 	char expected[16];
 
-	offer_buffers(context);
+	queue_captures(context);
 	send_range(context, frame, 1);
 	result = receive(context, 1);
 

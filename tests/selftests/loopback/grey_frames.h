@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The two ends of the loop of the instance DEVICE, and small frames that each have one shade. */
-#ifndef RVIVID_LOOPBACK_ENDS_H
-#define RVIVID_LOOPBACK_ENDS_H
+#ifndef RVIVID_LOOPBACK_GREY_FRAMES_H
+#define RVIVID_LOOPBACK_GREY_FRAMES_H
 
 #include "../lib/target.h"
 
@@ -12,7 +12,7 @@
 /* Opens VID_CAP or VID_OUT, and changes nothing. */
 struct node *open_as_it_is(enum kind kind);
 /* Also sets small GREY frames. */
-struct node *open_end(enum kind kind);
+struct node *open_grey(enum kind kind);
 
 /* Returns 0, or -errno. */
 int write_shade(const struct node *output, int shade);

@@ -6,7 +6,7 @@
 
 #include "../lib/payload.h"
 #include "../lib/system.h"
-#include "rig.h"
+#include "streams.h"
 
 void append_item(char *list, size_t size, const char *format, ...)
 {

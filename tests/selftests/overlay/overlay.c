@@ -5,7 +5,7 @@
 
 #include "../lib/queue.h"
 #include "../lib/system.h"
-#include "rig.h"
+#include "overlay.h"
 
 #define NODES		"n_devs=6 node_types=0x10101,0x10101,0x10101,0x10101,0x101,0x10101"
 #define BEHAVIOUR	"multiplanar=1,2,1,2,1,1 legacy=0,0,1,1,1,1"
@@ -73,14 +73,14 @@ int switch_overlay(const struct node *node, int on)
 	return xioctl(node->fd, VIDIOC_OVERLAY, &on);
 }
 
-bool is_legacy(const struct rig *rig)
+bool is_legacy(const struct overlay *overlay)
 {
-	return rig->device == DEVICE_LEGACY_SINGLE || rig->device == DEVICE_LEGACY_MULTI;
+	return overlay->device == DEVICE_LEGACY_SINGLE || overlay->device == DEVICE_LEGACY_MULTI;
 }
 
-bool is_destructive(const struct rig *rig)
+bool is_destructive(const struct overlay *overlay)
 {
-	return is_legacy(rig) && !is_output(rig->node);
+	return is_legacy(overlay) && !is_output(overlay->node);
 }
 
 /* Cheaper than node_open(), whose resets the overlay tests have little need of. */
@@ -92,36 +92,36 @@ static struct node *open_node(enum device device, const char *kind)
 	return node;
 }
 
-struct rig *rig_open(enum device device, enum direction direction, const struct depth *depth)
+struct overlay *overlay_open(enum device device, enum direction direction, const struct depth *depth)
 {
-	struct rig *rig = calloc(1, sizeof(*rig));
+	struct overlay *overlay = calloc(1, sizeof(*overlay));
 
-	must(rig);
-	rig->device = device;
-	rig->camera = open_node(device, "vid-cap");
-	rig->output = open_node(device, "vid-out");
-	rig->node = direction == OUTPUT ? rig->output : rig->camera;
-	rig->screen = screen_open(rig->node);
-	screen_set_mode(&rig->screen, depth, SCREEN_WIDTH, SCREEN_HEIGHT);
-	rig->settings.window = (struct v4l2_window){
+	must(overlay);
+	overlay->device = device;
+	overlay->camera = open_node(device, "vid-cap");
+	overlay->output = open_node(device, "vid-out");
+	overlay->node = direction == OUTPUT ? overlay->output : overlay->camera;
+	overlay->screen = screen_open(overlay->node);
+	screen_set_mode(&overlay->screen, depth, SCREEN_WIDTH, SCREEN_HEIGHT);
+	overlay->settings.window = (struct v4l2_window){
 		.w = { 13, 7, WINDOW_WIDTH, WINDOW_HEIGHT },
 		.chromakey = pack(depth, key_color, 0xc6),
 		.global_alpha = 77,
 	};
 
-	must(!set_control(rig->output, CID_COMPUTE_CHECKSUM, false));
-	must(!set_control(rig->camera, CID_TEXT_MODE, TEXT_NONE));
-	must(!set_format(rig->camera, V4L2_PIX_FMT_RGB24, VIDEO_WIDTH, VIDEO_HEIGHT));
-	apply_settings(rig);
-	rig_stop(rig);
-	paint_screen(rig);
-	return rig;
+	must(!set_control(overlay->output, CID_COMPUTE_CHECKSUM, false));
+	must(!set_control(overlay->camera, CID_TEXT_MODE, TEXT_NONE));
+	must(!set_format(overlay->camera, V4L2_PIX_FMT_RGB24, VIDEO_WIDTH, VIDEO_HEIGHT));
+	apply_settings(overlay);
+	overlay_stop(overlay);
+	paint_screen(overlay);
+	return overlay;
 }
 
-void rig_stop(const struct rig *rig)
+void overlay_stop(const struct overlay *overlay)
 {
-	must(!switch_overlay(rig->camera, false));
-	must(!switch_overlay(rig->output, false));
+	must(!switch_overlay(overlay->camera, false));
+	must(!switch_overlay(overlay->output, false));
 }
 
 /* A quarter of the colours are the key at this depth, and a quarter miss it by one bit. */
@@ -141,9 +141,9 @@ static struct color draw_color(const struct depth *depth)
 	return color;
 }
 
-void paint_screen(const struct rig *rig)
+void paint_screen(const struct overlay *overlay)
 {
-	const struct screen *screen = &rig->screen;
+	const struct screen *screen = &overlay->screen;
 
 	/* Drawing past the last row would disturb this. */
 	memset(screen->memory.data, 0x5a, screen->memory.length);
@@ -171,43 +171,43 @@ static void cycle_buffer(const struct node *node)
 	must(!dqbuf(node, NULL));
 }
 
-void start_video(struct rig *rig)
+void start_video(struct overlay *overlay)
 {
-	struct v4l2_rect size = rig->settings.window.w;
-	struct image *video = &rig->video;
+	struct v4l2_rect size = overlay->settings.window.w;
+	struct image *video = &overlay->video;
 
-	if (is_output(rig->node)) {
+	if (is_output(overlay->node)) {
 		*video = image_new(VIDEO_WIDTH, VIDEO_HEIGHT);
-		start_rgb(rig->camera, *video);
+		start_rgb(overlay->camera, *video);
 	} else {
 		*video = image_new(size.width, size.height);
 	}
 	for (unsigned int y = 0; y < video->height; y++)
 		for (unsigned int x = 0; x < video->width; x++)
-			image_put(*video, x, y, draw_color(rig->screen.depth));
+			image_put(*video, x, y, draw_color(overlay->screen.depth));
 
-	start_rgb(rig->output, *video);
-	memcpy(rig->output->planes[0][0].data, video->bytes, video->width * video->height * 3);
+	start_rgb(overlay->output, *video);
+	memcpy(overlay->output->planes[0][0].data, video->bytes, video->width * video->height * 3);
 	/* The OSD's video is sent anew for each look. */
-	if (!is_output(rig->node))
-		cycle_buffer(rig->output);
+	if (!is_output(overlay->node))
+		cycle_buffer(overlay->output);
 }
 
-void apply_settings(struct rig *rig)
+void apply_settings(struct overlay *overlay)
 {
-	struct settings *settings = &rig->settings;
+	struct settings *settings = &overlay->settings;
 	struct v4l2_window window = settings->window;
 
-	must(!set_flags(rig->node, settings->flags));
-	must(!window_ioctl(rig->node, VIDIOC_S_FMT, &window));
+	must(!set_flags(overlay->node, settings->flags));
+	must(!window_ioctl(overlay->node, VIDIOC_S_FMT, &window));
 	settings->bitmap_width = settings->window.w.width;
 	settings->window.w = window.w;
 }
 
-void pass_frame(const struct rig *rig)
+void pass_frame(const struct overlay *overlay)
 {
-	cycle_buffer(rig->output);
-	cycle_buffer(rig->camera);
+	cycle_buffer(overlay->output);
+	cycle_buffer(overlay->camera);
 }
 
 FILE *open_display(enum device device)
@@ -221,9 +221,9 @@ FILE *open_display(enum device device)
 	return file;
 }
 
-struct image read_display(const struct rig *rig)
+struct image read_display(const struct overlay *overlay)
 {
-	FILE *file = open_display(rig->device);
+	FILE *file = open_display(overlay->device);
 	unsigned int width, height;
 	struct image image;
 
@@ -236,75 +236,75 @@ struct image read_display(const struct rig *rig)
 }
 
 /* Compares what the overlay's viewer sees with @expected. */
-static bool shows(const struct rig *rig, struct image expected)
+static bool shows(const struct overlay *overlay, struct image expected)
 {
 	struct image seen;
 	bool matches;
 
-	if (is_output(rig->node)) {
-		pass_frame(rig);
-		seen = (struct image){ VIDEO_WIDTH, VIDEO_HEIGHT, rig->camera->planes[0][0].data };
+	if (is_output(overlay->node)) {
+		pass_frame(overlay);
+		seen = (struct image){ VIDEO_WIDTH, VIDEO_HEIGHT, overlay->camera->planes[0][0].data };
 		return images_match(expected, seen);
 	}
-	seen = read_display(rig);
+	seen = read_display(overlay);
 	matches = images_match(expected, seen);
 	free(seen.bytes);
 	return matches;
 }
 
-static bool shows_and_free(const struct rig *rig, struct image expected)
+static bool shows_and_free(const struct overlay *overlay, struct image expected)
 {
-	bool matches = shows(rig, expected);
+	bool matches = shows(overlay, expected);
 
 	free(expected.bytes);
 	return matches;
 }
 
-bool shows_no_overlay(const struct rig *rig)
+bool shows_no_overlay(const struct overlay *overlay)
 {
-	if (is_output(rig->node))
-		return shows(rig, rig->video);
-	return shows_and_free(rig, model_screen(&rig->screen));
+	if (is_output(overlay->node))
+		return shows(overlay, overlay->video);
+	return shows_and_free(overlay, model_screen(&overlay->screen));
 }
 
-static bool writes_memory(const struct rig *rig)
+static bool writes_memory(const struct overlay *overlay)
 {
-	const struct plane *memory = &rig->screen.memory;
-	struct screen expected = rig->screen;
+	const struct plane *memory = &overlay->screen.memory;
+	struct screen expected = overlay->screen;
 	int64_t start = now_ns();
 	bool matches;
 
-	must(!switch_overlay(rig->node, false));
-	paint_screen(rig);
+	must(!switch_overlay(overlay->node, false));
+	paint_screen(overlay);
 	expected.memory = anonymous_plane(memory->length);
 	memcpy(expected.memory.data, memory->data, memory->length);
-	model_destructive(&rig->settings, &expected, rig->video);
+	model_destructive(&overlay->settings, &expected, overlay->video);
 
 	/* No event tells of a frame of the overlay. */
-	must(!switch_overlay(rig->node, true));
+	must(!switch_overlay(overlay->node, true));
 	while (memcmp(expected.memory.data, memory->data, memory->length) &&
 	       now_ns() - start < PATIENCE_MS * NS_PER_MS / 2)
 		keep_waiting(start);
-	must(!switch_overlay(rig->node, false));
+	must(!switch_overlay(overlay->node, false));
 
-	matches = shows_and_free(rig, model_screen(&expected)) &&
+	matches = shows_and_free(overlay, model_screen(&expected)) &&
 		  !memcmp(expected.memory.data, memory->data, memory->length);
 	plane_release(&expected.memory);
 	return matches;
 }
 
-bool shows_overlay(const struct rig *rig)
+bool shows_overlay(const struct overlay *overlay)
 {
-	const struct settings *settings = &rig->settings;
+	const struct settings *settings = &overlay->settings;
 	const struct v4l2_rect *area = &settings->window.w;
 	bool matches;
 
-	if (is_output(rig->node))
-		matches = shows_and_free(rig, model_osd(settings, &rig->screen, rig->video));
-	else if (is_destructive(rig))
-		matches = writes_memory(rig);
+	if (is_output(overlay->node))
+		matches = shows_and_free(overlay, model_osd(settings, &overlay->screen, overlay->video));
+	else if (is_destructive(overlay))
+		matches = writes_memory(overlay);
 	else
-		matches = shows_and_free(rig, model_display(settings, &rig->screen, rig->video));
+		matches = shows_and_free(overlay, model_display(settings, &overlay->screen, overlay->video));
 
 	if (!matches)
 		fprintf(stderr, "# with flags %#x, alpha %d and a window of %ux%u at %d,%d\n",
@@ -313,9 +313,9 @@ bool shows_overlay(const struct rig *rig)
 	return matches;
 }
 
-bool overlay_works(struct rig *rig)
+bool overlay_works(struct overlay *overlay)
 {
-	apply_settings(rig);
-	must(!switch_overlay(rig->node, true));
-	return shows_overlay(rig);
+	apply_settings(overlay);
+	must(!switch_overlay(overlay->node, true));
+	return shows_overlay(overlay);
 }

@@ -6,8 +6,8 @@
  * timestamp. Among results, E stands for the ERROR flag, F for no type, and a
  * '?' follows a frame whose content is not that of its number.
  */
-#ifndef RVIVID_M2M_TRAFFIC_H
-#define RVIVID_M2M_TRAFFIC_H
+#ifndef RVIVID_M2M_FRAMES_H
+#define RVIVID_M2M_FRAMES_H
 
 #include "context.h"
 
@@ -29,7 +29,7 @@ void context_start(struct context *context, unsigned int capture_buffers);
 /* Waits for a decoder's event, and starts capture with new buffers, none of them queued. */
 void answer_source_change(struct context *context, unsigned int capture_buffers);
 /* Queues every capture buffer that is with the application. */
-void offer_buffers(const struct context *context);
+void queue_captures(const struct context *context);
 
 /* The next call of any of these four reuses the text. */
 const char *describe(const struct context *context, const struct buffer *result);

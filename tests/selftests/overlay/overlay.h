@@ -5,8 +5,8 @@
  * The video is noise that is sent to vid-out. The loop brings it to vid-cap, with
  * the OSD on it, or to the window of the video overlay.
  */
-#ifndef RVIVID_RIG_H
-#define RVIVID_RIG_H
+#ifndef RVIVID_OVERLAY_OVERLAY_H
+#define RVIVID_OVERLAY_OVERLAY_H
 
 #include <stdio.h>
 
@@ -25,7 +25,7 @@
 #define VIDEO_WIDTH	320
 #define VIDEO_HEIGHT	180
 
-struct rig {
+struct overlay {
 	enum device device;
 	struct node *camera, *output;
 	/* The file that the overlay is set up through; at first, one of the above. */
@@ -52,30 +52,30 @@ int switch_overlay(const struct node *node, int on);
  * Undoes what earlier tests did, and fills the framebuffer. Both overlays are off, and
  * the settings have a key, a global alpha and a window at an odd place, but no flags.
  */
-struct rig *rig_open(enum device device, enum direction direction, const struct depth *depth);
+struct overlay *overlay_open(enum device device, enum direction direction, const struct depth *depth);
 /* Turns both overlays off, as they outlive their files. */
-void rig_stop(const struct rig *rig);
-bool is_legacy(const struct rig *rig);
-bool is_destructive(const struct rig *rig);
+void overlay_stop(const struct overlay *overlay);
+bool is_legacy(const struct overlay *overlay);
+bool is_destructive(const struct overlay *overlay);
 
 /* Fills the framebuffer with noise, in which the key and its near misses are common. */
-void paint_screen(const struct rig *rig);
+void paint_screen(const struct overlay *overlay);
 /* Starts streaming such noise: a whole frame for the OSD, else at the size of the window. */
-void start_video(struct rig *rig);
+void start_video(struct overlay *overlay);
 /* Puts the settings in force, and adjusts their window to the one that was granted. */
-void apply_settings(struct rig *rig);
+void apply_settings(struct overlay *overlay);
 
 /* Sends buffer 0 of vid-out, and then captures into buffer 0 of vid-cap. */
-void pass_frame(const struct rig *rig);
+void pass_frame(const struct overlay *overlay);
 FILE *open_display(enum device device);
 /* Reads the image in debugfs. The caller frees its bytes. */
-struct image read_display(const struct rig *rig);
+struct image read_display(const struct overlay *overlay);
 
 /* These three compare every pixel, and log the first difference. */
-bool shows_no_overlay(const struct rig *rig);
+bool shows_no_overlay(const struct overlay *overlay);
 /* Changes no setting, but turns a destructive overlay on and off. */
-bool shows_overlay(const struct rig *rig);
+bool shows_overlay(const struct overlay *overlay);
 /* Applies the settings and turns the overlay on, first. */
-bool overlay_works(struct rig *rig);
+bool overlay_works(struct overlay *overlay);
 
 #endif

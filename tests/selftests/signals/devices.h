@@ -5,17 +5,17 @@
  * Nodes are opened with the unpaced clock, so a buffer that is queued gets the
  * next frame at once, and no frame is ever dropped.
  */
-#ifndef RVIVID_STUDIO_RIG_H
-#define RVIVID_STUDIO_RIG_H
+#ifndef RVIVID_SIGNALS_DEVICES_H
+#define RVIVID_SIGNALS_DEVICES_H
 
 #include <linux/v4l2-dv-timings.h>
 
 #include "../lib/queue.h"
 
-enum studio {
-	STUDIO_SINGLE,
-	STUDIO_MULTI,	/* multiplanar=2 */
-	STUDIO_TWINS,	/* only vid-cap and vid-out, with two S-Video and then two HDMI inputs */
+enum signals_device {
+	SIGNALS_SINGLE,
+	SIGNALS_MULTI,	/* multiplanar=2 */
+	SIGNALS_PAIRS,	/* only vid-cap and vid-out, with two S-Video and then two HDMI inputs */
 };
 
 enum input { IN_WEBCAM, IN_TV, IN_SVIDEO, IN_HDMI };
@@ -30,18 +30,18 @@ enum signal_mode { SIGNAL_CURRENT, NO_SIGNAL, NO_LOCK, OUT_OF_RANGE, SIGNAL_SELE
 #define TV_MHZ(value)	((uint32_t)((value) * 16))
 #define CHANNEL		TV_MHZ(175.25)
 
-void load_studio(void);
+void load_signals_devices(void);
 
 /* Opens a node such as "sdr-cap", with default controls but for the clock. */
-struct node *studio_open(enum studio device, const char *kind);
+struct node *open_unpaced(enum signals_device device, const char *kind);
 /* Gives a node the real clock, under which its frames still wait for their buffers. */
 void run_in_real_time(const struct node *node);
 /*
  * Both undo what earlier tests did: they select the connector, with PAL on
  * CHANNEL or with 640x480p59.94, and GREY frames of its size. There is no text.
  */
-struct node *open_camera(enum studio device, unsigned int input);
-struct node *open_output(enum studio device, enum output output);
+struct node *open_camera(enum signals_device device, unsigned int input);
+struct node *open_output(enum signals_device device, enum output output);
 
 /* These three update node->format. */
 int select_connector(struct node *node, unsigned int index);

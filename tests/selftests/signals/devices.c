@@ -2,17 +2,17 @@
 #include <string.h>
 
 #include "../lib/system.h"
-#include "rig.h"
+#include "devices.h"
 
 #define NODES		"n_devs=3 node_types=0x8060d2d,0x8060d2d,0x101"
 #define BEHAVIOUR	"multiplanar=1,2 input_types=0xe4,0xe4,0xfa"
 
-void load_studio(void)
+void load_signals_devices(void)
 {
 	module_load("rvivid", NODES " " BEHAVIOUR);
 }
 
-struct node *studio_open(enum studio device, const char *kind)
+struct node *open_unpaced(enum signals_device device, const char *kind)
 {
 	struct node *node = node_open_plain(device, kind);
 
@@ -42,23 +42,23 @@ static void make_grey(struct node *node)
 		node->format.field);
 }
 
-struct node *open_camera(enum studio device, unsigned int input)
+struct node *open_camera(enum signals_device device, unsigned int input)
 {
-	struct node *camera = studio_open(device, "vid-cap");
+	struct node *camera = open_unpaced(device, "vid-cap");
 
 	must(!set_control(camera, CID_TEXT_MODE, TEXT_NONE));
 	reset_connector(camera, input);
-	if (device != STUDIO_TWINS && input == IN_TV)
+	if (device != SIGNALS_PAIRS && input == IN_TV)
 		must(!set_frequency(camera, 0, V4L2_TUNER_ANALOG_TV, CHANNEL));
-	if (device != STUDIO_TWINS && input == IN_WEBCAM)
+	if (device != SIGNALS_PAIRS && input == IN_WEBCAM)
 		must(!set_format(camera, V4L2_PIX_FMT_GREY, 320, 180));
 	make_grey(camera);
 	return camera;
 }
 
-struct node *open_output(enum studio device, enum output output)
+struct node *open_output(enum signals_device device, enum output output)
 {
-	struct node *node = studio_open(device, "vid-out");
+	struct node *node = open_unpaced(device, "vid-out");
 
 	reset_connector(node, output);
 	make_grey(node);

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "../lib/system.h"
-#include "ends.h"
+#include "grey_frames.h"
 
 struct node *open_as_it_is(enum kind kind)
 {
@@ -12,7 +12,7 @@ struct node *open_as_it_is(enum kind kind)
 			     V4L2_BUF_TYPE_VIDEO_CAPTURE : V4L2_BUF_TYPE_VIDEO_OUTPUT);
 }
 
-struct node *open_end(enum kind kind)
+struct node *open_grey(enum kind kind)
 {
 	struct node *node = open_as_it_is(kind);
 

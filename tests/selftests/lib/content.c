@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "scene.h"
+#include "content.h"
 
 uint8_t noise(int frame, int component, int x, int y)
 {
@@ -14,29 +14,29 @@ uint8_t noise(int frame, int component, int x, int y)
 }
 
 /* The place of a sample. */
-struct spot {
+struct position {
 	int component, x, y;
 };
 
 /* Turns a length in pixels into one in samples. */
-static int samples_in(int pixels, struct spot at)
+static int samples_in(int pixels, struct position at)
 {
 	return at.component ? pixels / 2 : pixels;
 }
 
-static struct spot next_spot(struct spot at, int width, int height)
+static struct position next_position(struct position at, int width, int height)
 {
 	if (at.x + 1 < samples_in(width, at))
-		return (struct spot){ at.component, at.x + 1, at.y };
+		return (struct position){ at.component, at.x + 1, at.y };
 	if (at.y + 1 < samples_in(height, at))
-		return (struct spot){ at.component, 0, at.y + 1 };
-	return (struct spot){ at.component + 1, 0, 0 };
+		return (struct position){ at.component, 0, at.y + 1 };
+	return (struct position){ at.component + 1, 0, 0 };
 }
 
-#define for_each_spot(at, width, height) \
-	for (struct spot at = {}; at.component < 3; at = next_spot(at, width, height))
+#define for_each_position(at, width, height) \
+	for (struct position at = {}; at.component < 3; at = next_position(at, width, height))
 
-static uint8_t *sample_address(struct picture picture, struct spot at)
+static uint8_t *sample_address(struct picture picture, struct position at)
 {
 	const struct v4l2_pix_format_mplane *format = picture.format;
 	size_t stride = format->plane_fmt[0].bytesperline;
@@ -57,27 +57,27 @@ static uint8_t *sample_address(struct picture picture, struct spot at)
 	}
 }
 
-void paint(struct picture picture, scene_fn *scene, int frame)
+void paint(struct picture picture, pattern_fn *pattern, int frame)
 {
-	for_each_spot(at, picture.format->width, picture.format->height)
-		*sample_address(picture, at) = scene(frame, at.component, at.x, at.y);
+	for_each_position(at, picture.format->width, picture.format->height)
+		*sample_address(picture, at) = pattern(frame, at.component, at.x, at.y);
 }
 
 /* Returns a sample of the part of the view that begins at the pixel @left, @top. */
-static uint8_t view_sample(struct view view, int frame, int left, int top, struct spot at)
+static uint8_t content_sample(struct content content, int frame, int left, int top, struct position at)
 {
-	int x = MIN(samples_in(left, at) + at.x, samples_in(view.area.width, at) - 1);
-	int y = MIN(samples_in(top, at) + at.y, samples_in(view.area.height, at) - 1);
+	int x = MIN(samples_in(left, at) + at.x, samples_in(content.area.width, at) - 1);
+	int y = MIN(samples_in(top, at) + at.y, samples_in(content.area.height, at) - 1);
 
-	return view.scene(frame, at.component, samples_in(view.area.left, at) + x,
-			  samples_in(view.area.top, at) + y);
+	return content.pattern(frame, at.component, samples_in(content.area.left, at) + x,
+			       samples_in(content.area.top, at) + y);
 }
 
-bool shows_frame(struct picture picture, struct view view, int frame)
+bool shows_frame(struct picture picture, struct content content, int frame)
 {
-	for_each_spot(at, view.area.width, view.area.height) {
+	for_each_position(at, content.area.width, content.area.height) {
 		int seen = *sample_address(picture, at);
-		int expected = view_sample(view, frame, 0, 0, at);
+		int expected = content_sample(content, frame, 0, 0, at);
 
 		if (seen != expected) {
 			fprintf(stderr, "# frame %d: sample %d,%d of component %d is %d, not %d\n",
@@ -93,27 +93,27 @@ int macroblocks_across(unsigned int pixels)
 	return howmany(pixels, MACROBLOCK_SIDE);
 }
 
-int macroblock_count(struct view view)
+int macroblock_count(struct content content)
 {
-	return macroblocks_across(view.area.width) * macroblocks_across(view.area.height);
+	return macroblocks_across(content.area.width) * macroblocks_across(content.area.height);
 }
 
-void read_macroblock(struct view view, int frame, int index, uint8_t *samples)
+void read_macroblock(struct content content, int frame, int index, uint8_t *samples)
 {
-	int columns = macroblocks_across(view.area.width);
+	int columns = macroblocks_across(content.area.width);
 	int left = index % columns * MACROBLOCK_SIDE, top = index / columns * MACROBLOCK_SIDE;
 
-	for_each_spot(at, MACROBLOCK_SIDE, MACROBLOCK_SIDE)
-		*samples++ = view_sample(view, frame, left, top, at);
+	for_each_position(at, MACROBLOCK_SIDE, MACROBLOCK_SIDE)
+		*samples++ = content_sample(content, frame, left, top, at);
 }
 
-bool codes_frame(const uint8_t *data, size_t length, struct view view, int frame)
+bool codes_frame(const uint8_t *data, size_t length, struct content content, int frame)
 {
 	const uint8_t *end = data + length;
 	uint8_t samples[MACROBLOCK_BYTES];
 
-	for (int index = 0; index < macroblock_count(view); index++) {
-		read_macroblock(view, frame, index, samples);
+	for (int index = 0; index < macroblock_count(content); index++) {
+		read_macroblock(content, frame, index, samples);
 		data = memmem(data, end - data, samples, sizeof(samples));
 		if (!data)
 			return false;
