@@ -9,27 +9,27 @@
 
 static long long earlier_pins;
 
-struct tally tally_of(const char *device, enum kind kind)
+struct totals queue_totals(const char *device, enum kind kind)
 {
 	const char *line = read_debug(device, kind_name(kind), "state");
-	struct tally tally = {};
+	struct totals totals = {};
 	char word[16];
 	long number;
 
 	for (; line; line = strchr(line + 1, '\n')) {
 		if (sscanf(line, " buffer %ld %15s", &number, word) == 2) {
-			tally.buffers++;
-			tally.dequeued += !strcmp(word, "dequeued");
+			totals.buffers++;
+			totals.dequeued += !strcmp(word, "dequeued");
 		} else if (sscanf(line, " stream %15s", word) == 1) {
-			tally.running += !!strcmp(word, "stopped");
+			totals.running += !!strcmp(word, "stopped");
 		} else if (sscanf(line, " %15s %ld", word, &number) == 2) {
-			tally.queued += strcmp(word, "queued") ? 0 : number;
-			tally.done += strcmp(word, "done") ? 0 : number;
-			tally.errors += strcmp(word, "errors") ? 0 : number;
-			tally.cancelled += strcmp(word, "cancelled") ? 0 : number;
+			totals.queued += strcmp(word, "queued") ? 0 : number;
+			totals.done += strcmp(word, "done") ? 0 : number;
+			totals.errors += strcmp(word, "errors") ? 0 : number;
+			totals.cancelled += strcmp(word, "cancelled") ? 0 : number;
 		}
 	}
-	return tally;
+	return totals;
 }
 
 int find_thread(void)

@@ -6,12 +6,12 @@
 #include "../lib/target.h"
 
 /* The sums over all queues in a node's "state" in debugfs. */
-struct tally {
+struct totals {
 	long running, queued, done, errors, cancelled;
 	long buffers, dequeued;
 };
 
-struct tally tally_of(const char *device, enum kind kind);
+struct totals queue_totals(const char *device, enum kind kind);
 /* Returns the ID of a kernel thread of a stream or an overlay, or 0 if there is none. */
 int find_thread(void);
 /* A thread that has been stopped is still listed for a moment. Aborts if one stays. */

@@ -74,7 +74,7 @@ SAFETY_TEST(each_fault, in_configfs)
 	EXPECT_TRIAL("sizes", write_once, reopen);
 	EXPECT_TRIAL("reading sizes", read_once, reopen);
 	EXPECT_STREQ("Front door", get_attribute(DEVICE, "label"));
-	log_walks();
+	log_fault_counts();
 }
 
 SAFETY_TEST(each_fault, in_debugfs)
@@ -88,7 +88,7 @@ SAFETY_TEST(each_fault, in_debugfs)
 	choose_file(debug_path(DEVICE, "meta-cap", "state"), NULL);
 	EXPECT_TRIAL("reading the state", read_once, reopen);
 	EXPECT_TRUE(target_passes_frame(target));
-	log_walks();
+	log_fault_counts();
 }
 
 static int allocate_request(void)
@@ -146,7 +146,7 @@ static void complete_request(void)
 
 SAFETY_TEST(each_fault, of_the_media_node_and_requests)
 {
-	target = target_open_alone(BY_FORM(META_CAP, VID_CAP), "");
+	target = target_open_alone(SHORT_OR_LONG(META_CAP, VID_CAP), "");
 	target_list_controls(target);
 	target_allocate(target, 2);
 
@@ -168,7 +168,7 @@ SAFETY_TEST(each_fault, of_the_media_node_and_requests)
 
 	target_stop(target);
 	EXPECT_TRUE(target_passes_frame(target));
-	log_walks();
+	log_fault_counts();
 }
 
 static int map_screen(void)
@@ -197,7 +197,7 @@ static void turn_overlay_off(void)
 	argument.words[0] = 1;
 }
 
-static void walk_overlay(struct __test_metadata *_metadata, enum kind kind)
+static void fail_overlay(struct __test_metadata *_metadata, enum kind kind)
 {
 	target = target_open(DEVICE, kind);
 	fd = target->fd;
@@ -220,7 +220,7 @@ SAFETY_TEST(each_fault, of_the_framebuffer_and_overlays)
 
 	/* Its 2025 pages all come from one call of vmalloc(). */
 	EXPECT_TRIAL("first use", open_and_map_screen, renew_screen, .is_slow = true,
-		     .is_monotonous = true);
+		     .has_similar_faults = true);
 
 	/* Only the older API has clips, and a thread for the overlay. */
 	device_start(DEVICE, "vid-cap vid-out framebuffer", "legacy=1");
@@ -236,9 +236,9 @@ SAFETY_TEST(each_fault, of_the_framebuffer_and_overlays)
 	choose_file(debug_path(DEVICE, ".", "display.ppm"), NULL);
 	EXPECT_TRIAL("reading the display", read_once, reopen);
 
-	walk_overlay(_metadata, VID_CAP);
-	walk_overlay(_metadata, VID_OUT);
-	log_walks();
+	fail_overlay(_metadata, VID_CAP);
+	fail_overlay(_metadata, VID_OUT);
+	log_fault_counts();
 }
 
 /* Only a thread allocates the pictures that the decoder keeps, and the loop's frame. */
@@ -275,7 +275,7 @@ SAFETY_TEST(each_fault, in_a_thread_spoils_only_its_stream)
 	for_each_item(kind, kinds) {
 		bool is_hit = true;
 
-		for (unsigned int nth = 1; is_hit && nth <= BY_FORM(2, UINT_MAX); nth++) {
+		for (unsigned int nth = 1; is_hit && nth <= SHORT_OR_LONG(2, UINT_MAX); nth++) {
 			EXPECT_TRUE(survives_fault_in_thread(*kind, nth, &is_hit));
 			target_close(target);
 			faults += is_hit;
@@ -316,7 +316,7 @@ SAFETY_TEST(enabling, gives_an_errno_at_each_fault_and_then_succeeds)
 	/* No failure has kept a number. */
 	ASSERT_OK(set_attribute(DEVICE, "enable", "1"));
 	EXPECT_STREQ(devices, get_attribute(DEVICE, "devices"));
-	log_walks();
+	log_fault_counts();
 }
 
 #define FIRST_DEVICE	"label=Door formats=YUYV sizes=48x32 rates=30 node_types=meta-out"
@@ -357,7 +357,7 @@ SAFETY_TEST(loading, gives_an_errno_at_each_fault_and_then_succeeds)
 	EXPECT_TRIAL("init_module", load_two_devices, .undo = unload, .observe = is_loaded,
 		     .is_slow = true, .has_any_errno = true, .last_fault = last);
 	EXPECT_OK(load_one_device());
-	log_walks();
+	log_fault_counts();
 }
 
 SUITE_MAIN(load_for_configfs(), prepare_fault_injection())

@@ -130,7 +130,7 @@ SAFETY_TEST(cgroup, cannot_be_filled_through_one_request)
 		target_stop(target);
 	}
 	EXPECT_EQ(-ENOMEM, request_qbuf(target, 0, request));
-	EXPECT_EQ(2, tally_of(DEVICE, META_CAP).dequeued);
+	EXPECT_EQ(2, queue_totals(DEVICE, META_CAP).dequeued);
 
 	ASSERT_OK(request_reinit(request));
 	ASSERT_OK(request_qbuf(target, 0, request));
@@ -178,7 +178,7 @@ SAFETY_TEST(cgroup, that_contexts_have_filled_gets_enomem)
 {
 	int granted, buffers = 0;
 
-	ASSERT_OK(write_text(CGROUP "/memory.max", BY_FORM("25M", "256M")));
+	ASSERT_OK(write_text(CGROUP "/memory.max", SHORT_OR_LONG("25M", "256M")));
 	device_start(DEVICE, "decode", "");
 	do {
 		granted = reqbufs(target_open(DEVICE, DECODER)->queues[0], 4);
@@ -186,7 +186,7 @@ SAFETY_TEST(cgroup, that_contexts_have_filled_gets_enomem)
 	} while (granted > 0);
 
 	EXPECT_EQ(-ENOMEM, granted);
-	EXPECT_LE(BY_FORM(4, 80), buffers);
+	EXPECT_LE(SHORT_OR_LONG(4, 80), buffers);
 	memset(anonymous_plane(2 * MIB).data, 1, 2 * MIB);
 }
 
@@ -205,7 +205,7 @@ SAFETY_TEST(largest, frame_passes_and_can_be_abandoned)
 		ASSERT_OK(xioctl(target->fd, VIDIOC_S_INPUT, &(int){ HDMI_INPUT }));
 	for_each_queue(queue, target)
 		ASSERT_OK(set_format(queue, queue->format.pixelformat, UINT32_MAX,
-				     BY_FORM(16, UINT32_MAX)));
+				     SHORT_OR_LONG(16, UINT32_MAX)));
 	ASSERT_LE(3840, target->queues[0]->format.width);
 	TH_LOG("%ux%u", target->queues[0]->format.width, target->queues[0]->format.height);
 
@@ -214,7 +214,7 @@ SAFETY_TEST(largest, frame_passes_and_can_be_abandoned)
 	EXPECT_TRUE(target_delivers(target));
 	/* The second frame is under way. */
 	target_close(target);
-	EXPECT_EQ(0, tally_of(DEVICE, variant->kind).buffers);
+	EXPECT_EQ(0, queue_totals(DEVICE, variant->kind).buffers);
 }
 
 SUITE_MAIN(load_for_configfs())

@@ -34,22 +34,22 @@ static void choose_call(unsigned long chosen, uint32_t choice)
 }
 
 /* Walks the calls that the node accepts with its present connector, and has not yet walked. */
-static void walk_calls(struct __test_metadata *_metadata, bool *is_walked)
+static void fail_calls(struct __test_metadata *_metadata, bool *is_tested)
 {
 	for_each_call(call) {
-		if (is_walked[call - calls])
+		if (is_tested[call - calls])
 			continue;
 		request = call->request;
 		fill_argument(call, (struct call_site){ target, queue }, &argument);
-		is_walked[call - calls] = !make_call();
-		if (is_walked[call - calls])
+		is_tested[call - calls] = !make_call();
+		if (is_tested[call - calls])
 			EXPECT_TRIAL(call->name, make_call);
 	}
 }
 
-static void walk_controls(struct __test_metadata *_metadata)
+static void fail_controls(struct __test_metadata *_metadata)
 {
-	unsigned int stride = BY_FORM(32, 1);
+	unsigned int stride = SHORT_OR_LONG(32, 1);
 
 	for (unsigned int i = random_below(stride); i < target->control_count; i += stride) {
 		choose_call(VIDIOC_S_EXT_CTRLS, i);
@@ -73,20 +73,20 @@ static void raise_event(void)
 	request = VIDIOC_DQEVENT;
 }
 
-static void walk_ioctls(struct __test_metadata *_metadata)
+static void fail_ioctls(struct __test_metadata *_metadata)
 {
-	bool is_walked[call_count];
+	bool is_tested[call_count];
 
-	memset(is_walked, 0, sizeof(is_walked));
+	memset(is_tested, 0, sizeof(is_tested));
 	target_list_controls(target);
 	for (int connector = 0; connector < INPUTS; connector++) {
 		bool is_chosen = !xioctl(target->fd, VIDIOC_S_INPUT, &(int){ connector }) ||
 				 !xioctl(target->fd, VIDIOC_S_OUTPUT, &(int){ connector });
 
 		if (is_chosen || !connector)
-			walk_calls(_metadata, is_walked);
+			fail_calls(_metadata, is_tested);
 	}
-	walk_controls(_metadata);
+	fail_controls(_metadata);
 
 	set_nonblocking(queue);
 	if (target->control_count) {
@@ -97,9 +97,9 @@ static void walk_ioctls(struct __test_metadata *_metadata)
 
 static long sum_up_buffers(void)
 {
-	struct tally tally = tally_of(DEVICE, target->kind);
+	struct totals totals = queue_totals(DEVICE, target->kind);
 
-	return tally.running << 16 | tally.buffers << 8 | tally.dequeued;
+	return totals.running << 16 | totals.buffers << 8 | totals.dequeued;
 }
 
 static int request_buffers(void)
@@ -193,7 +193,7 @@ static void unmap_buffer(int result)
 	must(!munmap(mapping, buffer.planes[0].length));
 }
 
-static void walk_mappings(struct __test_metadata *_metadata)
+static void fail_mappings(struct __test_metadata *_metadata)
 {
 	buffer = querybuf(queue, 0);
 	EXPECT_TRIAL("mmap", map_buffer, .undo = unmap_buffer, .is_slow = true);
@@ -222,19 +222,19 @@ static void allocate_own_dmabufs(void)
 
 #define EXPECT_QUEUE_TRIAL(...)	EXPECT_TRIAL(__VA_ARGS__, .observe = sum_up_buffers)
 
-static void walk_queue(struct __test_metadata *_metadata)
+static void fail_queue(struct __test_metadata *_metadata)
 {
 	bool is_large = queue->format.plane_fmt[0].sizeimage > 1 << 20;
 
 	creation = create_as_now(queue, 1);
 	EXPECT_QUEUE_TRIAL("REQBUFS", request_buffers, free_buffers, .is_slow = is_large,
-			   .is_monotonous = is_large);
+			   .has_similar_faults = is_large);
 	must(request_buffers() == 2);
 	/* With old buffers to free, the driver has a second try. */
 	EXPECT_QUEUE_TRIAL("REQBUFS again", request_buffers, .is_slow = true,
-			   .is_monotonous = is_large);
+			   .has_similar_faults = is_large);
 	EXPECT_QUEUE_TRIAL("CREATE_BUFS", create_buffer, keep_two_buffers, .is_slow = is_large,
-			   .is_monotonous = is_large);
+			   .has_similar_faults = is_large);
 	EXPECT_QUEUE_TRIAL("REMOVE_BUFS", remove_buffer, keep_three_buffers,
 			   .error_if_repeated = -EINVAL);
 
@@ -251,17 +251,17 @@ static void walk_queue(struct __test_metadata *_metadata)
 	EXPECT_QUEUE_TRIAL("STREAMOFF", stop_stream, finish_buffer);
 	target_stop(target);
 	if (queue->memory == V4L2_MEMORY_MMAP)
-		walk_mappings(_metadata);
+		fail_mappings(_metadata);
 }
 
-static void walk_queues(struct __test_metadata *_metadata, enum v4l2_memory memory)
+static void fail_queues(struct __test_metadata *_metadata, enum v4l2_memory memory)
 {
 	set_nonblocking(queue);
 	for_each_queue(each, target)
 		each->memory = memory;
 	for_each_queue(each, target) {
 		queue = each;
-		walk_queue(_metadata);
+		fail_queue(_metadata);
 	}
 	must(!fcntl(target->fd, F_SETFL, 0));
 	EXPECT_TRUE(target_passes_frame(target));
@@ -288,7 +288,7 @@ static int start_by_poll(void)
 	return events == POLLERR ? -ENOMEM : events;
 }
 
-static void walk_file_io(struct __test_metadata *_metadata)
+static void fail_file_io(struct __test_metadata *_metadata)
 {
 	EXPECT_QUEUE_TRIAL("read or write", start_by_transfer, reopen);
 	EXPECT_QUEUE_TRIAL("poll", start_by_poll, reopen);
@@ -296,7 +296,7 @@ static void walk_file_io(struct __test_metadata *_metadata)
 	fd = -1;
 }
 
-static void walk_node(struct __test_metadata *_metadata, enum kind kind, const char *settings)
+static void fail_node(struct __test_metadata *_metadata, enum kind kind, const char *settings)
 {
 	target = target_open_alone(kind, settings);
 	queue = target->queues[0];
@@ -304,15 +304,15 @@ static void walk_node(struct __test_metadata *_metadata, enum kind kind, const c
 
 	EXPECT_TRIAL("open", open_node, .undo = close_result);
 	if (is_paced(kind) && !is_multiplanar(queue))
-		walk_file_io(_metadata);
-	walk_queues(_metadata, V4L2_MEMORY_MMAP);
+		fail_file_io(_metadata);
+	fail_queues(_metadata, V4L2_MEMORY_MMAP);
 	/* All nodes share the code for lent memory. */
 	if (is_long_form() || (is_multiplanar(queue) && is_paced(kind))) {
-		walk_queues(_metadata, V4L2_MEMORY_USERPTR);
-		walk_queues(_metadata, V4L2_MEMORY_DMABUF);
+		fail_queues(_metadata, V4L2_MEMORY_USERPTR);
+		fail_queues(_metadata, V4L2_MEMORY_DMABUF);
 	}
 	queue = target->queues[0];
-	walk_ioctls(_metadata);
+	fail_ioctls(_metadata);
 	target_close(target);
 }
 
@@ -330,9 +330,9 @@ SAFETY_TEST(each_fault, gives_an_errno_and_the_call_then_succeeds)
 		if (!is_long_form() && kind != picked)
 			continue;
 		TH_LOG("%s", kind_name(kind));
-		walk_node(_metadata, kind, variant->settings);
+		fail_node(_metadata, kind, variant->settings);
 	}
-	log_walks();
+	log_fault_counts();
 }
 
 SUITE_MAIN(load_for_configfs(), prepare_fault_injection())

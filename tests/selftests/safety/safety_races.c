@@ -6,28 +6,28 @@
 #include <linux/media.h>
 #include <sys/prctl.h>
 
-#include "actor.h"
 #include "suite.h"
+#include "worker.h"
 
-#define ACTORS		3
-#define CALLS_PER_ROUND	BY_FORM(500, 4000)
-#define KILLS_PER_ROUND	BY_FORM(1, 4)
+#define WORKERS		3
+#define CALLS_PER_ROUND	SHORT_OR_LONG(500, 4000)
+#define KILLS_PER_ROUND	SHORT_OR_LONG(1, 4)
 /* A round takes seconds. One that hangs is ended by SIGALRM. */
 #define ROUND_LIMIT_S	300
 /* For each variant. */
-#define CALLS		BY_FORM(600, 125000)
+#define CALLS		SHORT_OR_LONG(600, 125000)
 
 /* A device's nodes, and those of them that the actors open. */
-struct cast {
+struct config {
 	const char *nodes;
-	unsigned int part_count;
-	enum kind kinds[MAX_PARTS];
+	unsigned int file_count;
+	enum kind kinds[MAX_FILES];
 	/* The setting readers, less one, and the mode that the loop starts in. */
 	unsigned int more_readers;
 	enum loop_mode mode;
 };
 
-SAFETY_FIXTURE(random_calls, struct cast cast;)
+SAFETY_FIXTURE(random_calls, struct config config;)
 VARIANT(random_calls, video, { "vid-cap vid-out", 2, { VID_CAP, VID_OUT } });
 VARIANT(random_calls, every_frame,
 	{ "vid-cap vid-out", 2, { VID_CAP, VID_OUT }, 0, LOOP_EVERY_FRAME });
@@ -43,29 +43,29 @@ VARIANT(random_calls, encode, { "encode", 1, { ENCODER } });
 VARIANT(random_calls, decode, { "decode", 1, { DECODER } });
 
 /* In each, the threads of an actor share their descriptors. */
-enum style {
+enum scenario {
 	/* The actors start on files that the test keeps open, and looks at in the end. */
 	SHARED_FILES,
 	/* Each opens its own. Near the end the device is unplugged. */
 	OWN_FILES_THEN_UNPLUG,
 	OWN_FILES,
 	SHARED_FILES_THEN_UNPLUG,
-	STYLES
+	SCENARIOS
 };
 
-static bool shares_files(enum style style)
+static bool shares_files(enum scenario scenario)
 {
-	return style == SHARED_FILES || style == SHARED_FILES_THEN_UNPLUG;
+	return scenario == SHARED_FILES || scenario == SHARED_FILES_THEN_UNPLUG;
 }
 
-static bool takes_requests(const struct cast *cast)
+static bool takes_requests(const struct config *config)
 {
-	return cast->kinds[0] != ENCODER && cast->kinds[0] != DECODER;
+	return config->kinds[0] != ENCODER && config->kinds[0] != DECODER;
 }
 
-static bool ends_in_unplug(enum style style)
+static bool ends_in_unplug(enum scenario scenario)
 {
-	return style == OWN_FILES_THEN_UNPLUG || style == SHARED_FILES_THEN_UNPLUG;
+	return scenario == OWN_FILES_THEN_UNPLUG || scenario == SHARED_FILES_THEN_UNPLUG;
 }
 
 static void copy_path(char *to, const char *path)
@@ -73,14 +73,14 @@ static void copy_path(char *to, const char *path)
 	snprintf(to, PATH_SIZE, "%s", path ?: "");
 }
 
-static void open_part(struct part *part, enum kind kind, enum loop_mode mode, enum style style)
+static void open_file(struct node_file *file, enum kind kind, enum loop_mode mode, enum scenario scenario)
 {
 	struct target *target = target_open(DEVICE, kind);
 
-	part->target = target;
-	copy_path(part->node_path, instance_path(DEVICE, kind_name(kind)));
-	copy_path(part->script_path, debug_path(DEVICE, kind_name(kind), "script"));
-	copy_path(part->state_path, debug_path(DEVICE, kind_name(kind), "state"));
+	file->target = target;
+	copy_path(file->node_path, instance_path(DEVICE, kind_name(kind)));
+	copy_path(file->script_path, debug_path(DEVICE, kind_name(kind), "script"));
+	copy_path(file->state_path, debug_path(DEVICE, kind_name(kind), "state"));
 	target_list_controls(target);
 	set_nonblocking(target->queues[0]);
 	if (kind == VID_CAP)
@@ -90,117 +90,117 @@ static void open_part(struct part *part, enum kind kind, enum loop_mode mode, en
 	for_each_queue(queue, target)
 		if (queue->format.pixelformat != V4L2_PIX_FMT_H264 && one_in(2))
 			queue->memory = one_in(2) ? V4L2_MEMORY_USERPTR : V4L2_MEMORY_DMABUF;
-	if (!shares_files(style)) {
+	if (!shares_files(scenario)) {
 		close(target->fd);
 		target->fd = -1;
 	}
 }
 
-static void close_part(const struct part *part)
+static void close_file(const struct node_file *file)
 {
 	/* close() waits for the frames that were written, and these can hold them back for ever. */
-	set_control(part->target->queues[0], CID_CLOCK, PACE_UNPACED);
-	set_control(part->target->queues[0], CID_DROPPED_PERCENTAGE, 0);
-	set_control(part->target->queues[0], CID_LOOP_MODE, LOOP_LIVE);
-	target_close(part->target);
+	set_control(file->target->queues[0], CID_CLOCK, PACE_UNPACED);
+	set_control(file->target->queues[0], CID_DROPPED_PERCENTAGE, 0);
+	set_control(file->target->queues[0], CID_LOOP_MODE, LOOP_LIVE);
+	target_close(file->target);
 }
 
-static void set_up_play(struct play *play, const struct cast *cast, enum style style)
+static void set_up_workload(struct workload *workload, const struct config *config, enum scenario scenario)
 {
 	char settings[128];
 	int media;
 
 	snprintf(settings, sizeof(settings),
 		 "max_buffers=8;max_memory_mb=24;multiplanar=%d;legacy=%d;readers=%u",
-		 1 + one_in(3), one_in(3), 1 + cast->more_readers);
-	device_start(DEVICE, cast->nodes, settings);
+		 1 + one_in(3), one_in(3), 1 + config->more_readers);
+	device_start(DEVICE, config->nodes, settings);
 
-	play->part_count = cast->part_count;
-	play->prefers_requests = takes_requests(cast) && (!play->score->requests || one_in(3));
-	play->may_unplug = style == SHARED_FILES_THEN_UNPLUG;
-	for (unsigned int i = 0; i < play->part_count; i++)
-		open_part(&play->parts[i], cast->kinds[i], cast->mode, style);
+	workload->file_count = config->file_count;
+	workload->prefers_requests = takes_requests(config) && (!workload->counts->requests || one_in(3));
+	workload->may_unplug = scenario == SHARED_FILES_THEN_UNPLUG;
+	for (unsigned int i = 0; i < workload->file_count; i++)
+		open_file(&workload->files[i], config->kinds[i], config->mode, scenario);
 
 	media = instance_open_file(DEVICE, "media", O_RDWR);
-	for_each_item(request, play->requests)
+	for_each_item(request, workload->requests)
 		*request = request_alloc(media);
 	close(media);
-	copy_path(play->media_path, instance_path(DEVICE, "media"));
-	copy_path(play->screen_path, instance_path(DEVICE, "framebuffer"));
-	copy_path(play->display_path, debug_path(DEVICE, ".", "display.ppm"));
+	copy_path(workload->media_path, instance_path(DEVICE, "media"));
+	copy_path(workload->screen_path, instance_path(DEVICE, "framebuffer"));
+	copy_path(workload->display_path, debug_path(DEVICE, ".", "display.ppm"));
 }
 
 /* Aborts if the actors all get stuck. */
-static void wait_for_calls(const struct score *score, long more)
+static void wait_for_calls(const struct counts *counts, long more)
 {
-	long goal = score->calls + more, seen = -1;
+	long goal = counts->calls + more, seen = -1;
 	int64_t since = 0;
 
-	while (score->calls < goal) {
-		if (score->calls != seen)
+	while (counts->calls < goal) {
+		if (counts->calls != seen)
 			since = now_ns();
-		seen = score->calls;
+		seen = counts->calls;
 		keep_waiting(since);
 		sleep_until_ns(now_ns() + 10 * NS_PER_MS);
 	}
 }
 
 /* Waits for the actor's children too, which the test adopts. */
-static void kill_actor(pid_t actor)
+static void kill_worker(pid_t worker)
 {
 	int status;
 
-	must(!kill(-actor, SIGKILL));
-	must(waitpid(actor, &status, 0) == actor);
+	must(!kill(-worker, SIGKILL));
+	must(waitpid(worker, &status, 0) == worker);
 	must(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
-	while (waitpid(-actor, NULL, 0) > 0)
+	while (waitpid(-worker, NULL, 0) > 0)
 		;
 }
 
-static void run_actors(const struct play *play, bool unplugs)
+static void run_workers(const struct workload *workload, bool unplugs)
 {
 	long share = CALLS_PER_ROUND / (KILLS_PER_ROUND + 1);
-	pid_t actors[ACTORS];
+	pid_t workers[WORKERS];
 
-	for_each_item(actor, actors)
-		*actor = actor_start(play, random_below(UINT32_MAX));
+	for_each_item(worker, workers)
+		*worker = worker_start(workload, random_below(UINT32_MAX));
 	for (int i = 0; i < KILLS_PER_ROUND; i++) {
-		pid_t *victim = &any_of(actors);
+		pid_t *victim = &any_of(workers);
 
-		wait_for_calls(play->score, share);
-		kill_actor(*victim);
-		*victim = actor_start(play, random_below(UINT32_MAX));
+		wait_for_calls(workload->counts, share);
+		kill_worker(*victim);
+		*victim = worker_start(workload, random_below(UINT32_MAX));
 	}
-	wait_for_calls(play->score, share);
+	wait_for_calls(workload->counts, share);
 
 	if (unplugs) {
 		device_unplug(DEVICE);
-		wait_for_calls(play->score, CALLS_PER_ROUND / 20);
+		wait_for_calls(workload->counts, CALLS_PER_ROUND / 20);
 	}
-	for_each_item(actor, actors)
-		kill_actor(*actor);
+	for_each_item(worker, workers)
+		kill_worker(*worker);
 }
 
 static void expect_idle(struct __test_metadata *_metadata, enum kind kind, long buffers)
 {
-	struct tally tally = tally_of(DEVICE, kind);
+	struct totals totals = queue_totals(DEVICE, kind);
 
-	EXPECT_EQ(0, tally.running);
-	EXPECT_EQ(buffers, tally.buffers);
-	EXPECT_EQ(buffers, tally.dequeued);
-	EXPECT_EQ(tally.queued, tally.done + tally.cancelled);
+	EXPECT_EQ(0, totals.running);
+	EXPECT_EQ(buffers, totals.buffers);
+	EXPECT_EQ(buffers, totals.dequeued);
+	EXPECT_EQ(totals.queued, totals.done + totals.cancelled);
 }
 
 /* Fails if the actors left a node to read() or write(), or with another type of buffer. */
-static long stop_and_count_buffers(const struct play *play, enum kind kind)
+static long stop_and_count_buffers(const struct workload *workload, enum kind kind)
 {
 	long buffers = 0;
 
-	for (const struct part *part = play->parts; part < play->parts + play->part_count; part++) {
-		for_each_queue(queue, part->target) {
+	for (const struct node_file *file = workload->files; file < workload->files + workload->file_count; file++) {
+		for_each_queue(queue, file->target) {
 			struct v4l2_create_buffers count = create_as_now(queue, 0);
 
-			if (part->target->kind != kind)
+			if (file->target->kind != kind)
 				break;
 			if (streamoff(queue) || xioctl(queue->fd, VIDIOC_CREATE_BUFS, &count))
 				return -1;
@@ -211,74 +211,74 @@ static long stop_and_count_buffers(const struct play *play, enum kind kind)
 }
 
 /* With the actors gone, STREAMOFF must bring back every buffer that the API counts. */
-static void account_for_buffers(struct __test_metadata *_metadata, const struct play *play)
+static void account_for_buffers(struct __test_metadata *_metadata, const struct workload *workload)
 {
-	for (unsigned int i = 0; i < play->part_count; i++) {
-		enum kind kind = play->parts[i].target->kind;
-		long buffers = stop_and_count_buffers(play, kind);
+	for (unsigned int i = 0; i < workload->file_count; i++) {
+		enum kind kind = workload->files[i].target->kind;
+		long buffers = stop_and_count_buffers(workload, kind);
 
 		if (buffers < 0)
 			continue;
 		expect_idle(_metadata, kind, buffers);
-		play->score->audits++;
+		workload->counts->audits++;
 	}
 }
 
 /* Its file has no subscription, and no signal nudges it, so only an unplug ends this. */
-static int wait_for_event(void *part)
+static int wait_for_event(void *file)
 {
-	int fd = open(((struct part *)part)->node_path, O_RDWR);
+	int fd = open(((struct node_file *)file)->node_path, O_RDWR);
 	int result = xioctl(fd, VIDIOC_DQEVENT, &(struct v4l2_event){});
 
 	close(fd);
 	return result;
 }
 
-static void play_round(struct __test_metadata *_metadata,
-		       const struct cast *cast, enum style style, struct score *score)
+static void run_round(struct __test_metadata *_metadata,
+		      const struct config *config, enum scenario scenario, struct counts *counts)
 {
-	bool unplugs = ends_in_unplug(style);
-	struct play play = { .score = score };
+	bool unplugs = ends_in_unplug(scenario);
+	struct workload workload = { .counts = counts };
 	struct sleeper on_event;
 
 	alarm(ROUND_LIMIT_S);
-	set_up_play(&play, cast, style);
-	if (style == SHARED_FILES_THEN_UNPLUG)
-		sleeper_start(&on_event, wait_for_event, &play.parts[0]);
-	run_actors(&play, unplugs);
-	if (style == SHARED_FILES_THEN_UNPLUG)
+	set_up_workload(&workload, config, scenario);
+	if (scenario == SHARED_FILES_THEN_UNPLUG)
+		sleeper_start(&on_event, wait_for_event, &workload.files[0]);
+	run_workers(&workload, unplugs);
+	if (scenario == SHARED_FILES_THEN_UNPLUG)
 		EXPECT_EQ(-ENODEV, sleeper_finish(&on_event));
-	if (style == SHARED_FILES)
-		account_for_buffers(_metadata, &play);
+	if (scenario == SHARED_FILES)
+		account_for_buffers(_metadata, &workload);
 
-	for (unsigned int i = 0; i < play.part_count; i++)
-		close_part(&play.parts[i]);
-	for_each_item(request, play.requests)
+	for (unsigned int i = 0; i < workload.file_count; i++)
+		close_file(&workload.files[i]);
+	for_each_item(request, workload.requests)
 		ASSERT_OK(close(*request));
-	for (unsigned int i = 0; !unplugs && i < play.part_count; i++)
-		expect_idle(_metadata, cast->kinds[i], 0);
+	for (unsigned int i = 0; !unplugs && i < workload.file_count; i++)
+		expect_idle(_metadata, config->kinds[i], 0);
 	ASSERT_TRUE(lets_go_of_everything());
 	wait_for_threads_to_end();
 }
 
 SAFETY_TEST(random_calls, leave_every_buffer_accounted_for)
 {
-	struct score *score = (void *)memfd_plane(sizeof(*score)).data;
+	struct counts *counts = (void *)memfd_plane(sizeof(*counts)).data;
 	unsigned int round = 0;
 
 	ASSERT_OK(prctl(PR_SET_CHILD_SUBREAPER, 1));
-	choose_random_stream(variant->cast.mode << 24 | variant->cast.more_readers << 16 |
-			     variant->cast.kinds[0] << 8 | strlen(variant->cast.nodes));
-	while (score->live_calls < CALLS || !score->frames || !score->audits ||
-	       (takes_requests(&variant->cast) && !score->requests))
-		play_round(_metadata, &variant->cast, round++ % STYLES, score);
+	choose_random_stream(variant->config.mode << 24 | variant->config.more_readers << 16 |
+			     variant->config.kinds[0] << 8 | strlen(variant->config.nodes));
+	while (counts->live_calls < CALLS || !counts->frames || !counts->audits ||
+	       (takes_requests(&variant->config) && !counts->requests))
+		run_round(_metadata, &variant->config, round++ % SCENARIOS, counts);
 	TH_LOG("%u rounds: %ld calls, %ld succeeded; %ld buffers dequeued, %ld requests queued",
-	       round, score->live_calls, score->successes, score->frames, score->requests);
+	       round, counts->live_calls, counts->successes, counts->frames, counts->requests);
 }
 
 #define RELAY_BUFFERS	4
 #define RELAY_THREADS	3
-#define RELAY_LAPS	BY_FORM(12, 1000)
+#define RELAY_LAPS	SHORT_OR_LONG(12, 1000)
 
 struct relay {
 	const struct target *target;
@@ -320,7 +320,7 @@ SAFETY_TEST(threads, get_each_buffer_exactly_once)
 	struct relay relays[] = { { target, target->queues[0] }, { target, target->queues[1] } };
 	int queues = target->queues[1] ? 2 : 1;
 	pthread_t threads[2 * RELAY_THREADS];
-	struct tally tally;
+	struct totals totals;
 
 	target_allocate(target, RELAY_BUFFERS);
 	target_stream(target, RELAY_BUFFERS);
@@ -331,15 +331,15 @@ SAFETY_TEST(threads, get_each_buffer_exactly_once)
 	for (int i = 0; i < queues * RELAY_BUFFERS; i++)
 		take_buffer(&relays[i % queues]);
 
-	tally = tally_of(DEVICE, variant->kind);
-	EXPECT_EQ(queues * (RELAY_BUFFERS + RELAY_THREADS * RELAY_LAPS), tally.queued);
-	EXPECT_EQ(tally.queued, tally.done);
-	EXPECT_EQ(0, tally.errors);
-	EXPECT_EQ(queues * RELAY_BUFFERS, tally.dequeued);
+	totals = queue_totals(DEVICE, variant->kind);
+	EXPECT_EQ(queues * (RELAY_BUFFERS + RELAY_THREADS * RELAY_LAPS), totals.queued);
+	EXPECT_EQ(totals.queued, totals.done);
+	EXPECT_EQ(0, totals.errors);
+	EXPECT_EQ(queues * RELAY_BUFFERS, totals.dequeued);
 }
 
 #define MEDIA_CALLERS	3
-#define UNPLUGS		BY_FORM(3, 300)
+#define UNPLUGS		SHORT_OR_LONG(3, 300)
 
 static void *call_media_until_gone(void *fd)
 {
@@ -374,7 +374,7 @@ SAFETY_TEST(media_node, survives_an_unplug_during_its_ioctls)
 }
 
 #define IMPORTERS	2
-#define IMPORT_LAPS	BY_FORM(20, 400)
+#define IMPORT_LAPS	SHORT_OR_LONG(20, 400)
 /* The exporter's first use of a dma-buf takes longer with each page. */
 #define IMPORTED_SIZE	(4 << 20)
 

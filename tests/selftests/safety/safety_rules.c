@@ -93,7 +93,7 @@ SAFETY_TEST(after_reqbufs, no_change_makes_frames_outgrow_their_buffers)
 	target_allocate(target, 2);
 	count = target->control_count;
 
-	for (uint32_t choice = 1; choice < BY_FORM(3, 8); choice++) {
+	for (uint32_t choice = 1; choice < SHORT_OR_LONG(3, 8); choice++) {
 		for_each_call(call)
 			ASSERT_TRUE(!changes_a_setting(call) || keeps_layouts(target, call, choice));
 		ASSERT_TRUE(passes_frame_within_bounds(target));
@@ -129,7 +129,7 @@ static void try_extreme_formats(struct __test_metadata *_metadata, struct node *
 	struct v4l2_fmtdesc listed = { .type = queue->type };
 
 	for (; !xioctl(queue->fd, VIDIOC_ENUM_FMT, &listed); listed.index++) {
-		for (int i = 0; i < BY_FORM(2, 200); i++) {
+		for (int i = 0; i < SHORT_OR_LONG(2, 200); i++) {
 			struct v4l2_pix_format_mplane format = {
 				.width = any_of(extremes),
 				.height = any_of(extremes),
@@ -162,7 +162,7 @@ SAFETY_TEST(extreme, sizes_and_rectangles_are_made_sound)
 		try_extreme_formats(_metadata, queue);
 
 	target_allocate(target, 2);
-	for (int i = 0; i < BY_FORM(6, 300); i++) {
+	for (int i = 0; i < SHORT_OR_LONG(6, 300); i++) {
 		struct v4l2_selection selection = {
 			.type = target->queues[0]->type,
 			.target = i % 2 ? V4L2_SEL_TGT_COMPOSE : V4L2_SEL_TGT_CROP,
@@ -212,7 +212,7 @@ SAFETY_TEST(rule, stalled_node_holds_up_no_other)
 	EXPECT_TRUE(node_works(DEVICE, VID_OUT));
 	EXPECT_TRUE(node_works(DEVICE, META_CAP));
 	EXPECT_TRUE(node_works(DEVICE, CONVERTER));
-	EXPECT_EQ(0, tally_of(DEVICE, VID_CAP).done);
+	EXPECT_EQ(0, queue_totals(DEVICE, VID_CAP).done);
 }
 
 /* lockdep objects if a lock is held at these page faults, and is also taken in mmap(). */
@@ -294,7 +294,7 @@ SAFETY_TEST(parser, outlives_input_that_changes_as_it_is_read)
 	is_scribbling = true;
 	ASSERT_OK(pthread_create(&thread, NULL, scribble, output));
 
-	for (int i = 0; i < BY_FORM(15, 3000); i++) {
+	for (int i = 0; i < SHORT_OR_LONG(15, 3000); i++) {
 		/* Damage may end in a refusal, a frame, an error or a change of the source. */
 		target_stream(target, 0);
 		for_each_queue(queue, target) {

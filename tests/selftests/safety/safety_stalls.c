@@ -164,7 +164,7 @@ SAFETY_TEST(overtaken, qbuf_finds_that_its_buffer_is_gone)
 	start_stalled_call(VID_CAP, lends);
 	ASSERT_OK(reqbufs(target->queues[0], 0));
 	EXPECT_FALSE(stalled_call_succeeds());
-	EXPECT_EQ(0, tally_of(DEVICE, VID_CAP).queued);
+	EXPECT_EQ(0, queue_totals(DEVICE, VID_CAP).queued);
 }
 
 SAFETY_FIXTURE(controls)

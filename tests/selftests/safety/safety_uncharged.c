@@ -18,85 +18,85 @@
 #define TOO_MANY		40000
 
 /* How many of something the device granted, and then its refusal. */
-struct haul {
+struct granted {
 	int count, error;
 };
 
-static struct haul fill_requests(struct target *camera)
+static struct granted fill_requests(struct target *camera)
 {
 	int fd = camera->fd, media = instance_open_file(DEVICE, "media", O_RDWR);
-	struct haul haul = {};
+	struct granted granted = {};
 
-	while (haul.count < TOO_MANY &&
-	       !(haul.error = set_in_request(fd, V4L2_CID_BRIGHTNESS, 0, request_alloc(media))))
-		haul.count++;
-	return haul;
+	while (granted.count < TOO_MANY &&
+	       !(granted.error = set_in_request(fd, V4L2_CID_BRIGHTNESS, 0, request_alloc(media))))
+		granted.count++;
+	return granted;
 }
 
-static struct haul subscribe_on_many_files(struct target *camera)
+static struct granted subscribe_on_many_files(struct target *camera)
 {
 	const char *path = strdup(instance_path(DEVICE, "vid-cap"));
-	struct haul haul = {};
+	struct granted granted = {};
 	int fd = -1;
 
 	target_list_controls(camera);
-	while (haul.count < TOO_MANY && !haul.error) {
-		unsigned int index = haul.count % camera->control_count;
+	while (granted.count < TOO_MANY && !granted.error) {
+		unsigned int index = granted.count % camera->control_count;
 		struct v4l2_event_subscription requested = { V4L2_EVENT_CTRL, camera->controls[index].id };
 
 		fd = index ? fd : open(path, O_RDWR);
-		haul.error = xioctl(fd, VIDIOC_SUBSCRIBE_EVENT, &requested);
-		haul.count += !haul.error;
+		granted.error = xioctl(fd, VIDIOC_SUBSCRIBE_EVENT, &requested);
+		granted.count += !granted.error;
 	}
-	return haul;
+	return granted;
 }
 
-static struct haul export_again_and_again(struct target *camera)
+static struct granted export_again_and_again(struct target *camera)
 {
 	struct node *queue = camera->queues[0];
-	struct haul haul = {};
+	struct granted granted = {};
 
 	must(reqbufs(queue, 2) == 2);
-	while (haul.count < TOO_MANY && (haul.error = expbuf(queue, 0, 0, O_RDWR)) >= 0)
-		haul.count++;
-	return haul;
+	while (granted.count < TOO_MANY && (granted.error = expbuf(queue, 0, 0, O_RDWR)) >= 0)
+		granted.count++;
+	return granted;
 }
 
-static struct haul allocate_small_buffers(struct target *camera)
+static struct granted allocate_small_buffers(struct target *camera)
 {
-	struct haul haul = {};
+	struct granted granted = {};
 
-	while (haul.count < TOO_MANY &&
-	       (haul.error = reqbufs(target_open(DEVICE, CONVERTER)->queues[0], 1024)) > 0)
-		haul.count += haul.error;
-	return haul;
+	while (granted.count < TOO_MANY &&
+	       (granted.error = reqbufs(target_open(DEVICE, CONVERTER)->queues[0], 1024)) > 0)
+		granted.count += granted.error;
+	return granted;
 }
 
 /* Each takes two buffers, with no memory. */
-static struct haul start_threads(struct target *camera)
+static struct granted start_threads(struct target *camera)
 {
-	struct haul haul = {};
+	struct granted granted = {};
 
-	while (haul.count < 2 * MAX_CONTEXTS && !haul.error) {
-		enum kind kind = haul.count < MAX_CONTEXTS ? CONVERTER : ENCODER;
+	while (granted.count < 2 * MAX_CONTEXTS && !granted.error) {
+		enum kind kind = granted.count < MAX_CONTEXTS ? CONVERTER : ENCODER;
 		struct node *queue = target_open(DEVICE, kind)->queues[0];
 
 		queue->memory = V4L2_MEMORY_USERPTR;
 		must(reqbufs(queue, 2) == 2);
-		haul.error = streamon(queue);
-		haul.count += !haul.error;
+		granted.error = streamon(queue);
+		granted.count += !granted.error;
 	}
-	return haul;
+	return granted;
 }
 
-static struct haul open_contexts(enum kind kind)
+static struct granted open_contexts(enum kind kind)
 {
 	const char *path = strdup(instance_path(DEVICE, kind_name(kind)));
-	struct haul haul = {};
+	struct granted granted = {};
 
-	while (haul.count < TOO_MANY && (haul.error = checked(open(path, O_RDWR))) >= 0)
-		haul.count++;
-	return haul;
+	while (granted.count < TOO_MANY && (granted.error = checked(open(path, O_RDWR))) >= 0)
+		granted.count++;
+	return granted;
 }
 
 static struct stall stall;
@@ -145,7 +145,7 @@ FIXTURE(limit) {
 };
 
 FIXTURE_VARIANT(limit) {
-	struct haul (*take)(struct target *camera);
+	struct granted (*take)(struct target *camera);
 	int at_least;
 	const char *settings;
 };
@@ -177,17 +177,17 @@ SAFETY_TEST(limit, leaves_little_uncharged)
 {
 	long before = uncharged_kib(), uncharged;
 	struct target *camera = target_open(DEVICE, VID_CAP);
-	struct haul haul = variant->take(camera);
+	struct granted granted = variant->take(camera);
 
-	EXPECT_LE(variant->at_least, haul.count);
-	EXPECT_EQ(-ENOMEM, haul.error);
+	EXPECT_LE(variant->at_least, granted.count);
+	EXPECT_EQ(-ENOMEM, granted.error);
 	EXPECT_EQ(-EMFILE, open_contexts(CONVERTER).error);
 	EXPECT_EQ(-EMFILE, open_contexts(ENCODER).error);
 	EXPECT_EQ(MAX_CONTEXTS, open_contexts(DECODER).count);
 	EXPECT_EQ(-ENOMEM, stall_large_arguments(camera));
 
 	uncharged = uncharged_kib() - before;
-	TH_LOG("%d were granted; %ld KiB are not charged", haul.count, uncharged);
+	TH_LOG("%d were granted; %ld KiB are not charged", granted.count, uncharged);
 	EXPECT_GT(MAX_UNCHARGED_KIB, uncharged);
 }
 

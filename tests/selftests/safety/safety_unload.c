@@ -2,7 +2,7 @@
 /* What holds the module after its device has gone, and loading it again and again. */
 #include "suite.h"
 
-#define CYCLES	BY_FORM(2, 200)
+#define CYCLES	SHORT_OR_LONG(2, 200)
 
 static struct plane only_file(int fd)
 {

@@ -319,7 +319,7 @@ SAFETY_TEST(closing, writer_stalls_no_other_node_and_unplug_wakes_it)
 	sleeper_start(&sleeper, call_close, NULL);
 
 	EXPECT_TRUE(node_works(DEVICE, META_CAP));
-	EXPECT_EQ(1, tally_of(DEVICE, VID_OUT).running);
+	EXPECT_EQ(1, queue_totals(DEVICE, VID_OUT).running);
 	device_unplug(DEVICE);
 	EXPECT_OK(sleeper_finish(&sleeper));
 }
@@ -401,7 +401,7 @@ SAFETY_TEST(freezer, interrupts_no_stream)
 		target_allocate(targets[kind], 2);
 	}
 
-	for (int round = 0; round < BY_FORM(1, 20); round++) {
+	for (int round = 0; round < SHORT_OR_LONG(1, 20); round++) {
 		for_each_kind(kind)
 			target_stream(targets[kind], 2);
 		ASSERT_OK(freeze_and_thaw());

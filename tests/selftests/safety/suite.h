@@ -5,8 +5,8 @@
 
 #include "../lib/suite.h"
 #include "audit.h"
-#include "form.h"
-#include "walk.h"
+#include "fail_nth.h"
+#include "options.h"
 
 /*
  * A fixture whose tests make their own devices, and must leave nothing held.
@@ -25,9 +25,9 @@
 	FIXTURE_SETUP(name) { make_cgroups(); }					\
 	FIXTURE_TEARDOWN_PARENT(name) { EXPECT_TRUE(removes_cgroups()); }
 
-#define SAFETY_TEST(fixture, name)	TEST_F_TIMEOUT(fixture, name, BY_FORM(120, 14400))
+#define SAFETY_TEST(fixture, name)	TEST_F_TIMEOUT(fixture, name, SHORT_OR_LONG(120, 14400))
 
 /* Walks a struct trial with these fields. */
-#define EXPECT_TRIAL(...)	EXPECT_TRUE(walk(&(const struct trial){ __VA_ARGS__ }))
+#define EXPECT_TRIAL(...)	EXPECT_TRUE(fail_each_nth(&(const struct trial){ __VA_ARGS__ }))
 
 #endif

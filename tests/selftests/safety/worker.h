@@ -5,26 +5,26 @@
  * Descriptors have fixed numbers and mappings fixed addresses, so the threads need
  * no lock: a call on what another has just closed or unmapped simply fails.
  */
-#ifndef RVIVID_SAFETY_ACTOR_H
-#define RVIVID_SAFETY_ACTOR_H
+#ifndef RVIVID_SAFETY_WORKER_H
+#define RVIVID_SAFETY_WORKER_H
 
 #include <stdatomic.h>
 #include <sys/types.h>
 
 #include "../lib/target.h"
 
-#define MAX_PARTS	3
+#define MAX_FILES	3
 #define REQUESTS	3
 #define PATH_SIZE	96
 
-struct part {
+struct node_file {
 	/* Its file is closed if the actors are not to share one. */
 	struct target *target;
 	char node_path[PATH_SIZE], script_path[PATH_SIZE], state_path[PATH_SIZE];
 };
 
 /* In memory that all actors share. */
-struct score {
+struct counts {
 	/* The calls, and those of them that found their file and their device still there. */
 	atomic_long calls, live_calls;
 	atomic_long successes, frames, requests;
@@ -32,9 +32,9 @@ struct score {
 	long audits;
 };
 
-struct play {
-	struct part parts[MAX_PARTS];
-	unsigned int part_count;
+struct workload {
+	struct node_file files[MAX_FILES];
+	unsigned int file_count;
 	/* Descriptors that all actors inherit. */
 	int requests[REQUESTS];
 	char media_path[PATH_SIZE];
@@ -43,10 +43,10 @@ struct play {
 	/* Whether most buffers are queued through requests. */
 	bool prefers_requests;
 	bool may_unplug;
-	struct score *score;
+	struct counts *counts;
 };
 
 /* Returns the ID of a new process group, which goes on until it is killed. */
-pid_t actor_start(const struct play *play, uint64_t random_stream);
+pid_t worker_start(const struct workload *workload, uint64_t random_stream);
 
 #endif

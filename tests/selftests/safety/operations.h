@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The random moves of an actor's thread, and the places that they work on. */
-#ifndef RVIVID_SAFETY_MOVES_H
-#define RVIVID_SAFETY_MOVES_H
+#ifndef RVIVID_SAFETY_OPERATIONS_H
+#define RVIVID_SAFETY_OPERATIONS_H
 
-#include "actor.h"
 #include "calls.h"
+#include "worker.h"
 
 #define BUFFERS		4
 /* Lent memory has this size, which suits any small frame. */
@@ -14,7 +14,7 @@
 /* The numbers of descriptors. Those that open() hands out are all lower. */
 enum slot {
 	SLOT_NODES = 200,
-	SLOT_REQUESTS = SLOT_NODES + MAX_PARTS,
+	SLOT_REQUESTS = SLOT_NODES + MAX_FILES,
 	SLOT_DMABUFS = SLOT_REQUESTS + REQUESTS,
 	SLOT_MEDIA = SLOT_DMABUFS + BUFFERS,
 	SLOT_SCREEN,
@@ -24,9 +24,9 @@ enum slot {
 };
 
 /* What a thread has in hand for one move. */
-struct hand {
-	const struct play *play;
-	const struct part *part;
+struct operands {
+	const struct workload *workload;
+	const struct node_file *file;
 	/* The part's, but with a slot for its descriptor. */
 	const struct target *target;
 	const struct node *queue;
@@ -34,25 +34,25 @@ struct hand {
 	struct argument argument;
 };
 
-struct move {
-	void (*make)(struct hand *hand);
+struct operation {
+	void (*run)(struct operands *op);
 	unsigned int weight;
 };
 
 /* Each ends with a weight of 0. */
-extern const struct move queue_moves[], file_moves[];
+extern const struct operation queue_operations[], file_operations[];
 
 /* Where a plane of a buffer is mapped, or the memory that is lent for it. */
 uint8_t *area_of(const struct node *queue, unsigned int index, unsigned int plane);
 /* Counts a call's result, which is -errno for a failure, and returns it. */
-int scored(const struct hand *hand, int result);
+int count_call(const struct operands *op, int result);
 /* Now and then, gives one word of an argument a value that is likely to be wrong. */
 void spoil_sometimes(void *argument, size_t size);
 /* Moves a new descriptor, unless it is an error, into a slot. */
-void put_in_slot(const struct hand *hand, int fd, int slot);
-void map_area(const struct hand *hand, uint8_t *area, size_t length, int fd, off_t offset);
-void make_random_move(struct hand *hand);
+void put_in_slot(const struct operands *op, int fd, int slot);
+void map_area(const struct operands *op, uint8_t *area, size_t length, int fd, off_t offset);
+void run_random_operation(struct operands *op);
 /* Starts a stream afresh. Chance alone would seldom get as far. */
-void set_up_stream(struct hand *hand);
+void set_up_stream(struct operands *op);
 
 #endif

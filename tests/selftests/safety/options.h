@@ -3,8 +3,8 @@
  * How much a test does, and its random numbers. In the environment,
  * SAFETY_LONG=1 chooses the long forms, and SAFETY_SEED=N another seed.
  */
-#ifndef RVIVID_SAFETY_FORM_H
-#define RVIVID_SAFETY_FORM_H
+#ifndef RVIVID_SAFETY_OPTIONS_H
+#define RVIVID_SAFETY_OPTIONS_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -12,7 +12,7 @@
 #include "kselftest.h"
 
 bool is_long_form(void);
-#define BY_FORM(in_short, in_long)	(is_long_form() ? (in_long) : (in_short))
+#define SHORT_OR_LONG(in_short, in_long)	(is_long_form() ? (in_long) : (in_short))
 
 /* Each thread has a sequence of its own, at first that of stream 0. */
 void choose_random_stream(uint64_t stream);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Failing each allocation and each user copy of a system call in turn, with fail-nth. */
-#ifndef RVIVID_SAFETY_WALK_H
-#define RVIVID_SAFETY_WALK_H
+#ifndef RVIVID_SAFETY_FAIL_NTH_H
+#define RVIVID_SAFETY_FAIL_NTH_H
 
 #include <stdbool.h>
 
@@ -27,7 +27,7 @@ struct trial {
 	/* Too slow to repeat after each failure. The next attempt gets further anyway. */
 	bool is_slow;
 	/* Its many faults are nearly all alike, so the long form samples them too. */
-	bool is_monotonous;
+	bool has_similar_faults;
 	/* If set, no later fault is tried. */
 	unsigned int last_fault;
 };
@@ -41,9 +41,9 @@ unsigned int count_faults(const struct trial *trial);
  * Tries each fault of the call, or in the short form a sample if there are many. Returns false,
  * with a line in the log, if it did not recover from one; or if none fails it, as it is then untested.
  */
-bool walk(const struct trial *trial);
+bool fail_each_nth(const struct trial *trial);
 /* Logs how many faults this process has tried. */
-void log_walks(void);
+void log_fault_counts(void);
 /* For struct trial's undo. */
 void close_result(int fd);
 /* Has the @nth allocation of another task fail. */

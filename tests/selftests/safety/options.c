@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 
-#include "form.h"
+#include "options.h"
 
 static __thread uint64_t state;
 

@@ -10,8 +10,8 @@
 #include "kselftest.h"
 
 #include "../lib/system.h"
-#include "form.h"
-#include "walk.h"
+#include "fail_nth.h"
+#include "options.h"
 
 #define FAULTS		"/sys/kernel/debug/"
 /* More faults than any call has. */
@@ -25,7 +25,7 @@
  */
 #define MOST_PASSES	8
 
-static unsigned int walked_calls, tried_faults, failed_calls;
+static unsigned int tested_calls, tried_faults, failed_calls;
 
 void prepare_fault_injection(void)
 {
@@ -166,14 +166,14 @@ static int make_pass(const struct trial *trial, unsigned int stride)
 	return outcome.is_sound ? failures : -1;
 }
 
-bool walk(const struct trial *trial)
+bool fail_each_nth(const struct trial *trial)
 {
-	unsigned int limit = BY_FORM(trial->is_slow ? SLOW_SAMPLE : SAMPLE,
-				     trial->is_monotonous ? LONG_SAMPLE : NEVER);
+	unsigned int limit = SHORT_OR_LONG(trial->is_slow ? SLOW_SAMPLE : SAMPLE,
+					   trial->has_similar_faults ? LONG_SAMPLE : NEVER);
 	unsigned int stride = (trial->last_fault ?: count_faults(trial)) / limit + 1;
 	bool must_fail = stride == 1 && !trial->need_not_fail;
 
-	walked_calls++;
+	tested_calls++;
 	for (int pass = 0; pass < MOST_PASSES; pass++) {
 		int failures = make_pass(trial, stride);
 
@@ -183,9 +183,9 @@ bool walk(const struct trial *trial)
 	return complain(trial, 0, "no fault fails the call", 0);
 }
 
-void log_walks(void)
+void log_fault_counts(void)
 {
-	fprintf(stderr, "# %u calls met %u faults, and failed at %u\n", walked_calls, tried_faults,
+	fprintf(stderr, "# %u calls met %u faults, and failed at %u\n", tested_calls, tried_faults,
 		failed_calls);
 }
 

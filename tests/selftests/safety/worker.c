@@ -10,31 +10,31 @@
 #include <unistd.h>
 
 #include "../lib/system.h"
-#include "form.h"
-#include "moves.h"
+#include "operations.h"
+#include "options.h"
 
 #define THREADS		2
 /* How often a signal interrupts each thread, so that none sleeps for long. */
-#define NUDGE_MS	40
+#define SIGNAL_MS	40
 /* Far from all other memory, even if either half of the address is spoilt. */
 #define AREAS		((uint8_t *)0x100080000000)
 /* The kernel's own errors, which must never reach an application. */
 #define ERESTARTSYS	512
 
-static const struct play *play;
-static struct target targets[MAX_PARTS];
+static const struct workload *workload;
+static struct target targets[MAX_FILES];
 
 uint8_t *area_of(const struct node *queue, unsigned int index, unsigned int plane)
 {
 	return AREAS + ((is_output(queue) * BUFFERS + index) * MAX_PLANES + plane) * AREA_SIZE;
 }
 
-int scored(const struct hand *hand, int result)
+int count_call(const struct operands *op, int result)
 {
 	must(result > -ERESTARTSYS);
-	hand->play->score->calls++;
-	hand->play->score->live_calls += result != -ENODEV && result != -EBADF && result != -ENOENT;
-	hand->play->score->successes += result >= 0;
+	op->workload->counts->calls++;
+	op->workload->counts->live_calls += result != -ENODEV && result != -EBADF && result != -ENOENT;
+	op->workload->counts->successes += result >= 0;
 	return result;
 }
 
@@ -50,55 +50,55 @@ void spoil_sometimes(void *argument, size_t size)
 		((uint32_t *)argument)[random_below(words)] = any_of(values);
 }
 
-void put_in_slot(const struct hand *hand, int fd, int slot)
+void put_in_slot(const struct operands *op, int fd, int slot)
 {
-	if (scored(hand, fd) < 0)
+	if (count_call(op, fd) < 0)
 		return;
-	scored(hand, checked(dup2(fd, slot)));
-	scored(hand, checked(close(fd)));
+	count_call(op, checked(dup2(fd, slot)));
+	count_call(op, checked(close(fd)));
 }
 
-void map_area(const struct hand *hand, uint8_t *area, size_t length, int fd, off_t offset)
+void map_area(const struct operands *op, uint8_t *area, size_t length, int fd, off_t offset)
 {
 	int flags = MAP_FIXED | (fd < 0 ? MAP_PRIVATE | MAP_ANONYMOUS : MAP_SHARED);
 	int protection = one_in(16) ? PROT_READ : PROT_READ | PROT_WRITE;
 	void *mapping = mmap(area, MIN(length, AREA_SIZE), protection, flags, fd, offset);
 
-	scored(hand, mapping == MAP_FAILED ? -errno : 0);
+	count_call(op, mapping == MAP_FAILED ? -errno : 0);
 }
 
-static const struct move *choose_move(const struct move *moves)
+static const struct operation *choose_operation(const struct operation *operations)
 {
 	unsigned int total = 0, pick;
 
-	for (const struct move *move = moves; move->weight; move++)
-		total += move->weight;
-	for (pick = random_below(total); pick >= moves->weight; moves++)
-		pick -= moves->weight;
-	return moves;
+	for (const struct operation *operation = operations; operation->weight; operation++)
+		total += operation->weight;
+	for (pick = random_below(total); pick >= operations->weight; operations++)
+		pick -= operations->weight;
+	return operations;
 }
 
-static void take_in_hand(struct hand *hand, unsigned int part)
+static void choose_operands(struct operands *op, unsigned int file)
 {
-	hand->part = &play->parts[part];
-	hand->target = &targets[part];
-	hand->queue = one_in(2) ? hand->target->queues[0] : last_queue(hand->target);
-	hand->index = random_below(BUFFERS);
+	op->file = &workload->files[file];
+	op->target = &targets[file];
+	op->queue = one_in(2) ? op->target->queues[0] : last_queue(op->target);
+	op->index = random_below(BUFFERS);
 }
 
-void make_random_move(struct hand *hand)
+void run_random_operation(struct operands *op)
 {
-	take_in_hand(hand, random_below(play->part_count));
-	choose_move(one_in(3) ? file_moves : queue_moves)->make(hand);
+	choose_operands(op, random_below(workload->file_count));
+	choose_operation(one_in(3) ? file_operations : queue_operations)->run(op);
 }
 
 static void do_nothing(int signal)
 {
 }
 
-static void start_nudges(void)
+static void start_signal_timer(void)
 {
-	const struct timespec period = { .tv_nsec = NUDGE_MS * NS_PER_MS };
+	const struct timespec period = { .tv_nsec = SIGNAL_MS * NS_PER_MS };
 	struct sigevent event = { .sigev_notify = SIGEV_THREAD_ID, .sigev_signo = SIGUSR1 };
 	timer_t timer;
 
@@ -109,26 +109,26 @@ static void start_nudges(void)
 
 static void *run_thread(void *random_stream)
 {
-	struct hand hand = { .play = play };
+	struct operands op = { .workload = workload };
 
 	choose_random_stream((uintptr_t)random_stream);
-	start_nudges();
-	take_in_hand(&hand, random_below(play->part_count));
-	set_up_stream(&hand);
+	start_signal_timer();
+	choose_operands(&op, random_below(workload->file_count));
+	set_up_stream(&op);
 	for (;;)
-		make_random_move(&hand);
+		run_random_operation(&op);
 	return NULL;
 }
 
 /* Makes a part's queues use its slot, and the areas and dma-bufs for their memory. */
-static void take_part(unsigned int part)
+static void bind_file(unsigned int file)
 {
-	struct target *target = &targets[part];
+	struct target *target = &targets[file];
 	int fd;
 
-	*target = *play->parts[part].target;
-	fd = target->fd < 0 ? open(play->parts[part].node_path, O_RDWR) : dup(target->fd);
-	target->fd = SLOT_NODES + part;
+	*target = *workload->files[file].target;
+	fd = target->fd < 0 ? open(workload->files[file].node_path, O_RDWR) : dup(target->fd);
+	target->fd = SLOT_NODES + file;
 	dup2(fd, target->fd);
 	close(fd);
 
@@ -143,36 +143,36 @@ static void take_part(unsigned int part)
 	}
 }
 
-static void set_the_stage(void)
+static void open_descriptors(void)
 {
 	struct plane key_frame = memfd_plane(LENT_SIZE);
 	uint32_t coded_size = write_key_frame(key_frame.data);
 
 	must(!ftruncate(key_frame.fd, coded_size) && dup2(key_frame.fd, SLOT_KEY_FRAME) >= 0);
 	must(dup2(udmabuf_plane(LENT_SIZE).fd, SLOT_SPARE_DMABUF) >= 0);
-	dup2(open(play->media_path, O_RDWR), SLOT_MEDIA);
-	for (unsigned int part = 0; part < play->part_count; part++) {
-		take_part(part);
-		targets[part].coded_size = coded_size;
+	dup2(open(workload->media_path, O_RDWR), SLOT_MEDIA);
+	for (unsigned int file = 0; file < workload->file_count; file++) {
+		bind_file(file);
+		targets[file].coded_size = coded_size;
 	}
 }
 
-pid_t actor_start(const struct play *chosen, uint64_t random_stream)
+pid_t worker_start(const struct workload *chosen, uint64_t random_stream)
 {
-	pid_t actor = fork();
+	pid_t worker = fork();
 	pthread_t thread;
 
-	must(actor >= 0);
+	must(worker >= 0);
 	/* Both sides do this, so that the group exists whichever runs first. */
-	setpgid(actor, actor);
-	if (actor)
-		return actor;
+	setpgid(worker, worker);
+	if (worker)
+		return worker;
 
-	play = chosen;
+	workload = chosen;
 	must(!prctl(PR_SET_PDEATHSIG, SIGKILL));
 	must(!sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = do_nothing }, NULL));
 	signal(SIGCHLD, SIG_IGN);
-	set_the_stage();
+	open_descriptors();
 
 	for (uintptr_t i = 1; i < THREADS; i++)
 		must(!pthread_create(&thread, NULL, run_thread,
