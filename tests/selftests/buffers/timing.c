@@ -80,7 +80,8 @@ TEST_F(camera, picks_the_nearest_rate)
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		struct v4l2_fract requested = cases[i][0], granted = cases[i][1];
 
-		EXPECT_TRUE(is_same(set_interval(self->node, requested.numerator, requested.denominator),
+		EXPECT_TRUE(is_same(set_interval(self->node, requested.numerator,
+						 requested.denominator),
 				    granted));
 		EXPECT_TRUE(is_same(get_interval(self->node), granted));
 	}

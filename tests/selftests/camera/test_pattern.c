@@ -131,19 +131,22 @@ static bool bars_are_adjusted(struct picture picture, double gain, int lift, dou
 
 TEST_F(pattern, brightness_lifts_luma)
 {
-	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_BRIGHTNESS, 158), 1, 30, 1));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_BRIGHTNESS, 158),
+				      1, 30, 1));
 	EXPECT_TRUE(shows_bars(capture_with(self->node, V4L2_CID_BRIGHTNESS, 128)));
 }
 
 TEST_F(pattern, contrast_scales_the_signal)
 {
-	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_CONTRAST, 64), 0.5, 0, 0.5));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_CONTRAST, 64),
+				      0.5, 0, 0.5));
 	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_CONTRAST, 0), 0, 0, 0));
 }
 
 TEST_F(pattern, saturation_scales_chroma)
 {
-	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_SATURATION, 64), 1, 0, 0.5));
+	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_SATURATION, 64),
+				      1, 0, 0.5));
 	EXPECT_TRUE(bars_are_adjusted(capture_with(self->node, V4L2_CID_SATURATION, 0), 1, 0, 0));
 }
 

@@ -64,7 +64,8 @@ void paint(struct picture picture, pattern_fn *pattern, int frame)
 }
 
 /* Returns a sample of the part of the view that begins at the pixel @left, @top. */
-static uint8_t content_sample(struct content content, int frame, int left, int top, struct position at)
+static uint8_t content_sample(struct content content, int frame, int left, int top,
+			      struct position at)
 {
 	int x = MIN(samples_in(left, at) + at.x, samples_in(content.area.width, at) - 1);
 	int y = MIN(samples_in(top, at) + at.y, samples_in(content.area.height, at) - 1);

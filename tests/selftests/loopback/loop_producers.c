@@ -84,7 +84,8 @@ TEST_F(producer, cannot_write_a_format_that_was_not_granted)
 	int log = log_open();
 
 	for_each_item(requested, cases) {
-		ASSERT_OK(set_format(output, requested->fourcc, requested->width, requested->height));
+		ASSERT_OK(set_format(output, requested->fourcc, requested->width,
+				     requested->height));
 		EXPECT_EQ(-EINVAL, write_shade(output, 1));
 		EXPECT_TRUE(was_logged(log, requested->asked, requested->is));
 	}

@@ -178,7 +178,9 @@ TEST_F(several, unplug_wakes_each)
 
 static int subscribe(const struct node *node, uint32_t id, uint32_t flags)
 {
-	struct v4l2_event_subscription requested = { .type = EVENT_READERS, .id = id, .flags = flags };
+	struct v4l2_event_subscription requested = {
+		.type = EVENT_READERS, .id = id, .flags = flags
+	};
 
 	return xioctl(node->fd, VIDIOC_SUBSCRIBE_EVENT, &requested);
 }

@@ -58,7 +58,8 @@ struct buffer make_input(struct context *context, char type, int frame)
 		buffer.planes[0].bytesused = write_picture(&context->stream, type, frame,
 							   data_of(context->output, &buffer));
 	} else {
-		paint(picture_in(context->output, buffer.v4l2.index), context->content.pattern, frame);
+		paint(picture_in(context->output, buffer.v4l2.index), context->content.pattern,
+		      frame);
 		buffer.v4l2.flags = type == 'I' ? V4L2_BUF_FLAG_KEYFRAME :
 				    type == 'P' ? V4L2_BUF_FLAG_PFRAME : V4L2_BUF_FLAG_BFRAME;
 	}

@@ -92,7 +92,8 @@ static struct node *open_node(enum device device, const char *kind)
 	return node;
 }
 
-struct overlay *overlay_open(enum device device, enum direction direction, const struct depth *depth)
+struct overlay *overlay_open(enum device device, enum direction direction,
+			     const struct depth *depth)
 {
 	struct overlay *overlay = calloc(1, sizeof(*overlay));
 
@@ -243,7 +244,8 @@ static bool shows(const struct overlay *overlay, struct image expected)
 
 	if (is_output(overlay->node)) {
 		pass_frame(overlay);
-		seen = (struct image){ VIDEO_WIDTH, VIDEO_HEIGHT, overlay->camera->planes[0][0].data };
+		seen = (struct image){ VIDEO_WIDTH, VIDEO_HEIGHT,
+				       overlay->camera->planes[0][0].data };
 		return images_match(expected, seen);
 	}
 	seen = read_display(overlay);
@@ -300,11 +302,13 @@ bool shows_overlay(const struct overlay *overlay)
 	bool matches;
 
 	if (is_output(overlay->node))
-		matches = shows_and_free(overlay, model_osd(settings, &overlay->screen, overlay->video));
+		matches = shows_and_free(overlay,
+					 model_osd(settings, &overlay->screen, overlay->video));
 	else if (is_destructive(overlay))
 		matches = writes_memory(overlay);
 	else
-		matches = shows_and_free(overlay, model_display(settings, &overlay->screen, overlay->video));
+		matches = shows_and_free(overlay,
+					 model_display(settings, &overlay->screen, overlay->video));
 
 	if (!matches)
 		fprintf(stderr, "# with flags %#x, alpha %d and a window of %ux%u at %d,%d\n",

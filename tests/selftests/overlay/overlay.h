@@ -52,7 +52,8 @@ int switch_overlay(const struct node *node, int on);
  * Undoes what earlier tests did, and fills the framebuffer. Both overlays are off, and
  * the settings have a key, a global alpha and a window at an odd place, but no flags.
  */
-struct overlay *overlay_open(enum device device, enum direction direction, const struct depth *depth);
+struct overlay *overlay_open(enum device device, enum direction direction,
+			     const struct depth *depth);
 /* Turns both overlays off, as they outlive their files. */
 void overlay_stop(const struct overlay *overlay);
 bool is_legacy(const struct overlay *overlay);

@@ -29,7 +29,8 @@ static bool blends(struct overlay *overlay, uint32_t flags)
 	if (!overlay->video.bytes)
 		start_video(overlay);
 	overlay->settings.flags = flags;
-	return works_at(overlay, -5, -3) && works_at(overlay, bounds.width - 31, bounds.height - 19);
+	return works_at(overlay, -5, -3) &&
+	       works_at(overlay, bounds.width - 31, bounds.height - 19);
 }
 
 TEST_F(blend, without_flags_is_opaque)
@@ -141,7 +142,8 @@ VARIANT(ycbcr, yuyv, DEVICE_SINGLE, OUTPUT, &argb8888, V4L2_PIX_FMT_YUYV, 1);
 VARIANT(ycbcr, nv12m, DEVICE_MULTI, OUTPUT, &argb1555, V4L2_PIX_FMT_NV12M, 2);
 
 /* Blends one pixel as if it had chroma of its own. Returns false if the OSD leaves it alone. */
-static bool blend_ycbcr(const struct overlay *overlay, unsigned int x, unsigned int y, struct color *color)
+static bool blend_ycbcr(const struct overlay *overlay, unsigned int x, unsigned int y,
+			struct color *color)
 {
 	const struct v4l2_rect *area = &overlay->settings.window.w;
 	const struct depth *depth = overlay->screen.depth;

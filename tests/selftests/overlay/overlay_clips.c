@@ -206,7 +206,8 @@ TEST(overlay_flag_drops_the_clips_of_the_old_window)
 	apply_settings(overlay);
 
 	ASSERT_OK(set_flags(overlay->node, FLAG(OVERLAY)));
-	overlay->settings.window = (struct v4l2_window){ .w = RECT(0, 0, SCREEN_WIDTH, SCREEN_HEIGHT) };
+	overlay->settings.window =
+		(struct v4l2_window){ .w = RECT(0, 0, SCREEN_WIDTH, SCREEN_HEIGHT) };
 	start_video(overlay);
 	EXPECT_TRUE(shows_overlay(overlay));
 }

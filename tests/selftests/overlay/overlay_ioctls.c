@@ -68,7 +68,8 @@ TEST_F(overlay, takes_only_suitable_flags)
 	uint32_t compared = is_output(overlay->node) ? ~0 : ~FLAG(OVERLAY);
 
 	for (uint32_t flags = 0; flags < 0x80; flags++) {
-		ASSERT_EQ(are_suitable(overlay, flags) ? 0 : -EINVAL, set_flags(overlay->node, flags))
+		ASSERT_EQ(are_suitable(overlay, flags) ? 0 : -EINVAL,
+			  set_flags(overlay->node, flags))
 			TH_LOG("with flags %#x", flags);
 		if (are_suitable(overlay, flags))
 			in_force = flags | fixed;
@@ -78,7 +79,8 @@ TEST_F(overlay, takes_only_suitable_flags)
 		EXPECT_EQ(-EINVAL, set_flags(overlay->node, unknown));
 }
 
-static bool is_window(const struct overlay *overlay, struct v4l2_window expected, struct v4l2_window seen)
+static bool is_window(const struct overlay *overlay, struct v4l2_window expected,
+		      struct v4l2_window seen)
 {
 	if (is_destructive(overlay)) {
 		expected.chromakey = 0;

@@ -197,7 +197,8 @@ TEST_F(camera, stream_is_not_disturbed)
 	for (int frame = 0; frame < 8; frame++) {
 		struct buffer buffer;
 
-		overlay->settings.window.w = RECT(frame, frame, (2 + frame % 4) * BAR_COUNT, 16 + frame);
+		overlay->settings.window.w = RECT(frame, frame, (2 + frame % 4) * BAR_COUNT,
+						  16 + frame);
 		apply_settings(overlay);
 		ASSERT_OK(switch_overlay(overlay->node, frame % 4));
 		if (frame % 4)

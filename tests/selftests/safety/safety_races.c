@@ -73,7 +73,8 @@ static void copy_path(char *to, const char *path)
 	snprintf(to, PATH_SIZE, "%s", path ?: "");
 }
 
-static void open_file(struct node_file *file, enum kind kind, enum loop_mode mode, enum scenario scenario)
+static void open_file(struct node_file *file, enum kind kind, enum loop_mode mode,
+		      enum scenario scenario)
 {
 	struct target *target = target_open(DEVICE, kind);
 
@@ -105,7 +106,8 @@ static void close_file(const struct node_file *file)
 	target_close(file->target);
 }
 
-static void set_up_workload(struct workload *workload, const struct config *config, enum scenario scenario)
+static void set_up_workload(struct workload *workload, const struct config *config,
+			    enum scenario scenario)
 {
 	char settings[128];
 	int media;
@@ -116,7 +118,8 @@ static void set_up_workload(struct workload *workload, const struct config *conf
 	device_start(DEVICE, config->nodes, settings);
 
 	workload->file_count = config->file_count;
-	workload->prefers_requests = takes_requests(config) && (!workload->counts->requests || one_in(3));
+	workload->prefers_requests = takes_requests(config) &&
+				     (!workload->counts->requests || one_in(3));
 	workload->may_unplug = scenario == SHARED_FILES_THEN_UNPLUG;
 	for (unsigned int i = 0; i < workload->file_count; i++)
 		open_file(&workload->files[i], config->kinds[i], config->mode, scenario);
@@ -196,7 +199,8 @@ static long stop_and_count_buffers(const struct workload *workload, enum kind ki
 {
 	long buffers = 0;
 
-	for (const struct node_file *file = workload->files; file < workload->files + workload->file_count; file++) {
+	for (const struct node_file *file = workload->files;
+	     file < workload->files + workload->file_count; file++) {
 		for_each_queue(queue, file->target) {
 			struct v4l2_create_buffers count = create_as_now(queue, 0);
 

@@ -230,7 +230,8 @@ static void check_node(struct __test_metadata *_metadata, enum kind kind, bool *
 		if (xioctl(target->fd, VIDIOC_S_INPUT, &(int){ connector }) &&
 		    xioctl(target->fd, VIDIOC_S_OUTPUT, &(int){ connector }) && connector)
 			continue;
-		for (uint32_t choice = 0; choice < SHORT_OR_LONG(1, MAX(target->control_count, 2)); choice++)
+		for (uint32_t choice = 0; choice < SHORT_OR_LONG(1, MAX(target->control_count, 2));
+		     choice++)
 			check_replies(_metadata, target, choice, is_answered);
 	}
 	target_close(target);

@@ -42,7 +42,9 @@ static struct granted subscribe_on_many_files(struct target *camera)
 	target_list_controls(camera);
 	while (granted.count < TOO_MANY && !granted.error) {
 		unsigned int index = granted.count % camera->control_count;
-		struct v4l2_event_subscription requested = { V4L2_EVENT_CTRL, camera->controls[index].id };
+		struct v4l2_event_subscription requested = {
+			V4L2_EVENT_CTRL, camera->controls[index].id
+		};
 
 		fd = index ? fd : open(path, O_RDWR);
 		granted.error = xioctl(fd, VIDIOC_SUBSCRIBE_EVENT, &requested);

@@ -33,7 +33,8 @@ int count_call(const struct operands *op, int result)
 {
 	must(result > -ERESTARTSYS);
 	op->workload->counts->calls++;
-	op->workload->counts->live_calls += result != -ENODEV && result != -EBADF && result != -ENOENT;
+	op->workload->counts->live_calls +=
+		result != -ENODEV && result != -EBADF && result != -ENOENT;
 	op->workload->counts->successes += result >= 0;
 	return result;
 }

@@ -58,7 +58,8 @@ static bool sees_bars(struct node *camera)
 
 static bool sees_shade(struct node *camera, uint8_t shade)
 {
-	return is_filled(next_picture(camera).planes[0].data, camera->format.plane_fmt[0].sizeimage, shade);
+	return is_filled(next_picture(camera).planes[0].data, camera->format.plane_fmt[0].sizeimage,
+			 shade);
 }
 
 static void send_shade(struct node *output, uint8_t shade)

@@ -145,7 +145,8 @@ TEST_F(meta, output_sets_the_picture_controls)
 
 	/* With no contrast, even the yellow bar is black lifted by the brightness. */
 	send(self->output, (struct settings){ 178, 0, 128, 0 });
-	EXPECT_TRUE(pixel_is(next_picture(camera), 60, 90, (struct color){ { 16 + 50, 128, 128 } }));
+	EXPECT_TRUE(pixel_is(next_picture(camera), 60, 90,
+			     (struct color){ { 16 + 50, 128, 128 } }));
 
 	send(self->output, (struct settings){ 0xffff, 256, 0x8000, -0x8000 });
 	for (uint32_t id = V4L2_CID_BRIGHTNESS; id <= V4L2_CID_SATURATION; id++)

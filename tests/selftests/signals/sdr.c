@@ -21,7 +21,8 @@ static int tune(const struct node *node, enum tuner tuner, uint32_t hz)
 
 static struct node *open_radio(enum direction direction, uint32_t fourcc, uint32_t rate)
 {
-	struct node *node = open_unpaced(SIGNALS_SINGLE, direction == OUTPUT ? "sdr-out" : "sdr-cap");
+	struct node *node = open_unpaced(SIGNALS_SINGLE,
+					 direction == OUTPUT ? "sdr-out" : "sdr-cap");
 
 	must(!set_format(node, fourcc, 0, 0) && node->format.pixelformat == fourcc);
 	must(!tune(node, CONVERTER, rate) && !tune(node, RF, STATION_HZ));

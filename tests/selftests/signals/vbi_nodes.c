@@ -32,7 +32,8 @@ struct v4l2_vbi_format make_raw(struct node *node)
 	}).fmt.vbi;
 }
 
-struct v4l2_sliced_vbi_format make_sliced(struct node *node, struct v4l2_sliced_vbi_format requested)
+struct v4l2_sliced_vbi_format make_sliced(struct node *node,
+					  struct v4l2_sliced_vbi_format requested)
 {
 	return switch_type(node, (struct v4l2_format){
 		is_output(node) ? V4L2_BUF_TYPE_SLICED_VBI_OUTPUT : V4L2_BUF_TYPE_SLICED_VBI_CAPTURE,

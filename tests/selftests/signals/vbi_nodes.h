@@ -24,7 +24,8 @@ struct node *open_vbi(enum signals_device device, enum direction direction, v4l2
 
 /* These free the buffers, switch the node's type, and return the format that is granted. */
 struct v4l2_vbi_format make_raw(struct node *node);
-struct v4l2_sliced_vbi_format make_sliced(struct node *node, struct v4l2_sliced_vbi_format requested);
+struct v4l2_sliced_vbi_format make_sliced(struct node *node,
+					  struct v4l2_sliced_vbi_format requested);
 #define SERVICES(set)	((struct v4l2_sliced_vbi_format){ .service_set = (set) })
 
 /* Captures a sliced frame, and leaves out its empty packets. */
