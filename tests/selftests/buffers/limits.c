@@ -74,7 +74,7 @@ TEST_F(budget, failure_keeps_the_old_buffers)
 {
 	struct node *camera = self->camera;
 
-	/* Orphans use up the budget, and then the reserve. */
+	/* Orphaned buffers use up the budget, and then the reserve. */
 	for (int round = 0; round < 4; round++) {
 		ASSERT_EQ(2, reqbufs(camera, 2));
 		ASSERT_LE(0, expbuf(camera, 0, 0, O_RDWR));

@@ -32,7 +32,7 @@ TEST_F(polling, follows_the_queue)
 	EXPECT_EQ(ready, poll_for(node->fd, ANY_DATA, 0));
 	EXPECT_EQ(0, poll_for(node->fd, ANY_DATA & ~ready, 0));
 
-	/* Having run dry is no error. */
+	/* Running out of queued buffers is no error. */
 	ASSERT_OK(dqbuf(node, NULL));
 	EXPECT_EQ(0, poll_for(node->fd, ANY_DATA, 0));
 

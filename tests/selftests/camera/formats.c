@@ -199,7 +199,7 @@ TEST(camera_encodes_as_the_format_asks)
 		  V4L2_QUANTIZATION_FULL_RANGE, { { 169, 32, 144 } } },
 		{ V4L2_PIX_FMT_RGB24, V4L2_PIX_FMT_FLAG_SET_CSC, V4L2_YCBCR_ENC_DEFAULT,
 		  V4L2_QUANTIZATION_LIM_RANGE, { { 180, 180, 16 } } },
-		/* Without the flag, neither this wish counts nor an earlier one. */
+		/* Without the flag, the colorimetry requested now or earlier is ignored. */
 		{ V4L2_PIX_FMT_YUYV, 0, V4L2_YCBCR_ENC_709,
 		  V4L2_QUANTIZATION_FULL_RANGE, { { 162, 44, 142 } } },
 	};
@@ -217,7 +217,7 @@ TEST(camera_encodes_as_the_format_asks)
 		start_streaming(node, 2);
 		ASSERT_OK(dqbuf(node, NULL));
 		EXPECT_TRUE(pixel_is_within(picture_in(node, 0), 60, 90, requested->yellow, 0));
-		/* So the format tells the truth about the codes. */
+		/* So the format describes the pixels as they are. */
 		EXPECT_TRUE(row_shows_bars(picture_in(node, 0), 90, 0.75));
 		release_queue(node);
 	}

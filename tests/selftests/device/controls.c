@@ -148,7 +148,7 @@ TEST_F(control, event_reaches_other_files)
 	EXPECT_EQ(-5, event.u.ctrl.value);
 	EXPECT_FALSE(has_event(self->node));
 
-	/* Neither the same value nor another control is news. */
+	/* Setting the same value, or another control, sends no event. */
 	ASSERT_OK(set_control(self->node, V4L2_CID_HUE, -5));
 	ASSERT_OK(set_control(self->node, V4L2_CID_CONTRAST, 5));
 	EXPECT_FALSE(has_event(self->other));

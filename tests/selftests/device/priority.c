@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Whom a file with V4L2_PRIORITY_RECORD keeps from making changes. */
+/* Which other files a file with V4L2_PRIORITY_RECORD keeps from making changes. */
 #include "../lib/suite.h"
 #include "../lib/target.h"
 

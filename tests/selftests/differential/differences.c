@@ -152,7 +152,7 @@ static bool bad_argument_is_invalid(struct pair *pair, struct step *step)
 	return true;
 }
 
-/* Does videobuf2 hold the call against some other length than that of its dma-buf? */
+/* Does videobuf2 check the call against a length other than its dma-buf's? */
 static bool is_misjudged(const struct model *model, const struct call *call)
 {
 	if (!call_hands_in_buffer(call) || call->memory != V4L2_MEMORY_DMABUF)

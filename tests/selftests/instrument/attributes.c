@@ -101,7 +101,7 @@ TEST_F(attribute, list_is_complete)
 
 	while ((entry = readdir(folder)))
 		count += entry->d_type == DT_REG;
-	/* The one more is "enable". */
+	/* The extra attribute is "enable". */
 	EXPECT_EQ(ARRAY_SIZE(numbers) + ARRAY_SIZE(texts) + ARRAY_SIZE(reports) + 1, count);
 
 	EXPECT_STREQ(DEFAULT_NODES, get("node_types"));

@@ -44,7 +44,7 @@ void stream_numbered(const struct target *target)
 			must(!buffer_ioctl(queue, VIDIOC_QBUF, &buffer));
 		}
 	}
-	/* A decoder that finds its headers with capture off would wait for an answer. */
+	/* A decoder that finds its headers with capture off would stop at a source change. */
 	must(!streamon(last_queue(target)));
 	if (!is_paced(target->kind))
 		must(!streamon(target->queues[0]));

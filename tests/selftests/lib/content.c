@@ -63,7 +63,7 @@ void paint(struct picture picture, pattern_fn *pattern, int frame)
 		*sample_address(picture, at) = pattern(frame, at.component, at.x, at.y);
 }
 
-/* Returns a sample of the part of the view that begins at the pixel @left, @top. */
+/* Returns a sample of the part of @content that begins at the pixel @left, @top. */
 static uint8_t content_sample(struct content content, int frame, int left, int top,
 			      struct position at)
 {

@@ -11,7 +11,7 @@
 /* Returns a sample of Y, Cb or Cr. @x and @y count the samples of that component. */
 typedef uint8_t pattern_fn(int frame, int component, int x, int y);
 
-/* The part of a scene that results should show. */
+/* A pattern, and the rectangle of it that results should show. */
 struct content {
 	pattern_fn *pattern;
 	struct v4l2_rect area;
@@ -22,14 +22,14 @@ pattern_fn noise;
 
 /* Fills all of a picture in NV12, YU12 or their multi-planar kin. */
 void paint(struct picture picture, pattern_fn *pattern, int frame);
-/* Whether the top left of a picture is exactly the view. Logs the first difference. */
+/* Whether the top left of a picture is exactly @content. Logs the first difference. */
 bool shows_frame(struct picture picture, struct content content, int frame);
 
 int macroblocks_across(unsigned int pixels);
 int macroblock_count(struct content content);
 /* Gives the samples in the order of I_PCM. The margin repeats the last column and row. */
 void read_macroblock(struct content content, int frame, int index, uint8_t *samples);
-/* Whether coded data holds every macroblock of the view verbatim, and in order. */
+/* Whether coded data holds every macroblock of @content verbatim, and in order. */
 bool codes_frame(const uint8_t *data, size_t length, struct content content, int frame);
 
 #endif

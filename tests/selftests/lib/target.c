@@ -202,7 +202,7 @@ int target_qbuf(const struct target *target, const struct node *queue, unsigned 
 
 void target_stream(const struct target *target, unsigned int count)
 {
-	/* A decoder that finds its headers with capture off would wait for an answer. */
+	/* A decoder that finds its headers with capture off would stop at a source change. */
 	for_each_queue(queue, target)
 		must(!streamon(queue));
 	for_each_queue(queue, target)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The two ends of the loop of the instance DEVICE, and small frames that each have one shade. */
+/* Small frames of one shade of grey, sent from vid-out to vid-cap of the instance DEVICE. */
 #ifndef RVIVID_LOOPBACK_GREY_FRAMES_H
 #define RVIVID_LOOPBACK_GREY_FRAMES_H
 

@@ -223,7 +223,7 @@ TEST_F(several, producer_learns_how_many_stream)
 	EXPECT_EQ(1, next_count(output));
 	ASSERT_OK(streamoff(camera));
 	EXPECT_EQ(0, next_count(output));
-	/* One that is slow to look gets only the latest. */
+	/* A subscriber that dequeues late gets only the latest count. */
 	EXPECT_EQ(0, next_count(later));
 }
 

@@ -48,7 +48,7 @@ struct context *context_open_plain(enum role role, enum m2m_device device);
  * its events. An encoder is set to make only key frames.
  */
 struct context *context_open(enum role role, enum m2m_device device);
-/* Gives the raw queues of a converter or an encoder a format, and the view its size. */
+/* Sets the format of the raw queues of a converter or an encoder, and the size of content.area. */
 void set_raw_format(struct context *context, uint32_t fourcc, uint32_t width, uint32_t height);
 /* Allocates buffers and starts the queue, but queues none. */
 void start_queue(struct node *queue, unsigned int count);
@@ -62,10 +62,10 @@ int subscribe(const struct context *context, uint32_t type);
 /* Returns the type of the oldest event, or 0 if none comes within @timeout_ms. */
 uint32_t next_event(const struct context *context, int timeout_ms);
 
-/* Crops the source, and the view with it. */
+/* Crops the source, and content.area with it. */
 int set_crop(struct context *context, int left, int top, int width, int height);
 
-/* Reads a decoder's capture format, and gives the view its visible size. */
+/* Reads a decoder's capture format, and gives content.area its visible size. */
 void follow_source(struct context *context);
 
 #endif

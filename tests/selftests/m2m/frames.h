@@ -37,10 +37,10 @@ const char *describe(const struct context *context, const struct buffer *result)
 const char *receive(const struct context *context, int count);
 /* Does so up to the last buffer, which it keeps, and leaves out if it is empty. */
 const char *receive_to_last(const struct context *context);
-/* Offers buffers, sends STOP, and receives all that is left. */
+/* Queues capture buffers, sends STOP, and receives all that is left. */
 const char *drain(const struct context *context);
 
-/* Offers buffers, and passes one key frame through an idle context. */
+/* Queues capture buffers, and passes one key frame through an idle context. */
 bool passes_frame(struct context *context, int frame);
 /* Whether the next capture buffer is empty, and the last. */
 bool ends_with_empty_buffer(const struct context *context);

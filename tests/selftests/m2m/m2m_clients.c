@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The habits of FFmpeg and GStreamer with mem-to-mem nodes, as sequences of ioctls. */
+/* The sequences of ioctls that FFmpeg and GStreamer use on mem-to-mem nodes. */
 #include "suite.h"
 
 CONTEXT_FIXTURE(probe);

@@ -279,7 +279,7 @@ VARIANT(colorimetry, stated_without_the_flag, AT(CONVERT, MULTI), V4L2_COLORSPAC
 
 TEST_F(colorimetry, decides_the_codes_both_ways)
 {
-	/* The V4L2 core clears the encoding and the range of a wish with no colorspace. */
+	/* The V4L2 core clears the encoding and the range if no colorspace is requested. */
 	struct v4l2_pix_format_mplane requested = FORMAT(V4L2_PIX_FMT_YUYV, BARS_WIDTH, 16,
 							 .colorspace = variant->colorspace,
 							 .flags = variant->flags,
@@ -293,7 +293,7 @@ TEST_F(colorimetry, decides_the_codes_both_ways)
 	EXPECT_EQ(variant->colorspace, context->capture->format.colorspace);
 	picture = convert(context);
 	EXPECT_TRUE(pixel_is(picture, BAR_WIDTH * 3 / 2, 8, variant->yellow));
-	/* So the format tells the truth about the codes. */
+	/* So the format describes the pixels as they are. */
 	EXPECT_TRUE(has_bar_colors(picture, false));
 
 	feed_back(context);

@@ -90,7 +90,7 @@ TEST_F(encoder, forces_the_next_frame_queued_and_restarts_the_gop)
 
 	ASSERT_OK(set_control(context->output, GOP_SIZE, 4));
 	start_queue(context->output, 8);
-	/* All wait in the queue, so the wishes must not go to the next frames encoded. */
+	/* All wait in the queue, so a requested frame type must stay with its own buffer. */
 	for (int frame = 0; frame < 8; frame++) {
 		if (frame == 2 || frame == 3)
 			ASSERT_OK(set_control(context->output, FORCE_KEY_FRAME, 0));
@@ -238,7 +238,7 @@ TEST_F(format, of_capture_holds_the_worst_case)
 	EXPECT_EQ(0, coded->plane_fmt[0].bytesperline);
 	EXPECT_EQ(4724768, coded->plane_fmt[0].sizeimage);
 
-	/* A larger wish is granted, a smaller one is not, and the size is read-only. */
+	/* A larger sizeimage is granted, a smaller one is not, and the size is read-only. */
 	set_raw_format(context, V4L2_PIX_FMT_NV12, 50, 34);
 	coded->plane_fmt[0].sizeimage = 100000;
 	ASSERT_OK(format_ioctl(context->capture, VIDIOC_S_FMT, coded));

@@ -189,7 +189,7 @@ void start_video(struct overlay *overlay)
 
 	start_rgb(overlay->output, *video);
 	memcpy(overlay->output->planes[0][0].data, video->bytes, video->width * video->height * 3);
-	/* The OSD's video is sent anew for each look. */
+	/* The OSD's video is sent anew for each comparison. */
 	if (!is_output(overlay->node))
 		cycle_buffer(overlay->output);
 }

@@ -64,7 +64,7 @@ TEST_F(overlay, takes_only_suitable_flags)
 {
 	const struct overlay *overlay = self->overlay;
 	uint32_t fixed = is_destructive(overlay) ? FLAG(PRIMARY) : 0, in_force = fixed;
-	/* On capture it is an order, and not a state. */
+	/* On capture, FLAG(OVERLAY) is a command to S_FBUF, so it need not read back. */
 	uint32_t compared = is_output(overlay->node) ? ~0 : ~FLAG(OVERLAY);
 
 	for (uint32_t flags = 0; flags < 0x80; flags++) {

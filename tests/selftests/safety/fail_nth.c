@@ -69,7 +69,7 @@ static int call_with_fault(const struct trial *trial, unsigned int nth, unsigned
 	char text[16];
 	int result, length;
 
-	/* Each test has a process of its own, and walks on one thread. */
+	/* Each test has a process of its own, and injects faults on one thread. */
 	if (control < 0)
 		control = open("/proc/thread-self/fail-nth", O_RDWR);
 	must(write(control, text, sprintf(text, "%u", nth)) > 0);

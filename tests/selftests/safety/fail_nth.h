@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 
+/* A system call to inject faults into. */
 struct trial {
 	const char *name;
 	/* The only step that meets faults. Returns -errno if it fails. */

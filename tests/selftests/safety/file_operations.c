@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* An actor's moves with settings, descriptors, processes and the device's other files. */
+/* A worker's operations on settings, descriptors, processes and the device's other files. */
 #include <fcntl.h>
 #include <linux/fb.h>
 #include <linux/media.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The random moves of an actor's thread, and the places that they work on. */
+/* The random operations of a worker's thread, and the descriptors and memory that they use. */
 #ifndef RVIVID_SAFETY_OPERATIONS_H
 #define RVIVID_SAFETY_OPERATIONS_H
 
@@ -23,11 +23,11 @@ enum slot {
 	SLOT_KEY_FRAME,
 };
 
-/* What a thread has in hand for one move. */
+/* The file, queue and buffer that one operation works on. */
 struct operands {
 	const struct workload *workload;
 	const struct node_file *file;
-	/* The part's, but with a slot for its descriptor. */
+	/* A copy of file->target, whose descriptor is a slot. */
 	const struct target *target;
 	const struct node *queue;
 	unsigned int index;

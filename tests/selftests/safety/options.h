@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * How much a test does, and its random numbers. In the environment,
+ * The length of a test, and its random numbers. In the environment,
  * SAFETY_LONG=1 chooses the long forms, and SAFETY_SEED=N another seed.
  */
 #ifndef RVIVID_SAFETY_OPTIONS_H

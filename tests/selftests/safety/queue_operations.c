@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* An actor's moves with buffers and requests. */
+/* A worker's operations on buffers and requests. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>

@@ -345,7 +345,7 @@ SAFETY_FIXTURE(loading)
 
 /*
  * The module's last step is to register with configfs, and the kernel oopses if that
- * fails. So the walk ends where a load of one device would: early in a second device.
+ * fails. So faults stop where a load of one device would end: early in a second device.
  */
 SAFETY_TEST(loading, gives_an_errno_at_each_fault_and_then_succeeds)
 {

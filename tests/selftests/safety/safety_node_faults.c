@@ -33,7 +33,7 @@ static void choose_call(unsigned long chosen, uint32_t choice)
 	fill_argument(find_call(request), (struct call_site){ target, queue, choice }, &argument);
 }
 
-/* Walks the calls that the node accepts with its present connector, and has not yet walked. */
+/* Injects faults into each untested call that the node accepts with its present connector. */
 static void fail_calls(struct __test_metadata *_metadata, bool *is_tested)
 {
 	for_each_call(call) {

@@ -17,7 +17,7 @@
 /* For each variant. */
 #define CALLS		SHORT_OR_LONG(600, 125000)
 
-/* A device's nodes, and those of them that the actors open. */
+/* A device's nodes, and those of them that the workers open. */
 struct config {
 	const char *nodes;
 	unsigned int file_count;
@@ -42,9 +42,9 @@ VARIANT(random_calls, convert, { "convert", 2, { CONVERTER, CONVERTER } });
 VARIANT(random_calls, encode, { "encode", 1, { ENCODER } });
 VARIANT(random_calls, decode, { "decode", 1, { DECODER } });
 
-/* In each, the threads of an actor share their descriptors. */
+/* How a round runs. In each scenario, the threads of a worker share their descriptors. */
 enum scenario {
-	/* The actors start on files that the test keeps open, and looks at in the end. */
+	/* The workers start on files that the test keeps open, and looks at in the end. */
 	SHARED_FILES,
 	/* Each opens its own. Near the end the device is unplugged. */
 	OWN_FILES_THEN_UNPLUG,
@@ -87,7 +87,7 @@ static void open_file(struct node_file *file, enum kind kind, enum loop_mode mod
 	if (kind == VID_CAP)
 		must(!set_control(target->queues[0], CID_LOOP_MODE, mode));
 
-	/* The memory that actors lend is too small for coded frames. */
+	/* The memory that workers lend is too small for coded frames. */
 	for_each_queue(queue, target)
 		if (queue->format.pixelformat != V4L2_PIX_FMT_H264 && one_in(2))
 			queue->memory = one_in(2) ? V4L2_MEMORY_USERPTR : V4L2_MEMORY_DMABUF;
@@ -133,7 +133,7 @@ static void set_up_workload(struct workload *workload, const struct config *conf
 	copy_path(workload->display_path, debug_path(DEVICE, ".", "display.ppm"));
 }
 
-/* Aborts if the actors all get stuck. */
+/* Aborts if the workers all get stuck. */
 static void wait_for_calls(const struct counts *counts, long more)
 {
 	long goal = counts->calls + more, seen = -1;
@@ -148,7 +148,7 @@ static void wait_for_calls(const struct counts *counts, long more)
 	}
 }
 
-/* Waits for the actor's children too, which the test adopts. */
+/* Waits for the worker's children too, which the test adopts. */
 static void kill_worker(pid_t worker)
 {
 	int status;
@@ -194,7 +194,7 @@ static void expect_idle(struct __test_metadata *_metadata, enum kind kind, long 
 	EXPECT_EQ(totals.queued, totals.done + totals.cancelled);
 }
 
-/* Fails if the actors left a node to read() or write(), or with another type of buffer. */
+/* Fails if the workers left a node to read() or write(), or with another type of buffer. */
 static long stop_and_count_buffers(const struct workload *workload, enum kind kind)
 {
 	long buffers = 0;
@@ -214,7 +214,7 @@ static long stop_and_count_buffers(const struct workload *workload, enum kind ki
 	return buffers;
 }
 
-/* With the actors gone, STREAMOFF must bring back every buffer that the API counts. */
+/* With the workers gone, STREAMOFF must bring back every buffer that the API counts. */
 static void account_for_buffers(struct __test_metadata *_metadata, const struct workload *workload)
 {
 	for (unsigned int i = 0; i < workload->file_count; i++) {
@@ -228,7 +228,7 @@ static void account_for_buffers(struct __test_metadata *_metadata, const struct 
 	}
 }
 
-/* Its file has no subscription, and no signal nudges it, so only an unplug ends this. */
+/* Its file has no subscription, and no signal interrupts it, so only an unplug ends this. */
 static int wait_for_event(void *file)
 {
 	int fd = open(((struct node_file *)file)->node_path, O_RDWR);

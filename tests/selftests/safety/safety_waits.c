@@ -193,7 +193,7 @@ SAFETY_TEST(unplug_with_requests, ends_them_and_their_files_stay_harmless)
 	/* The media core does not look whether a request's device is still there. */
 	if (!request_queue(unqueued))
 		EXPECT_EQ(POLLPRI, poll_for(unqueued, POLLPRI, PATIENCE_MS));
-	/* It has its own word for a device that is gone. */
+	/* It has its own errno for a device that is gone. */
 	EXPECT_EQ(-EIO, request_alloc(media));
 
 	target_close(target);

@@ -27,7 +27,7 @@
 
 #define SAFETY_TEST(fixture, name)	TEST_F_TIMEOUT(fixture, name, SHORT_OR_LONG(120, 14400))
 
-/* Walks a struct trial with these fields. */
+/* Calls fail_each_nth() on a struct trial with these fields. */
 #define EXPECT_TRIAL(...)	EXPECT_TRUE(fail_each_nth(&(const struct trial){ __VA_ARGS__ }))
 
 #endif

@@ -121,7 +121,7 @@ static void *run_thread(void *random_stream)
 	return NULL;
 }
 
-/* Makes a part's queues use its slot, and the areas and dma-bufs for their memory. */
+/* Makes a file's queues use its slot, and the areas and dma-bufs for their memory. */
 static void bind_file(unsigned int file)
 {
 	struct target *target = &targets[file];

@@ -17,13 +17,14 @@
 #define REQUESTS	3
 #define PATH_SIZE	96
 
+/* A node that the workers use, and its files in debugfs. */
 struct node_file {
-	/* Its file is closed if the actors are not to share one. */
+	/* Its file is closed if the workers are not to share one. */
 	struct target *target;
 	char node_path[PATH_SIZE], script_path[PATH_SIZE], state_path[PATH_SIZE];
 };
 
-/* In memory that all actors share. */
+/* The counts of calls, in memory that all workers share. */
 struct counts {
 	/* The calls, and those of them that found their file and their device still there. */
 	atomic_long calls, live_calls;
@@ -32,13 +33,14 @@ struct counts {
 	long audits;
 };
 
+/* What the workers of one round make their calls on. */
 struct workload {
 	struct node_file files[MAX_FILES];
 	unsigned int file_count;
-	/* Descriptors that all actors inherit. */
+	/* Descriptors that all workers inherit. */
 	int requests[REQUESTS];
 	char media_path[PATH_SIZE];
-	/* Each is empty if the actors are not to use it. */
+	/* Each is empty if the workers are not to use it. */
 	char screen_path[PATH_SIZE], display_path[PATH_SIZE];
 	/* Whether most buffers are queued through requests. */
 	bool prefers_requests;
