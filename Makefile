@@ -50,19 +50,19 @@ demo: ## Boot a guest, and leave a picture, a clip and a compliance report in bu
 	@scripts/demo
 
 test: ## Run every test
-	@scripts/test
+	@scripts/dev/test
 
 soak: ## Run the long forms of the random tests
-	@scripts/test --soak
+	@scripts/dev/test --soak
 
 bench: ## Measure speed and footprint beside the C drivers, into build/bench.json
-	@scripts/bench
+	@scripts/dev/bench
 
 lint: ## Check the style of all code
-	@scripts/lint
+	@scripts/dev/lint
 
 doc: ## Build the manual into build/doc/
-	@scripts/doc
+	@scripts/dev/doc
 
 clean: ## Delete build/. The cache stays: see scripts/toolchain --help
 	rm -rf build

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-"""Measures rvivid beside vivid, vim2m and vicodec. scripts/bench builds what that takes."""
+"""Measures rvivid beside vivid, vim2m and vicodec. scripts/dev/bench builds what that takes."""
 
 import argparse
 import json
@@ -14,13 +14,13 @@ from results import summarize, table
 from rows import GROUPS
 
 PAGE = TOP / "Documentation/performance.rst"
-TABLE_IN_PAGE = re.compile(r"(?<=\.\. table of scripts/bench --docs\n\n).*?(?=\n\n)", re.DOTALL)
+TABLE_IN_PAGE = re.compile(r"(?<=\.\. table of scripts/dev/bench --docs\n\n).*?(?=\n\n)", re.DOTALL)
 
 
 def parse_arguments():
     names = [group.name for group in GROUPS]
     parser = argparse.ArgumentParser(
-        prog="scripts/bench",
+        prog="scripts/dev/bench",
         description="Prints a table of ratios, and leaves build/bench.json and build/bench.svg.",
     )
     parser.add_argument("rows", nargs="*", metavar="ROW", choices=names, help=", ".join(names))

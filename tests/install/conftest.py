@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Installs rvivid on clean Debian systems, as Documentation/install.rst says to:
 
-    scripts/test install
+    scripts/dev/test install
 
 If a test fails, the systems stay in /var/tmp/systems of the toolchain's root.
 """

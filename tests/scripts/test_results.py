@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What scripts/test prints of a log that has failures."""
+"""What scripts/dev/test prints of a log that has failures."""
 
 import subprocess
 
@@ -26,6 +26,6 @@ PYTEST = (
 def test_each_failure_is_printed_however_much_follows_it(tmp_path, failure, success):
     log = tmp_path / "log"
     log.write_text((success + failure + success * 500) * 2)
-    script = '. scripts/lib/results.sh && print_failures "$0"'
+    script = '. scripts/dev/lib/results.sh && print_failures "$0"'
 
     assert subprocess.check_output(["bash", "-c", script, log], cwd=TOP, text=True) == failure * 2

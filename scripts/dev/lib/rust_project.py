@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
+TOP = Path(__file__).resolve().parents[3]
 DECLARATION = re.compile(r"\$\(call (?:library|crate),(.+?),(.*?)\)")
 OF_THE_KERNEL = ["core", "kernel", "pin_init"]
 
