@@ -8,7 +8,7 @@
 
 #define FLAG(name)	V4L2_FBUF_FLAG_##name
 
-/* Gives each test a fresh self->rig. More fields for the variant may follow. */
+/* Gives each test a fresh self->overlay. More fields for the variant may follow. */
 #define OVERLAY_FIXTURE(name, ...)							\
 	FIXTURE(name) { struct overlay *overlay; };					\
 	FIXTURE_VARIANT(name) {								\
