@@ -5,6 +5,7 @@
 mod lists;
 mod node_types;
 pub(crate) mod parameters;
+mod profile;
 mod settings;
 
 pub(crate) use self::{
@@ -14,6 +15,11 @@ pub(crate) use self::{
         with_node_types,
         NodeType,
         NodeTypes, //
+    },
+    profile::{
+        DeviceProfile,
+        Names,
+        Profile, //
     },
     settings::{
         with_settings,
@@ -31,7 +37,13 @@ use media::{
     connector::Signalling, //
 };
 
-use self::lists::Rate;
+use self::{
+    lists::Rate,
+    profile::{
+        PROFILES,
+        RVIVID, //
+    }, //
+};
 use crate::{
     format::{
         WebcamMode,
@@ -64,7 +76,7 @@ impl Setting {
 pub(crate) struct DeviceConfig {
     numbers: [Option<i64>; Setting::ALL.len()],
     node_types: Option<NodeTypes>,
-    pub(crate) is_vivid: bool,
+    profile: Option<&'static Profile>,
     pub(crate) label: Option<CString>,
     formats: KVec<Fourcc>,
     sizes: KVec<WebcamMode>,
@@ -79,10 +91,10 @@ impl DeviceConfig {
         setting.check_commas(token)?;
         match setting {
             Setting::NodeTypes => self.node_types = Some(NodeTypes::parse(token)?),
-            Setting::Compat if token.is("vivid") || token.is("none") => {
-                self.is_vivid = token.is("vivid")
+            Setting::Compat => {
+                let found = PROFILES.into_iter().find(|profile| token.is(profile.name));
+                self.profile = Some(found.ok_or_else(|| token.refuse(fmt!("none or vivid")))?);
             }
-            Setting::Compat => return Err(token.refuse(fmt!("none or vivid"))),
             Setting::Label => self.label = parse_label(Token::new(setting.name(), text))?,
             Setting::Formats => self.formats = lists::parse(token)?,
             Setting::Sizes => self.sizes = lists::parse(token)?,
@@ -99,7 +111,7 @@ impl DeviceConfig {
     pub(crate) fn show(&self, setting: Setting, text: &mut dyn fmt::Write) -> fmt::Result {
         match setting {
             Setting::NodeTypes => self.wanted_nodes().show(text),
-            Setting::Compat => text.write_str(if self.is_vivid { "vivid" } else { "none" }),
+            Setting::Compat => text.write_str(self.profile().name),
             Setting::Label => text.write_str(
                 self.label
                     .as_ref()
@@ -116,11 +128,15 @@ impl DeviceConfig {
         }
     }
 
+    pub(crate) fn profile(&self) -> &'static Profile {
+        self.profile.unwrap_or(&RVIVID)
+    }
+
     pub(crate) fn number(&self, setting: Setting) -> i64 {
         let chosen = self.numbers.get(setting as usize).copied().flatten();
-        let of_vivid = (self.is_vivid && setting == Setting::CacheHints).then_some(0);
+        let of_profile = self.profile().defaults.iter().find(|row| row.0 == setting);
         chosen
-            .or(of_vivid)
+            .or(of_profile.map(|row| row.1))
             .or(setting.limits().map(|limits| limits.1))
             .unwrap_or(0)
     }
@@ -139,10 +155,8 @@ impl DeviceConfig {
             .into_iter()
             .filter(|codec| self.node_number(*codec).is_none())
             .fold(NodeTypes::all(), NodeTypes::without);
-        if self.is_vivid {
-            usual = usual.without(NodeType::SdrOut);
-        }
-        if self.is_vivid || default_framebuffer() == Ok(false) {
+        usual.0 &= !self.profile().omitted_nodes.0;
+        if default_framebuffer() == Ok(false) {
             usual = usual.without_framebuffer();
         }
         self.node_types.unwrap_or(usual)
@@ -202,7 +216,8 @@ impl DeviceConfig {
             Direction::Output => (Setting::Outputs, Setting::OutputTypes, &[Analogue, Digital]),
         };
         let (count, types) = (self.number(count) as usize, self.number(types) as usize);
-        let has_plain_output = direction == Direction::Output && (!self.is_vivid || count == 0);
+        let has_plain_output =
+            direction == Direction::Output && (self.profile().has_webcam_output || count == 0);
 
         let digits = core::iter::successors(Some(types), |rest| rest.checked_div(kinds.len()));
         let listed = digits.filter_map(|rest| kinds.get(rest.checked_rem(kinds.len())?).copied());
@@ -217,7 +232,7 @@ impl DeviceConfig {
         let formats = self.formats.iter().map(|format| format.0);
         let webcam = WebcamModes::new(
             self.is_multiplanar(),
-            self.is_vivid,
+            &self.profile().webcam,
             formats,
             &self.sizes,
             self.rates.iter().map(|rate| rate.0),

@@ -11,8 +11,8 @@ use media::{
     geometry::Size, //
 };
 
-const CLASS: u32 = 0x00f0_0000;
-const VIVID: u32 = CLASS | 0xf000;
+pub(crate) const HEADING: u32 = 0x00f0_0001;
+const VIVID: u32 = 0x00f0_f000;
 /// Far beyond the IDs that vivid uses.
 const OWN: u32 = VIVID + 0x800;
 
@@ -90,12 +90,13 @@ pub(crate) const LOOP_ASPECT: u32 = OWN + 18;
 
 /// The first of the controls in the user class with which vivid shows each type.
 pub(crate) const SAMPLES: u32 = 0x0098_f900;
+pub(crate) const S32_ARRAY: u32 = SAMPLES + 15;
 /// This one is vim2m's.
 pub(crate) const TRANSACTION_TIME: u32 = 0x0098_1900;
 
 /// Declares the heading under which all of these are listed.
 pub(crate) const fn heading<T>() -> Control<T> {
-    Control::class(CLASS | 1, c"Vivid Controls")
+    Control::class(HEADING, c"Vivid Controls")
 }
 
 /// Returns what the item of a menu stands for.

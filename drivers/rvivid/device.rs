@@ -24,18 +24,12 @@ use kernel_ext::debugfs::{
     File,
     Folder, //
 };
-use media::{
-    control::Overrides,
-    node, //
-};
+use media::node;
 use videobuf::Monitor;
 
 use self::{
     module_state::DeviceNumber,
-    v4l2_device::{
-        Guise,
-        V4l2Device, //
-    }, //
+    v4l2_device::V4l2Device, //
 };
 use crate::{
     config::{
@@ -88,7 +82,7 @@ impl Device {
             files: KVec::new(),
             debug: Folder::new(&name, Some(module.debug.clone()))?,
             framebuffer: None,
-            v4l2_devices: KVec::with_capacity(Guise::ALL.len(), GFP_KERNEL)?,
+            v4l2_devices: KVec::new(),
             name,
             _number: number,
         };
@@ -96,22 +90,18 @@ impl Device {
         let log = |name: &str, error: &Error| {
             pr_err!("cannot add {name} to rvivid-{value:03}: {:?}\n", error)
         };
-        for guise in Guise::ALL {
-            let nodes = || {
-                config
-                    .nodes()
-                    .filter(|node| Guise::of(node.0, config) == guise)
-            };
+        for profile in config.profile().v4l2_devices {
+            let nodes = || config.nodes().filter(|node| profile.nodes.contains(node.0));
             let screen = shared
                 .screen
                 .clone()
-                .filter(|_| Guise::of(NodeType::VidCap, config) == guise);
+                .filter(|_| profile.nodes.has_framebuffer());
             if nodes().next().is_none() && screen.is_none() {
                 continue;
             }
             let budget = shared.queue.budget.clone();
             let mut v4l2_device =
-                V4l2Device::new(guise, value, config, budget, module.store.clone())?;
+                V4l2Device::new(profile, value, config, budget, module.store.clone())?;
             for node in nodes() {
                 node_numbers.release(node.0);
                 device
@@ -174,18 +164,7 @@ impl Device {
                     .map(|first| first.saturating_add(index as u8)),
                 handle: Some(&context.remote.handle),
                 priorities: context.priorities.as_ref(),
-                controls: Overrides {
-                    omitted: &[],
-                    defaults: if config.is_vivid {
-                        &[
-                            (media::control::id::ALPHA_COMPONENT, 0),
-                            (crate::controls::SVIDEO_SOURCE, 0),
-                            (crate::controls::HDMI_SOURCE, 0),
-                        ]
-                    } else {
-                        &[]
-                    },
-                },
+                controls: v4l2_device.profile.controls,
             },
             folder: &self.debug,
             files: &mut self.files,

@@ -45,6 +45,7 @@ pub(crate) use self::{
     },
     webcam::{
         every_format,
+        WebcamDefaults,
         WebcamMode,
         WebcamModes, //
     }, //

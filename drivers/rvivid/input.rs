@@ -15,6 +15,7 @@ mod tuner;
 
 pub(crate) use self::{
     colors::Colors,
+    connectors::ConnectorNames,
     files::{
         PortFile,
         Rate, //
@@ -171,7 +172,7 @@ pub(crate) struct Port {
     pub(crate) direction: Direction,
     /// That of the device.
     pub(crate) number: u32,
-    is_vivid: bool,
+    names: ConnectorNames,
     /// Which of the device's cameras has these inputs.
     pub(crate) camera: usize,
     /// How many files can stream from it.
@@ -226,7 +227,7 @@ impl Port {
             None => (Direction::Output, Setting::OutputAbilities, 2, 1),
         };
         let (all, bits) = (
-            FormatList::of_all(config.is_multiplanar()),
+            FormatList::ALL.with_multiplanar(config.is_multiplanar()),
             config.number(setting),
         );
         let formats = camera.map_or(all.of_any_size(), |_| all);
@@ -264,7 +265,7 @@ impl Port {
         let port = try_pin_init!(Self {
             direction,
             number,
-            is_vivid: config.is_vivid,
+            names: config.profile().connector_names,
             readers: camera.map_or(1, |_| config.number(Setting::Readers) as u32),
             camera: camera.map_or(0, |camera| camera.0),
             // vivid's `no_error_inj` takes these controls away too.

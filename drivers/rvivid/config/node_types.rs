@@ -51,7 +51,7 @@ macro_rules! declare {
 }
 with_node_types!(declare);
 
-const FRAMEBUFFER: u32 = 0x1_0000;
+pub(super) const FRAMEBUFFER: u32 = 0x1_0000;
 
 const VBI_HALVES: [(u32, &str); 4] = [
     (0x4, "raw-vbi-cap"),
@@ -100,7 +100,7 @@ pub(crate) fn default_framebuffer() -> Result<bool> {
 
 /// A set of [`NodeType`]s, with or without the framebuffer.
 #[derive(Clone, Copy)]
-pub(crate) struct NodeTypes(u32);
+pub(crate) struct NodeTypes(pub(super) u32);
 
 impl NodeTypes {
     pub(super) fn all() -> Self {

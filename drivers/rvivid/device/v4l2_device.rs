@@ -21,60 +21,42 @@ use media::{
 
 use crate::config::{
     DeviceConfig,
-    NodeType, //
+    DeviceProfile,
+    Names, //
 };
 
-/// Whose names a board has.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Guise {
-    Own,
-    Vivid,
-    Vim2m,
-}
-
-impl Guise {
-    pub(super) const ALL: [Self; 3] = [Self::Vivid, Self::Vim2m, Self::Own];
-
-    pub(super) fn of(kind: NodeType, config: &DeviceConfig) -> Self {
-        match (config.is_vivid, kind) {
-            (false, _) | (_, NodeType::Encode | NodeType::Decode) => Self::Own,
-            (true, NodeType::Convert) => Self::Vim2m,
-            (true, _) => Self::Vivid,
-        }
-    }
-}
-
-/// Fields are dropped in order, so the parent goes last.
 pub(super) struct V4l2Device {
     graph: Option<graph::Registration>,
     /// Each with its short name, such as `vid-cap`.
     nodes: KVec<(CString, node::Registration)>,
     pub(super) parent: device::Registration,
-    guise: Guise,
+    pub(super) profile: &'static DeviceProfile,
     bus: CString,
-    /// What its media node is listed as.
-    media_name: &'static str,
 }
 
 impl V4l2Device {
     pub(super) fn new(
-        guise: Guise,
+        profile: &'static DeviceProfile,
         number: u32,
         config: &DeviceConfig,
         budget: Budget,
         store: Arc<DeferredRelease>,
     ) -> Result<Self> {
-        let (driver, suffix, media_name) = match (guise, config.is_vivid) {
-            (Guise::Own, false) => (c"rvivid", "", "media"),
-            (Guise::Own, true) => (c"rvivid", "-codecs", "media-codecs"),
-            (Guise::Vivid, _) => (c"vivid", "", "media"),
-            (Guise::Vim2m, _) => (c"vim2m", "-convert", "media-convert"),
-        };
-        let bus = match guise {
-            Guise::Vim2m if number == 0 => driver.to_cstring()?,
+        let DeviceProfile {
+            driver,
+            names,
+            suffix,
+            ..
+        } = *profile;
+        let bus = match names {
+            Names::Plain if number == 0 => driver.to_cstring()?,
             _ => CString::try_from_fmt(fmt!("{driver}-{number:03}"))?,
         };
-        let card = if guise == Guise::Own { &bus } else { driver };
+        let card = if names == Names::Numbered {
+            &bus
+        } else {
+            driver
+        };
 
         let identity = Identity {
             name: &CString::try_from_fmt(fmt!("rvivid-{number:03}{suffix}"))?,
@@ -91,16 +73,15 @@ impl V4l2Device {
             graph: None,
             nodes: KVec::new(),
             parent,
-            guise,
+            profile,
             bus,
-            media_name,
         })
     }
 
     /// Returns the name in sysfs of the node with this short name.
     pub(super) fn full_name(&self, short: &CStr) -> Result<CString> {
-        match self.guise {
-            Guise::Vim2m => Ok(c"vim2m".to_cstring()?),
+        match self.profile.names {
+            Names::Plain => Ok(self.profile.driver.to_cstring()?),
             _ => CString::try_from_fmt(fmt!("{}-{short}", &*self.bus)),
         }
     }
@@ -123,7 +104,11 @@ impl V4l2Device {
             text.write_fmt(fmt!("{} {}\n", &**short, node))?;
         }
         self.graph.iter().try_for_each(|graph| {
-            text.write_fmt(fmt!("{} /dev/media{}\n", self.media_name, graph.number()))
+            text.write_fmt(fmt!(
+                "media{} /dev/media{}\n",
+                self.profile.suffix,
+                graph.number()
+            ))
         })
     }
 }

@@ -46,31 +46,30 @@ pub(crate) struct FormatList {
 }
 
 impl FormatList {
-    pub(crate) fn of_all(multiplanar: bool) -> Self {
-        Self {
-            codes: None,
-            ..Self::of(multiplanar, Colorspace::SRGB, &[])
-        }
-    }
+    pub(crate) const ALL: Self = Self {
+        codes: None,
+        ..Self::of(Colorspace::SRGB, DEFAULT_SIZE, &[])
+    };
 
-    pub(crate) fn of(
-        multiplanar: bool,
+    pub(crate) const fn of(
         colorspace: Colorspace,
+        default_size: Size,
         codes: &'static [&'static [u8; 4]],
     ) -> Self {
         Self {
-            multiplanar,
+            multiplanar: false,
             codes: Some(codes),
             colorspace,
-            default_size: DEFAULT_SIZE,
+            default_size,
             largest: MAX_SIZE,
             takes_any_size: false,
         }
     }
 
-    pub(crate) fn starting_at(self, default_size: Size) -> Self {
+    /// Returns these formats, with or without those that have several memory planes.
+    pub(crate) fn with_multiplanar(self, multiplanar: bool) -> Self {
         Self {
-            default_size,
+            multiplanar,
             ..self
         }
     }

@@ -56,7 +56,7 @@ impl Picture {
 
     /// Describes sRGB frames with no padding.
     pub(crate) fn packed(fourcc: u32, size: Size) -> Result<Self> {
-        let formats = FormatList::of_all(false);
+        let formats = FormatList::ALL;
         let requested = Format {
             fourcc,
             ..Format::default()

@@ -10,9 +10,7 @@ use media::{
 
 use super::{
     coding::Coding,
-    list::FormatList,
-    picture::DEFAULT_SIZE,
-    rates::DEFAULT_INTERVAL, //
+    list::FormatList, //
 };
 
 const SIZES: [Size; 9] = [
@@ -46,12 +44,17 @@ const INTERVALS: [Interval; 16] = [
     Interval::of_rate::<120, 1>(),
 ];
 
-/// What vivid's webcam starts with.
-const VIVID_DEFAULTS: (Size, Interval) = (Size::new(320, 240), Interval::of_rate::<5, 1>());
+/// What a webcam has if the settings do not say.
+pub(crate) struct WebcamDefaults {
+    pub(crate) size: Size,
+    pub(crate) interval: Interval,
+    pub(crate) has_compressed_formats: bool,
+}
 
 /// Lists the codes of all formats that a camera can have.
 pub(crate) fn every_format(multiplanar: bool) -> impl Iterator<Item = u32> {
-    let raw = FormatList::of_all(multiplanar)
+    let raw = FormatList::ALL
+        .with_multiplanar(multiplanar)
         .iter()
         .map(|format| format.fourcc());
     Iterator::chain(raw, Coding::ALL.map(Coding::fourcc))
@@ -93,23 +96,18 @@ impl WebcamModes {
     /// An empty list stands for the usual one. The first item of any other is the default.
     pub(crate) fn new(
         multiplanar: bool,
-        is_vivid: bool,
+        usual: &WebcamDefaults,
         formats: impl Iterator<Item = u32>,
         modes: &[WebcamMode],
         intervals: impl Iterator<Item = Interval> + Clone,
     ) -> Result<Self> {
-        let usual = if is_vivid {
-            VIVID_DEFAULTS
-        } else {
-            (DEFAULT_SIZE, DEFAULT_INTERVAL)
-        };
         let possible = formats.filter(|code| every_format(multiplanar).any(|ours| ours == *code));
-        let usual_formats =
-            every_format(multiplanar).filter(|code| !is_vivid || Coding::of(*code).is_none());
+        let usual_formats = every_format(multiplanar)
+            .filter(|code| usual.has_compressed_formats || Coding::of(*code).is_none());
 
         Ok(Self {
-            default_size: modes.first().map_or(usual.0, |mode| mode.size),
-            default_interval: intervals.clone().next().unwrap_or(usual.1),
+            default_size: modes.first().map_or(usual.size, |mode| mode.size),
+            default_interval: intervals.clone().next().unwrap_or(usual.interval),
             formats: collect_or(possible, usual_formats)?,
             modes: collect_or(
                 modes.iter().copied(),

@@ -29,6 +29,15 @@ use crate::{
     loopback::Mode, //
 };
 
+/// How inputs and outputs are told apart.
+#[derive(Clone, Copy)]
+pub(crate) enum ConnectorNames {
+    /// As in `HDMI 3`.
+    ByIndex,
+    /// As in `HDMI 000-0`, the first of its kind on device 0.
+    ByDevice,
+}
+
 fn copy_of(bytes: &[u8]) -> Result<KVec<u8>> {
     let mut copy = KVec::new();
     copy.extend_from_slice(bytes, GFP_KERNEL)?;
@@ -120,7 +129,7 @@ impl Connectors for Port {
             Signalling::Analogue => "S-Video",
             Signalling::Digital => "HDMI",
         };
-        if !self.is_vivid {
+        if let ConnectorNames::ByIndex = self.names {
             return CString::try_from_fmt(fmt!("{name} {index}"));
         }
         let earlier = self

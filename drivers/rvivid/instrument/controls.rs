@@ -49,13 +49,12 @@ fn injects_errors<T: Instrumented>(node: &T) -> bool {
     node.base().injects_errors()
 }
 
-/// v4l2-compliance presses each button of any driver but vivid, and would not get over these.
-const fn vivid_button<T: Instrumented>(
+const fn fault_button<T: Instrumented>(
     id: u32,
     name: &'static CStr,
     press: fn(&T, i32) -> Result,
 ) -> Control<T> {
-    Control::button(id, name, press).only_if(|node| node.base().is_vivid() && injects_errors(node))
+    Control::button(id, name, press).only_if(injects_errors)
 }
 
 pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
@@ -144,46 +143,44 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             },
         )
         .only_if(injects_errors),
-        Control::button(
+        fault_button(
             controls::INJECT_ERROR_FLAG,
             c"Inject V4L2_BUF_FLAG_ERROR",
-            |node: &T, _| {
+            |node, _| {
                 node.base()
                     .faults
                     .requested(|pending| pending.damages_next = true)
             },
-        )
-        .only_if(injects_errors),
-        Control::button(
+        ),
+        fault_button(
             controls::INJECT_FATAL_ERROR,
             c"Inject Fatal Streaming Error",
-            |node: &T, _| {
+            |node, _| {
                 node.base().monitor.fail_streams();
                 Ok(())
             },
-        )
-        .only_if(injects_errors),
-        vivid_button(
+        ),
+        fault_button(
             controls::INJECT_REQBUFS_ERROR,
             c"Inject VIDIOC_REQBUFS Error",
             |node, _| fail_next(node, Step::Allocate),
         ),
-        vivid_button(
+        fault_button(
             controls::INJECT_QBUF_ERROR,
             c"Inject VIDIOC_QBUF Error",
             |node, _| fail_next(node, Step::Prepare),
         ),
-        vivid_button(
+        fault_button(
             controls::INJECT_STREAMON_ERROR,
             c"Inject VIDIOC_STREAMON Error",
             |node, _| fail_next(node, Step::Start),
         ),
-        vivid_button(
+        fault_button(
             controls::INJECT_REQUEST_ERROR,
             c"Inject req_validate() Error",
             |node, _| fail_next(node, Step::Validate),
         ),
-        vivid_button(controls::DISCONNECT, c"Disconnect", |node: &T, _| {
+        fault_button(controls::DISCONNECT, c"Disconnect", |node: &T, _| {
             node.base().remote.handle.disconnect_device();
             Ok(())
         }),

@@ -41,6 +41,7 @@ use crate::{
     format::{
         to_h264_size,
         FormatList,
+        DEFAULT_SIZE,
         H264,
         MAX_SIZE, //
     }, //
@@ -48,11 +49,8 @@ use crate::{
 
 fn raw_formats(multiplanar: bool) -> FormatList {
     // FFmpeg takes sRGB to mean that the samples are RGB.
-    FormatList::of(
-        multiplanar,
-        Colorspace::SMPTE170M,
-        &[b"NV12", b"YU12", b"NM12", b"YM12"],
-    )
+    let codes = &[b"NV12", b"YU12", b"NM12", b"YM12"];
+    FormatList::of(Colorspace::SMPTE170M, DEFAULT_SIZE, codes).with_multiplanar(multiplanar)
 }
 
 /// Rounds up to whole macroblocks.

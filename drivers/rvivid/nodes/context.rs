@@ -34,6 +34,7 @@ use crate::{
     config::{
         DeviceConfig,
         NodeTypes,
+        Profile,
         Setting, //
     },
     format::DEFAULT_SIZE,
@@ -54,7 +55,7 @@ use crate::{
 /// What the nodes of a device share.
 pub(crate) struct DeviceContext {
     pub(super) node_types: NodeTypes,
-    pub(super) is_vivid: bool,
+    pub(super) profile: &'static Profile,
     injects_errors: bool,
     pub(crate) multiplanar: bool,
     /// The settings of a queue, but for those that depend on its node.
@@ -87,7 +88,7 @@ impl DeviceContext {
 
         let context = Self {
             node_types,
-            is_vivid: config.is_vivid,
+            profile: config.profile(),
             injects_errors: config.injects_errors(),
             multiplanar: config.is_multiplanar(),
             camera_reserve: budget.with_own_pages(mebibytes)?,
@@ -201,10 +202,6 @@ impl NodeContext {
             port,
         };
         Ok(Arc::new(context, GFP_KERNEL)?)
-    }
-
-    pub(crate) fn is_vivid(&self) -> bool {
-        self.device.is_vivid
     }
 
     pub(crate) fn injects_errors(&self) -> bool {

@@ -8,7 +8,6 @@ mod settings;
 use kernel::prelude::*;
 use media::{
     buffer::Direction,
-    color::Colorspace,
     control::{
         id,
         Control, //
@@ -21,7 +20,6 @@ use media::{
     geometry::{
         Rect,
         SelectionRequest,
-        Size,
         Sizes,
         Target, //
     },
@@ -46,23 +44,20 @@ use crate::{
 
 pub(crate) struct Convert {
     format_lists: [FormatList; 2],
-    is_vim2m: bool,
+
     context: M2mContext<Converter>,
 }
 
 impl M2mKind for Convert {
     fn new(node: &NodeContext, events: Events) -> Result<Self> {
-        let is_vim2m = node.device.is_vivid;
-        let format_lists @ [of_output, _] = match is_vim2m {
-            true => vim2m_formats(node.device.multiplanar),
-            false => [FormatList::of_all(node.device.multiplanar); 2],
-        };
+        let lists = node.device.profile.converter_formats;
+        let format_lists @ [of_output, _] =
+            lists.map(|list| list.with_multiplanar(node.device.multiplanar));
         let settings = Settings::new(of_output)?;
         let context = M2mContext::new(node, events, Converter::default(), settings)?;
 
         Ok(Self {
             format_lists,
-            is_vim2m,
             context,
         })
     }
@@ -83,16 +78,6 @@ impl Convert {
     }
 }
 
-/// Returns the formats of vim2m's output queue, and of its capture queue.
-fn vim2m_formats(multiplanar: bool) -> [FormatList; 2] {
-    const CODES: &[&[u8; 4]] = &[
-        b"RGBP", b"RGBR", b"RGB3", b"BGR3", b"YUYV", b"BA81", b"GBRG", b"GRBG", b"RGGB",
-    ];
-    [const { CODES.split_at(4).0 }, CODES].map(|codes| {
-        FormatList::of(multiplanar, Colorspace::REC709, codes).starting_at(Size::new(640, 480))
-    })
-}
-
 #[vtable]
 impl node::Operations for Convert {
     const KIND: node::Kind = node::Kind::Converter;
@@ -108,24 +93,22 @@ impl node::Operations for Convert {
             node.context.settings().flips.vertical = on != 0;
             Ok(())
         }),
-        Control::<Self>::integer(
+        Control::integer(
             controls::TRANSACTION_TIME,
             c"Transaction Time (msec)",
             1..=10_001,
             40,
             Self::set_delay,
-        )
-        .only_if(|node| node.is_vim2m),
-        controls::heading::<Self>().only_if(|node| !node.is_vim2m),
-        Control::<Self>::integer(
+        ),
+        controls::heading(),
+        Control::integer(
             controls::JOB_DELAY,
             c"Job Delay (ms)",
             0..=60_000,
             0,
             Self::set_delay,
-        )
-        .only_if(|node| !node.is_vim2m),
-        Control::<Self>::boolean(
+        ),
+        Control::boolean(
             controls::CONVERT_LIGHT,
             c"Convert Primaries and Transfer",
             true,
@@ -133,8 +116,7 @@ impl node::Operations for Convert {
                 node.context.settings().converts_colorspace = on != 0;
                 Ok(())
             },
-        )
-        .only_if(|node| !node.is_vim2m),
+        ),
     ]];
 
     fn queue(&self, direction: Direction) -> &dyn node::Streaming {

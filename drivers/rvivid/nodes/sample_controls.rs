@@ -16,6 +16,7 @@ use media::{
 use super::streaming::Instrumented;
 use crate::controls::{
     ignore,
+    S32_ARRAY,
     SAMPLES, //
 };
 
@@ -104,9 +105,7 @@ pub(super) const fn table<T: Instrumented>() -> [Control<T>; 18] {
         Control::numbers(SAMPLES + 13, c"U32 Dynamic Array", U32, 10..=90, 50, &[100])
             .of_any_length(),
         Control::matrix(SAMPLES + 14, c"U8 Pixel Array", 0x80, T::pixel_array),
-        // PipeWire takes this for a plain integer, and gives up on a camera when it cannot read it.
-        Control::numbers(SAMPLES + 15, c"S32 2 Element Array", I32, -10..=10, 2, &[2])
-            .only_if(|node: &T| node.base().is_vivid()),
+        Control::numbers(S32_ARRAY, c"S32 2 Element Array", I32, -10..=10, 2, &[2]),
         Control::numbers(SAMPLES + 16, c"S64 5 Element Array", I64, -10..=10, 4, &[5]),
         Control::rect(SAMPLES + 17, c"Rect", Size::new(1, 1)..=LARGEST, rect),
     ]

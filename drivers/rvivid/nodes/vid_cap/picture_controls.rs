@@ -17,13 +17,10 @@ use super::{
     Node,
     VidCap, //
 };
-use crate::{
-    controls::{
-        self,
-        choose,
-        ignore, //
-    },
-    nodes::streaming::Instrumented, //
+use crate::controls::{
+    self,
+    choose,
+    ignore, //
 };
 
 const PATTERNS: [&CStr; Pattern::Noise.menu_index() as usize + 1] = {
@@ -68,10 +65,8 @@ pub(super) const TABLE: &[Control<Node>] = &[
         node.set_pattern(alpha.try_into()?, |settings| &mut settings.alpha)
     }),
     // As in vivid, these two do not show in the picture.
-    Control::<Node>::standard(id::AUTOGAIN, 0..=1, 1, ignore)
-        .only_if(|node| node.base().is_vivid()),
-    Control::<Node>::standard(id::GAIN, 0..=255, 100, ignore)
-        .only_if(|node| node.base().is_vivid()),
+    Control::standard(id::AUTOGAIN, 0..=1, 1, ignore),
+    Control::standard(id::GAIN, 0..=255, 100, ignore),
     Control::standard(id::JPEG_QUALITY, 1..=100, 85, |node, quality| {
         node.set_pattern(quality.try_into()?, |settings| &mut settings.jpeg_quality)
     }),

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The identities that a device can take, which the setting `compat` chooses from.
+
+use kernel::prelude::*;
+use media::{
+    clock::Interval,
+    color::Colorspace,
+    control::{
+        id,
+        Overrides, //
+    },
+    geometry::Size, //
+};
+
+use super::{
+    node_types::{
+        NodeType,
+        NodeTypes,
+        FRAMEBUFFER, //
+    },
+    settings::Setting, //
+};
+use crate::{
+    controls,
+    format::{
+        rates::DEFAULT_INTERVAL,
+        FormatList,
+        WebcamDefaults,
+        DEFAULT_SIZE, //
+    },
+    input::ConnectorNames, //
+};
+
+/// All that differs between identities.
+pub(crate) struct Profile {
+    /// The value of `compat`.
+    pub(super) name: &'static str,
+    /// In the order of registration. Each node is in one.
+    pub(crate) v4l2_devices: &'static [DeviceProfile],
+    /// The settings that have another default than their usual one.
+    pub(super) defaults: &'static [(Setting, i64)],
+    /// What `node_types` lacks by default.
+    pub(super) omitted_nodes: NodeTypes,
+    /// Whether an output without a signal comes before those of `output_types`.
+    pub(super) has_webcam_output: bool,
+    pub(crate) connector_names: ConnectorNames,
+    pub(super) webcam: WebcamDefaults,
+    /// Those of the converter's output queue, and of its capture queue.
+    pub(crate) converter_formats: [FormatList; 2],
+}
+
+/// What applications see as one driver's device.
+pub(crate) struct DeviceProfile {
+    pub(crate) nodes: NodeTypes,
+    pub(crate) driver: &'static CStr,
+    pub(crate) names: Names,
+    /// What follows its name in sysfs, and `media` in the attribute `devices`.
+    pub(crate) suffix: &'static str,
+    pub(crate) controls: Overrides,
+}
+
+/// What the card, the bus and the nodes are called.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Names {
+    /// All have the number of the device.
+    Numbered,
+    /// The card is just the driver.
+    PlainCard,
+    /// So are the nodes, and the bus of device 0.
+    Plain,
+}
+
+pub(super) const PROFILES: [&Profile; 2] = [&RVIVID, &VIVID];
+
+const RVIVID_DEVICE: DeviceProfile = DeviceProfile {
+    nodes: NodeTypes(u32::MAX),
+    driver: c"rvivid",
+    names: Names::Numbered,
+    suffix: "",
+    controls: Overrides {
+        omitted: &[
+            id::AUTOGAIN,
+            id::GAIN,
+            controls::TRANSACTION_TIME,
+            // v4l2-compliance presses each button of any driver but vivid, and would not
+            // recover from these.
+            controls::INJECT_REQBUFS_ERROR,
+            controls::INJECT_QBUF_ERROR,
+            controls::INJECT_STREAMON_ERROR,
+            controls::INJECT_REQUEST_ERROR,
+            controls::DISCONNECT,
+            // PipeWire takes it for a plain integer, and rejects a camera when it cannot read it.
+            controls::S32_ARRAY,
+        ],
+        defaults: &[],
+    },
+};
+
+pub(super) const RVIVID: Profile = Profile {
+    name: "none",
+    v4l2_devices: &[RVIVID_DEVICE],
+    defaults: &[],
+    omitted_nodes: NodeTypes(0),
+    has_webcam_output: true,
+    connector_names: ConnectorNames::ByIndex,
+    webcam: WebcamDefaults {
+        size: DEFAULT_SIZE,
+        interval: DEFAULT_INTERVAL,
+        has_compressed_formats: true,
+    },
+    converter_formats: [FormatList::ALL; 2],
+};
+
+const CONVERTER: u32 = NodeType::Convert as u32;
+const CODECS: u32 = NodeType::Encode as u32 | NodeType::Decode as u32;
+
+/// vim2m's output queue has the first four.
+const VIM2M_FORMATS: &[&[u8; 4]] = &[
+    b"RGBP", b"RGBR", b"RGB3", b"BGR3", b"YUYV", b"BA81", b"GBRG", b"GRBG", b"RGGB",
+];
+
+const VIVID: Profile = Profile {
+    name: "vivid",
+    v4l2_devices: &[
+        DeviceProfile {
+            nodes: NodeTypes(!(CONVERTER | CODECS)),
+            driver: c"vivid",
+            names: Names::PlainCard,
+            suffix: "",
+            controls: Overrides {
+                omitted: &[],
+                // The inputs are connected to the pattern generator.
+                defaults: &[
+                    (id::ALPHA_COMPONENT, 0),
+                    (controls::SVIDEO_SOURCE, 0),
+                    (controls::HDMI_SOURCE, 0),
+                ],
+            },
+        },
+        DeviceProfile {
+            nodes: NodeTypes(CONVERTER),
+            driver: c"vim2m",
+            names: Names::Plain,
+            suffix: "-convert",
+            controls: Overrides {
+                omitted: &[
+                    controls::HEADING,
+                    controls::JOB_DELAY,
+                    controls::CONVERT_LIGHT,
+                ],
+                defaults: &[],
+            },
+        },
+        DeviceProfile {
+            nodes: NodeTypes(CODECS),
+            suffix: "-codecs",
+            ..RVIVID_DEVICE
+        },
+    ],
+    defaults: &[(Setting::CacheHints, 0)],
+    omitted_nodes: NodeTypes(NodeType::SdrOut as u32 | FRAMEBUFFER),
+    has_webcam_output: false,
+    connector_names: ConnectorNames::ByDevice,
+    webcam: WebcamDefaults {
+        size: Size::new(320, 240),
+        interval: Interval::of_rate::<5, 1>(),
+        has_compressed_formats: false,
+    },
+    converter_formats: [
+        FormatList::of(
+            Colorspace::REC709,
+            Size::new(640, 480),
+            VIM2M_FORMATS.split_at(4).0,
+        ),
+        FormatList::of(Colorspace::REC709, Size::new(640, 480), VIM2M_FORMATS),
+    ],
+};
