@@ -20,12 +20,10 @@ use kernel::{
     sync::Arc, //
 };
 use kernel_ext::debugfs::{
-    Content,
     File,
     Folder, //
 };
 use media::node;
-use videobuf::Monitor;
 
 use self::{
     module_state::DeviceNumber,
@@ -41,22 +39,8 @@ use crate::{
         DeviceContext,
         NodeContext,
         Parent, //
-    },
-    text::Text, //
+    }, //
 };
-
-/// The file `state` of a node.
-struct State(Arc<Monitor>);
-
-impl Content for State {
-    type Bytes = Text;
-
-    const USUAL_LEN: usize = 4000;
-
-    fn make(&self) -> Result<Text> {
-        Text::of(|text| self.0.report(text))
-    }
-}
 
 /// Dropping it unplugs it. Fields are dropped in order, so its number is free last.
 pub(crate) struct Device {
@@ -146,13 +130,9 @@ impl Device {
         };
         let context = NodeContext::new(shared, kind.name(), nodes::kind_of(kind), index)?;
         let folder = Folder::new(&short, Some(self.debug.clone()))?;
-        let state = Arc::new(State(context.monitor.clone()), GFP_KERNEL)?;
-        self.files.push(
-            File::new(c"script", folder.clone(), context.faults.clone()),
-            GFP_KERNEL,
-        )?;
-        self.files
-            .push(File::new(c"state", folder, state), GFP_KERNEL)?;
+        for file in context.instrument.files(folder)? {
+            self.files.push(file, GFP_KERNEL)?;
+        }
 
         let parent = Parent {
             device: &v4l2_device.parent,
@@ -162,7 +142,7 @@ impl Device {
                 number: config
                     .node_number(kind)
                     .map(|first| first.saturating_add(index as u8)),
-                handle: Some(&context.remote.handle),
+                handle: Some(&context.instrument.handle),
                 priorities: context.priorities.as_ref(),
                 controls: v4l2_device.profile.controls,
             },

@@ -57,7 +57,6 @@ use pixel::{
     Aspect,
     Parity, //
 };
-use videobuf::Pace;
 
 use self::{
     files::Files,
@@ -78,6 +77,7 @@ use crate::{
         WebcamModes,
         DEFAULT_SIZE, //
     },
+    instrument::Phase,
     loopback::{
         Loopback,
         Scaling, //
@@ -314,9 +314,8 @@ impl Port {
     }
 
     /// Returns how the stream of a node is to run. VBI and metadata keep in step with the video.
-    pub(crate) fn pace(&self, role: Role) -> Pace {
-        Pace {
-            clock: self.remote(role).clock.clone(),
+    pub(crate) fn phase(&self, role: Role) -> Phase {
+        Phase {
             leader: (role != Role::Video).then(|| self.remote(Role::Video).clock.clone()),
             starts_at_bottom: self.video(None).signal.first_field() == Parity::Bottom,
         }

@@ -1,12 +1,107 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The test instrument: frame clocks that can be stepped, and faults on command.
+//!
+//! `Documentation/instrument.rst` describes it to users.
 
+mod clock;
 mod controls;
 mod faults;
+mod frame_fault;
+mod m2m;
+mod paced;
+mod queues;
 mod script;
 
 pub(crate) use self::{
-    controls::instrument_controls,
-    faults::Injector, //
+    clock::{
+        ClockMode,
+        ClockSettings,
+        FrameClock, //
+    },
+    controls::{
+        instrument_controls,
+        Instrumented, //
+    },
+    m2m::WithFaults,
+    paced::{
+        FrameHandler,
+        Phase, //
+    },
+    queues::Watch, //
 };
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use kernel_ext::debugfs::{
+    File,
+    Folder, //
+};
+use media::node::{
+    Handle,
+    Kind, //
+};
+use videobuf::QueueHandle;
+
+use self::{
+    faults::Faults,
+    queues::StateFile, //
+};
+
+/// Where the frames of a capture node come from.
+pub(crate) trait Source: Send + Sync {
+    /// Sends `V4L2_EVENT_SOURCE_CHANGE` for the selected input.
+    fn announce_change(&self);
+}
+
+/// The instrument of one node.
+#[pin_data]
+pub(crate) struct Instrument {
+    /// The name and the kind of the node.
+    node: (&'static str, Kind),
+    pub(crate) handle: Handle,
+    pub(crate) clock: Arc<FrameClock>,
+    source: Option<Arc<dyn Source>>,
+    /// Whether the node has the controls that inject errors.
+    injects_errors: bool,
+    #[pin]
+    faults: Mutex<Faults>,
+    #[pin]
+    queues: Mutex<KVec<QueueHandle>>,
+}
+
+impl Instrument {
+    pub(crate) fn new(
+        node: (&'static str, Kind),
+        handle: Handle,
+        clock: Arc<FrameClock>,
+        source: Option<Arc<dyn Source>>,
+        injects_errors: bool,
+    ) -> Result<Arc<Self>> {
+        let instrument = pin_init!(Self {
+        node,
+        handle,
+        clock,
+        source,
+        injects_errors,
+        faults <- new_mutex!(Faults::default(), "rvivid::faults"),
+        queues <- new_mutex!(KVec::new(), "rvivid::queues"),
+        });
+        Arc::pin_init(instrument, GFP_KERNEL)
+    }
+
+    /// Makes the files `script` and `state` in the node's folder.
+    pub(crate) fn files(self: &Arc<Self>, folder: Arc<Folder>) -> Result<[File; 2]> {
+        let state = Arc::new(StateFile(self.clone()), GFP_KERNEL)?;
+        Ok([
+            File::new(c"script", folder.clone(), self.clone()),
+            File::new(c"state", folder, state),
+        ])
+    }
+}

@@ -43,7 +43,6 @@ use media::{
     connector::Signalling,
     memory::Budget, //
 };
-use videobuf::FrameClock;
 
 use self::fifo::{
     Cursor,
@@ -51,6 +50,7 @@ use self::fifo::{
 };
 use crate::{
     format::Signal,
+    instrument::FrameClock,
     remote::Remote, //
 };
 

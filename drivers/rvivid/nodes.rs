@@ -31,7 +31,6 @@ pub(crate) use self::{
         SdrCap,
         SdrOut, //
     },
-    streaming::Instrumented,
     vbi::{
         VbiCap,
         VbiOut, //

@@ -7,9 +7,11 @@ use kernel::{
     sync::Arc, //
 };
 use media::node::Handle;
-use videobuf::FrameClock;
 
-use crate::format::rates::DEFAULT_INTERVAL;
+use crate::{
+    format::rates::DEFAULT_INTERVAL,
+    instrument::FrameClock, //
+};
 
 /// How other parts of a device reach a node, without its queue's lock.
 #[derive(Clone)]

@@ -32,13 +32,9 @@ use crate::{
         Payload,
         Plane, //
     },
-    faults::{
-        FrameFault,
-        Truncation, //
-    },
     plane_memory::PlaneMemory,
+    shared::StreamState,
     states::ActiveId,
-    stream::StreamState,
     Capture,
     Output,
     Side, //
@@ -55,7 +51,7 @@ pub struct Buffer<S: Side> {
     id: Option<ActiveId>,
     record: BufferData,
     request: Option<Queued>,
-    truncation: Option<Truncation>,
+
     is_finished: bool,
     _side: PhantomData<S>,
 }
@@ -83,7 +79,7 @@ impl<S: Side> Buffer<S> {
             id: Some(id),
             record,
             request,
-            truncation: None,
+
             is_finished: false,
             _side: PhantomData,
         }
@@ -110,6 +106,14 @@ impl<S: Side> Buffer<S> {
         plane.map_or(0, |plane| Payload(plane).size())
     }
 
+    /// Sets the number of bytes of data in a plane, which is at first the size in the format.
+    pub fn set_payload(&mut self, plane: usize, len: usize) -> Result {
+        let info = &mut self.record.planes.get_mut(plane).ok_or(EINVAL)?.info;
+        let len = u32::try_from(len).ok().filter(|len| *len <= info.length);
+        info.bytes_used = len.ok_or(EINVAL)?;
+        Ok(())
+    }
+
     /// Has the application told that the data may be damaged, even if the buffer is finished.
     pub fn mark_damaged(&mut self) {
         self.record.flags |= Flag::Error;
@@ -120,18 +124,12 @@ impl<S: Side> Buffer<S> {
         self.is_finished = true;
     }
 
-    pub(crate) fn inject(&mut self, fault: &FrameFault) {
-        let faults = self.run.shared.faults.as_ref();
-        if faults.is_some_and(|faults| faults.damages_buffer()) || fault.is_damaged {
-            self.mark_damaged();
-        }
-        self.truncation = fault
-            .truncation
-            .filter(|_| S::DIRECTION == Direction::Capture);
-    }
-
-    pub(crate) fn timestamp_flags(&self) -> Flags {
-        self.record.buffer_type.timestamps
+    /// Returns whether its timestamp is of the start of exposure, and not of the end of the frame.
+    pub fn stamps_exposure(&self) -> bool {
+        self.record
+            .buffer_type
+            .timestamps
+            .contains(Flag::StartOfExposure)
     }
 
     fn plane(&self, plane: usize) -> Result<(&Plane, &Region)> {
@@ -185,14 +183,6 @@ impl Buffer<Capture> {
         self.plane(plane)?.1.copy_from(source, offset, len)
     }
 
-    /// Sets the number of bytes of data in a plane, which is at first the size in the format.
-    pub fn set_payload(&mut self, plane: usize, len: usize) -> Result {
-        let info = &mut self.record.planes.get_mut(plane).ok_or(EINVAL)?.info;
-        let len = u32::try_from(len).ok().filter(|len| *len <= info.length);
-        info.bytes_used = len.ok_or(EINVAL)?;
-        Ok(())
-    }
-
     /// Says that no plane has any data.
     pub fn clear_payload(&mut self) {
         for plane in self.record.planes.iter_mut() {
@@ -221,11 +211,6 @@ impl<S: Side> Drop for Buffer<S> {
         // Let go first: once the buffer is dequeued, its memory must no longer be held.
         for plane in result.planes.iter_mut() {
             plane.memory = PlaneMemory::Absent;
-            plane.info.bytes_used = match self.truncation {
-                None => plane.info.bytes_used,
-                Some(Truncation::Half) => plane.info.bytes_used / 2,
-                Some(Truncation::Bytes(most)) => plane.info.bytes_used.min(most),
-            };
         }
         self.request.iter_mut().for_each(Queued::record_controls);
 

@@ -3,35 +3,13 @@
 //! What a driver implements to have a queue.
 
 use kernel::prelude::*;
-use media::{
-    buffer::Direction,
-    format::Format, //
-};
+use media::format::Format;
 
 use crate::{
+    side::Side,
     Payload,
     Stream, //
 };
-
-/// A [`Direction`] as a type, so that a buffer offers only what makes sense for it.
-pub trait Side: Send + Sync + 'static {
-    /// The direction.
-    const DIRECTION: Direction;
-}
-
-/// The driver fills the buffers.
-pub enum Capture {}
-
-impl Side for Capture {
-    const DIRECTION: Direction = Direction::Capture;
-}
-
-/// The application fills the buffers.
-pub enum Output {}
-
-impl Side for Output {
-    const DIRECTION: Direction = Direction::Output;
-}
 
 /// The settings behind a [`Queue`](crate::Queue), which owns them and calls them under its lock.
 pub trait Driver: Send + Unpin + 'static {

@@ -43,6 +43,7 @@ use self::{
     }, //
 };
 use crate::{
+    handle::QueueHandle,
     queue::Role,
     Config,
     Queue,
@@ -112,6 +113,11 @@ impl<P: Processor> Context<P> {
             Direction::Output => &self.output,
             Direction::Capture => &self.capture,
         }
+    }
+
+    /// Returns the handles of the output queue and of the capture queue.
+    pub fn handles(&self) -> [QueueHandle; 2] {
+        [self.output.handle(), self.capture.handle()]
     }
 
     /// Locks the settings, to read them or for a change that buffers do not depend on.

@@ -2,103 +2,48 @@
 
 //! A stream that takes one buffer for each frame interval.
 
-mod paced;
-
-use kernel::{
-    prelude::*,
-    sync::Arc, //
+use kernel::prelude::*;
+use kernel_ext::worker::{
+    Waker,
+    Worker, //
 };
-use kernel_ext::{
-    time::Time,
-    worker::{
-        Waker,
-        Worker, //
-    }, //
-};
-use media::clock::{
-    Interval,
-    Tick, //
+use media::{
+    clock::{
+        spawn_ticker,
+        Interval,
+        Tick, //
+    },
+    format::Field, //
 };
 
-use self::paced::PacedStream;
 use crate::{
-    clock::Subscription,
-    Buffer,
-    ClockSettings,
-    FrameClock, //
-    Side,
-    Stream,
+    buffer::Buffer,
+    side::Side,
+    stream::Stream, //
 };
 
 /// How a [`Pacer`] runs.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Pace {
-    /// When frames are due.
-    pub clock: Arc<FrameClock>,
-    /// If that has a stream in real time, this one starts with its next frame. Otherwise at once.
-    pub leader: Option<Arc<FrameClock>>,
+    /// The time from one frame to the next.
+    pub interval: Interval,
     /// Whether the bottom field comes first, if fields alternate.
     pub starts_at_bottom: bool,
 }
 
 impl Pace {
-    /// Describes frames at `interval`, in real time.
+    /// Describes frames at `interval`.
     pub fn new(interval: Interval) -> Result<Self> {
-        FrameClock::new(interval).map(Self::from)
-    }
-}
-
-impl From<Arc<FrameClock>> for Pace {
-    fn from(clock: Arc<FrameClock>) -> Self {
-        Self {
-            clock,
-            leader: None,
+        Ok(Self {
+            interval,
             starts_at_bottom: false,
-        }
-    }
-}
-
-/// What a [`Pacer`] hands buffers to. Only [`Self::on_frame`] is needed.
-///
-/// When the answer of another function changes, call [`FrameClock::wake`].
-pub trait FrameHandler<S: Side>: Send + 'static {
-    /// Uses and finishes the buffer of a frame.
-    fn on_frame(&mut self, buffer: Buffer<S>, tick: &Tick);
-
-    /// Changes the node's timing, for this stream alone.
-    fn adjust(&mut self, _tempo: &mut ClockSettings) {}
-
-    /// Returns when the next frame is to be handled, if that is known yet.
-    ///
-    /// In real time, `due` is its place in the timetable. A later answer leaves that as it is, and
-    /// an earlier one asks for an extra frame.
-    fn ready_at(&mut self, due: Option<Time>, now: Time) -> Option<Time> {
-        due.or(Some(now))
-    }
-
-    /// Returns whether [`Self::on_early_buffer`] is to be called.
-    fn wants_early_buffers(&self) -> bool {
-        false
-    }
-
-    /// Shows the next frame's buffer before that is due, if the frame before had none in time.
-    ///
-    /// So an output need not sit on a late buffer for the rest of an interval.
-    fn on_early_buffer(&mut self, _buffer: &Buffer<S>) {}
-}
-
-struct Function<F>(F);
-
-impl<S: Side, F: FnMut(Buffer<S>, &Tick) + Send + 'static> FrameHandler<S> for Function<F> {
-    fn on_frame(&mut self, buffer: Buffer<S>, tick: &Tick) {
-        self.0(buffer, tick);
+        })
     }
 }
 
 /// Hands a driver a buffer for each frame that has one, with its sequence number and timestamp.
 ///
-/// If fields alternate, each has a buffer, and those of a frame are dropped together or not at all.
-/// Dropping the pacer waits for the driver's function.
+/// If fields alternate, each has a buffer. Dropping the pacer waits for the driver's function.
 pub struct Pacer {
     _worker: Worker,
 }
@@ -109,25 +54,39 @@ impl Pacer {
         name: &CStr,
         pace: &Pace,
         stream: Stream<S>,
-        on_frame: impl FnMut(Buffer<S>, &Tick) + Send + 'static,
+        mut on_frame: impl FnMut(Buffer<S>, &Tick) + Send + 'static,
     ) -> Result<Self> {
-        let handler = KBox::new(Function(on_frame), GFP_KERNEL_ACCOUNT)?;
-        Self::with_handler(name, pace, stream, handler)
-    }
+        let (pace, waker) = (*pace, Waker::new()?);
+        let alternates = stream.format().field == Field::ALTERNATE;
+        let interval = if alternates {
+            pace.interval.halved()
+        } else {
+            pace.interval
+        };
+        stream.wake_when_queued(waker.clone());
 
-    /// Starts a thread called `name`, which calls `handler`.
-    pub fn with_handler<S: Side>(
-        name: &CStr,
-        pace: &Pace,
-        stream: Stream<S>,
-        handler: KBox<dyn FrameHandler<S>>,
-    ) -> Result<Self> {
-        let waker = Waker::new()?;
-        let subscription = Subscription::new(pace.clock.clone(), waker.clone())?;
-        let worker = Worker::spawn(name, waker, || {
-            let mut paced = PacedStream::new(pace, stream, subscription, handler);
-            move || paced.step()
+        let _worker = spawn_ticker(name, waker, interval, move |tick| {
+            if stream.abandon_if_gone() {
+                return;
+            }
+            let Some(mut buffer) = stream.take_queued_by(tick.time) else {
+                return stream.count_dropped();
+            };
+            let frame = tick.frame >> u32::from(alternates);
+            let time = if buffer.stamps_exposure() {
+                tick.exposure_start
+            } else {
+                tick.time
+            };
+            let metadata = buffer.metadata_mut();
+            // The API's counter wraps around.
+            (metadata.sequence, metadata.timestamp) = (frame as u32, time.into());
+            if alternates {
+                let is_bottom = (tick.frame % 2 == 1) != pace.starts_at_bottom;
+                metadata.field = if is_bottom { Field::BOTTOM } else { Field::TOP };
+            }
+            on_frame(buffer, &Tick { frame, ..*tick });
         })?;
-        Ok(Self { _worker: worker })
+        Ok(Self { _worker })
     }
 }

@@ -28,87 +28,21 @@ use kernel::{
 use kernel_ext::sync::lock_interruptible;
 use media::{
     buffer::Direction,
-    memory::Budget,
     node::FileId, //
 };
 
 use self::file_io::FileIo;
 use crate::{
-    faults::Faults,
-    monitor::{
-        Monitor,
-        Watch, //
-    },
+    config::Config,
+    handle::QueueHandle,
     shared::{
         Buffers,
-        Shared, //
+        Shared,
+        StreamState, //
     },
-    stream::StreamState,
     Driver,
     Side, //
 };
-
-/// Whether buffers are queued through media requests.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Requests {
-    /// Never.
-    Refused,
-    /// If the application wishes.
-    Allowed,
-    /// Always.
-    Required,
-}
-
-/// The limits and the manners of a queue.
-#[derive(Clone)]
-pub struct Config {
-    /// What allocated and pinned memory counts against. Queues can share one.
-    pub budget: Budget,
-    /// What pays for the few buffers that a stream needs, if other queues have used that up.
-    pub reserve: Option<Budget>,
-    /// The most buffers, within [`Self::BUFFER_LIMITS`].
-    pub max_buffers: u32,
-    /// Whether the application can spare cache maintenance for memory that the queue allocates.
-    pub cache_hints: bool,
-    /// Whether `VIDIOC_REQBUFS` follows the older API, as `Documentation/buffers.rst` describes.
-    pub legacy: bool,
-    /// For all but `Refused`, the node needs a graph and `TAKES_REQUESTS`.
-    pub requests: Requests,
-    /// What is to go wrong.
-    pub faults: Option<Arc<dyn Faults>>,
-    /// What is to show the queue.
-    pub monitor: Option<Arc<Monitor>>,
-}
-
-impl Config {
-    /// The range of [`Self::max_buffers`].
-    pub const BUFFER_LIMITS: core::ops::RangeInclusive<u32> = MIN_BUFFERS..=1024;
-
-    /// Returns the defaults: 64 buffers, in a budget of their own of 1 GiB.
-    pub fn new() -> Result<Self> {
-        Ok(Self {
-            budget: Budget::new(1024)?,
-            reserve: None,
-            max_buffers: 64,
-            cache_hints: true,
-            legacy: false,
-            requests: Requests::Refused,
-            faults: None,
-            monitor: None,
-        })
-    }
-
-    /// Calls `allocate` with the budget, and then with the reserve if that is needed and allowed.
-    fn allocate<R>(&self, is_required: bool, allocate: impl Fn(&Budget) -> Result<R>) -> Result<R> {
-        match (allocate(&self.budget), &self.reserve) {
-            (Err(ENOMEM), Some(reserve)) if is_required => allocate(reserve),
-            (result, _) => result,
-        }
-    }
-}
-
-/// The fewest buffers that `VIDIOC_REQBUFS` grants: one for each side.
-const MIN_BUFFERS: u32 = 2;
 
 /// Whether a queue stands alone, or is one of the two of a mem-to-mem context.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -154,7 +88,7 @@ pub struct Queue<D: Driver> {
     /// The file of the latest claim, for reading without the lock.
     latest_owner: Atomic<usize>,
     shared: Arc<Shared>,
-    _watch: Option<Watch>,
+
     config: Config,
     /// What dma-bufs are attached to, once the queue belongs to a node.
     device: SetOnce<ARef<Device>>,
@@ -182,22 +116,22 @@ impl<D: Driver> Queue<D> {
 
         pin_init::pin_init_scope(move || {
             let shared = Shared::new(&config, D::Side::DIRECTION)?;
-            let watch = config
-                .monitor
-                .as_ref()
-                .map(|monitor| Watch::new(monitor, &shared));
-            let _watch = watch.transpose()?;
 
             Ok(try_pin_init!(Self {
                 control <- Mutex::new(control, name, class),
                 latest_owner: Atomic::new(0),
                 shared,
-                _watch,
+
                 config,
                 device: SetOnce::new(),
                 role,
             }))
         })
+    }
+
+    /// Returns a handle, which may outlive the queue.
+    pub fn handle(&self) -> QueueHandle {
+        QueueHandle(self.shared.clone())
     }
 
     /// Gives access to the driver. Fails with `ERESTARTSYS` if a signal comes first.

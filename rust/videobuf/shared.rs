@@ -14,9 +14,14 @@ use kernel::{
     prelude::*,
     static_lock_class,
     sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
         new_mutex,
         Arc,
-        Mutex, //
+        Mutex,
+        MutexGuard, //
     }, //
 };
 use kernel_ext::{
@@ -25,15 +30,14 @@ use kernel_ext::{
 };
 use media::{
     buffer::Direction,
+    format::Format,
+    node::FileId,
     request::Queued, //
 };
 
 use crate::{
     buffer_data::BufferData,
-    faults::{
-        Faults,
-        Step, //
-    },
+    hooks::Hooks,
     states::{
         BufferStates,
         Slot,
@@ -97,14 +101,6 @@ pub(crate) struct Buffers {
 }
 
 impl Buffers {
-    /// Notes that a buffer has just been queued.
-    pub(crate) fn notify_queued(&mut self) {
-        self.totals.queued += 1;
-        if self.waiting() == 1 {
-            self.wake();
-        }
-    }
-
     pub(crate) fn wake(&self) {
         self.waker.iter().for_each(|waker| waker.wake());
     }
@@ -143,7 +139,7 @@ pub(crate) struct Shared {
     /// Notified when a buffer is done, and when the stream starts or ends.
     pub(crate) changed: PollCondVarBox,
     pub(crate) direction: Direction,
-    pub(crate) faults: Option<Arc<dyn Faults>>,
+    hooks: Option<Arc<dyn Hooks>>,
 }
 
 impl Shared {
@@ -167,7 +163,7 @@ impl Shared {
             buffers <- new_mutex!(buffers, "videobuf::buffers"),
             changed: PollCondVarBox::new(c"videobuf::changed", static_lock_class!())?,
             direction,
-            faults: config.faults.clone(),
+            hooks: config.hooks.clone(),
         });
         Arc::pin_init(shared, GFP_KERNEL_ACCOUNT)
     }
@@ -179,9 +175,19 @@ impl Shared {
         result
     }
 
-    /// Fails if the driver wants `step` to.
-    pub(crate) fn allow(&self, step: Step) -> Result {
-        self.faults.iter().try_for_each(|faults| faults.allow(step))
+    /// Calls one of the driver's hooks, if it has any.
+    pub(crate) fn call(&self, hook: impl FnOnce(&dyn Hooks) -> Result) -> Result {
+        self.hooks.as_deref().map_or(Ok(()), hook)
+    }
+
+    /// Releases the lock under which a buffer has just been queued, and tells the driver.
+    pub(crate) fn notify_queued(&self, mut buffers: MutexGuard<'_, Buffers>) {
+        buffers.totals.queued += 1;
+        if buffers.waiting() == 1 {
+            buffers.wake();
+        }
+        drop(buffers);
+        self.hooks.iter().for_each(|hooks| hooks.buf_queue());
     }
 }
 
@@ -194,5 +200,35 @@ impl From<StateError> for Error {
             StateError::Drained => EPIPE,
             StateError::Dead => EIO,
         }
+    }
+}
+
+/// One stream, from `VIDIOC_STREAMON` to `VIDIOC_STREAMOFF`.
+pub(crate) struct StreamState {
+    pub(crate) shared: Arc<Shared>,
+    /// The format at the start.
+    pub(crate) format: Format,
+    pub(crate) file: FileId,
+    /// Set before the ledger is stopped, so that whoever sees a later stream there sees it too.
+    is_over: Atomic<bool>,
+}
+
+impl StreamState {
+    pub(crate) fn new(shared: Arc<Shared>, format: Format, file: FileId) -> Result<Arc<Self>> {
+        let run = Self {
+            shared,
+            format,
+            file,
+            is_over: Atomic::new(false),
+        };
+        Ok(Arc::new(run, GFP_KERNEL_ACCOUNT)?)
+    }
+
+    pub(crate) fn end(&self) {
+        self.is_over.store(true, Relaxed);
+    }
+
+    pub(crate) fn is_over(&self) -> bool {
+        self.is_over.load(Relaxed)
     }
 }

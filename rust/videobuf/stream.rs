@@ -4,16 +4,7 @@
 
 use core::marker::PhantomData;
 
-use kernel::{
-    prelude::*,
-    sync::{
-        atomic::{
-            Atomic,
-            Relaxed, //
-        },
-        Arc, //
-    }, //
-};
+use kernel::sync::Arc;
 use kernel_ext::{
     time::Time,
     worker::Waker, //
@@ -25,45 +16,14 @@ use media::{
 
 use crate::{
     buffer_data::BufferData,
-    faults::FrameFault,
     shared::{
         Buffers,
-        Shared, //
+        StreamState, //
     },
     states::Route,
     Buffer,
     Side, //
 };
-
-/// One stream, from `VIDIOC_STREAMON` to `VIDIOC_STREAMOFF`.
-pub(crate) struct StreamState {
-    pub(crate) shared: Arc<Shared>,
-    /// The format at the start.
-    pub(crate) format: Format,
-    file: FileId,
-    /// Set before the ledger is stopped, so that whoever sees a later stream there sees it too.
-    is_over: Atomic<bool>,
-}
-
-impl StreamState {
-    pub(crate) fn new(shared: Arc<Shared>, format: Format, file: FileId) -> Result<Arc<Self>> {
-        let run = Self {
-            shared,
-            format,
-            file,
-            is_over: Atomic::new(false),
-        };
-        Ok(Arc::new(run, GFP_KERNEL_ACCOUNT)?)
-    }
-
-    pub(crate) fn end(&self) {
-        self.is_over.store(true, Relaxed);
-    }
-
-    pub(crate) fn is_over(&self) -> bool {
-        self.is_over.load(Relaxed)
-    }
-}
 
 /// The source of a driver's buffers. Once its stream has stopped it yields none, for ever.
 ///
@@ -92,7 +52,8 @@ impl<S: Side> Stream<S> {
         self.take_queued_by(Time(u64::MAX))
     }
 
-    pub(crate) fn take_queued_by(&self, deadline: Time) -> Option<Buffer<S>> {
+    /// Takes it only if it was queued by `deadline`, however late the caller runs.
+    pub fn take_queued_by(&self, deadline: Time) -> Option<Buffer<S>> {
         let mut buffers = self.run.shared.buffers.lock();
         let (id, held) =
             buffers.take(|record| !self.run.is_over() && record.queued_at <= deadline)?;
@@ -134,20 +95,18 @@ impl<S: Side> Stream<S> {
         buffers.in_flight().saturating_sub(buffers.waiting())
     }
 
-    pub(crate) fn set_prompt(&self, is_prompt: bool) {
+    /// Says whether each written frame is sent at once, so that even an `O_NONBLOCK` write can wait.
+    pub fn set_prompt(&self, is_prompt: bool) {
         self.change(|buffers| buffers.is_prompt = is_prompt && buffers.is_file_io());
     }
 
-    pub(crate) fn format(&self) -> &Format {
+    /// Returns the format at the start of the stream.
+    pub fn format(&self) -> &Format {
         &self.run.format
     }
 
-    pub(crate) fn fault_at(&self, frame: u64) -> FrameFault {
-        let faults = self.run.shared.faults.as_ref();
-        faults.map_or(FrameFault::default(), |faults| faults.at_frame(frame))
-    }
-
-    pub(crate) fn count_dropped(&self) {
+    /// Counts a frame that had no buffer.
+    pub fn count_dropped(&self) {
         self.run.shared.buffers.lock().totals.dropped += 1;
     }
 
@@ -161,7 +120,8 @@ impl<S: Side> Stream<S> {
         }
     }
 
-    pub(crate) fn uses_requests(&self) -> bool {
+    /// Returns whether buffers come in requests, whose controls are applied when they are taken.
+    pub fn uses_requests(&self) -> bool {
         let buffers = self.run.shared.buffers.lock();
         buffers.check_route(Route::Direct).is_err()
     }

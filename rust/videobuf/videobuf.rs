@@ -43,51 +43,43 @@
 
 mod buffer;
 mod buffer_data;
-mod clock;
+mod config;
 mod driver;
-mod faults;
+mod handle;
+mod hooks;
 pub mod m2m;
-mod monitor;
 mod pacer;
 mod plane_memory;
 mod queue;
 mod shared;
+mod side;
 mod states;
 mod stream;
 
 pub use crate::{
     buffer::Buffer,
     buffer_data::Payload,
-    clock::{
-        ClockMode,
-        ClockSettings,
-        FrameClock, //
-    }, //
-    driver::{
-        Capture,
-        Driver,
-        Output,
-        Side, //
+    config::{
+        Config,
+        Requests, //
     },
-    faults::{
-        Faults,
-        FrameFault,
-        Step, //
-        Truncation,
-    },
-    monitor::Monitor,
+    driver::Driver,
+    handle::QueueHandle,
+    hooks::Hooks,
     pacer::{
-        FrameHandler,
         Pace,
         Pacer, //
     },
     queue::{
-        Config,
         Locked,
-        Queue,
-        Requests, //
+        Queue, //
     },
-    stream::Stream,
+    side::{
+        Capture,
+        Output,
+        Side, //
+    },
+    stream::Stream, //
 };
 
 /// What `pr_warn!` begins a line with.

@@ -28,12 +28,12 @@ use videobuf::{
     Stream, //
 };
 
-const NAME: &CStr = c"rvivid-kunit";
+pub(crate) const NAME: &CStr = c"rvivid-kunit";
 const OWN_ID: u32 = 0x0098_f000;
 /// `V4L2_CID_RDS_TX_PS_NAME`.
 const STRING_ID: u32 = 0x009b_0905;
 
-const SOUND: usize = 0;
+pub(crate) const SOUND: usize = 0;
 const TWICE: usize = 1;
 const HUGE_ARRAY: usize = 2;
 const HUGE_STRING: usize = 3;
@@ -85,11 +85,14 @@ impl node::Operations for Node {
     }
 }
 
-fn register(case: usize) -> Result {
+pub(crate) fn new_node(device: &device::Registration, case: usize) -> Result<node::Registration> {
     let queue = Queue::new(Idle, Config::new()?);
     let state = Arc::pin_init(try_pin_init!(Node { queue <- queue, case }), GFP_KERNEL)?;
-    let device = device::Registration::new(NAME, NAME)?;
-    node::Registration::new(&device, node::Config::new(NAME), state).map(drop)
+    node::Registration::new(device, node::Config::new(NAME), state)
+}
+
+fn register(case: usize) -> Result {
+    new_node(&device::Registration::new(NAME, NAME)?, case).map(drop)
 }
 
 #[kunit_tests(rvivid_control)]

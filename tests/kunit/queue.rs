@@ -4,6 +4,13 @@
 
 use kernel::{
     prelude::*,
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        Arc, //
+    },
     time::{
         delay::fsleep,
         Delta, //
@@ -15,17 +22,24 @@ use media::{
         BufferInfo,
         Flag,
         Flags,
-        Memory, //
+        Memory,
+        Timestamp, //
     },
-    clock::Interval,
+    clock::{
+        Interval,
+        Tick, //
+    },
     format::{
         fourcc,
+        Field,
         Format, //
     },
     geometry::Size,
     node::{
         Caller,
         FileId,
+        Handle,
+        Kind,
         Method,
         Streaming, //
     }, //
@@ -35,10 +49,17 @@ use videobuf::{
     Capture,
     Config,
     Driver,
+    Hooks,
     Pace,
     Pacer,
     Queue,
     Stream, //
+};
+
+use crate::instrument::{
+    FrameClock,
+    Instrument,
+    Phase, //
 };
 
 const FRAME_BYTES: u32 = 16;
@@ -75,15 +96,19 @@ struct Rig(Pin<KBox<Queue<Idle>>>);
 impl Rig {
     /// Makes a queue with two buffers, both queued.
     fn new() -> Result<Self> {
+        Self::with(Field::NONE, Config::new()?)
+    }
+
+    fn with(field: Field, config: Config) -> Result<Self> {
         let driver = Idle {
-            format: Format::packed(fourcc(b"GREY"), Size::new(FRAME_BYTES, 1), 1)?,
+            format: Format {
+                field,
+                ..Format::packed(fourcc(b"GREY"), Size::new(FRAME_BYTES, 1), 1)?
+            },
             stream: None,
             refusal: None,
         };
-        let rig = Self(KBox::pin_init(
-            Queue::new(driver, Config::new()?),
-            GFP_KERNEL,
-        )?);
+        let rig = Self(KBox::pin_init(Queue::new(driver, config), GFP_KERNEL)?);
         let method = Method {
             memory: Memory::Mmap,
             non_coherent: false,
@@ -104,6 +129,25 @@ impl Rig {
         self.0.dequeue_buffer(APPLICATION, 1)
     }
 
+    fn wait(&self) -> Result<BufferInfo> {
+        self.0.dequeue_buffer(
+            Caller {
+                may_block: true,
+                ..APPLICATION
+            },
+            1,
+        )
+    }
+
+    /// Returns the frame that a buffer gets if it is queued [`DELAY_MS`] or more after frame 1.
+    fn sequence_after_a_delay(&self) -> Result<u32> {
+        self.wait()?;
+        self.wait()?;
+        fsleep(Delta::from_millis(DELAY_MS.into()));
+        self.queue(0)?;
+        Ok(self.wait()?.metadata.sequence)
+    }
+
     fn start(&self) -> Result<Stream<Capture>> {
         self.0.stream_on(APPLICATION)?;
         self.0.lock()?.adjust().0.stream.take().ok_or(ENOENT)
@@ -121,24 +165,24 @@ fn take(stream: &Stream<Capture>) -> Result<Buffer<Capture>> {
 
 const DELAY_MS: u32 = 20;
 
-/// Returns the frame that a buffer gets if it is queued [`DELAY_MS`] or more after frame 1 of 1000
-/// a second.
+/// Runs [`Rig::sequence_after_a_delay`] on the instrument's clock, at 1000 frames a second.
 fn sequence_after_a_delay(patience_ms: u32) -> Result<u32> {
     let rig = Rig::new()?;
-    let pace = Pace::new(Interval::of_rate::<1000, 1>())?;
-    pace.clock
-        .change(|settings| settings.patience_ms = patience_ms);
-    let _pacer = Pacer::start(c"test", &pace, rig.start()?, |buffer, _| buffer.finish())?;
-    let patiently = Caller {
-        may_block: true,
-        ..APPLICATION
-    };
+    let clock = FrameClock::new(Interval::of_rate::<1000, 1>())?;
+    clock.change(|settings| settings.patience_ms = patience_ms);
+    let instrument = Instrument::new(("test", Kind::Capture), Handle::new()?, clock, None, false)?;
+    let handler = KBox::new(|_: &mut Buffer<Capture>, _: &Tick| Ok(()), GFP_KERNEL)?;
+    let _thread = instrument.start(c"test", &Phase::default(), rig.start()?, handler)?;
+    rig.sequence_after_a_delay()
+}
 
-    rig.0.dequeue_buffer(patiently, 1)?;
-    rig.0.dequeue_buffer(patiently, 1)?;
-    fsleep(Delta::from_millis(DELAY_MS.into()));
-    rig.queue(0)?;
-    Ok(rig.0.dequeue_buffer(patiently, 1)?.metadata.sequence)
+/// Counts the calls of `buf_queue`.
+struct Counter(Atomic<u32>);
+
+impl Hooks for Counter {
+    fn buf_queue(&self) {
+        self.0.add(1, Relaxed);
+    }
 }
 
 #[kunit_tests(rvivid_queue)]
@@ -243,6 +287,44 @@ mod tests {
         assert!(sequence_after_a_delay(0)? > DELAY_MS);
         // The wait that failed is not made up for.
         assert!(sequence_after_a_delay(DELAY_MS / 2)? > DELAY_MS);
+        Ok(())
+    }
+
+    #[test]
+    fn pacer_skips_the_frames_that_have_no_buffer() -> Result {
+        let rig = Rig::new()?;
+        let pace = Pace::new(Interval::of_rate::<1000, 1>())?;
+        let _pacer = Pacer::start(c"test", &pace, rig.start()?, |buffer, _| buffer.finish())?;
+        assert!(rig.sequence_after_a_delay()? > DELAY_MS);
+        Ok(())
+    }
+
+    #[test]
+    fn pacer_gives_each_field_half_an_interval() -> Result {
+        let rig = Rig::with(Field::ALTERNATE, Config::new()?)?;
+        let pace = Pace {
+            interval: Interval::of_rate::<500, 1>(),
+            starts_at_bottom: true,
+        };
+        let _pacer = Pacer::start(c"test", &pace, rig.start()?, |buffer, _| buffer.finish())?;
+        let (first, second) = (rig.wait()?.metadata, rig.wait()?.metadata);
+        assert_eq!((first.sequence, first.field), (0, Field::BOTTOM));
+        assert_eq!((second.sequence, second.field), (0, Field::TOP));
+        let micros = |time: Timestamp| time.seconds * 1_000_000 + time.micros;
+        assert_eq!(micros(second.timestamp) - micros(first.timestamp), 1000);
+        Ok(())
+    }
+
+    #[test]
+    fn driver_hears_of_each_queued_buffer() -> Result {
+        let counter = Arc::new(Counter(Atomic::new(0)), GFP_KERNEL)?;
+        let config = Config {
+            hooks: Some(counter.clone()),
+            ..Config::new()?
+        };
+        let rig = Rig::with(Field::NONE, config)?;
+        assert_eq!(rig.queue(1), Err(EINVAL));
+        assert_eq!(counter.0.load(Relaxed), 2);
         Ok(())
     }
 

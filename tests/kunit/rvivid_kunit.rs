@@ -6,8 +6,20 @@ mod clock;
 mod control;
 mod memory;
 mod queue;
+mod registration;
+
+/// The driver's instrument, and the modules that it imports.
+#[path = "../../drivers/rvivid"]
+#[allow(dead_code, unused_imports)]
+mod rvivid {
+    pub(crate) mod controls;
+    pub(crate) mod instrument;
+    pub(crate) mod text;
+}
 
 use kernel::prelude::*;
+
+use self::rvivid::{controls, instrument, text};
 
 module! {
     type: Tests,

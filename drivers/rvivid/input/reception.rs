@@ -22,9 +22,12 @@ use super::{
     Role,
     State, //
 };
-use crate::loopback::{
-    self,
-    Scaling, //
+use crate::{
+    instrument::Source,
+    loopback::{
+        self,
+        Scaling, //
+    }, //
 };
 
 /// In vivid's order.
@@ -261,14 +264,16 @@ impl Port {
         changed.for_each(|(input, _)| self.announce_change_of(input));
     }
 
-    pub(crate) fn announce_change_of_selected(&self) {
-        let selected = self.state.lock().selected;
-        self.announce_change_of(selected);
-    }
-
     fn announce_change_of(&self, input: usize) {
         for remote in &self.remotes {
             remote.handle.send_source_change(input as u32);
         }
+    }
+}
+
+impl Source for Port {
+    fn announce_change(&self) {
+        let selected = self.state.lock().selected;
+        self.announce_change_of(selected);
     }
 }

@@ -8,18 +8,19 @@ use media::{
     buffer::Direction,
     control::Control, //
 };
-use videobuf::{
-    ClockMode,
-    ClockSettings,
-    Step, //
-};
+use videobuf::QueueHandle;
 
-use crate::{
-    controls::{
-        self,
-        choose, //
+use super::{
+    clock::{
+        ClockMode,
+        ClockSettings, //
     },
-    nodes::Instrumented, //
+    frame_fault::Step,
+    Instrument, //
+};
+use crate::controls::{
+    self,
+    choose, //
 };
 
 const NANOS_PER_SECOND: u64 = 1_000_000_000;
@@ -31,22 +32,26 @@ const FIRST_TIMESTAMPS: [Option<Time>; 3] = [
     Some(Time(((1 << 31) - 16) * NANOS_PER_SECOND)),
 ];
 
+/// A node that has these controls.
+pub(crate) trait Instrumented: 'static {
+    const DIRECTION: Direction;
+
+    fn instrument(&self) -> &Instrument;
+}
+
 fn set<T: Instrumented, V>(node: &T, value: V, part: fn(&mut ClockSettings) -> &mut V) -> Result {
-    node.base()
-        .remote
+    node.instrument()
         .clock
         .change(|settings| *part(settings) = value);
     Ok(())
 }
 
 fn fail_next<T: Instrumented>(node: &T, step: Step) -> Result {
-    node.base()
-        .faults
-        .requested(|pending| pending.fail_next(step))
+    node.instrument().arm(|pending| pending.fail_next(step))
 }
 
 fn injects_errors<T: Instrumented>(node: &T) -> bool {
-    node.base().injects_errors()
+    node.instrument().injects_errors
 }
 
 const fn fault_button<T: Instrumented>(
@@ -75,7 +80,7 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             },
         ),
         Control::button(controls::STEP, c"Step", |node: &T, _| {
-            node.base().remote.clock.step();
+            node.instrument().clock.step();
             Ok(())
         }),
         Control::integer(
@@ -137,26 +142,25 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             0,
             |node: &T, percent| {
                 let percent = percent.try_into()?;
-                node.base()
-                    .faults
-                    .requested(|pending| pending.dropped_percent = percent)
+                node.instrument()
+                    .arm(|pending| pending.dropped_percent = percent)
             },
         )
         .only_if(injects_errors),
         fault_button(
             controls::INJECT_ERROR_FLAG,
             c"Inject V4L2_BUF_FLAG_ERROR",
-            |node, _| {
-                node.base()
-                    .faults
-                    .requested(|pending| pending.damages_next = true)
-            },
+            |node, _| node.instrument().arm(|pending| pending.damages_next = true),
         ),
         fault_button(
             controls::INJECT_FATAL_ERROR,
             c"Inject Fatal Streaming Error",
             |node, _| {
-                node.base().monitor.fail_streams();
+                node.instrument()
+                    .queues
+                    .lock()
+                    .iter()
+                    .for_each(QueueHandle::fail);
                 Ok(())
             },
         ),
@@ -181,7 +185,7 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             |node, _| fail_next(node, Step::Validate),
         ),
         fault_button(controls::DISCONNECT, c"Disconnect", |node: &T, _| {
-            node.base().remote.handle.disconnect_device();
+            node.instrument().handle.disconnect_device();
             Ok(())
         }),
     ]

@@ -2,32 +2,29 @@
 
 //! Faults on command, so that applications can test their error paths.
 
-use kernel::{
-    prelude::*,
-    sync::{
-        new_mutex,
-        Arc,
-        Mutex, //
-    }, //
-};
+use kernel::prelude::*;
 use kernel_ext::debugfs::Content;
-use media::node::Kind;
+use media::planes::MAX_PLANES;
 use videobuf::{
-    Faults,
-    FrameFault,
-    Step, //
+    Buffer,
+    Hooks,
+    Side, //
 };
 
-use super::script::{
-    self,
-    Action,
-    Rule, //
+use super::{
+    frame_fault::{
+        FrameFault,
+        Step,
+        Truncation, //
+    },
+    script::{
+        self,
+        Action,
+        Rule, //
+    },
+    Instrument, //
 };
-use crate::{
-    input::Port,
-    remote::Remote,
-    text::Text, //
-};
+use crate::text::Text;
 
 /// What the controls have asked for.
 #[derive(Default)]
@@ -50,70 +47,45 @@ impl PendingFaults {
 }
 
 #[derive(Default)]
-struct State {
+pub(super) struct Faults {
     rules: KVec<Rule>,
     pending: PendingFaults,
     latest_frame: u64,
 }
 
-/// The faults of one node.
-#[pin_data]
-pub(crate) struct Injector {
-    node: (&'static str, Kind),
-    remote: Remote,
-    /// The inputs whose source can change.
-    inputs: Option<Arc<Port>>,
-    #[pin]
-    state: Mutex<State>,
-}
-
-impl Injector {
-    pub(crate) fn new(
-        node: (&'static str, Kind),
-        remote: Remote,
-        inputs: Option<Arc<Port>>,
-    ) -> Result<Arc<Self>> {
-        let injector = pin_init!(Self {
-            node,
-            remote,
-            inputs,
-            state <- new_mutex!(State::default(), "rvivid::faults"),
-        });
-        Arc::pin_init(injector, GFP_KERNEL)
-    }
-
-    pub(crate) fn requested(&self, change: impl FnOnce(&mut PendingFaults)) -> Result {
-        change(&mut self.state.lock().pending);
+impl Instrument {
+    pub(super) fn arm(&self, change: impl FnOnce(&mut PendingFaults)) -> Result {
+        change(&mut self.faults.lock().pending);
         Ok(())
     }
 
     pub(crate) fn latest_frame(&self) -> u64 {
-        self.state.lock().latest_frame
+        self.faults.lock().latest_frame
     }
-}
 
-impl Faults for Injector {
+    /// Returns the error that `step` is to give, if any.
     fn allow(&self, step: Step) -> Result {
-        let mut state = self.state.lock();
-        if state.pending.take_failure(step) {
+        let mut faults = self.faults.lock();
+        if faults.pending.take_failure(step) {
             return Err(EINVAL);
         }
-        let found = state
+        let found = faults
             .rules
             .iter()
             .position(|rule| matches!(rule, Rule::Fail(at, _) if *at == step));
-        match found.map(|index| state.rules.remove(index)) {
+        match found.map(|index| faults.rules.remove(index)) {
             Some(Ok(Rule::Fail(_, error))) => Err(error),
             _ => Ok(()),
         }
     }
 
-    fn at_frame(&self, frame: u64) -> FrameFault {
+    /// Is asked once for each frame of a stream, from 0, whether or not that has a buffer.
+    pub(super) fn fault_at(&self, frame: u64) -> FrameFault {
         let (mut fault, mut unplugs) = (FrameFault::default(), false);
-        let mut state = self.state.lock();
-        state.latest_frame = frame;
+        let mut faults = self.faults.lock();
+        faults.latest_frame = frame;
 
-        for rule in &state.rules {
+        for rule in &faults.rules {
             match *rule {
                 Rule::At(frames, action) if frames.contain(frame) => match action {
                     Action::Drop => fault.is_dropped = true,
@@ -129,28 +101,64 @@ impl Faults for Injector {
                 _ => {}
             }
         }
-        let percent = state.pending.dropped_percent;
-        drop(state);
+        let percent = faults.pending.dropped_percent;
+        drop(faults);
 
-        fault.is_dropped |= percent > 0
-            && (self.remote.clock.settings().random(frame) >> 32) % 100 < percent.into();
-        if let Some(inputs) = self.inputs.as_ref().filter(|_| fault.changes_source) {
-            inputs.announce_change_of_selected();
+        fault.is_dropped |=
+            percent > 0 && (self.clock.settings().random(frame) >> 32) % 100 < percent.into();
+        if let Some(source) = self.source.as_ref().filter(|_| fault.changes_source) {
+            source.announce_change();
         }
         if unplugs {
-            self.remote.handle.disconnect_device();
+            self.handle.disconnect_device();
             fault.is_dropped = true;
         }
         fault
     }
 
-    fn damages_buffer(&self) -> bool {
-        core::mem::take(&mut self.state.lock().pending.damages_next)
+    /// Has `fill` make a frame, which then gets the `ERROR` flag or loses data if that is asked for.
+    pub(super) fn inject<S: Side>(
+        &self,
+        fault: &FrameFault,
+        buffer: &mut Buffer<S>,
+        fill: impl FnOnce(&mut Buffer<S>) -> Result,
+    ) -> Result {
+        if core::mem::take(&mut self.faults.lock().pending.damages_next) || fault.is_damaged {
+            buffer.mark_damaged();
+        }
+        let result = fill(buffer);
+        for plane in 0..MAX_PLANES {
+            let len = match (fault.truncation, buffer.payload(plane)) {
+                (None, _) | (_, 0) => continue,
+                (Some(Truncation::Half), len) => len / 2,
+                (Some(Truncation::Bytes(most)), len) => len.min(most as usize),
+            };
+            buffer.set_payload(plane, len)?;
+        }
+        result
+    }
+}
+
+impl Hooks for Instrument {
+    fn queue_setup(&self) -> Result {
+        self.allow(Step::Allocate)
+    }
+
+    fn buf_prepare(&self) -> Result {
+        self.allow(Step::Prepare)
+    }
+
+    fn req_validate(&self) -> Result {
+        self.allow(Step::Validate)
+    }
+
+    fn prepare_streaming(&self) -> Result {
+        self.allow(Step::Start)
     }
 }
 
 /// The file `script`.
-impl Content for Injector {
+impl Content for Instrument {
     type Bytes = Text;
 
     const USUAL_LEN: usize = 4000;
@@ -164,7 +172,7 @@ impl Content for Injector {
 
     fn make(&self) -> Result<Text> {
         Text::of(|text| {
-            self.state
+            self.faults
                 .lock()
                 .rules
                 .iter()
@@ -173,7 +181,7 @@ impl Content for Injector {
     }
 
     fn store(&self, text: &[u8], is_first: bool) -> Result {
-        let rules = &mut self.state.lock().rules;
+        let rules = &mut self.faults.lock().rules;
         *rules = script::parse(if is_first { &[] } else { rules }, text, self.node)?;
         Ok(())
     }

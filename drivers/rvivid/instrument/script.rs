@@ -13,11 +13,11 @@ use media::{
     event::Event,
     node::Kind, //
 };
-use videobuf::{
+
+use super::frame_fault::{
     Step,
     Truncation, //
 };
-
 use crate::text::{
     without_typography,
     Token, //

@@ -7,19 +7,19 @@ use kernel::{
     sync::Arc, //
 };
 use kernel_ext::time::Time;
-use videobuf::ClockSettings;
 
 use super::{
     fifo::{
         Cursor,
-        Fifo, //
-        ReaderClock,
+        Fifo,
+        ReaderClock, //
     },
     Frame,
     Loopback,
     Mode,
     ReaderCursor, //
 };
+use crate::instrument::ClockSettings;
 
 const NANOS_PER_MILLI: u64 = 1_000_000;
 
@@ -78,7 +78,7 @@ impl Reader {
         self.with_cursor(|_, cursor, _| Some(cursor.mode())) == Some(Mode::EveryFrame)
     }
 
-    /// Answers [`videobuf::FrameHandler::ready_at`].
+    /// Answers `FrameHandler::ready_at`.
     pub(crate) fn ready_at(
         &self,
         due: Option<Time>,

@@ -25,10 +25,7 @@ use media::{
         Priorities, //
     }, //
 };
-use videobuf::{
-    Monitor,
-    Requests, //
-};
+use videobuf::Requests;
 
 use crate::{
     config::{
@@ -42,7 +39,10 @@ use crate::{
         Port,
         Role, //
     },
-    instrument::Injector,
+    instrument::{
+        Instrument,
+        Source, //
+    },
     loopback::{
         DataFifo,
         Loopback,
@@ -104,8 +104,7 @@ impl DeviceContext {
                     2 if cfg!(CONFIG_MEDIA_CONTROLLER) => Requests::Required,
                     _ => Requests::Refused,
                 },
-                faults: None,
-                monitor: None,
+                hooks: None,
             },
             screen: node_types
                 .has_framebuffer()
@@ -142,9 +141,7 @@ pub(crate) struct NodeContext {
     pub(super) device: Arc<DeviceContext>,
     /// Which of the nodes of its type it is.
     pub(super) index: usize,
-    pub(crate) remote: Remote,
-    pub(crate) faults: Arc<Injector>,
-    pub(crate) monitor: Arc<Monitor>,
+    pub(crate) instrument: Arc<Instrument>,
     pub(super) queue: videobuf::Config,
     /// Its inputs or outputs, if it has any.
     pub(super) port: Option<(Arc<Port>, Role)>,
@@ -171,10 +168,14 @@ impl NodeContext {
             .as_ref()
             .map(|port| port.0.clone())
             .filter(|port| port.direction == Direction::Capture);
-        let (faults, monitor) = (
-            Injector::new((name, kind), remote.clone(), inputs)?,
-            Monitor::new()?,
-        );
+        let source = inputs.map(|inputs| -> Arc<dyn Source> { inputs });
+        let instrument = Instrument::new(
+            (name, kind),
+            remote.handle,
+            remote.clock,
+            source,
+            device.injects_errors,
+        )?;
 
         let queue = videobuf::Config {
             reserve: match kind {
@@ -187,25 +188,18 @@ impl NodeContext {
                 (Kind::Converter, Requests::Required) => Requests::Allowed,
                 (_, requests) => requests,
             },
-            faults: Some(faults.clone()),
-            monitor: Some(monitor.clone()),
+            hooks: Some(instrument.clone()),
             ..device.queue.clone()
         };
         let context = Self {
             device: device.clone(),
             index,
-            remote,
-            faults,
-            monitor,
+            instrument,
             queue,
             priorities: (port.is_some() && index == 0).then(|| priorities.clone()),
             port,
         };
         Ok(Arc::new(context, GFP_KERNEL)?)
-    }
-
-    pub(crate) fn injects_errors(&self) -> bool {
-        self.device.injects_errors
     }
 
     pub(super) fn port(&self) -> Result<Arc<Port>> {

@@ -21,6 +21,10 @@ use super::context::{
     NodeContext,
     Parent, //
 };
+use crate::instrument::{
+    Watch,
+    WithFaults, //
+};
 
 /// The state of one open file of a mem-to-mem node.
 pub(super) trait M2mKind: node::Operations {
@@ -34,7 +38,10 @@ pub(super) trait M2mKind: node::Operations {
 }
 
 /// The two queues of an open file, and its settings.
-pub(super) struct M2mContext<P: Processor>(Pin<KBox<Context<P>>>);
+pub(super) struct M2mContext<P: Processor> {
+    context: Pin<KBox<Context<WithFaults<P>>>>,
+    _watches: [Watch; 2],
+}
 
 impl<P: Processor> M2mContext<P> {
     pub(super) fn new(
@@ -43,15 +50,21 @@ impl<P: Processor> M2mContext<P> {
         processor: P,
         settings: P::Settings,
     ) -> Result<Self> {
+        let processor = WithFaults::new(processor, node.instrument.clone(), events.clone());
         let context = Context::new(processor, settings, node.queue.clone(), events);
-        KBox::pin_init(context, GFP_KERNEL_ACCOUNT).map(Self)
+        let context = KBox::pin_init(context, GFP_KERNEL_ACCOUNT)?;
+        let [output, capture] = context.handles().map(|queue| node.instrument.watch(queue));
+        Ok(Self {
+            context,
+            _watches: [output?, capture?],
+        })
     }
 }
 
 impl<P: Processor> Deref for M2mContext<P> {
-    type Target = Context<P>;
+    type Target = Context<WithFaults<P>>;
 
     fn deref(&self) -> &Self::Target {
-        &self.0
+        &self.context
     }
 }

@@ -28,19 +28,20 @@ use media::{
 use videobuf::{
     Buffer,
     Capture,
-    FrameHandler,
     Stream, //
 };
 
 use super::{
     context::NodeContext,
     streaming::{
-        each_frame,
         StreamingKind,
         StreamingNode, //
     }, //
 };
-use crate::controls;
+use crate::{
+    controls,
+    instrument::FrameHandler, //
+};
 
 /// The bytes of a block of `V4L2_META_FMT_UVC` that has both a PTS and an SCR.
 const MAX_LEN: u32 = 22;
@@ -123,8 +124,6 @@ impl StreamingKind for MetaCap {
     }
 
     fn start(self: Arc<Self>, _: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {
-        Ok(each_frame(move |buffer, tick| {
-            self.write_header(buffer, tick)
-        }))
+        Ok(move |buffer: &mut Buffer<Capture>, tick: &Tick| self.write_header(buffer, tick))
     }
 }

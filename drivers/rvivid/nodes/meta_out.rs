@@ -8,6 +8,7 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
+    clock::Tick,
     control::id,
     format::{
         fourcc,
@@ -21,7 +22,6 @@ use media::{
 };
 use videobuf::{
     Buffer,
-    FrameHandler,
     Output,
     Payload,
     Stream, //
@@ -29,12 +29,12 @@ use videobuf::{
 
 use super::{
     context::NodeContext,
-    streaming::{
-        each_frame,
-        StreamingKind, //
-    }, //
+    streaming::StreamingKind, //
 };
-use crate::input::Role;
+use crate::{
+    input::Role,
+    instrument::FrameHandler, //
+};
 
 /// Each has 16 bits in a buffer. Only the last has a sign.
 const CONTROLS: [u32; 4] = [id::BRIGHTNESS, id::CONTRAST, id::SATURATION, id::HUE];
@@ -77,8 +77,6 @@ impl StreamingKind for MetaOut {
     }
 
     fn start(self: Arc<Self>, _: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
-        Ok(each_frame(move |buffer, _| {
-            set_controls(&self.camera, buffer)
-        }))
+        Ok(move |buffer: &mut Buffer<Output>, _: &Tick| set_controls(&self.camera, buffer))
     }
 }

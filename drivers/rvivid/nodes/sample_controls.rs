@@ -5,7 +5,8 @@
 use media::{
     control::{
         Control,
-        Element, //
+        Element,
+        Shape, //
     },
     geometry::{
         Rect,
@@ -13,16 +14,18 @@ use media::{
     }, //
 };
 
-use super::streaming::Instrumented;
-use crate::controls::{
-    ignore,
-    S32_ARRAY,
-    SAMPLES, //
+use crate::{
+    controls::{
+        ignore,
+        S32_ARRAY,
+        SAMPLES, //
+    },
+    instrument::Instrumented, //
 };
 
 const LARGEST: Size = Size::new(1000, 2000);
 
-pub(super) const fn table<T: Instrumented>() -> [Control<T>; 18] {
+pub(super) const fn table<T: Instrumented>(pixel_array: fn(&T) -> Shape) -> [Control<T>; 18] {
     use Element::{
         I32,
         I64,
@@ -100,11 +103,11 @@ pub(super) const fn table<T: Instrumented>() -> [Control<T>; 18] {
             SAMPLES + 12,
             c"Read-Only Integer 32 Bits",
             255,
-            |node: &T| (node.base().faults.latest_frame() & 0xff) as i64,
+            |node: &T| (node.instrument().latest_frame() & 0xff) as i64,
         ),
         Control::numbers(SAMPLES + 13, c"U32 Dynamic Array", U32, 10..=90, 50, &[100])
             .of_any_length(),
-        Control::matrix(SAMPLES + 14, c"U8 Pixel Array", 0x80, T::pixel_array),
+        Control::matrix(SAMPLES + 14, c"U8 Pixel Array", 0x80, pixel_array),
         Control::numbers(S32_ARRAY, c"S32 2 Element Array", I32, -10..=10, 2, &[2]),
         Control::numbers(SAMPLES + 16, c"S64 5 Element Array", I64, -10..=10, 4, &[5]),
         Control::rect(SAMPLES + 17, c"Rect", Size::new(1, 1)..=LARGEST, rect),

@@ -32,12 +32,14 @@ use media::{
         Tuners, //
     }, //
 };
-use videobuf::FrameClock;
 
 use super::context::NodeContext;
-use crate::loopback::{
-    DataFifo,
-    SdrFormat, //
+use crate::{
+    instrument::FrameClock,
+    loopback::{
+        DataFifo,
+        SdrFormat, //
+    }, //
 };
 
 const SAMPLES_PER_BUFFER: u32 = 8192;
@@ -73,7 +75,7 @@ impl SdrState {
             is_signed: false,
         };
         let sdr = pin_init!(Self {
-            converter, clock: context.remote.clock.clone(), fifo: context.device.sdr.clone(),
+            converter, clock: context.instrument.clock.clone(), fifo: context.device.sdr.clone(),
             tuning <- new_mutex!(tuning),
         });
         let sdr: Arc<Self> = Arc::pin_init(sdr, GFP_KERNEL)?;

@@ -8,16 +8,18 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
-use kernel_ext::debugfs::{
-    File,
-    Folder, //
+use kernel_ext::{
+    debugfs::{
+        File,
+        Folder, //
+    },
+    worker::Worker, //
 };
 use media::{
     buffer::Direction,
     clock::{
         Interval,
-        Intervals,
-        Tick, //
+        Intervals, //
     },
     connector::Connectors,
     control::{
@@ -45,10 +47,7 @@ use media::{
     vbi::Vbi, //
 };
 use videobuf::{
-    Buffer,
     Driver,
-    FrameHandler,
-    Pacer,
     Payload,
     Queue,
     Side,
@@ -70,7 +69,13 @@ use crate::{
         PortFile,
         Rate, //
     },
-    instrument::instrument_controls, //
+    instrument::{
+        instrument_controls,
+        FrameHandler,
+        Instrument,
+        Instrumented,
+        Watch, //
+    }, //
 };
 
 /// What is particular to one kind of [`StreamingNode`].
@@ -150,23 +155,6 @@ pub(crate) trait StreamingKind: Send + Sync + Sized + 'static {
     }
 }
 
-/// Makes a handler of a function that fills or reads a buffer.
-pub(super) fn each_frame<S: Side>(
-    on_frame: impl FnMut(&mut Buffer<S>, &Tick) -> Result + Send + 'static,
-) -> impl FrameHandler<S> {
-    struct Function<F>(F);
-    impl<S: Side, F: FnMut(&mut Buffer<S>, &Tick) -> Result + Send + 'static> FrameHandler<S>
-        for Function<F>
-    {
-        fn on_frame(&mut self, mut buffer: Buffer<S>, tick: &Tick) {
-            if self.0(&mut buffer, tick).is_ok() {
-                buffer.finish();
-            }
-        }
-    }
-    Function(on_frame)
-}
-
 struct QueueDriver<K> {
     kind: Arc<K>,
     context: Arc<NodeContext>,
@@ -198,7 +186,7 @@ impl<K: StreamingKind> QueueDriver<K> {
 
 impl<K: StreamingKind> Driver for QueueDriver<K> {
     type Side = K::Side;
-    type Running = Pacer;
+    type Running = Worker;
 
     fn format(&self) -> Format {
         self.kind.format(self.file)
@@ -223,13 +211,16 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
         self.kind.buf_out_validate(payload)
     }
 
-    fn start(&mut self, stream: Stream<K::Side>) -> Result<Pacer> {
+    fn start(&mut self, stream: Stream<K::Side>) -> Result<Worker> {
         let handler = KBox::new(self.kind.clone().start(&stream)?, GFP_KERNEL_ACCOUNT)?;
-        let pace = match &self.context.port {
-            Some((port, role)) => port.pace(*role),
-            None => self.context.remote.clock.clone().into(),
-        };
-        Pacer::with_handler(K::THREAD, &pace, stream, handler)
+        let phase = self
+            .context
+            .port
+            .as_ref()
+            .map(|(port, role)| port.phase(*role));
+        self.context
+            .instrument
+            .start(K::THREAD, &phase.unwrap_or_default(), stream, handler)
     }
 
     fn flush(&mut self) -> bool {
@@ -247,6 +238,7 @@ pub(crate) struct StreamingNode<K: StreamingKind> {
     /// With several readers each file has its own, and the node's stays unused.
     queue: Arc<Queue<QueueDriver<K>>>,
     file: Option<PortFile>,
+    _watch: Option<Watch>,
 }
 
 impl<K: StreamingKind> StreamingNode<K> {
@@ -258,7 +250,7 @@ impl<K: StreamingKind> StreamingNode<K> {
     const ALL_CONTROLS: [&'static [Control<Self>]; 6] = {
         let mut tables: [&[_]; 6] = [&[]; _];
         (tables[0], tables[1]) = (
-            const { &sample_controls::table() },
+            const { &sample_controls::table(Self::pixel_array) },
             const { &instrument_controls() },
         );
         let mut index = 0;
@@ -271,13 +263,13 @@ impl<K: StreamingKind> StreamingNode<K> {
 
     /// Makes one with a new queue.
     fn new(driver: QueueDriver<K>) -> Result<Self> {
-        let mut config = driver.context.queue.clone();
-        config
-            .monitor
-            .take_if(|_| driver.file.is_none() && driver.has_queue_per_file());
-        let queue = Queue::new(driver.of_file(driver.file), config);
+        let queue = Queue::new(driver.of_file(driver.file), driver.context.queue.clone());
+        let queue: Arc<Queue<_>> = Arc::pin_init(queue, GFP_KERNEL_ACCOUNT)?;
+        let is_used = driver.file.is_some() || !driver.has_queue_per_file();
+        let watch = is_used.then(|| driver.context.instrument.watch(queue.handle()));
         Ok(Self {
-            queue: Arc::pin_init(queue, GFP_KERNEL_ACCOUNT)?,
+            _watch: watch.transpose()?,
+            queue,
             driver,
             file: None,
         })
@@ -285,6 +277,13 @@ impl<K: StreamingKind> StreamingNode<K> {
 
     fn video(&self) -> Result<&Arc<Port>> {
         self.driver.video()
+    }
+
+    fn pixel_array(&self) -> Shape {
+        match (K::KIND, self.video()) {
+            (Kind::Capture, Ok(format)) => format.pixel_array(),
+            _ => pixel_array(DEFAULT_SIZE, 0),
+        }
     }
 
     fn file_id(&self) -> Option<FileId> {
@@ -300,27 +299,11 @@ impl<K: StreamingKind> Deref for StreamingNode<K> {
     }
 }
 
-/// A node that has the controls of the instrument.
-pub(crate) trait Instrumented: Sized + 'static {
-    const DIRECTION: Direction;
-
-    fn base(&self) -> &NodeContext;
-
-    fn pixel_array(&self) -> Shape;
-}
-
 impl<K: StreamingKind> Instrumented for StreamingNode<K> {
     const DIRECTION: Direction = K::Side::DIRECTION;
 
-    fn base(&self) -> &NodeContext {
-        &self.driver.context
-    }
-
-    fn pixel_array(&self) -> Shape {
-        match (K::KIND, self.video()) {
-            (Kind::Capture, Ok(format)) => format.pixel_array(),
-            _ => pixel_array(DEFAULT_SIZE, 0),
-        }
+    fn instrument(&self) -> &Instrument {
+        &self.driver.context.instrument
     }
 }
 
@@ -343,6 +326,7 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
                 driver: self.driver.of_file(None),
                 queue: self.queue.clone(),
                 file: None,
+                _watch: None,
             },
         };
         node.file = Some(PortFile::new(self.video()?.clone(), id)?);

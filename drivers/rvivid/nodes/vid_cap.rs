@@ -33,7 +33,6 @@ use media::{
 };
 use videobuf::{
     Capture,
-    FrameHandler,
     Stream, //
 };
 
@@ -51,7 +50,10 @@ use super::{
         StreamingNode, //
     }, //
 };
-use crate::input::Port;
+use crate::{
+    input::Port,
+    instrument::FrameHandler, //
+};
 
 type Node = StreamingNode<VidCap>;
 

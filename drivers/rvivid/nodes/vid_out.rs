@@ -24,8 +24,6 @@ use media::{
     overlay::Overlay, //
 };
 use videobuf::{
-    ClockMode,
-    FrameHandler,
     Output,
     Stream, //
 };
@@ -48,6 +46,10 @@ use crate::{
     input::{
         Port,
         Role, //
+    },
+    instrument::{
+        ClockMode,
+        FrameHandler, //
     }, //
 };
 

@@ -19,7 +19,6 @@ use super::{
     Processor, //
 };
 use crate::{
-    faults::FrameFault,
     Buffer,
     Capture,
     Output,
@@ -31,8 +30,6 @@ use crate::{
 pub(super) struct Sequenced<S: Side> {
     pub(super) stream: Stream<S>,
     sequence: u32,
-    /// What is to go wrong with the next buffer, and when that may be taken.
-    pending_fault: Option<(FrameFault, Time)>,
 }
 
 impl<S: Side> Sequenced<S> {
@@ -40,7 +37,6 @@ impl<S: Side> Sequenced<S> {
         Self {
             stream,
             sequence: 0,
-            pending_fault: None,
         }
     }
 
@@ -48,18 +44,6 @@ impl<S: Side> Sequenced<S> {
         buffer.metadata_mut().sequence = self.sequence;
         self.sequence = self.sequence.wrapping_add(1);
         buffer.finish();
-    }
-}
-
-impl Sequenced<Capture> {
-    /// Has the next result show what went wrong with an input.
-    fn inherit(&mut self, fault: FrameFault) {
-        if fault.is_dropped {
-            self.sequence = self.sequence.wrapping_add(1);
-            self.stream.count_dropped();
-        } else if fault.is_damaged || fault.truncation.is_some() {
-            self.pending_fault = Some((fault, Time::default()));
-        }
     }
 }
 
@@ -160,6 +144,13 @@ impl<P: Processor> Job<P> {
             Ok(Need::Room) => self.produce(outcome),
             Ok(Need::Time(time)) => Next::Sleep(Some(time)),
             Ok(Need::NewFormat { is_compatible }) => self.change_format(is_compatible, outcome),
+            Ok(Need::Skip) => {
+                if let Some(capture) = &mut self.capture {
+                    capture.sequence = capture.sequence.wrapping_add(1);
+                    capture.stream.count_dropped();
+                }
+                Next::Continue
+            }
             Ok(Need::Drain) => {
                 self.drain.source_ended();
                 Next::Yield
@@ -203,31 +194,20 @@ impl<P: Processor> Job<P> {
         if !P::IS_DECODER && side.stream.uses_requests() && !has_room() {
             return WAIT;
         }
-        let (fault, due) = *side.pending_fault.get_or_insert_with(|| {
-            let fault = side.stream.fault_at(side.sequence.into());
-            (fault, Time::now().after(fault.stall))
-        });
-        if fault.stall > 0 && Time::now() < due {
-            return Next::Sleep(Some(due));
-        }
-        if fault.is_fatal {
-            self.fail();
-            return WAIT;
+        match self.processor.job_ready(side.sequence) {
+            Ok(None) => {}
+            Ok(due) => return Next::Sleep(due),
+            Err(_) => {
+                self.fail();
+                return WAIT;
+            }
         }
         let Some(mut input) = side.stream.take() else {
             return WAIT;
         };
 
-        side.pending_fault = None;
         self.drain.took_input();
-        outcome.event = fault.changes_source.then_some(Event::SourceChange);
-        if let Some(capture) = &mut self.capture {
-            capture.inherit(fault);
-        }
-
-        if fault.is_dropped {
-            outcome.spent = Some(input);
-        } else if self.processor.feed(&input, settings).is_ok() {
+        if self.processor.feed(&input, settings).is_ok() {
             self.input = Some(input);
         } else {
             input.mark_damaged();
@@ -244,11 +224,6 @@ impl<P: Processor> Job<P> {
             return WAIT;
         };
 
-        let pending_fault = self
-            .capture
-            .as_mut()
-            .and_then(|side| side.pending_fault.take());
-        result.inject(&pending_fault.unwrap_or_default().0);
         let produced = self.processor.produce(self.input.as_ref(), &mut result);
         if produced.is_err() {
             result.clear_payload();

@@ -25,6 +25,8 @@ pub enum Need {
     Input,
     /// A capture buffer, for a result that is ready.
     Room,
+    /// The sequence number of a result to be skipped, as it leaves that result out.
+    Skip,
     /// This time to come.
     Time(Time),
     /// The application to learn of a new capture format, which is already in the settings.
@@ -59,6 +61,13 @@ pub trait Processor: Send + Unpin + 'static {
 
     /// Says that the stream of one queue has stopped. If it is output, the input is gone.
     fn stop(&mut self, direction: Direction);
+
+    /// Is asked before the input `sequence` is taken. Returns a time to ask again, if it must wait.
+    ///
+    /// An error is fatal: both queues give `EIO`.
+    fn job_ready(&mut self, _sequence: u32) -> Result<Option<Time>> {
+        Ok(None)
+    }
 
     /// Begins a new input. An error returns it to the application with the `ERROR` flag.
     fn feed(&mut self, input: &Buffer<Output>, settings: &Mutex<Self::Settings>) -> Result;

@@ -23,15 +23,14 @@ use media::{
 use super::{
     Locked,
     Owner,
-    Role,
-    MIN_BUFFERS, //
+    Role, //
 };
 use crate::{
     buffer_data::{
         BufferData,
         BufferType, //
     },
-    faults::Step,
+    config::MIN_BUFFERS,
     states::StateError,
     Driver,
     Side, //
@@ -47,7 +46,7 @@ impl<D: Driver> Locked<'_, D> {
         self.check_orphans(all)?;
 
         if count > 0 {
-            self.queue.shared.allow(Step::Allocate)?;
+            self.queue.shared.call(|hooks| hooks.queue_setup())?;
             let granted = self.replace_all(method, count, false)?;
             self.set_owner(Owner::Streaming(file));
             return Ok(granted);
@@ -74,7 +73,7 @@ impl<D: Driver> Locked<'_, D> {
             return Ok(existing..existing);
         }
         self.check_owner(file)?;
-        self.queue.shared.allow(Step::Allocate)?;
+        self.queue.shared.call(|hooks| hooks.queue_setup())?;
         self.hold_format()?;
 
         let needed = self.plane_sizes();

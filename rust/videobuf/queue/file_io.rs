@@ -22,11 +22,13 @@ use super::{
     Locked,
     Owner,
     Queue,
-    Requests,
-    Role,
-    MIN_BUFFERS, //
+    Role, //
 };
 use crate::{
+    config::{
+        Requests,
+        MIN_BUFFERS, //
+    },
     plane_memory::PlaneMemory,
     states::State,
     Driver,

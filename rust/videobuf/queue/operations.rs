@@ -47,10 +47,10 @@ use super::{
     file_io,
     Locked,
     Queue,
-    Requests,
     Role, //
 };
 use crate::{
+    config::Requests,
     shared::Buffers,
     states::StateError,
     Driver,

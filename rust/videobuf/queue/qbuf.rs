@@ -25,10 +25,9 @@ use super::{
 };
 use crate::{
     buffer_data::{
-        BufferData, //
-        Payload,
+        BufferData,
+        Payload, //
     },
-    faults::Step,
     plane_memory::PlaneMemory,
     states::{
         Route,
@@ -120,7 +119,7 @@ impl<D: Driver> Locked<'_, D> {
                 self.driver().buf_out_validate(&Payload(plane))?;
             }
             if route != Some(Route::Request) {
-                self.queue.shared.allow(Step::Prepare)?;
+                self.queue.shared.call(|hooks| hooks.buf_prepare())?;
             }
         }
         // Whoever queues a buffer pays for the work on it.
@@ -155,7 +154,7 @@ impl<D: Driver> Locked<'_, D> {
         record.stamp_queued(&sent.metadata);
         let reply = record.describe(sent.index, State::Queued);
         mem::swap(&mut **buffers.data_mut(sent.index)?, &mut record);
-        buffers.notify_queued();
+        self.queue.shared.notify_queued(buffers);
         Ok(reply)
     }
 

@@ -18,7 +18,6 @@ use media::{
 
 use super::Locked;
 use crate::{
-    faults::Step,
     plane_memory::PlaneMemory,
     shared::{
         Buffers,
@@ -66,9 +65,9 @@ impl Member for Shared {
             return Ok(false);
         };
         if !was_prepared {
-            self.allow(Step::Prepare)?;
+            self.call(|hooks| hooks.buf_prepare())?;
         }
-        self.allow(Step::Validate).map(|()| true)
+        self.call(|hooks| hooks.req_validate()).map(|()| true)
     }
 
     fn enqueue(&self, token: Token, request: Queued) {
@@ -80,7 +79,7 @@ impl Member for Shared {
             if let Ok(held) = buffers.data_mut(token.index) {
                 (held.queued_at, held.request) = (Time::now(), request.take());
             }
-            buffers.notify_queued();
+            self.notify_queued(buffers);
         }
     }
 

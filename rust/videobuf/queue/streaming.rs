@@ -14,9 +14,8 @@ use media::node::FileId;
 
 use super::Locked;
 use crate::{
-    faults::Step,
+    shared::StreamState,
     states::StateError,
-    stream::StreamState,
     Driver,
     Stream, //
 };
@@ -35,7 +34,7 @@ impl<D: Driver> Locked<'_, D> {
         }
 
         let shared = &self.queue.shared;
-        shared.allow(Step::Start)?;
+        shared.call(|hooks| hooks.prepare_streaming())?;
         let run = StreamState::new(shared.clone(), self.driver().format(), file)?;
         // First, as the driver may want a buffer at once.
         shared.change(|buffers| buffers.start());

@@ -16,6 +16,7 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
+    clock::Tick,
     control::Control,
     format::Format,
     node::{
@@ -28,7 +29,6 @@ use signals::fm::Tone;
 use videobuf::{
     Buffer,
     Capture,
-    FrameHandler,
     Stream, //
 };
 
@@ -41,6 +41,7 @@ use super::{
 };
 use crate::{
     controls,
+    instrument::FrameHandler,
     loopback::{
         Receiver,
         SdrFormat, //
@@ -48,7 +49,6 @@ use crate::{
     nodes::{
         context::NodeContext,
         streaming::{
-            each_frame,
             StreamingKind,
             StreamingNode, //
         }, //
@@ -137,9 +137,9 @@ impl StreamingKind for SdrCap {
     fn start(self: Arc<Self>, _: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {
         let fifo = self.sdr.fifo.receiver();
         let mut samples = KVVec::from_elem(0, BUFFER_LEN, GFP_KERNEL_ACCOUNT)?;
-        Ok(each_frame(move |buffer: &mut Buffer<Capture>, tick| {
+        Ok(move |buffer: &mut Buffer<Capture>, tick: &Tick| {
             self.receive(&fifo, tick.frame, &mut samples)?;
             buffer.write(0, 0, &samples)
-        }))
+        })
     }
 }

@@ -8,6 +8,7 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
+    clock::Tick,
     format::Format,
     node::{
         FileId,
@@ -16,7 +17,7 @@ use media::{
     tuner::Tuners, //
 };
 use videobuf::{
-    FrameHandler,
+    Buffer,
     Output,
     Stream, //
 };
@@ -27,11 +28,11 @@ use super::{
     SIGNED,
     UNSIGNED, //
 };
-use crate::nodes::{
-    context::NodeContext,
-    streaming::{
-        each_frame,
-        StreamingKind, //
+use crate::{
+    instrument::FrameHandler,
+    nodes::{
+        context::NodeContext,
+        streaming::StreamingKind, //
     }, //
 };
 
@@ -64,8 +65,8 @@ impl StreamingKind for SdrOut {
 
     fn start(self: Arc<Self>, _: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
         let fifo = self.sdr.fifo.sender(self.sdr.tuning());
-        Ok(each_frame(move |buffer, _| {
+        Ok(move |buffer: &mut Buffer<Output>, _: &Tick| {
             fifo.send(self.sdr.tuning(), buffer, BUFFER_LEN)
-        }))
+        })
     }
 }

@@ -8,6 +8,7 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
+    clock::Tick,
     control::Control,
     format::Format,
     node::{
@@ -29,7 +30,6 @@ use signals::vbi::{
 use videobuf::{
     Buffer,
     Capture,
-    FrameHandler,
     Stream, //
 };
 
@@ -45,6 +45,7 @@ use crate::{
     config::NodeType,
     controls,
     input::Port,
+    instrument::FrameHandler,
     loopback::{
         Receiver,
         VbiFormat, //
@@ -52,7 +53,6 @@ use crate::{
     nodes::{
         context::NodeContext,
         streaming::{
-            each_frame,
             StreamingKind,
             StreamingNode, //
         }, //
@@ -192,8 +192,6 @@ impl StreamingKind for VbiCap {
             latest_wss: None,
             samples: KBox::zeroed(GFP_KERNEL_ACCOUNT)?,
         };
-        Ok(each_frame(move |buffer, tick| {
-            stream.fill(buffer, tick.frame)
-        }))
+        Ok(move |buffer: &mut Buffer<Capture>, tick: &Tick| stream.fill(buffer, tick.frame))
     }
 }

@@ -8,6 +8,7 @@ use kernel::{
 };
 use media::{
     buffer::Direction,
+    clock::Tick,
     format::Format,
     node::{
         FileId,
@@ -19,7 +20,7 @@ use media::{
     }, //
 };
 use videobuf::{
-    FrameHandler,
+    Buffer,
     Output,
     Payload,
     Stream, //
@@ -31,12 +32,10 @@ use super::{
 };
 use crate::{
     config::NodeType,
+    instrument::FrameHandler,
     nodes::{
         context::NodeContext,
-        streaming::{
-            each_frame,
-            StreamingKind, //
-        }, //
+        streaming::StreamingKind, //
     }, //
 };
 
@@ -95,8 +94,6 @@ impl StreamingKind for VbiOut {
     fn start(self: Arc<Self>, _: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
         let form = self.0.form()?;
         let fifo = self.0.fifo.sender(form);
-        Ok(each_frame(move |buffer, _| {
-            fifo.send(form, buffer, form.len())
-        }))
+        Ok(move |buffer: &mut Buffer<Output>, _: &Tick| fifo.send(form, buffer, form.len()))
     }
 }

@@ -16,9 +16,6 @@ use pixel::Scan;
 use videobuf::{
     Buffer,
     Capture,
-    ClockMode,
-    ClockSettings,
-    FrameHandler,
     Stream, //
 };
 
@@ -32,6 +29,11 @@ use super::{
 };
 use crate::{
     input::Role,
+    instrument::{
+        ClockMode,
+        ClockSettings,
+        FrameHandler, //
+    },
     loopback::Reader,
     memory::PlanesWriter, //
 };
@@ -97,8 +99,10 @@ impl VidCapStream {
         self.source
             .params(self.source.port.input(self.file()), looped)
     }
+}
 
-    fn take(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
+impl FrameHandler<Capture> for VidCapStream {
+    fn on_frame(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
         let held = self.held.take().filter(|(frame, _)| *frame == tick.frame);
         let is_first = held.is_none();
         let params = held.map_or_else(|| self.next_params(buffer), |(_, params)| params);
@@ -133,14 +137,6 @@ impl VidCapStream {
         buffer.metadata_mut().timecode = params.timecode(tick.frame);
         self.held = (alternates && is_first).then_some((tick.frame, params));
         Ok(())
-    }
-}
-
-impl FrameHandler<Capture> for VidCapStream {
-    fn on_frame(&mut self, mut buffer: Buffer<Capture>, tick: &Tick) {
-        if self.take(&mut buffer, tick).is_ok() {
-            buffer.finish();
-        }
     }
 
     fn adjust(&mut self, settings: &mut ClockSettings) {

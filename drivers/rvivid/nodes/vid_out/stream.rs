@@ -14,9 +14,6 @@ use media::{
 };
 use videobuf::{
     Buffer,
-    ClockMode,
-    ClockSettings,
-    FrameHandler,
     Output,
     Stream, //
 };
@@ -24,6 +21,11 @@ use videobuf::{
 use super::VidOut;
 use crate::{
     format::Picture,
+    instrument::{
+        ClockMode,
+        ClockSettings,
+        FrameHandler, //
+    },
     loopback::{
         DrawOverlay,
         Producer, //
@@ -80,10 +82,14 @@ impl VidOutStream {
 }
 
 impl FrameHandler<Output> for VidOutStream {
-    fn on_frame(&mut self, mut buffer: Buffer<Output>, _: &Tick) {
-        if self.node.checksum.update(&buffer, &self.format).is_err() {
+    fn on_frame(&mut self, buffer: &mut Buffer<Output>, _: &Tick) -> Result {
+        if self.node.checksum.update(buffer, &self.format).is_err() {
             buffer.mark_damaged();
         }
+        Ok(())
+    }
+
+    fn finish(&mut self, buffer: Buffer<Output>) {
         // Without a successor, the application might wait for this buffer before it sends another.
         let may_wait = self.is_timed && !buffer.has_request() && self.stream.waiting() > 0;
         if !core::mem::take(&mut self.is_sent) {

@@ -18,7 +18,7 @@ use media::clock::Interval;
 
 /// What makes a frame due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ClockMode {
+pub(crate) enum ClockMode {
     /// Its time has come. If no buffer does, it is dropped.
     RealTime,
     /// A buffer is queued.
@@ -29,33 +29,33 @@ pub enum ClockMode {
 
 /// The values in a [`FrameClock`].
 #[derive(Clone, Copy, Debug)]
-pub struct ClockSettings {
+pub(crate) struct ClockSettings {
     /// The time from one frame to the next.
-    pub interval: Interval,
+    pub(crate) interval: Interval,
     /// What makes a frame due.
-    pub mode: ClockMode,
+    pub(crate) mode: ClockMode,
     /// How many milliseconds a frame waits for a late buffer. The frames behind it then catch up.
     ///
     /// If none comes, frames are dropped until a buffer is queued, as if there had been no wait.
-    pub patience_ms: u32,
+    pub(crate) patience_ms: u32,
     /// The most microseconds by which a frame is late in real time.
-    pub jitter_us: u32,
+    pub(crate) jitter_us: u32,
     /// What decides the chances of each frame.
-    pub seed: u32,
+    pub(crate) seed: u32,
     /// The sequence number that the next stream starts with.
-    pub first_sequence: u32,
+    pub(crate) first_sequence: u32,
     /// The timestamp that the next stream starts with, in place of the present.
-    pub first_timestamp: Option<Time>,
+    pub(crate) first_timestamp: Option<Time>,
     /// Whether timestamps are one interval apart, whenever the frames come.
-    pub has_even_timestamps: bool,
+    pub(crate) has_even_timestamps: bool,
 }
 
 impl ClockSettings {
     /// Enough for the stalls of an emulated machine, which are not the application's fault.
-    pub const DEFAULT_PATIENCE_MS: u32 = 100;
+    pub(crate) const DEFAULT_PATIENCE_MS: u32 = 100;
 
     /// Returns a number that looks random, but depends only on the seed and `frame`.
-    pub fn random(&self, frame: u64) -> u64 {
+    pub(crate) fn random(&self, frame: u64) -> u64 {
         // The output function of SplitMix64.
         let start = frame
             .wrapping_add(1)
@@ -90,14 +90,14 @@ struct State {
 
 /// The timing of one node's streams. No other mutex is taken under its own.
 #[pin_data]
-pub struct FrameClock {
+pub(crate) struct FrameClock {
     #[pin]
     state: Mutex<State>,
 }
 
 impl FrameClock {
     /// Describes frames in real time, with the default patience.
-    pub fn new(interval: Interval) -> Result<Arc<Self>> {
+    pub(crate) fn new(interval: Interval) -> Result<Arc<Self>> {
         let state = State {
             settings: ClockSettings {
                 interval,
@@ -113,22 +113,22 @@ impl FrameClock {
             bells: KVec::new(),
             next_due: None,
         };
-        let clock = pin_init!(Self { state <- new_mutex!(state, "videobuf::timing") });
+        let clock = pin_init!(Self { state <- new_mutex!(state, "rvivid::clock") });
         Arc::pin_init(clock, GFP_KERNEL)
     }
 
     /// Returns the values.
-    pub fn settings(&self) -> ClockSettings {
+    pub(crate) fn settings(&self) -> ClockSettings {
         self.state.lock().settings
     }
 
     /// Changes the values, from the next frame on.
-    pub fn change(&self, change: impl FnOnce(&mut ClockSettings)) {
+    pub(crate) fn change(&self, change: impl FnOnce(&mut ClockSettings)) {
         self.update(|state| change(&mut state.settings));
     }
 
     /// Lets one more frame of each running stream pass, if the clock is [`ClockMode::Stepped`].
-    pub fn step(&self) {
+    pub(crate) fn step(&self) {
         self.update(|state| {
             let counts = state.settings.mode == ClockMode::Stepped;
             state.steps = state.steps.saturating_add(counts.into());
@@ -136,7 +136,7 @@ impl FrameClock {
     }
 
     /// Has each running stream ask its [`FrameHandler`](crate::Handler) again.
-    pub fn wake(&self) {
+    pub(crate) fn wake(&self) {
         self.update(|_| {});
     }
 

@@ -1,14 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a pacer's thread does: which buffer each frame gets, and when.
+//! A stream on a frame clock: which buffer each frame gets, and when.
+//!
+//! If fields alternate, each has a buffer, and those of a frame are dropped together or not at all.
 
-use kernel::prelude::*;
-use kernel_ext::time::Time;
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use kernel_ext::{
+    time::Time,
+    worker::{
+        Waker,
+        Worker, //
+    }, //
+};
 use media::{
-    buffer::{
-        Direction,
-        Flag, //
-    },
+    buffer::Direction,
     clock::{
         Interval,
         Tick,
@@ -16,19 +24,21 @@ use media::{
     },
     format::Field, //
 };
+use videobuf::{
+    Buffer,
+    Side,
+    Stream, //
+};
 
 use super::{
-    FrameHandler,
-    Pace, //
-};
-use crate::{
-    clock::Subscription,
-    faults::FrameFault,
-    Buffer,
-    ClockMode,
-    ClockSettings, //
-    Side,
-    Stream,
+    clock::{
+        ClockMode,
+        ClockSettings,
+        FrameClock,
+        Subscription, //
+    },
+    frame_fault::FrameFault,
+    Instrument, //
 };
 
 const NANOS_PER_MICRO: u64 = 1000;
@@ -39,6 +49,73 @@ type Until = Option<Time>;
 
 const AT_ONCE: Until = Some(Time(0));
 
+/// What a paced stream hands buffers to. Only [`Self::on_frame`] is needed.
+///
+/// When the answer of another function changes, call [`FrameClock::wake`].
+pub(crate) trait FrameHandler<S: Side>: Send + 'static {
+    /// Fills or reads the buffer of a frame. An error returns that with the `ERROR` flag.
+    fn on_frame(&mut self, buffer: &mut Buffer<S>, tick: &Tick) -> Result;
+
+    /// Returns the buffer to the application, after [`Self::on_frame`] has succeeded.
+    fn finish(&mut self, buffer: Buffer<S>) {
+        buffer.finish();
+    }
+
+    /// Changes the node's timing, for this stream alone.
+    fn adjust(&mut self, _tempo: &mut ClockSettings) {}
+
+    /// Returns when the next frame is to be handled, if that is known yet.
+    ///
+    /// In real time, `due` is its place in the timetable. A later answer leaves that as it is, and
+    /// an earlier one asks for an extra frame.
+    fn ready_at(&mut self, due: Option<Time>, now: Time) -> Option<Time> {
+        due.or(Some(now))
+    }
+
+    /// Returns whether [`Self::on_early_buffer`] is to be called.
+    fn wants_early_buffers(&self) -> bool {
+        false
+    }
+
+    /// Shows the next frame's buffer before that is due, if the frame before had none in time.
+    ///
+    /// So an output need not sit on a late buffer for the rest of an interval.
+    fn on_early_buffer(&mut self, _buffer: &Buffer<S>) {}
+}
+
+impl<S: Side, F: FnMut(&mut Buffer<S>, &Tick) -> Result + Send + 'static> FrameHandler<S> for F {
+    fn on_frame(&mut self, buffer: &mut Buffer<S>, tick: &Tick) -> Result {
+        self(buffer, tick)
+    }
+}
+
+/// How a stream lines up with the video of its inputs or outputs.
+#[derive(Default)]
+pub(crate) struct Phase {
+    /// If that has a stream in real time, this one starts with its next frame. Otherwise at once.
+    pub(crate) leader: Option<Arc<FrameClock>>,
+    /// Whether the bottom field comes first, if fields alternate.
+    pub(crate) starts_at_bottom: bool,
+}
+
+impl Instrument {
+    /// Starts a thread called `name`, which calls `handler`.
+    pub(crate) fn start<S: Side>(
+        self: &Arc<Self>,
+        name: &CStr,
+        phase: &Phase,
+        stream: Stream<S>,
+        handler: KBox<dyn FrameHandler<S>>,
+    ) -> Result<Worker> {
+        let waker = Waker::new()?;
+        let subscription = Subscription::new(self.clock.clone(), waker.clone())?;
+        Worker::spawn(name, waker, || {
+            let mut paced = PacedStream::new(self.clone(), phase, stream, subscription, handler);
+            move || paced.step()
+        })
+    }
+}
+
 /// The turn of a frame, or of one of its alternating fields.
 #[derive(Clone, Copy)]
 struct DueFrame {
@@ -47,7 +124,8 @@ struct DueFrame {
     fault: FrameFault,
 }
 
-pub(super) struct PacedStream<S: Side> {
+struct PacedStream<S: Side> {
+    instrument: Arc<Instrument>,
     subscription: Subscription,
     starts_at_bottom: bool,
     stream: Stream<S>,
@@ -76,15 +154,16 @@ pub(super) struct PacedStream<S: Side> {
 }
 
 impl<S: Side> PacedStream<S> {
-    pub(super) fn new(
-        pace: &Pace,
+    fn new(
+        instrument: Arc<Instrument>,
+        phase: &Phase,
         stream: Stream<S>,
         subscription: Subscription,
         mut handler: KBox<dyn FrameHandler<S>>,
     ) -> Self {
-        let mut settings = pace.clock.settings();
+        let mut settings = instrument.clock.settings();
         handler.adjust(&mut settings);
-        let in_step = pace.leader.as_ref().and_then(|leader| leader.next_due());
+        let in_step = phase.leader.as_ref().and_then(|leader| leader.next_due());
         let (now, period) = (Time::now(), settings.interval.nanos());
         // The leader may be late, or standing still. Its phase holds all the same.
         let start = in_step.map_or(now, |due| match now.0.saturating_sub(due.0) {
@@ -94,8 +173,9 @@ impl<S: Side> PacedStream<S> {
         stream.wake_when_queued(subscription.waker.clone());
 
         let mut paced = Self {
+            instrument,
             subscription,
-            starts_at_bottom: pace.starts_at_bottom,
+            starts_at_bottom: phase.starts_at_bottom,
             timetable: Timetable::new(start, Self::period(&stream, &settings)),
             stream,
             handler,
@@ -126,10 +206,17 @@ impl<S: Side> PacedStream<S> {
         }
     }
 
-    pub(super) fn step(&mut self) -> Until {
+    fn step(&mut self) -> Until {
         let until = match self.next() {
-            Ok((buffer, tick)) => {
-                self.handler.on_frame(buffer, &tick);
+            Ok((mut buffer, due_frame)) => {
+                let result = self
+                    .instrument
+                    .inject(&due_frame.fault, &mut buffer, |buffer| {
+                        self.handler.on_frame(buffer, &due_frame.tick)
+                    });
+                if result.is_ok() {
+                    self.handler.finish(buffer);
+                }
                 AT_ONCE
             }
             Err(until) => {
@@ -181,7 +268,7 @@ impl<S: Side> PacedStream<S> {
         }
     }
 
-    fn next(&mut self) -> Result<(Buffer<S>, Tick), Until> {
+    fn next(&mut self) -> Result<(Buffer<S>, DueFrame), Until> {
         if self.stream.abandon_if_gone() {
             self.early = None;
             return Err(None);
@@ -213,7 +300,7 @@ impl<S: Side> PacedStream<S> {
         (self.current, self.is_dropping) = (None, buffer.is_none());
         self.is_slot_free = was_early || (self.is_dropping && !due_frame.fault.is_dropped);
         match buffer {
-            Some(buffer) => Ok((self.stamped(buffer, &due_frame, &settings), due_frame.tick)),
+            Some(buffer) => Ok((self.stamped(buffer, &due_frame, &settings), due_frame)),
             None => {
                 if !due_frame.is_second_field {
                     self.stream.count_dropped();
@@ -264,7 +351,7 @@ impl<S: Side> PacedStream<S> {
         };
         let fault = match is_second_field {
             true => FrameFault::default(),
-            false => self.stream.fault_at(frame),
+            false => self.instrument.fault_at(frame),
         };
         let mut delay = if is_timed {
             settings.jitter(frame, self.timetable.interval())
@@ -328,14 +415,13 @@ impl<S: Side> PacedStream<S> {
         let time = match S::DIRECTION {
             _ if settings.has_even_timestamps => self.start.after(tick.elapsed),
             Direction::Output => tick.time.max(buffer.queued_at()),
-            _ if buffer.timestamp_flags().contains(Flag::StartOfExposure) => tick.exposure_start,
+            _ if buffer.stamps_exposure() => tick.exposure_start,
             Direction::Capture => tick.time,
         };
         // Even timestamps run ahead of the clock or behind it, and the next may be of the other kind.
         let time = time.max(self.next_timestamp);
         self.next_timestamp = time.after(NANOS_PER_MICRO);
         let since_start = time.0.saturating_sub(self.start.0);
-        buffer.inject(&due_frame.fault);
 
         let metadata = buffer.metadata_mut();
         // The API's counter wraps around.

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The queues of a node, and the file `state` that shows them.
+
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+use kernel_ext::debugfs::Content;
+use videobuf::QueueHandle;
+
+use super::Instrument;
+use crate::text::Text;
+
+impl Instrument {
+    /// Shows `queue`, and lets a fatal error reach it, until the result is dropped.
+    pub(crate) fn watch(self: &Arc<Self>, queue: QueueHandle) -> Result<Watch> {
+        self.queues.lock().push(queue.clone(), GFP_KERNEL_ACCOUNT)?;
+        Ok(Watch(self.clone(), queue))
+    }
+}
+
+pub(crate) struct Watch(Arc<Instrument>, QueueHandle);
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        self.0.queues.lock().retain(|queue| *queue != self.1);
+    }
+}
+
+pub(super) struct StateFile(pub(super) Arc<Instrument>);
+
+impl Content for StateFile {
+    type Bytes = Text;
+    const USUAL_LEN: usize = 4000;
+
+    fn make(&self) -> Result<Text> {
+        let queues = self.0.queues.lock();
+        Text::of(|text| {
+            queues
+                .iter()
+                .try_for_each(|queue| text.write_fmt(fmt!("{queue}")))
+        })
+    }
+}
