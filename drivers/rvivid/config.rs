@@ -9,7 +9,6 @@ mod profile;
 mod settings;
 
 pub(crate) use self::{
-    lists::Fourcc,
     node_types::{
         default_framebuffer,
         with_node_types,
@@ -30,7 +29,8 @@ pub(crate) use self::{
 use kernel::{
     fmt,
     prelude::*,
-    str::CString, //
+    str::CString,
+    sync::Arc, //
 };
 use media::{
     buffer::Direction,
@@ -46,9 +46,14 @@ use self::{
 };
 use crate::{
     format::{
+        FormatList,
+        FormatState,
+        Fourcc,
+        ScalerCaps,
         WebcamMode,
         WebcamModes, //
     },
+    input::Connectors,
     text::{
         without_typography,
         write_list,
@@ -199,7 +204,7 @@ impl DeviceConfig {
     }
 
     /// Lists the inputs or the outputs. There is at least one.
-    pub(crate) fn connectors(&self, direction: Direction) -> impl Iterator<Item = Signalling> {
+    fn connectors(&self, direction: Direction) -> impl Iterator<Item = Signalling> {
         use Signalling::{
             Analogue,
             Broadcast,
@@ -227,8 +232,45 @@ impl DeviceConfig {
         )
     }
 
+    /// Makes the inputs of a camera, or the outputs, of the device with this number.
+    pub(crate) fn new_connectors(
+        &self,
+        number: u32,
+        direction: Direction,
+    ) -> Result<Arc<Connectors>> {
+        let (webcam, readers, setting, [signal_bit, buffer_bit]) = match direction {
+            Direction::Capture => (
+                Some(self.webcam()?),
+                self.number(Setting::Readers),
+                Setting::CaptureScaler,
+                [1, 2],
+            ),
+            Direction::Output => (None, 1, Setting::OutputScaler, [2, 1]),
+        };
+        let bits = self.number(setting);
+        let scaler = ScalerCaps {
+            part_of_signal: bits & signal_bit != 0,
+            part_of_buffer: bits & buffer_bit != 0,
+            scaling: bits & 4 != 0,
+        };
+        // vivid's `no_error_inj` takes these controls away too.
+        let has_controls = bits < 0
+            && self.injects_errors()
+            && self
+                .connectors(direction)
+                .any(|kind| kind != Signalling::Free);
+        let formats = FormatList::ALL.with_multiplanar(self.is_multiplanar());
+        let format = FormatState::new(formats, webcam, scaler, has_controls, readers as u32)?;
+        Connectors::new(
+            number,
+            self.profile().connector_names,
+            self.connectors(direction),
+            format,
+        )
+    }
+
     /// Returns what the cameras offer. Fails with `EINVAL` if the settings contradict each other.
-    pub(crate) fn webcam(&self) -> Result<WebcamModes> {
+    fn webcam(&self) -> Result<WebcamModes> {
         let formats = self.formats.iter().map(|format| format.0);
         let webcam = WebcamModes::new(
             self.is_multiplanar(),

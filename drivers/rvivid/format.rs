@@ -2,14 +2,20 @@
 
 //! Formats: those on offer, the one in force with its crop and compose rectangles, and colour.
 
+mod active;
 mod coding;
+mod colors;
 mod crop;
+mod files;
+mod fourcc;
 mod h264;
 pub(crate) mod h264_color;
 mod list;
+mod negotiation;
 mod picture;
 pub(crate) mod rates;
 mod signal;
+mod state;
 mod video;
 mod webcam;
 
@@ -18,7 +24,13 @@ pub(crate) use self::{
         Coding,
         H264, //
     },
+    colors::Colors,
     crop::Cropped,
+    files::{
+        FileFormat,
+        Rate, //
+    },
+    fourcc::Fourcc,
     h264::{
         new_encoder,
         raw_layout,
@@ -38,6 +50,10 @@ pub(crate) use self::{
         MIN_SIZE, //
     },
     signal::Signal,
+    state::{
+        FormatState,
+        Role, //
+    },
     video::{
         Place,
         ScalerCaps,

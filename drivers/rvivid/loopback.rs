@@ -41,7 +41,8 @@ use kernel::{
 use kernel_ext::time::Time;
 use media::{
     connector::Signalling,
-    memory::Budget, //
+    memory::Budget,
+    node::Handle, //
 };
 
 use self::fifo::{
@@ -50,8 +51,7 @@ use self::fifo::{
 };
 use crate::{
     format::Signal,
-    instrument::FrameClock,
-    remote::Remote, //
+    instrument::FrameClock, //
 };
 
 /// What a camera's controls ask of the loop.
@@ -145,7 +145,9 @@ impl State {
 /// What a device's output and its cameras share.
 #[pin_data]
 pub(crate) struct Loopback {
-    output: Remote,
+    /// Those of the output node.
+    handle: Handle,
+    clock: Arc<FrameClock>,
     /// What frames count against, and what pays for a few more once that is used up.
     budgets: (Budget, Budget),
     #[pin]
@@ -154,18 +156,16 @@ pub(crate) struct Loopback {
 
 impl Loopback {
     /// Makes a loop that no camera listens to.
-    pub(crate) fn new(output: Remote, budgets: (Budget, Budget)) -> Result<Arc<Self>> {
-        let loopback = pin_init!(Self {
-            output,
+    pub(crate) fn new(
+        handle: Handle,
+        clock: Arc<FrameClock>,
+        budgets: (Budget, Budget),
+    ) -> Result<Arc<Self>> {
+        let loopback = pin_init!(Self { handle, clock,
             budgets,
             state <- new_mutex!(State::default(), "rvivid::loop"),
         });
         Arc::pin_init(loopback, GFP_KERNEL)
-    }
-
-    /// Returns the node that feeds the loop.
-    pub(crate) fn output(&self) -> &Remote {
-        &self.output
     }
 
     /// Puts the settings of the camera `index` in force.
@@ -196,7 +196,7 @@ impl Loopback {
 
         self.drop_unneeded();
         clock.wake();
-        self.output.clock.wake();
+        self.clock.wake();
         Ok(())
     }
 
@@ -227,7 +227,7 @@ impl Loopback {
         let mut state = self.state.lock();
         let holds = state.cameras().any(|camera| camera.holds_last_frame);
         state.is_flushing = holds || !state.places.is_empty();
-        self.output.clock.wake();
+        self.clock.wake();
         state.is_flushing
     }
 

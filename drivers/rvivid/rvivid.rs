@@ -21,7 +21,6 @@ mod instrument;
 mod loopback;
 mod memory;
 mod nodes;
-mod remote;
 mod text;
 
 use kernel::{

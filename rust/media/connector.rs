@@ -80,9 +80,6 @@ pub trait Connectors: Send + Sync {
     /// Returns the name of a connector.
     fn name(&self, index: usize) -> Result<CString>;
 
-    /// Returns what is wrong at an input.
-    fn status(&self, index: usize) -> Status;
-
     /// Returns the connector in use.
     fn selected(&self) -> usize;
 
@@ -95,20 +92,29 @@ pub trait Connectors: Send + Sync {
     /// Changes the standard.
     fn set_standard(&self, standard: Standard) -> Result;
 
-    /// Returns the standard that is received, if there is a signal.
-    fn detect_standard(&self) -> Result<Option<Standard>>;
-
     /// Returns the timings in force.
     fn timings(&self) -> Result<Timings>;
 
     /// Changes the timings.
     fn set_timings(&self, timings: Timings) -> Result;
 
-    /// Returns the timings that are received, or `ENOLINK`, `ENOLCK` or `ERANGE`.
-    fn detect_timings(&self) -> Result<Timings>;
-
     /// Returns the whole EDID of a digital connector.
     fn edid(&self) -> Result<KVec<u8>>;
+}
+
+/// What inputs have beyond [`Connectors`]: the signal that they receive.
+pub trait Receiver: Send + Sync {
+    /// Says that `VIDIOC_S_INPUT` has succeeded.
+    fn input_selected(&self) -> Result;
+
+    /// Returns what is wrong at an input.
+    fn status(&self, index: usize) -> Status;
+
+    /// Returns the standard that is received, if there is a signal.
+    fn detect_standard(&self) -> Result<Option<Standard>>;
+
+    /// Returns the timings that are received, or `ENOLINK`, `ENOLCK` or `ERANGE`.
+    fn detect_timings(&self) -> Result<Timings>;
 
     /// Returns the most blocks that [`Self::set_edid`] takes.
     fn max_edid_blocks(&self) -> usize;

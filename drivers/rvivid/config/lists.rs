@@ -4,8 +4,7 @@
 
 use kernel::{
     fmt,
-    prelude::*,
-    str::BStr, //
+    prelude::*, //
 };
 use media::{
     clock::Interval,
@@ -15,6 +14,7 @@ use media::{
 use crate::{
     format::{
         every_format,
+        Fourcc,
         WebcamMode,
         MAX_SIZE,
         MIN_SIZE, //
@@ -23,9 +23,6 @@ use crate::{
 };
 
 const MAX_RATE: u64 = 240;
-
-/// Marks the big-endian twin of a format.
-const BIG_ENDIAN: u32 = 1 << 31;
 
 /// Something that people type, and that is shown in the same form.
 pub(super) trait Item: Sized + PartialEq {
@@ -83,16 +80,6 @@ pub(super) fn check_commas(token: Token<'_>) -> Result {
     Ok(())
 }
 
-/// A `V4L2_PIX_FMT_*` code.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Fourcc(pub(crate) u32);
-
-impl Fourcc {
-    fn letters(self) -> [u8; 4] {
-        (self.0 & !BIG_ENDIAN).to_le_bytes()
-    }
-}
-
 impl Item for Fourcc {
     const MOST: usize = 128;
     const SIGNS: &'static [u8] = b"-";
@@ -100,7 +87,7 @@ impl Item for Fourcc {
     fn parse(word: Token<'_>) -> Result<Self> {
         let (letters, suffix) = word.cut(b'-');
         let is_named = |code: &Self| {
-            let is_big_endian = code.0 & BIG_ENDIAN != 0;
+            let is_big_endian = code.is_big_endian();
             code.letters()
                 .trim_ascii()
                 .eq_ignore_ascii_case(letters.bytes())
@@ -108,16 +95,6 @@ impl Item for Fourcc {
         };
         let found = every_format(true).map(Self).find(is_named);
         found.ok_or_else(|| word.refuse(fmt!("the code of a format, such as YUYV, MJPG or Y16-BE")))
-    }
-}
-
-impl fmt::Display for Fourcc {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let suffix = if self.0 & BIG_ENDIAN != 0 { "-BE" } else { "" };
-        f.write_fmt(fmt!(
-            "{}{suffix}",
-            BStr::from_bytes(self.letters().trim_ascii())
-        ))
     }
 }
 

@@ -47,9 +47,9 @@ macro_rules! with_settings {
                 "number of outputs with a signal, 0 to 15 (default 2)";
             16 OutputTypes output_types (0..=0xffff, 2)
                 "1 bit each: S-Video, HDMI (default 2)";
-            17 CaptureAbilities ccs_cap_mode (-1..=7, -1)
+            17 CaptureScaler ccs_cap_mode (-1..=7, -1)
                 "sum of 1 crop, 2 compose, 4 scale; -1 (default): by controls";
-            18 OutputAbilities ccs_out_mode (-1..=7, -1)
+            18 OutputScaler ccs_out_mode (-1..=7, -1)
                 "as ccs_cap_mode, for the output";
             19 NoErrorInjection no_error_inj (0..=1, 0)
                 "1: no controls that inject errors (default 0)";

@@ -1,32 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Choosing a connector, its standard or its timings; and the EDID.
+//! The inputs or the outputs of a node: which is selected, its standard or timings, and the EDID.
+
+use core::mem;
 
 use kernel::{
     prelude::*,
-    str::CString, //
-};
-use kernel_ext::errno::ENODATA;
-use media::{
-    buffer::Direction,
-    connector::{
-        self,
-        Connectors,
-        Signalling,
-        Standard,
-        Status,
-        Timings, //
+    str::CString,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
     }, //
 };
-
-use super::{
-    Port,
-    Role,
-    State, //
+use media::{
+    clock::Interval,
+    connector::{
+        self,
+        Signalling,
+        Standard,
+        Timings, //
+    },
+    geometry::Size,
+    node::Handle, //
 };
-use crate::{
-    format::Signal,
-    loopback::Mode, //
+
+use crate::format::{
+    FormatState,
+    Role,
+    Signal, //
 };
 
 /// How inputs and outputs are told apart.
@@ -38,87 +40,142 @@ pub(crate) enum ConnectorNames {
     ByDevice,
 }
 
-fn copy_of(bytes: &[u8]) -> Result<KVec<u8>> {
-    let mut copy = KVec::new();
-    copy.extend_from_slice(bytes, GFP_KERNEL)?;
-    Ok(copy)
+/// What the application has chosen.
+#[derive(Clone, Copy)]
+pub(super) struct Selected {
+    index: usize,
+    pub(super) kind: Signalling,
+    /// All connectors of a kind share these two.
+    pub(super) standard: Standard,
+    pub(super) timings: Timings,
+    reduces_rate: bool,
 }
 
-impl Port {
-    /// Makes a choice. If `is_new` finds that buffers depend on it, there must be none.
-    fn change_signal(
-        &self,
-        is_new: impl FnOnce(&State) -> Result<bool>,
-        choose: impl FnOnce(&mut State),
-    ) -> Result {
-        let mut state = self.state.lock();
-        let is_new = is_new(&state)?;
-        if is_new {
-            state.check_idle(None)?;
+impl Selected {
+    fn signal(&self) -> Signal {
+        match self.kind {
+            Signalling::Free => Signal::Free,
+            Signalling::Digital => Signal::Digital(self.timings),
+            Signalling::Analogue | Signalling::Broadcast => Signal::Analogue(self.standard),
         }
+    }
 
-        choose(&mut state);
-        let signal = self.signal(&state);
-        self.change_formats(&mut state, |format| {
-            format.video.signal = signal;
-            match is_new {
-                true => self.reset_format(format, signal, format.video.to_format().fourcc),
-                false => Ok(()),
-            }
-        })?;
-        if is_new {
-            state.files.forget_formats();
-        }
-        if state.reception.loop_mode != Mode::Live {
-            self.configure_loop(&state.reception, self.kind(&state))?;
-        }
-        drop(state);
+    pub(super) fn analogue(&self) -> Result<Standard> {
+        self.kind
+            .has_standard()
+            .then_some(self.standard)
+            .ok_or(ENODATA)
+    }
 
-        self.remote(Role::Video).handle.refresh_controls();
+    pub(super) fn digital(&self) -> Result<Timings> {
+        (self.kind == Signalling::Digital)
+            .then_some(self.timings)
+            .ok_or(ENODATA)
+    }
+}
+
+/// Those of a video node, and of its VBI and metadata nodes.
+#[pin_data]
+pub(crate) struct Connectors {
+    /// That of the device.
+    pub(crate) number: u32,
+    names: ConnectorNames,
+    pub(super) kinds: KVec<Signalling>,
+    pub(crate) format: Arc<FormatState>,
+    /// One for each [`Role`].
+    pub(super) handles: [Handle; 3],
+    #[pin]
+    pub(super) selected: Mutex<Selected>,
+    #[pin]
+    edid: Mutex<KVec<u8>>,
+}
+
+impl Connectors {
+    pub(crate) fn new(
+        number: u32,
+        names: ConnectorNames,
+        listed: impl Iterator<Item = Signalling>,
+        format: Arc<FormatState>,
+    ) -> Result<Arc<Self>> {
+        let mut kinds = KVec::new();
+        for kind in listed {
+            kinds.push(kind, GFP_KERNEL)?;
+        }
+        let selected = Selected {
+            index: 0,
+            kind: *kinds.first().ok_or(EINVAL)?,
+            standard: Standard::PAL,
+            timings: default_timings()?,
+            reduces_rate: false,
+        };
+        format.init(selected.signal())?;
+        let connectors = try_pin_init!(Self {
+        number, names, kinds, format,
+        handles: [Handle::new()?, Handle::new()?, Handle::new()?],
+        selected <- new_mutex!(selected, "rvivid::selected"),
+        edid <- new_mutex!(copy_of(&signals::edid::DEFAULT)?, "rvivid::edid"),
+        });
+        Arc::pin_init(connectors, GFP_KERNEL)
+    }
+
+    pub(crate) fn handle(&self, role: Role) -> &Handle {
+        role.pick(&self.handles)
+    }
+
+    pub(crate) fn has(&self, kind: Signalling) -> bool {
+        self.kinds.contains(&kind)
+    }
+
+    /// Makes a choice. If `choose` returns that the signal is a new one, there must be no buffers.
+    fn change(&self, choose: impl FnOnce(&mut Selected) -> Result<bool>) -> Result {
+        let mut selected = self.selected.lock();
+        let mut changed = *selected;
+        let is_new = choose(&mut changed)?;
+        self.format.set_signal(changed.signal(), is_new)?;
+        *selected = changed;
+        Ok(())
+    }
+
+    /// Does the same for an ioctl, after which the controls must follow.
+    fn change_by_ioctl(&self, choose: impl FnOnce(&mut Selected) -> Result<bool>) -> Result {
+        self.change(choose)?;
+        self.handle(Role::Video).refresh_controls();
         Ok(())
     }
 
     pub(crate) fn set_reduced_rate(&self, on: bool) -> Result {
-        let mut state = self.state.lock();
-        state.timings = state.timings.with_reduced_rate(on);
-        state.reduces_rate = on;
-        let signal = self.signal(&state);
-        self.change_formats(&mut state, |format| {
-            format.video.signal = signal;
-            Ok(())
+        self.change(|selected| {
+            (selected.timings, selected.reduces_rate) =
+                (selected.timings.with_reduced_rate(on), on);
+            Ok(false)
         })
+    }
+
+    pub(super) fn has_edid(&self) -> bool {
+        !self.edid.lock().is_empty()
+    }
+
+    /// Returns whether there was one before.
+    pub(super) fn replace_edid(&self, edid: KVec<u8>) -> bool {
+        let had_edid = !mem::replace(&mut *self.edid.lock(), edid).is_empty();
+        self.handle(Role::Video).refresh_controls();
+        had_edid
     }
 
     /// Returns a bit for each HDMI connector, if there is an EDID.
     pub(crate) fn plugged_bits(&self) -> i64 {
+        let has_edid = self.has_edid();
         let digital = self
-            .connectors
+            .kinds
             .iter()
             .filter(|kind| **kind == Signalling::Digital);
-        let has_edid = !self.state.lock().edid.is_empty();
         digital.fold(0, |bits, _| (bits << 1) | i64::from(has_edid))
     }
 }
 
-impl State {
-    fn analogue(&self) -> Result<Standard> {
-        match self.format.video.signal {
-            Signal::Analogue(standard) => Ok(standard),
-            _ => Err(ENODATA),
-        }
-    }
-
-    fn digital(&self) -> Result<Timings> {
-        match self.format.video.signal {
-            Signal::Digital(timings) => Ok(timings),
-            _ => Err(ENODATA),
-        }
-    }
-}
-
-impl Connectors for Port {
+impl connector::Connectors for Connectors {
     fn signalling(&self, index: usize) -> Result<Signalling> {
-        self.connectors.get(index).copied().ok_or(EINVAL)
+        self.kinds.get(index).copied().ok_or(EINVAL)
     }
 
     fn name(&self, index: usize) -> Result<CString> {
@@ -133,91 +190,67 @@ impl Connectors for Port {
             return CString::try_from_fmt(fmt!("{name} {index}"));
         }
         let earlier = self
-            .connectors
+            .kinds
             .iter()
             .take(index)
             .filter(|other| **other == kind);
         CString::try_from_fmt(fmt!("{name} {:03}-{}", self.number, earlier.count()))
     }
 
-    fn status(&self, index: usize) -> Status {
-        self.signalling(index)
-            .map_or(Status::empty(), |kind| self.state.lock().status(kind))
-    }
-
     fn selected(&self) -> usize {
-        self.state.lock().selected
+        self.selected.lock().index
     }
 
     fn select(&self, index: usize) -> Result {
-        self.change_signal(
-            |state| Ok(state.selected != index),
-            |state| state.selected = index,
-        )
+        self.change_by_ioctl(|selected| {
+            selected.kind = self.signalling(index)?;
+            Ok(mem::replace(&mut selected.index, index) != index)
+        })
     }
 
     fn standard(&self) -> Result<Standard> {
-        self.state.lock().analogue()
+        self.selected.lock().analogue()
     }
 
     fn set_standard(&self, standard: Standard) -> Result {
-        self.change_signal(
-            |state| Ok(state.analogue()? != standard),
-            |state| state.standard = standard,
-        )
-    }
-
-    fn detect_standard(&self) -> Result<Option<Standard>> {
-        let mut state = self.state.lock();
-        state.analogue()?;
-        let kind = self.kind(&state);
-        Ok(state.detect_standard(kind))
+        self.change_by_ioctl(|selected| {
+            let before = selected.analogue()?;
+            selected.standard = standard;
+            Ok(before != standard)
+        })
     }
 
     fn timings(&self) -> Result<Timings> {
-        self.state.lock().digital()
+        self.selected.lock().digital()
     }
 
     fn set_timings(&self, timings: Timings) -> Result {
-        self.change_signal(
-            |state| Ok(!state.digital()?.matches(&timings)),
-            |state| {
-                state.timings = match state.reduces_rate {
-                    true => timings.with_reduced_rate(true),
-                    false => timings,
-                }
-            },
-        )
-    }
-
-    fn detect_timings(&self) -> Result<Timings> {
-        let mut state = self.state.lock();
-        state.digital()?;
-        state.detect_timings()
+        self.change_by_ioctl(|selected| {
+            let before = selected.digital()?;
+            selected.timings = match selected.reduces_rate {
+                true => timings.with_reduced_rate(true),
+                false => timings,
+            };
+            Ok(!before.matches(&timings))
+        })
     }
 
     fn edid(&self) -> Result<KVec<u8>> {
-        copy_of(&self.state.lock().edid)
+        copy_of(&self.edid.lock())
     }
+}
 
-    fn max_edid_blocks(&self) -> usize {
-        self.state.lock().reception.max_edid_blocks
-    }
+pub(super) fn copy_of(bytes: &[u8]) -> Result<KVec<u8>> {
+    let mut copy = KVec::new();
+    copy.extend_from_slice(bytes, GFP_KERNEL)?;
+    Ok(copy)
+}
 
-    fn set_edid(&self, edid: &[u8]) -> Result {
-        if self.direction == Direction::Output || !connector::has_valid_physical_address(edid) {
-            return Err(EINVAL);
-        }
-        let (ours, theirs) = (copy_of(edid)?, copy_of(edid)?);
-
-        let was_empty = core::mem::replace(&mut self.state.lock().edid, ours).is_empty();
-        self.remote(Role::Video).handle.refresh_controls();
-        self.announce(|kind| kind == Signalling::Digital && was_empty != edid.is_empty());
-
-        if let Some(outputs) = &self.outputs {
-            outputs.state.lock().edid = theirs;
-            outputs.remote(Role::Video).handle.refresh_controls();
-        }
-        Ok(())
-    }
+/// Returns 1280x720p60.
+fn default_timings() -> Result<Timings> {
+    let mut presets = (0..).map_while(|index| Timings::preset(index).ok());
+    let wanted = (Size::new(1280, 720), Interval::of_rate::<60, 1>());
+    presets
+        .find(|timings| (timings.size(), timings.interval()) == wanted)
+        .ok_or(EINVAL)
 }

@@ -2,85 +2,70 @@
 
 //! The tuner of the TV inputs, and the stations that it can find.
 
-use kernel::prelude::*;
+use kernel::sync::atomic::{
+    Atomic,
+    Relaxed, //
+};
 use media::{
     connector::{
         Condition,
-        Signalling,
         Status, //
     },
     tuner::{
         Purpose,
-        Tuner,
-        Tuners, //
+        Tuner, //
     }, //
-};
-
-use super::{
-    InputSettings, //
-    Port,
 };
 
 /// The tuner counts sixteenths of a megahertz.
 const MEGAHERTZ: u32 = 16;
 /// There is a station every 6 MHz, above and below 175.25 MHz.
 const SPACING: u32 = 6 * MEGAHERTZ;
-pub(super) const FIRST_STATION: u32 = 175 * MEGAHERTZ + MEGAHERTZ / 4;
+const FIRST_STATION: u32 = 175 * MEGAHERTZ + MEGAHERTZ / 4;
 
-impl InputSettings {
+/// It holds the frequency.
+pub(super) struct TvTuner(Atomic<u32>);
+
+impl TvTuner {
+    pub(super) fn new() -> Self {
+        Self(Atomic::new(FIRST_STATION))
+    }
+
+    pub(super) fn tune(&self, frequency: u32) {
+        self.0.store(frequency, Relaxed);
+    }
+
+    /// Answers `VIDIOC_G_TUNER`, for a TV input that has this status.
+    pub(super) fn describe(&self, status: Status) -> Tuner {
+        let is_weak = status == Condition::ColorKill.into();
+        Tuner {
+            name: c"TV Tuner",
+            purpose: Purpose::Television,
+            bands: &[44 * MEGAHERTZ..=958 * MEGAHERTZ],
+            frequency: self.0.load(Relaxed),
+            signal: match status == Status::empty() {
+                true => u16::MAX,
+                false => u16::from(is_weak) << 15,
+            },
+            offset: if is_weak { self.detuning() } else { 0 },
+        }
+    }
+
     /// Returns how far the tuner is above the nearest station.
     fn detuning(&self) -> i32 {
         let half = (SPACING / 2) as i32;
-        let above = (self.frequency as i32).wrapping_sub(FIRST_STATION as i32);
+        let above = (self.0.load(Relaxed) as i32).wrapping_sub(FIRST_STATION as i32);
         above
             .wrapping_add(half)
             .rem_euclid(SPACING as i32)
             .wrapping_sub(half)
     }
 
-    pub(super) fn tuning_status(&self) -> Status {
+    pub(super) fn status(&self) -> Status {
         match self.detuning().unsigned_abs() {
             off if off <= MEGAHERTZ / 4 => Status::empty(),
             off if off <= MEGAHERTZ => Condition::ColorKill.into(),
             _ => Condition::NoHorizontalLock.into(),
         }
-    }
-}
-
-impl Port {
-    /// Returns the tuner, if there is a TV input.
-    pub(crate) fn tuners(&self) -> Option<&dyn Tuners> {
-        self.has(|kind| kind == Signalling::Broadcast)
-            .then_some(self)
-    }
-}
-
-impl Tuners for Port {
-    fn tuner(&self, index: usize) -> Result<Tuner> {
-        let state = self.state.lock();
-        let status = state.status(Signalling::Broadcast);
-        let is_weak = status == Condition::ColorKill.into();
-
-        let tuner = Tuner {
-            name: c"TV Tuner",
-            purpose: Purpose::Television,
-            bands: &[44 * MEGAHERTZ..=958 * MEGAHERTZ],
-            frequency: state.reception.frequency,
-            signal: match status == Status::empty() {
-                true => u16::MAX,
-                false => u16::from(is_weak) << 15,
-            },
-            offset: if is_weak {
-                state.reception.detuning()
-            } else {
-                0
-            },
-        };
-        (index == 0).then_some(tuner).ok_or(EINVAL)
-    }
-
-    fn tune(&self, _: usize, frequency: u32) -> Result {
-        self.state.lock().reception.frequency = frequency;
-        Ok(())
     }
 }

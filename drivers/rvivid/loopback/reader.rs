@@ -53,7 +53,7 @@ impl Reader {
             .places
             .retain(|place| place.camera != camera || place.reader.is_some());
 
-        loopback.output.handle.send_readers(state.readers());
+        loopback.handle.send_readers(state.readers());
         drop(state);
         Ok(Self {
             loopback,
@@ -100,7 +100,7 @@ impl Reader {
             asked.inspect(|time| fifo.skip_superseded(cursor, time.0));
             let frame = fifo.take(cursor, holds, Time::now().0);
             if cursor.mode() == Mode::EveryFrame {
-                self.loopback.output.clock.wake();
+                self.loopback.clock.wake();
             }
             frame.cloned()
         });
@@ -130,10 +130,10 @@ impl Drop for Reader {
             (place.reader, place.cursor) = (None, place.cursor.rewound());
             is_last && place.cursor.mode() == Mode::EveryFrame
         });
-        self.loopback.output.handle.send_readers(state.readers());
+        self.loopback.handle.send_readers(state.readers());
         drop(state);
 
         self.loopback.drop_unneeded();
-        self.loopback.output.clock.wake();
+        self.loopback.clock.wake();
     }
 }

@@ -21,6 +21,7 @@ use media::{
     memory::Budget,
     node::{
         self,
+        Handle,
         Kind,
         Priorities, //
     }, //
@@ -34,12 +35,18 @@ use crate::{
         Profile,
         Setting, //
     },
-    format::DEFAULT_SIZE,
+    format::{
+        rates::DEFAULT_INTERVAL,
+        FormatState,
+        Role,
+        DEFAULT_SIZE, //
+    },
     input::{
-        Port,
-        Role, //
+        Connectors,
+        Inputs, //
     },
     instrument::{
+        FrameClock,
         Instrument,
         Source, //
     },
@@ -48,8 +55,7 @@ use crate::{
         Loopback,
         SdrFormat,
         VbiFormat, //
-    },
-    remote::Remote, //
+    }, //
 };
 
 /// What the nodes of a device share.
@@ -65,8 +71,10 @@ pub(crate) struct DeviceContext {
     output_reserve: Budget,
     pub(crate) screen: Option<Arc<Screen>>,
     /// One for each camera. The first is that of the VBI and metadata nodes too.
-    inputs: KVec<Arc<Port>>,
-    outputs: Arc<Port>,
+    inputs: KVec<Arc<Inputs>>,
+    outputs: Arc<Connectors>,
+    pub(super) loopback: Arc<Loopback>,
+
     input_priorities: Priorities,
     output_priorities: Priorities,
     pub(super) vbi: Arc<DataFifo<VbiFormat>>,
@@ -78,11 +86,23 @@ impl DeviceContext {
         let mebibytes = config.number(Setting::MaxMemory) as usize;
         let budget = Budget::new(mebibytes)?;
         let output_reserve = budget.with_own_pages(mebibytes)?;
-        let loopback = Loopback::new(Remote::new()?, (budget.clone(), output_reserve.clone()))?;
-        let outputs = Port::of_outputs(number, config, loopback)?;
+        let outputs = config.new_connectors(number, Direction::Output)?;
+        let (handle, clock) = (
+            outputs.handle(Role::Video),
+            outputs.format.clock(Role::Video),
+        );
+        let loopback = Loopback::new(
+            handle.clone(),
+            clock.clone(),
+            (budget.clone(), output_reserve.clone()),
+        )?;
         let mut inputs = KVec::new();
         for camera in 0..config.number(Setting::Cameras) as usize {
-            inputs.push(Port::of_inputs(config, camera, &outputs)?, GFP_KERNEL)?;
+            let connectors = config.new_connectors(number, Direction::Capture)?;
+            inputs.push(
+                Inputs::new(connectors, camera, loopback.clone(), &outputs)?,
+                GFP_KERNEL,
+            )?;
         }
         let node_types = config.node_types();
 
@@ -112,6 +132,8 @@ impl DeviceContext {
                 .transpose()?,
             inputs,
             outputs,
+            loopback,
+
             input_priorities: Priorities::new()?,
             output_priorities: Priorities::new()?,
             vbi: DataFifo::new()?,
@@ -120,7 +142,7 @@ impl DeviceContext {
         Ok(Arc::new(context, GFP_KERNEL)?)
     }
 
-    pub(super) fn inputs(&self, camera: usize) -> Result<&Arc<Port>> {
+    pub(super) fn inputs(&self, camera: usize) -> Result<&Arc<Inputs>> {
         self.inputs.get(camera).ok_or(EINVAL)
     }
 }
@@ -144,7 +166,8 @@ pub(crate) struct NodeContext {
     pub(crate) instrument: Arc<Instrument>,
     pub(super) queue: videobuf::Config,
     /// Its inputs or outputs, if it has any.
-    pub(super) port: Option<(Arc<Port>, Role)>,
+    pub(super) connectors: Option<(Arc<Connectors>, Role)>,
+    pub(super) inputs: Option<Arc<Inputs>>,
     /// Those that it shares with the other nodes of its inputs or outputs.
     pub(crate) priorities: Option<Priorities>,
 }
@@ -156,26 +179,27 @@ impl NodeContext {
         kind: Kind,
         index: usize,
     ) -> Result<Arc<Self>> {
-        let (port, priorities) = match kind.directions() {
-            [Direction::Output] => (&device.outputs, &device.output_priorities),
-            _ => (device.inputs(index)?, &device.input_priorities),
+        let inputs = device.inputs(index)?;
+        let (connectors, inputs, priorities) = match kind.directions() {
+            [Direction::Output] => (&device.outputs, None, &device.output_priorities),
+            _ => (
+                &inputs.connectors,
+                Some(inputs.clone()),
+                &device.input_priorities,
+            ),
         };
-        let port = Role::of(kind).map(|role| (port.clone(), role));
-        let remote = port
-            .as_ref()
-            .map_or_else(Remote::new, |(port, role)| Ok(port.remote(*role).clone()))?;
-        let inputs = port
-            .as_ref()
-            .map(|port| port.0.clone())
-            .filter(|port| port.direction == Direction::Capture);
-        let source = inputs.map(|inputs| -> Arc<dyn Source> { inputs });
-        let instrument = Instrument::new(
-            (name, kind),
-            remote.handle,
-            remote.clock,
-            source,
-            device.injects_errors,
-        )?;
+        let role = Role::of(kind);
+        let inputs = role.and(inputs);
+        let (handle, clock) = match role {
+            Some(role) => (
+                connectors.handle(role).clone(),
+                connectors.format.clock(role).clone(),
+            ),
+            None => (Handle::new()?, FrameClock::new(DEFAULT_INTERVAL)?),
+        };
+        let source = inputs.clone().map(|inputs| -> Arc<dyn Source> { inputs });
+        let instrument =
+            Instrument::new((name, kind), handle, clock, source, device.injects_errors)?;
 
         let queue = videobuf::Config {
             reserve: match kind {
@@ -196,14 +220,21 @@ impl NodeContext {
             index,
             instrument,
             queue,
-            priorities: (port.is_some() && index == 0).then(|| priorities.clone()),
-            port,
+            priorities: (role.is_some() && index == 0).then(|| priorities.clone()),
+            connectors: role.map(|role| (connectors.clone(), role)),
+            inputs,
         };
         Ok(Arc::new(context, GFP_KERNEL)?)
     }
 
-    pub(super) fn port(&self) -> Result<Arc<Port>> {
-        Ok(self.port.as_ref().ok_or(EINVAL)?.0.clone())
+    pub(super) fn connectors(&self) -> Result<&Arc<Connectors>> {
+        Ok(&self.connectors.as_ref().ok_or(EINVAL)?.0)
+    }
+
+    /// Returns the format of its inputs or outputs.
+    pub(super) fn format(&self) -> Option<(&Arc<FormatState>, Role)> {
+        let (connectors, role) = self.connectors.as_ref()?;
+        Some((&connectors.format, *role))
     }
 
     /// Returns the framebuffer, which only the first camera has an overlay on.

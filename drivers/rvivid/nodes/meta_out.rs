@@ -32,7 +32,7 @@ use super::{
     streaming::StreamingKind, //
 };
 use crate::{
-    input::Role,
+    format::Role,
     instrument::FrameHandler, //
 };
 
@@ -64,7 +64,12 @@ impl StreamingKind for MetaOut {
     const THREAD: &'static CStr = c"rvivid-meta";
 
     fn new(context: &NodeContext) -> Result<Self> {
-        let camera = context.device.inputs(0)?.remote(Role::Video).handle.clone();
+        let camera = context
+            .device
+            .inputs(0)?
+            .connectors
+            .handle(Role::Video)
+            .clone();
         Ok(Self { camera })
     }
 

@@ -21,7 +21,10 @@ use media::{
         Interval,
         Intervals, //
     },
-    connector::Connectors,
+    connector::{
+        self,
+        Signalling, //
+    },
     control::{
         Control,
         Shape, //
@@ -63,11 +66,11 @@ use super::{
 };
 use crate::{
     controls::pixel_array,
-    format::DEFAULT_SIZE,
-    input::{
-        Port,
-        PortFile,
-        Rate, //
+    format::{
+        FileFormat,
+        FormatState,
+        Rate,
+        DEFAULT_SIZE, //
     },
     instrument::{
         instrument_controls,
@@ -174,9 +177,9 @@ impl<K: StreamingKind> QueueDriver<K> {
     }
 
     /// Returns the format of a video node, or fails with `ENOTTY`.
-    fn video(&self) -> Result<&Arc<Port>> {
-        let shared = self.context.port.as_ref().filter(|_| Self::IS_VIDEO);
-        Ok(&shared.ok_or(ENOTTY)?.0)
+    fn video(&self) -> Result<&Arc<FormatState>> {
+        let shared = self.context.format().filter(|_| Self::IS_VIDEO);
+        Ok(shared.ok_or(ENOTTY)?.0)
     }
 
     fn has_queue_per_file(&self) -> bool {
@@ -193,8 +196,8 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
     }
 
     fn lock_format(&mut self) -> Result {
-        if let Some((format, role)) = &self.context.port {
-            format.hold(*role, self.file)?;
+        if let Some((format, role)) = self.context.format() {
+            format.hold(role, self.file)?;
         }
         self.kind
             .queue_setup()
@@ -202,8 +205,8 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
     }
 
     fn unlock_format(&mut self) {
-        if let Some((format, role)) = &self.context.port {
-            format.release(*role, self.file);
+        if let Some((format, role)) = self.context.format() {
+            format.release(role, self.file);
         }
     }
 
@@ -215,9 +218,8 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
         let handler = KBox::new(self.kind.clone().start(&stream)?, GFP_KERNEL_ACCOUNT)?;
         let phase = self
             .context
-            .port
-            .as_ref()
-            .map(|(port, role)| port.phase(*role));
+            .format()
+            .map(|(format, role)| format.phase(role));
         self.context
             .instrument
             .start(K::THREAD, &phase.unwrap_or_default(), stream, handler)
@@ -237,16 +239,12 @@ pub(crate) struct StreamingNode<K: StreamingKind> {
     driver: QueueDriver<K>,
     /// With several readers each file has its own, and the node's stays unused.
     queue: Arc<Queue<QueueDriver<K>>>,
-    file: Option<PortFile>,
+    file: Option<FileFormat>,
     _watch: Option<Watch>,
 }
 
 impl<K: StreamingKind> StreamingNode<K> {
-    #[expect(
-        clippy::arithmetic_side_effects,
-        clippy::indexing_slicing,
-        reason = "evaluated at compile time"
-    )]
+    #[expect(clippy::indexing_slicing, reason = "evaluated at compile time")]
     const ALL_CONTROLS: [&'static [Control<Self>]; 6] = {
         let mut tables: [&[_]; 6] = [&[]; _];
         (tables[0], tables[1]) = (
@@ -275,7 +273,7 @@ impl<K: StreamingKind> StreamingNode<K> {
         })
     }
 
-    fn video(&self) -> Result<&Arc<Port>> {
+    fn video(&self) -> Result<&Arc<FormatState>> {
         self.driver.video()
     }
 
@@ -329,12 +327,12 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
                 _watch: None,
             },
         };
-        node.file = Some(PortFile::new(self.video()?.clone(), id)?);
+        node.file = Some(FileFormat::new(self.video()?.clone(), id)?);
         Ok(Arc::new(node, GFP_KERNEL_ACCOUNT)?)
     }
 
     fn check_write(&self) -> Result {
-        self.file.as_ref().map_or(Ok(()), PortFile::check_write)
+        self.file.as_ref().map_or(Ok(()), FileFormat::check_write)
     }
 
     fn queue(&self, _: Direction) -> &dyn node::Streaming {
@@ -420,13 +418,19 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
             .map_or((1, 1), |format| format.video(None).signal.pixel_aspect())
     }
 
-    fn connectors(&self) -> Option<&dyn Connectors> {
-        Some(&*self.driver.context.port.as_ref()?.0)
+    fn connectors(&self) -> Option<&dyn connector::Connectors> {
+        Some(&**self.driver.context.connectors().ok()?)
+    }
+
+    fn receiver(&self) -> Option<&dyn connector::Receiver> {
+        Some(self.driver.context.inputs.as_deref()?)
     }
 
     fn tuners(&self) -> Option<&dyn Tuners> {
-        let of_inputs = || self.driver.context.port.as_ref()?.0.tuners();
-        self.driver.kind.tuners().or_else(of_inputs)
+        match self.driver.context.inputs.as_deref() {
+            Some(inputs) if inputs.connectors.has(Signalling::Broadcast) => Some(inputs),
+            _ => self.driver.kind.tuners(),
+        }
     }
 
     fn vbi(&self) -> Option<&dyn Vbi> {

@@ -40,10 +40,10 @@ use signals::vbi::{
 use super::context::NodeContext;
 use crate::{
     config::NodeType,
-    format::Signal,
-    input::{
-        Port,
-        Role, //
+    format::{
+        FormatState,
+        Role,
+        Signal, //
     },
     loopback::{
         DataFifo,
@@ -99,7 +99,7 @@ fn nearest_lines(system: System, services: u16, lines: &ServiceLines) -> Service
 /// The settings of one node.
 #[pin_data]
 struct VbiState {
-    port: Arc<Port>,
+    format: Arc<FormatState>,
     offer: Offer,
     fifo: Arc<DataFifo<VbiFormat>>,
     /// Changed only while the node has no buffers.
@@ -115,14 +115,14 @@ impl VbiState {
             is_interlaced: false,
             lines: ServiceLines::default(),
         };
-        let vbi = try_pin_init!(Self { port: context.port()?, offer, fifo: context.device.vbi.clone(),
+        let vbi = try_pin_init!(Self { format: context.connectors()?.format.clone(), offer, fifo: context.device.vbi.clone(),
             settings <- new_mutex!(settings, "rvivid::vbi"),
         });
         Arc::pin_init(vbi, GFP_KERNEL)
     }
 
     fn system(&self) -> Result<System> {
-        system_of(self.port.video(None).signal)
+        system_of(self.format.video(None).signal)
     }
 
     fn form(&self) -> Result<VbiFormat> {
@@ -141,7 +141,7 @@ impl VbiState {
     }
 
     fn choose(&self, change: impl FnOnce(&mut VbiSettings)) -> Result {
-        self.port
+        self.format
             .while_idle(Role::Vbi, || change(&mut self.settings.lock()))
     }
 }

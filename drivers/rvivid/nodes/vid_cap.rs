@@ -51,14 +51,17 @@ use super::{
     }, //
 };
 use crate::{
-    input::Port,
+    format::FormatState,
+    input::Inputs,
     instrument::FrameHandler, //
 };
 
 type Node = StreamingNode<VidCap>;
 
 pub(super) struct VidCap {
-    port: Arc<Port>,
+    inputs: Arc<Inputs>,
+    format: Arc<FormatState>,
+
     source: Arc<Source>,
     video_overlay: Option<Arc<VideoOverlay>>,
 }
@@ -84,7 +87,8 @@ impl StreamingKind for VidCap {
     ];
 
     fn new(context: &NodeContext) -> Result<Self> {
-        let source = Source::new(context.port()?)?;
+        let inputs = context.inputs.clone().ok_or(EINVAL)?;
+        let source = Source::new(inputs.clone())?;
         let video_overlay = context.screen().map(|screen| {
             VideoOverlay::new(OverlayRenderer::new(
                 screen,
@@ -93,14 +97,16 @@ impl StreamingKind for VidCap {
             )?)
         });
         Ok(Self {
-            port: context.port()?,
+            format: inputs.connectors.format.clone(),
+            inputs,
+
             video_overlay: video_overlay.transpose()?,
             source,
         })
     }
 
     fn format(&self, file: Option<FileId>) -> Format {
-        self.port.video(file).to_format()
+        self.format.video(file).to_format()
     }
 
     fn start(self: Arc<Self>, stream: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {

@@ -43,22 +43,24 @@ use super::{
 };
 use crate::{
     controls,
-    input::{
-        Port,
+    format::{
+        FormatState,
         Role, //
     },
+    input::Connectors,
     instrument::{
         ClockMode,
         FrameHandler, //
-    }, //
+    },
+    loopback::Loopback, //
 };
 
 type Node = StreamingNode<VidOut>;
 
 /// Declares a control that shows which HDMI outputs have a sink.
 const fn sink_status(id: u32) -> Control<Node> {
-    Control::<Node>::standard_status(id, |node| node.port.plugged_bits())
-        .only_if(|node| node.port.has(|kind| kind == Signalling::Digital))
+    Control::<Node>::standard_status(id, |node| node.outputs.plugged_bits())
+        .only_if(|node| node.outputs.has(Signalling::Digital))
 }
 
 const OWN_CONTROLS: &[Control<Node>] = &[
@@ -81,23 +83,29 @@ const OWN_CONTROLS: &[Control<Node>] = &[
         controls::OUTPUT_CROP,
         c"Enable Output Cropping",
         true,
-        |node, on| node.port.change_scaler(|can| can.part_of_buffer = on != 0),
+        |node, on| {
+            node.format
+                .change_scaler(|can| can.part_of_buffer = on != 0)
+        },
     )
-    .only_if(|node| node.port.has_scaler_controls),
+    .only_if(|node| node.format.has_scaler_controls),
     Control::<Node>::boolean(
         controls::OUTPUT_COMPOSE,
         c"Enable Output Composing",
         true,
-        |node, on| node.port.change_scaler(|can| can.part_of_signal = on != 0),
+        |node, on| {
+            node.format
+                .change_scaler(|can| can.part_of_signal = on != 0)
+        },
     )
-    .only_if(|node| node.port.has_scaler_controls),
+    .only_if(|node| node.format.has_scaler_controls),
     Control::<Node>::boolean(
         controls::OUTPUT_SCALE,
         c"Enable Output Scaler",
         true,
-        |node, on| node.port.change_scaler(|can| can.scaling = on != 0),
+        |node, on| node.format.change_scaler(|can| can.scaling = on != 0),
     )
-    .only_if(|node| node.port.has_scaler_controls),
+    .only_if(|node| node.format.has_scaler_controls),
     overlay::clear_button::<Node>(|node, _| {
         node.output_overlay.as_ref().ok_or(ENODEV)?.screen.clear()
     })
@@ -108,7 +116,10 @@ const OWN_CONTROLS: &[Control<Node>] = &[
 ];
 
 pub(super) struct VidOut {
-    port: Arc<Port>,
+    outputs: Arc<Connectors>,
+    format: Arc<FormatState>,
+
+    loopback: Arc<Loopback>,
     checksum: Checksum,
     output_overlay: Option<Arc<OutputOverlay>>,
 }
@@ -125,18 +136,21 @@ impl StreamingKind for VidOut {
             .screen()
             .map(|screen| OutputOverlay::new(screen, context.queue.legacy));
         Ok(Self {
-            port: context.port()?,
+            outputs: context.connectors()?.clone(),
+            format: context.connectors()?.format.clone(),
+
+            loopback: context.device.loopback.clone(),
             checksum: Checksum::new(),
             output_overlay: overlay.transpose()?,
         })
     }
 
     fn format(&self, _: Option<FileId>) -> Format {
-        self.port.video(None).to_format()
+        self.format.video(None).to_format()
     }
 
     fn queue_setup(&self) -> Result {
-        self.port.loopback.announce();
+        self.loopback.announce();
         Ok(())
     }
 
@@ -145,8 +159,8 @@ impl StreamingKind for VidOut {
     }
 
     fn flush(&self) -> bool {
-        let mode = self.port.remote(Role::Video).clock.settings().mode;
-        self.port.loopback.flush() && mode != ClockMode::Stepped
+        let mode = self.format.clock(Role::Video).settings().mode;
+        self.loopback.flush() && mode != ClockMode::Stepped
     }
 
     fn overlay(&self) -> Option<&dyn Overlay> {
@@ -154,6 +168,6 @@ impl StreamingKind for VidOut {
     }
 
     fn readers(&self) -> u32 {
-        self.port.loopback.readers()
+        self.loopback.readers()
     }
 }

@@ -19,7 +19,10 @@ use crate::{
         Interval,
         Intervals, //
     },
-    connector::Connectors,
+    connector::{
+        Connectors,
+        Receiver, //
+    },
     control::Control,
     format::{
         Format,
@@ -148,6 +151,11 @@ pub trait Operations: Send + Sync + Sized + 'static {
 
     /// Returns the inputs or the outputs, unless there is just a plain one. The answer must not change.
     fn connectors(&self) -> Option<&dyn Connectors> {
+        None
+    }
+
+    /// Returns what the [`Self::connectors`] of a capture node receive. The answer must not change.
+    fn receiver(&self) -> Option<&dyn Receiver> {
         None
     }
 

@@ -44,7 +44,7 @@ use super::{
 use crate::{
     config::NodeType,
     controls,
-    input::Port,
+    input::Inputs,
     instrument::FrameHandler,
     loopback::{
         Receiver,
@@ -63,7 +63,7 @@ const WSS_LINE: u32 = 23;
 
 /// One stream.
 struct VbiCapStream {
-    port: Arc<Port>,
+    inputs: Arc<Inputs>,
     fifo: Receiver<VbiFormat>,
     form: VbiFormat,
     is_interlaced: bool,
@@ -74,7 +74,7 @@ struct VbiCapStream {
 
 impl VbiCapStream {
     fn fill(&mut self, buffer: &mut Buffer<Capture>, frame: u64) -> Result {
-        let (input, system) = (self.port.input(None), self.form.system);
+        let (input, system) = (self.inputs.state(None), self.form.system);
         let sent = self
             .fifo
             .receive()
@@ -150,7 +150,10 @@ impl VbiCapStream {
     }
 }
 
-pub(crate) struct VbiCap(Arc<VbiState>);
+pub(crate) struct VbiCap {
+    vbi: Arc<VbiState>,
+    inputs: Arc<Inputs>,
+}
 
 impl StreamingKind for VbiCap {
     type Side = Capture;
@@ -161,30 +164,33 @@ impl StreamingKind for VbiCap {
         controls::INTERLACED_VBI,
         c"Interlaced VBI Format",
         false,
-        |node, on| node.0.choose(|settings| settings.is_interlaced = on != 0),
+        |node, on| node.vbi.choose(|settings| settings.is_interlaced = on != 0),
     )]];
 
     fn new(context: &NodeContext) -> Result<Self> {
-        VbiState::new(context, NodeType::VbiCap).map(Self)
+        Ok(Self {
+            vbi: VbiState::new(context, NodeType::VbiCap)?,
+            inputs: context.inputs.clone().ok_or(EINVAL)?,
+        })
     }
 
     fn format(&self, _: Option<FileId>) -> Format {
-        self.0.format()
+        self.vbi.format()
     }
 
     fn queue_setup(&self) -> Result {
-        self.0.system().map(drop)
+        self.vbi.system().map(drop)
     }
 
     fn vbi(&self) -> Option<&dyn Vbi> {
-        Some(&*self.0)
+        Some(&*self.vbi)
     }
 
     fn start(self: Arc<Self>, _: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {
-        let (vbi, form) = (&self.0, self.0.form()?);
+        let (vbi, form) = (&self.vbi, self.vbi.form()?);
         let is_interlaced = vbi.settings.lock().is_interlaced;
         let mut stream = VbiCapStream {
-            port: vbi.port.clone(),
+            inputs: self.inputs.clone(),
             fifo: vbi.fifo.receiver(),
             form,
             is_interlaced,

@@ -23,7 +23,7 @@ use crate::{
         self,
         choose, //
     },
-    input::Colors, //
+    format::Colors, //
 };
 
 const COLORSPACES: [Colorspace; 9] = [
@@ -74,7 +74,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         c"Timestamp Source",
         &[c"End of Frame", c"Start of Exposure"],
         0,
-        |node, item| node.port.set_stamps_exposure(item == 1),
+        |node, item| node.format.set_stamps_exposure(item == 1),
     ),
     // A new signal brings its own.
     Control::<Node>::menu(
@@ -99,7 +99,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         },
     )
     .following(|node| {
-        let chosen = node.port.colors().chosen.colorspace;
+        let chosen = node.format.colors().chosen.colorspace;
         COLORSPACES
             .iter()
             .position(|item| *item == chosen)
@@ -173,11 +173,11 @@ pub(super) const TABLE: &[Control<Node>] = &[
         false,
         |node, on| node.set_color(on != 0, |colors| &mut colors.limits_rgb),
     )
-    .only_if(|node| node.port.has(|kind| kind == Signalling::Digital)),
+    .only_if(|node| node.inputs.connectors.has(Signalling::Digital)),
 ];
 
 impl VidCap {
     fn set_color<T>(&self, value: T, part: fn(&mut Colors) -> &mut T) -> Result {
-        self.port.change_colors(|colors| *part(colors) = value)
+        self.format.change_colors(|colors| *part(colors) = value)
     }
 }

@@ -88,23 +88,29 @@ pub(super) const TABLE: &[Control<Node>] = &[
         controls::CAPTURE_CROP,
         c"Enable Capture Cropping",
         true,
-        |node, on| node.port.change_scaler(|can| can.part_of_signal = on != 0),
+        |node, on| {
+            node.format
+                .change_scaler(|can| can.part_of_signal = on != 0)
+        },
     )
-    .only_if(|node| node.port.has_scaler_controls),
+    .only_if(|node| node.format.has_scaler_controls),
     Control::<Node>::boolean(
         controls::CAPTURE_COMPOSE,
         c"Enable Capture Composing",
         true,
-        |node, on| node.port.change_scaler(|can| can.part_of_buffer = on != 0),
+        |node, on| {
+            node.format
+                .change_scaler(|can| can.part_of_buffer = on != 0)
+        },
     )
-    .only_if(|node| node.port.has_scaler_controls),
+    .only_if(|node| node.format.has_scaler_controls),
     Control::<Node>::boolean(
         controls::CAPTURE_SCALE,
         c"Enable Capture Scaler",
         true,
-        |node, on| node.port.change_scaler(|can| can.scaling = on != 0),
+        |node, on| node.format.change_scaler(|can| can.scaling = on != 0),
     )
-    .only_if(|node| node.port.has_scaler_controls),
+    .only_if(|node| node.format.has_scaler_controls),
     Control::<Node>::menu(
         controls::STANDARD_SIGNAL,
         c"Standard Signal Mode",
@@ -128,7 +134,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         |node, item| node.set_input(item.try_into()?, |all| &mut all.analogue.choice),
     )
     .only_if(|node| node.has_standards())
-    .active_if(|node| node.port.reception().analogue.mode == SignalMode::Selected),
+    .active_if(|node| node.inputs.settings().analogue.mode == SignalMode::Selected),
     Control::<Node>::menu(
         controls::STANDARD_ASPECT,
         c"Standard Aspect Ratio",
@@ -145,7 +151,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         |node, item| node.set_input(choose(&SOURCES, item)?, |all| &mut all.analogue.source),
     )
     .renamed(|node| node.source_name("S-Video"))
-    .only_if(|node| node.port.has(|kind| kind == Signalling::Analogue)),
+    .only_if(|node| node.inputs.connectors.has(Signalling::Analogue)),
     Control::<Node>::menu(
         controls::TIMINGS_SIGNAL,
         c"DV Timings Signal Mode",
@@ -169,7 +175,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         |node, item| node.set_input(item.try_into()?, |all| &mut all.digital.choice),
     )
     .only_if(|node| node.has_hdmi())
-    .active_if(|node| node.port.reception().digital.mode == SignalMode::Selected),
+    .active_if(|node| node.inputs.settings().digital.mode == SignalMode::Selected),
     Control::<Node>::menu(
         controls::TIMINGS_ASPECT,
         c"DV Timings Aspect Ratio",
@@ -199,11 +205,13 @@ pub(super) const TABLE: &[Control<Node>] = &[
         controls::REDUCED_RATE,
         c"Reduced Framerate",
         false,
-        |node, on| node.port.set_reduced_rate(on != 0),
+        |node, on| node.inputs.connectors.set_reduced_rate(on != 0),
     )
     .only_if(|node| node.has_hdmi()),
-    Control::<Node>::standard_status(id::DV_RX_POWER_PRESENT, |node| node.port.plugged_bits())
-        .only_if(|node| node.has_hdmi()),
+    Control::<Node>::standard_status(id::DV_RX_POWER_PRESENT, |node| {
+        node.inputs.connectors.plugged_bits()
+    })
+    .only_if(|node| node.has_hdmi()),
 ];
 
 fn standard_name(_: &Node, item: usize) -> Result<Option<CString>> {
@@ -228,20 +236,23 @@ fn timings_name(_: &Node, item: usize) -> Result<Option<CString>> {
 
 impl VidCap {
     fn set_input<T>(&self, value: T, part: fn(&mut InputSettings) -> &mut T) -> Result {
-        self.port
-            .change_reception(|reception| *part(reception) = value)
+        self.inputs.change(|settings| *part(settings) = value)
     }
 
     fn has_standards(&self) -> bool {
-        self.port.has(Signalling::has_standard)
+        let connectors = &self.inputs.connectors;
+        connectors.has(Signalling::Analogue) || connectors.has(Signalling::Broadcast)
     }
 
     fn has_hdmi(&self) -> bool {
-        self.port.has(|kind| kind == Signalling::Digital)
+        self.inputs.connectors.has(Signalling::Digital)
     }
 
     fn source_name(&self, kind: &str) -> Result<CString> {
-        CString::try_from_fmt(fmt!("{kind} {:03}-0 Is Connected To", self.port.number))
+        CString::try_from_fmt(fmt!(
+            "{kind} {:03}-0 Is Connected To",
+            self.inputs.connectors.number
+        ))
     }
 
     fn source_item_name(&self, kind: &str, item: usize) -> Result<Option<CString>> {
@@ -249,7 +260,7 @@ impl VidCap {
             SignalSource::Generator => CString::try_from_fmt(fmt!("Test Pattern Generator")),
             SignalSource::Nothing => CString::try_from_fmt(fmt!("None")),
             SignalSource::Output => {
-                CString::try_from_fmt(fmt!("Output {kind} {:03}-0", self.port.number))
+                CString::try_from_fmt(fmt!("Output {kind} {:03}-0", self.inputs.connectors.number))
             }
         };
         SOURCES.get(item).map(name).transpose()

@@ -31,7 +31,7 @@ use crate::{
     },
     input::{
         InputState,
-        Port, //
+        Inputs, //
     },
     loopback::Frame,
     memory::{
@@ -44,14 +44,14 @@ use crate::{
 pub(super) struct Source {
     #[pin]
     pub(super) settings: Mutex<PatternSettings>,
-    pub(super) port: Arc<Port>,
+    pub(super) inputs: Arc<Inputs>,
 }
 
 impl Source {
-    pub(super) fn new(port: Arc<Port>) -> Result<Arc<Self>> {
+    pub(super) fn new(inputs: Arc<Inputs>) -> Result<Arc<Self>> {
         let source = pin_init!(Self {
             settings <- new_mutex!(PatternSettings::default()),
-            port,
+            inputs,
         });
         Arc::pin_init(source, GFP_KERNEL)
     }
@@ -73,8 +73,8 @@ impl Source {
         scratch: &mut KVVec<u8>,
         sink: &mut impl FrameSink,
     ) -> Result {
-        let port = &self.port;
-        let mut params = self.params(port.input(None), port.loopback.latest(port.camera));
+        let inputs = &self.inputs;
+        let mut params = self.params(inputs.state(None), inputs.loopback.latest(inputs.camera));
         let video = &mut params.input.video;
         *video = VideoFormat {
             in_signal: video.in_signal,

@@ -28,7 +28,7 @@ use super::{
     }, //
 };
 use crate::{
-    input::Role,
+    format::Role,
     instrument::{
         ClockMode,
         ClockSettings,
@@ -55,8 +55,8 @@ pub(super) struct VidCapStream {
 
 impl VidCapStream {
     pub(super) fn new(source: Arc<Source>, stream: &Stream<Capture>) -> Result<Self> {
-        let port = &source.port;
-        let input = port.input(Some(stream.file()));
+        let inputs = &source.inputs;
+        let input = inputs.state(Some(stream.file()));
         let video = &input.video;
         let scratch_len = pixel::scratch_len(&video.picture.layout);
         Ok(Self {
@@ -69,9 +69,9 @@ impl VidCapStream {
             held: None,
             reader: input
                 .shows_loop()
-                .then(|| Reader::new(port.loopback.clone(), port.camera))
+                .then(|| Reader::new(inputs.loopback.clone(), inputs.camera))
                 .transpose()?,
-            settings: port.remote(Role::Video).clock.settings(),
+            settings: inputs.connectors.format.clock(Role::Video).settings(),
             source,
         })
     }
@@ -83,7 +83,7 @@ impl VidCapStream {
     /// Tells the loop how many of its frames would be lost if the stream stopped now.
     fn count_undequeued(&self) {
         if let Some(reader) = &self.reader {
-            let video = self.source.port.video(self.file());
+            let video = self.source.inputs.connectors.format.video(self.file());
             let buffers = self.stream.undequeued();
             reader.set_undequeued(match video.picture.field {
                 Field::ALTERNATE => buffers.div_ceil(2),
@@ -97,7 +97,7 @@ impl VidCapStream {
         let looped = self.reader.as_ref().and_then(|reader| reader.take(asked));
         self.count_undequeued();
         self.source
-            .params(self.source.port.input(self.file()), looped)
+            .params(self.source.inputs.state(self.file()), looped)
     }
 }
 
@@ -140,13 +140,13 @@ impl FrameHandler<Capture> for VidCapStream {
     }
 
     fn adjust(&mut self, settings: &mut ClockSettings) {
-        let port = &self.source.port;
-        let input = port.input(self.file());
+        let inputs = &self.source.inputs;
+        let input = inputs.state(self.file());
         if !input.shows_loop() {
             self.count_undequeued();
             self.reader = None;
         } else if self.reader.is_none() {
-            self.reader = Reader::new(port.loopback.clone(), port.camera)
+            self.reader = Reader::new(inputs.loopback.clone(), inputs.camera)
                 .inspect_err(|_| self.stream.fail())
                 .ok();
         }

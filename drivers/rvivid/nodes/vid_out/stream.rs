@@ -47,9 +47,9 @@ pub(super) struct VidOutStream {
 
 impl VidOutStream {
     pub(super) fn new(node: Arc<VidOut>, stream: &Stream<Output>) -> Result<Self> {
-        let video = node.port.video(None);
-        let producer = Producer::new(node.port.loopback.clone(), &video)?;
-        node.port.note_producer(stream.file());
+        let video = node.format.video(None);
+        let producer = Producer::new(node.loopback.clone(), &video)?;
+        node.format.note_producer(stream.file());
         Ok(Self {
             node,
             stream: stream.clone(),
@@ -63,7 +63,7 @@ impl VidOutStream {
 
     fn send(&mut self, buffer: &Buffer<Output>, may_lend: bool) {
         let VidOut {
-            port,
+            format,
             output_overlay,
             ..
         } = &*self.node;
@@ -77,7 +77,7 @@ impl VidOutStream {
             });
         let overlay = draw.as_ref().map(|draw| -> DrawOverlay<'_> { draw });
         self.producer
-            .send(&port.video(None), buffer, may_lend, overlay);
+            .send(&format.video(None), buffer, may_lend, overlay);
     }
 }
 
@@ -99,9 +99,11 @@ impl FrameHandler<Output> for VidOutStream {
     }
 
     fn adjust(&mut self, settings: &mut ClockSettings) {
-        let port = &self.node.port;
-        let is_paced = port.is_paced(self.stream.file(), self.is_written);
-        if settings.mode == ClockMode::RealTime && (!is_paced || port.loopback.is_unpaced()) {
+        let VidOut {
+            format, loopback, ..
+        } = &*self.node;
+        let is_paced = format.is_paced(self.stream.file(), self.is_written);
+        if settings.mode == ClockMode::RealTime && (!is_paced || loopback.is_unpaced()) {
             settings.mode = ClockMode::Unpaced;
         }
         self.is_timed = settings.mode == ClockMode::RealTime;
@@ -113,7 +115,7 @@ impl FrameHandler<Output> for VidOutStream {
     }
 
     fn wants_early_buffers(&self) -> bool {
-        self.node.port.loopback.readers() > 0
+        self.node.loopback.readers() > 0
     }
 
     fn on_early_buffer(&mut self, buffer: &Buffer<Output>) {

@@ -18,6 +18,7 @@ use crate::{
     bindings,
     connector::{
         Connectors,
+        Receiver,
         Signalling,
         Standard,
         Timings,
@@ -44,6 +45,10 @@ impl<'a, T: Operations> Call<'a, T> {
         self.state.connectors().ok_or(ENOTTY)
     }
 
+    fn receiver(&self) -> Result<&'a dyn Receiver> {
+        self.state.receiver().ok_or(ENOTTY)
+    }
+
     /// A node that lists no connectors has one.
     fn signalling(&self, index: u32) -> Result<Signalling> {
         match self.state.connectors() {
@@ -68,8 +73,8 @@ impl<'a, T: Operations> Call<'a, T> {
             _ => bindings::V4L2_INPUT_TYPE_CAMERA,
         };
         (raw.capabilities, raw.std) = capabilities_of(signalling);
-        if let Some(connectors) = self.state.connectors() {
-            raw.status = connectors.status(raw.index as usize).into();
+        if let Some(receiver) = self.state.receiver() {
+            raw.status = receiver.status(raw.index as usize).into();
         }
         Ok(())
     }
@@ -88,7 +93,10 @@ impl<'a, T: Operations> Call<'a, T> {
     pub(super) fn set_connector(&self, index: u32) -> Result {
         self.signalling(index)?;
         let connectors = self.state.connectors();
-        connectors.map_or(Ok(()), |connectors| connectors.select(index as usize))
+        connectors.map_or(Ok(()), |connectors| connectors.select(index as usize))?;
+        self.state
+            .receiver()
+            .map_or(Ok(()), Receiver::input_selected)
     }
 
     /// Updates the field from which the V4L2 core lists and checks standards.
@@ -116,7 +124,7 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 
     pub(super) fn detect_standard(&self, raw: &mut u64) -> Result {
-        *raw = self.connectors()?.detect_standard()?.map_or(0, |s| s.0);
+        *raw = self.receiver()?.detect_standard()?.map_or(0, |s| s.0);
         Ok(())
     }
 
@@ -133,7 +141,7 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 
     pub(super) fn detect_timings(&self, raw: &mut bindings::v4l2_dv_timings) -> Result {
-        *raw = self.connectors()?.detect_timings()?.to_raw();
+        *raw = self.receiver()?.detect_timings()?.to_raw();
         Ok(())
     }
 
@@ -149,15 +157,12 @@ impl<'a, T: Operations> Call<'a, T> {
         Ok(())
     }
 
-    /// Returns the connectors, and the core's copy of the application's blocks.
+    /// Returns the core's copy of the application's blocks.
     ///
     /// # Safety
     ///
     /// `raw` is an argument that the V4L2 core has copied in, with its array.
-    unsafe fn edid_of<'b>(
-        &self,
-        raw: &'b mut bindings::v4l2_edid,
-    ) -> Result<(&'a dyn Connectors, &'b mut [u8])> {
+    unsafe fn edid_of<'b>(&self, raw: &'b mut bindings::v4l2_edid) -> Result<&'b mut [u8]> {
         raw.reserved = [0; _];
         if self.signalling(raw.pad)? != Signalling::Digital {
             return Err(EINVAL);
@@ -170,7 +175,7 @@ impl<'a, T: Operations> Call<'a, T> {
             // SAFETY: By the requirements of this function. Nothing else uses the core's copy.
             len => unsafe { slice::from_raw_parts_mut(raw.edid, len) },
         };
-        Ok((self.connectors()?, blocks))
+        Ok(blocks)
     }
 
     /// # Safety
@@ -179,8 +184,8 @@ impl<'a, T: Operations> Call<'a, T> {
     pub(super) unsafe fn get_edid(&self, raw: &mut bindings::v4l2_edid) -> Result {
         let first = raw.start_block as usize;
         // SAFETY: By the requirements of this function.
-        let (connectors, room) = unsafe { self.edid_of(raw) }?;
-        let edid = connectors.edid()?;
+        let room = unsafe { self.edid_of(raw) }?;
+        let edid = self.connectors()?.edid()?;
         let blocks = edid.chunks_exact(EDID_BLOCK);
 
         let count = match (first, room.len(), blocks.len()) {
@@ -201,8 +206,8 @@ impl<'a, T: Operations> Call<'a, T> {
     pub(super) unsafe fn set_edid(&self, raw: &mut bindings::v4l2_edid) -> Result {
         let (first, count) = (raw.start_block, raw.blocks as usize);
         // SAFETY: By the requirements of this function.
-        let (connectors, blocks) = unsafe { self.edid_of(raw) }?;
-        let most = connectors.max_edid_blocks();
+        let blocks = unsafe { self.edid_of(raw) }?;
+        let most = self.receiver()?.max_edid_blocks();
 
         if first != 0 {
             return Err(EINVAL);
@@ -211,6 +216,6 @@ impl<'a, T: Operations> Call<'a, T> {
             raw.blocks = most as u32;
             return Err(E2BIG);
         }
-        connectors.set_edid(blocks)
+        self.receiver()?.set_edid(blocks)
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The formats, the rates and the rectangles of a port's video node.
+//! The formats, the rates and the rectangles of a video node.
 
 use kernel::prelude::*;
 use kernel_ext::errno::ENODATA;
@@ -29,11 +29,13 @@ use media::{
 use pixel::Layout;
 
 use super::{
+    active::ActiveFormat,
+    colors::Colors,
     files::Rate,
-    ActiveFormat,
-    Colors,
-    Port,
-    Role, //
+    state::{
+        FormatState,
+        Role, //
+    }, //
 };
 use crate::format::{
     from_pixel_size,
@@ -47,7 +49,7 @@ use crate::format::{
     VideoFormat, //
 };
 
-impl Port {
+impl FormatState {
     /// Only a webcam has compressed formats.
     fn code(&self, signal: &Signal, wanted: impl FnMut(&(usize, u32)) -> bool) -> Option<u32> {
         let is_free = matches!(signal, Signal::Free);

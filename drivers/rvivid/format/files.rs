@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a port keeps for each open file of its video node.
+//! The part of the format that is kept for each open file of a video node.
 //!
 //! One of several readers has a format of its own. A producer shares the node's, but the stride,
 //! the colorimetry and the rate that it has set and used end with its file.
@@ -18,18 +18,18 @@ use media::{
 };
 
 use super::{
-    ActiveFormat,
-    Port,
-    Role,
-    State, //
-};
-use crate::{
-    config::Fourcc,
-    format::{
-        Picture,
-        Signal,
-        VideoFormat, //
+    active::ActiveFormat,
+    fourcc::Fourcc,
+    state::{
+        FormatState,
+        Role,
+        State, //
     }, //
+};
+use crate::format::{
+    Picture,
+    Signal,
+    VideoFormat, //
 };
 
 /// What a file has said with `VIDIOC_S_PARM`.
@@ -53,10 +53,10 @@ impl Rate {
 }
 
 #[derive(Default)]
-struct File {
+pub(super) struct File {
     /// Only one of several readers has these two.
     format: Option<ActiveFormat>,
-    has_buffers: bool,
+    pub(super) has_buffers: bool,
     /// The pixel format and the size of its latest `VIDIOC_S_FMT`.
     requested: Option<(u32, Size)>,
     rate: Rate,
@@ -78,7 +78,7 @@ impl Files {
         self.open.get(&file?.0)
     }
 
-    fn get_mut(&mut self, file: Option<FileId>) -> Option<&mut File> {
+    pub(super) fn get_mut(&mut self, file: Option<FileId>) -> Option<&mut File> {
         self.open.get_mut(&file?.0)
     }
 
@@ -137,17 +137,17 @@ impl Files {
     }
 }
 
-/// A file's place in a port, until it is closed.
-pub(crate) struct PortFile {
-    port: Arc<Port>,
+/// A file's place in a shared, until it is closed.
+pub(crate) struct FileFormat {
+    shared: Arc<FormatState>,
     pub(crate) id: FileId,
 }
 
-impl PortFile {
-    pub(crate) fn new(port: Arc<Port>, id: FileId) -> Result<Self> {
-        let mut state = port.state.lock();
+impl FileFormat {
+    pub(crate) fn new(shared: Arc<FormatState>, id: FileId) -> Result<Self> {
+        let mut state = shared.state.lock();
         let file = File {
-            format: (port.readers > 1).then_some(state.format),
+            format: (shared.readers > 1).then_some(state.format),
             ..File::default()
         };
         state
@@ -155,14 +155,14 @@ impl PortFile {
             .open
             .try_create_and_insert(id.0, file, GFP_KERNEL_ACCOUNT)?;
         drop(state);
-        Ok(Self { port, id })
+        Ok(Self { shared, id })
     }
 
     /// Fails with `EINVAL` if the file would write frames of another format than the node's.
     ///
     /// FFmpeg and OBS do not look at the answer to `VIDIOC_S_FMT`.
     pub(crate) fn check_write(&self) -> Result {
-        let state = self.port.state.lock();
+        let state = self.shared.state.lock();
         let requested = state
             .files
             .get(Some(self.id))
@@ -189,9 +189,9 @@ impl PortFile {
     }
 }
 
-impl Drop for PortFile {
+impl Drop for FileFormat {
     fn drop(&mut self) {
-        let state = &mut *self.port.state.lock();
+        let state = &mut *self.shared.state.lock();
         let files = &mut state.files;
         let has_produced = files
             .open
@@ -201,13 +201,13 @@ impl Drop for PortFile {
         let interval = files.interval.take_if(|preset| preset.0 == self.id);
 
         if has_produced {
-            self.port
+            self.shared
                 .restore(state, picture.map(|it| it.1), interval.map(|it| it.1));
         }
     }
 }
 
-impl Port {
+impl FormatState {
     /// Undoes what a producer has set, but for the pixel format and the size.
     fn restore(
         &self,
@@ -230,27 +230,6 @@ impl Port {
             }
             Ok(())
         });
-    }
-
-    /// Notes that a queue has buffers, or fails with `EBUSY` if too many others do.
-    pub(crate) fn hold(&self, role: Role, file: Option<FileId>) -> Result {
-        let mut state = self.state.lock();
-        if state.holders.get(role as usize) >= Some(&self.readers) {
-            return Err(EBUSY);
-        }
-        state.count_holder(role, 1);
-        if let Some(file) = state.files.get_mut(file) {
-            file.has_buffers = true;
-        }
-        Ok(())
-    }
-
-    pub(crate) fn release(&self, role: Role, file: Option<FileId>) {
-        let mut state = self.state.lock();
-        state.count_holder(role, -1);
-        if let Some(file) = state.files.get_mut(file) {
-            file.has_buffers = false;
-        }
     }
 
     pub(crate) fn note_producer(&self, file: FileId) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The format in force on a port's video node or on one of its files, and how that is changed.
+//! The format in force on a video node or on one of its files, and how that is changed.
 
 use kernel::prelude::*;
 use media::{
@@ -12,9 +12,11 @@ use media::{
 };
 
 use super::{
-    Colors,
-    Port,
-    State, //
+    colors::Colors,
+    state::{
+        FormatState,
+        State, //
+    }, //
 };
 use crate::format::{
     rates,
@@ -65,7 +67,7 @@ impl ActiveFormat {
     }
 }
 
-impl Port {
+impl FormatState {
     /// Makes a change, unless that fails, and grants the nearest interval to the requested one.
     fn apply(
         &self,
@@ -119,10 +121,8 @@ impl Port {
     }
 
     fn retime(&self, state: &State) {
-        for remote in &self.remotes {
-            remote
-                .clock
-                .change(|settings| settings.interval = state.format.interval());
+        for clock in &self.clocks {
+            clock.change(|settings| settings.interval = state.format.interval());
         }
     }
 

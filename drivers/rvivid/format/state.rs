@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The format of a camera or of the output, and which of its nodes have buffers that depend on it.
+//!
+//! It has a lock of its own, as each of those nodes can change it, and controls must not take a
+//! queue's lock.
+
+use kernel::{
+    prelude::*,
+    sync::{
+        new_mutex,
+        Arc,
+        Mutex, //
+    }, //
+};
+use media::{
+    buffer::Direction,
+    control::Shape,
+    node::{
+        FileId,
+        Kind, //
+    }, //
+};
+use pixel::Parity;
+
+use super::{
+    active::ActiveFormat,
+    colors::Colors,
+    files::Files,
+    list::FormatList,
+    picture::{
+        Picture,
+        DEFAULT_SIZE, //
+    },
+    rates::DEFAULT_INTERVAL,
+    signal::Signal,
+    video::{
+        ScalerCaps,
+        VideoFormat, //
+    },
+    webcam::WebcamModes, //
+};
+use crate::{
+    controls,
+    instrument::{
+        FrameClock,
+        Phase, //
+    }, //
+};
+
+/// Which of the nodes that share inputs or outputs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Video,
+    Vbi,
+    Meta,
+}
+
+impl Role {
+    pub(crate) fn pick<T>(self, [video, vbi, meta]: &[T; 3]) -> &T {
+        match self {
+            Self::Video => video,
+            Self::Vbi => vbi,
+            Self::Meta => meta,
+        }
+    }
+
+    pub(crate) fn of(kind: Kind) -> Option<Self> {
+        match kind {
+            Kind::Capture | Kind::Output => Some(Self::Video),
+            Kind::Vbi(_) => Some(Self::Vbi),
+            Kind::Meta(_) => Some(Self::Meta),
+            _ => None,
+        }
+    }
+}
+
+pub(super) struct State {
+    /// That of the video node. Where files have their own, it is what the next one starts with.
+    pub(super) format: ActiveFormat,
+    pub(super) files: Files,
+    pub(super) stamps_exposure: bool,
+    /// For each [`Role`], how many queues have buffers.
+    pub(super) holders: [u32; 3],
+}
+
+impl State {
+    /// Fails with `EBUSY` if the node with this role, or else any, has buffers.
+    pub(super) fn check_idle(&self, role: Option<Role>) -> Result {
+        let mut holders = self.holders.iter().enumerate();
+        holders
+            .all(|(index, count)| *count == 0 || role.is_some_and(|role| role as usize != index))
+            .then_some(())
+            .ok_or(EBUSY)
+    }
+
+    pub(super) fn count_holder(&mut self, role: Role, change: i32) {
+        if let Some(count) = self.holders.get_mut(role as usize) {
+            *count = count.saturating_add_signed(change);
+        }
+    }
+
+    /// Returns the format of a file, or else that of the node.
+    pub(super) fn format_of(&self, file: Option<FileId>) -> &ActiveFormat {
+        self.files.format(file).unwrap_or(&self.format)
+    }
+}
+
+#[pin_data]
+pub(crate) struct FormatState {
+    pub(super) direction: Direction,
+    pub(super) formats: FormatList,
+    /// Only a camera has these.
+    pub(super) webcam: Option<WebcamModes>,
+    /// How many files can stream at once.
+    pub(crate) readers: u32,
+    /// Whether controls choose among cropping, composing and scaling.
+    pub(crate) has_scaler_controls: bool,
+    /// One for each [`Role`]. They follow the format's interval.
+    pub(super) clocks: [Arc<FrameClock>; 3],
+    #[pin]
+    pub(super) state: Mutex<State>,
+}
+
+impl FormatState {
+    /// Makes that of a camera, or without `webcam` that of an output.
+    pub(crate) fn new(
+        formats: FormatList,
+        webcam: Option<WebcamModes>,
+        scaler: ScalerCaps,
+        has_scaler_controls: bool,
+        readers: u32,
+    ) -> Result<Arc<Self>> {
+        let (direction, formats, free_size) = match &webcam {
+            Some(webcam) => (Direction::Capture, formats, webcam.default_size),
+            None => (Direction::Output, formats.of_any_size(), DEFAULT_SIZE),
+        };
+        let state = State {
+            format: ActiveFormat::new(Picture::new(formats)?, free_size, scaler),
+            files: Files::default(),
+            stamps_exposure: false,
+            holders: [0; 3],
+        };
+        let clock = || FrameClock::new(DEFAULT_INTERVAL);
+        let this = try_pin_init!(Self {
+        direction, formats, webcam, readers, has_scaler_controls,
+        clocks: [clock()?, clock()?, clock()?],
+        state <- new_mutex!(state, "rvivid::format"),
+        });
+        Arc::pin_init(this, GFP_KERNEL)
+    }
+
+    /// Starts with the first pixel format on offer, at the size of `signal`.
+    pub(crate) fn init(&self, signal: Signal) -> Result {
+        self.change_formats(&mut self.state.lock(), |format| {
+            self.reset_format(format, signal, 0)
+        })
+    }
+
+    /// Follows the signal. One that `is_new` resets the format, or gives `EBUSY` if any node has buffers.
+    pub(crate) fn set_signal(&self, signal: Signal, is_new: bool) -> Result {
+        let state = &mut *self.state.lock();
+        if is_new {
+            state.check_idle(None)?;
+            state.files.forget_formats();
+        }
+        self.change_formats(state, |format| {
+            format.video.signal = signal;
+            match is_new {
+                true => self.reset_format(format, signal, format.video.to_format().fourcc),
+                false => Ok(()),
+            }
+        })
+    }
+
+    pub(crate) fn clock(&self, role: Role) -> &Arc<FrameClock> {
+        role.pick(&self.clocks)
+    }
+
+    /// Returns how the stream of a node is to run. VBI and metadata keep in step with the video.
+    pub(crate) fn phase(&self, role: Role) -> Phase {
+        Phase {
+            leader: (role != Role::Video).then(|| self.clock(Role::Video).clone()),
+            starts_at_bottom: self.video(None).signal.first_field() == Parity::Bottom,
+        }
+    }
+
+    /// Calls `change` while a node has no buffers and can get none, or fails with `EBUSY`.
+    pub(crate) fn while_idle(&self, role: Role, change: impl FnOnce()) -> Result {
+        let state = self.state.lock();
+        state.check_idle(Some(role)).map(|()| change())
+    }
+
+    pub(crate) fn video(&self, file: Option<FileId>) -> VideoFormat {
+        self.state.lock().format_of(file).video
+    }
+
+    pub(crate) fn colors(&self) -> Colors {
+        self.state.lock().format.colors
+    }
+
+    pub(crate) fn stamps_exposure(&self) -> bool {
+        self.state.lock().stamps_exposure
+    }
+
+    pub(crate) fn pixel_array(&self) -> Shape {
+        let format = &self.state.lock().format;
+        controls::pixel_array(format.video.picture.size(), format.generation)
+    }
+
+    /// Notes that a queue has buffers, or fails with `EBUSY` if too many others do.
+    pub(crate) fn hold(&self, role: Role, file: Option<FileId>) -> Result {
+        let mut state = self.state.lock();
+        if state.holders.get(role as usize) >= Some(&self.readers) {
+            return Err(EBUSY);
+        }
+        state.count_holder(role, 1);
+        if let Some(file) = state.files.get_mut(file) {
+            file.has_buffers = true;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn release(&self, role: Role, file: Option<FileId>) {
+        let mut state = self.state.lock();
+        state.count_holder(role, -1);
+        if let Some(file) = state.files.get_mut(file) {
+            file.has_buffers = false;
+        }
+    }
+}
