@@ -16,12 +16,16 @@
 #include <media/v4l2-fh.h>
 #include <media/v4l2-ioctl.h>
 
-/* Macros and inline functions, which Rust cannot call. */
-#include "helpers/cgroup.h"
-#include "helpers/debugfs.h"
-#include "helpers/dma_buf.h"
-#include "helpers/framebuffer.h"
-#include "helpers/memory.h"
-#include "helpers/task.h"
-#include "helpers/uaccess.h"
-#include "helpers/v4l2.h"
+/* Wrappers of macros and inline functions, which Rust cannot call. */
+#ifdef __BINDGEN__
+#include "helpers/cgroup.c"
+#include "helpers/debugfs.c"
+#include "helpers/dma_buf.c"
+#ifdef CONFIG_FB_DEVICE
+#include "helpers/framebuffer.c"
+#endif
+#include "helpers/memory.c"
+#include "helpers/task.c"
+#include "helpers/uaccess.c"
+#include "helpers/v4l2.c"
+#endif

@@ -5,8 +5,7 @@
 #include <asm/cpufeature.h>
 #include <asm/fpu/api.h>
 
-#include "fpu.h"
-
+/* Returns whether AVX2 may be used, until vector_fpu_end(). */
 bool vector_fpu_begin(void)
 {
 	/* KASAN cannot see into assembly, so it gets the portable code. */

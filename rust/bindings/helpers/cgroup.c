@@ -3,9 +3,15 @@
 
 #include <linux/cgroup.h>
 #include <linux/freezer.h>
+#include <linux/sched.h>
 #include <linux/umh.h>
 
-#include "cgroup.h"
+/* The contents of a cgroup's cpu.max. */
+struct media_helper_cpu_max {
+	u64 cgroup;	/* Never used again for another. */
+	u64 quota_us;
+	u64 period_us;
+};
 
 /* Whether @task is in all of the caller's cgroups. */
 bool media_helper_in_same_cgroups(struct task_struct *task)

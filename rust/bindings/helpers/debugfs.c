@@ -2,8 +2,7 @@
 /* Files and folders in debugfs, which need not be built. */
 
 #include <linux/debugfs.h>
-
-#include "debugfs.h"
+#include <linux/fs.h>
 
 struct dentry *media_helper_debugfs_folder(const char *name, struct dentry *parent)
 {

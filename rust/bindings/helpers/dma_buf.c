@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Pinning an imported dma-buf, and the CPU's access to it. */
 
+#include <linux/dma-buf.h>
+#include <linux/dma-direction.h>
 #include <linux/dma-resv.h>
 #include <linux/fs.h>
 #include <linux/module.h>
-
-#include "dma_buf.h"
 
 MODULE_IMPORT_NS("DMA_BUF");
 

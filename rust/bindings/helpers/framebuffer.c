@@ -2,11 +2,10 @@
 /* The life of a framebuffer, and its dealings with the console. */
 
 #include <linux/console.h>
+#include <linux/fb.h>
 #include <linux/slab.h>
 #include <linux/vt_kern.h>
 #include <linux/workqueue.h>
-
-#include "framebuffer.h"
 
 /* The console's driver, and how many of our framebuffers it has open. Its lock guards both. */
 static const struct consw *fbcon;

@@ -3,11 +3,10 @@
 
 #include <linux/highmem.h>
 #include <linux/memcontrol.h>
+#include <linux/mm_types.h>
 #include <linux/sched/mm.h>
 #include <linux/vmalloc.h>
 #include <linux/zutil.h>
-
-#include "memory.h"
 
 struct mem_cgroup *media_helper_cgroup_get(void)
 {

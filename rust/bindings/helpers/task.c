@@ -5,11 +5,11 @@
 #include <linux/freezer.h>
 #include <linux/hrtimer.h>
 #include <linux/kthread.h>
+#include <linux/ktime.h>
 #include <linux/module.h>
+#include <linux/mutex.h>
 #include <linux/ratelimit.h>
 #include <linux/sched.h>
-
-#include "task.h"
 
 /* It is inline without CONFIG_MULTIUSER. */
 bool media_helper_capable(int capability)

@@ -4,8 +4,6 @@
 #include <linux/pagemap.h>
 #include <linux/uaccess.h>
 
-#include "uaccess.h"
-
 void media_helper_pagefault_disable(void)
 {
 	pagefault_disable();

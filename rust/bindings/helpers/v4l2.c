@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Video nodes, events, control handlers, the media graph and its requests. */
 
+#include <linux/mutex.h>
 #include <linux/slab.h>
+#include <media/media-device.h>
+#include <media/media-request.h>
+#include <media/v4l2-ctrls.h>
+#include <media/v4l2-dev.h>
+#include <media/v4l2-fh.h>
 #include <media/v4l2-ioctl.h>
-
-#include "v4l2.h"
 
 void media_helper_node_set_standards(struct video_device *vdev, v4l2_std_id standards)
 {
