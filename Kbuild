@@ -18,6 +18,8 @@ $(eval $(call library,rust/signals/signals,))
 $(eval $(call crate,drivers/rvivid/rvivid,kernel_ext media fbdev videobuf pixel h264 jpeg signals))
 $(eval $(call crate,drivers/sample/sample,media videobuf))
 $(eval $(call document,vector kernel_ext media fbdev videobuf pixel h264 jpeg signals))
+# The examples of the other crates run on the host.
+$(eval $(call examples,kernel_ext media fbdev videobuf))
 
 # Kbuild cannot yet export a crate from one module to another, so each driver
 # links the core.

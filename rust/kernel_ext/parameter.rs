@@ -103,7 +103,7 @@ pub const fn to_array<const N: usize>(text: &str) -> [u8; N] {
 ///
 /// A flag can be given without a value, as a `bool` of C can. Its text is then `1`.
 ///
-/// ```ignore
+/// ```
 /// let count = kernel_ext::text_parameter!("n_devs", "number of devices").text();
 /// ```
 #[macro_export]

@@ -6,10 +6,19 @@
 //! calls a control's function under a lock of its own: once with the default when the tables are
 //! set up, and then at each change.
 //!
-//! ```ignore
-//! const CONTROLS: &[&[Control<Self>]] = &[&[
-//!     Control::standard(id::BRIGHTNESS, 0..=255, 128, Self::set_brightness),
-//!     Control::button(MY_BASE + 1, c"Wipe Lens", Self::wipe).only_if(Self::has_wiper),
+//! ```
+//! use kernel::prelude::*;
+//! use media::control::{id, Control};
+//!
+//! struct Camera {
+//!     has_wiper: bool,
+//! }
+//!
+//! const WIPE_LENS: u32 = 0x0098_f000;
+//! const CONTROLS: &[&[Control<Camera>]] = &[&[
+//!     Control::standard(id::BRIGHTNESS, 0..=255, 128, |_camera, _value| Ok(())),
+//!     Control::button(WIPE_LENS, c"Wipe Lens", |_: &Camera, _| Ok(()))
+//!         .only_if(|camera| camera.has_wiper),
 //! ]];
 //! ```
 

@@ -47,7 +47,7 @@ pub struct Framing {
     /// The part of the pattern that shows, once that is flipped. It must not be empty.
     pub crop: Rect,
     /// The part of the buffer that `crop` is scaled to, by repeating or skipping pixels. The rest
-    /// is black. It must be whole [`Layout::alignment`](crate::Layout::granule)s.
+    /// is black. It must be whole [`Layout::alignment`](crate::Layout::alignment)s.
     pub compose: Rect,
 }
 
@@ -75,7 +75,7 @@ pub struct PatternParams<'a> {
     /// Crop, scale and compose. Without it the pattern has the size of the frame, and fills it.
     pub framing: Option<Framing>,
     /// The fields in the buffer, whose size must be whole
-    /// [`Layout::alignment`](crate::Layout::granule)s.
+    /// [`Layout::alignment`](crate::Layout::alignment)s.
     pub scan: Scan,
     /// How long after `time_ns` the later field of a buffer with two is taken.
     pub field_interval_ns: u64,

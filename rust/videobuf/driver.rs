@@ -13,7 +13,7 @@ use crate::{
 
 /// The settings behind a [`Queue`](crate::Queue), which owns them and calls them under its lock.
 pub trait Driver: Send + Unpin + 'static {
-    /// [`Capture`] or [`Output`].
+    /// [`Capture`](crate::Capture) or [`Output`](crate::Output).
     type Side: Side;
 
     /// Whatever works on the stream, such as a [`Pacer`](crate::Pacer).

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A V4L2 buffer queue for drivers that need no DMA.
+//! A V4L2 buffer queue: the counterpart of videobuf2, for drivers that need no DMA.
 //!
 //! A [`Queue`] answers the buffer ioctls, `mmap`, `poll`, `read` and `write`, for every kind of
 //! memory and for both the single- and the multi-planar API. To write a driver:
@@ -10,7 +10,39 @@
 //!    [`Pacer`] does the taking at a steady rate.
 //! 3. Put the driver in a [`Queue`], and return that from [`media::node::Operations::queue`].
 //!
-//! ```ignore
+//! `Documentation/architecture.rst` gives the order of the locks.
+//!
+//! | In C                                   | Here                                       |
+//! |----------------------------------------|--------------------------------------------|
+//! | `struct vb2_queue`, `vb2_ioctl_*`      | [`Queue`], with a [`Config`]               |
+//! | `struct vb2_v4l2_buffer`               | [`Buffer`]                                 |
+//! | `struct vb2_ops`                       | [`Driver`] and [`Hooks`]                   |
+//! | `queue_setup`                          | [`Driver::format`], [`Hooks::queue_setup`] |
+//! | `buf_out_validate`                     | [`Driver::buf_out_validate`]               |
+//! | `buf_prepare`                          | [`Hooks::buf_prepare`]                     |
+//! | `buf_queue`, and the driver's list     | [`Hooks::buf_queue`], [`Stream::take`]     |
+//! | `start_streaming`                      | [`Driver::start`]                          |
+//! | `stop_streaming`                       | Dropping the [`Driver::Running`]           |
+//! | `vb2_plane_vaddr`                      | [`Buffer::read`], [`Buffer::write`]        |
+//! | `vb2_set_plane_payload`                | [`Buffer::set_payload`]                    |
+//! | `vb2_buffer_done`                      | [`Buffer::finish`]; for an error, dropping |
+//! | `vb2_is_busy`                          | [`Queue::reconfigure`]                     |
+//! | `vb2_queue_error`                      | [`Stream::fail`]                           |
+//! | `struct v4l2_m2m_ctx`                  | [`m2m::Context`]                           |
+//! | `struct v4l2_m2m_ops`                  | [`m2m::Processor`]                         |
+//!
+//! # Examples
+//!
+//! ```
+//! use kernel::prelude::*;
+//! use media::format::Format;
+//! use videobuf::{Capture, Driver, Pace, Pacer, Stream};
+//!
+//! struct Camera {
+//!     format: Format,
+//!     pace: Pace,
+//! }
+//!
 //! impl Driver for Camera {
 //!     type Side = Capture;
 //!     type Running = Pacer;
@@ -28,9 +60,6 @@
 //!     }
 //! }
 //! ```
-//!
-//! A driver that turns buffers into buffers implements [`m2m::Processor`] instead.
-//! `Documentation/architecture.rst` gives the order of the locks.
 
 #![forbid(unsafe_code)]
 #![deny(
