@@ -12,9 +12,11 @@ mod h264;
 pub(crate) mod h264_color;
 mod list;
 mod negotiation;
+mod open_file;
 mod picture;
 pub(crate) mod rates;
 mod signal;
+mod size;
 mod state;
 mod video;
 mod webcam;
@@ -26,10 +28,7 @@ pub(crate) use self::{
     },
     colors::Colors,
     crop::Cropped,
-    files::{
-        FileFormat,
-        Rate, //
-    },
+    files::Rate,
     fourcc::Fourcc,
     h264::{
         new_encoder,
@@ -38,18 +37,21 @@ pub(crate) use self::{
         to_h264_size, //
     },
     list::FormatList,
+    open_file::FileFormat,
     picture::{
-        from_pixel_size,
         or,
+        Picture, //
+    },
+    signal::Signal,
+    size::{
+        from_pixel_size,
         round_size,
         to_pixel_rect,
         to_pixel_size,
-        Picture,
         DEFAULT_SIZE,
         MAX_SIZE,
         MIN_SIZE, //
     },
-    signal::Signal,
     state::{
         FormatState,
         Role, //

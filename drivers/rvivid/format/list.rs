@@ -23,7 +23,7 @@ use pixel::{
     Scan, //
 };
 
-use super::picture::{
+use super::size::{
     from_pixel_size,
     round_size,
     DEFAULT_SIZE,

@@ -10,6 +10,7 @@ use media::{
         Interval,
         Intervals, //
     },
+    color::Colorimetry,
     connector::Timings,
     format::{
         Field,
@@ -32,15 +33,17 @@ use super::{
     active::ActiveFormat,
     colors::Colors,
     files::Rate,
+    size::{
+        from_pixel_size,
+        round_size, //
+    },
     state::{
         FormatState,
         Role, //
     }, //
 };
 use crate::format::{
-    from_pixel_size,
     rates,
-    round_size,
     Coding,
     Picture,
     Place,
@@ -66,6 +69,36 @@ impl FormatState {
             all.into_iter().flatten().map(|format| format.fourcc()),
         );
         codes.enumerate().find(wanted).map(|(_, code)| code)
+    }
+
+    /// Maps all of a new signal to buffers of its own size.
+    pub(super) fn reset_format(
+        &self,
+        format: &mut ActiveFormat,
+        signal: Signal,
+        fourcc: u32,
+    ) -> Result {
+        let (frame, field) = (
+            signal.size().unwrap_or(format.free_size),
+            signal.usual_field(),
+        );
+        let requested = Format {
+            fourcc,
+            size: Size::new(frame.width, frame.height >> u32::from(field.is_single())),
+            field,
+            colorimetry: Colorimetry::of(signal.colorspace()),
+            ..Format::default()
+        };
+
+        format.colors.chosen.colorspace = signal.colorspace();
+        format.video = VideoFormat::whole(signal, format.video.picture);
+        self.set_nearest(format, &requested)
+    }
+
+    pub(super) fn set_nearest(&self, format: &mut ActiveFormat, requested: &Format) -> Result {
+        let video = self.nearest(format, requested)?;
+        format.put_in_force(video);
+        Ok(())
     }
 
     /// Returns the possible view that is nearest to `requested`.

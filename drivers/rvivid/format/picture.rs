@@ -18,7 +18,6 @@ use media::{
     },
     geometry::{
         Limits,
-        Rect,
         Size, //
     }, //
 };
@@ -29,11 +28,14 @@ use pixel::{
     Scan, //
 };
 
-use super::list::FormatList;
-
-pub(crate) const MIN_SIZE: Size = Size::new(16, 16);
-pub(crate) const MAX_SIZE: Size = Size::new(3840, 2160);
-pub(crate) const DEFAULT_SIZE: Size = Size::new(640, 360);
+use super::{
+    list::FormatList,
+    size::{
+        from_pixel_size,
+        to_pixel_size,
+        MIN_SIZE, //
+    }, //
+};
 
 /// A format that can be drawn and converted. It is only ever replaced as a whole.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -233,31 +235,6 @@ impl Picture {
             asks_for_colorimetry: false,
             planes: planes.collect(),
         }
-    }
-}
-
-pub(crate) fn round_size(size: Size, alignment: Size) -> Size {
-    let round_down = |side: u32, step| side.saturating_sub(side.checked_rem(step).unwrap_or(0));
-    Size::new(
-        round_down(size.width, alignment.width),
-        round_down(size.height, alignment.height),
-    )
-}
-
-pub(crate) fn to_pixel_size(Size { width, height }: Size) -> pixel::Size {
-    pixel::Size { width, height }
-}
-
-pub(crate) fn from_pixel_size(size: pixel::Size) -> Size {
-    Size::new(size.width, size.height)
-}
-
-pub(crate) fn to_pixel_rect(rect: Rect) -> pixel::Rect {
-    pixel::Rect {
-        left: rect.left,
-        top: rect.top,
-        width: rect.size.width,
-        height: rect.size.height,
     }
 }
 

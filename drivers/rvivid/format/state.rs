@@ -28,12 +28,13 @@ use super::{
     colors::Colors,
     files::Files,
     list::FormatList,
-    picture::{
-        Picture,
-        DEFAULT_SIZE, //
+    picture::Picture,
+    rates::{
+        self,
+        DEFAULT_INTERVAL, //
     },
-    rates::DEFAULT_INTERVAL,
     signal::Signal,
+    size::DEFAULT_SIZE,
     video::{
         ScalerCaps,
         VideoFormat, //
@@ -171,6 +172,64 @@ impl FormatState {
                 false => Ok(()),
             }
         })
+    }
+
+    /// Makes a change, unless that fails, and grants the nearest interval to the requested one.
+    fn apply(
+        &self,
+        format: &mut ActiveFormat,
+        change: &dyn Fn(&mut ActiveFormat) -> Result,
+    ) -> Result {
+        let mut changed = *format;
+        change(&mut changed)?;
+        let requested = changed.requested_interval;
+        changed.free_interval = match &self.webcam {
+            Some(webcam) => webcam.nearest_interval(changed.free_size, requested),
+            None => rates::OF_OUTPUT.nearest_interval(requested),
+        };
+        *format = changed;
+        Ok(())
+    }
+
+    /// Changes the format of the node, and that of `file` if it has its own.
+    pub(super) fn change_format(
+        &self,
+        state: &mut State,
+        file: Option<FileId>,
+        change: impl Fn(&mut ActiveFormat) -> Result,
+    ) -> Result {
+        match state.files.format_mut(file) {
+            Some(own) => {
+                self.apply(own, &change)?;
+                // The node's may be another, which need not allow the change.
+                let _ = self.apply(&mut state.format, &change);
+            }
+            None => self.apply(&mut state.format, &change)?,
+        }
+        self.retime(state);
+        Ok(())
+    }
+
+    /// Changes the format of the node, and those of all files.
+    pub(super) fn change_formats(
+        &self,
+        state: &mut State,
+        change: impl Fn(&mut ActiveFormat) -> Result,
+    ) -> Result {
+        self.apply(&mut state.format, &change)?;
+        for own in state.files.formats_mut() {
+            if self.apply(own, &change).is_err() {
+                *own = state.format;
+            }
+        }
+        self.retime(state);
+        Ok(())
+    }
+
+    fn retime(&self, state: &State) {
+        for clock in &self.clocks {
+            clock.change(|settings| settings.interval = state.format.interval());
+        }
     }
 
     pub(crate) fn clock(&self, role: Role) -> &Arc<FrameClock> {

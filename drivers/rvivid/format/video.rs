@@ -19,12 +19,12 @@ use pixel::Layout;
 
 use super::{
     coding::Coding,
-    picture::{
+    picture::Picture,
+    signal::Signal,
+    size::{
         from_pixel_size,
-        Picture,
         MIN_SIZE, //
-    },
-    signal::Signal, //
+    }, //
 };
 
 /// How many times larger than the signal a buffer can be, each way.
