@@ -46,10 +46,10 @@ use crate::{
 /// After its stream has stopped, reads and writes fail with `ECANCELED`, which cuts long work
 /// short. All of these may sleep.
 pub struct Buffer<S: Side> {
-    run: Arc<StreamState>,
+    state: Arc<StreamState>,
     /// Present until the buffer is dropped.
     id: Option<ActiveId>,
-    record: BufferData,
+    data: BufferData,
     request: Option<Queued>,
 
     is_finished: bool,
@@ -59,25 +59,25 @@ pub struct Buffer<S: Side> {
 impl<S: Side> Buffer<S> {
     /// Puts the controls of `request` in force, and so takes their lock.
     pub(crate) fn new(
-        run: Arc<StreamState>,
+        state: Arc<StreamState>,
         id: ActiveId,
-        mut record: BufferData,
+        mut data: BufferData,
         mut request: Option<Queued>,
     ) -> Self {
         let applied = request.as_mut().map_or(Ok(()), Queued::apply_controls);
-        record.flags |= Flags::when(applied.is_err(), Flag::Error);
+        data.flags |= Flags::when(applied.is_err(), Flag::Error);
 
         if S::DIRECTION == Direction::Capture {
-            record.metadata.field = run.format.field;
-            for (plane, format) in record.planes.iter_mut().zip(run.format.planes.iter()) {
+            data.metadata.field = state.format.field;
+            for (plane, format) in data.planes.iter_mut().zip(state.format.planes.iter()) {
                 plane.info.bytes_used = format.size.min(plane.info.length);
             }
         }
 
         Self {
-            run,
+            state,
             id: Some(id),
-            record,
+            data,
             request,
 
             is_finished: false,
@@ -87,28 +87,28 @@ impl<S: Side> Buffer<S> {
 
     /// Returns the description of the frame. That of an output buffer is the application's.
     pub fn metadata(&self) -> &Metadata {
-        &self.record.metadata
+        &self.data.metadata
     }
 
     /// Returns the description that the application will get.
     pub fn metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.record.metadata
+        &mut self.data.metadata
     }
 
     /// Returns when the application queued the buffer.
     pub fn queued_at(&self) -> Time {
-        self.record.queued_at
+        self.data.queued_at
     }
 
     /// Returns the number of bytes of data in a plane, or 0 if there is no such plane.
     pub fn payload(&self, plane: usize) -> usize {
-        let plane = self.record.planes.get(plane);
+        let plane = self.data.planes.get(plane);
         plane.map_or(0, |plane| Payload(plane).size())
     }
 
     /// Sets the number of bytes of data in a plane, which is at first the size in the format.
     pub fn set_payload(&mut self, plane: usize, len: usize) -> Result {
-        let info = &mut self.record.planes.get_mut(plane).ok_or(EINVAL)?.info;
+        let info = &mut self.data.planes.get_mut(plane).ok_or(EINVAL)?.info;
         let len = u32::try_from(len).ok().filter(|len| *len <= info.length);
         info.bytes_used = len.ok_or(EINVAL)?;
         Ok(())
@@ -116,7 +116,7 @@ impl<S: Side> Buffer<S> {
 
     /// Has the application told that the data may be damaged, even if the buffer is finished.
     pub fn mark_damaged(&mut self) {
-        self.record.flags |= Flag::Error;
+        self.data.flags |= Flag::Error;
     }
 
     /// Returns the buffer to the application.
@@ -126,17 +126,17 @@ impl<S: Side> Buffer<S> {
 
     /// Returns whether its timestamp is of the start of exposure, and not of the end of the frame.
     pub fn stamps_exposure(&self) -> bool {
-        self.record
+        self.data
             .buffer_type
             .timestamps
             .contains(Flag::StartOfExposure)
     }
 
     fn plane(&self, plane: usize) -> Result<(&Plane, &Region)> {
-        if self.run.is_over() {
+        if self.state.is_over() {
             return Err(ECANCELED);
         }
-        let plane = self.record.planes.get(plane).ok_or(EINVAL)?;
+        let plane = self.data.planes.get(plane).ok_or(EINVAL)?;
         Ok((plane, plane.memory.region()?))
     }
 }
@@ -156,7 +156,7 @@ impl Buffer<Output> {
     ///
     /// Once the buffer is finished, the application is free to put another frame there.
     pub fn pages(&self, plane: usize) -> Option<(Arc<Pages>, usize)> {
-        let plane = self.record.planes.get(plane)?;
+        let plane = self.data.planes.get(plane)?;
         Some((plane.memory.own()?.clone(), plane.info.data_offset as usize))
     }
 
@@ -185,7 +185,7 @@ impl Buffer<Capture> {
 
     /// Says that no plane has any data.
     pub fn clear_payload(&mut self) {
-        for plane in self.record.planes.iter_mut() {
+        for plane in self.data.planes.iter_mut() {
             plane.info.bytes_used = 0;
         }
     }
@@ -194,7 +194,7 @@ impl Buffer<Capture> {
     ///
     /// [`Stream::resume`]: crate::Stream::resume
     pub fn mark_last(&mut self) {
-        self.record.flags |= Flag::Last;
+        self.data.flags |= Flag::Last;
     }
 }
 
@@ -203,8 +203,8 @@ impl<S: Side> Drop for Buffer<S> {
         let Some(id) = self.id.take() else {
             return;
         };
-        let is_cut_short = !self.is_finished && self.run.is_over();
-        let result = &mut self.record;
+        let is_cut_short = !self.is_finished && self.state.is_over();
+        let result = &mut self.data;
         result.flags |= Flags::when(!self.is_finished, Flag::Error);
         result.publish();
 
@@ -214,11 +214,11 @@ impl<S: Side> Drop for Buffer<S> {
         }
         self.request.iter_mut().for_each(Queued::record_controls);
 
-        self.run.shared.change(|buffers| {
-            if let Some(record) = buffers.finish(id, result.flags.contains(Flag::Last)) {
-                record.metadata = result.metadata;
-                record.flags = result.flags;
-                for (plane, result) in record.planes.iter_mut().zip(result.planes.iter()) {
+        self.state.shared.change(|buffers| {
+            if let Some(data) = buffers.finish(id, result.flags.contains(Flag::Last)) {
+                data.metadata = result.metadata;
+                data.flags = result.flags;
+                for (plane, result) in data.planes.iter_mut().zip(result.planes.iter()) {
                     plane.info = result.info;
                 }
                 if is_cut_short {

@@ -119,7 +119,7 @@ impl BufferData {
             })
         };
 
-        let record = Self {
+        let data = Self {
             buffer_type,
             planes: sizes.iter().map(plane).collect::<Result<_>>()?,
             metadata: Metadata::default(),
@@ -127,7 +127,7 @@ impl BufferData {
             queued_at: Time::default(),
             request: None,
         };
-        Ok(KBox::new(record, GFP_KERNEL_ACCOUNT)?)
+        Ok(KBox::new(data, GFP_KERNEL_ACCOUNT)?)
     }
 
     /// Returns the memory that the queue allocated for the buffer.
@@ -163,12 +163,12 @@ impl BufferData {
 
     /// Takes in the memory, the payload and the flags that an application sent.
     ///
-    /// Fails with `EAGAIN` if the buffer needs memory, and none has been `lent` yet.
+    /// Fails with `EAGAIN` if the buffer needs memory, and none has been `imported` yet.
     pub(crate) fn prepare(
         &mut self,
         sent: &BufferInfo,
         format: &Format,
-        lent: Option<&[PlaneMemory]>,
+        imported: Option<&[PlaneMemory]>,
     ) -> Result {
         let BufferType {
             direction, method, ..
@@ -188,7 +188,7 @@ impl BufferData {
         let planes = self.planes.iter_mut().zip(sent.planes.iter());
         for (index, ((plane, sent), wanted)) in planes.zip(format.planes.iter()).enumerate() {
             if method.memory != Memory::Mmap {
-                let memory = lent.ok_or(EAGAIN)?.get(index);
+                let memory = imported.ok_or(EAGAIN)?.get(index);
                 let memory = memory.filter(|memory| memory.length() >= plane.min_length);
                 plane.memory = memory.ok_or(EINVAL)?.clone();
             }
@@ -252,11 +252,11 @@ impl BufferData {
         self.flags &= Flags::CACHE_HINTS;
         self.request = None;
 
-        let give_up = |plane: &mut Plane| {
+        let release = |plane: &mut Plane| {
             let kept = plane.memory.returned();
             core::mem::replace(&mut plane.memory, kept)
         };
-        self.planes.iter_mut().map(give_up).collect()
+        self.planes.iter_mut().map(release).collect()
     }
 
     pub(crate) fn describe(&self, index: u32, state: State) -> BufferInfo {

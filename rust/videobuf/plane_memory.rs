@@ -37,7 +37,7 @@ impl PlaneMemory {
     /// Takes hold of the memory that the calling process names.
     ///
     /// This waits for page faults and for fences, which can last as long as the process likes.
-    pub(crate) fn borrow(
+    pub(crate) fn import(
         plane: &PlaneInfo,
         direction: Direction,
         device: &Device,

@@ -53,7 +53,7 @@ pub(crate) enum Role {
 
 /// What only system calls use. It is released while a call waits for a buffer, or for the
 /// application's memory: `VIDIOC_STREAMOFF` waits for it with a lock of the whole device held.
-struct Control<D: Driver> {
+struct Inner<D: Driver> {
     /// Declared first, so that a stream ends before its driver does.
     running: Option<(D::Running, Arc<StreamState>)>,
     driver: D,
@@ -84,7 +84,7 @@ impl Owner {
 #[pin_data]
 pub struct Queue<D: Driver> {
     #[pin]
-    control: Mutex<Control<D>>,
+    inner: Mutex<Inner<D>>,
     /// The file of the latest claim, for reading without the lock.
     latest_owner: Atomic<usize>,
     shared: Arc<Shared>,
@@ -102,7 +102,7 @@ impl<D: Driver> Queue<D> {
     }
 
     pub(crate) fn with_role(driver: D, config: Config, role: Role) -> impl PinInit<Self, Error> {
-        let control = Control {
+        let inner = Inner {
             running: None,
             driver,
             owner: Owner::Free,
@@ -118,7 +118,7 @@ impl<D: Driver> Queue<D> {
             let shared = Shared::new(&config, D::Side::DIRECTION)?;
 
             Ok(try_pin_init!(Self {
-                control <- Mutex::new(control, name, class),
+                inner <- Mutex::new(inner, name, class),
                 latest_owner: Atomic::new(0),
                 shared,
 
@@ -139,7 +139,7 @@ impl<D: Driver> Queue<D> {
     /// The stream is stopped under this lock, so whatever works on the stream must not take it.
     pub fn lock(&self) -> Result<Locked<'_, D>> {
         Ok(Locked {
-            control: lock_interruptible(&self.control)?,
+            inner: lock_interruptible(&self.inner)?,
             queue: self,
         })
     }
@@ -158,7 +158,7 @@ impl<D: Driver> Queue<D> {
         if locked.is_busy() {
             return Err(EBUSY);
         }
-        change(&mut locked.control.driver)
+        change(&mut locked.inner.driver)
     }
 
     /// Calls `attempt` until it gives something other than `EAGAIN`, for as long as `may_wait`.
@@ -199,27 +199,27 @@ impl<D: Driver> Queue<D> {
 
 /// A locked [`Queue`].
 pub struct Locked<'a, D: Driver> {
-    control: MutexGuard<'a, Control<D>>,
+    inner: MutexGuard<'a, Inner<D>>,
     queue: &'a Queue<D>,
 }
 
 impl<'a, D: Driver> Locked<'a, D> {
     /// Returns the driver.
     pub fn driver(&self) -> &D {
-        &self.control.driver
+        &self.inner.driver
     }
 
     /// Returns the driver and its stream, for a change that buffers do not depend on.
     pub fn adjust(&mut self) -> (&mut D, Option<&mut D::Running>) {
-        let Control {
+        let Inner {
             driver, running, ..
-        } = &mut *self.control;
+        } = &mut *self.inner;
         (driver, running.as_mut().map(|(running, _)| running))
     }
 
     /// Returns whether the queue has a stream.
     pub fn is_streaming(&self) -> bool {
-        self.control.running.is_some()
+        self.inner.running.is_some()
     }
 
     /// Returns whether the queue has buffers or a stream.
@@ -233,9 +233,9 @@ impl<'a, D: Driver> Locked<'a, D> {
 
     /// Keeps the driver's format as it is, until the lock is released on an idle queue.
     fn hold_format(&mut self) -> Result {
-        if !self.control.holds_format {
-            self.control.driver.lock_format()?;
-            self.control.holds_format = true;
+        if !self.inner.holds_format {
+            self.inner.driver.lock_format()?;
+            self.inner.holds_format = true;
         }
         Ok(())
     }
@@ -244,12 +244,12 @@ impl<'a, D: Driver> Locked<'a, D> {
         if let Some(file) = owner.file() {
             self.queue.latest_owner.store(file.0, Relaxed);
         }
-        self.control.owner = owner;
+        self.inner.owner = owner;
     }
 
     /// Fails with `EBUSY` unless `file` may use the streaming ioctls.
     fn check_owner(&self, file: FileId) -> Result {
-        match self.control.owner {
+        match self.inner.owner {
             Owner::Free | Owner::Selected(_) => Ok(()),
             Owner::Streaming(owner) if owner == file => Ok(()),
             Owner::Streaming(_) | Owner::FileIo(..) => Err(EBUSY),
@@ -259,9 +259,9 @@ impl<'a, D: Driver> Locked<'a, D> {
 
 impl<D: Driver> Drop for Locked<'_, D> {
     fn drop(&mut self) {
-        if self.control.holds_format && !self.is_busy() {
-            self.control.holds_format = false;
-            self.control.driver.unlock_format();
+        if self.inner.holds_format && !self.is_busy() {
+            self.inner.holds_format = false;
+            self.inner.driver.unlock_format();
         }
     }
 }

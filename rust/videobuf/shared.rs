@@ -48,15 +48,15 @@ use crate::{
 
 /// What the ledger keeps of a buffer.
 pub(crate) struct QueuedData {
-    pub(crate) record: KBox<BufferData>,
+    pub(crate) data: KBox<BufferData>,
     /// Present while the buffer waits for the driver in a request. Dropping it takes locks.
     pub(crate) request: Option<Queued>,
 }
 
 impl From<KBox<BufferData>> for QueuedData {
-    fn from(record: KBox<BufferData>) -> Self {
+    fn from(data: KBox<BufferData>) -> Self {
         Self {
-            record,
+            data,
             request: None,
         }
     }
@@ -66,13 +66,13 @@ impl Deref for QueuedData {
     type Target = BufferData;
 
     fn deref(&self) -> &BufferData {
-        &self.record
+        &self.data
     }
 }
 
 impl DerefMut for QueuedData {
     fn deref_mut(&mut self) -> &mut BufferData {
-        &mut self.record
+        &mut self.data
     }
 }
 

@@ -81,7 +81,7 @@ pub(crate) enum StateError {
 #[derive(Debug)]
 pub(crate) struct ActiveId {
     index: u32,
-    run: u64,
+    generation: u64,
 }
 
 struct Entry<T> {
@@ -121,7 +121,7 @@ pub(crate) struct BufferStates<S> {
     active: u32,
     status: StreamStatus,
     /// The number of stops so far.
-    run: u64,
+    generation: u64,
     /// Whether a buffer has been queued since the last stop.
     has_queued: bool,
     /// The route of the buffers since the last stop.
@@ -140,7 +140,7 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> BufferStates<S> {
             count: 0,
             active: 0,
             status: StreamStatus::Stopped,
-            run: 0,
+            generation: 0,
             has_queued: false,
             route: None,
             last: None,
@@ -325,13 +325,13 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> BufferStates<S> {
 
         self.incoming = self.pop(self.incoming, State::Active).ok()?;
         self.active += 1;
-        let run = self.run;
-        Some((ActiveId { index, run }, self.data_mut(index).ok()?))
+        let generation = self.generation;
+        Some((ActiveId { index, generation }, self.data_mut(index).ok()?))
     }
 
     /// Takes a buffer back from the driver. Returns its data, unless the ticket has lapsed.
     pub(crate) fn finish(&mut self, id: ActiveId, is_last: bool) -> Option<&mut T> {
-        if id.run != self.run {
+        if id.generation != self.generation {
             return None;
         }
 
@@ -398,7 +398,7 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> BufferStates<S> {
         self.outgoing = List::default();
         self.active = 0;
         self.status = StreamStatus::Stopped;
-        self.run += 1;
+        self.generation += 1;
         self.has_queued = false;
         self.route = None;
         self.last = None;

@@ -29,20 +29,20 @@ use crate::{
 ///
 /// Its functions may sleep.
 pub struct Stream<S: Side> {
-    run: Arc<StreamState>,
+    state: Arc<StreamState>,
     _side: PhantomData<S>,
 }
 
 impl<S: Side> Clone for Stream<S> {
     fn clone(&self) -> Self {
-        Self::new(self.run.clone())
+        Self::new(self.state.clone())
     }
 }
 
 impl<S: Side> Stream<S> {
-    pub(crate) fn new(run: Arc<StreamState>) -> Self {
+    pub(crate) fn new(state: Arc<StreamState>) -> Self {
         Self {
-            run,
+            state,
             _side: PhantomData,
         }
     }
@@ -54,44 +54,44 @@ impl<S: Side> Stream<S> {
 
     /// Takes it only if it was queued by `deadline`, however late the caller runs.
     pub fn take_queued_by(&self, deadline: Time) -> Option<Buffer<S>> {
-        let mut buffers = self.run.shared.buffers.lock();
-        let (id, held) =
-            buffers.take(|record| !self.run.is_over() && record.queued_at <= deadline)?;
-        let (record, request) = (BufferData::clone(held), held.request.take());
+        let mut buffers = self.state.shared.buffers.lock();
+        let (id, queued) =
+            buffers.take(|data| !self.state.is_over() && data.queued_at <= deadline)?;
+        let (data, request) = (BufferData::clone(queued), queued.request.take());
         drop(buffers);
-        Some(Buffer::new(self.run.clone(), id, record, request))
+        Some(Buffer::new(self.state.clone(), id, data, request))
     }
 
     /// Has `waker` rung whenever a buffer is queued while no other is, and at an unplug.
     pub fn wake_when_queued(&self, waker: Arc<Waker>) {
-        let mut buffers = self.run.shared.buffers.lock();
-        if !self.run.is_over() {
+        let mut buffers = self.state.shared.buffers.lock();
+        if !self.state.is_over() {
             buffers.waker = Some(waker);
         }
     }
 
     /// Returns whether the node is unplugged. If so, this gives up the buffers, to end their requests.
     pub fn abandon_if_gone(&self) -> bool {
-        let is_gone = self.run.shared.buffers.lock().is_gone;
+        let is_gone = self.state.shared.buffers.lock().is_gone;
         while is_gone && self.take().is_some() {}
         is_gone
     }
 
     /// Returns the file that started the stream.
     pub fn file(&self) -> FileId {
-        self.run.file
+        self.state.file
     }
 
     /// Returns whether the application uses `read` or `write`.
     pub fn is_file_io(&self) -> bool {
-        self.run.shared.buffers.lock().is_file_io()
+        self.state.shared.buffers.lock().is_file_io()
     }
 
     /// Returns how many buffers have been taken, and not yet dequeued.
     ///
     /// The answer holds until the [`Driver::Running`](crate::Driver::Running) has been dropped.
     pub fn undequeued(&self) -> u32 {
-        let buffers = self.run.shared.buffers.lock();
+        let buffers = self.state.shared.buffers.lock();
         buffers.in_flight().saturating_sub(buffers.waiting())
     }
 
@@ -102,18 +102,18 @@ impl<S: Side> Stream<S> {
 
     /// Returns the format at the start of the stream.
     pub fn format(&self) -> &Format {
-        &self.run.format
+        &self.state.format
     }
 
     /// Counts a frame that had no buffer.
     pub fn count_dropped(&self) {
-        self.run.shared.buffers.lock().totals.dropped += 1;
+        self.state.shared.buffers.lock().totals.dropped += 1;
     }
 
     /// Returns how many buffers can be taken.
     pub fn waiting(&self) -> u32 {
-        let buffers = self.run.shared.buffers.lock();
-        if self.run.is_over() {
+        let buffers = self.state.shared.buffers.lock();
+        if self.state.is_over() {
             0
         } else {
             buffers.waiting()
@@ -122,24 +122,24 @@ impl<S: Side> Stream<S> {
 
     /// Returns whether buffers come in requests, whose controls are applied when they are taken.
     pub fn uses_requests(&self) -> bool {
-        let buffers = self.run.shared.buffers.lock();
+        let buffers = self.state.shared.buffers.lock();
         buffers.check_route(Route::Direct).is_err()
     }
 
     pub(crate) fn buffers_hold(&self, format: &Format) -> bool {
-        let buffers = self.run.shared.buffers.lock();
-        let mut records = buffers.indices().filter_map(|i| buffers.get(i).ok());
-        records.all(|(_, record)| record.holds(format))
+        let buffers = self.state.shared.buffers.lock();
+        let mut all_data = buffers.indices().filter_map(|i| buffers.get(i).ok());
+        all_data.all(|(_, data)| data.holds(format))
     }
 
     /// Returns whether a last buffer waits to be dequeued.
     pub(crate) fn is_ending(&self) -> bool {
-        self.run.shared.buffers.lock().is_ending()
+        self.state.shared.buffers.lock().is_ending()
     }
 
     /// Returns whether the stream has stopped.
     pub fn is_over(&self) -> bool {
-        self.run.is_over()
+        self.state.is_over()
     }
 
     /// Gives up. The application gets `EIO` until it stops the stream.
@@ -153,8 +153,8 @@ impl<S: Side> Stream<S> {
     }
 
     fn change(&self, step: impl FnOnce(&mut Buffers)) {
-        self.run.shared.change(|buffers| {
-            if !self.run.is_over() {
+        self.state.shared.change(|buffers| {
+            if !self.state.is_over() {
                 step(buffers);
             }
         });

@@ -87,7 +87,7 @@ impl<D: Driver> Locked<'_, D> {
             return Err(ENOBUFS);
         }
         let buffer_type = self.buffer_type(method);
-        let first = self.new_record(buffer_type, sizes)?;
+        let first = self.new_buffer(buffer_type, sizes)?;
         self.buffers().insert(room.start, first.into())?;
         self.set_owner(Owner::Streaming(file));
 
@@ -144,7 +144,7 @@ impl<D: Driver> Locked<'_, D> {
 
         // The old buffers go only once the new ones are certain, or will fit in their place.
         let makes_room = self.freeing_makes_room(&sizes);
-        let fewest = match config.allocate(!makes_room, allocate) {
+        let minimum = match config.allocate(!makes_room, allocate) {
             Err(ENOMEM) if makes_room => {
                 self.reset();
                 config.allocate(true, allocate)?
@@ -153,8 +153,8 @@ impl<D: Driver> Locked<'_, D> {
         };
         self.reset();
 
-        for (index, record) in (0..).zip(fewest) {
-            self.buffers().insert(index, record.into())?;
+        for (index, data) in (0..).zip(minimum) {
+            self.buffers().insert(index, data.into())?;
         }
         let further = MIN_BUFFERS..count.min(self.queue.config.max_buffers);
         Ok(self.add_while_possible(buffer_type, &sizes, further))
@@ -162,10 +162,10 @@ impl<D: Driver> Locked<'_, D> {
 
     fn freeing_makes_room(&self, sizes: &PerPlane<u32>) -> bool {
         let buffers = self.buffers();
-        let records = buffers
+        let all_data = buffers
             .indices()
             .filter_map(|index| buffers.get(index).ok());
-        let pages = records.flat_map(|(_, record)| record.own_pages());
+        let pages = all_data.flat_map(|(_, data)| data.own_pages());
         let unshared = pages.filter(|pages| !pages.is_shared());
 
         let freed: u64 = unshared.map(|pages| pages.size() as u64).sum();
@@ -178,7 +178,7 @@ impl<D: Driver> Locked<'_, D> {
                 .saturating_mul(MIN_BUFFERS.into())
     }
 
-    fn new_record(
+    fn new_buffer(
         &self,
         buffer_type: BufferType,
         sizes: &PerPlane<u32>,
@@ -198,8 +198,8 @@ impl<D: Driver> Locked<'_, D> {
         indices: Range<u32>,
     ) -> u32 {
         let add = |index| -> Result {
-            let record = self.new_record(buffer_type, sizes)?;
-            Ok(self.buffers().insert(index, record.into())?)
+            let data = self.new_buffer(buffer_type, sizes)?;
+            Ok(self.buffers().insert(index, data.into())?)
         };
         let end = indices.end.max(indices.start);
         indices
@@ -211,18 +211,14 @@ impl<D: Driver> Locked<'_, D> {
     fn free(&self, indices: Range<u32>) {
         for index in indices {
             // Freed here, after the lock has been released.
-            let _record: Result<_, StateError> = self.buffers().remove(index);
+            let _data: Result<_, StateError> = self.buffers().remove(index);
         }
     }
 
     /// In the older API, a buffer that is mapped or exported cannot be freed.
     fn check_orphans(&self, mut indices: Range<u32>) -> Result {
         let buffers = self.buffers();
-        let is_shared = |index| {
-            buffers
-                .get(index)
-                .is_ok_and(|(_, record)| record.is_shared())
-        };
+        let is_shared = |index| buffers.get(index).is_ok_and(|(_, data)| data.is_shared());
 
         if self.queue.config.legacy && indices.any(is_shared) {
             return Err(EBUSY);

@@ -82,7 +82,7 @@ impl<D: Driver> Queue<D> {
 impl<D: Driver> Locked<'_, D> {
     /// Returns how far `file` is, after starting its stream if the queue is idle.
     pub(super) fn file_io(&mut self, file: FileId) -> Result<FileIo> {
-        match self.control.owner {
+        match self.inner.owner {
             Owner::FileIo(owner, progress) if owner == file => return Ok(progress),
             _ if self.is_busy() => return Err(EBUSY),
             _ => self.check_owner(file)?,
@@ -143,7 +143,7 @@ impl<D: Driver> Locked<'_, D> {
 
         if D::Side::DIRECTION == Direction::Output {
             let unused = (0..BUFFERS).find_map(|index| match self.buffers().get(index) {
-                Ok((state @ State::Dequeued, record)) => Some(record.describe(index, state)),
+                Ok((state @ State::Dequeued, data)) => Some(data.describe(index, state)),
                 _ => None,
             });
             return Ok(cursor(&unused.map_or_else(|| self.dequeue(1), Ok)?));
@@ -203,8 +203,8 @@ impl<D: Driver> Locked<'_, D> {
     /// Fails with `EAGAIN` while a frame that `file` has written is still to be sent.
     pub(super) fn check_sent(&mut self, file: FileId) -> Result {
         let writes = D::Side::DIRECTION == Direction::Output;
-        if writes && matches!(self.control.owner, Owner::FileIo(owner, _) if owner == file) {
-            self.control.driver.flush();
+        if writes && matches!(self.inner.owner, Owner::FileIo(owner, _) if owner == file) {
+            self.inner.driver.flush();
             while self.buffers().in_flight() > 0 {
                 self.dequeue(1)?;
             }

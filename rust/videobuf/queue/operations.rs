@@ -117,22 +117,22 @@ impl<D: Driver> Streaming for Queue<D> {
 
     fn query_buffer(&self, index: u32, max_planes: usize) -> Result<BufferInfo> {
         let buffers = self.shared.buffers.lock();
-        let (state, record) = buffers.get(index)?;
-        record.check_room(max_planes)?;
-        Ok(record.describe(index, state))
+        let (state, data) = buffers.get(index)?;
+        data.check_room(max_planes)?;
+        Ok(data.describe(index, state))
     }
 
     fn prepare_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo> {
-        self.with_memory(caller.file, buffer, |locked, lent| {
+        self.with_memory(caller.file, buffer, |locked, imported| {
             if buffer.flags.contains(Flag::RequestFd) {
                 return Err(EINVAL);
             }
-            locked.prepare(buffer, lent)
+            locked.prepare(buffer, imported)
         })
     }
 
     fn queue_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo> {
-        self.with_memory(caller.file, buffer, |locked, lent| {
+        self.with_memory(caller.file, buffer, |locked, imported| {
             let needs_request = self.config.requests == Requests::Required;
             if needs_request || buffer.flags.contains(Flag::RequestFd) {
                 locked
@@ -142,7 +142,7 @@ impl<D: Driver> Streaming for Queue<D> {
                     .check_identity(buffer)?;
                 return Err(EBADR);
             }
-            locked.queue(buffer, lent)
+            locked.queue(buffer, imported)
         })
     }
 
@@ -152,8 +152,8 @@ impl<D: Driver> Streaming for Queue<D> {
         buffer: &BufferInfo,
         request: &Request,
     ) -> Result<BufferInfo> {
-        self.with_memory(caller.file, buffer, |locked, lent| {
-            locked.add_to_request(buffer, lent, request)
+        self.with_memory(caller.file, buffer, |locked, imported| {
+            locked.add_to_request(buffer, imported, request)
         })
     }
 
@@ -270,10 +270,10 @@ impl<D: Driver> Streaming for Queue<D> {
             return;
         }
         let mut locked = Locked {
-            control: self.control.lock(),
+            inner: self.inner.lock(),
             queue: self,
         };
-        if locked.control.owner.file() == Some(file) {
+        if locked.inner.owner.file() == Some(file) {
             locked.reset();
         }
     }

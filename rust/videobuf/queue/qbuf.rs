@@ -58,12 +58,12 @@ impl<D: Driver> Queue<D> {
         drop(locked);
 
         let device = self.device.as_ref().ok_or(ENODEV)?;
-        let lent: PerPlane<PlaneMemory> = self.config.allocate(is_required, |budget| {
-            let borrow = |plane| PlaneMemory::borrow(plane, D::Side::DIRECTION, device, budget);
-            sent.planes.iter().take(count).map(borrow).collect()
+        let imported: PerPlane<PlaneMemory> = self.config.allocate(is_required, |budget| {
+            let import = |plane| PlaneMemory::import(plane, D::Side::DIRECTION, device, budget);
+            sent.planes.iter().take(count).map(import).collect()
         })?;
         let mut locked = self.lock()?;
-        locked.as_owner(file, |locked| step(locked, Some(&lent)))
+        locked.as_owner(file, |locked| step(locked, Some(&imported)))
     }
 }
 
@@ -77,7 +77,7 @@ impl<D: Driver> Locked<'_, D> {
         step: impl FnOnce(&mut Self) -> Result<BufferInfo>,
     ) -> Result<BufferInfo> {
         self.check_owner(file)?;
-        if !matches!(self.control.owner, Owner::Selected(chooser) if chooser == file) {
+        if !matches!(self.inner.owner, Owner::Selected(selector) if selector == file) {
             return step(self);
         }
 
@@ -100,12 +100,12 @@ impl<D: Driver> Locked<'_, D> {
     pub(super) fn accept(
         &self,
         sent: &BufferInfo,
-        lent: Option<&[PlaneMemory]>,
+        imported: Option<&[PlaneMemory]>,
         route: Option<Route>,
     ) -> Result<BufferData> {
         let buffers = self.buffers();
-        let mut record = BufferData::clone(buffers.get(sent.index)?.1);
-        record.check_identity(sent)?;
+        let mut data = BufferData::clone(buffers.get(sent.index)?.1);
+        data.check_identity(sent)?;
         route
             .into_iter()
             .try_for_each(|route| buffers.check_route(route))?;
@@ -114,8 +114,8 @@ impl<D: Driver> Locked<'_, D> {
         drop(buffers);
 
         if state == State::Dequeued {
-            record.prepare(sent, &self.driver().format(), lent)?;
-            if let (Direction::Output, Some(plane)) = (D::Side::DIRECTION, record.planes.first()) {
+            data.prepare(sent, &self.driver().format(), imported)?;
+            if let (Direction::Output, Some(plane)) = (D::Side::DIRECTION, data.planes.first()) {
                 self.driver().buf_out_validate(&Payload(plane))?;
             }
             if route != Some(Route::Request) {
@@ -124,36 +124,36 @@ impl<D: Driver> Locked<'_, D> {
         }
         // Whoever queues a buffer pays for the work on it.
         waker.iter().for_each(|waker| waker.charge_to_caller());
-        Ok(record)
+        Ok(data)
     }
 
     pub(super) fn prepare(
         &mut self,
         sent: &BufferInfo,
-        lent: Option<&[PlaneMemory]>,
+        imported: Option<&[PlaneMemory]>,
     ) -> Result<BufferInfo> {
-        let mut record = self.accept(sent, lent, None)?;
-        let reply = record.describe(sent.index, State::Prepared);
+        let mut data = self.accept(sent, imported, None)?;
+        let reply = data.describe(sent.index, State::Prepared);
 
         let mut buffers = self.buffers();
         buffers.prepare(sent.index)?;
-        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut record);
+        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut data);
         Ok(reply)
     }
 
     pub(super) fn queue(
         &mut self,
         sent: &BufferInfo,
-        lent: Option<&[PlaneMemory]>,
+        imported: Option<&[PlaneMemory]>,
     ) -> Result<BufferInfo> {
-        let mut record = self.accept(sent, lent, Some(Route::Direct))?;
+        let mut data = self.accept(sent, imported, Some(Route::Direct))?;
 
         let mut buffers = self.buffers();
         buffers.queue(sent.index)?;
         // Under the lock, so that no frame that is due later can miss this buffer.
-        record.stamp_queued(&sent.metadata);
-        let reply = record.describe(sent.index, State::Queued);
-        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut record);
+        data.stamp_queued(&sent.metadata);
+        let reply = data.describe(sent.index, State::Queued);
+        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut data);
         self.queue.shared.notify_queued(buffers);
         Ok(reply)
     }
@@ -166,12 +166,12 @@ impl<D: Driver> Locked<'_, D> {
             .check_room(max_planes)?;
 
         let index = buffers.dequeue()?;
-        let record = buffers.data_mut(index)?;
-        let reply = record.describe(index, State::Dequeued);
-        let lent = record.return_to_application();
+        let data = buffers.data_mut(index)?;
+        let reply = data.describe(index, State::Dequeued);
+        let imported = data.return_to_application();
         drop(buffers);
 
-        drop(lent);
+        drop(imported);
         Ok(reply)
     }
 }

@@ -34,17 +34,17 @@ impl<D: Driver> Locked<'_, D> {
     pub(super) fn add_to_request(
         &mut self,
         sent: &BufferInfo,
-        lent: Option<&[PlaneMemory]>,
+        imported: Option<&[PlaneMemory]>,
         request: &Request,
     ) -> Result<BufferInfo> {
-        let mut record = self.accept(sent, lent, Some(Route::Request))?;
+        let mut data = self.accept(sent, imported, Some(Route::Request))?;
         let token = request.add(self.queue.shared.clone(), sent.index)?;
-        record.request = Some((token, request.descriptor()));
-        record.stamp_queued(&sent.metadata);
+        data.request = Some((token, request.descriptor()));
+        data.stamp_queued(&sent.metadata);
 
         let mut buffers = self.buffers();
-        let reply = record.describe(sent.index, buffers.enter_request(sent.index)?);
-        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut record);
+        let reply = data.describe(sent.index, buffers.enter_request(sent.index)?);
+        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut data);
         Ok(reply)
     }
 }
@@ -52,7 +52,7 @@ impl<D: Driver> Locked<'_, D> {
 /// Returns whether the buffer was prepared before, if it is still in the request of `token`.
 fn find(buffers: &Buffers, token: Token) -> Option<bool> {
     match buffers.get(token.index).ok()? {
-        (State::InRequest { was_prepared }, held) if held.record.request?.0 == token => {
+        (State::InRequest { was_prepared }, queued) if queued.data.request?.0 == token => {
             Some(was_prepared)
         }
         _ => None,
@@ -76,8 +76,8 @@ impl Member for Shared {
         let mut buffers = self.buffers.lock();
 
         if find(&buffers, token).is_some() && buffers.queue_from_request(token.index).is_ok() {
-            if let Ok(held) = buffers.data_mut(token.index) {
-                (held.queued_at, held.request) = (Time::now(), request.take());
+            if let Ok(queued) = buffers.data_mut(token.index) {
+                (queued.queued_at, queued.request) = (Time::now(), request.take());
             }
             self.notify_queued(buffers);
         }
@@ -89,11 +89,11 @@ impl Member for Shared {
             return;
         }
         let is_prepared = buffers.leave_request(token.index) == Ok(State::Prepared);
-        let lent = buffers.data_mut(token.index).ok().and_then(|held| {
-            held.record.request = None;
-            (!is_prepared).then(|| held.return_to_application())
+        let imported = buffers.data_mut(token.index).ok().and_then(|queued| {
+            queued.data.request = None;
+            (!is_prepared).then(|| queued.return_to_application())
         });
         drop(buffers);
-        drop(lent);
+        drop(imported);
     }
 }

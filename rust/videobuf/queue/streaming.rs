@@ -35,17 +35,17 @@ impl<D: Driver> Locked<'_, D> {
 
         let shared = &self.queue.shared;
         shared.call(|hooks| hooks.prepare_streaming())?;
-        let run = StreamState::new(shared.clone(), self.driver().format(), file)?;
+        let state = StreamState::new(shared.clone(), self.driver().format(), file)?;
         // First, as the driver may want a buffer at once.
         shared.change(|buffers| buffers.start());
 
-        match self.control.driver.start(Stream::new(run.clone())) {
+        match self.inner.driver.start(Stream::new(state.clone())) {
             Ok(running) => {
-                self.control.running = Some((running, run));
+                self.inner.running = Some((running, state));
                 Ok(())
             }
             Err(error) => {
-                run.end();
+                state.end();
                 shared.change(|buffers| buffers.cancel_start());
                 Err(error)
             }
@@ -56,7 +56,7 @@ impl<D: Driver> Locked<'_, D> {
     ///
     /// A signal must not lose them, and no `CondVar` has a wait that ignores one and yet times out.
     fn flush(&mut self) {
-        if !self.is_streaming() || !self.control.driver.flush() {
+        if !self.is_streaming() || !self.inner.driver.flush() {
             return;
         }
         let unsent = || {
@@ -83,8 +83,8 @@ impl<D: Driver> Locked<'_, D> {
     /// Stops the stream, if there is one, and returns every buffer to the application.
     pub(super) fn stop(&mut self) {
         self.flush();
-        if let Some((running, run)) = self.control.running.take() {
-            run.end();
+        if let Some((running, state)) = self.inner.running.take() {
+            state.end();
             drop(running);
         }
         self.queue.shared.change(|buffers| {
@@ -96,10 +96,11 @@ impl<D: Driver> Locked<'_, D> {
         let indices = self.buffers().indices();
         for index in indices {
             let mut buffers = self.buffers();
-            let held = buffers.data_mut(index);
-            let given_up = held.map(|held| (held.return_to_application(), held.request.take()));
+            let queued = buffers.data_mut(index);
+            let released =
+                queued.map(|queued| (queued.return_to_application(), queued.request.take()));
             drop(buffers);
-            drop(given_up);
+            drop(released);
         }
     }
 }
