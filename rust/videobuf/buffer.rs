@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A buffer in a driver's hands.
+//! A buffer while the driver owns it.
 
 use core::marker::PhantomData;
 
@@ -40,7 +40,7 @@ use crate::{
     Side, //
 };
 
-/// The sole right to use one buffer.
+/// A buffer that the driver owns: the counterpart of `struct vb2_v4l2_buffer`.
 ///
 /// [`Self::finish`] returns it to the application. So does dropping it, but with the `ERROR` flag.
 /// After its stream has stopped, reads and writes fail with `ECANCELED`, which cuts long work
@@ -85,12 +85,12 @@ impl<S: Side> Buffer<S> {
         }
     }
 
-    /// Returns the description of the frame. That of an output buffer is the application's.
+    /// Returns the metadata of the frame. For an output buffer, the application has set it.
     pub fn metadata(&self) -> &Metadata {
         &self.data.metadata
     }
 
-    /// Returns the description that the application will get.
+    /// Returns the metadata that the application will get.
     pub fn metadata_mut(&mut self) -> &mut Metadata {
         &mut self.data.metadata
     }
@@ -114,12 +114,12 @@ impl<S: Side> Buffer<S> {
         Ok(())
     }
 
-    /// Has the application told that the data may be damaged, even if the buffer is finished.
+    /// Sets `V4L2_BUF_FLAG_ERROR`, even if the buffer is then finished.
     pub fn mark_damaged(&mut self) {
         self.data.flags |= Flag::Error;
     }
 
-    /// Returns the buffer to the application.
+    /// Returns the buffer to the application, as `vb2_buffer_done` does.
     pub fn finish(mut self) {
         self.is_finished = true;
     }
@@ -190,7 +190,7 @@ impl Buffer<Capture> {
         }
     }
 
-    /// Has the application get `EPIPE` after this buffer, until [`Stream::resume`].
+    /// Sets `V4L2_BUF_FLAG_LAST`. The application then gets `EPIPE`, until [`Stream::resume`].
     ///
     /// [`Stream::resume`]: crate::Stream::resume
     pub fn mark_last(&mut self) {

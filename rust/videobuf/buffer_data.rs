@@ -245,7 +245,7 @@ impl BufferData {
         planes.filter_map(|plane| plane.memory.region().ok())
     }
 
-    /// Forgets the frame. Returns the memory that was lent, to be dropped outside the lock.
+    /// Forgets the frame. Returns imported memory, to be dropped outside the lock.
     #[must_use]
     pub(crate) fn return_to_application(&mut self) -> PerPlane<PlaneMemory> {
         self.metadata = Metadata::default();

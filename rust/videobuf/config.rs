@@ -18,7 +18,7 @@ pub(crate) const MIN_BUFFERS: u32 = 2;
 pub enum Requests {
     /// Never.
     Refused,
-    /// If the application wishes.
+    /// If the application chooses to.
     Allowed,
     /// Always.
     Required,

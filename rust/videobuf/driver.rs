@@ -11,21 +11,21 @@ use crate::{
     Stream, //
 };
 
-/// The settings behind a [`Queue`](crate::Queue), which owns them and calls them under its lock.
+/// The part of `struct vb2_ops` that is called under the lock of the [`Queue`](crate::Queue).
 pub trait Driver: Send + Unpin + 'static {
     /// [`Capture`](crate::Capture) or [`Output`](crate::Output).
     type Side: Side;
 
     /// Whatever works on the stream, such as a [`Pacer`](crate::Pacer).
     ///
-    /// It is dropped to stop the stream. By then its buffers refuse further reads and writes. Once
+    /// Dropping it is `stop_streaming`. By then its buffers refuse further reads and writes. Once
     /// the drop returns, none may be in progress.
     type Running: Send + Unpin;
 
     /// Returns the format, which gives the number and the sizes of a buffer's planes.
     fn format(&self) -> Format;
 
-    /// Says that buffers are about to be made. An error is that of the ioctl.
+    /// Says that buffers are about to be made. An error fails the ioctl.
     ///
     /// A driver whose format can also change without [`Queue::reconfigure`](crate::Queue::reconfigure),
     /// such as through another node, must refuse that until [`Self::unlock_format`].
@@ -41,7 +41,7 @@ pub trait Driver: Send + Unpin + 'static {
         Ok(())
     }
 
-    /// Starts a stream. If this fails, it must not have taken a buffer.
+    /// Starts a stream, as `start_streaming` does. If this fails, it must not have taken a buffer.
     fn start(&mut self, stream: Stream<Self::Side>) -> Result<Self::Running>;
 
     /// Says that an output stream is about to end. Returns whether its buffers are to be sent first.

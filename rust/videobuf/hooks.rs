@@ -4,10 +4,10 @@
 
 use kernel::prelude::*;
 
-/// Those of `struct vb2_ops` that need no access to the [`Driver`](crate::Driver).
+/// The part of `struct vb2_ops` that needs no access to the [`Driver`](crate::Driver).
 ///
 /// A request can be queued without the queue's lock, so these must not take it. They may sleep. An
-/// error is that of the ioctl, which then changes nothing.
+/// error fails the ioctl, which then changes nothing.
 pub trait Hooks: Send + Sync {
     /// `VIDIOC_REQBUFS` or `VIDIOC_CREATE_BUFS` is about to make buffers.
     fn queue_setup(&self) -> Result {

@@ -6,6 +6,8 @@
 //! keeps contexts parallel and fair. The driver implements [`Processor`], which only says what it
 //! needs next. The context finds the buffers, numbers them, and follows the kernel's rules for
 //! drains and for changes of the source.
+//!
+//! C counterpart: [`include/media/v4l2-mem2mem.h`](srctree/include/media/v4l2-mem2mem.h)
 
 mod drain;
 mod engine;
@@ -37,20 +39,23 @@ use media::{
 use self::{
     engine::Engine,
     queues::{
-        CaptureQueue,
         JobThread,
-        OutputQueue, //
+        QueueDriver, //
     }, //
 };
 use crate::{
     handle::QueueHandle,
     queue::Role,
+    side::{
+        Capture,
+        Output, //
+    },
     Config,
     Queue,
     Requests, //
 };
 
-/// What the queues of a context are in the middle of.
+/// Which queues of a context have buffers or a stream.
 #[derive(Clone, Copy, Debug)]
 pub struct Busy {
     output: bool,
@@ -74,18 +79,18 @@ impl Busy {
     }
 }
 
-/// The queues, the settings and the processor of one open file.
+/// The queues, the settings and the processor of one open file: a `struct v4l2_m2m_ctx`.
 #[pin_data]
 pub struct Context<P: Processor> {
     #[pin]
-    output: Queue<OutputQueue<P>>,
+    output: Queue<QueueDriver<P, Output>>,
     #[pin]
-    capture: Queue<CaptureQueue<P>>,
+    capture: Queue<QueueDriver<P, Capture>>,
     engine: Arc<Engine<P>>,
 }
 
 impl<P: Processor> Context<P> {
-    /// Makes a context. `events` is that of its file. Only the output queue takes requests.
+    /// Makes a context. `events` reaches its file. Only the output queue takes requests.
     pub fn new(
         processor: P,
         settings: P::Settings,
@@ -95,13 +100,15 @@ impl<P: Processor> Context<P> {
         pin_init::pin_init_scope(move || {
             let engine = Engine::new(processor, settings, events)?;
             let job_thread = JobThread::new(engine.clone(), config.budget.clone())?;
-            let of_results = Config {
+            let output = QueueDriver(job_thread.clone(), Engine::connect_output);
+            let capture = QueueDriver(job_thread, Engine::connect_capture);
+            let capture_config = Config {
                 requests: Requests::Refused,
                 ..config.clone()
             };
             Ok(try_pin_init!(Self {
-                output <- Queue::with_role(OutputQueue(job_thread.clone()), config, Role::Paired),
-                capture <- Queue::with_role(CaptureQueue(job_thread), of_results, Role::Paired),
+                output <- Queue::with_role(output, config, Role::Paired),
+                capture <- Queue::with_role(capture, capture_config, Role::Paired),
                 engine,
             }))
         })
@@ -127,7 +134,7 @@ impl<P: Processor> Context<P> {
         self.engine.settings.lock()
     }
 
-    /// Calls `change` while neither queue can gain buffers. It must check those that it affects.
+    /// Calls `change` while neither queue can gain buffers. It must check the queues that it affects.
     pub fn reconfigure<R>(
         &self,
         change: impl FnOnce(&mut P::Settings, Busy) -> Result<R>,

@@ -25,7 +25,7 @@ use media::{
 /// A reference to the memory of a plane. Dropping the last one may sleep.
 #[derive(Clone, Default)]
 pub(crate) enum PlaneMemory {
-    /// The application has not lent any.
+    /// The application has not supplied any.
     #[default]
     Absent,
     Own(Arc<Pages>),
@@ -34,7 +34,7 @@ pub(crate) enum PlaneMemory {
 }
 
 impl PlaneMemory {
-    /// Takes hold of the memory that the calling process names.
+    /// Pins or imports the memory that the calling process names.
     ///
     /// This waits for page faults and for fences, which can last as long as the process likes.
     pub(crate) fn import(

@@ -65,7 +65,7 @@ struct Inner<D: Driver> {
 /// Who uses the queue.
 enum Owner {
     Free,
-    /// The file has chosen user pointers in the older way, but has no buffers and keeps nobody out.
+    /// The file has chosen user pointers in the older API. It has no buffers, and excludes no other.
     Selected(FileId),
     Streaming(FileId),
     FileIo(FileId, FileIo),
@@ -80,12 +80,12 @@ impl Owner {
     }
 }
 
-/// A buffer queue, with the [`Driver`] that it serves.
+/// A buffer queue with its [`Driver`]: the counterpart of `struct vb2_queue`.
 #[pin_data]
 pub struct Queue<D: Driver> {
     #[pin]
     inner: Mutex<Inner<D>>,
-    /// The file of the latest claim, for reading without the lock.
+    /// The file that has owned the queue last, for reading without the lock.
     latest_owner: Atomic<usize>,
     shared: Arc<Shared>,
 
@@ -149,7 +149,7 @@ impl<D: Driver> Queue<D> {
     /// Every change to [`Driver::format`] or [`Driver::stamps_exposure`] must come through here,
     /// unless the driver implements [`Driver::lock_format`].
     pub fn reconfigure<R>(&self, change: impl FnOnce(&mut D) -> Result<R>) -> Result<R> {
-        // Spares a control's function, and with it all other controls, a wait for the owner.
+        // Checked first, so that a control's function does not wait for the lock.
         if self.shared.buffers.lock().count() > 0 {
             return Err(EBUSY);
         }

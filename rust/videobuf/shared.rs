@@ -46,7 +46,7 @@ use crate::{
     Config, //
 };
 
-/// What the ledger keeps of a buffer.
+/// What [`BufferStates`] keeps for each buffer.
 pub(crate) struct QueuedData {
     pub(crate) data: KBox<BufferData>,
     /// Present while the buffer waits for the driver in a request. Dropping it takes locks.
@@ -88,11 +88,11 @@ pub(crate) struct Totals {
     pub(crate) dropped: Wrapping<u64>,
 }
 
-/// The ledger, and what is under the same lock.
+/// The buffers and their states, and what is under the same lock.
 pub(crate) struct Buffers {
     states: BufferStates<KVec<Slot<QueuedData>>>,
     pub(crate) totals: Totals,
-    /// That of the running stream.
+    /// Wakes the running stream's thread.
     pub(crate) waker: Option<Arc<Waker>>,
     /// Whether the stream sends each written frame at once, so that even `O_NONBLOCK` can wait.
     pub(crate) is_prompt: bool,
@@ -168,7 +168,7 @@ impl Shared {
         Arc::pin_init(shared, GFP_KERNEL_ACCOUNT)
     }
 
-    /// Changes the ledger, and wakes all who wait on it.
+    /// Changes the buffers, and wakes all who wait for one.
     pub(crate) fn change<R>(&self, step: impl FnOnce(&mut Buffers) -> R) -> R {
         let result = step(&mut self.buffers.lock());
         self.changed.notify_all();
@@ -209,7 +209,7 @@ pub(crate) struct StreamState {
     /// The format at the start.
     pub(crate) format: Format,
     pub(crate) file: FileId,
-    /// Set before the ledger is stopped, so that whoever sees a later stream there sees it too.
+    /// Set before [`BufferStates::stop`], so that whoever sees a later stream there sees this too.
     is_over: Atomic<bool>,
 }
 

@@ -10,7 +10,7 @@
 //!   '------------------------------ dequeue --------------------------'
 //! ```
 //!
-//! On its way to `Queued`, a buffer can wait `InRequest`. Between two stops, all do so or none does.
+//! On its way to `Queued`, a buffer can wait `InRequest`. Within a stream, all do or none does.
 //!
 //! Stopping returns every buffer to `Dequeued`. A refused step changes nothing.
 //!
@@ -26,7 +26,7 @@ use core::ops::{
     Range, //
 };
 
-/// Where a buffer is.
+/// Where a buffer is: the counterpart of `enum vb2_buffer_state`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum State {
     /// With the application.
@@ -50,14 +50,14 @@ pub(crate) enum Route {
     Request,
 }
 
-/// Where the stream is.
+/// The state of the stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum StreamStatus {
     Stopped,
     Running,
     /// The last buffer has been dequeued.
     Drained,
-    /// The driver has given up, until the stream is stopped.
+    /// The driver has reported a fatal error, until the stream is stopped.
     Dead,
 }
 
@@ -77,7 +77,7 @@ pub(crate) enum StateError {
     Dead,
 }
 
-/// The right to finish one buffer, which lapses when the stream stops.
+/// Names a buffer that is with the driver. It is invalid once the stream stops.
 #[derive(Debug)]
 pub(crate) struct ActiveId {
     index: u32,
@@ -86,7 +86,7 @@ pub(crate) struct ActiveId {
 
 struct Entry<T> {
     state: State,
-    /// The buffer behind this one in its line.
+    /// The next buffer in its list.
     next: Option<u32>,
     data: T,
 }
@@ -100,7 +100,7 @@ impl<T> Default for Slot<T> {
     }
 }
 
-/// The two ends of a line of buffers, which is linked through their entries.
+/// The head and the tail of a list of buffers, which is linked through their entries.
 #[derive(Clone, Copy, Default)]
 struct List {
     ends: Option<(u32, u32)>,
@@ -131,7 +131,7 @@ pub(crate) struct BufferStates<S> {
 }
 
 impl<T, S: DerefMut<Target = [Slot<T>]>> BufferStates<S> {
-    /// Makes a ledger in `slots`, which are all default.
+    /// Starts with no buffers. `slots` must all be empty.
     pub(crate) fn new(slots: S) -> Self {
         Self {
             slots,
@@ -329,7 +329,7 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> BufferStates<S> {
         Some((ActiveId { index, generation }, self.data_mut(index).ok()?))
     }
 
-    /// Takes a buffer back from the driver. Returns its data, unless the ticket has lapsed.
+    /// Takes a buffer back from the driver. Returns its data, unless the stream has stopped since.
     pub(crate) fn finish(&mut self, id: ActiveId, is_last: bool) -> Option<&mut T> {
         if id.generation != self.generation {
             return None;
@@ -389,7 +389,7 @@ impl<T, S: DerefMut<Target = [Slot<T>]>> BufferStates<S> {
         }
     }
 
-    /// Returns every buffer to the application, and makes every ticket lapse.
+    /// Returns every buffer to the application, and invalidates every [`ActiveId`].
     pub(crate) fn stop(&mut self) {
         for entry in self.slots.iter_mut().filter_map(|slot| slot.0.as_mut()) {
             entry.state = State::Dequeued;

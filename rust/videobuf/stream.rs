@@ -25,9 +25,9 @@ use crate::{
     Side, //
 };
 
-/// The source of a driver's buffers. Once its stream has stopped it yields none, for ever.
+/// The source of a driver's buffers, in place of the list that a C driver keeps.
 ///
-/// Its functions may sleep.
+/// Once its stream has stopped it yields no buffer again. Its functions may sleep.
 pub struct Stream<S: Side> {
     state: Arc<StreamState>,
     _side: PhantomData<S>,
@@ -52,7 +52,7 @@ impl<S: Side> Stream<S> {
         self.take_queued_by(Time(u64::MAX))
     }
 
-    /// Takes it only if it was queued by `deadline`, however late the caller runs.
+    /// Takes the oldest buffer if it was queued by `deadline`, however late the caller runs.
     pub fn take_queued_by(&self, deadline: Time) -> Option<Buffer<S>> {
         let mut buffers = self.state.shared.buffers.lock();
         let (id, queued) =
@@ -62,7 +62,9 @@ impl<S: Side> Stream<S> {
         Some(Buffer::new(self.state.clone(), id, data, request))
     }
 
-    /// Has `waker` rung whenever a buffer is queued while no other is, and at an unplug.
+    /// Wakes `waker` whenever a buffer is queued while no other is, and at an unplug.
+    ///
+    /// Its thread is then also charged to whoever queues buffers.
     pub fn wake_when_queued(&self, waker: Arc<Waker>) {
         let mut buffers = self.state.shared.buffers.lock();
         if !self.state.is_over() {
@@ -142,7 +144,8 @@ impl<S: Side> Stream<S> {
         self.state.is_over()
     }
 
-    /// Gives up. The application gets `EIO` until it stops the stream.
+    /// Reports a fatal error, as `vb2_queue_error` does. The application gets `EIO` until it stops
+    /// the stream.
     pub fn fail(&self) {
         self.change(|buffers| buffers.fail());
     }

@@ -12,6 +12,9 @@
 //!
 //! `Documentation/architecture.rst` gives the order of the locks.
 //!
+//! C header: [`include/media/videobuf2-core.h`](srctree/include/media/videobuf2-core.h), which this
+//! crate replaces:
+//!
 //! | In C                                   | Here                                       |
 //! |----------------------------------------|--------------------------------------------|
 //! | `struct vb2_queue`, `vb2_ioctl_*`      | [`Queue`], with a [`Config`]               |

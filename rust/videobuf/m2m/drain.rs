@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! When a context works, and when it owes the application a last buffer.
+//! When a context works, and when it must return a last buffer.
 //!
 //! A drain and a change of the source each end with a last buffer and a pause. They can overlap:
-//! the change then comes first, and the drain goes on once the application has answered it.
+//! the change then comes first, and the drain goes on once the application has handled the change.
 //!
 //! This file makes no kernel calls, so that the host tests can build it.
 
@@ -30,7 +30,7 @@ enum Change {
     None,
     /// The buffers of the old format still lack their last one.
     Closing,
-    /// The application has yet to answer.
+    /// The application has yet to restart capture, or to send the start command.
     Waiting,
 }
 
@@ -100,7 +100,7 @@ impl Drain {
     /// The start command.
     pub(crate) fn start(&mut self) -> Result<(), Draining> {
         if self.change != Change::None {
-            // With capture off, the answer is its next stream.
+            // With capture off, only its next stream ends the change.
             if self.capture_on {
                 self.change = Change::None;
             }
@@ -117,7 +117,7 @@ impl Drain {
         self.phase = Phase::Running;
     }
 
-    /// For a decoder this is a seek. A capture stream must still answer a change of the source.
+    /// For a decoder this is a seek. A change of the source stays pending while capture streams.
     pub(crate) fn output_stopped(&mut self) {
         self.output_on = false;
         if !self.capture_on {
@@ -136,7 +136,7 @@ impl Drain {
         self.change = Change::None;
     }
 
-    /// This ends a drain, unless it is the answer to a change of the source.
+    /// This ends a drain, unless the application stops capture for a change of the source.
     pub(crate) fn capture_stopped(&mut self) {
         self.capture_on = false;
         match self.change {

@@ -76,7 +76,7 @@ impl<P: Processor> Engine<P> {
             job.processor.start(Direction::Capture, &self.settings)?;
             job.drain.capture_started();
 
-            // Buffers made for a guess are no answer to a change that came just before this.
+            // Buffers that were made before a change of the source may be too small for it.
             let format = P::format(&self.settings.lock(), Direction::Capture);
             if !stream.buffers_hold(&format) {
                 job.drain.source_changed(false);
@@ -100,7 +100,7 @@ impl<P: Processor> Engine<P> {
                 job.drain.capture_stopped();
             }
         }
-        self.follow_up(&job);
+        self.resume(&job);
     }
 
     pub(super) fn command(&self, command: Command) -> Result {
@@ -123,12 +123,12 @@ impl<P: Processor> Engine<P> {
     fn change(&self, step: impl FnOnce(&mut Job<P>) -> Result) -> Result {
         let mut job = self.waker.without_pause(|| lock_interruptible(&self.job))?;
         step(&mut job)?;
-        self.follow_up(&job);
+        self.resume(&job);
         Ok(())
     }
 
-    /// Lets the application and the thread go on, if the rules now allow it.
-    fn follow_up(&self, job: &Job<P>) {
+    /// Resumes the capture stream unless a drain or a change has paused it, and wakes the thread.
+    fn resume(&self, job: &Job<P>) {
         if let Some(capture) = job.capture.as_ref().filter(|_| !job.drain.is_paused()) {
             capture.stream.resume();
         }

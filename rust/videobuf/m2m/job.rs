@@ -26,7 +26,7 @@ use crate::{
     Stream, //
 };
 
-/// A stream, and the count of its buffers.
+/// A stream, and the sequence number of its next buffer.
 pub(super) struct Sequenced<S: Side> {
     pub(super) stream: Stream<S>,
     sequence: u32,

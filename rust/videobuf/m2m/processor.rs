@@ -25,11 +25,11 @@ pub enum Need {
     Input,
     /// A capture buffer, for a result that is ready.
     Room,
-    /// The sequence number of a result to be skipped, as it leaves that result out.
+    /// To skip a sequence number of the capture queue, as it has dropped a result.
     Skip,
-    /// This time to come.
+    /// To wait until this time.
     Time(Time),
-    /// The application to learn of a new capture format, which is already in the settings.
+    /// To tell the application of a new capture format, which is already in the settings.
     NewFormat {
         /// Whether buffers that were set up for the old format suit the new one.
         is_compatible: bool,
@@ -38,9 +38,10 @@ pub enum Need {
     Drain,
 }
 
-/// The work of one mem-to-mem context. Its functions are called one at a time, and may sleep.
+/// The work of one mem-to-mem context: the counterpart of `struct v4l2_m2m_ops`.
 ///
-/// Ioctls use the settings meanwhile, so a processor holds their lock only briefly.
+/// Its functions are called one at a time, and may sleep. Ioctls use the settings meanwhile, so a
+/// processor holds their lock only briefly.
 pub trait Processor: Send + Unpin + 'static {
     /// The formats and the controls.
     type Settings: Send + Unpin + 'static;
@@ -56,7 +57,7 @@ pub trait Processor: Send + Unpin + 'static {
     /// Returns the format of a queue.
     fn format(settings: &Self::Settings, direction: Direction) -> Format;
 
-    /// Gets ready for the stream of one queue. An error is that of `VIDIOC_STREAMON`.
+    /// Gets ready for the stream of one queue. An error fails `VIDIOC_STREAMON`.
     fn start(&mut self, direction: Direction, settings: &Mutex<Self::Settings>) -> Result;
 
     /// Says that the stream of one queue has stopped. If it is output, the input is gone.
@@ -69,7 +70,7 @@ pub trait Processor: Send + Unpin + 'static {
         Ok(None)
     }
 
-    /// Begins a new input. An error returns it to the application with the `ERROR` flag.
+    /// Takes a new input. An error returns it to the application with the `ERROR` flag.
     fn feed(&mut self, input: &Buffer<Output>, settings: &Mutex<Self::Settings>) -> Result;
 
     /// Works until something is needed. An error is fatal: both queues give `EIO`.
@@ -86,6 +87,6 @@ pub trait Processor: Send + Unpin + 'static {
     /// An error leaves the buffer empty, with the `ERROR` flag.
     fn produce(&mut self, input: Option<&Buffer<Output>>, result: &mut Buffer<Capture>) -> Result;
 
-    /// Makes ready the results that it holds back, as no more input is to come for now.
+    /// Releases the results that it holds back, as a drain has used up the input.
     fn flush(&mut self) {}
 }

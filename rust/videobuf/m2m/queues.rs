@@ -27,9 +27,7 @@ use super::{
     Processor, //
 };
 use crate::{
-    Capture,
     Driver,
-    Output,
     Side,
     Stream, //
 };
@@ -54,9 +52,7 @@ impl<P: Processor> JobThread<P> {
         Arc::pin_init(job_thread, GFP_KERNEL_ACCOUNT)
     }
 
-    fn acquire(self: &Arc<Self>, stream: &Stream<impl Side>) -> Result<ThreadRef<P>> {
-        stream.wake_when_queued(self.engine.waker.clone());
-
+    fn acquire(self: &Arc<Self>) -> Result<ThreadRef<P>> {
         let mut thread = self.thread.lock();
         if let Some((.., users)) = &mut *thread {
             *users += 1;
@@ -65,19 +61,18 @@ impl<P: Processor> JobThread<P> {
             let worker = Worker::spawn(P::NAME, engine.waker.clone(), || move || engine.step())?;
             *thread = Some((worker, charge, 1));
         }
-        Ok(ThreadRef(self.clone()))
-    }
-
-    fn format(&self, direction: Direction) -> Format {
-        P::format(&self.engine.settings.lock(), direction)
+        Ok(ThreadRef(self.clone(), None))
     }
 }
 
-/// One stream's need for the thread.
-struct ThreadRef<P: Processor>(Arc<JobThread<P>>);
+/// One stream's use of the thread, and its direction once the engine has that stream.
+pub(super) struct ThreadRef<P: Processor>(Arc<JobThread<P>>, Option<Direction>);
 
 impl<P: Processor> Drop for ThreadRef<P> {
     fn drop(&mut self) {
+        if let Some(direction) = self.1 {
+            self.0.engine.disconnect(direction);
+        }
         self.0.thread.lock().take_if(|(.., users)| {
             *users -= 1;
             *users == 0
@@ -85,46 +80,26 @@ impl<P: Processor> Drop for ThreadRef<P> {
     }
 }
 
-/// A stream's place in the engine, which it leaves when this is dropped.
-pub(super) struct Connection<P: Processor>(ThreadRef<P>, Direction);
+/// The driver of either queue, with the function that gives its stream to the engine.
+pub(super) struct QueueDriver<P: Processor, S: Side>(
+    pub(super) Arc<JobThread<P>>,
+    pub(super) fn(&Engine<P>, Stream<S>) -> Result,
+);
 
-impl<P: Processor> Drop for Connection<P> {
-    fn drop(&mut self) {
-        let Self(ThreadRef(job_thread), direction) = self;
-        job_thread.engine.disconnect(*direction);
-    }
-}
-
-pub(super) struct OutputQueue<P: Processor>(pub(super) Arc<JobThread<P>>);
-
-impl<P: Processor> Driver for OutputQueue<P> {
-    type Side = Output;
-    type Running = Connection<P>;
+impl<P: Processor, S: Side> Driver for QueueDriver<P, S> {
+    type Side = S;
+    type Running = ThreadRef<P>;
 
     fn format(&self) -> Format {
-        self.0.format(Direction::Output)
+        P::format(&self.0.engine.settings.lock(), S::DIRECTION)
     }
 
-    fn start(&mut self, stream: Stream<Output>) -> Result<Self::Running> {
-        let thread_ref = self.0.acquire(&stream)?;
-        self.0.engine.connect_output(stream)?;
-        Ok(Connection(thread_ref, Direction::Output))
-    }
-}
-
-pub(super) struct CaptureQueue<P: Processor>(pub(super) Arc<JobThread<P>>);
-
-impl<P: Processor> Driver for CaptureQueue<P> {
-    type Side = Capture;
-    type Running = Connection<P>;
-
-    fn format(&self) -> Format {
-        self.0.format(Direction::Capture)
-    }
-
-    fn start(&mut self, stream: Stream<Capture>) -> Result<Self::Running> {
-        let thread_ref = self.0.acquire(&stream)?;
-        self.0.engine.connect_capture(stream)?;
-        Ok(Connection(thread_ref, Direction::Capture))
+    fn start(&mut self, stream: Stream<S>) -> Result<ThreadRef<P>> {
+        let Self(job_thread, connect) = self;
+        stream.wake_when_queued(job_thread.engine.waker.clone());
+        let mut thread = job_thread.acquire()?;
+        connect(&job_thread.engine, stream)?;
+        thread.1 = Some(S::DIRECTION);
+        Ok(thread)
     }
 }

@@ -38,7 +38,7 @@ use crate::{
 /// The fewest, so that a frame is never older than it must be.
 pub(super) const BUFFERS: u32 = MIN_BUFFERS;
 
-/// How far the application is.
+/// The application's position.
 #[derive(Clone, Copy, Default)]
 pub(super) struct FileIo {
     current: Option<Cursor>,
@@ -55,7 +55,7 @@ struct Cursor {
 impl<D: Driver> Queue<D> {
     /// Copies up to `len` bytes, but not beyond the end of a frame.
     ///
-    /// The lock is released meanwhile. The file's claim keeps all other calls from the buffer.
+    /// The lock is released meanwhile. The file owns the queue, so no other call uses the buffer.
     pub(super) fn copy_part_of_frame(
         &self,
         caller: Caller,
@@ -80,7 +80,7 @@ impl<D: Driver> Queue<D> {
 }
 
 impl<D: Driver> Locked<'_, D> {
-    /// Returns how far `file` is, after starting its stream if the queue is idle.
+    /// Returns the position of `file`, after starting its stream if the queue is idle.
     pub(super) fn file_io(&mut self, file: FileId) -> Result<FileIo> {
         match self.inner.owner {
             Owner::FileIo(owner, progress) if owner == file => return Ok(progress),

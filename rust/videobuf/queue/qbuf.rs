@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Passing single buffers between the application and the driver.
+//! `VIDIOC_PREPARE_BUF`, `VIDIOC_QBUF` and `VIDIOC_DQBUF`.
 
 use core::mem;
 
@@ -37,11 +37,11 @@ use crate::{
     Side, //
 };
 
-/// Applications that bring their own memory queue about so many buffers, and give up at an error.
+/// So many imports may use the reserve. Applications queue about four, and give up at an error.
 const REQUIRED_IMPORTS: u32 = 4;
 
 impl<D: Driver> Queue<D> {
-    /// Does `step` for the owner. If that asks for the memory that `sent` names, takes hold of it
+    /// Does `step` for the owner. If that asks for the memory that `sent` names, pins or imports it
     /// with the lock released, and does all of `step` again.
     pub(super) fn with_memory(
         &self,
@@ -96,7 +96,7 @@ impl<D: Driver> Locked<'_, D> {
         result
     }
 
-    /// Returns the record of a buffer as it will be once `sent` has been accepted for `route`.
+    /// Returns the data of a buffer as it will be once `sent` has been accepted for `route`.
     pub(super) fn accept(
         &self,
         sent: &BufferInfo,
