@@ -96,10 +96,9 @@ impl node::Operations for Camera {
     }
 }
 
-/// Fields are dropped in order: the node goes before its device.
+/// The node keeps its device registered.
 struct Sample {
     _node: node::Registration,
-    _device: device::Registration,
 }
 
 impl kernel::Module for Sample {
@@ -109,9 +108,7 @@ impl kernel::Module for Sample {
         let camera = Arc::pin_init(try_pin_init!(Camera { queue <- queue }), GFP_KERNEL)?;
 
         let device = device::Registration::new(NAME, NAME)?;
-        Ok(Self {
-            _node: node::Registration::new(&device, node::Config::new(NAME), camera)?,
-            _device: device,
-        })
+        let _node = node::Registration::new(&device, node::Config::new(NAME), camera)?;
+        Ok(Self { _node })
     }
 }
