@@ -56,7 +56,7 @@ use media::{
 use media_bindings as bindings;
 
 /// The most framebuffers that the kernel can have.
-pub const MAX_DEVICES: usize = crate::bindings::FB_MAX as usize;
+pub const MAX_DEVICES: usize = bindings::FB_MAX as usize;
 
 struct State {
     mode: Mode,

@@ -33,7 +33,10 @@ pub use self::stored::{
     Shape, //
 };
 
-pub(crate) use self::handler::{AnyHandler, Handler};
+pub(crate) use self::handler::{
+    AnyHandler,
+    Handler, //
+};
 
 use core::ops::RangeInclusive;
 
@@ -75,7 +78,6 @@ pub struct Control<T> {
     is_present: Option<fn(&T) -> bool>,
     is_active: Option<fn(&T) -> bool>,
     own_name: Option<fn(&T) -> Result<CString>>,
-
     follows: Option<Getter<T>>,
     shape: Option<fn(&T) -> Shape>,
 }
@@ -114,7 +116,6 @@ impl<T> Control<T> {
             is_present: None,
             is_active: None,
             own_name: None,
-
             follows: None,
             shape: None,
         }

@@ -105,29 +105,29 @@ impl MediaDevice {
         operations: &'static bindings::media_device_ops,
     ) -> Result<Arc<Self>> {
         let graph = pin_init!(Self {
-                    devnode: Atomic::new(ptr::null_mut()),
-                    file_operations: Opaque::zeroed(),
-                    entities <- new_mutex!(Entities::default()),
-                    retired <- new_mutex!(KVec::new()),
-                    retired_direct <- new_mutex!(KVec::new()),
-                    reserved <- new_mutex!(Reserved::new(limit)),
-                    is_abandoned: Atomic::new(false),
-                    _parent: parent.into(),
-                    // INVARIANT: Initialised here.
-                    raw <- Opaque::ffi_init(|slot: *mut bindings::media_device| {
-                        // SAFETY: `slot` is valid for writes and pinned. `Device` is a transparent wrapper,
-        // and `self` holds the parent.
-                        unsafe {
-                            slot.write_bytes(0, 1);
-                            (*slot).dev = ptr::from_ref(parent).cast_mut().cast();
-                            (*slot).ops = operations;
-                            fill_name(&mut (*slot).driver_name, driver);
-                            fill_name(&mut (*slot).model, model);
-                            fill_name(&mut (*slot).bus_info, bus_info);
-                            bindings::media_device_init(slot);
-                        }
-                    }),
-                });
+            devnode: Atomic::new(ptr::null_mut()),
+            file_operations: Opaque::zeroed(),
+            entities <- new_mutex!(Entities::default()),
+            retired <- new_mutex!(KVec::new()),
+            retired_direct <- new_mutex!(KVec::new()),
+            reserved <- new_mutex!(Reserved::new(limit)),
+            is_abandoned: Atomic::new(false),
+            _parent: parent.into(),
+            // INVARIANT: Initialised here.
+            raw <- Opaque::ffi_init(|slot: *mut bindings::media_device| {
+                // SAFETY: `slot` is valid for writes and pinned. `Device` is a transparent wrapper,
+                // and `_parent` keeps this one valid.
+                unsafe {
+                    slot.write_bytes(0, 1);
+                    (*slot).dev = ptr::from_ref(parent).cast_mut().cast();
+                    (*slot).ops = operations;
+                    fill_name(&mut (*slot).driver_name, driver);
+                    fill_name(&mut (*slot).model, model);
+                    fill_name(&mut (*slot).bus_info, bus_info);
+                    bindings::media_device_init(slot);
+                }
+            }),
+        });
         Arc::pin_init(graph, GFP_KERNEL)
     }
 

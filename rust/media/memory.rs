@@ -14,8 +14,6 @@ mod pages;
 mod pinned;
 mod region;
 
-pub(crate) use self::budget::SUBSCRIPTION_BYTES;
-
 pub use self::{
     allocation::Scratch,
     budget::Budget,
@@ -29,3 +27,5 @@ pub use self::{
     pinned::PinnedPages,
     region::Region, //
 };
+
+pub(crate) use self::budget::SUBSCRIPTION_BYTES;
