@@ -41,7 +41,7 @@ struct Info {
     /// The core uses it to the end, and holds no reference to it.
     _parent: ARef<kernel::device::Device>,
     /// Whether it is not registered, and never will be again.
-    is_abandoned: Atomic<bool>,
+    is_unregistered: Atomic<bool>,
 }
 
 // SAFETY: A framebuffer can be unregistered and freed from any task.
@@ -75,14 +75,14 @@ impl Info {
             raw,
             _screen: screen,
             _parent: device.parent().into(),
-            is_abandoned: Atomic::new(false),
+            is_unregistered: Atomic::new(false),
         })
     }
 }
 
 impl DeferredObject for Info {
     fn is_unused(&self) -> bool {
-        self.is_abandoned.load(Acquire)
+        self.is_unregistered.load(Acquire)
             // SAFETY: By the invariants, it is valid.
             && unsafe { bindings::media_helper_fb_is_unused(self.raw.as_ptr()) }
     }
@@ -114,7 +114,7 @@ impl Registration {
         // SAFETY: It is filled in, with static operations, and the store keeps it.
         // INVARIANT: If this registers it, it also takes the reference.
         to_result(unsafe { bindings::media_helper_fb_register(info.raw.as_ptr()) })
-            .inspect_err(|_| info.is_abandoned.store(true, Release))?;
+            .inspect_err(|_| info.is_unregistered.store(true, Release))?;
         // INVARIANT: It has just been registered.
         Ok(Self {
             info,
@@ -142,7 +142,7 @@ impl Drop for Registration {
             bindings::media_helper_fb_unlock(raw);
             bindings::media_helper_fb_unregister(raw);
         }
-        self.info.is_abandoned.store(true, Release);
-        self.device.deferred_release().sweep();
+        self.info.is_unregistered.store(true, Release);
+        self.device.deferred_release().release_unused();
     }
 }

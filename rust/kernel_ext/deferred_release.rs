@@ -35,18 +35,18 @@ pub struct DeferredRelease {
 impl DeferredRelease {
     /// Makes an empty store.
     pub fn new() -> Result<Arc<Self>> {
-        let store = pin_init!(Self { objects <- new_mutex!(KVec::new()) });
-        Arc::pin_init(store, GFP_KERNEL)
+        let this = pin_init!(Self { objects <- new_mutex!(KVec::new()) });
+        Arc::pin_init(this, GFP_KERNEL)
     }
 
     /// Keeps `object` until it is unused.
     pub fn keep(&self, object: Arc<dyn DeferredObject>) -> Result {
-        self.sweep();
+        self.release_unused();
         Ok(self.objects.lock().push(object, GFP_KERNEL)?)
     }
 
     /// Frees what is no longer in use, and returns whether anything is left.
-    pub fn sweep(&self) -> bool {
+    pub fn release_unused(&self) -> bool {
         let mut objects = self.objects.lock();
         objects.retain(|object| !object.is_unused());
         !objects.is_empty()
@@ -57,7 +57,7 @@ impl DeferredRelease {
 impl PinnedDrop for DeferredRelease {
     /// Each user holds the module, so at an unload this waits only for calls that are returning.
     fn drop(self: Pin<&mut Self>) {
-        while self.sweep() {
+        while self.release_unused() {
             fsleep(Delta::from_millis(10));
         }
     }

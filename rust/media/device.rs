@@ -51,7 +51,7 @@ use crate::{
 ///
 /// # Invariants
 ///
-/// `v4l2` is registered. Its `mdev` is null, or that of `graph`.
+/// `v4l2` is registered. Its `mdev` is null, or that of `mdev`.
 #[pin_data(PinnedDrop)]
 pub(crate) struct Device {
     pub(crate) parent: ARef<device::Device>,
@@ -60,7 +60,7 @@ pub(crate) struct Device {
     pub(crate) card: CString,
     pub(crate) bus_info: CString,
     pub(crate) budget: Budget,
-    graph: SetOnce<Arc<MediaDevice>>,
+    mdev: SetOnce<Arc<MediaDevice>>,
     /// Changed with `node_list` locked. It is one flag, so that all nodes go at the same moment.
     is_connected: Atomic<bool>,
     #[pin]
@@ -81,21 +81,21 @@ impl Device {
     }
 
     /// Makes `node` a child of this device. Fails with `EBUSY` once that has a graph.
-    pub(crate) fn adopt(&self, node: &mut bindings::video_device) -> Result {
+    pub(crate) fn set_as_parent(&self, node: &mut bindings::video_device) -> Result {
         node.v4l2_dev = self.v4l2.get();
         node.dev_parent = self.raw_parent();
-        self.graph().map_or(Ok(()), |_| Err(EBUSY))
+        self.mdev().map_or(Ok(()), |_| Err(EBUSY))
     }
 
-    pub(crate) fn graph(&self) -> Option<&MediaDevice> {
-        self.graph.as_ref().map(|graph| &**graph)
+    pub(crate) fn mdev(&self) -> Option<&MediaDevice> {
+        self.mdev.as_ref().map(|mdev| &**mdev)
     }
 
     /// Fails with `EINVAL` unless `nodes` are all that this device has ever had, in their order,
     /// and with `EBUSY` if it has a graph.
-    pub(crate) fn set_graph(
+    pub(crate) fn set_mdev(
         &self,
-        graph: Arc<MediaDevice>,
+        mdev: Arc<MediaDevice>,
         nodes: impl Iterator<Item = *mut bindings::video_device>,
     ) -> Result {
         // Held to the end, so that no node comes between the check and the graph.
@@ -103,30 +103,30 @@ impl Device {
         if !node_list.is_complete() || !node_list.nodes().eq(nodes) {
             return Err(EINVAL);
         }
-        self.graph.populate(graph).then_some(()).ok_or(EBUSY)
+        self.mdev.populate(mdev).then_some(()).ok_or(EBUSY)
     }
 
     /// Lets the V4L2 core see the graph, which it needs for requests.
     ///
     /// # Safety
     ///
-    /// `graph` is this device's, and each of its plain nodes has been given an interface.
-    pub(crate) unsafe fn show_graph(&self, graph: &MediaDevice) {
+    /// `mdev` is this device's, and each of its plain nodes has been given an interface.
+    pub(crate) unsafe fn publish_mdev(&self, mdev: &MediaDevice) {
         // INVARIANT: By the requirements of this function.
-        self.shown_graph().store(graph.as_raw(), Release);
+        self.published_mdev().store(mdev.as_raw(), Release);
     }
 
     /// Returns whether the V4L2 core sees a graph. Once it does, it always will.
-    pub(crate) fn shows_graph(&self) -> bool {
-        !self.raw_graph().is_null()
+    pub(crate) fn is_mdev_published(&self) -> bool {
+        !self.raw_mdev().is_null()
     }
 
     /// Returns the graph that the V4L2 core sees, or null.
-    pub(crate) fn raw_graph(&self) -> *mut bindings::media_device {
-        self.shown_graph().load(Acquire)
+    pub(crate) fn raw_mdev(&self) -> *mut bindings::media_device {
+        self.published_mdev().load(Acquire)
     }
 
-    fn shown_graph(&self) -> &Atomic<*mut bindings::media_device> {
+    fn published_mdev(&self) -> &Atomic<*mut bindings::media_device> {
         // SAFETY: The field is valid. The V4L2 core only reads it, and works with either value.
         unsafe { Atomic::from_ptr(&raw mut (*self.v4l2.get()).mdev) }
     }
@@ -176,7 +176,7 @@ impl PinnedDrop for Device {
     fn drop(self: Pin<&mut Self>) {
         // SAFETY: It is registered by the invariant. Each node holds a reference, so none is left.
         unsafe { bindings::v4l2_device_unregister(self.v4l2.get()) }
-        self.graph().into_iter().for_each(MediaDevice::abandon);
+        self.mdev().into_iter().for_each(MediaDevice::detach);
     }
 }
 
@@ -241,7 +241,7 @@ impl Registration {
             card: identity.card.to_cstring()?,
             bus_info: CString::try_from_fmt(fmt!("platform:{}", identity.bus))?,
             budget,
-            graph: SetOnce::new(),
+            mdev: SetOnce::new(),
             is_connected: Atomic::new(true),
             node_list <- new_mutex!(NodeList::default(), "media::nodes"),
             // INVARIANT: Registered here, after all else that can fail.

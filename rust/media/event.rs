@@ -53,14 +53,14 @@ impl Event {
 /// # Invariants
 ///
 /// The pointer is to an initialised file handle.
-struct Handle(NonNull<bindings::v4l2_fh>);
+struct FileHandle(NonNull<bindings::v4l2_fh>);
 
 // SAFETY: Events can be queued from any task.
-unsafe impl Send for Handle {}
+unsafe impl Send for FileHandle {}
 
 /// Sends events to one file, for as long as it is open.
 #[derive(Clone)]
-pub struct Events(Arc<Mutex<Option<Handle>>>);
+pub struct Events(Arc<Mutex<Option<FileHandle>>>);
 
 impl Events {
     /// Makes a sender with no file.
@@ -70,10 +70,10 @@ impl Events {
 
     /// # Safety
     ///
-    /// `handle` is initialised, and stays so until [`Self::disconnect`] has been called.
-    pub(crate) unsafe fn connect(&self, handle: *mut bindings::v4l2_fh) {
+    /// `fh` is initialised, and stays so until [`Self::disconnect`] has been called.
+    pub(crate) unsafe fn connect(&self, fh: *mut bindings::v4l2_fh) {
         // INVARIANT: By the requirements of this function.
-        *self.0.lock() = NonNull::new(handle).map(Handle);
+        *self.0.lock() = NonNull::new(fh).map(FileHandle);
     }
 
     pub(crate) fn disconnect(&self) {
@@ -87,14 +87,14 @@ impl Events {
 }
 
 /// A lock under which events are sent, and buffers can be finished.
-pub struct Batch<'a>(MutexGuard<'a, Option<Handle>>);
+pub struct Batch<'a>(MutexGuard<'a, Option<FileHandle>>);
 
 impl Batch<'_> {
     /// Sends `event`, if the file has subscribed to it.
     pub fn send(&self, event: Event) {
-        if let Some(handle) = &*self.0 {
+        if let Some(fh) = &*self.0 {
             // SAFETY: The handle is initialised by its invariant, and the lock keeps it so.
-            unsafe { bindings::v4l2_event_queue_fh(handle.0.as_ptr(), &event.to_raw(0)) }
+            unsafe { bindings::v4l2_event_queue_fh(fh.0.as_ptr(), &event.to_raw(0)) }
         }
     }
 }
@@ -104,9 +104,9 @@ impl Batch<'_> {
 ///
 /// # Safety
 ///
-/// `handle` is an initialised file handle.
+/// `fh` is an initialised file handle.
 pub(crate) unsafe fn subscribe(
-    handle: *mut bindings::v4l2_fh,
+    fh: *mut bindings::v4l2_fh,
     requested: &bindings::v4l2_event_subscription,
     offered: &[Event],
     has_id: impl FnOnce(u32) -> bool,
@@ -122,20 +122,18 @@ pub(crate) unsafe fn subscribe(
         return Err(EINVAL);
     }
 
-    // SAFETY: `handle` is valid by the requirements of this function, and so is a reference.
+    // SAFETY: `fh` is valid by the requirements of this function, and so is a reference.
     to_result(unsafe {
         match event {
             Some(Event::EndOfStream) => {
-                bindings::v4l2_event_subscribe(handle, requested, DEPTH, core::ptr::null())
+                bindings::v4l2_event_subscribe(fh, requested, DEPTH, core::ptr::null())
             }
             // Only the latest count matters.
             Some(Event::Readers) => {
-                bindings::v4l2_event_subscribe(handle, requested, 1, core::ptr::null())
+                bindings::v4l2_event_subscribe(fh, requested, 1, core::ptr::null())
             }
-            Some(Event::SourceChange) => {
-                bindings::v4l2_src_change_event_subscribe(handle, requested)
-            }
-            None => bindings::v4l2_ctrl_subscribe_event(handle, requested),
+            Some(Event::SourceChange) => bindings::v4l2_src_change_event_subscribe(fh, requested),
+            None => bindings::v4l2_ctrl_subscribe_event(fh, requested),
         }
     })
 }

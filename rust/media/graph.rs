@@ -21,7 +21,7 @@ use crate::{
 
 /// A media device. It is registered until this, or any node that it shows, is dropped.
 pub struct Registration {
-    graph: Arc<MediaDevice>,
+    mdev: Arc<MediaDevice>,
     number: u32,
     _device: device::Registration,
 }
@@ -36,7 +36,7 @@ impl Registration {
         nodes: impl Iterator<Item = &'a node::Registration>,
     ) -> Result<Self> {
         let (v4l2, mut added) = (device.device(), KVec::new());
-        let graph = MediaDevice::new(
+        let mdev = MediaDevice::new(
             &v4l2.parent,
             [v4l2.driver, &v4l2.card, &v4l2.bus_info],
             &v4l2.budget.uncharged,
@@ -49,27 +49,27 @@ impl Registration {
                 types: node.kind().media_types(),
                 directions: node.kind().directions(),
             };
-            graph.entities.lock().add(&graph, &description)?;
+            mdev.entities.lock().add(&mdev, &description)?;
             added.push(node, GFP_KERNEL)?;
         }
 
         // First, as even a registration that fails can have let an application make a request.
-        device.deferred_release().keep(graph.clone())?;
-        v4l2.set_graph(graph.clone(), added.iter().map(|node| node.as_raw()))
-            .inspect_err(|_| graph.abandon())?;
+        device.deferred_release().keep(mdev.clone())?;
+        v4l2.set_mdev(mdev.clone(), added.iter().map(|node| node.as_raw()))
+            .inspect_err(|_| mdev.detach())?;
         // SAFETY: It is new, and has just been given to the `DeferredRelease`.
-        let number = unsafe { graph.register() }?;
+        let number = unsafe { mdev.register() }?;
         let plain = added
             .iter()
             .map(|node| (!node.kind().is_mem_to_mem()).then(|| node.as_raw()));
         // SAFETY: These are the nodes that were added, in that order, and the device's only ones.
         // The device holds the graph.
         unsafe {
-            graph.entities.lock().hand_interfaces_to(plain);
-            v4l2.show_graph(&graph);
+            mdev.entities.lock().transfer_interfaces(plain);
+            v4l2.publish_mdev(&mdev);
         }
         Ok(Self {
-            graph,
+            mdev,
             number,
             _device: device.clone(),
         })
@@ -83,6 +83,6 @@ impl Registration {
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        self.graph.unregister();
+        self.mdev.unregister();
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A `struct media_device`. It knows nothing of nodes: [`graph`](crate::graph) fills it in.
+//! A `struct media_device`. It knows nothing of nodes: [`mdev`](crate::graph) fills it in.
 //!
 //! C header: `include/media/media-device.h`
 
@@ -57,7 +57,7 @@ use crate::{
 type Handlers = KVec<(Arc<dyn AnyHandler>, Option<Arc<Charge>>)>;
 
 /// Frees the handlers that no request has.
-fn sweep(handlers: &Mutex<Handlers>) {
+fn free_unused(handlers: &Mutex<Handlers>) {
     handlers
         .lock()
         .retain(|(handler, _)| handler.is_in_requests());
@@ -80,14 +80,14 @@ pub(crate) struct MediaDevice {
     pub(crate) entities: Mutex<Entities>,
     /// The controls of files and nodes that have gone, of which requests still have values.
     #[pin]
-    retired: Mutex<Handlers>,
+    deferred: Mutex<Handlers>,
     /// The same, of nodes that take no requests. Their locks can be outside those of a queue.
     #[pin]
-    retired_direct: Mutex<Handlers>,
+    deferred_no_requests: Mutex<Handlers>,
     #[pin]
     reserved: Mutex<Reserved>,
     /// Whether no video node can lead here any more.
-    is_abandoned: Atomic<bool>,
+    is_detached: Atomic<bool>,
     _parent: ARef<Device>,
 }
 
@@ -104,14 +104,14 @@ impl MediaDevice {
         limit: &Limit,
         operations: &'static bindings::media_device_ops,
     ) -> Result<Arc<Self>> {
-        let graph = pin_init!(Self {
+        let mdev = pin_init!(Self {
             devnode: Atomic::new(ptr::null_mut()),
             file_operations: Opaque::zeroed(),
             entities <- new_mutex!(Entities::default()),
-            retired <- new_mutex!(KVec::new()),
-            retired_direct <- new_mutex!(KVec::new()),
+            deferred <- new_mutex!(KVec::new()),
+            deferred_no_requests <- new_mutex!(KVec::new()),
             reserved <- new_mutex!(Reserved::new(limit)),
-            is_abandoned: Atomic::new(false),
+            is_detached: Atomic::new(false),
             _parent: parent.into(),
             // INVARIANT: Initialised here.
             raw <- Opaque::ffi_init(|slot: *mut bindings::media_device| {
@@ -128,7 +128,7 @@ impl MediaDevice {
                 }
             }),
         });
-        Arc::pin_init(graph, GFP_KERNEL)
+        Arc::pin_init(mdev, GFP_KERNEL)
     }
 
     /// # Safety
@@ -187,25 +187,25 @@ impl MediaDevice {
         unsafe { bindings::media_device_unregister(self.as_raw()) }
     }
 
-    pub(crate) fn abandon(&self) {
-        self.is_abandoned.store(true, Release);
+    pub(crate) fn detach(&self) {
+        self.is_detached.store(true, Release);
     }
 
-    /// Keeps `handler`, and the place of its `context`, until no request has it.
-    pub(crate) fn retire(
+    /// Keeps `handler`, and the place of its `context_charge`, until no request has it.
+    pub(crate) fn defer_free(
         &self,
         handler: Arc<dyn AnyHandler>,
-        context: Option<Arc<Charge>>,
+        context_charge: Option<Arc<Charge>>,
         takes_requests: bool,
     ) {
-        let mut retired = if takes_requests {
-            &self.retired
+        let mut deferred = if takes_requests {
+            &self.deferred
         } else {
-            &self.retired_direct
+            &self.deferred_no_requests
         }
         .lock();
-        if retired
-            .push((handler.clone(), context), GFP_KERNEL)
+        if deferred
+            .push((handler.clone(), context_charge), GFP_KERNEL)
             .is_err()
         {
             // Freeing it now would not be safe.
@@ -214,15 +214,15 @@ impl MediaDevice {
     }
 
     /// Frees what a request that has ended may have kept. The caller may hold a queue's locks.
-    pub(crate) fn sweep_after_request(&self) {
-        sweep(&self.retired);
-        self.release_unused_room();
+    pub(crate) fn request_freed(&self) {
+        free_unused(&self.deferred);
+        self.trim_reserved();
     }
 
     /// Frees all handlers that no request has.
-    pub(crate) fn sweep(&self) {
-        sweep(&self.retired);
-        sweep(&self.retired_direct);
+    pub(crate) fn free_unused_handlers(&self) {
+        free_unused(&self.deferred);
+        free_unused(&self.deferred_no_requests);
     }
 }
 
@@ -244,7 +244,7 @@ impl PinnedDrop for MediaDevice {
 
 impl DeferredObject for MediaDevice {
     fn is_unused(&self) -> bool {
-        self.is_abandoned.load(Acquire)
+        self.is_detached.load(Acquire)
             // SAFETY: By the invariants.
             && unsafe {
                 bindings::media_helper_graph_is_unused(self.as_raw(), self.devnode.load(Acquire))

@@ -74,14 +74,14 @@ struct Instance<T: Operations> {
     controls: Option<Arc<ControlHandler>>,
     state: Arc<T>,
     /// Its place among the node's contexts, if its controls belong to one file.
-    context: Option<Arc<Charge>>,
+    context_charge: Option<Arc<Charge>>,
 }
 
 impl<T: Operations> Instance<T> {
     fn new(
         state: Arc<T>,
         overrides: Overrides,
-        context: Option<Arc<Charge>>,
+        context_charge: Option<Arc<Charge>>,
         device: &Arc<Device>,
     ) -> Result<Arc<Self>> {
         let controls = match T::CONTROLS {
@@ -91,18 +91,18 @@ impl<T: Operations> Instance<T> {
                 Some(ControlHandler::new(
                     handler,
                     T::TAKES_REQUESTS,
-                    context.clone(),
+                    context_charge.clone(),
                     device,
                 )?)
             }
         };
-        Self::with_controls(controls, state, context, device)
+        Self::with_controls(controls, state, context_charge, device)
     }
 
     fn with_controls(
         controls: Option<Arc<ControlHandler>>,
         state: Arc<T>,
-        context: Option<Arc<Charge>>,
+        context_charge: Option<Arc<Charge>>,
         device: &Device,
     ) -> Result<Arc<Self>> {
         for direction in T::KIND.directions() {
@@ -111,7 +111,7 @@ impl<T: Operations> Instance<T> {
         let instance = Self {
             controls,
             state,
-            context,
+            context_charge,
         };
         Ok(Arc::new(instance, GFP_KERNEL_ACCOUNT)?)
     }
@@ -131,7 +131,7 @@ impl<T: Operations> Instance<T> {
 type Opener<T> = KBox<dyn Fn(Events) -> Result<Arc<T>> + Send + Sync>;
 
 /// Where an open file gets its instance from.
-enum Source<T: Operations> {
+enum Instances<T: Operations> {
     Shared(Arc<Instance<T>>),
     /// With the places that are left for contexts.
     PerFile(Opener<T>, Overrides, Limit),
@@ -142,7 +142,7 @@ enum Source<T: Operations> {
 struct Node<T: Operations> {
     #[pin]
     raw: Opaque<bindings::video_device>,
-    source: Source<T>,
+    instances: Instances<T>,
     multiplanar: bool,
     priorities: Priorities,
     /// The instances that open files have to themselves.
@@ -189,9 +189,9 @@ impl<T: Operations> Node<T> {
     }
 
     fn shared(&self) -> Option<&Arc<Instance<T>>> {
-        match &self.source {
-            Source::Shared(instance) => Some(instance),
-            Source::PerFile(..) => None,
+        match &self.instances {
+            Instances::Shared(instance) => Some(instance),
+            Instances::PerFile(..) => None,
         }
     }
 

@@ -46,14 +46,14 @@ use crate::{
 /// # Invariants
 ///
 /// The pointer holds a reference to a request.
-struct Reference(*mut bindings::media_request);
+struct RequestRef(*mut bindings::media_request);
 
 // SAFETY: A request can be used and released from any task.
-unsafe impl Send for Reference {}
+unsafe impl Send for RequestRef {}
 // SAFETY: The media core locks what it changes.
-unsafe impl Sync for Reference {}
+unsafe impl Sync for RequestRef {}
 
-impl Drop for Reference {
+impl Drop for RequestRef {
     fn drop(&mut self) {
         // SAFETY: By the invariant.
         unsafe { bindings::media_request_put(self.0) }
@@ -66,26 +66,26 @@ impl Drop for Reference {
 ///
 /// `raw` is locked for update.
 pub struct Request {
-    raw: Reference,
+    raw: RequestRef,
     descriptor: i32,
     controls: Option<Arc<ControlHandler>>,
-    context: Option<Arc<Charge>>,
+    context_charge: Option<Arc<Charge>>,
 }
 
 impl Request {
     /// Finds the request that the calling process has as `descriptor`, for a node with `controls`.
     ///
-    /// The request will keep the place of a `context` for as long as it keeps its queue.
+    /// The request will keep the place of a `context_charge` for as long as it keeps its queue.
     pub(crate) fn new(
-        graph: &MediaDevice,
+        mdev: &MediaDevice,
         descriptor: i32,
         controls: Option<Arc<ControlHandler>>,
-        context: Option<Arc<Charge>>,
+        context_charge: Option<Arc<Charge>>,
     ) -> Result<Self> {
         // SAFETY: The graph is initialised, and the function checks the descriptor.
-        let found = unsafe { bindings::media_request_get_by_fd(graph.as_raw(), descriptor) };
+        let found = unsafe { bindings::media_request_get_by_fd(mdev.as_raw(), descriptor) };
         // INVARIANT: It returned a new reference.
-        let raw = Reference(from_err_ptr(found)?);
+        let raw = RequestRef(from_err_ptr(found)?);
         // SAFETY: The request is valid.
         to_result(unsafe { bindings::media_helper_request_lock(raw.0) })?;
 
@@ -94,7 +94,7 @@ impl Request {
             raw,
             descriptor,
             controls,
-            context,
+            context_charge,
         })
     }
 
@@ -113,17 +113,17 @@ impl Request {
             return Err(ENOMEM);
         }
 
-        let binding = Binding {
+        let buffer = BufferObject {
             raw: Opaque::zeroed(),
             queue,
             index,
             controls: self.controls.clone(),
-            _context: self.context.clone(),
+            _context_charge: self.context_charge.clone(),
             is_live: Atomic::new(false),
             is_queued: Atomic::new(false),
         };
-        let binding = KBox::new(binding, GFP_KERNEL_ACCOUNT)?;
-        let raw = binding.raw.get();
+        let buffer = KBox::new(buffer, GFP_KERNEL_ACCOUNT)?;
+        let raw = buffer.raw.get();
 
         // SAFETY: The request is locked for update, and the object stays in its box.
         to_result(unsafe {
@@ -136,9 +136,9 @@ impl Request {
                 raw,
             )
         })?;
-        let token = binding.token();
+        let token = buffer.token();
         // INVARIANT: The object's one reference owns the box from here on.
-        KBox::into_raw(binding);
+        KBox::into_raw(buffer);
         Ok(token)
     }
 }
@@ -156,18 +156,18 @@ impl Drop for Request {
 ///
 /// It is in a box, which is freed with the object's one reference. That belongs to the request until
 /// it is queued, and then to a [`Queued`].
-struct Binding {
+struct BufferObject {
     raw: Opaque<bindings::media_request_object>,
     queue: Arc<dyn Member>,
     index: u32,
     controls: Option<Arc<ControlHandler>>,
-    _context: Option<Arc<Charge>>,
+    _context_charge: Option<Arc<Charge>>,
     /// What the queue answered at the latest validation.
     is_live: Atomic<bool>,
     is_queued: Atomic<bool>,
 }
 
-impl Binding {
+impl BufferObject {
     /// # Safety
     ///
     /// `raw` is the object of a binding.
@@ -204,11 +204,11 @@ enum Progress {
 ///
 /// # Invariants
 ///
-/// `binding` holds the reference of its object, which is bound to `request` until `progress` is
+/// `buffer` holds the reference of its object, which is bound to `request` until `progress` is
 /// `Progress::Complete`. The request stays queued for that long.
 pub struct Queued {
-    binding: *const Binding,
-    request: Reference,
+    buffer: *const BufferObject,
+    request: RequestRef,
     progress: Progress,
 }
 
@@ -218,9 +218,9 @@ unsafe impl Send for Queued {}
 unsafe impl Sync for Queued {}
 
 impl Queued {
-    fn binding(&self) -> &Binding {
+    fn buffer(&self) -> &BufferObject {
         // SAFETY: By the invariant.
-        unsafe { &*self.binding }
+        unsafe { &*self.buffer }
     }
 
     /// Puts the request's controls in force.
@@ -230,7 +230,7 @@ impl Queued {
         }
         // SAFETY: The request is queued, and the handler is null or valid.
         to_result(unsafe {
-            bindings::v4l2_ctrl_request_setup(self.request.0, self.binding().raw_controls())
+            bindings::v4l2_ctrl_request_setup(self.request.0, self.buffer().raw_controls())
         })
     }
 
@@ -241,7 +241,7 @@ impl Queued {
             // SAFETY: The request is queued, and the handler is null or valid. Validation made sure
             // that no other buffer of the request has that handler.
             unsafe {
-                bindings::v4l2_ctrl_request_complete(self.request.0, self.binding().raw_controls());
+                bindings::v4l2_ctrl_request_complete(self.request.0, self.buffer().raw_controls());
             }
         }
     }
@@ -251,7 +251,7 @@ impl Queued {
         self.record_controls();
         if core::mem::replace(&mut self.progress, Progress::Complete) != Progress::Complete {
             // SAFETY: By the invariant, the object was still bound.
-            unsafe { bindings::media_request_object_unbind(self.binding().raw.get()) }
+            unsafe { bindings::media_request_object_unbind(self.buffer().raw.get()) }
         }
     }
 }
@@ -260,6 +260,6 @@ impl Drop for Queued {
     fn drop(&mut self) {
         self.complete();
         // SAFETY: The object is unbound, and this is its reference.
-        unsafe { bindings::media_request_object_put(self.binding().raw.get()) }
+        unsafe { bindings::media_request_object_put(self.buffer().raw.get()) }
     }
 }

@@ -17,23 +17,23 @@ use crate::control::AnyHandler;
 pub(crate) struct ControlHandler {
     handler: Arc<dyn AnyHandler>,
     takes_requests: bool,
-    context: Option<Arc<Charge>>,
+    context_charge: Option<Arc<Charge>>,
     device: Arc<Device>,
 }
 
 impl ControlHandler {
-    /// Takes over `handler`, which keeps the place of its `context`.
+    /// Takes over `handler`, which keeps the place of its `context_charge`.
     pub(crate) fn new(
         handler: Arc<dyn AnyHandler>,
         takes_requests: bool,
-        context: Option<Arc<Charge>>,
+        context_charge: Option<Arc<Charge>>,
         device: &Arc<Device>,
     ) -> Result<Arc<Self>> {
         handler.refresh();
         let this = Self {
             handler,
             takes_requests,
-            context,
+            context_charge,
             device: device.clone(),
         };
         Ok(Arc::new(this, GFP_KERNEL_ACCOUNT)?)
@@ -51,10 +51,10 @@ impl Deref for ControlHandler {
 impl Drop for ControlHandler {
     /// Freeing a handler takes it out of its requests, with no lock against their being closed.
     fn drop(&mut self) {
-        if let Some(graph) = self.device.graph().filter(|_| self.is_in_requests()) {
-            graph.retire(
+        if let Some(mdev) = self.device.mdev().filter(|_| self.is_in_requests()) {
+            mdev.defer_free(
                 self.handler.clone(),
-                self.context.take(),
+                self.context_charge.take(),
                 self.takes_requests,
             );
         }

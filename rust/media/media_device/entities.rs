@@ -71,12 +71,12 @@ pub(crate) struct Entities {
 }
 
 impl Entities {
-    /// Adds `node` to `graph`, whose contents these are.
-    pub(crate) fn add(&mut self, graph: &MediaDevice, node: &VideoNode<'_>) -> Result {
+    /// Adds `node` to `mdev`, whose contents these are.
+    pub(crate) fn add(&mut self, mdev: &MediaDevice, node: &VideoNode<'_>) -> Result {
         let ((function, interface_type), minor) = (node.types, node.minor);
         let mut add = |suffix: &str, function, pads: &[u32]| {
             let name = CString::try_from_fmt(fmt!("{}{suffix}", node.name))?;
-            self.add_entity(graph, name, function, pads, minor)
+            self.add_entity(mdev, name, function, pads, minor)
         };
 
         let ends = match node.directions {
@@ -99,7 +99,7 @@ impl Entities {
         let major = bindings::VIDEO_MAJOR;
         // SAFETY: The graph is initialised.
         let raw = unsafe {
-            bindings::media_devnode_create(graph.as_raw(), interface_type, 0, major, minor)
+            bindings::media_devnode_create(mdev.as_raw(), interface_type, 0, major, minor)
         };
         // INVARIANT: It has just been made.
         let interface = Interface(NonNull::new(raw).ok_or(ENOMEM)?);
@@ -117,7 +117,7 @@ impl Entities {
     /// Returns a registered entity, which lasts as long as `self`.
     fn add_entity(
         &mut self,
-        graph: &MediaDevice,
+        mdev: &MediaDevice,
         name: CString,
         function: u32,
         pads: &[u32],
@@ -152,7 +152,7 @@ impl Entities {
             ))?;
 
             // A failed registration can leave the entity pointing to the graph.
-            to_result(bindings::media_device_register_entity(graph.as_raw(), raw))
+            to_result(bindings::media_device_register_entity(mdev.as_raw(), raw))
                 .inspect_err(|_| (*raw).graph_obj.mdev = core::ptr::null_mut())?;
         }
         Ok(raw)
@@ -164,7 +164,7 @@ impl Entities {
     ///
     /// `nodes` are those that were added, in that order, with `None` for each mem-to-mem node. They
     /// are registered, and their device is about to show the graph.
-    pub(crate) unsafe fn hand_interfaces_to(
+    pub(crate) unsafe fn transfer_interfaces(
         &mut self,
         nodes: impl Iterator<Item = Option<*mut bindings::video_device>>,
     ) {

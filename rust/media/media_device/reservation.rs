@@ -68,7 +68,7 @@ impl MediaDevice {
     }
 
     /// Gives back the room of objects that have gone, for other graphs with the same budget.
-    pub(super) fn release_unused_room(&self) {
+    pub(super) fn trim_reserved(&self) {
         let mut reserved = self.reserved.lock();
         let needed = self
             .count_objects(&reserved)
@@ -82,6 +82,6 @@ impl Drop for Reservation<'_> {
         let mut reserved = self.0.reserved.lock();
         reserved.pending = reserved.pending.saturating_sub(1);
         drop(reserved);
-        self.0.release_unused_room();
+        self.0.trim_reserved();
     }
 }

@@ -31,11 +31,11 @@ use super::{
     Caller,
     FileId,
     Instance,
+    Instances,
     Node,
     Operations,
     Poller,
     Readiness,
-    Source,
     Streaming, //
 };
 use crate::{
@@ -52,11 +52,11 @@ use crate::{
 ///
 /// # Invariants
 ///
-/// Once it is a file's private data, `handle` is initialised and added to its node.
+/// Once it is a file's private data, `fh` is initialised and added to its node.
 #[pin_data]
 pub(super) struct OpenFile<T: Operations> {
     #[pin]
-    pub(super) handle: Opaque<bindings::v4l2_fh>,
+    pub(super) fh: Opaque<bindings::v4l2_fh>,
     pub(super) instance: Arc<Instance<T>>,
     /// Their part of the budget. Also held by `VIDIOC_DQEVENT`, so that nothing else takes its event away.
     #[pin]
@@ -67,7 +67,7 @@ pub(super) struct OpenFile<T: Operations> {
     /// Present if the instance and its controls are this file's own.
     events: Option<Events>,
     /// Whether the device took requests at a `write`, and so does when the file is closed.
-    wrote_with_graph: Atomic<bool>,
+    wrote_with_mdev: Atomic<bool>,
 }
 
 /// An open file, for the length of one system call.
@@ -87,7 +87,7 @@ impl<'a, T: Operations> Call<'a, T> {
         // V4L2 core keeps the node for as long as the file is open.
         let (open, node, status) = unsafe {
             let open = &*OpenFile::<T>::of(file);
-            let node = &*Node::container_of((*open.handle.get()).vdev);
+            let node = &*Node::container_of((*open.fh.get()).vdev);
             (open, node, LocalFile::from_raw_file(file).flags())
         };
 
@@ -102,8 +102,8 @@ impl<'a, T: Operations> Call<'a, T> {
         }
     }
 
-    pub(super) fn handle(&self) -> *mut bindings::v4l2_fh {
-        self.open.handle.get()
+    pub(super) fn fh(&self) -> *mut bindings::v4l2_fh {
+        self.open.fh.get()
     }
 
     pub(super) fn controls(&self) -> Option<&'a ControlHandler> {
@@ -114,26 +114,29 @@ impl<'a, T: Operations> Call<'a, T> {
     pub(super) fn direction_of(&self, buffer_type: u32) -> Result<Direction> {
         let variant = self.node.multiplanar || self.state.vbi().is_some_and(|vbi| vbi.is_sliced());
         let mut directions = T::KIND.directions().iter().copied();
-        let found = directions.find(|way| T::KIND.queue_type(*way, variant).0 == buffer_type);
+        let found =
+            directions.find(|direction| T::KIND.queue_type(*direction, variant).0 == buffer_type);
         found.ok_or(EINVAL)
     }
 
     /// Finds the request that the caller has as `descriptor`.
     pub(super) fn request(&self, descriptor: i32) -> Result<Request> {
-        let graph = self.node.device.graph().ok_or(EBADR)?;
+        let mdev = self.node.device.mdev().ok_or(EBADR)?;
         let Instance {
-            controls, context, ..
+            controls,
+            context_charge,
+            ..
         } = &*self.open.instance;
-        Request::new(graph, descriptor, controls.clone(), context.clone())
+        Request::new(mdev, descriptor, controls.clone(), context_charge.clone())
     }
 
     /// Makes room for the file's controls in a request, or fails with `ENOMEM`.
     pub(super) fn reserve_in_request(&self) -> Result<Option<Reservation<'a>>> {
-        let Some((graph, controls)) = self.node.device.graph().zip(self.controls()) else {
+        let Some((mdev, controls)) = self.node.device.mdev().zip(self.controls()) else {
             return Ok(None);
         };
         let _shape = controls.hold_shape()?;
-        graph.reserve(controls.size_in_request()).map(Some)
+        mdev.reserve(controls.size_in_request()).map(Some)
     }
 
     /// Finds the queue that has this `V4L2_BUF_TYPE_*`, or fails with `EINVAL`.
@@ -145,7 +148,7 @@ impl<'a, T: Operations> Call<'a, T> {
     pub(super) fn check_priority(&self) -> Result {
         // SAFETY: The node is registered, and the handle is added to it.
         to_result(unsafe {
-            bindings::v4l2_prio_check((*self.node.raw.get()).prio, (*self.handle()).prio)
+            bindings::v4l2_prio_check((*self.node.raw.get()).prio, (*self.fh()).prio)
         })
     }
 
@@ -197,7 +200,10 @@ impl<'a, T: Operations> Call<'a, T> {
         // `epoll` subscribes only once, perhaps before it wants anything.
         self.queues().for_each(|(_, queue)| queue.watch(poller));
         // Waiting for events alone must not start a stream, nor fail for want of one.
-        if self.queues().all(|(way, _)| bits(way) & wanted == 0) {
+        if self
+            .queues()
+            .all(|(direction, _)| bits(direction) & wanted == 0)
+        {
             return 0;
         }
 
@@ -220,48 +226,54 @@ impl<T: Operations> OpenFile<T> {
     unsafe fn of(file: *mut bindings::file) -> *mut Self {
         // SAFETY: `open` made the handle of a `Self` the private data of the file.
         unsafe {
-            let handle = (*file).private_data.cast::<Opaque<bindings::v4l2_fh>>();
-            container_of!(handle, Self, handle)
+            let fh = (*file).private_data.cast::<Opaque<bindings::v4l2_fh>>();
+            container_of!(fh, Self, fh)
         }
     }
 
     /// # Safety
     ///
-    /// `handle` is that of a file of a `Node<T>`, which stays open for `'a`.
-    pub(super) unsafe fn of_handle<'a>(handle: *mut bindings::v4l2_fh) -> &'a Self {
+    /// `fh` is that of a file of a `Node<T>`, which stays open for `'a`.
+    pub(super) unsafe fn from_fh<'a>(fh: *mut bindings::v4l2_fh) -> &'a Self {
         // SAFETY: By the requirements of this function.
-        unsafe { &*container_of!(Opaque::cast_from(handle).cast_mut(), Self, handle) }
+        unsafe { &*container_of!(Opaque::cast_from(fh).cast_mut(), Self, fh) }
     }
 
     fn new(node: &Node<T>, id: FileId) -> Result<Pin<KBox<Self>>> {
         let boxed = |instance, events| {
             let subscriptions = node.device.budget.uncharged.empty_charge();
             let file = pin_init!(Self {
-                handle: Opaque::zeroed(),
+                fh: Opaque::zeroed(),
                 instance,
                 subscriptions <- new_mutex!(subscriptions, "media::subscriptions"),
                 position <- new_mutex!((), "media::position"),
                 events,
-                wrote_with_graph: Atomic::new(false),
+                wrote_with_mdev: Atomic::new(false),
             });
             KBox::pin_init(file, GFP_KERNEL_ACCOUNT)
         };
 
         // A closed context keeps its place until no request has it.
-        node.device.graph().inspect(|graph| graph.sweep());
-        let (instance, events) = match &node.source {
-            Source::Shared(shared) if !T::HAS_OPEN => return boxed(shared.clone(), None),
-            Source::Shared(shared) => {
+        node.device
+            .mdev()
+            .inspect(|mdev| mdev.free_unused_handlers());
+        let (instance, events) = match &node.instances {
+            Instances::Shared(shared) if !T::HAS_OPEN => return boxed(shared.clone(), None),
+            Instances::Shared(shared) => {
                 let (controls, state) = (shared.controls.clone(), shared.state.open(id)?);
                 let instance = Instance::with_controls(controls, state, None, &node.device)?;
                 (instance, None)
             }
-            Source::PerFile(open, overrides, places) => {
-                let place = places.charge(1).map_err(|_| EMFILE)?;
-                let context = Some(Arc::new(place, GFP_KERNEL_ACCOUNT)?);
+            Instances::PerFile(open, overrides, context_limit) => {
+                let charge = context_limit.charge(1).map_err(|_| EMFILE)?;
+                let context_charge = Some(Arc::new(charge, GFP_KERNEL_ACCOUNT)?);
                 let events = Events::new()?;
-                let instance =
-                    Instance::new(open(events.clone())?, *overrides, context, &node.device)?;
+                let instance = Instance::new(
+                    open(events.clone())?,
+                    *overrides,
+                    context_charge,
+                    &node.device,
+                )?;
                 (instance, Some(events))
             }
         };

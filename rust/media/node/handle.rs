@@ -23,20 +23,20 @@ use crate::{
 /// # Invariants
 ///
 /// `raw` is a node that has not been unregistered.
-struct Target {
+struct AttachedNode {
     raw: *mut bindings::video_device,
     controls: Option<Arc<ControlHandler>>,
     device: Arc<Device>,
 }
 
 // SAFETY: A node can be used from any task.
-unsafe impl Send for Target {}
+unsafe impl Send for AttachedNode {}
 
 /// Acts on the node that has it in its [`Config`](super::Config), while that is registered.
 ///
 /// At other times its functions do nothing. They may sleep. Clones reach the same node.
 #[derive(Clone)]
-pub struct Handle(Arc<Mutex<Option<Target>>>);
+pub struct Handle(Arc<Mutex<Option<AttachedNode>>>);
 
 impl Handle {
     /// Makes a handle with no node.
@@ -54,12 +54,12 @@ impl Handle {
         device: Arc<Device>,
     ) {
         // INVARIANT: By the requirements of this function.
-        let target = Target {
+        let node = AttachedNode {
             raw,
             controls,
             device,
         };
-        let _dropped_after_the_lock = self.0.lock().replace(target);
+        let _dropped_after_the_lock = self.0.lock().replace(node);
     }
 
     pub(super) fn detach(&self) {
@@ -77,15 +77,15 @@ impl Handle {
     }
 
     fn send(&self, event: &bindings::v4l2_event) {
-        if let Some(target) = &*self.0.lock() {
+        if let Some(node) = &*self.0.lock() {
             // SAFETY: The node is registered by the invariant, and the lock keeps it so.
-            unsafe { bindings::v4l2_event_queue(target.raw, event) }
+            unsafe { bindings::v4l2_event_queue(node.raw, event) }
         }
     }
 
     /// Has all nodes of the device act as if unplugged, until their last file has been closed.
     pub fn disconnect_device(&self) {
-        let device = self.0.lock().as_ref().map(|target| target.device.clone());
+        let device = self.0.lock().as_ref().map(|node| node.device.clone());
         device.inspect(|device| device.disconnect());
     }
 

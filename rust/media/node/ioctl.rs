@@ -216,23 +216,23 @@ impl<T: Operations> OpenFile<T> {
 
     /// # Safety
     ///
-    /// `handle` is that of an open file, and `requested` is valid.
+    /// `fh` is that of an open file, and `requested` is valid.
     unsafe extern "C" fn on_subscribe(
-        handle: *mut bindings::v4l2_fh,
+        fh: *mut bindings::v4l2_fh,
         requested: *const bindings::v4l2_event_subscription,
     ) -> c_int {
         // SAFETY: By the requirements of this function.
-        from_result(|| unsafe { Self::of_handle(handle).subscribe(&*requested) }.map(|()| 0))
+        from_result(|| unsafe { Self::from_fh(fh).subscribe(&*requested) }.map(|()| 0))
     }
 
     /// # Safety
     ///
-    /// `handle` is that of an open file, and `requested` is valid.
+    /// `fh` is that of an open file, and `requested` is valid.
     unsafe extern "C" fn on_unsubscribe(
-        handle: *mut bindings::v4l2_fh,
+        fh: *mut bindings::v4l2_fh,
         requested: *const bindings::v4l2_event_subscription,
     ) -> c_int {
         // SAFETY: By the requirements of this function.
-        from_result(|| unsafe { Self::of_handle(handle).unsubscribe(&*requested) }.map(|()| 0))
+        from_result(|| unsafe { Self::from_fh(fh).unsubscribe(&*requested) }.map(|()| 0))
     }
 }

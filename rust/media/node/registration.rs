@@ -25,12 +25,12 @@ use super::{
     ioctl,
     Handle,
     Instance,
+    Instances, //
     Kind,
     Node,
     Opener,
     Operations,
     Priorities,
-    Source, //
 };
 use crate::{
     bindings,
@@ -105,7 +105,7 @@ impl Registration {
         state: Arc<T>,
     ) -> Result<Self> {
         let instance = Instance::new(state, config.controls, None, device.device())?;
-        Self::register(device, config, Source::Shared(instance))
+        Self::register(device, config, Instances::Shared(instance))
     }
 
     /// Registers a node where each open file has a state and controls of its own, made by `open`.
@@ -115,23 +115,23 @@ impl Registration {
         open: impl Fn(Events) -> Result<Arc<T>> + Send + Sync + 'static,
     ) -> Result<Self> {
         let open: Opener<T> = KBox::new(open, GFP_KERNEL)?;
-        let places = Limit::new(Self::MAX_CONTEXTS)?;
+        let context_limit = Limit::new(Self::MAX_CONTEXTS)?;
         Self::register(
             device,
             config,
-            Source::PerFile(open, config.controls, places),
+            Instances::PerFile(open, config.controls, context_limit),
         )
     }
 
     fn register<T: Operations>(
         registration: &device::Registration,
         config: Config<'_>,
-        source: Source<T>,
+        instances: Instances<T>,
     ) -> Result<Self> {
         let (device, name) = (registration.device(), config.name.to_cstring()?);
         let node = try_pin_init!(Node {
             raw <- pin_init::init_zeroed(),
-            source,
+            instances,
             multiplanar: config.multiplanar && T::KIND.is_video(),
             priorities: config.priorities.cloned().map_or_else(Priorities::new, Ok)?,
             contexts <- new_mutex!(KVec::new(), "media::contexts"),
@@ -155,7 +155,7 @@ impl Registration {
         }
         // Held to the end, so that the device gets no graph and no other node meanwhile.
         let mut node_list = device.node_list.lock();
-        device.adopt(raw)?;
+        device.set_as_parent(raw)?;
         node_list.reserve(raw.device_caps)?;
 
         // SAFETY: The node stays in its box, which only `release` takes back.
@@ -240,8 +240,8 @@ impl Drop for Registration {
         // The V4L2 core frees a node's interface with no lock against readers of the graph.
         self.device
             .device()
-            .graph()
-            .inspect(|graph| graph.unregister());
+            .mdev()
+            .inspect(|mdev| mdev.unregister());
 
         // SAFETY: By the invariant. The queues are told last, so that a caller whom they wake finds
         // the node gone, and the reference keeps it until then.

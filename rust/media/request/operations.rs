@@ -18,10 +18,10 @@ use kernel::{
 };
 
 use super::{
-    Binding,
+    BufferObject,
     Progress,
     Queued,
-    Reference, //
+    RequestRef, //
 };
 use crate::{
     bindings::{
@@ -33,10 +33,10 @@ use crate::{
 };
 
 pub(crate) const DEVICE_OPERATIONS: &bindings::media_device_ops = &bindings::media_device_ops {
-    req_alloc: Some(allocate),
-    req_free: Some(free),
-    req_validate: Some(validate),
-    req_queue: Some(queue),
+    req_alloc: Some(req_alloc),
+    req_free: Some(req_free),
+    req_validate: Some(req_validate),
+    req_queue: Some(req_queue),
     ..pin_init::zeroed()
 };
 
@@ -49,7 +49,7 @@ pub(super) static BUFFER_OPERATIONS: &bindings::media_request_object_ops =
     };
 
 enum Object<'a> {
-    Buffer(&'a Binding),
+    Buffer(&'a BufferObject),
     /// Its private data is the handler that it has values for.
     Controls(*mut media_request_object),
 }
@@ -73,7 +73,7 @@ unsafe fn objects<'a>(request: *mut media_request) -> impl Iterator<Item = Objec
             let raw = container_of!(next, media_request_object, list);
             next = (*next).next;
             Some(match ptr::eq((*raw).ops, BUFFER_OPERATIONS) {
-                true => Object::Buffer(&*Binding::container_of(raw)),
+                true => Object::Buffer(&*BufferObject::container_of(raw)),
                 false => Object::Controls(raw),
             })
         }
@@ -81,7 +81,7 @@ unsafe fn objects<'a>(request: *mut media_request) -> impl Iterator<Item = Objec
 }
 
 /// A request holds the module, as the core calls into it when the request is closed.
-extern "C" fn allocate(_: *mut bindings::media_device) -> *mut media_request {
+extern "C" fn req_alloc(_: *mut bindings::media_device) -> *mut media_request {
     let Ok(request) = KBox::<media_request>::init(pin_init::init_zeroed(), GFP_KERNEL_ACCOUNT)
     else {
         return ptr::null_mut();
@@ -93,12 +93,12 @@ extern "C" fn allocate(_: *mut bindings::media_device) -> *mut media_request {
 
 /// # Safety
 ///
-/// `request` came from [`allocate`], belongs to a graph, and is no longer used.
-unsafe extern "C" fn free(request: *mut media_request) {
+/// `request` came from [`req_alloc`], belongs to a graph, and is no longer used.
+unsafe extern "C" fn req_free(request: *mut media_request) {
     // SAFETY: By the requirements of this function. The core counts the request, or else has the
     // media node open, until this returns: `DeferredRelease` waits for that before the module goes.
     unsafe {
-        MediaDevice::from_raw((*request).mdev).sweep_after_request();
+        MediaDevice::from_raw((*request).mdev).request_freed();
         drop(KBox::from_raw(request));
         bindings::media_helper_module_put();
     }
@@ -107,16 +107,16 @@ unsafe extern "C" fn free(request: *mut media_request) {
 /// # Safety
 ///
 /// Only the media core calls this.
-unsafe extern "C" fn validate(request: *mut media_request) -> c_int {
+unsafe extern "C" fn req_validate(request: *mut media_request) -> c_int {
     // SAFETY: The request is being validated, and nothing is unbound meanwhile.
     let objects = || unsafe { objects(request) };
     let buffers = || {
         objects().filter_map(|object| match object {
-            Object::Buffer(binding) => Some(binding),
+            Object::Buffer(buffer) => Some(buffer),
             Object::Controls(_) => None,
         })
     };
-    let live = || buffers().filter(|binding| binding.is_live.load(Relaxed));
+    let live = || buffers().filter(|buffer| buffer.is_live.load(Relaxed));
     let handlers = || {
         objects().filter_map(|object| match object {
             // SAFETY: The object is bound, and its private data does not change.
@@ -126,22 +126,22 @@ unsafe extern "C" fn validate(request: *mut media_request) -> c_int {
     };
 
     from_result(|| {
-        for binding in buffers() {
-            let is_live = binding.queue.validate(binding.token())?;
-            binding.is_live.store(is_live, Relaxed);
+        for buffer in buffers() {
+            let is_live = buffer.queue.validate(buffer.token())?;
+            buffer.is_live.store(is_live, Relaxed);
         }
         if live().next().is_none() {
             return Err(ENOENT);
         }
 
         // Controls are completed with their buffer, and can be so only once.
-        let shares_node = |a: &Binding, b: &Binding| {
+        let shares_node = |a: &BufferObject, b: &BufferObject| {
             ptr::addr_eq(Arc::as_ptr(&a.queue), Arc::as_ptr(&b.queue))
                 || (a.controls.is_some() && a.raw_controls() == b.raw_controls())
         };
-        let is_alone = |binding| live().filter(|other| shares_node(binding, other)).count() == 1;
+        let is_alone = |buffer| live().filter(|other| shares_node(buffer, other)).count() == 1;
         let is_served = |handler| {
-            live().any(|binding| binding.raw_controls() == handler)
+            live().any(|buffer| buffer.raw_controls() == handler)
                 && handlers().filter(|other| *other == handler).count() == 1
         };
         (live().all(is_alone) && handlers().all(is_served))
@@ -152,25 +152,25 @@ unsafe extern "C" fn validate(request: *mut media_request) -> c_int {
 
 /// # Safety
 ///
-/// Only the media core calls this, straight after [`validate`] has succeeded.
-unsafe extern "C" fn queue(request: *mut media_request) {
+/// Only the media core calls this, straight after [`req_validate`] has succeeded.
+unsafe extern "C" fn req_queue(request: *mut media_request) {
     // SAFETY: The request is being queued, and only the object in hand can be unbound.
     for object in unsafe { objects(request) } {
         match object {
             // SAFETY: The object is bound, and has operations.
             Object::Controls(raw) => unsafe { (*(*raw).ops).queue.map_or((), |queue| queue(raw)) },
-            Object::Buffer(binding) => {
-                let is_live = binding.is_live.load(Relaxed);
-                let (queue, token) = (binding.queue.clone(), binding.token());
-                binding.is_queued.store(true, Relaxed);
+            Object::Buffer(buffer) => {
+                let is_live = buffer.is_live.load(Relaxed);
+                let (queue, token) = (buffer.queue.clone(), buffer.token());
+                buffer.is_queued.store(true, Relaxed);
                 // SAFETY: The request is valid.
                 unsafe { bindings::media_helper_request_get(request) };
 
                 // INVARIANT: The request gives up the object's reference here. A buffer that had
                 // left it has no controls to record.
                 let queued = Queued {
-                    binding,
-                    request: Reference(request),
+                    buffer,
+                    request: RequestRef(request),
                     progress: match is_live {
                         true => Progress::Waiting,
                         false => Progress::Recorded,
@@ -189,9 +189,9 @@ unsafe extern "C" fn queue(request: *mut media_request) {
 /// `raw` is the object of a binding.
 unsafe extern "C" fn unbind(raw: *mut media_request_object) {
     // SAFETY: By the requirements of this function. The caller holds its reference.
-    let binding = unsafe { &*Binding::container_of(raw) };
-    if !binding.is_queued.load(Relaxed) {
-        binding.queue.evict(binding.token());
+    let buffer = unsafe { &*BufferObject::container_of(raw) };
+    if !buffer.is_queued.load(Relaxed) {
+        buffer.queue.evict(buffer.token());
     }
 }
 
@@ -200,5 +200,5 @@ unsafe extern "C" fn unbind(raw: *mut media_request_object) {
 /// `raw` is the object of a binding, and has no reference left.
 unsafe extern "C" fn release(raw: *mut media_request_object) {
     // SAFETY: By the invariant of a binding.
-    drop(unsafe { KBox::from_raw(Binding::container_of(raw)) });
+    drop(unsafe { KBox::from_raw(BufferObject::container_of(raw)) });
 }

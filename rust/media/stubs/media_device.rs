@@ -29,11 +29,11 @@ impl MediaDevice {
 
     pub(crate) fn unregister(&self) {}
 
-    pub(crate) fn abandon(&self) {}
+    pub(crate) fn detach(&self) {}
 
-    pub(crate) fn retire(&self, _: Arc<dyn AnyHandler>, _: Option<Arc<Charge>>, _: bool) {}
+    pub(crate) fn defer_free(&self, _: Arc<dyn AnyHandler>, _: Option<Arc<Charge>>, _: bool) {}
 
-    pub(crate) fn sweep(&self) {}
+    pub(crate) fn free_unused_handlers(&self) {}
 
     pub(crate) fn reserve(&self, _: usize) -> Result<Reservation<'_>> {
         match *self {}

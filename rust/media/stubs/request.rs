@@ -25,12 +25,12 @@ pub enum Request {}
 
 impl Request {
     pub(crate) fn new(
-        graph: &MediaDevice,
+        mdev: &MediaDevice,
         _: i32,
         _: Option<Arc<ControlHandler>>,
         _: Option<Arc<Charge>>,
     ) -> Result<Self> {
-        match *graph {}
+        match *mdev {}
     }
 
     pub fn descriptor(&self) -> i32 {

@@ -68,16 +68,16 @@ impl<T: Operations> OpenFile<T> {
             let this = Self::new(node, FileId(file.addr()))?;
             // SAFETY: The file stays in its box, which only `release` takes back.
             let this = unsafe { &*KBox::into_raw(Pin::into_inner_unchecked(this)) };
-            let handle = this.handle.get();
+            let fh = this.fh.get();
 
             // SAFETY: The handle is zeroed and will not move. `release` disconnects the events
             // before it ends the handle, and drops the controls after that.
             // INVARIANT: `v4l2_fh_add` makes the handle the private data.
             unsafe {
-                bindings::v4l2_fh_init(handle, node.raw.get());
-                (*handle).ctrl_handler = this.instance.raw_controls();
-                bindings::v4l2_fh_add(handle, file);
-                this.events.iter().for_each(|events| events.connect(handle));
+                bindings::v4l2_fh_init(fh, node.raw.get());
+                (*fh).ctrl_handler = this.instance.raw_controls();
+                bindings::v4l2_fh_add(fh, file);
+                this.events.iter().for_each(|events| events.connect(fh));
             }
             node.device.file_opened();
             Ok(0)
@@ -99,11 +99,11 @@ impl<T: Operations> OpenFile<T> {
                     .queue(Direction::Output)
                     .finish_writing(call.caller.file)
             };
-            match device.graph().filter(|_| device.shows_graph()) {
+            match device.mdev().filter(|_| device.is_mdev_published()) {
                 None => finish(),
                 // SAFETY: The core holds the lock for this call, of which nothing is done yet.
-                Some(graph) if call.open.wrote_with_graph.load(Relaxed) => unsafe {
-                    graph.without_request_lock(finish)
+                Some(mdev) if call.open.wrote_with_mdev.load(Relaxed) => unsafe {
+                    mdev.without_request_lock(finish)
                 },
                 // The graph may be newer than this call, so there is no telling who has the lock.
                 Some(_) => {}
@@ -119,8 +119,8 @@ impl<T: Operations> OpenFile<T> {
         call.node.contexts.lock().retain(|other| !is_ours(other));
         // SAFETY: By the invariant, the handle is initialised and added.
         unsafe {
-            bindings::v4l2_fh_del(this.handle.get(), file);
-            bindings::v4l2_fh_exit(this.handle.get());
+            bindings::v4l2_fh_del(this.fh.get(), file);
+            bindings::v4l2_fh_exit(this.fh.get());
         }
         device.file_closed();
         0
@@ -151,8 +151,8 @@ impl<T: Operations> OpenFile<T> {
     ) -> isize {
         // SAFETY: By the requirements of this function.
         let call = unsafe { Call::<T>::new(file) };
-        if call.node.device.shows_graph() {
-            call.open.wrote_with_graph.store(true, Relaxed);
+        if call.node.device.is_mdev_published() {
+            call.open.wrote_with_mdev.store(true, Relaxed);
         }
         call.transfer(Direction::Output, UserPtr::from_addr(data.addr()), len)
     }
@@ -207,7 +207,7 @@ impl<T: Operations> OpenFile<T> {
             return GONE;
         }
 
-        let _no_news_meanwhile = call.open.events.as_ref().map(Events::batch);
+        let _batch = call.open.events.as_ref().map(Events::batch);
         let buffers = call.poll(&poller, wanted);
         // SAFETY: The file has a handle. In spite of its name, this polls for all events.
         let events = unsafe { bindings::v4l2_ctrl_poll(file, table) };

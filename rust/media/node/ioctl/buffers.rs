@@ -65,7 +65,8 @@ impl<T: Operations> Call<'_, T> {
         let hand_over = |queue: &dyn Streaming, sent: &BufferInfo| {
             if T::TAKES_REQUESTS && queue.support().requests && sent.flags.contains(Flag::RequestFd)
             {
-                let (request, _room) = (self.request(sent.request)?, self.reserve_in_request()?);
+                let (request, _reservation) =
+                    (self.request(sent.request)?, self.reserve_in_request()?);
                 return queue.add_to_request(self.caller, sent, &request);
             }
             queue.queue_buffer(self.caller, sent)

@@ -75,7 +75,7 @@ impl<T: Operations> Call<'_, T> {
         }
         let fills_request =
             command == S_EXT_CTRLS && which == bindings::V4L2_CTRL_WHICH_REQUEST_VAL;
-        let _room = fills_request
+        let _reservation = fills_request
             .then(|| self.reserve_in_request())
             .transpose()?;
 
@@ -150,16 +150,16 @@ impl<T: Operations> Call<'_, T> {
     ///
     /// `raw` points to as many controls as it counts, which nothing else uses meanwhile.
     unsafe fn call_framework(&self, command: u32, raw: &mut v4l2_ext_controls) -> Result {
-        let (handle, node) = (self.handle(), self.node.raw.get());
-        let graph = self.node.device.raw_graph();
+        let (fh, node) = (self.fh(), self.node.raw.get());
+        let mdev = self.node.device.raw_mdev();
         // SAFETY: The handle, its controls and its node last as long as the file, and so does the
         // graph unless it is null. `raw` is valid by the requirements of this function.
         to_result(unsafe {
-            let handler = (*handle).ctrl_handler;
+            let handler = (*fh).ctrl_handler;
             match command {
-                G_EXT_CTRLS => bindings::v4l2_g_ext_ctrls(handler, node, graph, raw),
-                S_EXT_CTRLS => bindings::v4l2_s_ext_ctrls(handle, handler, node, graph, raw),
-                _ => bindings::v4l2_try_ext_ctrls(handler, node, graph, raw),
+                G_EXT_CTRLS => bindings::v4l2_g_ext_ctrls(handler, node, mdev, raw),
+                S_EXT_CTRLS => bindings::v4l2_s_ext_ctrls(fh, handler, node, mdev, raw),
+                _ => bindings::v4l2_try_ext_ctrls(handler, node, mdev, raw),
             }
         })
     }

@@ -39,7 +39,7 @@ impl<T: Operations> OpenFile<T> {
             false => T::KIND.events(),
         };
         // SAFETY: The handle of an open file is initialised.
-        let result = unsafe { event::subscribe(self.handle.get(), requested, offered, has_id) };
+        let result = unsafe { event::subscribe(self.fh.get(), requested, offered, has_id) };
         subscriptions.truncate(self.subscribed_bytes());
 
         if is_readers && requested.flags & bindings::V4L2_EVENT_SUB_FL_SEND_INITIAL != 0 {
@@ -53,7 +53,7 @@ impl<T: Operations> OpenFile<T> {
         loop {
             let count = self.instance.state.readers();
             // SAFETY: The handle of an open file is initialised.
-            unsafe { bindings::v4l2_event_queue_fh(self.handle.get(), &Event::raw_readers(count)) };
+            unsafe { bindings::v4l2_event_queue_fh(self.fh.get(), &Event::raw_readers(count)) };
             if self.instance.state.readers() == count {
                 return;
             }
@@ -63,14 +63,14 @@ impl<T: Operations> OpenFile<T> {
     pub(super) fn unsubscribe(&self, requested: &v4l2_event_subscription) -> Result {
         let mut subscriptions = lock_interruptible(&self.subscriptions)?;
         // SAFETY: The handle of an open file is initialised.
-        let result = unsafe { bindings::v4l2_event_unsubscribe(self.handle.get(), requested) };
+        let result = unsafe { bindings::v4l2_event_unsubscribe(self.fh.get(), requested) };
         subscriptions.truncate(self.subscribed_bytes());
         to_result(result)
     }
 
     fn subscribed_bytes(&self) -> usize {
         // SAFETY: The handle of an open file is initialised.
-        let count = unsafe { bindings::media_helper_event_count_subscriptions(self.handle.get()) };
+        let count = unsafe { bindings::media_helper_event_count_subscriptions(self.fh.get()) };
         count.saturating_mul(SUBSCRIPTION_BYTES)
     }
 }
@@ -78,11 +78,11 @@ impl<T: Operations> OpenFile<T> {
 impl<T: Operations> Call<'_, T> {
     /// The core's own wait would sleep through an unplug, so it gets the call only with an event.
     pub(super) fn dequeue_event(&self, to_core: impl FnOnce() -> Result) -> Result {
-        let (handle, is_connected) = (self.handle(), self.node.device.raw_is_connected());
+        let (fh, is_connected) = (self.fh(), self.node.device.raw_is_connected());
         while !self.node.is_gone() {
             let subscriptions = lock_interruptible(&self.open.subscriptions)?;
             // SAFETY: The handle of an open file is initialised.
-            if unsafe { bindings::media_helper_event_is_pending(handle) } {
+            if unsafe { bindings::media_helper_event_is_pending(fh) } {
                 return to_core();
             }
             drop(subscriptions);
@@ -91,7 +91,7 @@ impl<T: Operations> Call<'_, T> {
                 return Err(ENOENT);
             }
             // SAFETY: The handle is initialised, and the node holds the device with its flag.
-            to_result(unsafe { bindings::media_helper_event_wait(handle, is_connected) })?;
+            to_result(unsafe { bindings::media_helper_event_wait(fh, is_connected) })?;
         }
         Err(ENODEV)
     }
