@@ -163,7 +163,7 @@ impl Device {
     }
 
     /// Answers `VIDIOC_QUERYCAP`.
-    pub(crate) fn describe(&self, reply: &mut bindings::v4l2_capability) {
+    pub(crate) fn querycap(&self, reply: &mut bindings::v4l2_capability) {
         fill_name(&mut reply.driver, self.driver);
         fill_name(&mut reply.card, &self.card);
         fill_name(&mut reply.bus_info, &self.bus_info);

@@ -112,7 +112,7 @@ impl Timings {
     }
 
     /// Answers `VIDIOC_DV_TIMINGS_CAP`.
-    pub(crate) fn describe_all(raw: &mut bindings::v4l2_dv_timings_cap) {
+    pub(crate) fn fill_capability(raw: &mut bindings::v4l2_dv_timings_cap) {
         raw.type_ = CAPABILITY.type_;
         raw.__bindgen_anon_1 = pin_init::zeroed();
         // SAFETY: This is the member that the constant has.

@@ -21,12 +21,12 @@ use crate::bindings;
 ///
 /// Their addresses hold for as long as this exists.
 #[derive(Default)]
-pub(super) struct Texts {
+pub(super) struct Strings {
     names: KVec<CString>,
     menus: KVec<KVec<*const c_char>>,
 }
 
-impl Texts {
+impl Strings {
     fn keep(&mut self, name: CString) -> Result<*const c_char> {
         let address = name.as_char_ptr();
         self.names.push(name, GFP_KERNEL_ACCOUNT)?;
@@ -42,18 +42,18 @@ impl Texts {
 }
 
 impl<T> Control<T> {
-    /// Sets all but the operations. Each pointer in the result leads into `self` or `texts`.
+    /// Sets all but the operations. Each pointer in the result leads into `self` or `strings`.
     pub(super) fn configure(
         &self,
-        target: &T,
+        state: &T,
         overrides: Overrides,
-        texts: &mut Texts,
+        strings: &mut Strings,
     ) -> Result<bindings::v4l2_ctrl_config> {
         let mut config: bindings::v4l2_ctrl_config = pin_init::zeroed();
         config.id = self.id;
         let other = overrides.defaults.iter().find(|(id, _)| *id == self.id);
         let default = other.map_or(self.default, |other| other.1);
-        config.def = self.follows.map_or(default, |get| get(target));
+        config.def = self.follows.map_or(default, |get| get(state));
         config.flags = self.flags;
         for (slot, len) in config.dims.iter_mut().zip(self.dimensions) {
             *slot = *len;
@@ -63,11 +63,11 @@ impl<T> Control<T> {
         if let Some((name, kind)) = self.custom {
             config.type_ = kind;
             config.name = match self.own_name {
-                Some(make) => texts.keep(make(target)?)?,
+                Some(make) => strings.keep(make(state)?)?,
                 None => name.as_char_ptr(),
             };
         }
-        self.describe_values(target, texts, &mut config)?;
+        self.describe_values(state, strings, &mut config)?;
         if self.custom.is_none() {
             check_standard_type(config.id, &self.access)?;
             check_standard_menu(&config, &self.values)?;
@@ -77,8 +77,8 @@ impl<T> Control<T> {
 
     fn describe_values(
         &self,
-        target: &T,
-        texts: &mut Texts,
+        state: &T,
+        strings: &mut Strings,
         config: &mut bindings::v4l2_ctrl_config,
     ) -> Result {
         let mut items = KVec::new();
@@ -96,7 +96,7 @@ impl<T> Control<T> {
                 config.step = (has_step && !is_status).into();
             }
             Values::StandardMenu(offered) => {
-                offer(config, *offered)?;
+                set_menu_range(config, *offered)?;
                 config.min = 0;
             }
             Values::Menu(names) => {
@@ -105,18 +105,18 @@ impl<T> Control<T> {
                     offered |= u64::from(!name.is_empty()) << bit;
                     items.push(name.as_char_ptr(), GFP_KERNEL_ACCOUNT)?;
                 }
-                offer(config, offered)?;
-                config.qmenu = texts.keep_menu(items)?;
+                set_menu_range(config, offered)?;
+                config.qmenu = strings.keep_menu(items)?;
             }
             Values::ComputedMenu(name_of) => {
-                while let Some(name) = name_of(target, items.len())? {
-                    items.push(texts.keep(name)?, GFP_KERNEL_ACCOUNT)?;
+                while let Some(name) = name_of(state, items.len())? {
+                    items.push(strings.keep(name)?, GFP_KERNEL_ACCOUNT)?;
                 }
                 config.max = items.len().checked_sub(1).ok_or(EINVAL)?.try_into()?;
-                config.qmenu = texts.keep_menu(items)?;
+                config.qmenu = strings.keep_menu(items)?;
             }
             Values::IntegerMenu(numbers, first, offered) => {
-                offer(config, *offered)?;
+                set_menu_range(config, *offered)?;
                 config.min = (*first).into();
                 numbers.get(usize::try_from(config.max)?).ok_or(EINVAL)?;
                 config.qmenu_int = numbers.as_ptr();
@@ -133,7 +133,7 @@ impl<T> Control<T> {
 }
 
 /// Gives a menu the items whose bits are set.
-fn offer(config: &mut bindings::v4l2_ctrl_config, offered: u64) -> Result {
+fn set_menu_range(config: &mut bindings::v4l2_ctrl_config, offered: u64) -> Result {
     config.max = offered.checked_ilog2().ok_or(EINVAL)?.into();
     config.min = offered.trailing_zeros().into();
     config.menu_skip_mask = !offered;

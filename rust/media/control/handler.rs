@@ -28,7 +28,7 @@ use kernel::{
 use super::{
     config::{
         check_dimensions,
-        Texts, //
+        Strings, //
     },
     lock::Lock,
     Access,
@@ -61,15 +61,15 @@ pub(crate) unsafe trait AnyHandler: Send + Sync {
     /// Updates the shape of the matrix, if there is one, and keeps it while the result exists.
     ///
     /// The framework checks an ioctl's sizes before it takes its own lock, and trusts them after.
-    fn hold_shape(&self) -> Result<MutexGuard<'_, Option<Shape>>>;
+    fn lock_shape(&self) -> Result<MutexGuard<'_, Option<Shape>>>;
 
     /// Returns the most bytes of a control whose value lies behind a pointer.
     fn payload_size(&self, id: u32) -> Option<usize>;
 }
 
-struct Added<T: 'static> {
+struct AddedControls<T: 'static> {
     controls: KVec<(*mut bindings::v4l2_ctrl, &'static Control<T>)>,
-    _texts: Texts,
+    _strings: Strings,
 }
 
 /// The controls of a node, or of one open file.
@@ -83,8 +83,8 @@ pub(crate) struct Handler<T: 'static> {
     #[pin]
     raw: Opaque<bindings::v4l2_ctrl_handler>,
     lock: Lock,
-    target: Arc<T>,
-    added: SetOnce<Added<T>>,
+    state: Arc<T>,
+    added: SetOnce<AddedControls<T>>,
     /// Changed under the handler's lock.
     is_refreshing: Atomic<bool>,
     #[pin]
@@ -98,16 +98,16 @@ unsafe impl<T: Send + Sync> Sync for Handler<T> {}
 
 impl<T: Send + Sync> Handler<T> {
     const OPS: &'static bindings::v4l2_ctrl_ops = &bindings::v4l2_ctrl_ops {
-        g_volatile_ctrl: Some(Self::on_get),
+        g_volatile_ctrl: Some(Self::g_volatile_ctrl),
         try_ctrl: None,
-        s_ctrl: Some(Self::on_set),
+        s_ctrl: Some(Self::s_ctrl),
     };
 
-    /// Sets up `tables` for `target`.
+    /// Sets up `tables` for `state`.
     pub(crate) fn new(
         tables: &'static [&'static [Control<T>]],
         overrides: Overrides,
-        target: &Arc<T>,
+        state: &Arc<T>,
         takes_requests: bool,
     ) -> Result<Arc<Self>> {
         let is_kept = |control: &&Control<T>| !overrides.omitted.contains(&control.id);
@@ -116,7 +116,7 @@ impl<T: Send + Sync> Handler<T> {
         let raw_lock = lock.as_raw();
         let handler = pin_init!(Self {
             lock,
-            target: target.clone(),
+            state: state.clone(),
             added: SetOnce::new(),
             is_refreshing: Atomic::new(false),
             shape <- new_mutex!(None, "media::shape"),
@@ -135,15 +135,15 @@ impl<T: Send + Sync> Handler<T> {
         });
         let handler = Arc::pin_init(handler, GFP_KERNEL_ACCOUNT)?;
 
-        let (mut added, mut texts) = (KVec::new(), Texts::default());
-        for control in controls().filter(|c| c.is_present.is_none_or(|test| test(target))) {
-            let raw = handler.add(control, overrides, &mut texts)?;
+        let (mut added, mut strings) = (KVec::new(), Strings::default());
+        for control in controls().filter(|c| c.is_present.is_none_or(|test| test(state))) {
+            let raw = handler.add(control, overrides, &mut strings)?;
             added.push((raw, control), GFP_KERNEL_ACCOUNT)?;
         }
         // INVARIANT: These are all of its controls. After a failure it is only freed.
-        handler.added.populate(Added {
+        handler.added.populate(AddedControls {
             controls: added,
-            _texts: texts,
+            _strings: strings,
         });
 
         // SAFETY: The handler is initialised.
@@ -155,9 +155,9 @@ impl<T: Send + Sync> Handler<T> {
         &self,
         control: &Control<T>,
         overrides: Overrides,
-        texts: &mut Texts,
+        strings: &mut Strings,
     ) -> Result<*mut bindings::v4l2_ctrl> {
-        let mut config = control.configure(&self.target, overrides, texts)?;
+        let mut config = control.configure(&self.state, overrides, strings)?;
         if !matches!(control.access, Access::Stored) {
             config.ops = Self::OPS;
         }
@@ -169,7 +169,7 @@ impl<T: Send + Sync> Handler<T> {
         }
 
         let this = ptr::from_ref(self).cast_mut().cast();
-        // SAFETY: The handler is initialised. What `config` points to is static or in `texts`, and
+        // SAFETY: The handler is initialised. What `config` points to is static or in `strings`, and
         // so lasts for as long as the control is used.
         let raw = unsafe { bindings::v4l2_ctrl_new_custom(self.as_raw(), &config, this) };
         if raw.is_null() {
@@ -207,11 +207,11 @@ impl<T: Send + Sync> Handler<T> {
         for (raw, control) in self.controls().iter().filter(|(raw, _)| *raw != busy) {
             if let Some(get) = control.follows {
                 // SAFETY: The control exists, the lock is held, and the function checks the type.
-                unsafe { bindings::__v4l2_ctrl_s_ctrl(*raw, get(&self.target) as i32) };
+                unsafe { bindings::__v4l2_ctrl_s_ctrl(*raw, get(&self.state) as i32) };
             }
             if let Some(is_active) = control.is_active {
                 // SAFETY: The control exists, and the lock is held.
-                unsafe { bindings::v4l2_ctrl_activate(*raw, is_active(&self.target)) };
+                unsafe { bindings::v4l2_ctrl_activate(*raw, is_active(&self.state)) };
             }
         }
         self.is_refreshing.store(false, Relaxed);
@@ -230,14 +230,14 @@ impl<T: Send + Sync> Handler<T> {
     /// # Safety
     ///
     /// Only the framework calls this, with the handler's lock held.
-    unsafe extern "C" fn on_set(raw: *mut bindings::v4l2_ctrl) -> c_int {
+    unsafe extern "C" fn s_ctrl(raw: *mut bindings::v4l2_ctrl) -> c_int {
         from_result(|| {
             // SAFETY: The framework passes a control with our operations.
             let (this, Access::Set(set)) = unsafe { Self::look_up(raw) }? else {
                 return Err(EACCES);
             };
             // SAFETY: The lock protects the new value. A control with a setter has 32 bits.
-            set(&this.target, unsafe { (*raw).val })?;
+            set(&this.state, unsafe { (*raw).val })?;
             // SAFETY: The lock is held.
             unsafe { this.refresh_others(raw) };
             Ok(0)
@@ -247,13 +247,13 @@ impl<T: Send + Sync> Handler<T> {
     /// # Safety
     ///
     /// Only the framework calls this, with the handler's lock held.
-    unsafe extern "C" fn on_get(raw: *mut bindings::v4l2_ctrl) -> c_int {
+    unsafe extern "C" fn g_volatile_ctrl(raw: *mut bindings::v4l2_ctrl) -> c_int {
         from_result(|| {
             // SAFETY: The framework passes a control with our operations.
             let (this, Access::Get(get)) = unsafe { Self::look_up(raw) }? else {
                 return Err(EACCES);
             };
-            let value = get(&this.target);
+            let value = get(&this.state);
 
             // SAFETY: The lock protects the new value, which is kept where its type says.
             unsafe {
@@ -275,44 +275,48 @@ unsafe impl<T: Send + Sync> AnyHandler for Handler<T> {
     }
 
     fn set(&self, id: u32, value: i32) -> Result {
-        let is_it =
+        let is_settable =
             |control: &Control<T>| control.id == id && matches!(control.access, Access::Set(_));
-        let (raw, _) = self.controls().iter().find(|c| is_it(c.1)).ok_or(EINVAL)?;
+        let (raw, _) = self
+            .controls()
+            .iter()
+            .find(|c| is_settable(c.1))
+            .ok_or(EINVAL)?;
         // SAFETY: The control exists, and has 32 bits. The lock is held.
         let set = || unsafe { bindings::__v4l2_ctrl_s_ctrl(*raw, value) };
-        to_result(self.lock.hold(set))
+        to_result(self.lock.with(set))
     }
 
     fn refresh(&self) {
         // SAFETY: The lock is held.
         let refresh = || unsafe { self.refresh_others(ptr::null_mut()) };
-        self.lock.hold(refresh);
+        self.lock.with(refresh);
     }
 
     fn is_in_requests(&self) -> bool {
         // SAFETY: The lock is held.
-        self.lock.hold(|| unsafe { self.has_requests() })
+        self.lock.with(|| unsafe { self.has_requests() })
     }
 
     fn size_in_request(&self) -> usize {
         // SAFETY: The handler is initialised, and its lock is held.
         let size = || unsafe { bindings::media_helper_controls_size_in_request(self.as_raw()) };
-        self.lock.hold(size)
+        self.lock.with(size)
     }
 
-    fn hold_shape(&self) -> Result<MutexGuard<'_, Option<Shape>>> {
+    fn lock_shape(&self) -> Result<MutexGuard<'_, Option<Shape>>> {
         let mut held = self.shape.lock();
         let mut controls = self.controls().iter();
         let Some((raw, shape)) = controls.find_map(|(raw, c)| Some((*raw, c.shape?))) else {
             return Ok(held);
         };
-        let wanted = shape(&self.target);
+        let wanted = shape(&self.state);
         let [rows, columns] = wanted.dimensions.map(u32::from);
         let mut dimensions = [rows, columns, 0, 0];
         check_dimensions(&dimensions)?;
 
         // SAFETY: The lock is held, and the control exists. No ioctl or request has its old size.
-        self.lock.hold(|| unsafe {
+        self.lock.with(|| unsafe {
             if *held != Some(wanted) && !self.has_requests() {
                 to_result(bindings::__v4l2_ctrl_modify_dimensions(
                     raw,
@@ -329,7 +333,7 @@ unsafe impl<T: Send + Sync> AnyHandler for Handler<T> {
         let (raw, _) = self.controls().iter().find(|added| added.1.id == id)?;
         // SAFETY: The control exists, and the lock protects its dimensions.
         let size = || unsafe { bindings::media_helper_control_payload_size(*raw) };
-        Some(self.lock.hold(size)).filter(|size| *size > 0)
+        Some(self.lock.with(size)).filter(|size| *size > 0)
     }
 }
 

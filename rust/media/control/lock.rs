@@ -37,7 +37,7 @@ impl Lock {
         self.0.as_ptr()
     }
 
-    pub(super) fn hold<R>(&self, step: impl FnOnce() -> R) -> R {
+    pub(super) fn with<R>(&self, step: impl FnOnce() -> R) -> R {
         // SAFETY: By the invariant.
         unsafe { bindings::mutex_lock(self.as_raw()) };
         let result = step();

@@ -135,7 +135,7 @@ impl<'a, T: Operations> Call<'a, T> {
         let Some((mdev, controls)) = self.node.device.mdev().zip(self.controls()) else {
             return Ok(None);
         };
-        let _shape = controls.hold_shape()?;
+        let _shape = controls.lock_shape()?;
         mdev.reserve(controls.size_in_request()).map(Some)
     }
 

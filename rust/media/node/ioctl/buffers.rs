@@ -42,27 +42,27 @@ impl<T: Operations> Call<'_, T> {
     /// # Safety
     ///
     /// See above.
-    pub(super) unsafe fn query_buffer(&self, raw: &mut v4l2_buffer) -> Result {
+    pub(super) unsafe fn querybuf(&self, raw: &mut v4l2_buffer) -> Result {
         let query = |queue: &dyn Streaming, sent: &BufferInfo| {
             queue.query_buffer(sent.index, sent.planes.len())
         };
         // SAFETY: By the requirements of this function.
-        unsafe { self.exchange(raw, query) }
+        unsafe { self.buffer_ioctl(raw, query) }
     }
 
     /// # Safety
     ///
     /// See above.
-    pub(super) unsafe fn prepare_buffer(&self, raw: &mut v4l2_buffer) -> Result {
+    pub(super) unsafe fn prepare_buf(&self, raw: &mut v4l2_buffer) -> Result {
         // SAFETY: By the requirements of this function.
-        unsafe { self.exchange(raw, |queue, sent| queue.prepare_buffer(self.caller, sent)) }
+        unsafe { self.buffer_ioctl(raw, |queue, sent| queue.prepare_buffer(self.caller, sent)) }
     }
 
     /// # Safety
     ///
     /// See above.
-    pub(super) unsafe fn queue_buffer(&self, raw: &mut v4l2_buffer) -> Result {
-        let hand_over = |queue: &dyn Streaming, sent: &BufferInfo| {
+    pub(super) unsafe fn qbuf(&self, raw: &mut v4l2_buffer) -> Result {
+        let enqueue = |queue: &dyn Streaming, sent: &BufferInfo| {
             if T::TAKES_REQUESTS && queue.support().requests && sent.flags.contains(Flag::RequestFd)
             {
                 let (request, _reservation) =
@@ -72,24 +72,24 @@ impl<T: Operations> Call<'_, T> {
             queue.queue_buffer(self.caller, sent)
         };
         // SAFETY: By the requirements of this function.
-        unsafe { self.exchange(raw, hand_over) }
+        unsafe { self.buffer_ioctl(raw, enqueue) }
     }
 
     /// # Safety
     ///
     /// See above.
-    pub(super) unsafe fn dequeue_buffer(&self, raw: &mut v4l2_buffer) -> Result {
+    pub(super) unsafe fn dqbuf(&self, raw: &mut v4l2_buffer) -> Result {
         let dequeue = |queue: &dyn Streaming, sent: &BufferInfo| {
             queue.dequeue_buffer(self.caller, sent.planes.len())
         };
         // SAFETY: By the requirements of this function.
-        unsafe { self.exchange(raw, dequeue) }
+        unsafe { self.buffer_ioctl(raw, dequeue) }
     }
 
     /// # Safety
     ///
     /// See above.
-    unsafe fn exchange(
+    unsafe fn buffer_ioctl(
         &self,
         raw: &mut v4l2_buffer,
         answer: impl FnOnce(&dyn Streaming, &BufferInfo) -> Result<BufferInfo>,

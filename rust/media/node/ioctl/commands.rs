@@ -38,19 +38,19 @@ fn decoder_command(raw: &mut bindings::v4l2_decoder_cmd) -> Result<Command> {
 }
 
 impl<T: Operations> Call<'_, T> {
-    pub(super) fn try_encoder(&self, raw: &mut bindings::v4l2_encoder_cmd) -> Result {
+    pub(super) fn try_encoder_cmd(&self, raw: &mut bindings::v4l2_encoder_cmd) -> Result {
         encoder_command(raw).map(drop)
     }
 
-    pub(super) fn command_encoder(&self, raw: &mut bindings::v4l2_encoder_cmd) -> Result {
+    pub(super) fn encoder_cmd(&self, raw: &mut bindings::v4l2_encoder_cmd) -> Result {
         self.state.command(encoder_command(raw)?)
     }
 
-    pub(super) fn try_decoder(&self, raw: &mut bindings::v4l2_decoder_cmd) -> Result {
+    pub(super) fn try_decoder_cmd(&self, raw: &mut bindings::v4l2_decoder_cmd) -> Result {
         decoder_command(raw).map(drop)
     }
 
-    pub(super) fn command_decoder(&self, raw: &mut bindings::v4l2_decoder_cmd) -> Result {
+    pub(super) fn decoder_cmd(&self, raw: &mut bindings::v4l2_decoder_cmd) -> Result {
         self.state.command(decoder_command(raw)?)
     }
 }

@@ -36,8 +36,8 @@ fn capabilities_of(signalling: Signalling) -> (u32, u64) {
 }
 
 impl<'a, T: Operations> Call<'a, T> {
-    pub(super) fn query_capabilities(&self, raw: &mut bindings::v4l2_capability) -> Result {
-        self.node.device.describe(raw);
+    pub(super) fn querycap(&self, raw: &mut bindings::v4l2_capability) -> Result {
+        self.node.device.querycap(raw);
         Ok(())
     }
 
@@ -65,7 +65,7 @@ impl<'a, T: Operations> Call<'a, T> {
         Ok(())
     }
 
-    pub(super) fn list_inputs(&self, raw: &mut bindings::v4l2_input) -> Result {
+    pub(super) fn enum_input(&self, raw: &mut bindings::v4l2_input) -> Result {
         let signalling = self.signalling(raw.index)?;
         self.fill_connector_name(raw.index, &mut raw.name, c"Webcam 0")?;
         raw.type_ = match signalling {
@@ -79,18 +79,18 @@ impl<'a, T: Operations> Call<'a, T> {
         Ok(())
     }
 
-    pub(super) fn list_outputs(&self, raw: &mut bindings::v4l2_output) -> Result {
+    pub(super) fn enum_output(&self, raw: &mut bindings::v4l2_output) -> Result {
         (raw.capabilities, raw.std) = capabilities_of(self.signalling(raw.index)?);
         raw.type_ = bindings::V4L2_OUTPUT_TYPE_ANALOG;
         self.fill_connector_name(raw.index, &mut raw.name, c"Output 0")
     }
 
-    pub(super) fn get_connector(&self, index: &mut u32) -> Result {
+    pub(super) fn g_connector(&self, index: &mut u32) -> Result {
         *index = self.state.connectors().map_or(0, |c| c.selected() as u32);
         Ok(())
     }
 
-    pub(super) fn set_connector(&self, index: u32) -> Result {
+    pub(super) fn s_connector(&self, index: u32) -> Result {
         self.signalling(index)?;
         let connectors = self.state.connectors();
         connectors.map_or(Ok(()), |connectors| connectors.select(index as usize))?;
@@ -109,12 +109,12 @@ impl<'a, T: Operations> Call<'a, T> {
         }
     }
 
-    pub(super) fn get_standard(&self, raw: &mut u64) -> Result {
+    pub(super) fn g_std(&self, raw: &mut u64) -> Result {
         *raw = self.connectors()?.standard()?.0;
         Ok(())
     }
 
-    pub(super) fn set_standard(&self, raw: u64) -> Result {
+    pub(super) fn s_std(&self, raw: u64) -> Result {
         let connectors = self.connectors()?;
         connectors.standard()?;
         match raw & Standard::ALL.0 {
@@ -123,37 +123,37 @@ impl<'a, T: Operations> Call<'a, T> {
         }
     }
 
-    pub(super) fn detect_standard(&self, raw: &mut u64) -> Result {
+    pub(super) fn querystd(&self, raw: &mut u64) -> Result {
         *raw = self.receiver()?.detect_standard()?.map_or(0, |s| s.0);
         Ok(())
     }
 
-    pub(super) fn get_timings(&self, raw: &mut bindings::v4l2_dv_timings) -> Result {
+    pub(super) fn g_dv_timings(&self, raw: &mut bindings::v4l2_dv_timings) -> Result {
         *raw = self.connectors()?.timings()?.to_raw();
         Ok(())
     }
 
-    pub(super) fn set_timings(&self, raw: &mut bindings::v4l2_dv_timings) -> Result {
+    pub(super) fn s_dv_timings(&self, raw: &mut bindings::v4l2_dv_timings) -> Result {
         let connectors = self.connectors()?;
         connectors.timings()?;
         connectors.set_timings(Timings::from_raw(*raw)?)?;
-        self.get_timings(raw)
+        self.g_dv_timings(raw)
     }
 
-    pub(super) fn detect_timings(&self, raw: &mut bindings::v4l2_dv_timings) -> Result {
+    pub(super) fn query_dv_timings(&self, raw: &mut bindings::v4l2_dv_timings) -> Result {
         *raw = self.receiver()?.detect_timings()?.to_raw();
         Ok(())
     }
 
-    pub(super) fn list_timings(&self, raw: &mut bindings::v4l2_enum_dv_timings) -> Result {
+    pub(super) fn enum_dv_timings(&self, raw: &mut bindings::v4l2_enum_dv_timings) -> Result {
         self.connectors()?.timings()?;
         raw.timings = Timings::preset(raw.index as usize)?.to_raw();
         Ok(())
     }
 
-    pub(super) fn describe_timings(&self, raw: &mut bindings::v4l2_dv_timings_cap) -> Result {
+    pub(super) fn dv_timings_cap(&self, raw: &mut bindings::v4l2_dv_timings_cap) -> Result {
         self.connectors()?.timings()?;
-        Timings::describe_all(raw);
+        Timings::fill_capability(raw);
         Ok(())
     }
 
@@ -181,7 +181,7 @@ impl<'a, T: Operations> Call<'a, T> {
     /// # Safety
     ///
     /// As for [`Self::edid_of`].
-    pub(super) unsafe fn get_edid(&self, raw: &mut bindings::v4l2_edid) -> Result {
+    pub(super) unsafe fn g_edid(&self, raw: &mut bindings::v4l2_edid) -> Result {
         let first = raw.start_block as usize;
         // SAFETY: By the requirements of this function.
         let room = unsafe { self.edid_of(raw) }?;
@@ -203,7 +203,7 @@ impl<'a, T: Operations> Call<'a, T> {
     /// # Safety
     ///
     /// As for [`Self::edid_of`].
-    pub(super) unsafe fn set_edid(&self, raw: &mut bindings::v4l2_edid) -> Result {
+    pub(super) unsafe fn s_edid(&self, raw: &mut bindings::v4l2_edid) -> Result {
         let (first, count) = (raw.start_block, raw.blocks as usize);
         // SAFETY: By the requirements of this function.
         let blocks = unsafe { self.edid_of(raw) }?;

@@ -50,7 +50,7 @@ fn bytes_of(list: &mut [v4l2_ext_control]) -> &mut [u8] {
 
 impl<T: Operations> Call<'_, T> {
     /// Answers one of the three. `command` is the native one, also if the caller `is_compat`.
-    pub(super) fn exchange_controls(&self, command: u32, data: UserPtr, is_compat: bool) -> Result {
+    pub(super) fn ext_ctrls(&self, command: u32, data: UserPtr, is_compat: bool) -> Result {
         let mut argument = UserSlice::new(data, size_of::<v4l2_ext_controls>()).reader();
         let [which, count, error_idx, request, reserved]: Header = argument.read()?;
         if !is_compat {
@@ -90,7 +90,7 @@ impl<T: Operations> Call<'_, T> {
         let mut raw: v4l2_ext_controls = pin_init::zeroed();
         raw.__bindgen_anon_1.which = which;
         (raw.error_idx, raw.request_fd) = (error_idx, request as i32);
-        let result = self.pass_controls(controls, command, &mut raw, &mut list);
+        let result = self.call_with_retries(controls, command, &mut raw, &mut list);
 
         // The API has a reply even after an error: `error_idx`, and the sizes that are needed.
         for item in list.iter_mut().filter(has_short_pointer) {
@@ -108,7 +108,7 @@ impl<T: Operations> Call<'_, T> {
     /// Hands `list` to the framework, which checks all of it and then goes through it in order.
     ///
     /// After a page fault it goes on at the control that met it, so that no button is pressed twice.
-    fn pass_controls(
+    fn call_with_retries(
         &self,
         controls: &ControlHandler,
         command: u32,
@@ -119,7 +119,7 @@ impl<T: Operations> Call<'_, T> {
         loop {
             raw.__bindgen_anon_1 = which;
             (raw.count, raw.controls) = (list.len() as u32, list.as_mut_ptr());
-            let shape = controls.hold_shape()?;
+            let shape = controls.lock_shape()?;
             raw.error_idx = raw.count;
             // SAFETY: `raw` has just been pointed to the list, with its length.
             let result = without_page_faults(|| unsafe { self.call_framework(command, raw) });

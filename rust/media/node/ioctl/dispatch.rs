@@ -40,7 +40,7 @@ impl<T: Operations> Call<'_, T> {
         // SAFETY: The function has no requirements.
         match unsafe { bindings::v4l2_translate_cmd(command) } {
             native @ (G_EXT_CTRLS | S_EXT_CTRLS | TRY_EXT_CTRLS) => {
-                let result = self.exchange_controls(native, data, native != command);
+                let result = self.ext_ctrls(native, data, native != command);
                 let errno = result.map_or_else(Error::to_errno, |()| 0);
                 // SAFETY: The node is valid.
                 unsafe {
@@ -49,16 +49,18 @@ impl<T: Operations> Call<'_, T> {
                 result
             }
             QUERY_EXT_CTRL => {
-                let update_shape = |controls: &ControlHandler| controls.hold_shape().map(drop);
+                let update_shape = |controls: &ControlHandler| controls.lock_shape().map(drop);
                 self.controls().map_or(Ok(()), update_shape)?;
                 to_core()
             }
-            DQEVENT => self.dequeue_event(to_core),
+            DQEVENT => self.dqevent(to_core),
             _ if has_large_argument(command) => {
                 let _charge = self.node.device.budget.large_arguments.charge(1)?;
                 to_core()
             }
-            _ => self.intercept(command, data).unwrap_or_else(to_core),
+            _ => self
+                .legacy_overlay_ioctl(command, data)
+                .unwrap_or_else(to_core),
         }
     }
 }

@@ -77,7 +77,7 @@ impl<T: Operations> OpenFile<T> {
 
 impl<T: Operations> Call<'_, T> {
     /// The core's own wait would sleep through an unplug, so it gets the call only with an event.
-    pub(super) fn dequeue_event(&self, to_core: impl FnOnce() -> Result) -> Result {
+    pub(super) fn dqevent(&self, to_core: impl FnOnce() -> Result) -> Result {
         let (fh, is_connected) = (self.fh(), self.node.device.raw_is_connected());
         while !self.node.is_gone() {
             let subscriptions = lock_interruptible(&self.open.subscriptions)?;

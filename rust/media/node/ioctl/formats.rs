@@ -33,7 +33,7 @@ fn is_listed(matches: impl Fn(usize) -> Result<bool>) -> Result<bool> {
 }
 
 impl<T: Operations> Call<'_, T> {
-    pub(super) fn list_formats(&self, raw: &mut bindings::v4l2_fmtdesc) -> Result {
+    pub(super) fn enum_fmt(&self, raw: &mut bindings::v4l2_fmtdesc) -> Result {
         let direction = self.direction_of(raw.type_)?;
         // The node has one configuration, so `V4L2_FMTDESC_FLAG_ENUM_ALL` is not supported.
         let found = self.state.pixel_format(direction, raw.index as usize)?;
@@ -42,15 +42,15 @@ impl<T: Operations> Call<'_, T> {
         Ok(())
     }
 
-    pub(super) fn get_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+    pub(super) fn g_fmt(&self, raw: &mut bindings::v4l2_format) -> Result {
         self.negotiate(raw, |state, direction, _| state.format(direction))
     }
 
-    pub(super) fn try_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+    pub(super) fn try_fmt(&self, raw: &mut bindings::v4l2_format) -> Result {
         self.negotiate(raw, T::try_format)
     }
 
-    pub(super) fn set_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+    pub(super) fn s_fmt(&self, raw: &mut bindings::v4l2_format) -> Result {
         self.negotiate(raw, T::set_format)
     }
 
@@ -75,7 +75,7 @@ impl<T: Operations> Call<'_, T> {
         Err(EINVAL)
     }
 
-    pub(super) fn list_sizes(&self, raw: &mut bindings::v4l2_frmsizeenum) -> Result {
+    pub(super) fn enum_framesizes(&self, raw: &mut bindings::v4l2_frmsizeenum) -> Result {
         let (fourcc, index) = (raw.pixel_format, raw.index as usize);
 
         match self
@@ -101,7 +101,7 @@ impl<T: Operations> Call<'_, T> {
         Ok(())
     }
 
-    pub(super) fn list_intervals(&self, raw: &mut bindings::v4l2_frmivalenum) -> Result {
+    pub(super) fn enum_frameintervals(&self, raw: &mut bindings::v4l2_frmivalenum) -> Result {
         let (fourcc, size) = (raw.pixel_format, Size::new(raw.width, raw.height));
         let direction = self.direction_with(fourcc)?;
         if !is_listed(|index| Ok(self.state.sizes(direction, fourcc, index)?.contain(size)))? {
@@ -125,13 +125,13 @@ impl<T: Operations> Call<'_, T> {
         Ok(())
     }
 
-    pub(super) fn get_interval(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
+    pub(super) fn g_parm(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
         let direction = self.direction_of(raw.type_)?;
-        self.report_interval(raw, direction, self.state.interval(direction)?);
+        self.fill_parm(raw, direction, self.state.interval(direction)?);
         Ok(())
     }
 
-    pub(super) fn set_interval(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
+    pub(super) fn s_parm(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
         let direction = self.direction_of(raw.type_)?;
         // SAFETY: The member consists of integers. That for output has the same layout.
         let requested = unsafe { raw.parm.capture.timeperframe };
@@ -142,11 +142,11 @@ impl<T: Operations> Call<'_, T> {
                 .set_interval(direction, Interval::new(seconds, frames)),
         };
 
-        self.report_interval(raw, direction, granted?);
+        self.fill_parm(raw, direction, granted?);
         Ok(())
     }
 
-    fn report_interval(
+    fn fill_parm(
         &self,
         raw: &mut bindings::v4l2_streamparm,
         direction: Direction,
@@ -163,7 +163,7 @@ impl<T: Operations> Call<'_, T> {
     }
 
     /// The V4L2 core has replaced a multi-planar type with the single-planar one.
-    fn selected(&self, raw: &bindings::v4l2_selection) -> Result<(Direction, Target)> {
+    fn selection_target(&self, raw: &bindings::v4l2_selection) -> Result<(Direction, Target)> {
         let direction = match raw.type_ {
             bindings::V4L2_BUF_TYPE_VIDEO_CAPTURE => Direction::Capture,
             bindings::V4L2_BUF_TYPE_VIDEO_OUTPUT => Direction::Output,
@@ -180,14 +180,14 @@ impl<T: Operations> Call<'_, T> {
         Ok(())
     }
 
-    pub(super) fn get_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
-        let (direction, target) = self.selected(raw)?;
+    pub(super) fn g_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
+        let (direction, target) = self.selection_target(raw)?;
         raw.r = self.state.selection(direction, target)?.to_raw()?;
         Ok(())
     }
 
-    pub(super) fn set_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
-        let (direction, target) = self.selected(raw)?;
+    pub(super) fn s_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
+        let (direction, target) = self.selection_target(raw)?;
         let requested = SelectionRequest::from_raw(raw)?;
         let granted = self.state.set_selection(direction, target, requested)?;
         raw.r = granted.to_raw()?;

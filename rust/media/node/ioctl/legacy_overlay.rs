@@ -143,7 +143,7 @@ impl WindowFields {
 
 impl<T: Operations> Call<'_, T> {
     /// Returns `None` for an ioctl that is left to the core.
-    pub(super) fn intercept(&self, command: u32, data: UserPtr) -> Option<Result> {
+    pub(super) fn legacy_overlay_ioctl(&self, command: u32, data: UserPtr) -> Option<Result> {
         let is_format = S_FMT.contains(&command) || TRY_FMT.contains(&command);
         if !is_format && !S_FBUF.contains(&command) {
             return None;
@@ -153,7 +153,7 @@ impl<T: Operations> Call<'_, T> {
             return None;
         }
         if !is_format {
-            return Some(self.set_surface_with_base(data, _IOC_SIZE(command) - FRAMEBUFFER));
+            return Some(self.s_fbuf_with_base(data, _IOC_SIZE(command) - FRAMEBUFFER));
         }
 
         let mut format = Argument::read(data, FORMAT, _IOC_SIZE(command) - FORMAT).ok()?;
@@ -162,7 +162,7 @@ impl<T: Operations> Call<'_, T> {
         Some(answered.and_then(|()| format.write(data, _IOC_SIZE(command))))
     }
 
-    fn set_surface_with_base(&self, data: UserPtr, pointer: usize) -> Result {
+    fn s_fbuf_with_base(&self, data: UserPtr, pointer: usize) -> Result {
         let sent = Argument::read(data, FRAMEBUFFER, pointer)?;
         self.check_priority()?;
 
@@ -172,7 +172,7 @@ impl<T: Operations> Call<'_, T> {
         raw.fmt.width = sent.word(8 + pointer);
         raw.fmt.height = sent.word(12 + pointer);
         raw.fmt.pixelformat = sent.word(16 + pointer);
-        self.set_surface(&raw)
+        self.s_fbuf(&raw)
     }
 
     /// Tries or sets the window in `format`, and leaves the reply there.
@@ -204,7 +204,7 @@ impl<T: Operations> Call<'_, T> {
 
         let clipping = Clipping {
             bitmap: read_bitmap(bitmap, requested.area.size)?,
-            clips: exchange_clips(clips, count, format.pointer, overlay.surface()?.format.size)?,
+            clips: clamp_clips(clips, count, format.pointer, overlay.surface()?.format.size)?,
         };
         let Window {
             area,
@@ -241,12 +241,7 @@ fn read_bitmap(address: usize, size: Size) -> Result<Option<(Size, KVVec<u8>)>> 
 }
 
 /// Reads clips, cuts them to `bounds`, and tells the application what became of them.
-fn exchange_clips(
-    address: usize,
-    count: usize,
-    pointer: usize,
-    bounds: Size,
-) -> Result<KVec<Rect>> {
+fn clamp_clips(address: usize, count: usize, pointer: usize, bounds: Size) -> Result<KVec<Rect>> {
     let mut clips = KVec::with_capacity(count, GFP_KERNEL_ACCOUNT)?;
 
     for index in 0..count {

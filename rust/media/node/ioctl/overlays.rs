@@ -30,27 +30,27 @@ impl<'a, T: Operations> Call<'a, T> {
         self.state.overlay().filter(|_| is_ours).ok_or(EINVAL)
     }
 
-    pub(super) fn list_overlay_formats(&self, raw: &mut bindings::v4l2_fmtdesc) -> Result {
+    pub(super) fn enum_fmt_overlay(&self, raw: &mut bindings::v4l2_fmtdesc) -> Result {
         let formats = self.overlay_of(raw.type_)?.pixel_formats();
         raw.pixelformat = *formats.get(raw.index as usize).ok_or(EINVAL)?;
         Ok(())
     }
 
-    pub(super) fn get_window(&self, raw: &mut bindings::v4l2_format) -> Result {
-        self.exchange_window(raw, |overlay, _| Ok(overlay.window()))
+    pub(super) fn g_fmt_overlay(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate_window(raw, |overlay, _| Ok(overlay.window()))
     }
 
-    pub(super) fn try_window(&self, raw: &mut bindings::v4l2_format) -> Result {
-        self.exchange_window(raw, |overlay, requested| Ok(overlay.try_window(requested)))
+    pub(super) fn try_fmt_overlay(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate_window(raw, |overlay, requested| Ok(overlay.try_window(requested)))
     }
 
-    pub(super) fn set_window(&self, raw: &mut bindings::v4l2_format) -> Result {
-        self.exchange_window(raw, |overlay, requested| {
+    pub(super) fn s_fmt_overlay(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate_window(raw, |overlay, requested| {
             overlay.set_window(requested, Clipping::default())
         })
     }
 
-    fn exchange_window(
+    fn negotiate_window(
         &self,
         raw: &mut bindings::v4l2_format,
         answer: fn(&dyn Overlay, Window) -> Result<Window>,
@@ -82,7 +82,7 @@ impl<'a, T: Operations> Call<'a, T> {
         Ok(())
     }
 
-    pub(super) fn get_surface(&self, raw: &mut bindings::v4l2_framebuffer) -> Result {
+    pub(super) fn g_fbuf(&self, raw: &mut bindings::v4l2_framebuffer) -> Result {
         let overlay = self.state.overlay().ok_or(ENOTTY)?;
         let surface = overlay.surface()?;
         let (format, plane) = (surface.format, surface.format.planes.first().ok_or(EINVAL)?);
@@ -103,7 +103,7 @@ impl<'a, T: Operations> Call<'a, T> {
         Ok(())
     }
 
-    pub(super) fn set_surface(&self, raw: &bindings::v4l2_framebuffer) -> Result {
+    pub(super) fn s_fbuf(&self, raw: &bindings::v4l2_framebuffer) -> Result {
         let overlay = self.state.overlay().ok_or(ENOTTY)?;
         if !overlay.capabilities().contains(Capability::NonDestructive) {
             // SAFETY: The function can be called from any system call.
@@ -124,7 +124,7 @@ impl<'a, T: Operations> Call<'a, T> {
         })
     }
 
-    pub(super) fn switch_overlay(&self, on: u32) -> Result {
+    pub(super) fn overlay(&self, on: u32) -> Result {
         self.state.overlay().ok_or(ENOTTY)?.switch(on != 0)
     }
 }

@@ -61,7 +61,7 @@ impl Terms {
 }
 
 impl<T: Operations> Call<'_, T> {
-    pub(super) fn request_buffers(&self, raw: &mut bindings::v4l2_requestbuffers) -> Result {
+    pub(super) fn reqbufs(&self, raw: &mut bindings::v4l2_requestbuffers) -> Result {
         let queue = self.queue(raw.type_)?;
         let terms = Terms::new(queue.support(), raw.memory, raw.flags.into())?;
 
@@ -71,7 +71,7 @@ impl<T: Operations> Call<'_, T> {
         Ok(())
     }
 
-    pub(super) fn create_buffers(&self, raw: &mut bindings::v4l2_create_buffers) -> Result {
+    pub(super) fn create_bufs(&self, raw: &mut bindings::v4l2_create_buffers) -> Result {
         let queue = self.queue(raw.format.type_)?;
         let terms = Terms::new(queue.support(), raw.memory, raw.flags)?;
         let sizes = match T::KIND {
@@ -88,7 +88,7 @@ impl<T: Operations> Call<'_, T> {
         Ok(())
     }
 
-    pub(super) fn remove_buffers(&self, raw: &mut bindings::v4l2_remove_buffers) -> Result {
+    pub(super) fn remove_bufs(&self, raw: &mut bindings::v4l2_remove_buffers) -> Result {
         // v4l2-compliance tries every type that has a format, and spares only one that says this.
         if self.overlay_of(raw.type_).is_ok() {
             return Err(ENOTTY);
@@ -97,18 +97,18 @@ impl<T: Operations> Call<'_, T> {
         queue.remove_buffers(self.caller, raw.index, raw.count)
     }
 
-    pub(super) fn export_buffer(&self, raw: &mut bindings::v4l2_exportbuffer) -> Result {
+    pub(super) fn expbuf(&self, raw: &mut bindings::v4l2_exportbuffer) -> Result {
         let queue = self.queue(raw.type_)?;
         let flags = ExportFlags::from_raw(raw.flags)?;
         raw.fd = queue.export_buffer(self.caller, raw.index, raw.plane as usize, flags)? as i32;
         Ok(())
     }
 
-    pub(super) fn stream_on(&self, buffer_type: u32) -> Result {
+    pub(super) fn streamon(&self, buffer_type: u32) -> Result {
         self.queue(buffer_type)?.stream_on(self.caller)
     }
 
-    pub(super) fn stream_off(&self, buffer_type: u32) -> Result {
+    pub(super) fn streamoff(&self, buffer_type: u32) -> Result {
         self.queue(buffer_type)?.stream_off(self.caller)
     }
 }

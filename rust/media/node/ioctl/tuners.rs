@@ -44,7 +44,7 @@ impl<T: Operations> Call<'_, T> {
             .ok_or(EINVAL)
     }
 
-    pub(super) fn get_tuner(&self, raw: &mut bindings::v4l2_tuner) -> Result {
+    pub(super) fn g_tuner(&self, raw: &mut bindings::v4l2_tuner) -> Result {
         let tuner = self.tuner(raw.index)?;
         fill_name(&mut raw.name, tuner.name);
         raw.type_ = tuner.purpose as u32;
@@ -56,11 +56,11 @@ impl<T: Operations> Call<'_, T> {
     }
 
     /// All that can be set is the mode of the sound, which is always mono.
-    pub(super) fn set_tuner(&self, raw: &bindings::v4l2_tuner) -> Result {
+    pub(super) fn s_tuner(&self, raw: &bindings::v4l2_tuner) -> Result {
         self.tuner(raw.index).map(drop)
     }
 
-    pub(super) fn get_modulator(&self, raw: &mut bindings::v4l2_modulator) -> Result {
+    pub(super) fn g_modulator(&self, raw: &mut bindings::v4l2_modulator) -> Result {
         let tuner = self.tuner(raw.index)?;
         fill_name(&mut raw.name, tuner.name);
         raw.type_ = tuner.purpose as u32;
@@ -69,24 +69,24 @@ impl<T: Operations> Call<'_, T> {
         Ok(())
     }
 
-    pub(super) fn set_modulator(&self, raw: &bindings::v4l2_modulator) -> Result {
+    pub(super) fn s_modulator(&self, raw: &bindings::v4l2_modulator) -> Result {
         self.tuner(raw.index).map(drop)
     }
 
-    pub(super) fn get_frequency(&self, raw: &mut bindings::v4l2_frequency) -> Result {
+    pub(super) fn g_frequency(&self, raw: &mut bindings::v4l2_frequency) -> Result {
         let tuner = self.tuner(raw.tuner)?;
         raw.type_ = tuner.purpose as u32;
         raw.frequency = tuner.frequency;
         Ok(())
     }
 
-    pub(super) fn set_frequency(&self, raw: &bindings::v4l2_frequency) -> Result {
+    pub(super) fn s_frequency(&self, raw: &bindings::v4l2_frequency) -> Result {
         let frequency = self.tuner_for(raw.tuner, raw.type_)?.nearest(raw.frequency);
         let tuners = self.state.tuners().ok_or(ENOTTY)?;
         tuners.tune(raw.tuner as usize, frequency.ok_or(EINVAL)?)
     }
 
-    pub(super) fn list_bands(&self, raw: &mut bindings::v4l2_frequency_band) -> Result {
+    pub(super) fn enum_freq_bands(&self, raw: &mut bindings::v4l2_frequency_band) -> Result {
         let tuner = self.tuner_for(raw.tuner, raw.type_)?;
         let band = tuner.bands.get(raw.index as usize).ok_or(EINVAL)?;
         raw.capability = capability(&tuner);

@@ -38,15 +38,15 @@ impl<'a, T: Operations> Call<'a, T> {
         is_offered.then_some((vbi, is_sliced)).ok_or(EINVAL)
     }
 
-    pub(super) fn get_vbi_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+    pub(super) fn g_fmt_vbi(&self, raw: &mut bindings::v4l2_format) -> Result {
         self.negotiate_vbi(raw, Action::Get)
     }
 
-    pub(super) fn try_vbi_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+    pub(super) fn try_fmt_vbi(&self, raw: &mut bindings::v4l2_format) -> Result {
         self.negotiate_vbi(raw, Action::Try)
     }
 
-    pub(super) fn set_vbi_format(&self, raw: &mut bindings::v4l2_format) -> Result {
+    pub(super) fn s_fmt_vbi(&self, raw: &mut bindings::v4l2_format) -> Result {
         self.negotiate_vbi(raw, Action::Set)
     }
 
@@ -87,7 +87,7 @@ impl<'a, T: Operations> Call<'a, T> {
         Ok(())
     }
 
-    pub(super) fn list_services(&self, raw: &mut bindings::v4l2_sliced_vbi_cap) -> Result {
+    pub(super) fn g_sliced_vbi_cap(&self, raw: &mut bindings::v4l2_sliced_vbi_cap) -> Result {
         let (vbi, true) = self.vbi_of(raw.type_)? else {
             return Err(EINVAL);
         };
