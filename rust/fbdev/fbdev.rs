@@ -77,7 +77,7 @@ pub struct Screen {
 impl Screen {
     /// Makes a screen whose `smem_start` is `base`, which need only be unlike that of any other.
     pub fn new(base: usize, mode: Mode) -> Result<Arc<Self>> {
-        let mode = mode.limited();
+        let mode = mode.clamped();
         let screen = pin_init!(Self {
             base,
             had_console: Atomic::new(false),

@@ -81,7 +81,7 @@ impl Mode {
         self.bytes_per_line().saturating_mul(self.size.height)
     }
 
-    pub(super) fn limited(self) -> Self {
+    pub(super) fn clamped(self) -> Self {
         Self {
             size: self.size.clamp(Self::MIN_SIZE, Self::MAX_SIZE),
             ..self
@@ -89,7 +89,7 @@ impl Mode {
     }
 
     /// As fbdev has it, values are rounded up, and those that cannot be get `EINVAL`.
-    pub(super) fn nearest(requested: &bindings::fb_var_screeninfo) -> Result<Self> {
+    pub(super) fn from_var(requested: &bindings::fb_var_screeninfo) -> Result<Self> {
         let depth = match (requested.bits_per_pixel, requested.green.length) {
             (33.., _) => return Err(EINVAL),
             (17.., _) => Depth::Argb8888,
@@ -100,11 +100,11 @@ impl Mode {
             return Err(EINVAL);
         }
         let size = Size::new(requested.xres, requested.yres);
-        Ok(Self { size, depth }.limited())
+        Ok(Self { size, depth }.clamped())
     }
 
     /// Sets every field but `activate`.
-    pub(super) fn describe(&self, var: &mut bindings::fb_var_screeninfo) {
+    pub(super) fn fill_var(&self, var: &mut bindings::fb_var_screeninfo) {
         *var = bindings::fb_var_screeninfo {
             xres: self.size.width,
             yres: self.size.height,

@@ -35,8 +35,8 @@ pub(super) const fn table(owner: &ThisModule) -> bindings::fb_ops {
         fb_read: Some(read),
         fb_write: Some(write),
         fb_mmap: Some(mmap),
-        fb_check_var: Some(check_mode),
-        fb_set_par: Some(set_mode),
+        fb_check_var: Some(check_var),
+        fb_set_par: Some(set_par),
         fb_fillrect: Some(ignore),
         fb_copyarea: Some(ignore),
         fb_imageblit: Some(ignore),
@@ -156,12 +156,14 @@ unsafe extern "C" fn write(
         position,
         len,
         Err(ENOSPC),
-        |memory, start, count| store(memory, start, UserPtr::from_addr(from.addr()), count),
+        |memory, start, count| {
+            write_from_user(memory, start, UserPtr::from_addr(from.addr()), count)
+        },
     )
 }
 
 /// Returns how many bytes it stored. A direct copy would blank the pixels that a fault cuts off.
-fn store(memory: &Region, start: usize, from: UserPtr, len: usize) -> Result<usize> {
+fn write_from_user(memory: &Region, start: usize, from: UserPtr, len: usize) -> Result<usize> {
     let mut reader = UserSlice::new(from, len).reader();
     let mut page = KVec::from_elem(0, PAGE_SIZE, GFP_KERNEL_ACCOUNT)?;
 
@@ -178,10 +180,10 @@ fn store(memory: &Region, start: usize, from: UserPtr, len: usize) -> Result<usi
 
 /// # Safety
 ///
-/// `info` is one of ours, and `area` is being set up.
-unsafe extern "C" fn mmap(info: *mut fb_info, area: *mut bindings::vm_area_struct) -> c_int {
+/// `info` is one of ours, and `vma` is being set up.
+unsafe extern "C" fn mmap(info: *mut fb_info, vma: *mut bindings::vm_area_struct) -> c_int {
     // SAFETY: By the requirements of this function.
-    let (screen, mapping) = unsafe { (screen_of(info), NewMapping::from_raw(area)) };
+    let (screen, mapping) = unsafe { (screen_of(info), NewMapping::from_raw(vma)) };
     let first_page = mapping.page_offset();
 
     from_result(|| {
@@ -193,14 +195,14 @@ unsafe extern "C" fn mmap(info: *mut fb_info, area: *mut bindings::vm_area_struc
 /// # Safety
 ///
 /// `requested` is the caller's own.
-unsafe extern "C" fn check_mode(
+unsafe extern "C" fn check_var(
     requested: *mut bindings::fb_var_screeninfo,
     _: *mut fb_info,
 ) -> c_int {
     // SAFETY: By the requirements of this function.
     let requested = unsafe { &mut *requested };
     from_result(|| {
-        Mode::nearest(requested)?.describe(requested);
+        Mode::from_var(requested)?.fill_var(requested);
         Ok(0)
     })
 }
@@ -209,7 +211,7 @@ unsafe extern "C" fn check_mode(
 ///
 /// `info` is one of ours, and the caller holds the console's lock. Unless the caller is the
 /// console, it also holds that of `info`.
-unsafe extern "C" fn set_mode(info: *mut fb_info) -> c_int {
+unsafe extern "C" fn set_par(info: *mut fb_info) -> c_int {
     // The core lists each mode that was ever set, in memory that no cgroup is charged for.
     // SAFETY: By the requirements of this function.
     unsafe { trim_modes(info, false) };
@@ -217,7 +219,7 @@ unsafe extern "C" fn set_mode(info: *mut fb_info) -> c_int {
     // SAFETY: By the requirements of this function.
     let (screen, var) = unsafe { (screen_of(info), &(*info).var) };
     from_result(|| {
-        let mode = Mode::nearest(var)?;
+        let mode = Mode::from_var(var)?;
         // SAFETY: By the requirements of this function. No reference is made to `fix`, as sysfs
         // reads it with no lock.
         unsafe {

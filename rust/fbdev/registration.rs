@@ -64,7 +64,7 @@ impl Info {
         info.fix.smem_len = mode.bytes();
         info.fix.line_length = mode.bytes_per_line();
         info.fix.visual = bindings::FB_VISUAL_TRUECOLOR;
-        mode.describe(&mut info.var);
+        mode.fill_var(&mut info.var);
         info.flags = bindings::FBINFO_VIRTFB as c_int;
         info.skip_vt_switch = true;
         info.fbops = const { &operations::table(&THIS_MODULE) };

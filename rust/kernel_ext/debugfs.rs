@@ -65,7 +65,7 @@ impl Folder {
             // SAFETY: The name is a C string, and the parent is null or a result of debugfs.
             // INVARIANT: So is this.
             entry: Entry(unsafe {
-                bindings::media_helper_debugfs_folder(name.as_char_ptr(), above)
+                bindings::media_helper_debugfs_create_dir(name.as_char_ptr(), above)
             }),
             _parent: parent,
         };
@@ -125,7 +125,7 @@ impl File {
         // SAFETY: The operations are static. Their data is a `T` that outlives the entry, and after
         // the removal only `release` is called, which does not use it.
         let entry = unsafe {
-            bindings::media_helper_debugfs_file(
+            bindings::media_helper_debugfs_create_file(
                 name.as_char_ptr(),
                 if T::MAX_STORED > 0 { 0o600 } else { 0o400 },
                 folder.entry.0,

@@ -123,7 +123,7 @@ impl Worker {
         // SAFETY: `Task` wraps `task_struct`. A new thread cannot end before it is woken.
         let task = ARef::from(unsafe { task.cast::<Task>().as_ref() });
 
-        if !cgroup::is_with_caller(&task) {
+        if !cgroup::in_same_cgroups(&task) {
             // A thread sets its own affinity as it starts, which would undo that of a cpuset.
             // SAFETY: It is a kernel thread, and not yet parked.
             unsafe { bindings::kthread_park(task.as_ptr()) };
@@ -137,7 +137,7 @@ impl Worker {
             (*state).work.set(Some(work));
             bindings::kthread_unpark(task.as_ptr());
         }
-        waker.set_target(Some(task.clone()));
+        waker.set_thread(Some(task.clone()));
         waker.wake();
         Ok(Self { task, state, waker })
     }
@@ -145,7 +145,7 @@ impl Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.waker.set_target(None);
+        self.waker.set_thread(None);
         // SAFETY: By the invariants, this is a kernel thread that has not been stopped.
         unsafe { bindings::media_helper_cgroups_thaw(self.task.as_ptr()) };
         // SAFETY: By the invariants, this is a kernel thread that has not been stopped.

@@ -247,7 +247,7 @@ impl DeferredObject for MediaDevice {
         self.is_detached.load(Acquire)
             // SAFETY: By the invariants.
             && unsafe {
-                bindings::media_helper_graph_is_unused(self.as_raw(), self.devnode.load(Acquire))
+                bindings::media_helper_mdev_is_unused(self.as_raw(), self.devnode.load(Acquire))
             }
     }
 }

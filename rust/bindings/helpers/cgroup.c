@@ -41,7 +41,7 @@ void media_helper_cgroups_attach(struct task_struct *thread)
 }
 
 /* Follows the thread into its cgroups, and out of them. The error keeps it from running a program. */
-static int escort_to_root(struct subprocess_info *info, struct cred *cred)
+static int move_to_root(struct subprocess_info *info, struct cred *cred)
 {
 	struct task_struct *thread = info->data;
 	struct task_struct *kthreadd = parent_of(thread);
@@ -60,7 +60,7 @@ void media_helper_cgroups_leave(void)
 {
 	struct subprocess_info *info;
 
-	info = call_usermodehelper_setup("/", NULL, NULL, GFP_KERNEL, escort_to_root, NULL, current);
+	info = call_usermodehelper_setup("/", NULL, NULL, GFP_KERNEL, move_to_root, NULL, current);
 	if (info)
 		call_usermodehelper_exec(info, UMH_WAIT_EXEC);
 }

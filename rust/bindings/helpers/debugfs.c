@@ -4,13 +4,14 @@
 #include <linux/debugfs.h>
 #include <linux/fs.h>
 
-struct dentry *media_helper_debugfs_folder(const char *name, struct dentry *parent)
+struct dentry *media_helper_debugfs_create_dir(const char *name, struct dentry *parent)
 {
 	return debugfs_create_dir(name, parent);
 }
 
-struct dentry *media_helper_debugfs_file(const char *name, umode_t mode, struct dentry *parent,
-					 void *data, const struct file_operations *fops)
+struct dentry *media_helper_debugfs_create_file(const char *name, umode_t mode,
+						struct dentry *parent, void *data,
+						const struct file_operations *fops)
 {
 	return debugfs_create_file(name, mode, parent, data, fops);
 }

@@ -8,28 +8,28 @@
 #include <linux/vmalloc.h>
 #include <linux/zutil.h>
 
-struct mem_cgroup *media_helper_cgroup_get(void)
+struct mem_cgroup *media_helper_memcg_get(void)
 {
 	return get_mem_cgroup_from_mm(current->mm);
 }
 
-void media_helper_cgroup_put(struct mem_cgroup *memcg)
+void media_helper_memcg_put(struct mem_cgroup *memcg)
 {
 	mem_cgroup_put(memcg);
 }
 
 /* Has the allocations of the calling thread charged to @memcg. */
-void media_helper_cgroup_charge_to(struct mem_cgroup *memcg)
+void media_helper_set_active_memcg(struct mem_cgroup *memcg)
 {
 	set_active_memcg(memcg);
 }
 
 /* The pages that the caller's cgroup can be charged: as it is, or once all is reclaimed. */
-unsigned long media_helper_cgroup_margin(bool if_empty)
+unsigned long media_helper_memcg_margin(bool if_empty)
 {
 	unsigned long margin = ULONG_MAX;
 #ifdef CONFIG_MEMCG
-	struct mem_cgroup *memcg = media_helper_cgroup_get();
+	struct mem_cgroup *memcg = media_helper_memcg_get();
 
 	for (struct mem_cgroup *level = memcg; level; level = parent_mem_cgroup(level)) {
 		unsigned long limit = READ_ONCE(level->memory.max);
@@ -55,12 +55,12 @@ void *media_helper_vmap(struct page **pages, unsigned int count, bool writable)
 }
 
 /* Rust's own copies may assume that nothing else touches the memory. */
-void media_helper_copy(void *to, const void *from, size_t size)
+void media_helper_memcpy(void *to, const void *from, size_t size)
 {
 	memcpy(to, from, size);
 }
 
-void media_helper_move(void *to, const void *from, size_t size)
+void media_helper_memmove(void *to, const void *from, size_t size)
 {
 	if (to + size <= from || from + size <= to)
 		memcpy(to, from, size);
@@ -69,9 +69,9 @@ void media_helper_move(void *to, const void *from, size_t size)
 }
 
 /* Linux 7.2 gives Rust a wrong VM_MAYSHARE. The mapping of a read-only file lacks VM_SHARED. */
-bool media_helper_area_is_shared(const struct vm_area_struct *area)
+bool media_helper_vma_is_shared(const struct vm_area_struct *vma)
 {
-	return area->vm_flags & VM_MAYSHARE;
+	return vma->vm_flags & VM_MAYSHARE;
 }
 
 void media_helper_flush_vmap(void *start, int size)

@@ -100,7 +100,7 @@ size_t media_helper_controls_size_in_request(const struct v4l2_ctrl_handler *han
 }
 
 /* The caller has one reference to @devnode, unless that is NULL. */
-bool media_helper_graph_is_unused(struct media_device *mdev, struct media_devnode *devnode)
+bool media_helper_mdev_is_unused(struct media_device *mdev, struct media_devnode *devnode)
 {
 	if (devnode && kref_read(&devnode->dev.kobj.kref) > 1)
 		return false;

@@ -21,28 +21,28 @@ impl MemCgroup {
     pub(super) fn current() -> Self {
         // SAFETY: The function can be called from any task.
         // INVARIANT: It returns null or a new reference.
-        Self(unsafe { bindings::media_helper_cgroup_get() })
+        Self(unsafe { bindings::media_helper_memcg_get() })
     }
 
     /// Has what a kernel thread allocates in `body` charged here.
     pub(super) fn charging(&self, body: impl FnOnce()) {
         // SAFETY: By the invariant, the cgroup is held until it is replaced below.
-        unsafe { bindings::media_helper_cgroup_charge_to(self.0) };
+        unsafe { bindings::media_helper_set_active_memcg(self.0) };
         body();
         // SAFETY: Null restores the default.
-        unsafe { bindings::media_helper_cgroup_charge_to(ptr::null_mut()) };
+        unsafe { bindings::media_helper_set_active_memcg(ptr::null_mut()) };
     }
 }
 
 impl Drop for MemCgroup {
     fn drop(&mut self) {
         // SAFETY: By the invariant, the pointer is null or has a reference to give up.
-        unsafe { bindings::media_helper_cgroup_put(self.0) }
+        unsafe { bindings::media_helper_memcg_put(self.0) }
     }
 }
 
 /// Returns whether `task` is in all of the caller's cgroups.
-pub(super) fn is_with_caller(task: &Task) -> bool {
+pub(super) fn in_same_cgroups(task: &Task) -> bool {
     // SAFETY: The reference keeps the task valid.
     unsafe { bindings::media_helper_in_same_cgroups(task.as_ptr()) }
 }

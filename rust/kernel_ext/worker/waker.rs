@@ -22,7 +22,7 @@ use kernel::{
 
 use super::cgroup;
 
-struct Target {
+struct Tasks {
     thread: ARef<Task>,
     /// The task that it works for, which may have exited.
     user: ARef<Task>,
@@ -35,7 +35,7 @@ pub struct Waker {
     /// The number of calls of [`Self::without_pause`].
     pub(super) lock_waiters: Atomic<i32>,
     #[pin]
-    target: SpinLock<Option<Target>>,
+    tasks: SpinLock<Option<Tasks>>,
 }
 
 impl Waker {
@@ -44,7 +44,7 @@ impl Waker {
         let waker = pin_init!(Self {
             is_woken: Atomic::new(0),
             lock_waiters: Atomic::new(0),
-            target <- new_spinlock!(None),
+            tasks <- new_spinlock!(None),
         });
         Arc::pin_init(waker, GFP_KERNEL_ACCOUNT)
     }
@@ -70,9 +70,9 @@ impl Waker {
     ///
     /// If that is in other cgroups, this takes `cgroup_mutex` and waits for an RCU grace period.
     pub fn charge_to_caller(&self) {
-        let (thread, _former) = match &mut *self.target.lock() {
-            Some(Target { thread, user }) => (
-                (!cgroup::is_with_caller(thread)).then(|| thread.clone()),
+        let (thread, _former) = match &mut *self.tasks.lock() {
+            Some(Tasks { thread, user }) => (
+                (!cgroup::in_same_cgroups(thread)).then(|| thread.clone()),
                 mem::replace(user, caller()),
             ),
             None => return,
@@ -87,19 +87,19 @@ impl Waker {
     }
 
     pub(super) fn user(&self) -> Option<ARef<Task>> {
-        Some(self.target.lock().as_ref()?.user.clone())
+        Some(self.tasks.lock().as_ref()?.user.clone())
     }
 
-    pub(super) fn set_target(&self, thread: Option<ARef<Task>>) {
+    pub(super) fn set_thread(&self, thread: Option<ARef<Task>>) {
         let user = caller();
-        let target = thread.map(|thread| Target { thread, user });
+        let tasks = thread.map(|thread| Tasks { thread, user });
         // The old one is dropped after the lock.
-        let _old = mem::replace(&mut *self.target.lock(), target);
+        let _old = mem::replace(&mut *self.tasks.lock(), tasks);
     }
 
     fn wake_thread(&self) {
-        if let Some(target) = &*self.target.lock() {
-            target.thread.wake_up();
+        if let Some(tasks) = &*self.tasks.lock() {
+            tasks.thread.wake_up();
         }
     }
 }

@@ -35,12 +35,12 @@ const HEADROOM: usize = (8 << 20) / PAGE_SIZE;
 /// # Invariants
 ///
 /// `start` is an allocation of `pages` pages, at least one, that were zeroed.
-struct Area {
+struct VmallocArea {
     start: NonNull<u8>,
     pages: usize,
 }
 
-impl Area {
+impl VmallocArea {
     fn new(pages: usize) -> Result<Self> {
         let bytes = pages.checked_mul(PAGE_SIZE).filter(|bytes| *bytes > 0);
         // SAFETY: The size is not zero.
@@ -51,7 +51,7 @@ impl Area {
     }
 }
 
-impl Drop for Area {
+impl Drop for VmallocArea {
     fn drop(&mut self) {
         // SAFETY: By the invariant, this is an allocation of `vmalloc`.
         unsafe { bindings::vfree(self.start.as_ptr().cast()) }
@@ -59,14 +59,14 @@ impl Drop for Area {
 }
 
 // SAFETY: The memory is valid, and can be freed, in every task.
-unsafe impl Send for Area {}
+unsafe impl Send for VmallocArea {}
 
 // SAFETY: A shared reference reveals only the address.
-unsafe impl Sync for Area {}
+unsafe impl Sync for VmallocArea {}
 
 /// Zeroed pages that count against a [`Budget`] and the caller's cgroup.
 pub(super) struct Allocation {
-    area: Area,
+    area: VmallocArea,
     _charge: PlaneCharge,
 }
 
@@ -78,18 +78,18 @@ impl Allocation {
         // SAFETY: The function has no requirements.
         let available = usize::try_from(unsafe { bindings::si_mem_available() }).unwrap_or(0);
         // SAFETY: The function can be called from any task.
-        let margin = |if_empty| unsafe { bindings::media_helper_cgroup_margin(if_empty) };
+        let margin = |if_empty| unsafe { bindings::media_helper_memcg_margin(if_empty) };
         if available.min(margin(true)) < pages + HEADROOM {
             return Err(ENOMEM);
         }
 
         // A cgroup may be full of page cache, and only an attempt shows what can be reclaimed.
         let _headroom = (margin(false) < pages + HEADROOM)
-            .then(|| Area::new(HEADROOM))
+            .then(|| VmallocArea::new(HEADROOM))
             .transpose()?;
 
         Ok(Self {
-            area: Area::new(pages)?,
+            area: VmallocArea::new(pages)?,
             _charge: charge,
         })
     }

@@ -97,10 +97,10 @@ impl Pages {
 }
 
 const OPERATIONS: &bindings::dma_buf_ops = &bindings::dma_buf_ops {
-    map_dma_buf: Some(map_for_device),
-    unmap_dma_buf: Some(unmap_for_device),
-    mmap: Some(map_for_process),
-    vmap: Some(map_for_kernel),
+    map_dma_buf: Some(map_dma_buf),
+    unmap_dma_buf: Some(unmap_dma_buf),
+    mmap: Some(mmap),
+    vmap: Some(vmap),
     release: Some(release),
     ..pin_init::zeroed()
 };
@@ -121,9 +121,9 @@ unsafe fn pages_of<'a>(buffer: *mut bindings::dma_buf) -> ArcBorrow<'a, Pages> {
 ///
 /// The table is allocated.
 #[repr(transparent)]
-struct Table(bindings::sg_table);
+struct SgTable(bindings::sg_table);
 
-impl Table {
+impl SgTable {
     fn new(pages: &Pages, max_segment: usize) -> Result<Self> {
         let count = pages.allocation.page_count();
         let mut list = KVVec::with_capacity(count, GFP_KERNEL_ACCOUNT)?;
@@ -149,7 +149,7 @@ impl Table {
     }
 }
 
-impl Drop for Table {
+impl Drop for SgTable {
     fn drop(&mut self) {
         // SAFETY: By the invariant.
         unsafe { bindings::sg_free_table(&mut self.0) }
@@ -159,7 +159,7 @@ impl Drop for Table {
 /// # Safety
 ///
 /// Only the dma-buf core calls this.
-unsafe extern "C" fn map_for_device(
+unsafe extern "C" fn map_dma_buf(
     attachment: *mut bindings::dma_buf_attachment,
     direction: dma_data_direction,
 ) -> *mut bindings::sg_table {
@@ -169,7 +169,7 @@ unsafe extern "C" fn map_for_device(
     let map = || -> Result<_> {
         // SAFETY: The device is valid.
         let max_segment = unsafe { bindings::dma_max_mapping_size(device) };
-        let mut table = KBox::new(Table::new(&pages, max_segment)?, GFP_KERNEL_ACCOUNT)?;
+        let mut table = KBox::new(SgTable::new(&pages, max_segment)?, GFP_KERNEL_ACCOUNT)?;
         // SAFETY: The device and the table are valid. The importer unmaps it before it detaches.
         to_result(unsafe { bindings::dma_map_sgtable(device, &mut table.0, direction, 0) })?;
         Ok(KBox::into_raw(table).cast())
@@ -179,28 +179,28 @@ unsafe extern "C" fn map_for_device(
 
 /// # Safety
 ///
-/// Only the dma-buf core calls this, with a table from [`map_for_device`].
-unsafe extern "C" fn unmap_for_device(
+/// Only the dma-buf core calls this, with a table from [`map_dma_buf`].
+unsafe extern "C" fn unmap_dma_buf(
     attachment: *mut bindings::dma_buf_attachment,
     table: *mut bindings::sg_table,
     direction: dma_data_direction,
 ) {
-    // SAFETY: The table was mapped for this device and direction, and is a `KBox<Table>`.
+    // SAFETY: The table was mapped for this device and direction, and is a `KBox<SgTable>`.
     unsafe {
         bindings::dma_unmap_sgtable((*attachment).dev, table, direction, 0);
-        drop(KBox::from_raw(table.cast::<Table>()));
+        drop(KBox::from_raw(table.cast::<SgTable>()));
     }
 }
 
 /// # Safety
 ///
 /// Only the dma-buf core calls this.
-unsafe extern "C" fn map_for_process(
+unsafe extern "C" fn mmap(
     buffer: *mut bindings::dma_buf,
-    area: *mut bindings::vm_area_struct,
+    vma: *mut bindings::vm_area_struct,
 ) -> c_int {
     // SAFETY: The core passes one of our dma-bufs, and an area that `mmap` is setting up.
-    let (pages, mapping) = unsafe { (pages_of(buffer), NewMapping::from_raw(area)) };
+    let (pages, mapping) = unsafe { (pages_of(buffer), NewMapping::from_raw(vma)) };
     let first_page = mapping.page_offset();
 
     from_result(|| {
@@ -212,10 +212,7 @@ unsafe extern "C" fn map_for_process(
 /// # Safety
 ///
 /// Only the dma-buf core calls this.
-unsafe extern "C" fn map_for_kernel(
-    buffer: *mut bindings::dma_buf,
-    map: *mut bindings::iosys_map,
-) -> c_int {
+unsafe extern "C" fn vmap(buffer: *mut bindings::dma_buf, map: *mut bindings::iosys_map) -> c_int {
     // SAFETY: The core passes one of our dma-bufs, and room for the result.
     unsafe {
         (*map).__bindgen_anon_1.vaddr = pages_of(buffer).allocation.start().cast();

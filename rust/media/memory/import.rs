@@ -31,9 +31,9 @@ use crate::{
 /// # Invariants
 ///
 /// The pointer holds a reference to a dma-buf.
-struct Reference(*mut bindings::dma_buf);
+struct DmaBufRef(*mut bindings::dma_buf);
 
-impl Drop for Reference {
+impl Drop for DmaBufRef {
     fn drop(&mut self) {
         // SAFETY: By the invariant, there is a reference to give up.
         unsafe { bindings::dma_buf_put(self.0) }
@@ -47,13 +47,13 @@ impl Drop for Reference {
 /// `raw` is from `media_helper_dma_buf_pin`, for `buffer` and `_device`.
 struct Attachment {
     raw: *mut bindings::dma_buf_attachment,
-    buffer: Reference,
+    buffer: DmaBufRef,
     _device: ARef<Device>,
     _charge: PlaneCharge,
 }
 
 impl Attachment {
-    fn new(buffer: Reference, device: &Device, budget: &Budget) -> Result<Self> {
+    fn new(buffer: DmaBufRef, device: &Device, budget: &Budget) -> Result<Self> {
         // SAFETY: The dma-buf is valid, and its size and operations never change.
         let (size, is_movable) = unsafe { ((*buffer.0).size, (*(*buffer.0).ops).pin.is_some()) };
         // The dma-buf core forbids letting applications pin without a limit.
@@ -145,7 +145,7 @@ impl ImportedDmaBuf {
         // SAFETY: The function checks the descriptor.
         let raw = from_err_ptr(unsafe { bindings::dma_buf_get(fd) }).map_err(|_| EINVAL)?;
         // INVARIANT: It returned a new reference.
-        let buffer = Reference(raw);
+        let buffer = DmaBufRef(raw);
 
         // SAFETY: The dma-buf is valid, and its size never changes.
         let size = unsafe { (*raw).size };

@@ -41,11 +41,11 @@ impl MapPermit {
 
     /// # Safety
     ///
-    /// `area` has [`OPERATIONS`]. The permit is dropped only when the area is closed.
-    unsafe fn of(area: *mut bindings::vm_area_struct) -> Self {
+    /// `vma` has [`OPERATIONS`]. The permit is dropped only when the area is closed.
+    unsafe fn from_vma(vma: *mut bindings::vm_area_struct) -> Self {
         // SAFETY: The private data of such an area came from `into_raw`, and each area holds a
         // reference.
-        Self(unsafe { Arc::from_raw((*area).vm_private_data.cast()) })
+        Self(unsafe { Arc::from_raw((*vma).vm_private_data.cast()) })
     }
 }
 
@@ -63,10 +63,10 @@ impl<'a> NewMapping<'a> {
     ///
     /// # Safety
     ///
-    /// For `'a`, `area` is the argument of an `mmap` file operation. This is its only wrapper.
-    pub unsafe fn from_raw(area: *mut bindings::vm_area_struct) -> Self {
+    /// For `'a`, `vma` is the argument of an `mmap` file operation. This is its only wrapper.
+    pub unsafe fn from_raw(vma: *mut bindings::vm_area_struct) -> Self {
         // SAFETY: By the requirements of this function.
-        Self(unsafe { VmaNew::from_raw(area) })
+        Self(unsafe { VmaNew::from_raw(vma) })
     }
 
     /// Returns the offset that was asked for, in pages.
@@ -76,9 +76,9 @@ impl<'a> NewMapping<'a> {
     }
 
     /// Returns whether the area is shared, and has the access that `direction` calls for.
-    pub(crate) fn suits(&self, direction: Direction) -> bool {
+    pub(crate) fn allows(&self, direction: Direction) -> bool {
         // SAFETY: The area is valid, and not yet visible to others.
-        let is_shared = unsafe { bindings::media_helper_area_is_shared(self.0.as_ptr()) };
+        let is_shared = unsafe { bindings::media_helper_vma_is_shared(self.0.as_ptr()) };
 
         is_shared
             && match direction {
@@ -94,49 +94,49 @@ impl<'a> NewMapping<'a> {
 
     /// Maps the permit's pages from `first_page` on.
     pub fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
-        let (area, allocation) = (self.0, &permit.0.allocation);
-        let addresses = (area.start()..area.end()).step_by(PAGE_SIZE);
+        let (vma, allocation) = (self.0, &permit.0.allocation);
+        let addresses = (vma.start()..vma.end()).step_by(PAGE_SIZE);
         if addresses.len() > allocation.page_count().saturating_sub(first_page) {
             return Err(EINVAL);
         }
 
-        area.set_dontexpand();
-        area.set_dontdump();
-        area.set_mixedmap();
+        vma.set_dontexpand();
+        vma.set_dontdump();
+        vma.set_mixedmap();
         for (address, page) in addresses.zip(allocation.pages().skip(first_page)) {
             // SAFETY: The area is being set up, under the write lock, and the address is in it.
             // The page is valid. The area takes a reference to it, also if a later page fails.
-            to_result(unsafe { bindings::vm_insert_page(area.as_ptr(), address, page) })?;
+            to_result(unsafe { bindings::vm_insert_page(vma.as_ptr(), address, page) })?;
         }
 
         // SAFETY: The area is not yet visible to others, and these two fields are the driver's.
         unsafe {
-            (*area.as_ptr()).vm_private_data = permit.into_raw();
-            (*area.as_ptr()).vm_ops = OPERATIONS;
+            (*vma.as_ptr()).vm_private_data = permit.into_raw();
+            (*vma.as_ptr()).vm_ops = OPERATIONS;
         }
         Ok(())
     }
 }
 
 const OPERATIONS: &bindings::vm_operations_struct = &bindings::vm_operations_struct {
-    open: Some(area_copied),
-    close: Some(area_closed),
+    open: Some(vm_open),
+    close: Some(vm_close),
     ..pin_init::zeroed()
 };
 
 /// # Safety
 ///
-/// `area` is a new copy or part of an area with [`OPERATIONS`].
-unsafe extern "C" fn area_copied(area: *mut bindings::vm_area_struct) {
+/// `vma` is a new copy or part of an area with [`OPERATIONS`].
+unsafe extern "C" fn vm_open(vma: *mut bindings::vm_area_struct) {
     // SAFETY: The original area holds the permit, which is not dropped here.
-    let original = ManuallyDrop::new(unsafe { MapPermit::of(area) });
+    let original = ManuallyDrop::new(unsafe { MapPermit::from_vma(vma) });
     mem::forget(MapPermit::new(original.0.clone()));
 }
 
 /// # Safety
 ///
-/// `area` has [`OPERATIONS`], and is being closed.
-unsafe extern "C" fn area_closed(area: *mut bindings::vm_area_struct) {
+/// `vma` has [`OPERATIONS`], and is being closed.
+unsafe extern "C" fn vm_close(vma: *mut bindings::vm_area_struct) {
     // SAFETY: By the requirements of this function.
-    drop(unsafe { MapPermit::of(area) });
+    drop(unsafe { MapPermit::from_vma(vma) });
 }

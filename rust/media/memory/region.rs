@@ -106,7 +106,9 @@ impl Region {
         in_chunks(len, |done, count| {
             // SAFETY: The chunk is inside both regions, and this one is writable. The function
             // allows for their being the same memory.
-            unsafe { bindings::media_helper_move(to.byte_add(done), from.byte_add(done), count) };
+            unsafe {
+                bindings::media_helper_memmove(to.byte_add(done), from.byte_add(done), count)
+            };
             0
         })
     }
@@ -159,7 +161,7 @@ unsafe fn copy(from: *const u8, to: *mut u8, len: usize) {
     unsafe {
         let done = vector::copy(from, to, len);
         let rest = len.saturating_sub(done);
-        bindings::media_helper_copy(to.add(done).cast(), from.add(done).cast(), rest);
+        bindings::media_helper_memcpy(to.add(done).cast(), from.add(done).cast(), rest);
     }
     pause();
 }

@@ -183,7 +183,7 @@ impl<'a, T: Operations> Call<'a, T> {
             return Err(ENODEV);
         }
         let at = PlaneAddress::from_page_offset(T::KIND, mapping.page_offset())?;
-        if !mapping.suits(at.direction) {
+        if !mapping.allows(at.direction) {
             return Err(EINVAL);
         }
         let queue = self.state.queue(at.direction);

@@ -177,13 +177,13 @@ impl<T: Operations> OpenFile<T> {
 
     /// # Safety
     ///
-    /// `file` is an open file of a `Node<T>`, and `area` is being set up.
+    /// `file` is an open file of a `Node<T>`, and `vma` is being set up.
     unsafe extern "C" fn mmap(
         file: *mut bindings::file,
-        area: *mut bindings::vm_area_struct,
+        vma: *mut bindings::vm_area_struct,
     ) -> c_int {
         // SAFETY: By the requirements of this function.
-        let (call, mapping) = unsafe { (Call::<T>::new(file), NewMapping::from_raw(area)) };
+        let (call, mapping) = unsafe { (Call::<T>::new(file), NewMapping::from_raw(vma)) };
         from_result(|| call.mmap(mapping).map(|()| 0))
     }
 
