@@ -9,10 +9,7 @@ pub use kernel_ext::module::wait_until_unused;
 
 pub(crate) use self::{
     control_handler::ControlHandler,
-    node_list::{
-        ListedNode,
-        NodeList, //
-    }, //
+    node_list::SetQueuesConnected, //
 };
 
 use kernel::{
@@ -41,6 +38,7 @@ use kernel_ext::{
     module::EntryPoint, //
 };
 
+use self::node_list::NodeList;
 use crate::{
     bindings,
     media_device::MediaDevice,
@@ -75,15 +73,11 @@ unsafe impl Send for Device {}
 unsafe impl Sync for Device {}
 
 impl Device {
-    pub(crate) fn raw_parent(&self) -> *mut bindings::device {
-        // `device::Device` is a transparent wrapper.
-        core::ptr::from_ref(&*self.parent).cast_mut().cast()
-    }
-
     /// Makes `node` a child of this device. Fails with `EBUSY` once that has a graph.
     pub(crate) fn set_as_parent(&self, node: &mut bindings::video_device) -> Result {
         node.v4l2_dev = self.v4l2.get();
-        node.dev_parent = self.raw_parent();
+        // `device::Device` is a transparent wrapper.
+        node.dev_parent = core::ptr::from_ref(&*self.parent).cast_mut().cast();
         self.mdev().map_or(Ok(()), |_| Err(EBUSY))
     }
 
@@ -100,7 +94,7 @@ impl Device {
     ) -> Result {
         // Held to the end, so that no node comes between the check and the graph.
         let node_list = self.node_list.lock();
-        if !node_list.is_complete() || !node_list.nodes().eq(nodes) {
+        if !node_list.matches(nodes) {
             return Err(EINVAL);
         }
         self.mdev.populate(mdev).then_some(()).ok_or(EBUSY)
@@ -134,7 +128,7 @@ impl Device {
     /// Has every node give `ENODEV` until the last open file has been closed.
     pub(crate) fn disconnect(&self) {
         let node_list = self.node_list.lock();
-        if node_list.has_open_files() {
+        if node_list.open_files > 0 {
             self.is_connected.store(false, Release);
             node_list.set_connected(false);
         }
@@ -150,24 +144,17 @@ impl Device {
     }
 
     pub(crate) fn file_opened(&self) {
-        self.node_list.lock().file_opened();
+        let mut node_list = self.node_list.lock();
+        node_list.open_files = node_list.open_files.saturating_add(1);
     }
 
     pub(crate) fn file_closed(&self) {
         let mut node_list = self.node_list.lock();
-        node_list.file_closed();
-        if !node_list.has_open_files() && !self.is_connected() {
+        node_list.open_files = node_list.open_files.saturating_sub(1);
+        if node_list.open_files == 0 && !self.is_connected() {
             node_list.set_connected(true);
             self.is_connected.store(true, Release);
         }
-    }
-
-    /// Answers `VIDIOC_QUERYCAP`.
-    pub(crate) fn querycap(&self, reply: &mut bindings::v4l2_capability) {
-        fill_name(&mut reply.driver, self.driver);
-        fill_name(&mut reply.card, &self.card);
-        fill_name(&mut reply.bus_info, &self.bus_info);
-        reply.capabilities |= self.node_list.lock().capabilities();
     }
 }
 

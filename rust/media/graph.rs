@@ -44,10 +44,10 @@ impl Registration {
         )?;
         for node in nodes {
             let description = VideoNode {
-                name: node.name(),
+                name: &node.name,
                 minor: node.minor(),
-                types: node.kind().media_types(),
-                directions: node.kind().directions(),
+                types: node.kind.media_types(),
+                directions: node.kind.directions(),
             };
             mdev.entities.lock().add(&mdev, &description)?;
             added.push(node, GFP_KERNEL)?;
@@ -61,7 +61,7 @@ impl Registration {
         let number = unsafe { mdev.register() }?;
         let plain = added
             .iter()
-            .map(|node| (!node.kind().is_mem_to_mem()).then(|| node.as_raw()));
+            .map(|node| (!node.kind.is_mem_to_mem()).then(|| node.as_raw()));
         // SAFETY: These are the nodes that were added, in that order, and the device's only ones.
         // The device holds the graph.
         unsafe {

@@ -120,12 +120,6 @@ impl<T: Operations> Instance<T> {
         let controls = self.controls.as_ref();
         controls.map_or(core::ptr::null_mut(), |controls| controls.as_raw())
     }
-
-    fn set_connected(&self, is_connected: bool) {
-        for direction in T::KIND.directions() {
-            self.state.queue(*direction).set_connected(is_connected);
-        }
-    }
 }
 
 type Opener<T> = KBox<dyn Fn(Events) -> Result<Arc<T>> + Send + Sync>;
@@ -176,7 +170,9 @@ impl<T: Operations> Node<T> {
         let this = unsafe { &*Self::container_of(raw) };
         let contexts = this.contexts.lock();
         for instance in Iterator::chain(contexts.iter(), this.shared()) {
-            instance.set_connected(is_connected);
+            for direction in T::KIND.directions() {
+                instance.state.queue(*direction).set_connected(is_connected);
+            }
         }
     }
 

@@ -2,56 +2,31 @@
 
 //! The nodes of a device, and how many files they have open.
 
-#![expect(clippy::arithmetic_side_effects, reason = "it counts open files")]
-
 use kernel::prelude::*;
 
 use crate::bindings;
 
-/// A node, of whichever type.
-///
+/// Calls `Streaming::set_connected` for each queue of a node, whose type only the function knows.
+pub(crate) type SetQueuesConnected = unsafe fn(*mut bindings::video_device, is_connected: bool);
+
 /// # Invariants
 ///
-/// `raw` is a node that has been registered, and is not unregistered while this exists.
-/// `set_queues_connected` can be called with it.
-pub(crate) struct ListedNode {
+/// `raw` is a registered node, with which `set_queues_connected` can be called.
+struct ListedNode {
     raw: *mut bindings::video_device,
-    set_queues_connected: unsafe fn(*mut bindings::video_device, is_connected: bool),
+    set_queues_connected: SetQueuesConnected,
 }
 
 // SAFETY: A node can be used from any task.
 unsafe impl Send for ListedNode {}
-
-impl ListedNode {
-    /// # Safety
-    ///
-    /// The arguments meet the invariants of the type.
-    pub(crate) unsafe fn new(
-        raw: *mut bindings::video_device,
-        set_queues_connected: unsafe fn(*mut bindings::video_device, bool),
-    ) -> Self {
-        Self {
-            raw,
-            set_queues_connected,
-        }
-    }
-
-    fn set_connected(&self, is_connected: bool) {
-        // SAFETY: By the invariants.
-        unsafe {
-            bindings::v4l2_event_wake_all(self.raw);
-            (self.set_queues_connected)(self.raw, is_connected);
-        }
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct NodeList {
     nodes: KVec<ListedNode>,
     has_lost_nodes: bool,
     /// The `V4L2_CAP_*` bits of all nodes together.
-    capabilities: u32,
-    open_files: usize,
+    pub(crate) capabilities: u32,
+    pub(super) open_files: usize,
 }
 
 impl NodeList {
@@ -62,7 +37,19 @@ impl NodeList {
         Ok(())
     }
 
-    pub(crate) fn add(&mut self, node: ListedNode) {
+    /// # Safety
+    ///
+    /// `raw` stays registered until [`Self::remove`]. `set_queues_connected` can be called with it.
+    pub(crate) unsafe fn add(
+        &mut self,
+        raw: *mut bindings::video_device,
+        set_queues_connected: SetQueuesConnected,
+    ) {
+        // INVARIANT: By the requirements of this function.
+        let node = ListedNode {
+            raw,
+            set_queues_connected,
+        };
         self.has_lost_nodes |= self.nodes.push_within_capacity(node).is_err();
     }
 
@@ -71,35 +58,19 @@ impl NodeList {
         self.nodes.retain(|node| node.raw != raw);
     }
 
-    /// Returns whether every node that was ever added is still here.
-    pub(super) fn is_complete(&self) -> bool {
-        !self.has_lost_nodes
+    /// Returns whether `nodes` are all that were ever added, in the same order.
+    pub(super) fn matches(&self, nodes: impl Iterator<Item = *mut bindings::video_device>) -> bool {
+        !self.has_lost_nodes && self.nodes.iter().map(|node| node.raw).eq(nodes)
     }
 
-    pub(super) fn nodes(&self) -> impl Iterator<Item = *mut bindings::video_device> + '_ {
-        self.nodes.iter().map(|node| node.raw)
-    }
-
-    pub(super) fn capabilities(&self) -> u32 {
-        self.capabilities
-    }
-
-    pub(super) fn file_opened(&mut self) {
-        self.open_files += 1;
-    }
-
-    pub(super) fn file_closed(&mut self) {
-        self.open_files -= 1;
-    }
-
-    pub(super) fn has_open_files(&self) -> bool {
-        self.open_files > 0
-    }
-
-    /// Tells each node's queues, and wakes all that wait on it.
+    /// Wakes all that wait for a node's events, and tells its queues.
     pub(super) fn set_connected(&self, is_connected: bool) {
         for node in &self.nodes {
-            node.set_connected(is_connected);
+            // SAFETY: By the invariant of `ListedNode`.
+            unsafe {
+                bindings::v4l2_event_wake_all(node.raw);
+                (node.set_queues_connected)(node.raw, is_connected);
+            }
         }
     }
 }

@@ -37,7 +37,7 @@ use crate::{
     control::Overrides,
     device::{
         self,
-        ListedNode, //
+        SetQueuesConnected, //
     },
     event::Events, //
 };
@@ -80,9 +80,9 @@ impl<'a> Config<'a> {
 /// `raw` is a registered `video_device` of `device`, with which `set_queues_connected` can be called.
 pub struct Registration {
     raw: NonNull<bindings::video_device>,
-    set_queues_connected: unsafe fn(*mut bindings::video_device, bool),
-    kind: Kind,
-    name: CString,
+    set_queues_connected: SetQueuesConnected,
+    pub(crate) kind: Kind,
+    pub(crate) name: CString,
     handle: Option<Handle>,
     device: device::Registration,
 }
@@ -187,7 +187,7 @@ impl Registration {
 
         // SAFETY: The node is registered. `drop` undoes both of these before it unregisters it.
         unsafe {
-            node_list.add(ListedNode::new(raw, Node::<T>::set_queues_connected));
+            node_list.add(raw, Node::<T>::set_queues_connected);
             drop(node_list);
             if let Some(handle) = config.handle {
                 handle.attach(raw, controls, device.clone());
@@ -207,14 +207,6 @@ impl Registration {
 
     pub(crate) fn as_raw(&self) -> *mut bindings::video_device {
         self.raw.as_ptr()
-    }
-
-    pub(crate) fn kind(&self) -> Kind {
-        self.kind
-    }
-
-    pub(crate) fn name(&self) -> &CStr {
-        &self.name
     }
 
     pub(crate) fn minor(&self) -> u32 {
