@@ -39,6 +39,13 @@ use crate::{
     buffer::Direction, //
 };
 
+/// An argument that points to an array: the planes of a buffer, or the blocks of an EDID.
+///
+/// # Invariants
+///
+/// The V4L2 core has pointed it to its own copy of the array, which nothing else uses.
+struct WithArray<'a, A>(&'a mut A);
+
 /// Makes a table entry that calls `Call::$method`, if `$condition` holds.
 ///
 /// An argument that is a pointer becomes a reference.
@@ -61,6 +68,9 @@ macro_rules! entry {
     }};
     ($method:ident(&mut $type:ident) $(if $condition:expr)?) => {
         entry!(@make $method, raw: *mut bindings::$type => &mut *raw, $($condition)?)
+    };
+    ($method:ident(WithArray<$type:ident>) $(if $condition:expr)?) => {
+        entry!(@make $method, raw: *mut bindings::$type => WithArray(&mut *raw), $($condition)?)
     };
     ($method:ident(&$type:ident) $(if $condition:expr)?) => {
         entry!(@make $method, raw: *const bindings::$type => &*raw, $($condition)?)
@@ -99,8 +109,8 @@ impl<T: Operations> OpenFile<T> {
         vidioc_query_dv_timings: entry!(query_dv_timings(&mut v4l2_dv_timings) if T::HAS_CONNECTORS),
         vidioc_enum_dv_timings: entry!(enum_dv_timings(&mut v4l2_enum_dv_timings) if T::HAS_CONNECTORS),
         vidioc_dv_timings_cap: entry!(dv_timings_cap(&mut v4l2_dv_timings_cap) if T::HAS_CONNECTORS),
-        vidioc_g_edid: entry!(g_edid(&mut v4l2_edid) if T::HAS_CONNECTORS),
-        vidioc_s_edid: entry!(s_edid(&mut v4l2_edid) if T::HAS_CONNECTORS),
+        vidioc_g_edid: entry!(g_edid(WithArray<v4l2_edid>) if T::HAS_CONNECTORS),
+        vidioc_s_edid: entry!(s_edid(WithArray<v4l2_edid>) if T::HAS_CONNECTORS),
 
         vidioc_g_tuner: entry!(g_tuner(&mut v4l2_tuner) if T::HAS_TUNERS),
         vidioc_s_tuner: entry!(s_tuner(&v4l2_tuner) if T::HAS_TUNERS),
@@ -181,10 +191,10 @@ impl<T: Operations> OpenFile<T> {
         vidioc_expbuf: entry!(expbuf(&mut v4l2_exportbuffer)),
         vidioc_streamon: entry!(streamon(v4l2_buf_type)),
         vidioc_streamoff: entry!(streamoff(v4l2_buf_type)),
-        vidioc_querybuf: entry!(querybuf(&mut v4l2_buffer)),
-        vidioc_prepare_buf: entry!(prepare_buf(&mut v4l2_buffer)),
-        vidioc_qbuf: entry!(qbuf(&mut v4l2_buffer)),
-        vidioc_dqbuf: entry!(dqbuf(&mut v4l2_buffer)),
+        vidioc_querybuf: entry!(querybuf(WithArray<v4l2_buffer>)),
+        vidioc_prepare_buf: entry!(prepare_buf(WithArray<v4l2_buffer>)),
+        vidioc_qbuf: entry!(qbuf(WithArray<v4l2_buffer>)),
+        vidioc_dqbuf: entry!(dqbuf(WithArray<v4l2_buffer>)),
 
         vidioc_try_encoder_cmd: entry!(try_encoder_cmd(&mut v4l2_encoder_cmd) if Self::ENCODER_COMMANDS),
         vidioc_encoder_cmd: entry!(encoder_cmd(&mut v4l2_encoder_cmd) if Self::ENCODER_COMMANDS),

@@ -8,7 +8,8 @@ use kernel::prelude::*;
 
 use super::{
     Call,
-    Operations, //
+    Operations,
+    WithArray, //
 };
 use crate::{
     bindings::{
@@ -34,64 +35,39 @@ use crate::{
     }, //
 };
 
-/// # Safety
-///
-/// For each of these functions, `raw` is an argument that the V4L2 core has copied in. So if its
-/// type is multi-planar and `length` is not 0, `m.planes` points to the core's copy of that many.
 impl<T: Operations> Call<'_, T> {
-    /// # Safety
-    ///
-    /// See above.
-    pub(super) unsafe fn querybuf(&self, raw: &mut v4l2_buffer) -> Result {
-        let query = |queue: &dyn Streaming, sent: &BufferInfo| {
+    pub(super) fn querybuf(&self, raw: WithArray<'_, v4l2_buffer>) -> Result {
+        self.buffer_ioctl(raw, |queue, sent| {
             queue.query_buffer(sent.index, sent.planes.len())
-        };
-        // SAFETY: By the requirements of this function.
-        unsafe { self.buffer_ioctl(raw, query) }
+        })
     }
 
-    /// # Safety
-    ///
-    /// See above.
-    pub(super) unsafe fn prepare_buf(&self, raw: &mut v4l2_buffer) -> Result {
-        // SAFETY: By the requirements of this function.
-        unsafe { self.buffer_ioctl(raw, |queue, sent| queue.prepare_buffer(self.caller, sent)) }
+    pub(super) fn prepare_buf(&self, raw: WithArray<'_, v4l2_buffer>) -> Result {
+        self.buffer_ioctl(raw, |queue, sent| queue.prepare_buffer(self.caller, sent))
     }
 
-    /// # Safety
-    ///
-    /// See above.
-    pub(super) unsafe fn qbuf(&self, raw: &mut v4l2_buffer) -> Result {
-        let enqueue = |queue: &dyn Streaming, sent: &BufferInfo| {
-            if T::TAKES_REQUESTS && queue.support().requests && sent.flags.contains(Flag::RequestFd)
-            {
-                let (request, _reservation) =
-                    (self.request(sent.request)?, self.reserve_in_request()?);
+    pub(super) fn qbuf(&self, raw: WithArray<'_, v4l2_buffer>) -> Result {
+        self.buffer_ioctl(raw, |queue, sent| {
+            let names_request = sent.flags.contains(Flag::RequestFd);
+            if T::TAKES_REQUESTS && queue.support().requests && names_request {
+                let request = self.request(sent.request)?;
+                let _reservation = self.reserve_in_request()?;
                 return queue.add_to_request(self.caller, sent, &request);
             }
             queue.queue_buffer(self.caller, sent)
-        };
-        // SAFETY: By the requirements of this function.
-        unsafe { self.buffer_ioctl(raw, enqueue) }
+        })
     }
 
-    /// # Safety
-    ///
-    /// See above.
-    pub(super) unsafe fn dqbuf(&self, raw: &mut v4l2_buffer) -> Result {
-        let dequeue = |queue: &dyn Streaming, sent: &BufferInfo| {
+    pub(super) fn dqbuf(&self, raw: WithArray<'_, v4l2_buffer>) -> Result {
+        self.buffer_ioctl(raw, |queue, sent| {
             queue.dequeue_buffer(self.caller, sent.planes.len())
-        };
-        // SAFETY: By the requirements of this function.
-        unsafe { self.buffer_ioctl(raw, dequeue) }
+        })
     }
 
-    /// # Safety
-    ///
-    /// See above.
-    unsafe fn buffer_ioctl(
+    /// Parses the argument, and fills it in with the result of `answer`.
+    fn buffer_ioctl(
         &self,
-        raw: &mut v4l2_buffer,
+        WithArray(raw): WithArray<'_, v4l2_buffer>,
         answer: impl FnOnce(&dyn Streaming, &BufferInfo) -> Result<BufferInfo>,
     ) -> Result {
         let direction = self.direction_of(raw.type_)?;
@@ -99,8 +75,8 @@ impl<T: Operations> Call<'_, T> {
         let planes = match (self.node.multiplanar, raw.length) {
             (false, _) => &mut only_plane[..],
             (true, 0) => &mut [],
-            // SAFETY: The type is the node's, so by the requirements of this function the array
-            // has that length. Nothing else uses the core's copy.
+            // SAFETY: The type is the node's, and so multi-planar. By the invariant of `WithArray`,
+            // `m.planes` is then the core's copy of that many planes.
             (true, count) => unsafe { slice::from_raw_parts_mut(raw.m.planes, count as usize) },
         };
 

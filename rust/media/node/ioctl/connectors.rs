@@ -12,7 +12,8 @@ use kernel_ext::{
 
 use super::{
     Call,
-    Operations, //
+    Operations,
+    WithArray, //
 };
 use crate::{
     bindings,
@@ -25,6 +26,8 @@ use crate::{
         EDID_BLOCK, //
     }, //
 };
+
+type Edid<'a> = WithArray<'a, bindings::v4l2_edid>;
 
 /// Returns the `V4L2_IN_CAP_*` bits, which are those of outputs too, and the standards.
 fn capabilities_of(signalling: Signalling) -> (u32, u64) {
@@ -162,33 +165,22 @@ impl<'a, T: Operations> Call<'a, T> {
     }
 
     /// Returns the core's copy of the application's blocks.
-    ///
-    /// # Safety
-    ///
-    /// `raw` is an argument that the V4L2 core has copied in, with its array.
-    unsafe fn edid_of<'b>(&self, raw: &'b mut bindings::v4l2_edid) -> Result<&'b mut [u8]> {
+    fn edid_of<'b>(&self, WithArray(raw): &'b mut Edid<'_>) -> Result<&'b mut [u8]> {
         raw.reserved = [0; _];
         if self.signalling(raw.pad)? != Signalling::Digital {
             return Err(EINVAL);
         }
-        let blocks = match (raw.blocks as usize)
-            .checked_mul(EDID_BLOCK)
-            .ok_or(EINVAL)?
-        {
-            0 => &mut [],
-            // SAFETY: By the requirements of this function. Nothing else uses the core's copy.
-            len => unsafe { slice::from_raw_parts_mut(raw.edid, len) },
-        };
-        Ok(blocks)
+        match (raw.blocks as usize).checked_mul(EDID_BLOCK) {
+            None => Err(EINVAL),
+            Some(0) => Ok(&mut []),
+            // SAFETY: By the invariant of `WithArray`, `edid` is the core's copy of these blocks.
+            Some(len) => Ok(unsafe { slice::from_raw_parts_mut(raw.edid, len) }),
+        }
     }
 
-    /// # Safety
-    ///
-    /// As for [`Self::edid_of`].
-    pub(super) unsafe fn g_edid(&self, raw: &mut bindings::v4l2_edid) -> Result {
-        let first = raw.start_block as usize;
-        // SAFETY: By the requirements of this function.
-        let room = unsafe { self.edid_of(raw) }?;
+    pub(super) fn g_edid(&self, mut raw: Edid<'_>) -> Result {
+        let first = raw.0.start_block as usize;
+        let room = self.edid_of(&mut raw)?;
         let edid = self.connectors()?.edid()?;
         let blocks = edid.chunks_exact(EDID_BLOCK);
 
@@ -200,24 +192,20 @@ impl<'a, T: Operations> Call<'a, T> {
                 .map(|(room, block)| room.copy_from_slice(block))
                 .count(),
         };
-        raw.blocks = count as u32;
+        raw.0.blocks = count as u32;
         Ok(())
     }
 
-    /// # Safety
-    ///
-    /// As for [`Self::edid_of`].
-    pub(super) unsafe fn s_edid(&self, raw: &mut bindings::v4l2_edid) -> Result {
-        let (first, count) = (raw.start_block, raw.blocks as usize);
-        // SAFETY: By the requirements of this function.
-        let blocks = unsafe { self.edid_of(raw) }?;
+    pub(super) fn s_edid(&self, mut raw: Edid<'_>) -> Result {
+        let (first, count) = (raw.0.start_block, raw.0.blocks as usize);
+        let blocks = self.edid_of(&mut raw)?;
         let most = self.receiver()?.max_edid_blocks();
 
         if first != 0 {
             return Err(EINVAL);
         }
         if count > most {
-            raw.blocks = most as u32;
+            raw.0.blocks = most as u32;
             return Err(E2BIG);
         }
         self.receiver()?.set_edid(blocks)
