@@ -5,7 +5,6 @@
 use core::ptr::NonNull;
 
 use kernel::{
-    error::to_result,
     prelude::*,
     sync::{
         new_mutex,
@@ -97,43 +96,4 @@ impl Batch<'_> {
             unsafe { bindings::v4l2_event_queue_fh(fh.0.as_ptr(), &event.to_raw(0)) }
         }
     }
-}
-
-/// Answers `VIDIOC_SUBSCRIBE_EVENT` for a node that sends `offered` with IDs that
-/// `has_id` accepts, and control events.
-///
-/// # Safety
-///
-/// `fh` is an initialised file handle.
-pub(crate) unsafe fn subscribe(
-    fh: *mut bindings::v4l2_fh,
-    requested: &bindings::v4l2_event_subscription,
-    offered: &[Event],
-    has_id: impl FnOnce(u32) -> bool,
-) -> Result {
-    /// Room for the end of a second drain, if the application is slow to look.
-    const DEPTH: u32 = 2;
-
-    let event = offered
-        .iter()
-        .find(|event| **event as u32 == requested.type_);
-    // Each further ID would be a further allocation, for an event that never comes.
-    if event.is_some() && !has_id(requested.id) {
-        return Err(EINVAL);
-    }
-
-    // SAFETY: `fh` is valid by the requirements of this function, and so is a reference.
-    to_result(unsafe {
-        match event {
-            Some(Event::EndOfStream) => {
-                bindings::v4l2_event_subscribe(fh, requested, DEPTH, core::ptr::null())
-            }
-            // Only the latest count matters.
-            Some(Event::Readers) => {
-                bindings::v4l2_event_subscribe(fh, requested, 1, core::ptr::null())
-            }
-            Some(Event::SourceChange) => bindings::v4l2_src_change_event_subscribe(fh, requested),
-            None => bindings::v4l2_ctrl_subscribe_event(fh, requested),
-        }
-    })
 }

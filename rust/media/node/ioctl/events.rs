@@ -18,34 +18,52 @@ use crate::{
         self,
         v4l2_event_subscription, //
     },
-    event::{
-        self,
-        Event, //
-    },
+    event::Event,
     memory::SUBSCRIPTION_BYTES, //
 };
 
+/// Room for the end of a second drain, if the application is slow to dequeue events.
+const EOS_DEPTH: u32 = 2;
+
 impl<T: Operations> OpenFile<T> {
     pub(super) fn subscribe(&self, requested: &v4l2_event_subscription) -> Result {
-        let connectors = self.instance.state.connectors();
-        let is_input = |id| connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
-        let has_id =
-            |id| id == 0 || (requested.type_ == Event::SourceChange as u32 && is_input(id));
+        let readers = T::HAS_READERS.then_some(Event::Readers);
+        let mut offered = Iterator::chain(T::KIND.events().iter().copied(), readers);
+        let event = offered.find(|event| *event as u32 == requested.type_);
+
         let mut subscriptions = lock_interruptible(&self.subscriptions)?;
         subscriptions.resize(self.subscribed_bytes().saturating_add(SUBSCRIPTION_BYTES))?;
-        let is_readers = T::HAS_READERS && requested.type_ == Event::Readers as u32;
-        let offered = match is_readers {
-            true => &[Event::Readers],
-            false => T::KIND.events(),
-        };
-        // SAFETY: The handle of an open file is initialised.
-        let result = unsafe { event::subscribe(self.fh.get(), requested, offered, has_id) };
+        let (fh, no_ops) = (self.fh.get(), core::ptr::null());
+        // SAFETY: The handle of an open file is initialised, and the operations are optional.
+        let result = to_result(unsafe {
+            match event {
+                // Each further ID would be a further allocation, for an event that never comes.
+                Some(event) if !self.has_event_id(event, requested.id) => EINVAL.to_errno(),
+                Some(Event::EndOfStream) => {
+                    bindings::v4l2_event_subscribe(fh, requested, EOS_DEPTH, no_ops)
+                }
+                // Only the latest count matters.
+                Some(Event::Readers) => bindings::v4l2_event_subscribe(fh, requested, 1, no_ops),
+                Some(Event::SourceChange) => {
+                    bindings::v4l2_src_change_event_subscribe(fh, requested)
+                }
+                None => bindings::v4l2_ctrl_subscribe_event(fh, requested),
+            }
+        });
         subscriptions.truncate(self.subscribed_bytes());
 
-        if is_readers && requested.flags & bindings::V4L2_EVENT_SUB_FL_SEND_INITIAL != 0 {
-            return result.map(|()| self.send_readers());
+        let sends_initial = requested.flags & bindings::V4L2_EVENT_SUB_FL_SEND_INITIAL != 0;
+        if result.is_ok() && event == Some(Event::Readers) && sends_initial {
+            self.send_readers();
         }
         result
+    }
+
+    /// The ID of a source change is the index of an input. Any other event has ID 0.
+    fn has_event_id(&self, event: Event, id: u32) -> bool {
+        let connectors = self.instance.state.connectors();
+        let is_input = || connectors.is_some_and(|c| c.signalling(id as usize).is_ok());
+        id == 0 || (event == Event::SourceChange && is_input())
     }
 
     /// Repeats itself if the count changes meanwhile, as it may have replaced the news of that.
