@@ -86,7 +86,7 @@ impl<'a, T: Operations> Call<'a, T> {
         // SAFETY: Such a file refers to an `OpenFile<T>`, whose handle refers to the node. The
         // V4L2 core keeps the node for as long as the file is open.
         let (open, node, status) = unsafe {
-            let open = &*OpenFile::<T>::of(file);
+            let open = &*OpenFile::<T>::container_of((*file).private_data.cast());
             let node = &*Node::container_of((*open.fh.get()).vdev);
             (open, node, LocalFile::from_raw_file(file).flags())
         };
@@ -157,25 +157,23 @@ impl<'a, T: Operations> Call<'a, T> {
         directions.map(|direction| (*direction, self.state.queue(*direction)))
     }
 
-    fn transfer(&self, direction: Direction, data: UserPtr, len: usize) -> isize {
+    /// Answers `read` or `write`.
+    fn transfer(&self, direction: Direction, data: UserPtr, len: usize) -> Result<isize> {
         if self.node.is_gone() {
-            return ENODEV.to_errno() as isize;
+            return Err(ENODEV);
         }
         if T::KIND.directions() != [direction] {
-            return EINVAL.to_errno() as isize;
+            return Err(EINVAL);
         }
-        if let (Direction::Output, Err(error)) = (direction, self.state.check_write()) {
-            return error.to_errno() as isize;
+        if direction == Direction::Output {
+            self.state.check_write()?;
         }
-        let position = match self.caller.may_block {
-            true => lock_interruptible(&self.open.position),
-            false => self.open.position.try_lock().ok_or(EAGAIN),
+        let _position = match self.caller.may_block {
+            true => lock_interruptible(&self.open.position)?,
+            false => self.open.position.try_lock().ok_or(EAGAIN)?,
         };
         let queue = self.state.queue(direction);
-        match position.and_then(|_position| queue.transfer(self.caller, data, len)) {
-            Ok(count) => count as isize,
-            Err(error) => error.to_errno() as isize,
-        }
+        Ok(queue.transfer(self.caller, data, len)? as isize)
     }
 
     fn mmap(&self, mapping: NewMapping<'_>) -> Result {
@@ -222,21 +220,10 @@ impl<'a, T: Operations> Call<'a, T> {
 impl<T: Operations> OpenFile<T> {
     /// # Safety
     ///
-    /// `file` is an open file of a `Node<T>`.
-    unsafe fn of(file: *mut bindings::file) -> *mut Self {
-        // SAFETY: `open` made the handle of a `Self` the private data of the file.
-        unsafe {
-            let fh = (*file).private_data.cast::<Opaque<bindings::v4l2_fh>>();
-            container_of!(fh, Self, fh)
-        }
-    }
-
-    /// # Safety
-    ///
-    /// `fh` is that of a file of a `Node<T>`, which stays open for `'a`.
-    pub(super) unsafe fn from_fh<'a>(fh: *mut bindings::v4l2_fh) -> &'a Self {
-        // SAFETY: By the requirements of this function.
-        unsafe { &*container_of!(Opaque::cast_from(fh).cast_mut(), Self, fh) }
+    /// `fh` is the handle of an open file of a `Node<T>`, which is also that file's private data.
+    pub(super) unsafe fn container_of(fh: *mut bindings::v4l2_fh) -> *mut Self {
+        // SAFETY: `open` gives such a file the handle of a `Self`.
+        unsafe { container_of!(Opaque::cast_from(fh).cast_mut(), Self, fh) }
     }
 
     fn new(node: &Node<T>, id: FileId) -> Result<Pin<KBox<Self>>> {

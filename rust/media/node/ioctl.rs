@@ -221,7 +221,9 @@ impl<T: Operations> OpenFile<T> {
         aspect: *mut bindings::v4l2_fract,
     ) -> c_int {
         // SAFETY: By the requirements of this function.
-        from_result(|| unsafe { Call::<T>::new(file).get_pixel_aspect(&mut *aspect) }.map(|()| 0))
+        let (call, aspect) = unsafe { (Call::<T>::new(file), &mut *aspect) };
+        (aspect.numerator, aspect.denominator) = call.state.pixel_aspect();
+        0
     }
 
     /// # Safety
@@ -232,7 +234,7 @@ impl<T: Operations> OpenFile<T> {
         requested: *const bindings::v4l2_event_subscription,
     ) -> c_int {
         // SAFETY: By the requirements of this function.
-        from_result(|| unsafe { Self::from_fh(fh).subscribe(&*requested) }.map(|()| 0))
+        from_result(|| unsafe { (*Self::container_of(fh)).subscribe(&*requested) }.map(|()| 0))
     }
 
     /// # Safety
@@ -243,6 +245,6 @@ impl<T: Operations> OpenFile<T> {
         requested: *const bindings::v4l2_event_subscription,
     ) -> c_int {
         // SAFETY: By the requirements of this function.
-        from_result(|| unsafe { Self::from_fh(fh).unsubscribe(&*requested) }.map(|()| 0))
+        from_result(|| unsafe { (*Self::container_of(fh)).unsubscribe(&*requested) }.map(|()| 0))
     }
 }

@@ -15,11 +15,7 @@ use crate::bindings;
 /// # Invariants
 ///
 /// It is initialised.
-#[pin_data]
-struct State {
-    #[pin]
-    raw: Opaque<bindings::v4l2_prio_state>,
-}
+struct State(Opaque<bindings::v4l2_prio_state>);
 
 // SAFETY: It consists of atomic counters.
 unsafe impl Send for State {}
@@ -33,15 +29,15 @@ pub struct Priorities(Arc<State>);
 impl Priorities {
     /// Makes a group with no nodes.
     pub fn new() -> Result<Self> {
-        let state = pin_init!(State {
-            // SAFETY: `slot` is valid for writes.
-            // INVARIANT: Initialised here.
-            raw <- Opaque::ffi_init(|slot| unsafe { bindings::v4l2_prio_init(slot) }),
-        });
-        Arc::pin_init(state, GFP_KERNEL).map(Self)
+        let state = Arc::new(State(Opaque::uninit()), GFP_KERNEL)?;
+        // SAFETY: The memory is valid for writes, and not yet shared.
+        // INVARIANT: Initialised here.
+        unsafe { bindings::v4l2_prio_init(state.0.get()) };
+        Ok(Self(state))
     }
 
     pub(super) fn as_raw(&self) -> *mut bindings::v4l2_prio_state {
-        self.0.raw.get()
+        let State(raw) = &*self.0;
+        raw.get()
     }
 }

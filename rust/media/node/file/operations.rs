@@ -89,7 +89,7 @@ impl<T: Operations> OpenFile<T> {
     /// `file` is an open file of a `Node<T>`, and this is its last use.
     unsafe extern "C" fn release(file: *mut bindings::file) -> c_int {
         // SAFETY: The file is open until it is taken apart below.
-        let (call, this) = unsafe { (Call::<T>::new(file), Self::of(file)) };
+        let call = unsafe { Call::<T>::new(file) };
         let device = &call.node.device;
         // One kernel thread closes stray files for the whole system, and gets no signal.
         let is_kernel_thread = current!().mm().is_none() && !is_exiting();
@@ -113,7 +113,7 @@ impl<T: Operations> OpenFile<T> {
             .for_each(|(_, queue)| queue.release(call.caller.file));
 
         // SAFETY: `open` leaked this box, and nothing else uses it now.
-        let this = unsafe { KBox::from_raw(this) };
+        let this = unsafe { KBox::from_raw(Self::container_of((*file).private_data.cast())) };
         this.events.iter().for_each(Events::disconnect);
         let is_ours = |other: &Arc<_>| Arc::ptr_eq(other, &this.instance);
         call.node.contexts.lock().retain(|other| !is_ours(other));
@@ -137,7 +137,7 @@ impl<T: Operations> OpenFile<T> {
     ) -> isize {
         // SAFETY: By the requirements of this function.
         let call = unsafe { Call::<T>::new(file) };
-        call.transfer(Direction::Capture, UserPtr::from_ptr(data.cast()), len)
+        from_result(|| call.transfer(Direction::Capture, UserPtr::from_ptr(data.cast()), len))
     }
 
     /// # Safety
@@ -154,7 +154,7 @@ impl<T: Operations> OpenFile<T> {
         if call.node.device.is_mdev_published() {
             call.open.wrote_with_mdev.store(true, Relaxed);
         }
-        call.transfer(Direction::Output, UserPtr::from_addr(data.addr()), len)
+        from_result(|| call.transfer(Direction::Output, UserPtr::from_addr(data.addr()), len))
     }
 
     /// # Safety

@@ -175,11 +175,6 @@ impl<T: Operations> Call<'_, T> {
         Ok((direction, Target::from_raw(raw.target)?))
     }
 
-    pub(super) fn get_pixel_aspect(&self, raw: &mut bindings::v4l2_fract) -> Result {
-        (raw.numerator, raw.denominator) = self.state.pixel_aspect();
-        Ok(())
-    }
-
     pub(super) fn g_selection(&self, raw: &mut bindings::v4l2_selection) -> Result {
         let (direction, target) = self.selection_target(raw)?;
         raw.r = self.state.selection(direction, target)?.to_raw()?;

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     bindings,
+    bits_if,
     buffer::Memory,
     format::Format,
     memory::ExportFlags,
@@ -21,70 +22,63 @@ use crate::{
     planes::PerPlane, //
 };
 
-/// What a queue makes of the `memory` and `flags` that an application sent.
-struct Terms {
-    method: Method,
-    /// The `V4L2_BUF_CAP_*` bits for the reply.
-    capabilities: u32,
-    /// The `V4L2_MEMORY_FLAG_*` bits for the reply.
-    flags: u32,
+const NON_COHERENT: u32 = bindings::V4L2_MEMORY_FLAG_NON_COHERENT;
+
+/// Parses the `memory` and `flags` that an application sent. A flag that does not apply is ignored.
+fn parse_method(support: Support, memory: u32, flags: u32) -> Result<Method> {
+    let memory = Memory::from_raw(memory)?;
+    let takes_hints = support.cache_hints && memory == Memory::Mmap;
+    Ok(Method {
+        memory,
+        non_coherent: takes_hints && flags & NON_COHERENT != 0,
+    })
 }
 
-impl Terms {
-    fn new(support: Support, memory: u32, flags: u32) -> Result<Self> {
-        let memory = Memory::from_raw(memory)?;
-        let cache_hints = support.cache_hints && memory == Memory::Mmap;
-        let flags = flags & crate::bits_if(cache_hints, bindings::V4L2_MEMORY_FLAG_NON_COHERENT);
-
-        Ok(Self {
-            method: Method {
-                memory,
-                non_coherent: flags != 0,
-            },
-            capabilities: bindings::V4L2_BUF_CAP_SUPPORTS_MMAP
-                | bindings::V4L2_BUF_CAP_SUPPORTS_USERPTR
-                | bindings::V4L2_BUF_CAP_SUPPORTS_DMABUF
-                | bindings::V4L2_BUF_CAP_SUPPORTS_MAX_NUM_BUFFERS
-                | bindings::V4L2_BUF_CAP_SUPPORTS_REMOVE_BUFS
-                | crate::bits_if(support.requests, bindings::V4L2_BUF_CAP_SUPPORTS_REQUESTS)
-                | crate::bits_if(
-                    support.orphans,
-                    bindings::V4L2_BUF_CAP_SUPPORTS_ORPHANED_BUFS,
-                )
-                | crate::bits_if(
-                    support.cache_hints,
-                    bindings::V4L2_BUF_CAP_SUPPORTS_MMAP_CACHE_HINTS,
-                ),
-            flags,
-        })
-    }
+/// Returns the `V4L2_BUF_CAP_*` bits.
+fn capabilities(support: Support) -> u32 {
+    bindings::V4L2_BUF_CAP_SUPPORTS_MMAP
+        | bindings::V4L2_BUF_CAP_SUPPORTS_USERPTR
+        | bindings::V4L2_BUF_CAP_SUPPORTS_DMABUF
+        | bindings::V4L2_BUF_CAP_SUPPORTS_MAX_NUM_BUFFERS
+        | bindings::V4L2_BUF_CAP_SUPPORTS_REMOVE_BUFS
+        | bits_if(support.requests, bindings::V4L2_BUF_CAP_SUPPORTS_REQUESTS)
+        | bits_if(
+            support.orphans,
+            bindings::V4L2_BUF_CAP_SUPPORTS_ORPHANED_BUFS,
+        )
+        | bits_if(
+            support.cache_hints,
+            bindings::V4L2_BUF_CAP_SUPPORTS_MMAP_CACHE_HINTS,
+        )
 }
 
 impl<T: Operations> Call<'_, T> {
     pub(super) fn reqbufs(&self, raw: &mut bindings::v4l2_requestbuffers) -> Result {
         let queue = self.queue(raw.type_)?;
-        let terms = Terms::new(queue.support(), raw.memory, raw.flags.into())?;
+        let support = queue.support();
+        let method = parse_method(support, raw.memory, raw.flags.into())?;
 
-        raw.count = queue.request_buffers(self.caller, terms.method, raw.count)?;
-        raw.capabilities = terms.capabilities;
-        raw.flags = terms.flags as u8;
+        raw.count = queue.request_buffers(self.caller, method, raw.count)?;
+        raw.capabilities = capabilities(support);
+        raw.flags = bits_if(method.non_coherent, NON_COHERENT) as u8;
         Ok(())
     }
 
     pub(super) fn create_bufs(&self, raw: &mut bindings::v4l2_create_buffers) -> Result {
         let queue = self.queue(raw.format.type_)?;
-        let terms = Terms::new(queue.support(), raw.memory, raw.flags)?;
+        let support = queue.support();
+        let method = parse_method(support, raw.memory, raw.flags)?;
         let sizes = match T::KIND {
             Kind::Vbi(_) => PerPlane::one(self.vbi_buffer_size(&raw.format)?),
             _ => Format::from_raw(&raw.format).planes.map(|plane| plane.size),
         };
 
-        let created = queue.create_buffers(self.caller, terms.method, raw.count, sizes)?;
+        let created = queue.create_buffers(self.caller, method, raw.count, sizes)?;
         raw.index = created.start;
         raw.count = created.len() as u32;
-        raw.capabilities = terms.capabilities;
-        raw.flags = terms.flags;
-        raw.max_num_buffers = queue.support().max_buffers;
+        raw.capabilities = capabilities(support);
+        raw.flags = bits_if(method.non_coherent, NON_COHERENT);
+        raw.max_num_buffers = support.max_buffers;
         Ok(())
     }
 

@@ -61,10 +61,7 @@ impl<'a, T: Operations> Call<'a, T> {
                 sample_format: fourcc(b"GREY"),
                 start: format.start.map(|line| line as i32),
                 count: [format.count; 2],
-                flags: match format.is_interlaced {
-                    true => bindings::V4L2_VBI_INTERLACED,
-                    false => 0,
-                },
+                flags: crate::bits_if(format.is_interlaced, bindings::V4L2_VBI_INTERLACED),
                 reserved: [0; _],
             };
             return Ok(());
