@@ -105,14 +105,9 @@ impl Screen {
     /// Makes every pixel zero.
     pub fn clear(&self) -> Result {
         let memory = self.state.lock().memory.clone();
-        let zeros = KVec::from_elem(0, kernel::page::PAGE_SIZE, GFP_KERNEL)?;
-        memory.map_or(Ok(()), |memory| {
-            let mut offsets = (0..memory.size()).step_by(zeros.len());
-            offsets.try_for_each(|at| {
-                let rest = memory.size().saturating_sub(at);
-                memory.write(at, zeros.get(..rest).unwrap_or(&zeros))
-            })
-        })
+        let zeros = KVVec::from_elem(0, Mode::MAX_LINE_BYTES, GFP_KERNEL)?;
+        let lines = Mode::MAX_SIZE.height as usize;
+        memory.map_or(Ok(()), |memory| memory.repeat(0, &zeros, lines))
     }
 
     /// Returns the memory, which is large enough for every mode. The first call allocates it.

@@ -68,7 +68,8 @@ impl Mode {
     /// The largest size.
     pub const MAX_SIZE: Size = Size::new(1920, 1080);
 
-    pub(super) const MAX_BYTES: usize = (Self::MAX_SIZE.width * Self::MAX_SIZE.height * 4) as usize;
+    pub(super) const MAX_LINE_BYTES: usize = Self::MAX_SIZE.width as usize * 4;
+    pub(super) const MAX_BYTES: usize = Self::MAX_LINE_BYTES * Self::MAX_SIZE.height as usize;
 
     /// Returns the distance between rows.
     pub fn bytes_per_line(&self) -> u32 {
@@ -77,7 +78,7 @@ impl Mode {
             .saturating_mul(self.depth.bits_per_pixel() / 8)
     }
 
-    pub(crate) fn bytes(&self) -> u32 {
+    pub(super) fn bytes(&self) -> u32 {
         self.bytes_per_line().saturating_mul(self.size.height)
     }
 

@@ -12,7 +12,6 @@ use kernel::{
     uaccess::UserSlice, //
 };
 use media::memory::{
-    MapPermit,
     NewMapping,
     Region, //
 };
@@ -184,12 +183,7 @@ fn write_from_user(memory: &Region, start: usize, from: UserPtr, len: usize) -> 
 unsafe extern "C" fn mmap(info: *mut fb_info, vma: *mut bindings::vm_area_struct) -> c_int {
     // SAFETY: By the requirements of this function.
     let (screen, mapping) = unsafe { (screen_of(info), NewMapping::from_raw(vma)) };
-    let first_page = mapping.page_offset();
-
-    from_result(|| {
-        mapping.fill_from(MapPermit::new(screen.memory()?), first_page)?;
-        Ok(0)
-    })
+    from_result(|| mapping.fill_from_offset(screen.memory()?).map(|()| 0))
 }
 
 /// # Safety

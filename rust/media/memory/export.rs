@@ -33,7 +33,6 @@ use kernel_ext::{
 use super::{
     budget::EXPORT_BYTES,
     Budget,
-    MapPermit,
     NewMapping,
     Pages, //
 };
@@ -201,12 +200,7 @@ unsafe extern "C" fn mmap(
 ) -> c_int {
     // SAFETY: The core passes one of our dma-bufs, and an area that `mmap` is setting up.
     let (pages, mapping) = unsafe { (pages_of(buffer), NewMapping::from_raw(vma)) };
-    let first_page = mapping.page_offset();
-
-    from_result(|| {
-        mapping.fill_from(MapPermit::new(pages.into()), first_page)?;
-        Ok(0)
-    })
+    from_result(|| mapping.fill_from_offset(pages.into()).map(|()| 0))
 }
 
 /// # Safety

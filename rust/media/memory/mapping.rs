@@ -70,7 +70,7 @@ impl<'a> NewMapping<'a> {
     }
 
     /// Returns the offset that was asked for, in pages.
-    pub fn page_offset(&self) -> usize {
+    pub(crate) fn page_offset(&self) -> usize {
         // SAFETY: The area is valid, and not yet visible to others.
         unsafe { (*self.0.as_ptr()).vm_pgoff }
     }
@@ -92,8 +92,13 @@ impl<'a> NewMapping<'a> {
         self.fill_from(permit, 0)
     }
 
-    /// Maps the permit's pages from `first_page` on.
-    pub fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
+    /// Maps `pages` from the offset that `mmap` was given, as if they were a file.
+    pub fn fill_from_offset(self, pages: Arc<Pages>) -> Result {
+        let first_page = self.page_offset();
+        self.fill_from(MapPermit::new(pages), first_page)
+    }
+
+    fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
         let (vma, allocation) = (self.0, &permit.0.allocation);
         let addresses = (vma.start()..vma.end()).step_by(PAGE_SIZE);
         if addresses.len() > allocation.page_count().saturating_sub(first_page) {
