@@ -27,6 +27,6 @@ pub fn lock_interruptible<T>(mutex: &Mutex<T>) -> Result<MutexGuard<'_, T>> {
 
 /// Returns whether the calling task is exiting, after which no signal can end a wait.
 pub fn is_exiting() -> bool {
-    // SAFETY: The function can be called from any task.
-    unsafe { bindings::media_helper_is_exiting() }
+    // SAFETY: The current task is valid, and only that task changes its flags.
+    unsafe { (*current!().as_ptr()).flags & bindings::PF_EXITING != 0 }
 }

@@ -162,21 +162,15 @@ impl Drop for Worker {
 pub fn pause() {
     // SAFETY: The caller may sleep.
     unsafe { bindings::media_helper_cond_resched() };
-    ThreadState::with_current(|state| state.iter().for_each(|state| state.wait_for_quota()));
+    // SAFETY: The function can be called from any task.
+    let state = unsafe { bindings::media_helper_kthread_data(Some(run)) };
+    // SAFETY: The pointer is null, or the `ThreadState` that `run` has for this thread's life.
+    if let Some(state) = unsafe { state.cast::<ThreadState>().as_ref() } {
+        state.wait_for_quota();
+    }
 }
 
 impl ThreadState {
-    /// Calls `body` with that of the calling task, if it is a worker.
-    fn with_current<R>(body: impl FnOnce(Option<&Self>) -> R) -> R {
-        // SAFETY: The pointer is null, or what `run` was given for the life of this thread.
-        let state = unsafe {
-            bindings::media_helper_kthread_data(Some(run))
-                .cast::<Self>()
-                .as_ref()
-        };
-        body(state)
-    }
-
     /// Returns `false` at once if `flag` is set, or the thread is to stop or to be suspended.
     fn sleep_until(&self, flag: &Atomic<i32>, deadline: Option<Time>) -> bool {
         let deadline = deadline.and_then(|time| i64::try_from(time.0).ok());

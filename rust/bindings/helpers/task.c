@@ -80,8 +80,3 @@ bool media_helper_ratelimit(void)
 
 	return ___ratelimit(&state, THIS_MODULE->name);
 }
-
-bool media_helper_is_exiting(void)
-{
-	return current->flags & PF_EXITING;
-}
