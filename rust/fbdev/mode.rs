@@ -73,9 +73,8 @@ impl Mode {
 
     /// Returns the distance between rows.
     pub fn bytes_per_line(&self) -> u32 {
-        self.size
-            .width
-            .saturating_mul(self.depth.bits_per_pixel() / 8)
+        let bytes_per_pixel = self.depth.bits_per_pixel() / 8;
+        self.size.width.saturating_mul(bytes_per_pixel)
     }
 
     pub(super) fn bytes(&self) -> u32 {

@@ -150,15 +150,9 @@ unsafe extern "C" fn write(
 ) -> isize {
     // SAFETY: By the requirements of this function.
     let (screen, position) = unsafe { (screen_of(info), &mut *position) };
-    transfer(
-        screen,
-        position,
-        len,
-        Err(ENOSPC),
-        |memory, start, count| {
-            write_from_user(memory, start, UserPtr::from_addr(from.addr()), count)
-        },
-    )
+    let from = UserPtr::from_addr(from.addr());
+    let copy = |memory: &Region, start, count| write_from_user(memory, start, from, count);
+    transfer(screen, position, len, Err(ENOSPC), copy)
 }
 
 /// Returns how many bytes it stored. A direct copy would blank the pixels that a fault cuts off.

@@ -58,7 +58,7 @@ impl_flags!(
 );
 
 /// The bytes in a block of an EDID.
-pub const EDID_BLOCK: usize = 128;
+pub(crate) const EDID_BLOCK: usize = 128;
 
 /// Returns whether `edid` has no HDMI physical address, or one that can exist.
 pub fn has_valid_physical_address(edid: &[u8]) -> bool {

@@ -223,13 +223,9 @@ impl<T> Control<T> {
         default: i32,
         set: Setter<T>,
     ) -> Self {
-        Self::new(
-            id,
-            Values::ComputedMenu(item),
-            default as i64,
-            Access::Set(set),
-        )
-        .named(name, bindings::V4L2_CTRL_TYPE_MENU)
+        let values = Values::ComputedMenu(item);
+        Self::new(id, values, default as i64, Access::Set(set))
+            .named(name, bindings::V4L2_CTRL_TYPE_MENU)
     }
 
     /// Declares an integer from 0 to `max` that can only be read. It has 64 bits if `max` needs them.

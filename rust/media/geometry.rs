@@ -55,7 +55,7 @@ pub enum Sizes {
 
 impl Sizes {
     /// Returns whether `size` is one of these.
-    pub fn contain(&self, size: Size) -> bool {
+    pub(crate) fn contain(&self, size: Size) -> bool {
         match *self {
             Self::Discrete(only) => size == only,
             Self::Stepwise { min, max, step } => {
@@ -91,10 +91,8 @@ impl Rect {
     /// Returns the part that is in both, unless that is empty.
     pub fn intersection(self, other: Self) -> Option<Self> {
         let common = |a: u32, a_len, b: u32, b_len| {
-            let (start, end) = (
-                a.max(b),
-                a.saturating_add(a_len).min(b.saturating_add(b_len)),
-            );
+            let start = a.max(b);
+            let end = a.saturating_add(a_len).min(b.saturating_add(b_len));
             Some((start, end.checked_sub(start).filter(|len| *len > 0)?))
         };
         let (left, width) = common(self.left, self.size.width, other.left, other.size.width)?;

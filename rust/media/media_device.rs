@@ -58,9 +58,8 @@ type Handlers = KVec<(Arc<dyn AnyHandler>, Option<Arc<Charge>>)>;
 
 /// Frees the handlers that no request has.
 fn free_unused(handlers: &Mutex<Handlers>) {
-    handlers
-        .lock()
-        .retain(|(handler, _)| handler.is_in_requests());
+    let mut handlers = handlers.lock();
+    handlers.retain(|(handler, _)| handler.is_in_requests());
 }
 
 /// A `struct media_device`, and what must last as long.
@@ -198,16 +197,12 @@ impl MediaDevice {
         context_charge: Option<Arc<Charge>>,
         takes_requests: bool,
     ) {
-        let mut deferred = if takes_requests {
-            &self.deferred
-        } else {
-            &self.deferred_no_requests
-        }
-        .lock();
-        if deferred
-            .push((handler.clone(), context_charge), GFP_KERNEL)
-            .is_err()
-        {
+        let deferred = match takes_requests {
+            true => &self.deferred,
+            false => &self.deferred_no_requests,
+        };
+        let entry = (handler.clone(), context_charge);
+        if deferred.lock().push(entry, GFP_KERNEL).is_err() {
             // Freeing it now would not be safe.
             core::mem::forget(handler);
         }

@@ -87,13 +87,9 @@ impl<T: Operations> Instance<T> {
         let controls = match T::CONTROLS {
             [] => None,
             tables => {
-                let handler = control::Handler::new(tables, overrides, &state, T::TAKES_REQUESTS)?;
-                Some(ControlHandler::new(
-                    handler,
-                    T::TAKES_REQUESTS,
-                    context_charge.clone(),
-                    device,
-                )?)
+                let (requests, charge) = (T::TAKES_REQUESTS, context_charge.clone());
+                let handler = control::Handler::new(tables, overrides, &state, requests)?;
+                Some(ControlHandler::new(handler, requests, charge, device)?)
             }
         };
         Self::with_controls(controls, state, context_charge, device)

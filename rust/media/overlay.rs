@@ -112,9 +112,8 @@ impl Area {
     /// Returns where a pixel is from the area's corner, or the nearest place if it is outside.
     pub fn locate(self, x: u32, y: u32) -> (u32, u32) {
         let from = |place: u32, start: i32, len: u32| {
-            i64::from(place)
-                .saturating_sub(start.into())
-                .clamp(0, len.into()) as u32
+            let offset = i64::from(place).saturating_sub(start.into());
+            offset.clamp(0, len.into()) as u32
         };
         (
             from(x, self.left, self.size.width),
@@ -127,10 +126,8 @@ impl Area {
         let cut = |start: i32, len: u32, bound: u32| {
             let inside = |edge: i64| edge.clamp(0, bound.into()) as u32;
             let first = inside(start.into());
-            (
-                first,
-                inside(i64::from(start).saturating_add(len.into())).saturating_sub(first),
-            )
+            let end = inside(i64::from(start).saturating_add(len.into()));
+            (first, end.saturating_sub(first))
         };
         let (left, width) = cut(self.left, self.size.width, bounds.width);
         let (top, height) = cut(self.top, self.size.height, bounds.height);

@@ -119,9 +119,8 @@ impl Timetable {
         if self.next > now {
             let before = self.next;
             self.next = self.previous.after(interval.nanos()).max(now);
-            self.elapsed = self
-                .elapsed
-                .wrapping_add(self.next.0.wrapping_sub(before.0));
+            let shift = self.next.0.wrapping_sub(before.0);
+            self.elapsed = self.elapsed.wrapping_add(shift);
         }
     }
 }

@@ -318,10 +318,8 @@ unsafe impl<T: Send + Sync> AnyHandler for Handler<T> {
         // SAFETY: The lock is held, and the control exists. No ioctl or request has its old size.
         self.lock.with(|| unsafe {
             if *held != Some(wanted) && !self.has_requests() {
-                to_result(bindings::__v4l2_ctrl_modify_dimensions(
-                    raw,
-                    dimensions.as_mut_ptr(),
-                ))?;
+                let dims = dimensions.as_mut_ptr();
+                to_result(bindings::__v4l2_ctrl_modify_dimensions(raw, dims))?;
                 *held = Some(wanted);
             }
             Ok(held)

@@ -52,11 +52,8 @@ impl Drop for ControlHandler {
     /// Freeing a handler takes it out of its requests, with no lock against their being closed.
     fn drop(&mut self) {
         if let Some(mdev) = self.device.mdev().filter(|_| self.is_in_requests()) {
-            mdev.defer_free(
-                self.handler.clone(),
-                self.context_charge.take(),
-                self.takes_requests,
-            );
+            let charge = self.context_charge.take();
+            mdev.defer_free(self.handler.clone(), charge, self.takes_requests);
         }
     }
 }

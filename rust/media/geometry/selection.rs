@@ -64,11 +64,8 @@ impl Axis {
     fn around(&self, (start, len): Extent) -> Extent {
         let end = round_up(start.saturating_add(len), self.step);
         let start = round_down(start, self.step);
-        self.centred(
-            start,
-            end,
-            round_up(end.saturating_sub(start), self.size_step),
-        )
+        let len = round_up(end.saturating_sub(start), self.size_step);
+        self.centred(start, end, len)
     }
 
     /// Returns the longest extent inside this one, if there is any.

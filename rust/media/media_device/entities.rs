@@ -105,11 +105,9 @@ impl Entities {
         let interface = Interface(NonNull::new(raw).ok_or(ENOMEM)?);
         for end in ends.into_iter().flatten() {
             // SAFETY: The entity is registered with the graph that the interface is in.
-            if unsafe { bindings::media_create_intf_link(end, &raw mut (*raw).intf, FIXED_LINK) }
-                .is_null()
-            {
-                return Err(ENOMEM);
-            }
+            let link =
+                unsafe { bindings::media_create_intf_link(end, &raw mut (*raw).intf, FIXED_LINK) };
+            NonNull::new(link).ok_or(ENOMEM)?;
         }
         Ok(self.interfaces.push(Some(interface), GFP_KERNEL)?)
     }
@@ -145,11 +143,8 @@ impl Entities {
             (*raw).function = function;
             let number = (*raw).info.dev.as_mut();
             (number.major, number.minor) = (bindings::VIDEO_MAJOR, minor);
-            to_result(bindings::media_entity_pads_init(
-                raw,
-                count,
-                entity.pads.get().cast(),
-            ))?;
+            let first_pad = entity.pads.get().cast();
+            to_result(bindings::media_entity_pads_init(raw, count, first_pad))?;
 
             // A failed registration can leave the entity pointing to the graph.
             to_result(bindings::media_device_register_entity(mdev.as_raw(), raw))

@@ -46,9 +46,8 @@ impl MediaDevice {
         // SAFETY: The graph is initialised, and the media core changes the count atomically.
         let count =
             unsafe { Atomic::from_ptr(&raw mut (*self.as_raw()).num_request_objects.counter) };
-        reserved
-            .pending
-            .saturating_add(count.load(Relaxed) as usize)
+        let bound = count.load(Relaxed) as usize;
+        bound.saturating_add(reserved.pending)
     }
 
     /// Makes room for an object whose controls take `size` bytes, or fails with `ENOMEM`.
@@ -59,9 +58,8 @@ impl MediaDevice {
             0 => size,
             _ => size.max(reserved.largest),
         };
-        reserved
-            .bytes
-            .resize(objects.saturating_add(1).saturating_mul(largest))?;
+        let needed = objects.saturating_add(1).saturating_mul(largest);
+        reserved.bytes.resize(needed)?;
         reserved.pending = reserved.pending.saturating_add(1);
         reserved.largest = largest;
         Ok(Reservation(self))
@@ -70,9 +68,8 @@ impl MediaDevice {
     /// Gives back the room of objects that have gone, for other graphs with the same budget.
     pub(super) fn trim_reserved(&self) {
         let mut reserved = self.reserved.lock();
-        let needed = self
-            .count_objects(&reserved)
-            .saturating_mul(reserved.largest);
+        let objects = self.count_objects(&reserved);
+        let needed = objects.saturating_mul(reserved.largest);
         reserved.bytes.truncate(needed);
     }
 }

@@ -113,21 +113,17 @@ impl<'a, T: Operations> Call<'a, T> {
     /// Finds the direction of the queue that has this `V4L2_BUF_TYPE_*`, or fails with `EINVAL`.
     pub(super) fn direction_of(&self, buffer_type: u32) -> Result<Direction> {
         let variant = self.node.multiplanar || self.state.vbi().is_some_and(|vbi| vbi.is_sliced());
+        let has_type = |direction: &_| T::KIND.queue_type(*direction, variant).0 == buffer_type;
         let mut directions = T::KIND.directions().iter().copied();
-        let found =
-            directions.find(|direction| T::KIND.queue_type(*direction, variant).0 == buffer_type);
-        found.ok_or(EINVAL)
+        directions.find(has_type).ok_or(EINVAL)
     }
 
     /// Finds the request that the caller has as `descriptor`.
     pub(super) fn request(&self, descriptor: i32) -> Result<Request> {
         let mdev = self.node.device.mdev().ok_or(EBADR)?;
-        let Instance {
-            controls,
-            context_charge,
-            ..
-        } = &*self.open.instance;
-        Request::new(mdev, descriptor, controls.clone(), context_charge.clone())
+        let controls = self.open.instance.controls.clone();
+        let context_charge = self.open.instance.context_charge.clone();
+        Request::new(mdev, descriptor, controls, context_charge)
     }
 
     /// Makes room for the file's controls in a request, or fails with `ENOMEM`.
@@ -198,10 +194,8 @@ impl<'a, T: Operations> Call<'a, T> {
         // `epoll` subscribes only once, perhaps before it wants anything.
         self.queues().for_each(|(_, queue)| queue.watch(poller));
         // Waiting for events alone must not start a stream, nor fail for want of one.
-        if self
-            .queues()
-            .all(|(direction, _)| bits(direction) & wanted == 0)
-        {
+        let is_wanted = |direction: &Direction| bits(*direction) & wanted != 0;
+        if !T::KIND.directions().iter().any(is_wanted) {
             return 0;
         }
 
@@ -241,9 +235,9 @@ impl<T: Operations> OpenFile<T> {
         };
 
         // A closed context keeps its place until no request has it.
-        node.device
-            .mdev()
-            .inspect(|mdev| mdev.free_unused_handlers());
+        if let Some(mdev) = node.device.mdev() {
+            mdev.free_unused_handlers();
+        }
         let (instance, events) = match &node.instances {
             Instances::Shared(shared) if !T::HAS_OPEN => return boxed(shared.clone(), None),
             Instances::Shared(shared) => {
@@ -253,14 +247,10 @@ impl<T: Operations> OpenFile<T> {
             }
             Instances::PerFile(open, overrides, context_limit) => {
                 let charge = context_limit.charge(1).map_err(|_| EMFILE)?;
-                let context_charge = Some(Arc::new(charge, GFP_KERNEL_ACCOUNT)?);
+                let charge = Some(Arc::new(charge, GFP_KERNEL_ACCOUNT)?);
                 let events = Events::new()?;
-                let instance = Instance::new(
-                    open(events.clone())?,
-                    *overrides,
-                    context_charge,
-                    &node.device,
-                )?;
+                let state = open(events.clone())?;
+                let instance = Instance::new(state, *overrides, charge, &node.device)?;
                 (instance, Some(events))
             }
         };

@@ -116,11 +116,8 @@ impl Registration {
     ) -> Result<Self> {
         let open: Opener<T> = KBox::new(open, GFP_KERNEL)?;
         let context_limit = Limit::new(Self::MAX_CONTEXTS)?;
-        Self::register(
-            device,
-            config,
-            Instances::PerFile(open, config.controls, context_limit),
-        )
+        let instances = Instances::PerFile(open, config.controls, context_limit);
+        Self::register(device, config, instances)
     }
 
     fn register<T: Operations>(
@@ -226,14 +223,11 @@ impl fmt::Display for Registration {
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        let raw = self.as_raw();
+        let (raw, device) = (self.as_raw(), self.device.device());
         self.handle.iter().for_each(Handle::detach);
-        self.device.device().node_list.lock().remove(raw);
+        device.node_list.lock().remove(raw);
         // The V4L2 core frees a node's interface with no lock against readers of the graph.
-        self.device
-            .device()
-            .mdev()
-            .inspect(|mdev| mdev.unregister());
+        device.mdev().inspect(|mdev| mdev.unregister());
 
         // SAFETY: By the invariant. The queues are told last, so that a caller whom they wake finds
         // the node gone, and the reference keeps it until then.

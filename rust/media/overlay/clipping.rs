@@ -20,10 +20,10 @@ pub struct Clipping {
 
 impl Clipping {
     /// The most clips in a list.
-    pub const MAX_CLIPS: usize = 256;
+    pub(crate) const MAX_CLIPS: usize = 256;
 
     /// The largest window that can have a bitmap.
-    pub const MAX_BITMAP: Size = Size::new(1920, 1080);
+    pub(crate) const MAX_BITMAP: Size = Size::new(1920, 1080);
 
     /// Returns whether nothing is hidden.
     pub fn is_empty(&self) -> bool {
@@ -42,10 +42,8 @@ impl Clipping {
         for clip in &self.clips {
             if (clip.top..clip.top.saturating_add(clip.size.height)).contains(&top) {
                 let first = clip.left.saturating_sub(left) as usize;
-                let end = clip
-                    .left
-                    .saturating_add(clip.size.width)
-                    .saturating_sub(left) as usize;
+                let right = clip.left.saturating_add(clip.size.width);
+                let end = right.saturating_sub(left) as usize;
                 let hidden = shown.iter_mut().take(end).skip(first);
                 hidden.for_each(|shown| *shown = false);
             }
@@ -59,9 +57,7 @@ impl Clipping {
         let index = (size.width.div_ceil(8) as usize)
             .saturating_mul(y as usize)
             .saturating_add(x as usize / 8);
-        x < size.width
-            && rows
-                .get(index)
-                .is_some_and(|byte| byte & (1 << (x % 8)) != 0)
+        let is_set = |byte: &u8| byte & (1 << (x % 8)) != 0;
+        x < size.width && rows.get(index).is_some_and(is_set)
     }
 }

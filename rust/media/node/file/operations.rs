@@ -94,11 +94,8 @@ impl<T: Operations> OpenFile<T> {
         // One kernel thread closes stray files for the whole system, and gets no signal.
         let is_kernel_thread = current!().mm().is_none() && !is_exiting();
         if T::KIND.directions() == [Direction::Output] && !is_kernel_thread {
-            let finish = || {
-                call.state
-                    .queue(Direction::Output)
-                    .finish_writing(call.caller.file)
-            };
+            let queue = call.state.queue(Direction::Output);
+            let finish = || queue.finish_writing(call.caller.file);
             match device.mdev().filter(|_| device.is_mdev_published()) {
                 None => finish(),
                 // SAFETY: The core holds the lock for this call, of which nothing is done yet.
@@ -169,10 +166,8 @@ impl<T: Operations> OpenFile<T> {
         let call = unsafe { Call::<T>::new(file) };
         // SAFETY: This is the core's own handler for such a file.
         let to_core = || to_result(unsafe { bindings::video_ioctl2(file, command, data) } as c_int);
-        from_result(|| {
-            call.ioctl(command, UserPtr::from_addr(data), to_core)
-                .map(|()| 0)
-        })
+        let result = call.ioctl(command, UserPtr::from_addr(data), to_core);
+        from_result(|| result.map(|()| 0))
     }
 
     /// # Safety

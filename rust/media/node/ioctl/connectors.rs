@@ -101,9 +101,8 @@ impl<'a, T: Operations> Call<'a, T> {
         self.signalling(index)?;
         let connectors = self.state.connectors();
         connectors.map_or(Ok(()), |connectors| connectors.select(index as usize))?;
-        self.state
-            .receiver()
-            .map_or(Ok(()), Receiver::input_selected)
+        let receiver = self.state.receiver();
+        receiver.map_or(Ok(()), Receiver::input_selected)
     }
 
     /// Updates the field from which the V4L2 core lists and checks standards.

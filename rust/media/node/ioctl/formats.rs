@@ -77,11 +77,9 @@ impl<T: Operations> Call<'_, T> {
 
     pub(super) fn enum_framesizes(&self, raw: &mut bindings::v4l2_frmsizeenum) -> Result {
         let (fourcc, index) = (raw.pixel_format, raw.index as usize);
+        let direction = self.direction_with(fourcc)?;
 
-        match self
-            .state
-            .sizes(self.direction_with(fourcc)?, fourcc, index)?
-        {
+        match self.state.sizes(direction, fourcc, index)? {
             Sizes::Discrete(Size { width, height }) => {
                 raw.type_ = bindings::V4L2_FRMSIZE_TYPE_DISCRETE;
                 raw.__bindgen_anon_1.discrete = bindings::v4l2_frmsize_discrete { width, height };
@@ -135,13 +133,11 @@ impl<T: Operations> Call<'_, T> {
         let direction = self.direction_of(raw.type_)?;
         // SAFETY: The member consists of integers. That for output has the same layout.
         let requested = unsafe { raw.parm.capture.timeperframe };
+        let interval = Interval::new(requested.numerator, requested.denominator);
         let granted = match (requested.numerator, requested.denominator) {
             (1.., 0) => self.state.set_no_interval(direction),
-            (seconds, frames) => self
-                .state
-                .set_interval(direction, Interval::new(seconds, frames)),
+            _ => self.state.set_interval(direction, interval),
         };
-
         self.fill_parm(raw, direction, granted?);
         Ok(())
     }

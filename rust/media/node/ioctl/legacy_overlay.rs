@@ -119,6 +119,7 @@ impl Argument {
 /// Where the fields of the window are in `struct v4l2_format`.
 struct WindowFields {
     area: usize,
+    field: usize,
     chroma_key: usize,
     clips: usize,
     clip_count: usize,
@@ -132,6 +133,7 @@ impl WindowFields {
         let clips = pointer + 24;
         Self {
             area: pointer,
+            field: pointer + 16,
             chroma_key: pointer + 20,
             clips,
             clip_count: clips + pointer,
@@ -188,44 +190,30 @@ impl<T: Operations> Call<'_, T> {
             global_alpha,
         };
 
-        let (clips, count) = (
-            format.address(at.clips),
-            format.word(at.clip_count) as usize,
-        );
-        let bitmap = format.address(at.bitmap);
-        let bitmap_fits = requested
-            .area
-            .size
-            .clamp(Size::default(), Clipping::MAX_BITMAP)
-            == requested.area.size;
+        let (clips, bitmap) = (format.address(at.clips), format.address(at.bitmap));
+        let count = format.word(at.clip_count) as usize;
+        let (size, max) = (requested.area.size, Clipping::MAX_BITMAP);
+        let bitmap_fits = size.width <= max.width && size.height <= max.height;
         if count > Clipping::MAX_CLIPS || (bitmap != 0 && !bitmap_fits) {
             return Err(EINVAL);
         }
 
         let clipping = Clipping {
-            bitmap: read_bitmap(bitmap, requested.area.size)?,
+            bitmap: read_bitmap(bitmap, size)?,
             clips: clamp_clips(clips, count, format.pointer, overlay.surface()?.format.size)?,
         };
-        let Window {
-            area,
-            chroma_key,
-            global_alpha,
-        } = match sets {
+        let window = match sets {
             true => overlay.set_window(requested, clipping)?,
             false => overlay.try_window(requested),
         };
 
-        let corner = [area.left as u32, area.top as u32];
-        format.set_words(at.area, &corner);
-        let rest = [
-            area.size.width,
-            area.size.height,
-            bindings::V4L2_FIELD_NONE,
-            chroma_key,
-        ];
-        format.set_words(at.area + 8, &rest);
+        let Area { left, top, size } = window.area;
+        format.set_words(at.area, &[left as u32, top as u32, size.width, size.height]);
+        format.set_words(at.field, &[bindings::V4L2_FIELD_NONE]);
+        format.set_words(at.chroma_key, &[window.chroma_key]);
+        // This also zeroes the rest of the union.
         format.set(at.global_alpha, &[0; FORMAT]);
-        format.set(at.global_alpha, &[global_alpha]);
+        format.set(at.global_alpha, &[window.global_alpha]);
         Ok(())
     }
 }

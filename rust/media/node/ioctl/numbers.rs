@@ -57,11 +57,8 @@ pub(in crate::node) fn disable_unused<T: Operations>(node: &mut bindings::video_
         (&[G_PARM], T::HAS_INTERVAL),
     ];
 
-    for number in groups
-        .iter()
-        .filter(|group| !group.1)
-        .flat_map(|group| group.0)
-    {
+    let unused = groups.into_iter().filter(|(_, is_used)| !is_used);
+    for number in unused.flat_map(|(numbers, _)| numbers) {
         // SAFETY: The node is valid, and each of these numbers has a bit in it.
         unsafe { bindings::media_helper_node_disable_ioctl(node, *number) }
     }

@@ -39,9 +39,8 @@ impl<T: Operations> Call<'_, T> {
     /// Fails with `EINVAL` unless the tuner has the type `purpose`.
     fn tuner_for(&self, index: u32, purpose: u32) -> Result<Tuner> {
         let tuner = self.tuner(index)?;
-        (tuner.purpose as u32 == purpose)
-            .then_some(tuner)
-            .ok_or(EINVAL)
+        let has_purpose = tuner.purpose as u32 == purpose;
+        has_purpose.then_some(tuner).ok_or(EINVAL)
     }
 
     pub(super) fn g_tuner(&self, raw: &mut bindings::v4l2_tuner) -> Result {
