@@ -11,6 +11,7 @@ use kernel::{
     sync::atomic::Relaxed,
     uaccess::UserSlice, //
 };
+use kernel_ext::module::THIS_MODULE;
 use media::memory::{
     NewMapping,
     Region, //
@@ -26,22 +27,20 @@ use crate::{
     Screen, //
 };
 
-pub(super) const fn table(owner: &ThisModule) -> bindings::fb_ops {
-    bindings::fb_ops {
-        owner: owner.as_ptr(),
-        fb_open: Some(open),
-        fb_release: Some(release),
-        fb_read: Some(read),
-        fb_write: Some(write),
-        fb_mmap: Some(mmap),
-        fb_check_var: Some(check_var),
-        fb_set_par: Some(set_par),
-        fb_fillrect: Some(ignore),
-        fb_copyarea: Some(ignore),
-        fb_imageblit: Some(ignore),
-        ..pin_init::zeroed()
-    }
-}
+pub(super) const OPERATIONS: &bindings::fb_ops = &bindings::fb_ops {
+    owner: THIS_MODULE.as_ptr(),
+    fb_open: Some(open),
+    fb_release: Some(release),
+    fb_read: Some(read),
+    fb_write: Some(write),
+    fb_mmap: Some(mmap),
+    fb_check_var: Some(check_var),
+    fb_set_par: Some(set_par),
+    fb_fillrect: Some(ignore),
+    fb_copyarea: Some(ignore),
+    fb_imageblit: Some(ignore),
+    ..pin_init::zeroed()
+};
 
 /// # Safety
 ///

@@ -19,8 +19,7 @@ use kernel::{
 };
 use kernel_ext::{
     deferred_release::DeferredObject,
-    fill_name,
-    module::THIS_MODULE, //
+    fill_name, //
 };
 use media::device;
 
@@ -67,7 +66,7 @@ impl Info {
         mode.fill_var(&mut info.var);
         info.flags = bindings::FBINFO_VIRTFB as c_int;
         info.skip_vt_switch = true;
-        info.fbops = const { &operations::table(&THIS_MODULE) };
+        info.fbops = operations::OPERATIONS;
         info.par = Arc::as_ptr(&screen).cast_mut().cast();
 
         // INVARIANT: It has just been filled in, and has never been registered.

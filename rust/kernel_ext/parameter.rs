@@ -61,10 +61,10 @@ impl Parameter {
 
     /// Describes the parameter to the module loader.
     #[doc(hidden)]
-    pub const fn describe(&'static self, module: &ThisModule, is_flag: bool) -> KernelParam {
+    pub const fn describe(&'static self, is_flag: bool) -> KernelParam {
         KernelParam::new(bindings::kernel_param {
             name: as_char_ptr_in_const_context(self.name),
-            mod_: module.as_ptr(),
+            mod_: crate::module::THIS_MODULE.as_ptr(),
             ops: match is_flag {
                 true => core::ptr::from_ref(FLAG_OPERATIONS),
                 false => &raw const bindings::param_ops_charp,
@@ -123,7 +123,7 @@ macro_rules! text_parameter {
         #[link_section = "__param"]
         #[used(compiler)]
         static DESCRIPTION: ::kernel::module_param::KernelParam =
-            PARAMETER.describe(&$crate::module::THIS_MODULE, $is_flag);
+            PARAMETER.describe($is_flag);
 
         &PARAMETER
     }};

@@ -48,11 +48,6 @@ use crate::{
 /// The pointer holds a reference to a request.
 struct RequestRef(*mut bindings::media_request);
 
-// SAFETY: A request can be used and released from any task.
-unsafe impl Send for RequestRef {}
-// SAFETY: The media core locks what it changes.
-unsafe impl Sync for RequestRef {}
-
 impl Drop for RequestRef {
     fn drop(&mut self) {
         // SAFETY: By the invariant.
