@@ -61,14 +61,14 @@ pub struct PlaneFormat {
 }
 
 /// The part of `struct v4l2_format` that a buffer type uses.
-enum Member {
+enum UnionMember {
     SinglePlanar,
     Multiplanar,
     /// That of SDR, or that of metadata, which begins with the same two fields.
     Data,
 }
 
-impl Member {
+impl UnionMember {
     fn of(buffer_type: u32) -> Self {
         match buffer_type {
             bindings::V4L2_BUF_TYPE_VIDEO_CAPTURE | bindings::V4L2_BUF_TYPE_VIDEO_OUTPUT => {
@@ -137,18 +137,18 @@ impl Format {
     pub(crate) fn from_raw(raw: &bindings::v4l2_format) -> Self {
         // SAFETY: The members consist of integers. The V4L2 core initialises the whole argument.
         let (single, multi, data) = unsafe { (&raw.fmt.pix, &raw.fmt.pix_mp, &raw.fmt.sdr) };
-        match Member::of(raw.type_) {
-            Member::SinglePlanar => Self::from_single_planar(single),
-            Member::Multiplanar => Self::from_multiplanar(multi),
-            Member::Data => Self::of_data(data.pixelformat, data.buffersize),
+        match UnionMember::of(raw.type_) {
+            UnionMember::SinglePlanar => Self::from_single_planar(single),
+            UnionMember::Multiplanar => Self::from_multiplanar(multi),
+            UnionMember::Data => Self::of_data(data.pixelformat, data.buffersize),
         }
     }
 
     pub(crate) fn to_raw(self, raw: &mut bindings::v4l2_format) {
-        match Member::of(raw.type_) {
-            Member::SinglePlanar => raw.fmt.pix = self.to_single_planar(),
-            Member::Multiplanar => raw.fmt.pix_mp = self.to_multiplanar(),
-            Member::Data => {
+        match UnionMember::of(raw.type_) {
+            UnionMember::SinglePlanar => raw.fmt.pix = self.to_single_planar(),
+            UnionMember::Multiplanar => raw.fmt.pix_mp = self.to_multiplanar(),
+            UnionMember::Data => {
                 raw.fmt.sdr = bindings::v4l2_sdr_format {
                     pixelformat: self.fourcc,
                     buffersize: self.planes.first().map_or(0, |plane| plane.size),

@@ -232,10 +232,10 @@ impl Drop for Registration {
         // SAFETY: By the invariant. The queues are told last, so that a caller whom they wake finds
         // the node gone, and the reference keeps it until then.
         unsafe {
-            let parent = bindings::get_device(&raw mut (*raw).dev);
+            let reference = bindings::get_device(&raw mut (*raw).dev);
             bindings::video_unregister_device(raw);
             (self.set_queues_connected)(raw, false);
-            bindings::put_device(parent);
+            bindings::put_device(reference);
         }
     }
 }

@@ -140,11 +140,11 @@ unsafe extern "C" fn req_validate(request: *mut media_request) -> c_int {
                 || (a.controls.is_some() && a.raw_controls() == b.raw_controls())
         };
         let is_alone = |buffer| live().filter(|other| shares_node(buffer, other)).count() == 1;
-        let is_served = |handler| {
+        let has_buffer = |handler| {
             live().any(|buffer| buffer.raw_controls() == handler)
                 && handlers().filter(|other| *other == handler).count() == 1
         };
-        (live().all(is_alone) && handlers().all(is_served))
+        (live().all(is_alone) && handlers().all(has_buffer))
             .then_some(0)
             .ok_or(EINVAL)
     })

@@ -233,14 +233,14 @@ fn clamp_clips(address: usize, count: usize, pointer: usize, bounds: Size) -> Re
     let mut clips = KVec::with_capacity(count, GFP_KERNEL_ACCOUNT)?;
 
     for index in 0..count {
-        let place = UserPtr::from_addr(address).wrapping_byte_add(index * (CLIP + pointer));
-        let mut clip = Argument::read(place, CLIP, pointer)?;
+        let at = UserPtr::from_addr(address).wrapping_byte_add(index * (CLIP + pointer));
+        let mut clip = Argument::read(at, CLIP, pointer)?;
         let rect = clip.area(0).within(bounds);
         clips.push(rect, GFP_KERNEL_ACCOUNT)?;
 
         // The API leaves the array undefined afterwards, so one that is constant is no error.
         clip.set_words(0, &[rect.left, rect.top, rect.size.width, rect.size.height]);
-        let _ = clip.write(place, CLIP);
+        let _ = clip.write(at, CLIP);
     }
     Ok(clips)
 }
