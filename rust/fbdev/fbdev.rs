@@ -4,7 +4,7 @@
 //!
 //! Without `CONFIG_FB_DEVICE`, its registration fails with `ENODEV`.
 //!
-//! C header: `include/linux/fb.h`
+//! C header: [`include/linux/fb.h`](srctree/include/linux/fb.h)
 
 #![deny(
     clippy::arithmetic_side_effects,

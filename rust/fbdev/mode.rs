@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The size and the pixel format of a framebuffer.
+//!
+//! C header: [`include/uapi/linux/fb.h`](srctree/include/uapi/linux/fb.h)
 
 use kernel::prelude::*;
 use media::{
@@ -52,7 +54,7 @@ impl Depth {
     }
 }
 
-/// What a framebuffer shows. Its rows are packed.
+/// The size and the depth in a `struct fb_var_screeninfo`. Rows have no padding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mode {
     /// The size.

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The functions that the fbdev core calls.
+//! A framebuffer's `struct fb_ops`.
 //!
 //! Each requires that `info` has this table, and a [`Screen`] that outlives it as its `par`.
+//!
+//! C header: [`include/linux/fb.h`](srctree/include/linux/fb.h)
 
 use kernel::{
     error::from_result,

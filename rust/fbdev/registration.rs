@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The life of a `struct fb_info`.
+//!
+//! C header: [`include/linux/fb.h`](srctree/include/linux/fb.h)
 
 use core::ptr::NonNull;
 
@@ -33,7 +35,8 @@ use crate::{
 ///
 /// - `raw` is from `framebuffer_alloc`. It has the table of [`operations`], `_screen` as `par`, and
 ///   `_parent` as `device`.
-/// - If it has ever been registered, this holds one of its references, and is in a [`DeferredRelease`].
+/// - If it has ever been registered, this holds one of its references, and is in a
+///   [`DeferredRelease`].
 struct Info {
     raw: NonNull<bindings::fb_info>,
     _screen: Arc<Screen>,
@@ -94,7 +97,7 @@ impl Drop for Info {
     }
 }
 
-/// A registered framebuffer device. It cannot show a console, and so keeps none.
+/// A registered `struct fb_info`. It cannot show a console, and so refuses or unbinds one.
 ///
 /// # Invariants
 ///

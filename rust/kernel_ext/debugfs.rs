@@ -4,6 +4,8 @@
 //!
 //! Those of the `kernel` crate do not hold their module while they are open, and share their state
 //! among readers.
+//!
+//! C header: [`include/linux/debugfs.h`](srctree/include/linux/debugfs.h)
 
 use core::{
     ops::Deref,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The kernel's built-in font.
+//!
+//! C header: [`include/linux/font.h`](srctree/include/linux/font.h)
 
 use crate::bindings;
 

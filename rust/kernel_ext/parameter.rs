@@ -3,6 +3,8 @@
 //! Module parameters that hold text.
 //!
 //! Those of the `module!` macro hold one integer, and cannot say why they refuse a value.
+//!
+//! C header: [`include/linux/moduleparam.h`](srctree/include/linux/moduleparam.h)
 
 use kernel::{
     module_param::KernelParam,
@@ -36,7 +38,7 @@ unsafe extern "C" fn set_flag(
     unsafe { bindings::param_set_charp(text, parameter) }
 }
 
-/// A parameter that [`text_parameter!`](crate::text_parameter) declared.
+/// The value of a `struct kernel_param` that [`text_parameter!`](crate::text_parameter) declared.
 ///
 /// # Invariants
 ///

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Waits that a signal can interrupt.
+//!
+//! C header: [`include/linux/mutex.h`](srctree/include/linux/mutex.h)
 
 use kernel::{
     error::to_result,

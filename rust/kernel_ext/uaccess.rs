@@ -6,7 +6,7 @@
 //! that waits for such a lock cannot be killed. So the call is made with page faults disabled, and
 //! made again once the memory has been faulted in with no lock held.
 //!
-//! C header: `include/linux/uaccess.h`
+//! C header: [`include/linux/uaccess.h`](srctree/include/linux/uaccess.h)
 
 use kernel::{
     prelude::*,

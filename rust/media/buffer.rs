@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! What an application and a queue tell each other about buffers.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use kernel::{
     impl_flags,
@@ -23,7 +25,7 @@ pub enum Direction {
     Output,
 }
 
-/// Who provides the memory of a buffer.
+/// Who provides the memory of a buffer: `enum v4l2_memory`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 pub enum Memory {
@@ -144,7 +146,7 @@ pub struct Metadata {
     pub flags: Flags,
 }
 
-/// Where the memory of a plane is.
+/// Where the memory of a plane is: the union `m` of `struct v4l2_plane`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Location {
     /// In the driver, or not yet anywhere.
@@ -156,7 +158,7 @@ pub enum Location {
     Descriptor(i32),
 }
 
-/// One plane of a [`BufferInfo`].
+/// One plane of a [`BufferInfo`]: a `struct v4l2_plane`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PlaneInfo {
     /// Where the memory is.

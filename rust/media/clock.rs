@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Frame intervals, and the times of frames.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 mod timetable;
 
@@ -28,7 +30,7 @@ use crate::bindings;
 
 const NANOS_PER_SECOND: u64 = NSEC_PER_SEC as u64;
 
-/// The time from one frame to the next, as an exact fraction of a second.
+/// The time from one frame to the next, as an exact fraction of a second: a `struct v4l2_fract`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
     numerator: NonZeroU32,
@@ -107,7 +109,7 @@ impl Interval {
     }
 }
 
-/// One answer to `VIDIOC_ENUM_FRAMEINTERVALS`.
+/// One answer to `VIDIOC_ENUM_FRAMEINTERVALS`: a `struct v4l2_frmivalenum`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intervals {
     /// One interval of a list.

@@ -3,6 +3,8 @@
 //! What the samples of a picture mean.
 //!
 //! In each type, the default value is V4L2's `DEFAULT`: whatever follows from the colorspace.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use crate::bindings;
 
@@ -24,7 +26,7 @@ macro_rules! open_enum {
 pub(crate) use open_enum;
 
 open_enum! {
-    /// The primaries and the white point.
+    /// The primaries and the white point: `enum v4l2_colorspace`.
     Colorspace {
         DEFAULT = V4L2_COLORSPACE_DEFAULT,
         SMPTE170M = V4L2_COLORSPACE_SMPTE170M,
@@ -43,7 +45,7 @@ open_enum! {
 }
 
 open_enum! {
-    /// The transfer function.
+    /// The transfer function: `enum v4l2_xfer_func`.
     Transfer {
         DEFAULT = V4L2_XFER_FUNC_DEFAULT,
         REC709 = V4L2_XFER_FUNC_709,
@@ -57,7 +59,8 @@ open_enum! {
 }
 
 open_enum! {
-    /// The matrix from R'G'B' to Y'CbCr, or the range of hue.
+    /// The matrix from R'G'B' to Y'CbCr, or the range of hue: `enum v4l2_ycbcr_encoding` or
+    /// `enum v4l2_hsv_encoding`.
     Encoding {
         DEFAULT = V4L2_YCBCR_ENC_DEFAULT,
         BT601 = V4L2_YCBCR_ENC_601,
@@ -73,7 +76,7 @@ open_enum! {
 }
 
 open_enum! {
-    /// The range of the codes.
+    /// The range of the codes: `enum v4l2_quantization`.
     Quantization {
         DEFAULT = V4L2_QUANTIZATION_DEFAULT,
         FULL = V4L2_QUANTIZATION_FULL_RANGE,

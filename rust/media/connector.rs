@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The inputs or the outputs of a node, and the signals on them.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 mod standard;
 mod timings;
@@ -70,35 +72,37 @@ pub fn has_valid_physical_address(edid: &[u8]) -> bool {
     }
 }
 
-/// The connectors of a node. Functions are called concurrently.
+/// The inputs (`struct v4l2_input`) or the outputs (`struct v4l2_output`) of a node. Functions are
+/// called concurrently.
 ///
 /// Those for standards and for timings fail with `ENODATA` while the selected connector has none.
 pub trait Connectors: Send + Sync {
-    /// Lists the connectors, which must not change. Fails with `EINVAL` past the last.
+    /// `VIDIOC_ENUMINPUT` or `VIDIOC_ENUMOUTPUT`: lists the connectors, which must not change.
+    /// Fails with `EINVAL` past the last.
     fn signalling(&self, index: usize) -> Result<Signalling>;
 
     /// Returns the name of a connector.
     fn name(&self, index: usize) -> Result<CString>;
 
-    /// Returns the connector in use.
+    /// `VIDIOC_G_INPUT` or `VIDIOC_G_OUTPUT`: returns the connector in use.
     fn selected(&self) -> usize;
 
-    /// Changes to a connector that exists.
+    /// `VIDIOC_S_INPUT` or `VIDIOC_S_OUTPUT`: changes to a connector that exists.
     fn select(&self, index: usize) -> Result;
 
-    /// Returns the standard in force.
+    /// `VIDIOC_G_STD`: returns the current standard.
     fn standard(&self) -> Result<Standard>;
 
-    /// Changes the standard.
+    /// `VIDIOC_S_STD`: changes the standard.
     fn set_standard(&self, standard: Standard) -> Result;
 
-    /// Returns the timings in force.
+    /// `VIDIOC_G_DV_TIMINGS`: returns the current timings.
     fn timings(&self) -> Result<Timings>;
 
-    /// Changes the timings.
+    /// `VIDIOC_S_DV_TIMINGS`: changes the timings.
     fn set_timings(&self, timings: Timings) -> Result;
 
-    /// Returns the whole EDID of a digital connector.
+    /// `VIDIOC_G_EDID`: returns the whole EDID of a digital connector.
     fn edid(&self) -> Result<KVec<u8>>;
 }
 
@@ -107,18 +111,18 @@ pub trait Receiver: Send + Sync {
     /// Says that `VIDIOC_S_INPUT` has succeeded.
     fn input_selected(&self) -> Result;
 
-    /// Returns what is wrong at an input.
+    /// `VIDIOC_ENUMINPUT`: returns the `status` of an input.
     fn status(&self, index: usize) -> Status;
 
-    /// Returns the standard that is received, if there is a signal.
+    /// `VIDIOC_QUERYSTD`: returns the standard that is received, if there is a signal.
     fn detect_standard(&self) -> Result<Option<Standard>>;
 
-    /// Returns the timings that are received, or `ENOLINK`, `ENOLCK` or `ERANGE`.
+    /// `VIDIOC_QUERY_DV_TIMINGS`: returns the received timings, or `ENOLINK`, `ENOLCK` or `ERANGE`.
     fn detect_timings(&self) -> Result<Timings>;
 
     /// Returns the most blocks that [`Self::set_edid`] takes.
     fn max_edid_blocks(&self) -> usize;
 
-    /// Replaces the EDID of a digital input with whole blocks, or with none.
+    /// `VIDIOC_S_EDID`: replaces the EDID of a digital input with whole blocks, or with none.
     fn set_edid(&self, edid: &[u8]) -> Result;
 }

@@ -21,6 +21,8 @@
 //!         .only_if(|camera| camera.has_wiper),
 //! ]];
 //! ```
+//!
+//! C header: [`include/media/v4l2-ctrls.h`](srctree/include/media/v4l2-ctrls.h)
 
 mod config;
 mod handler;
@@ -65,7 +67,7 @@ pub struct Overrides {
     pub defaults: &'static [(u32, i64)],
 }
 
-/// A control of a node whose state is a `T`.
+/// A control of a node whose state is a `T`: the counterpart of `struct v4l2_ctrl_config`.
 pub struct Control<T> {
     id: u32,
     /// `None` for a standard control, whose name and type the kernel knows.
@@ -228,7 +230,8 @@ impl<T> Control<T> {
             .named(name, bindings::V4L2_CTRL_TYPE_MENU)
     }
 
-    /// Declares an integer from 0 to `max` that can only be read. It has 64 bits if `max` needs them.
+    /// Declares an integer from 0 to `max` that can only be read. It has 64 bits if `max` needs
+    /// them.
     pub const fn reading(id: u32, name: &'static CStr, max: i64, get: Getter<T>) -> Self {
         let kind = match max > i32::MAX as i64 {
             true => bindings::V4L2_CTRL_TYPE_INTEGER64,
@@ -259,8 +262,8 @@ impl<T> Control<T> {
 
     /// Has a 32-bit control show a value that the driver changes too.
     ///
-    /// That value is its default. It is read again, as is the condition of [`Self::active_if`], after
-    /// a change of another control and at [`Handle::refresh_controls`].
+    /// That value is its default. It is read again, as is the condition of [`Self::active_if`],
+    /// after a change of another control and at [`Handle::refresh_controls`].
     ///
     /// [`Handle::refresh_controls`]: crate::node::Handle::refresh_controls
     pub const fn following(mut self, value: Getter<T>) -> Self {

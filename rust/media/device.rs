@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! A V4L2 device with no hardware behind it: the parent of one or more nodes.
+//!
+//! C header: [`include/media/v4l2-device.h`](srctree/include/media/v4l2-device.h)
 
 mod control_handler;
 mod node_list;
@@ -45,7 +47,7 @@ use crate::{
     memory::Budget, //
 };
 
-/// What the nodes of a device share. It lasts until the last of them is closed.
+/// A `struct v4l2_device`, and what its nodes share. It lasts until the last of them is closed.
 ///
 /// # Invariants
 ///
@@ -208,8 +210,9 @@ impl Registration {
 
     /// Registers a device, whose events, requests and ioctls count against `budget`.
     ///
-    /// Whoever drops `deferred_release` last waits until applications have closed the device's graph
-    /// and framebuffer. A module that unplugs devices while it stays loaded therefore keeps one.
+    /// Whoever drops `deferred_release` last waits until applications have closed the device's
+    /// graph and framebuffer. A module that unplugs devices while it stays loaded therefore keeps
+    /// one.
     pub fn with_identity(
         identity: Identity<'_>,
         budget: Budget,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Events that a driver sends. The control framework sends its own.
+//!
+//! C header: [`include/media/v4l2-event.h`](srctree/include/media/v4l2-event.h)
 
 use core::ptr::NonNull;
 
@@ -16,7 +18,7 @@ use kernel::{
 
 use crate::bindings;
 
-/// A kind of event.
+/// The type of a `struct v4l2_event`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 pub enum Event {

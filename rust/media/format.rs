@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The formats of buffers, the same for the single- and the multi-planar API.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use kernel::prelude::*;
 
@@ -19,7 +21,7 @@ use crate::{
 };
 
 open_enum! {
-    /// The fields that a buffer holds, and their order.
+    /// The fields that a buffer holds, and their order: `enum v4l2_field`.
     Field {
         ANY = V4L2_FIELD_ANY,
         NONE = V4L2_FIELD_NONE,
@@ -51,7 +53,7 @@ pub const fn fourcc(letters: &[u8; 4]) -> u32 {
     u32::from_le_bytes(*letters)
 }
 
-/// The format of one plane.
+/// The format of one plane: a `struct v4l2_plane_pix_format`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PlaneFormat {
     /// The distance between rows, or 0 if the data is compressed.
@@ -81,7 +83,7 @@ impl UnionMember {
     }
 }
 
-/// What `VIDIOC_G_FMT`, `VIDIOC_S_FMT` and `VIDIOC_TRY_FMT` carry.
+/// A `struct v4l2_format`, as `VIDIOC_G_FMT`, `VIDIOC_S_FMT` and `VIDIOC_TRY_FMT` carry it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Format {
     /// The `V4L2_PIX_FMT_*` code.
@@ -254,7 +256,7 @@ impl Format {
     }
 }
 
-/// One answer to `VIDIOC_ENUM_FMT`. The V4L2 core adds the name, and whether it is compressed.
+/// A `struct v4l2_fmtdesc`. The V4L2 core adds the name, and whether it is compressed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PixelFormat {
     pub(crate) fourcc: u32,

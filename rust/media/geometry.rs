@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Sizes, rectangles and the selection API's targets.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 mod selection;
 
@@ -37,7 +39,7 @@ impl Size {
     }
 }
 
-/// One answer to `VIDIOC_ENUM_FRAMESIZES`.
+/// One answer to `VIDIOC_ENUM_FRAMESIZES`: a `struct v4l2_frmsizeenum`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sizes {
     /// One size of a list.
@@ -67,7 +69,7 @@ impl Sizes {
     }
 }
 
-/// A part of a picture.
+/// A part of a picture: a `struct v4l2_rect` that starts at no negative coordinate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Rect {
     /// The first column.
@@ -111,7 +113,7 @@ impl Rect {
     }
 }
 
-/// A rectangle that `VIDIOC_G_SELECTION` can ask for.
+/// A rectangle that `VIDIOC_G_SELECTION` can ask for: a `V4L2_SEL_TGT_*`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
     /// The part of the source that is used.

@@ -19,7 +19,7 @@ use crate::{
     request, //
 };
 
-/// A media device. It is registered until this, or any node that it shows, is dropped.
+/// A `struct media_device`. It is registered until this, or any node that it shows, is dropped.
 pub struct Registration {
     mdev: Arc<MediaDevice>,
     number: u32,

@@ -12,8 +12,6 @@
 //!
 //! Without `CONFIG_MEDIA_CONTROLLER`, the types of graphs and requests have no values, and a
 //! graph's registration fails with `ENODEV`.
-//!
-//! C headers: `include/media/v4l2-*.h`
 
 #![deny(
     clippy::arithmetic_side_effects,

@@ -2,7 +2,7 @@
 
 //! A `struct media_device`. It knows nothing of nodes: [`mdev`](crate::graph) fills it in.
 //!
-//! C header: `include/media/media-device.h`
+//! C header: [`include/media/media-device.h`](srctree/include/media/media-device.h)
 
 mod entities;
 mod ioctl;

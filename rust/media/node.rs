@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Device nodes: `/dev/videoN`, `/dev/vbiN` and `/dev/swradioN`.
+//!
+//! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
 mod file;
 mod handle;
@@ -127,7 +129,7 @@ enum Instances<T: Operations> {
     PerFile(Opener<T>, Overrides, Limit),
 }
 
-/// A node. The V4L2 core frees it once it is unregistered and its last file is closed.
+/// A `struct video_device`. The core frees it once it is unregistered and its last file is closed.
 #[pin_data]
 struct Node<T: Operations> {
     #[pin]

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Video overlays and output overlays. Which of the two a node has follows from its kind.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 mod clipping;
 
@@ -86,7 +88,7 @@ impl Flags {
     }
 }
 
-/// What `VIDIOC_G_FBUF` and `VIDIOC_S_FBUF` carry.
+/// A `struct v4l2_framebuffer`, as `VIDIOC_G_FBUF` and `VIDIOC_S_FBUF` carry it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Surface {
     /// How the overlay works.
@@ -156,7 +158,7 @@ pub trait Overlay: Send + Sync {
     /// Returns what it can do. The answer must not change.
     fn capabilities(&self) -> Capabilities;
 
-    /// Lists the `V4L2_PIX_FMT_*` codes that the framebuffer can have.
+    /// `VIDIOC_ENUM_FMT`: lists the `V4L2_PIX_FMT_*` codes that the framebuffer can have.
     fn pixel_formats(&self) -> &'static [u32];
 
     /// Answers `VIDIOC_G_FBUF`.
@@ -165,15 +167,15 @@ pub trait Overlay: Send + Sync {
     /// Answers `VIDIOC_S_FBUF`. If the overlay is destructive, the caller is privileged.
     fn set_surface(&self, requested: &Surface) -> Result;
 
-    /// Returns the window in force.
+    /// `VIDIOC_G_FMT`: returns the current window.
     fn window(&self) -> Window;
 
-    /// Returns the possible window that is nearest to `requested`.
+    /// `VIDIOC_TRY_FMT`: returns the possible window that is nearest to `requested`.
     fn try_window(&self, requested: Window) -> Window;
 
-    /// Puts the result of [`Self::try_window`] in force, and returns it.
+    /// `VIDIOC_S_FMT`: applies the result of [`Self::try_window`], and returns it.
     fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window>;
 
-    /// Turns the overlay on or off.
+    /// `VIDIOC_OVERLAY`: turns the overlay on or off.
     fn switch(&self, on: bool) -> Result;
 }

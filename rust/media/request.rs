@@ -5,7 +5,7 @@
 //! A queue never takes a buffer out of a request that has not been queued, as that would race with
 //! the application. It forgets the [`Token`] instead, and the request later skips that buffer.
 //!
-//! C header: `include/media/media-request.h`
+//! C header: [`include/media/media-request.h`](srctree/include/media/media-request.h)
 
 mod member;
 mod operations;
@@ -55,7 +55,7 @@ impl Drop for RequestRef {
     }
 }
 
-/// A request that is being filled. Until this is dropped it can be neither queued nor emptied.
+/// A `struct media_request` that is being filled. Meanwhile it can be neither queued nor emptied.
 ///
 /// # Invariants
 ///
@@ -145,12 +145,12 @@ impl Drop for Request {
     }
 }
 
-/// A buffer's object in a request.
+/// A buffer's `struct media_request_object`.
 ///
 /// # Invariants
 ///
-/// It is in a box, which is freed with the object's one reference. That belongs to the request until
-/// it is queued, and then to a [`Queued`].
+/// It is in a box, which is freed with the object's one reference. That belongs to the request
+/// until it is queued, and then to a [`Queued`].
 struct BufferObject {
     raw: Opaque<bindings::media_request_object>,
     queue: Arc<dyn Member>,
@@ -207,7 +207,8 @@ pub struct Queued {
     progress: Progress,
 }
 
-// SAFETY: The object can be completed and released from any task, and a binding's fields are `Sync`.
+// SAFETY: The object can be completed and released from any task, and a binding's fields are
+// `Sync`.
 unsafe impl Send for Queued {}
 // SAFETY: A shared reference gives access to nothing.
 unsafe impl Sync for Queued {}

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The tuners of a capture node, and the modulators of an output node. None carries sound.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use core::ops::RangeInclusive;
 
@@ -8,7 +10,7 @@ use kernel::prelude::*;
 
 use crate::bindings;
 
-/// What a tuner sets.
+/// What a tuner sets: `enum v4l2_tuner_type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 pub enum Purpose {
@@ -20,7 +22,7 @@ pub enum Purpose {
     Radio = bindings::V4L2_TUNER_RF,
 }
 
-/// A tuner or a modulator.
+/// A `struct v4l2_tuner` or a `struct v4l2_modulator`, with its bands and its frequency.
 #[derive(Clone, Copy)]
 pub struct Tuner {
     /// The name.
@@ -48,9 +50,9 @@ impl Tuner {
 
 /// The tuners or the modulators of a node. Functions are called concurrently.
 pub trait Tuners: Send + Sync {
-    /// Lists them. Fails with `EINVAL` past the last.
+    /// `VIDIOC_G_TUNER` or `VIDIOC_G_MODULATOR`. Fails with `EINVAL` past the last.
     fn tuner(&self, index: usize) -> Result<Tuner>;
 
-    /// Sets one that exists to a frequency in its bands.
+    /// `VIDIOC_S_FREQUENCY`: sets a tuner that exists to a frequency in its bands.
     fn tune(&self, index: usize, frequency: u32) -> Result;
 }

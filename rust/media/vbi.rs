@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The vertical blanking interval, as raw samples or sliced into packets.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use kernel::prelude::*;
 
@@ -21,15 +23,15 @@ pub struct Offer {
 /// What an application does with a format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
-    /// Asks for it.
+    /// `VIDIOC_G_FMT`.
     Get,
-    /// Asks what a wish would give.
+    /// `VIDIOC_TRY_FMT`.
     Try,
-    /// Puts a wish in force. That also gives the queue its buffer type.
+    /// `VIDIOC_S_FMT`, which also gives the queue its buffer type.
     Set,
 }
 
-/// Lines of 8-bit samples.
+/// Lines of 8-bit samples: a `struct v4l2_vbi_format`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RawFormat {
     /// The samples in a second.
@@ -46,7 +48,7 @@ pub struct RawFormat {
     pub is_interlaced: bool,
 }
 
-/// The packets that a buffer can hold.
+/// The packets that a buffer can hold: a `struct v4l2_sliced_vbi_format`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlicedFormat {
     /// The services to be found on their usual lines. In a wish, 0 means those of `lines`.
@@ -113,6 +115,6 @@ pub trait Vbi: Send + Sync {
     /// Returns the sliced format: that in force, or the one that is nearest to `requested`.
     fn sliced_format(&self, action: Action, requested: &SlicedFormat) -> Result<SlicedFormat>;
 
-    /// Returns the services that each line can carry.
+    /// `VIDIOC_G_SLICED_VBI_CAP`: returns the services that each line can carry.
     fn capability(&self) -> Result<ServiceLines>;
 }

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The standards of analogue television.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use crate::{
     clock::Interval,
     geometry::Size, //
 };
 
-/// A set of `V4L2_STD_*` bits. bindgen cannot read those, as each has a cast.
+/// A `v4l2_std_id`. bindgen cannot read the `V4L2_STD_*` bits, as each has a cast.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Standard(pub u64);
 

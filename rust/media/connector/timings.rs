@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The timings of digital video.
+//!
+//! C header: [`include/media/v4l2-dv-timings.h`](srctree/include/media/v4l2-dv-timings.h)
 
 use core::ptr;
 
@@ -38,7 +40,7 @@ const CAPABILITY: bindings::v4l2_dv_timings_cap = bindings::v4l2_dv_timings_cap 
     ..pin_init::zeroed()
 };
 
-/// The timings of a signal that HDMI can carry, with 1 to 240 frames in a second.
+/// A `struct v4l2_dv_timings` that HDMI can carry, with 1 to 240 frames in a second.
 #[derive(Clone, Copy)]
 pub struct Timings {
     raw: bindings::v4l2_bt_timings,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Hands tables of controls to the control framework, and answers its calls.
+//!
+//! C header: [`include/media/v4l2-ctrls.h`](srctree/include/media/v4l2-ctrls.h)
 
 use core::ptr;
 
@@ -72,7 +74,7 @@ struct AddedControls<T: 'static> {
     _strings: Strings,
 }
 
-/// The controls of a node, or of one open file.
+/// A `struct v4l2_ctrl_handler`: the controls of a node, or of one open file.
 ///
 /// # Invariants
 ///
@@ -169,8 +171,8 @@ impl<T: Send + Sync> Handler<T> {
         }
 
         let this = ptr::from_ref(self).cast_mut().cast();
-        // SAFETY: The handler is initialised. What `config` points to is static or in `strings`, and
-        // so lasts for as long as the control is used.
+        // SAFETY: The handler is initialised. What `config` points to is static or in `strings`,
+        // and so lasts for as long as the control is used.
         let raw = unsafe { bindings::v4l2_ctrl_new_custom(self.as_raw(), &config, this) };
         if raw.is_null() {
             // SAFETY: The handler is initialised, and nothing else knows it yet.

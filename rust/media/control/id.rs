@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The IDs of standard controls, and the items of their menus.
+//!
+//! C header: [`include/uapi/linux/v4l2-controls.h`](srctree/include/uapi/linux/v4l2-controls.h)
 
 use crate::bindings;
 

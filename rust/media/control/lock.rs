@@ -5,6 +5,8 @@
 //! A request that ends takes it with no reference to the handler, whose owner can then free that
 //! while `mutex_unlock()` is still waking a waiter. That runs with preemption off, so the lock
 //! has memory of its own, which is freed after an RCU grace period.
+//!
+//! C header: [`include/linux/mutex.h`](srctree/include/linux/mutex.h)
 
 use core::ptr::NonNull;
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Adjusting a rectangle to a device's limits, as `vidioc-g-selection.rst` describes it.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use kernel::prelude::*;
 
@@ -122,7 +124,7 @@ impl Limits {
     }
 }
 
-/// The rectangle that `VIDIOC_S_SELECTION` asks for, and how it may be adjusted.
+/// A `struct v4l2_selection`: the rectangle that is asked for, and how it may be adjusted.
 #[derive(Clone, Copy, Debug)]
 pub struct SelectionRequest {
     requested: [Extent; 2],

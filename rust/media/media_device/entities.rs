@@ -3,6 +3,8 @@
 //! The entities, links and interfaces that stand for video nodes.
 //!
 //! The V4L2 core could make those of a plain node, but does not survive a lack of memory there.
+//!
+//! C header: [`include/media/media-entity.h`](srctree/include/media/media-entity.h)
 
 use core::ptr::NonNull;
 

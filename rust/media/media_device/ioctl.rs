@@ -6,7 +6,7 @@
 //! against that. A lock of ours would have an unplug wait for the caller's page faults, so the core
 //! is shown a device node whose pointer stays. And it copies the graph out under `graph_mutex`.
 //!
-//! C header: `include/media/media-devnode.h`
+//! C header: [`include/media/media-devnode.h`](srctree/include/media/media-devnode.h)
 
 use core::mem::MaybeUninit;
 

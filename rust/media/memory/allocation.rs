@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Large allocations that an application asks for: zeroed, charged, and never fatal to others.
+//!
+//! C header: [`include/linux/vmalloc.h`](srctree/include/linux/vmalloc.h)
 
 #![expect(clippy::arithmetic_side_effects, reason = "it counts pages of memory")]
 

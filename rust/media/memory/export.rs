@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Exporting [`Pages`] as a dma-buf: `VIDIOC_EXPBUF`.
+//!
+//! C header: [`include/linux/dma-buf.h`](srctree/include/linux/dma-buf.h)
 
 #![expect(clippy::arithmetic_side_effects, reason = "it counts allocated pages")]
 

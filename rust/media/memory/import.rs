@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Memory that an application lends as a dma-buf: `V4L2_MEMORY_DMABUF`.
+//!
+//! C header: [`include/linux/dma-buf.h`](srctree/include/linux/dma-buf.h)
 
 use core::ops::Deref;
 
@@ -112,7 +114,7 @@ impl Drop for Mapping {
     }
 }
 
-/// A dma-buf that is pinned and that the CPU has access to, from its import until it is dropped.
+/// A `struct dma_buf` that is pinned, and open to the CPU, until this is dropped.
 ///
 /// # Invariants
 ///

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Mapping [`Pages`] into a process.
+//!
+//! C header: [`include/linux/mm.h`](srctree/include/linux/mm.h)
 
 use core::mem::{
     self,
@@ -55,7 +57,7 @@ impl Drop for MapPermit {
     }
 }
 
-/// The area that an `mmap` call is setting up.
+/// The `struct vm_area_struct` that an `mmap` call is setting up.
 pub struct NewMapping<'a>(&'a VmaNew);
 
 impl<'a> NewMapping<'a> {

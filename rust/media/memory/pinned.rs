@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Memory that an application lends by its address: `V4L2_MEMORY_USERPTR`.
+//!
+//! C header: [`include/linux/mm.h`](srctree/include/linux/mm.h)
 
 use core::{
     ops::Deref,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! An open file of a node, and one system call on it.
+//!
+//! C header: [`include/media/v4l2-fh.h`](srctree/include/media/v4l2-fh.h)
 
 mod operations;
 
@@ -48,7 +50,7 @@ use crate::{
     request::Request, //
 };
 
-/// What a `struct file` of a node refers to.
+/// A `struct v4l2_fh`, and what else belongs to one open file.
 ///
 /// # Invariants
 ///
@@ -58,7 +60,8 @@ pub(super) struct OpenFile<T: Operations> {
     #[pin]
     pub(super) fh: Opaque<bindings::v4l2_fh>,
     pub(super) instance: Arc<Instance<T>>,
-    /// Their part of the budget. Also held by `VIDIOC_DQEVENT`, so that nothing else takes its event away.
+    /// Their part of the budget. Also held by `VIDIOC_DQEVENT`, so that nothing else takes its
+    /// event away.
     #[pin]
     pub(super) subscriptions: Mutex<Charge>,
     /// Held by `read` and `write`, which go on where the last one ended.
@@ -184,7 +187,8 @@ impl<'a, T: Operations> Call<'a, T> {
         queue.mmap(at.index, at.plane, mapping)
     }
 
-    /// Returns the `POLL*` bits of the queues. It is an error only if none has anything to wait for.
+    /// Returns the `POLL*` bits of the queues. It is an error only if none has anything to wait
+    /// for.
     fn poll(&self, poller: &Poller<'_>, wanted: u32) -> u32 {
         let bits = |direction| match direction {
             Direction::Capture => bindings::POLLIN | bindings::POLLRDNORM,

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The table of ioctls.
+//! A node's `struct v4l2_ioctl_ops`.
 //!
 //! The V4L2 core copies each argument in and out, converts those of 32-bit programs, and checks
 //! priorities. Each entry here leads to a method of [`Call`].
+//!
+//! C header: [`include/media/v4l2-ioctl.h`](srctree/include/media/v4l2-ioctl.h)
 
 mod buffers;
 mod commands;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The kinds of node, and what follows from each.
+//!
+//! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
 use crate::{
     bindings as c,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! What a driver implements to be a node.
+//!
+//! C header: [`include/media/v4l2-ioctl.h`](srctree/include/media/v4l2-ioctl.h)
 
 use kernel::{
     error::VTABLE_DEFAULT_ERROR,
@@ -49,7 +51,7 @@ pub enum Command {
     Stop,
 }
 
-/// The state of a node, and its answers to ioctls.
+/// The state of a node, and its answers to ioctls: the counterpart of `struct v4l2_ioctl_ops`.
 ///
 /// Functions are called concurrently, and only with a direction that [`Self::KIND`] has. The
 /// defaults describe a node with one fixed format. The ioctls of an optional function that is left
@@ -83,43 +85,43 @@ pub trait Operations: Send + Sync + Sized + 'static {
     /// Returns the queue, which gets the buffer ioctls, `mmap`, `poll`, `read` and `write`.
     fn queue(&self, direction: Direction) -> &dyn Streaming;
 
-    /// Returns the format in force.
+    /// `VIDIOC_G_FMT`: returns the current format.
     fn format(&self, direction: Direction) -> Result<Format>;
 
-    /// Returns the possible format that is nearest to `requested`.
+    /// `VIDIOC_TRY_FMT`: returns the possible format that is nearest to `requested`.
     fn try_format(&self, direction: Direction, _requested: &Format) -> Result<Format> {
         self.format(direction)
     }
 
-    /// Puts the result of [`Self::try_format`] in force, and returns it.
+    /// `VIDIOC_S_FMT`: applies the result of [`Self::try_format`], and returns it.
     fn set_format(&self, direction: Direction, _requested: &Format) -> Result<Format> {
         self.format(direction)
     }
 
-    /// Lists the pixel formats. Fails with `EINVAL` past the last.
+    /// `VIDIOC_ENUM_FMT`: lists the pixel formats. Fails with `EINVAL` past the last.
     fn pixel_format(&self, direction: Direction, index: usize) -> Result<PixelFormat> {
         let only = PixelFormat::new(self.format(direction)?.fourcc);
         (index == 0).then_some(only).ok_or(EINVAL)
     }
 
-    /// Lists the sizes of a pixel format that the node has. Fails with `EINVAL` past the last.
+    /// `VIDIOC_ENUM_FRAMESIZES`, for a format that the node has. Gives `EINVAL` past the last size.
     fn sizes(&self, direction: Direction, _fourcc: u32, index: usize) -> Result<Sizes> {
         let only = Sizes::Discrete(self.format(direction)?.size);
         (index == 0).then_some(only).ok_or(EINVAL)
     }
 
-    /// Lists the intervals of a size that the node has. Fails with `EINVAL` past the last.
+    /// `VIDIOC_ENUM_FRAMEINTERVALS`, for a size that the node has. Gives `EINVAL` past the last.
     fn intervals(&self, direction: Direction, _size: Size, index: usize) -> Result<Intervals> {
         let only = Intervals::Discrete(self.interval(direction)?);
         (index == 0).then_some(only).ok_or(EINVAL)
     }
 
-    /// Returns the frame interval in force. Optional.
+    /// `VIDIOC_G_PARM`: returns the current frame interval. Optional.
     fn interval(&self, _direction: Direction) -> Result<Interval> {
         Err(ENOTTY)
     }
 
-    /// Puts the interval that is nearest to `requested`, or else the default, in force, and returns it.
+    /// `VIDIOC_S_PARM`: applies and returns the interval nearest to `requested`, or the default.
     fn set_interval(&self, direction: Direction, _requested: Option<Interval>) -> Result<Interval> {
         self.interval(direction)
     }
@@ -129,12 +131,12 @@ pub trait Operations: Send + Sync + Sized + 'static {
         self.set_interval(direction, None)
     }
 
-    /// Returns a rectangle, or `EINVAL` if the queue has no such one. Optional.
+    /// `VIDIOC_G_SELECTION`: returns a rectangle, or `EINVAL` if the queue lacks it. Optional.
     fn selection(&self, _direction: Direction, _target: Target) -> Result<Rect> {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    /// Puts the rectangle that is nearest to `requested` in force, and returns it. Optional.
+    /// `VIDIOC_S_SELECTION`: applies and returns the rectangle nearest to `requested`. Optional.
     fn set_selection(
         &self,
         _direction: Direction,
@@ -149,7 +151,8 @@ pub trait Operations: Send + Sync + Sized + 'static {
         (1, 1)
     }
 
-    /// Returns the inputs or the outputs, unless there is just a plain one. The answer must not change.
+    /// Returns the inputs or the outputs, unless there is just a plain one. The answer must not
+    /// change.
     fn connectors(&self) -> Option<&dyn Connectors> {
         None
     }
@@ -179,7 +182,7 @@ pub trait Operations: Send + Sync + Sized + 'static {
         0
     }
 
-    /// Carries out a command. Optional.
+    /// `VIDIOC_ENCODER_CMD` or `VIDIOC_DECODER_CMD`. Optional.
     fn command(&self, _command: Command) -> Result {
         build_error!(VTABLE_DEFAULT_ERROR)
     }

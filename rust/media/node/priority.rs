@@ -2,7 +2,7 @@
 
 //! The reach of `VIDIOC_S_PRIORITY`.
 //!
-//! C header: `include/media/v4l2-dev.h`
+//! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
 use kernel::{
     prelude::*,
@@ -22,7 +22,7 @@ unsafe impl Send for State {}
 // SAFETY: It consists of atomic counters.
 unsafe impl Sync for State {}
 
-/// The priorities of the files of some nodes. A file yields to a higher one on any of these.
+/// A `struct v4l2_prio_state` that nodes share. A file yields to a higher priority on any of them.
 #[derive(Clone)]
 pub struct Priorities(Arc<State>);
 

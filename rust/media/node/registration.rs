@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Making a node appear, and disappear.
+//!
+//! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
 use core::ptr::NonNull;
 
@@ -73,11 +75,12 @@ impl<'a> Config<'a> {
     }
 }
 
-/// A registered node. When it is dropped, waiting and later calls of open files get `ENODEV`.
+/// A registered `struct video_device`. Once it is dropped, waiting and later calls get `ENODEV`.
 ///
 /// # Invariants
 ///
-/// `raw` is a registered `video_device` of `device`, with which `set_queues_connected` can be called.
+/// `raw` is a registered `video_device` of `device`, with which `set_queues_connected` can be
+/// called.
 pub struct Registration {
     raw: NonNull<bindings::video_device>,
     set_queues_connected: SetQueuesConnected,

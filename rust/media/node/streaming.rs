@@ -51,7 +51,7 @@ pub struct Method {
     pub non_coherent: bool,
 }
 
-/// What a queue can do beyond the three kinds of memory, which it always has.
+/// A queue's limits and `V4L2_BUF_CAP_*` features. Every queue has all three kinds of memory.
 #[derive(Clone, Copy, Debug)]
 pub struct Support {
     /// The most buffers.
@@ -90,7 +90,7 @@ impl Poller<'_> {
     }
 }
 
-/// A buffer queue. Each function is the ioctl or file operation that it is named after.
+/// A buffer queue: the counterpart of videobuf2's `vb2_ioctl_*()` and `vb2_fop_*()` helpers.
 ///
 /// The node has checked the buffer type. Functions are called concurrently.
 pub trait Streaming: Send + Sync {
@@ -100,10 +100,10 @@ pub trait Streaming: Send + Sync {
     /// Returns what the queue can do.
     fn support(&self) -> Support;
 
-    /// Replaces all buffers with about `count` new ones, and returns how many.
+    /// `VIDIOC_REQBUFS`: replaces all buffers with about `count` new ones, and returns how many.
     fn request_buffers(&self, caller: Caller, method: Method, count: u32) -> Result<u32>;
 
-    /// Adds up to `count` buffers whose planes have `sizes`, and returns their indices.
+    /// `VIDIOC_CREATE_BUFS`: adds up to `count` buffers of these `sizes`. Returns their indices.
     ///
     /// With a `count` of 0 the range is empty, and starts at the number of buffers.
     fn create_buffers(
@@ -114,19 +114,19 @@ pub trait Streaming: Send + Sync {
         sizes: PerPlane<u32>,
     ) -> Result<Range<u32>>;
 
-    /// Frees `count` buffers from `first` on.
+    /// `VIDIOC_REMOVE_BUFS`: frees `count` buffers from `first` on.
     fn remove_buffers(&self, caller: Caller, first: u32, count: u32) -> Result;
 
-    /// Describes a buffer. Fails with `EINVAL` if it has more than `max_planes`.
+    /// `VIDIOC_QUERYBUF`: describes a buffer. Fails with `EINVAL` if it has more than `max_planes`.
     fn query_buffer(&self, index: u32, max_planes: usize) -> Result<BufferInfo>;
 
-    /// Gets a buffer ready to be queued.
+    /// `VIDIOC_PREPARE_BUF`: gets a buffer ready to be queued.
     fn prepare_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo>;
 
-    /// Hands a buffer to the device.
+    /// `VIDIOC_QBUF`: hands a buffer to the device.
     fn queue_buffer(&self, caller: Caller, buffer: &BufferInfo) -> Result<BufferInfo>;
 
-    /// Adds a buffer to `request`. It goes to the device when that is queued.
+    /// `VIDIOC_QBUF` with a request. The buffer goes to the device when `request` is queued.
     fn add_to_request(
         &self,
         caller: Caller,
@@ -134,10 +134,10 @@ pub trait Streaming: Send + Sync {
         request: &Request,
     ) -> Result<BufferInfo>;
 
-    /// Takes back the oldest finished buffer. Fails with `EINVAL` if it has more than `max_planes`.
+    /// `VIDIOC_DQBUF`: takes the oldest done buffer. Gives `EINVAL` if it exceeds `max_planes`.
     fn dequeue_buffer(&self, caller: Caller, max_planes: usize) -> Result<BufferInfo>;
 
-    /// Makes a dma-buf of a plane, and returns its descriptor.
+    /// `VIDIOC_EXPBUF`: makes a dma-buf of a plane, and returns its descriptor.
     fn export_buffer(
         &self,
         caller: Caller,
@@ -146,10 +146,10 @@ pub trait Streaming: Send + Sync {
         flags: ExportFlags,
     ) -> Result<u32>;
 
-    /// Starts the stream.
+    /// `VIDIOC_STREAMON`: starts the stream.
     fn stream_on(&self, caller: Caller) -> Result;
 
-    /// Stops the stream, and returns all buffers to the application.
+    /// `VIDIOC_STREAMOFF`: stops the stream, and returns all buffers to the application.
     fn stream_off(&self, caller: Caller) -> Result;
 
     /// Maps a plane. The caller holds `mmap_lock`.
@@ -158,7 +158,7 @@ pub trait Streaming: Send + Sync {
     /// Has `poller` woken at each change of [`Self::readiness`].
     fn watch(&self, poller: &Poller<'_>);
 
-    /// Returns whether data can be exchanged. This may start [`Self::transfer`]'s stream.
+    /// `poll`: returns whether a buffer is ready. This may start the stream of `read` or `write`.
     fn readiness(&self, caller: Caller) -> Readiness;
 
     /// `read` for a capture queue, `write` for an output queue. Returns the number of bytes.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The functions that the media core calls for requests.
+//! The request callbacks of `struct media_device_ops` and `struct media_request_object_ops`.
+//!
+//! C header: [`include/media/media-device.h`](srctree/include/media/media-device.h)
 
 use core::{
     iter,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The file operations of a node.
+//! A node's `struct v4l2_file_operations`.
+//!
+//! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
 use kernel::{
     error::{

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The four ioctls that carry a `struct v4l2_buffer`. It is read and filled here alone.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use core::slice;
 

@@ -4,6 +4,8 @@
 //!
 //! The control framework copies arrays and strings under its lock, where no page fault may wait.
 //! So these three take their argument in and out here, and call the framework themselves.
+//!
+//! C header: [`include/media/v4l2-ctrls.h`](srctree/include/media/v4l2-ctrls.h)
 
 use core::{
     mem::offset_of,

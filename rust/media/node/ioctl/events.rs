@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The ioctls of events.
+//!
+//! C header: [`include/media/v4l2-event.h`](srctree/include/media/v4l2-event.h)
 
 use kernel::{
     error::to_result,

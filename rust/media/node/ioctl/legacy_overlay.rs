@@ -4,6 +4,8 @@
 //!
 //! For an overlay that takes them, they are answered here, ahead of the core. The layout of each
 //! argument depends only on the width of a pointer, which the size in the command gives away.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 #![expect(
     clippy::arithmetic_side_effects,

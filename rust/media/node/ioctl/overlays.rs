@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The overlay ioctls, as the V4L2 core passes them on.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use kernel::prelude::*;
 

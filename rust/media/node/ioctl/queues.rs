@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The ioctls that set up, start and stop a queue.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use kernel::prelude::*;
 

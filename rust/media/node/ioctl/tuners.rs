@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! Tuners, modulators and their frequencies.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use kernel::prelude::*;
 use kernel_ext::fill_name;
