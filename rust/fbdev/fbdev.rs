@@ -2,7 +2,7 @@
 
 //! A framebuffer device in ordinary memory: `/dev/fbN`.
 //!
-//! Without `CONFIG_FB_DEVICE`, its registration fails with `ENODEV`.
+//! Without `CONFIG_FB_DEVICE`, [`Registration::new`] fails with `ENODEV`.
 //!
 //! C header: [`include/linux/fb.h`](srctree/include/linux/fb.h)
 
@@ -67,7 +67,7 @@ struct State {
 #[pin_data]
 pub struct Screen {
     base: usize,
-    /// Set, under the lock of the `fb_info`, once the console could not be refused.
+    /// Set, under the lock of the `fb_info`, once the console has been let in.
     had_console: Atomic<bool>,
     /// `mmap` takes this lock, so nothing is copied to or from user space under it.
     #[pin]
@@ -75,7 +75,7 @@ pub struct Screen {
 }
 
 impl Screen {
-    /// Makes a screen whose `smem_start` is `base`, which need only be unlike that of any other.
+    /// Makes a screen whose `smem_start` is `base`, which need only be unique.
     pub fn new(base: usize, mode: Mode) -> Result<Arc<Self>> {
         let mode = mode.clamped();
         let screen = pin_init!(Self {
@@ -86,7 +86,7 @@ impl Screen {
         Arc::pin_init(screen, GFP_KERNEL)
     }
 
-    /// Describes the screen to an overlay that has these flags.
+    /// Returns the answer to `VIDIOC_G_FBUF` for an overlay that has these flags.
     pub fn surface(&self, flags: Flags) -> Result<Surface> {
         let Mode { size, depth } = self.mode();
         let format = Format::packed(depth.fourcc(), size, depth.bits_per_pixel() / 8)?;

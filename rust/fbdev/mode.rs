@@ -24,7 +24,7 @@ pub enum Depth {
 }
 
 impl Depth {
-    /// The `V4L2_PIX_FMT_*` code of each.
+    /// The `V4L2_PIX_FMT_*` code of each depth.
     pub const FOURCCS: [u32; 3] = [
         Self::Rgb565.fourcc(),
         Self::Argb1555.fourcc(),
@@ -90,7 +90,7 @@ impl Mode {
         }
     }
 
-    /// As fbdev has it, values are rounded up, and those that cannot be get `EINVAL`.
+    /// Rounds values up, as `fb_check_var` must. Fails with `EINVAL` for one that is too large.
     pub(super) fn from_var(requested: &bindings::fb_var_screeninfo) -> Result<Self> {
         let depth = match (requested.bits_per_pixel, requested.green.length) {
             (33.., _) => return Err(EINVAL),

@@ -2,7 +2,7 @@
 
 //! A framebuffer's `struct fb_ops`.
 //!
-//! Each requires that `info` has this table, and a [`Screen`] that outlives it as its `par`.
+//! "One of ours" is an `info` with [`OPERATIONS`], whose `par` is a [`Screen`] that outlives it.
 //!
 //! C header: [`include/linux/fb.h`](srctree/include/linux/fb.h)
 
@@ -81,12 +81,13 @@ unsafe extern "C" fn release(_: *mut fb_info, is_user: c_int) -> c_int {
     0
 }
 
-/// Frees `all` the modes that the core has listed, or those it can spare, if that can be done.
+/// Frees `all` of `info->modelist`, or the modes that the core can spare. Does nothing once the
+/// console has opened `info`.
 ///
 /// # Safety
 ///
-/// `info` is one of ours and is or was registered. The caller holds the console's lock, and
-/// that of `info` unless the console has opened it.
+/// `info` is one of ours and is or was registered. The caller holds the console's lock, and the
+/// lock of `info` unless the console has opened it.
 pub(super) unsafe fn trim_modes(info: *mut fb_info, all: bool) {
     // SAFETY: By the requirements of this function. The helper allows for sysfs, and otherwise only
     // the console keeps pointers to the modes.
@@ -97,12 +98,12 @@ pub(super) unsafe fn trim_modes(info: *mut fb_info, all: bool) {
     }
 }
 
-/// The console's drawing, in the moment before it is unbound.
+/// Ignores what the console draws in the moment before it is unbound.
 extern "C" fn ignore<T>(_: *mut fb_info, _: *const T) {}
 
 /// Copies at most `len` bytes at `position`, up to the end of the mode, and moves past them.
 ///
-/// There, a call gets the result `at_end`.
+/// A call that starts at the end gets the result `at_end`.
 fn transfer(
     screen: &Screen,
     position: &mut loff_t,
@@ -156,7 +157,7 @@ unsafe extern "C" fn write(
     transfer(screen, position, len, Err(ENOSPC), copy)
 }
 
-/// Returns how many bytes it stored. A direct copy would blank the pixels that a fault cuts off.
+/// Returns the bytes written. A direct `copy_from_user()` would zero the pixels after a fault.
 fn write_from_user(memory: &Region, start: usize, from: UserPtr, len: usize) -> Result<usize> {
     let mut reader = UserSlice::new(from, len).reader();
     let mut page = KVec::from_elem(0, PAGE_SIZE, GFP_KERNEL_ACCOUNT)?;
@@ -199,7 +200,7 @@ unsafe extern "C" fn check_var(
 /// # Safety
 ///
 /// `info` is one of ours, and the caller holds the console's lock. Unless the caller is the
-/// console, it also holds that of `info`.
+/// console, it also holds the lock of `info`.
 unsafe extern "C" fn set_par(info: *mut fb_info) -> c_int {
     // The core lists each mode that was ever set, in memory that no cgroup is charged for.
     // SAFETY: By the requirements of this function.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The life of a `struct fb_info`.
+//! Allocates, registers and frees a `struct fb_info`.
 //!
 //! C header: [`include/linux/fb.h`](srctree/include/linux/fb.h)
 
@@ -33,14 +33,14 @@ use crate::{
 
 /// # Invariants
 ///
-/// - `raw` is from `framebuffer_alloc`. It has the table of [`operations`], `_screen` as `par`, and
+/// - `raw` is from `framebuffer_alloc`. It has [`operations::OPERATIONS`], `_screen` as `par`, and
 ///   `_parent` as `device`.
 /// - If it has ever been registered, this holds one of its references, and is in a
-///   [`DeferredRelease`].
+///   `DeferredRelease`.
 struct Info {
     raw: NonNull<bindings::fb_info>,
     _screen: Arc<Screen>,
-    /// The core uses it to the end, and holds no reference to it.
+    /// The fbdev core uses the parent until `raw` is freed, but holds no reference to it.
     _parent: ARef<kernel::device::Device>,
     /// Whether it is not registered, and never will be again.
     is_unregistered: Atomic<bool>,
@@ -92,7 +92,7 @@ impl DeferredObject for Info {
 
 impl Drop for Info {
     fn drop(&mut self) {
-        // SAFETY: By the invariants, it was never registered, or its store has found it unused.
+        // SAFETY: By the invariants, it was never registered, or `is_unused` has returned true.
         unsafe { bindings::media_helper_fb_free(self.raw.as_ptr()) }
     }
 }
@@ -113,8 +113,8 @@ impl Registration {
         let info = Arc::new(Info::new(device, screen)?, GFP_KERNEL)?;
         device.deferred_release().keep(info.clone())?;
 
-        // SAFETY: It is filled in, with static operations, and the store keeps it.
-        // INVARIANT: If this registers it, it also takes the reference.
+        // SAFETY: It is filled in, with static operations, and the `DeferredRelease` keeps it.
+        // INVARIANT: On success the helper takes the reference that `Info` holds.
         to_result(unsafe { bindings::media_helper_fb_register(info.raw.as_ptr()) })
             .inspect_err(|_| info.is_unregistered.store(true, Release))?;
         // INVARIANT: It has just been registered.

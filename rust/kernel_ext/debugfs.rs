@@ -2,8 +2,8 @@
 
 //! Files in debugfs whose bytes are made anew for each reader.
 //!
-//! Those of the `kernel` crate do not hold their module while they are open, and share their state
-//! among readers.
+//! The files of `kernel::debugfs` do not hold their module while they are open, and share their
+//! state among readers.
 //!
 //! C header: [`include/linux/debugfs.h`](srctree/include/linux/debugfs.h)
 
@@ -65,7 +65,7 @@ impl Folder {
         let above = parent.as_ref().map_or(ptr::null_mut(), |p| p.entry.0);
         let folder = Self {
             // SAFETY: The name is a C string, and the parent is null or a result of debugfs.
-            // INVARIANT: So is this.
+            // INVARIANT: The pointer is a result of debugfs.
             entry: Entry(unsafe {
                 bindings::media_helper_debugfs_create_dir(name.as_char_ptr(), above)
             }),
@@ -80,7 +80,7 @@ pub trait Content: Send + Sync + 'static {
     /// The bytes.
     type Bytes: Deref<Target = [u8]>;
 
-    /// The bytes that room is set aside for. If there are more, they are made several times.
+    /// The size of a reader's first buffer. Longer content is made again until it fits.
     const USUAL_LEN: usize;
 
     /// The most bytes that [`Self::store`] takes, or 0 if the file cannot be written.
@@ -89,7 +89,7 @@ pub trait Content: Send + Sync + 'static {
     /// Makes the bytes, whenever a reader starts from the beginning.
     fn make(&self) -> Result<Self::Bytes>;
 
-    /// Takes what one `write` brings, which begins the content or adds to it.
+    /// Takes the bytes of one `write`, which replace the content if `is_first`, or else add to it.
     fn store(&self, _bytes: &[u8], _is_first: bool) -> Result {
         Err(EACCES)
     }
@@ -146,7 +146,7 @@ impl File {
 
     /// # Safety
     ///
-    /// `inode` is that of a file made from a `T`, and `file` is being opened on it.
+    /// `inode` belongs to a file made from a `T`, and `file` is being opened on it.
     unsafe extern "C" fn open<T: Content>(
         inode: *mut bindings::inode,
         file: *mut bindings::file,
@@ -184,7 +184,7 @@ impl File {
             UserSlice::new(UserPtr::from_addr(from.addr()), len)
                 .read_all(&mut bytes, GFP_KERNEL)?;
 
-            // SAFETY: By the requirements of this function, the file has a sequence whose private
+            // SAFETY: By the requirements of this function, the file has a `seq_file` whose private
             // data is a `T`. The position is the caller's own.
             let (content, position) = unsafe {
                 let sequence = (*file).private_data.cast::<bindings::seq_file>();

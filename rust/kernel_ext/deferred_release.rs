@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A home for objects that the kernel's cores go on using after their last call into the driver.
+//! Keeps objects that the kernel's cores go on using after their last call into the driver.
 //!
 //! Open files and requests point to their `struct media_device`, and hold no reference to it. The
 //! fbdev core reads a framebuffer's operations before it holds their module, and after it has let
@@ -25,7 +25,7 @@ pub trait DeferredObject: Send + Sync {
     fn is_unused(&self) -> bool;
 }
 
-/// Keeps a module's graphs and framebuffers while they are in use.
+/// Keeps a module's media devices and framebuffers while they are in use.
 #[pin_data(PinnedDrop)]
 pub struct DeferredRelease {
     #[pin]
@@ -33,7 +33,7 @@ pub struct DeferredRelease {
 }
 
 impl DeferredRelease {
-    /// Makes an empty store.
+    /// Makes an empty list.
     pub fn new() -> Result<Arc<Self>> {
         let this = pin_init!(Self { objects <- new_mutex!(KVec::new()) });
         Arc::pin_init(this, GFP_KERNEL)
@@ -55,7 +55,7 @@ impl DeferredRelease {
 
 #[pinned_drop]
 impl PinnedDrop for DeferredRelease {
-    /// Each user holds the module, so at an unload this waits only for calls that are returning.
+    /// Each user holds the module, so an unload waits here only for calls that are returning.
     fn drop(self: Pin<&mut Self>) {
         while self.release_unused() {
             fsleep(Delta::from_millis(10));

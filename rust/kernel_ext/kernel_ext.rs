@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the `kernel` crate lacks, and has nothing to do with media.
+//! Wrappers that the `kernel` crate lacks, and that are not specific to media.
 
 #![deny(
     clippy::arithmetic_side_effects,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! An amount of something, of which parts are taken and given back.
+//! A counter with a limit, such as on bytes or open files, and charges against it.
 
 use kernel::{
     prelude::*,
@@ -13,7 +13,7 @@ use kernel::{
     }, //
 };
 
-/// What is left. Clones draw on the same amount.
+/// The amount that can still be charged. Clones share it.
 #[derive(Clone)]
 pub struct Limit(Arc<Atomic<usize>>);
 
@@ -23,13 +23,13 @@ impl Limit {
         Ok(Self(Arc::new(Atomic::new(amount), GFP_KERNEL_ACCOUNT)?))
     }
 
-    /// Sets `amount` aside, or fails with `ENOMEM`.
+    /// Charges `amount`, or fails with `ENOMEM`.
     pub fn charge(&self, amount: usize) -> Result<Charge> {
         let mut charge = self.empty_charge();
         charge.resize(amount).map(|()| charge)
     }
 
-    /// Returns a charge of nothing, which can grow.
+    /// Returns a charge of 0, which can grow.
     pub fn empty_charge(&self) -> Charge {
         Charge {
             limit: self.clone(),

@@ -38,12 +38,12 @@ static ENTRY_POINTS: Atomic<usize> = Atomic::new(0);
 
 /// Stands for something through which applications can get hold of the module, such as a node.
 ///
-/// It is dropped once that has been unregistered. The last one calls [`wait_until_unused`], so
-/// `init` can fail at any point.
+/// Drop it after the node has been unregistered. Dropping the last entry point calls
+/// [`wait_until_unused`], so `init` can fail at any point.
 pub struct EntryPoint(());
 
 impl EntryPoint {
-    /// Counts one more.
+    /// Counts one more entry point.
     #[expect(clippy::new_without_default, reason = "it has an effect")]
     pub fn new() -> Self {
         ENTRY_POINTS.add(1, Relaxed);

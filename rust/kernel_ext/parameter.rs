@@ -2,7 +2,7 @@
 
 //! Module parameters that hold text.
 //!
-//! Those of the `module!` macro hold one integer, and cannot say why they refuse a value.
+//! The parameters of the `module!` macro hold one integer, and cannot say why they refuse a value.
 //!
 //! C header: [`include/linux/moduleparam.h`](srctree/include/linux/moduleparam.h)
 
@@ -15,7 +15,7 @@ use kernel::{
 
 use crate::bindings;
 
-/// Those of `charp`, but the name alone stands for `1`.
+/// Like `param_ops_charp`, but a name with no value stands for `1`.
 const FLAG_OPERATIONS: &bindings::kernel_param_ops = &bindings::kernel_param_ops {
     flags: bindings::KERNEL_PARAM_OPS_FL_NOARG,
     set: Some(set_flag),
@@ -34,7 +34,7 @@ unsafe extern "C" fn set_flag(
         true => c"1".as_char_ptr(),
         false => text,
     };
-    // SAFETY: `text` is a C string, and the argument of `parameter` is that of a `charp`.
+    // SAFETY: `text` is a C string, and the argument of `parameter` is a `charp`.
     unsafe { bindings::param_set_charp(text, parameter) }
 }
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A kernel thread that works when a time comes or a bell rings.
+//! A kernel thread that calls a function at a deadline, or when it is woken.
 //!
-//! A thread, rather than a work item, can be given a priority and a processor by its user, takes no
-//! other driver's turn when a frame is slow, and can join the cgroup of the task that it works for.
-//! Unlike a `vhost_task` it outlives that task, as a stream does whose file is shared, and can
+//! A thread, rather than a work item, can be given a priority and a processor by its user, delays
+//! no other driver's work when a frame is slow, and can join the cgroup of the task that it works
+//! for. Unlike a `vhost_task` it outlives that task, as a stream on a shared file does, and can
 //! always be woken to let go of a lock.
 //!
 //! C header: [`include/linux/kthread.h`](srctree/include/linux/kthread.h)
@@ -52,19 +52,20 @@ const THAW_POLL_NS: u64 = 100_000_000;
 
 type Work = KBox<dyn FnMut() -> Option<Time> + Send>;
 
-/// What the thread has for its own use.
+/// The state that only the thread uses.
 struct ThreadState {
     waker: Arc<Waker>,
     memcg: MemCgroup,
     work: Cell<Option<Work>>,
-    /// Present while the thread has a limit.
+    /// Present while a `cpu.max` limits the thread.
     slice: Cell<Option<Slice>>,
 }
 
 /// A running thread.
 ///
 /// What it allocates is charged to the task that started it. So is its processor time, until
-/// [`Waker::charge_to_caller`]; and it keeps to that task's `cpu.max`, and rests while it is frozen.
+/// [`Waker::charge_to_caller`]. The thread keeps to that task's `cpu.max`, and sleeps while that
+/// task is frozen.
 ///
 /// Dropping it waits for the current call of its function, so that function must not own it, nor
 /// take a lock under which it is dropped.
@@ -86,10 +87,10 @@ unsafe impl Send for Worker {}
 unsafe impl Sync for Worker {}
 
 impl Worker {
-    /// Starts a thread, and once that is ready has `make_work` make its function.
+    /// Starts a thread, and calls `make_work` for its function once the thread is ready to run.
     ///
-    /// The thread calls the function now, at the time that it returns, and when `waker` rings. It can
-    /// also do so at other times, such as after a suspend.
+    /// The thread calls the function at once, at the time that the function returns, and at
+    /// [`Waker::wake`]. It can also do so at other times, such as after a suspend.
     pub fn spawn<W: FnMut() -> Option<Time> + Send + 'static>(
         name: &CStr,
         waker: Arc<Waker>,
@@ -115,7 +116,7 @@ impl Worker {
                 name.as_char_ptr(),
             )
         })
-        // At the limit on threads the error is `EAGAIN`, which a caller would take for "no frame yet".
+        // The limit on threads gives `EAGAIN`, which a caller would take for "no frame yet".
         .map_err(|error| if error == EAGAIN { ENOMEM } else { error })
         .and_then(|task| NonNull::new(task).ok_or(ENOMEM))
         // SAFETY: `state` came from `into_raw`, and no thread has it.
@@ -124,7 +125,7 @@ impl Worker {
         let task = ARef::from(unsafe { task.cast::<Task>().as_ref() });
 
         if !cgroup::in_same_cgroups(&task) {
-            // A thread sets its own affinity as it starts, which would undo that of a cpuset.
+            // A thread sets its own affinity as it starts, which would undo a cpuset's.
             // SAFETY: It is a kernel thread, and not yet parked.
             unsafe { bindings::kthread_park(task.as_ptr()) };
             cgroup::attach(&task);
@@ -208,7 +209,7 @@ impl ThreadState {
         }
     }
 
-    /// Calls `work` if its user could run now. Returns when to go on.
+    /// Calls `work`, unless the task that it works for is frozen or throttled. Returns a deadline.
     fn step(&self, work: &mut Work) -> Option<Time> {
         self.leave_frozen_cgroup();
         let user = self.waker.user()?;
@@ -244,7 +245,7 @@ impl ThreadState {
 
 /// # Safety
 ///
-/// The caller is a kernel thread, for whose life `state` is a [`ThreadState`] that nothing else uses.
+/// The caller is a kernel thread, and for its life the only user of the [`ThreadState`] at `state`.
 unsafe extern "C" fn run(state: *mut c_void) -> c_int {
     // SAFETY: By the requirements of this function.
     let state = unsafe { &*state.cast::<ThreadState>() };
@@ -256,7 +257,7 @@ unsafe extern "C" fn run(state: *mut c_void) -> c_int {
     };
     if let Some(mut work) = state.work.take() {
         state.memcg.charging(|| state.run(&mut work));
-        // It is dropped with the worker, where lockdep sees which locks are held.
+        // The function is dropped with the `Worker`, where lockdep sees which locks are held.
         state.work.set(Some(work));
     }
     0

@@ -6,7 +6,7 @@
 
 use crate::bindings;
 
-/// Adds `bytes` to an Adler-32 (RFC 1950). That of no bytes is 1.
+/// Adds `bytes` to an Adler-32 (RFC 1950). The initial `sum` is 1.
 pub fn adler32(sum: u32, bytes: &[u8]) -> u32 {
     bytes.chunks(u32::MAX as usize).fold(sum, |sum, chunk| {
         // SAFETY: The function reads the bytes of the chunk.

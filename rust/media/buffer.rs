@@ -96,7 +96,7 @@ impl Flags {
     /// The bits that say which moment the timestamp stands for.
     pub const TIMESTAMP_SOURCE: Self = Self(bindings::V4L2_BUF_FLAG_TSTAMP_SRC_MASK);
 
-    /// The flags that spare cache maintenance.
+    /// The flags that skip cache maintenance.
     pub const CACHE_HINTS: Self = Self(Flag::NoCacheInvalidate as u32 | Flag::NoCacheClean as u32);
 
     /// Returns `flag` alone if `condition` holds, and otherwise no flags.
@@ -178,7 +178,7 @@ pub struct BufferInfo {
     pub index: u32,
     /// The kind of memory. `None` if an application named one that does not exist.
     pub memory: Option<Memory>,
-    /// The flags of the buffer. Those of the frame are in `metadata`.
+    /// The flags of the buffer. The frame's flags are in `metadata`.
     pub flags: Flags,
     /// The descriptor of its request, if it has [`Flag::RequestFd`].
     pub request: i32,

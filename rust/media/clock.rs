@@ -90,7 +90,7 @@ impl Interval {
         self.split().0
     }
 
-    /// Returns the whole nanoseconds, and what is left in units of one `denominator`th of one.
+    /// Returns the whole nanoseconds, and what is left in units of 1/`denominator` ns.
     #[expect(
         clippy::arithmetic_side_effects,
         reason = "62 bits at most, and a divisor above zero"

@@ -98,7 +98,7 @@ pub struct Colorimetry {
 }
 
 impl Colorimetry {
-    /// Describes `colorspace` with all that it implies.
+    /// Returns `colorspace`, with `DEFAULT` in the other three fields.
     pub const fn of(colorspace: Colorspace) -> Self {
         Self {
             colorspace,
@@ -123,7 +123,7 @@ impl Colorimetry {
         }
     }
 
-    /// Returns the transfer function in force, which is never `DEFAULT`.
+    /// Returns the actual transfer function, which is never `DEFAULT`.
     pub fn effective_transfer(&self) -> Transfer {
         match (self.transfer, self.colorspace) {
             (Transfer::DEFAULT, Colorspace::SRGB | Colorspace::JPEG) => Transfer::SRGB,
@@ -136,7 +136,7 @@ impl Colorimetry {
         }
     }
 
-    /// Returns the matrix in force, which is never `DEFAULT`.
+    /// Returns the actual matrix, which is never `DEFAULT`.
     pub fn effective_encoding(&self) -> Encoding {
         match (self.encoding, self.colorspace) {
             (Encoding::DEFAULT, Colorspace::REC709 | Colorspace::DCI_P3) => Encoding::REC709,
@@ -147,7 +147,7 @@ impl Colorimetry {
         }
     }
 
-    /// Returns the range in force, which is never `DEFAULT`.
+    /// Returns the actual range, which is never `DEFAULT`.
     pub fn effective_quantization(&self, is_rgb: bool) -> Quantization {
         match self.quantization {
             Quantization::DEFAULT if is_rgb || self.colorspace == Colorspace::JPEG => {

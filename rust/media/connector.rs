@@ -75,7 +75,7 @@ pub fn has_valid_physical_address(edid: &[u8]) -> bool {
 /// The inputs (`struct v4l2_input`) or the outputs (`struct v4l2_output`) of a node. Functions are
 /// called concurrently.
 ///
-/// Those for standards and for timings fail with `ENODATA` while the selected connector has none.
+/// Functions for standards and timings fail with `ENODATA` while the selected connector has none.
 pub trait Connectors: Send + Sync {
     /// `VIDIOC_ENUMINPUT` or `VIDIOC_ENUMOUTPUT`: lists the connectors, which must not change.
     /// Fails with `EINVAL` past the last.
@@ -108,7 +108,7 @@ pub trait Connectors: Send + Sync {
 
 /// What inputs have beyond [`Connectors`]: the signal that they receive.
 pub trait Receiver: Send + Sync {
-    /// Says that `VIDIOC_S_INPUT` has succeeded.
+    /// Called after `VIDIOC_S_INPUT` has succeeded.
     fn input_selected(&self) -> Result;
 
     /// `VIDIOC_ENUMINPUT`: returns the `status` of an input.

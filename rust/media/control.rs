@@ -49,7 +49,7 @@ use kernel::{
 
 use crate::bindings;
 
-/// Takes a control's new value. An error leaves the old one in force.
+/// Takes a control's new value. After an error, the control keeps its old value.
 pub type Setter<T> = fn(&T, i32) -> Result;
 
 /// Returns a value that the driver keeps.
@@ -61,9 +61,9 @@ pub type ItemNamer<T> = fn(&T, usize) -> Result<Option<CString>>;
 /// How the controls of one node differ from the tables of its type.
 #[derive(Clone, Copy, Default)]
 pub struct Overrides {
-    /// The IDs of controls that it lacks.
+    /// The IDs of the controls that the node lacks.
     pub omitted: &'static [u32],
-    /// The IDs of controls that have another default, each with that.
+    /// The ID and the default of each control whose default differs.
     pub defaults: &'static [(u32, i64)],
 }
 
@@ -150,7 +150,7 @@ impl<T> Control<T> {
         Self::new(id, values, default as i64, Access::Set(set))
     }
 
-    /// Declares a standard integer that can only be read, and is asked for at each reading.
+    /// Declares a standard integer that can only be read, and is volatile: each read calls `get`.
     pub const fn standard_reading(id: u32, range: RangeInclusive<i32>, get: Getter<T>) -> Self {
         let (min, max) = (*range.start() as i64, *range.end() as i64);
         Self::new(id, Values::Range(min, max), min, Access::Get(get))
@@ -159,7 +159,7 @@ impl<T> Control<T> {
 
     /// Declares a standard bitmask that can only be read, and whose changes are events.
     ///
-    /// It has the bits that are set at first.
+    /// Its maximum is the first value of `get`.
     pub const fn standard_status(id: u32, get: Getter<T>) -> Self {
         Self::new(id, Values::Range(0, 0), 0, Access::Stored).following(get)
     }
@@ -230,8 +230,7 @@ impl<T> Control<T> {
             .named(name, bindings::V4L2_CTRL_TYPE_MENU)
     }
 
-    /// Declares an integer from 0 to `max` that can only be read. It has 64 bits if `max` needs
-    /// them.
+    /// Declares a read-only, volatile integer from 0 to `max`. It has 64 bits if `max` needs them.
     pub const fn reading(id: u32, name: &'static CStr, max: i64, get: Getter<T>) -> Self {
         let kind = match max > i32::MAX as i64 {
             true => bindings::V4L2_CTRL_TYPE_INTEGER64,

@@ -51,7 +51,7 @@ use crate::{
 ///
 /// # Invariants
 ///
-/// `v4l2` is registered. Its `mdev` is null, or that of `mdev`.
+/// `v4l2` is registered. `v4l2.mdev` is null, or points to the media device in `mdev`.
 #[pin_data(PinnedDrop)]
 pub(crate) struct Device {
     pub(crate) parent: ARef<device::Device>,
@@ -75,7 +75,7 @@ unsafe impl Send for Device {}
 unsafe impl Sync for Device {}
 
 impl Device {
-    /// Makes `node` a child of this device. Fails with `EBUSY` once that has a graph.
+    /// Makes `node` a child of this device. Fails with `EBUSY` once there is a media device.
     pub(crate) fn set_as_parent(&self, node: &mut bindings::video_device) -> Result {
         node.v4l2_dev = self.v4l2.get();
         // `device::Device` is a transparent wrapper.
@@ -88,13 +88,13 @@ impl Device {
     }
 
     /// Fails with `EINVAL` unless `nodes` are all that this device has ever had, in their order,
-    /// and with `EBUSY` if it has a graph.
+    /// and with `EBUSY` if it has a media device.
     pub(crate) fn set_mdev(
         &self,
         mdev: Arc<MediaDevice>,
         nodes: impl Iterator<Item = *mut bindings::video_device>,
     ) -> Result {
-        // Held to the end, so that no node comes between the check and the graph.
+        // Held to the end, so that no node is added between the check and `populate`.
         let node_list = self.node_list.lock();
         if !node_list.matches(nodes) {
             return Err(EINVAL);
@@ -102,22 +102,22 @@ impl Device {
         self.mdev.populate(mdev).then_some(()).ok_or(EBUSY)
     }
 
-    /// Lets the V4L2 core see the graph, which it needs for requests.
+    /// Sets `v4l2_device::mdev`, which the V4L2 core needs for requests.
     ///
     /// # Safety
     ///
-    /// `mdev` is this device's, and each of its plain nodes has been given an interface.
+    /// `mdev` is this device's, and each node that is not mem-to-mem has been given its interface.
     pub(crate) unsafe fn publish_mdev(&self, mdev: &MediaDevice) {
         // INVARIANT: By the requirements of this function.
         self.published_mdev().store(mdev.as_raw(), Release);
     }
 
-    /// Returns whether the V4L2 core sees a graph. Once it does, it always will.
+    /// Returns whether `v4l2_device::mdev` is set. It is never cleared.
     pub(crate) fn is_mdev_published(&self) -> bool {
         !self.raw_mdev().is_null()
     }
 
-    /// Returns the graph that the V4L2 core sees, or null.
+    /// Returns `v4l2_device::mdev`, which can be null.
     pub(crate) fn raw_mdev(&self) -> *mut bindings::media_device {
         self.published_mdev().load(Acquire)
     }
@@ -169,7 +169,7 @@ impl PinnedDrop for Device {
     }
 }
 
-/// How a device presents itself.
+/// The names of a device.
 #[derive(Clone, Copy)]
 pub struct Identity<'a> {
     /// The name in sysfs, which no other faux device may have.
@@ -192,12 +192,12 @@ struct Registered {
 
 /// A `struct v4l2_device` on the faux bus.
 ///
-/// Its nodes, its graph and its framebuffer each hold a clone, so they can be dropped in any order.
+/// Its nodes, media device and framebuffer each hold a clone, so they can be dropped in any order.
 #[derive(Clone)]
 pub struct Registration(Arc<Registered>);
 
 impl Registration {
-    /// Registers a device that has `name` in sysfs, as its card, and on its bus.
+    /// Registers a device that has `name` in sysfs, as its `card`, and in its `bus_info`.
     pub fn new(driver: &'static CStr, name: &CStr) -> Result<Self> {
         let identity = Identity {
             name,
@@ -210,9 +210,8 @@ impl Registration {
 
     /// Registers a device, whose events, requests and ioctls count against `budget`.
     ///
-    /// Whoever drops `deferred_release` last waits until applications have closed the device's
-    /// graph and framebuffer. A module that unplugs devices while it stays loaded therefore keeps
-    /// one.
+    /// Whoever drops `deferred_release` last waits until applications have closed the media device
+    /// and the framebuffer. So a module that unplugs devices at run time keeps a reference.
     pub fn with_identity(
         identity: Identity<'_>,
         budget: Budget,

@@ -81,7 +81,7 @@ impl Events {
         *self.0.lock() = None;
     }
 
-    /// Begins a batch of news. The file's `poll` waits for it, and so sees all of it or none.
+    /// Begins a batch of events and finished buffers. `poll` waits for it, so sees all or none.
     pub fn batch(&self) -> Batch<'_> {
         Batch(self.0.lock())
     }

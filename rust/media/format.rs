@@ -42,7 +42,7 @@ impl Field {
         [Self::TOP, Self::BOTTOM, Self::ALTERNATE].contains(&self)
     }
 
-    /// Returns whether this can describe one buffer, as opposed to a stream or a wish.
+    /// Returns whether this can describe one buffer, which `ANY` and `ALTERNATE` cannot.
     pub fn describes_a_buffer(self) -> bool {
         self != Self::ANY && self != Self::ALTERNATE && self.0 <= Self::INTERLACED_BT.0
     }
@@ -62,11 +62,11 @@ pub struct PlaneFormat {
     pub size: u32,
 }
 
-/// The part of `struct v4l2_format` that a buffer type uses.
+/// The member of the union in `struct v4l2_format` that a buffer type uses.
 enum UnionMember {
     SinglePlanar,
     Multiplanar,
-    /// That of SDR, or that of metadata, which begins with the same two fields.
+    /// `sdr`, or `meta`, which begins with the same two fields.
     Data,
 }
 

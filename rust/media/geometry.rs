@@ -30,7 +30,7 @@ impl Size {
         Self { width, height }
     }
 
-    /// Brings each side between those of `min` and `max`.
+    /// Clamps the width and the height separately.
     pub fn clamp(self, min: Self, max: Self) -> Self {
         Self {
             width: self.width.min(max.width).max(min.width),

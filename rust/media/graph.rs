@@ -27,10 +27,10 @@ pub struct Registration {
 }
 
 impl Registration {
-    /// Shows `nodes`, and lets them take requests.
+    /// Registers a media device with entities for `nodes`, and lets them take requests.
     ///
     /// Fails with `EINVAL` unless they are all of `device`'s nodes, in the order of registration,
-    /// and with `EBUSY` if it has a graph already.
+    /// and with `EBUSY` if `device` has a media device already.
     pub fn new<'a>(
         device: &device::Registration,
         nodes: impl Iterator<Item = &'a node::Registration>,
@@ -57,13 +57,13 @@ impl Registration {
         device.deferred_release().keep(mdev.clone())?;
         v4l2.set_mdev(mdev.clone(), added.iter().map(|node| node.as_raw()))
             .inspect_err(|_| mdev.detach())?;
-        // SAFETY: It is new, and has just been given to the `DeferredRelease`.
+        // SAFETY: `mdev` is new, and has just been given to the `DeferredRelease`.
         let number = unsafe { mdev.register() }?;
         let plain = added
             .iter()
             .map(|node| (!node.kind.is_mem_to_mem()).then(|| node.as_raw()));
         // SAFETY: These are the nodes that were added, in that order, and the device's only ones.
-        // The device holds the graph.
+        // The device holds `mdev`.
         unsafe {
             mdev.entities.lock().transfer_interfaces(plain);
             v4l2.publish_mdev(&mdev);

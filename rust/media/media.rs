@@ -6,12 +6,12 @@
 //!
 //! 1. Register a device with [`device::Registration::new`].
 //! 2. Implement [`node::Operations`]. It names the node's [controls](control::Control), and hands
-//!    the buffer ioctls to a [`node::Streaming`] queue, such as that of the `videobuf` crate.
+//!    the buffer ioctls to a [`node::Streaming`] queue, such as `videobuf::Queue`.
 //! 3. Create a [`node::Registration`]. The node exists until that is dropped.
 //! 4. For a media controller and requests, create a [`graph::Registration`] of all the nodes.
 //!
-//! Without `CONFIG_MEDIA_CONTROLLER`, the types of graphs and requests have no values, and a
-//! graph's registration fails with `ENODEV`.
+//! Without `CONFIG_MEDIA_CONTROLLER`, no request can exist, and [`graph::Registration::new`] fails
+//! with `ENODEV`.
 
 #![deny(
     clippy::arithmetic_side_effects,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A `struct media_device`. It knows nothing of nodes: [`mdev`](crate::graph) fills it in.
+//! A `struct media_device`. It knows nothing of nodes: [`graph`](crate::graph) fills it in.
 //!
 //! C header: [`include/media/media-device.h`](srctree/include/media/media-device.h)
 
@@ -53,7 +53,7 @@ use crate::{
     control::AnyHandler, //
 };
 
-/// Each with the place of its context, if it is a context's.
+/// Control handlers. One that belonged to a file still counts against the node's open files.
 type Handlers = KVec<(Arc<dyn AnyHandler>, Option<Arc<Charge>>)>;
 
 /// Frees the handlers that no request has.
@@ -77,15 +77,15 @@ pub(crate) struct MediaDevice {
     file_operations: Opaque<FileOperations>,
     #[pin]
     pub(crate) entities: Mutex<Entities>,
-    /// The controls of files and nodes that have gone, of which requests still have values.
+    /// The control handlers of closed files and removed nodes, which requests still refer to.
     #[pin]
     deferred: Mutex<Handlers>,
-    /// The same, of nodes that take no requests. Their locks can be outside those of a queue.
+    /// The same, for nodes that take no requests. Their locks can nest outside a queue's.
     #[pin]
     deferred_no_requests: Mutex<Handlers>,
     #[pin]
     reserved: Mutex<Reserved>,
-    /// Whether no video node can lead here any more.
+    /// Whether no V4L2 device refers to this any more.
     is_detached: Atomic<bool>,
     _parent: ARef<Device>,
 }
@@ -96,7 +96,7 @@ unsafe impl Send for MediaDevice {}
 unsafe impl Sync for MediaDevice {}
 
 impl MediaDevice {
-    /// Makes one for `parent`, whose requests count against `limit`.
+    /// Makes a media device under `parent`. Its requests count against `limit`.
     pub(crate) fn new(
         parent: &Device,
         [driver, model, bus_info]: [&CStr; 3],
@@ -132,9 +132,9 @@ impl MediaDevice {
 
     /// # Safety
     ///
-    /// `raw` is that of a graph, and has a request during `'a`.
+    /// `raw` is in a `MediaDevice`, and has a request during `'a`.
     pub(crate) unsafe fn from_raw<'a>(raw: *mut bindings::media_device) -> &'a Self {
-        // SAFETY: By the requirements of this function. A `DeferredRelease` keeps a graph that is in use.
+        // SAFETY: By the requirements of this function. A `DeferredRelease` keeps it while in use.
         unsafe { &*container_of!(Opaque::cast_from(raw).cast_mut(), Self, raw) }
     }
 
@@ -142,16 +142,16 @@ impl MediaDevice {
         self.raw.get()
     }
 
-    /// Lets a wait not hold up each `close` and `VIDIOC_STREAMON` on the device.
+    /// Releases `req_queue_mutex` during `wait`, which would hold up `close` and `VIDIOC_STREAMON`.
     ///
     /// # Safety
     ///
-    /// The calling task holds `req_queue_mutex`, and relies on nothing that it has protected so far.
+    /// The calling task holds `req_queue_mutex`, and relies on nothing that it has protected.
     pub(crate) unsafe fn without_request_lock(&self, wait: impl FnOnce()) {
-        // SAFETY: The graph is initialised, and the caller holds the lock.
+        // SAFETY: `raw` is initialised, and the caller holds the lock.
         unsafe { bindings::mutex_unlock(&raw mut (*self.as_raw()).req_queue_mutex) };
         wait();
-        // SAFETY: The graph is initialised.
+        // SAFETY: `raw` is initialised.
         unsafe { bindings::mutex_lock(&raw mut (*self.as_raw()).req_queue_mutex) };
     }
 
@@ -167,9 +167,9 @@ impl MediaDevice {
         to_result(unsafe {
             bindings::__media_device_register(self.as_raw(), THIS_MODULE.as_ptr())
         })?;
-        // SAFETY: It has just been registered, and so has a device node. It is kept for as long as
-        // that has open files.
-        // INVARIANT: This is the reference to that.
+        // SAFETY: It has just been registered, and so has a device node. `self` is kept for as long
+        // as the device node has open files.
+        // INVARIANT: `get_device` takes the reference that `devnode` holds.
         unsafe {
             let devnode = (*self.as_raw()).devnode;
             FileOperations::install(self.file_operations.get(), devnode);
@@ -179,10 +179,10 @@ impl MediaDevice {
         }
     }
 
-    /// Removes `/dev/mediaN`, if that is still there, and unlinks all that it showed.
+    /// Removes `/dev/mediaN`, if that is still there, and unregisters its entities.
     pub(crate) fn unregister(&self) {
         let _one_at_a_time = self.entities.lock();
-        // SAFETY: The graph is initialised. This does nothing to one that is not registered.
+        // SAFETY: `raw` is initialised. The call does nothing unless it is registered.
         unsafe { bindings::media_device_unregister(self.as_raw()) }
     }
 
@@ -190,7 +190,7 @@ impl MediaDevice {
         self.is_detached.store(true, Release);
     }
 
-    /// Keeps `handler`, and the place of its `context_charge`, until no request has it.
+    /// Keeps `handler` and `context_charge` until no request refers to the handler.
     pub(crate) fn defer_free(
         &self,
         handler: Arc<dyn AnyHandler>,

@@ -71,11 +71,11 @@ use crate::{
     event::Events, //
 };
 
-/// A `T` and its controls.
+/// A driver's state and its controls, for a whole node or for one open file.
 struct Instance<T: Operations> {
     controls: Option<Arc<ControlHandler>>,
     state: Arc<T>,
-    /// Its place among the node's contexts, if its controls belong to one file.
+    /// Counts against [`Registration::MAX_CONTEXTS`], if the controls belong to one file.
     context_charge: Option<Arc<Charge>>,
 }
 
@@ -125,7 +125,7 @@ type Opener<T> = KBox<dyn Fn(Events) -> Result<Arc<T>> + Send + Sync>;
 /// Where an open file gets its instance from.
 enum Instances<T: Operations> {
     Shared(Arc<Instance<T>>),
-    /// With the places that are left for contexts.
+    /// Each file gets its own. The limit is on their number.
     PerFile(Opener<T>, Overrides, Limit),
 }
 

@@ -111,7 +111,7 @@ pub struct Area {
 }
 
 impl Area {
-    /// Returns where a pixel is from the area's corner, or the nearest place if it is outside.
+    /// Returns where a pixel is from the area's corner, or the nearest position if it is outside.
     pub fn locate(self, x: u32, y: u32) -> (u32, u32) {
         let from = |position: u32, start: i32, len: u32| {
             let offset = i64::from(position).saturating_sub(start.into());

@@ -70,14 +70,14 @@ pub struct Request {
 impl Request {
     /// Finds the request that the calling process has as `descriptor`, for a node with `controls`.
     ///
-    /// The request will keep the place of a `context_charge` for as long as it keeps its queue.
+    /// The request holds `context_charge` for as long as it holds a buffer's queue.
     pub(crate) fn new(
         mdev: &MediaDevice,
         descriptor: i32,
         controls: Option<Arc<ControlHandler>>,
         context_charge: Option<Arc<Charge>>,
     ) -> Result<Self> {
-        // SAFETY: The graph is initialised, and the function checks the descriptor.
+        // SAFETY: `mdev` is initialised, and the function checks the descriptor.
         let found = unsafe { bindings::media_request_get_by_fd(mdev.as_raw(), descriptor) };
         // INVARIANT: It returned a new reference.
         let raw = RequestRef(from_err_ptr(found)?);
@@ -102,7 +102,7 @@ impl Request {
     pub fn add(&self, queue: Arc<dyn Member>, index: u32) -> Result<Token> {
         // Buffers that have left a request stay in it, and must not add up.
         const MAX_OBJECTS: u32 = 64;
-        // SAFETY: The request is valid. A count that has just changed does as well.
+        // SAFETY: The request is valid. A count that is slightly out of date does no harm.
         let objects = unsafe { Atomic::from_ptr(&raw mut (*self.raw.0).num_incomplete_objects) };
         if objects.load(Relaxed) >= MAX_OBJECTS {
             return Err(ENOMEM);
@@ -149,15 +149,15 @@ impl Drop for Request {
 ///
 /// # Invariants
 ///
-/// It is in a box, which is freed with the object's one reference. That belongs to the request
-/// until it is queued, and then to a [`Queued`].
+/// It is in a box, which is freed with the object's one reference. The reference belongs to the
+/// request until it is queued, and then to a [`Queued`].
 struct BufferObject {
     raw: Opaque<bindings::media_request_object>,
     queue: Arc<dyn Member>,
     index: u32,
     controls: Option<Arc<ControlHandler>>,
     _context_charge: Option<Arc<Charge>>,
-    /// What the queue answered at the latest validation.
+    /// Whether the buffer was still in the request at the latest validation.
     is_live: Atomic<bool>,
     is_queued: Atomic<bool>,
 }
@@ -165,7 +165,7 @@ struct BufferObject {
 impl BufferObject {
     /// # Safety
     ///
-    /// `raw` is the object of a binding.
+    /// `raw` is in a `BufferObject`.
     unsafe fn container_of(raw: *mut bindings::media_request_object) -> *mut Self {
         // SAFETY: By the requirements of this function.
         unsafe { container_of!(Opaque::cast_from(raw).cast_mut(), Self, raw) }
@@ -185,7 +185,7 @@ impl BufferObject {
     }
 }
 
-/// How far a [`Queued`] is.
+/// Which steps of completing a [`Queued`] are done.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Progress {
     Waiting,
@@ -195,7 +195,8 @@ enum Progress {
 
 /// One buffer's part in a queued request. Dropping it completes that part.
 ///
-/// All but [`Self::complete`] take the lock of the node's controls, as dropping may.
+/// Each function, and dropping, can take the lock of the node's controls. After
+/// [`Self::record_controls`], [`Self::complete`] does not.
 ///
 /// # Invariants
 ///
@@ -207,8 +208,7 @@ pub struct Queued {
     progress: Progress,
 }
 
-// SAFETY: The object can be completed and released from any task, and a binding's fields are
-// `Sync`.
+// SAFETY: The object can be completed and released from any task, and its fields are `Sync`.
 unsafe impl Send for Queued {}
 // SAFETY: A shared reference gives access to nothing.
 unsafe impl Sync for Queued {}
@@ -219,7 +219,7 @@ impl Queued {
         unsafe { &*self.buffer }
     }
 
-    /// Puts the request's controls in force.
+    /// Applies the request's controls: `v4l2_ctrl_request_setup()`.
     pub fn apply_controls(&mut self) -> Result {
         if self.progress != Progress::Waiting {
             return Err(EINVAL);
@@ -230,7 +230,7 @@ impl Queued {
         })
     }
 
-    /// Stores the present values of the node's controls in the request.
+    /// Stores the node's current controls in the request: `v4l2_ctrl_request_complete()`.
     pub fn record_controls(&mut self) {
         if self.progress == Progress::Waiting {
             self.progress = Progress::Recorded;

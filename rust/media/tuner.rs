@@ -27,15 +27,15 @@ pub enum Purpose {
 pub struct Tuner {
     /// The name.
     pub name: &'static CStr,
-    /// What it sets.
+    /// What the tuner sets.
     pub purpose: Purpose,
     /// The frequencies that it can have, in rising order.
     pub bands: &'static [RangeInclusive<u32>],
-    /// The frequency in force.
+    /// The current frequency.
     pub frequency: u32,
     /// The strength of what it receives.
     pub signal: u16,
-    /// How far the frequency is above that of the nearest station.
+    /// How far the frequency is above the nearest station's: `afc`.
     pub offset: i32,
 }
 

@@ -51,7 +51,7 @@ pub struct RawFormat {
 /// The packets that a buffer can hold: a `struct v4l2_sliced_vbi_format`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlicedFormat {
-    /// The services to be found on their usual lines. In a wish, 0 means those of `lines`.
+    /// The services to be found on their usual lines. If 0 is requested, `lines` says which.
     pub services: u16,
     /// The service on each line.
     pub lines: ServiceLines,
@@ -112,7 +112,7 @@ pub trait Vbi: Send + Sync {
     /// Returns the raw format. An application has no say in it.
     fn raw_format(&self, action: Action) -> Result<RawFormat>;
 
-    /// Returns the sliced format: that in force, or the one that is nearest to `requested`.
+    /// Returns the sliced format: the current one, or the one nearest to `requested`.
     fn sliced_format(&self, action: Action, requested: &SlicedFormat) -> Result<SlicedFormat>;
 
     /// `VIDIOC_G_SLICED_VBI_CAP`: returns the services that each line can carry.

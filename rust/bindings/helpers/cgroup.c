@@ -8,7 +8,7 @@
 
 /* The contents of a cgroup's cpu.max. */
 struct media_helper_cpu_max {
-	u64 cgroup;	/* Never used again for another. */
+	u64 cgroup;	/* Its serial number, which is never reused. */
 	u64 quota_us;
 	u64 period_us;
 };
@@ -23,7 +23,7 @@ bool media_helper_in_same_cgroups(struct task_struct *task)
 #endif
 }
 
-/* That of a kernel thread is kthreadd, which neither exits nor can be moved. */
+/* The parent of a kernel thread is kthreadd, which neither exits nor can be moved. */
 static struct task_struct *parent_of(struct task_struct *thread)
 {
 	return rcu_dereference_protected(thread->real_parent, true);
@@ -34,13 +34,13 @@ bool media_helper_in_root_cgroup(void)
 	return media_helper_in_same_cgroups(parent_of(current));
 }
 
-/* Moves @thread into the caller's cgroups. Those of any other task could be removed meanwhile. */
+/* Moves @thread into the caller's cgroups. Another task's cgroups could be removed meanwhile. */
 void media_helper_cgroups_attach(struct task_struct *thread)
 {
 	cgroup_attach_task_all(current, thread);
 }
 
-/* Follows the thread into its cgroups, and out of them. The error keeps it from running a program. */
+/* Joins the thread's cgroups, and moves both to the root. The error prevents the exec. */
 static int move_to_root(struct subprocess_info *info, struct cred *cred)
 {
 	struct task_struct *thread = info->data;
@@ -53,8 +53,8 @@ static int move_to_root(struct subprocess_info *info, struct cred *cred)
 }
 
 /*
- * Moves the calling kernel thread from a cgroup that is freezing to the root. The freezer counts its
- * tasks again only when one moves that is no kernel thread, so a user-mode helper does the moving.
+ * Moves the calling kernel thread from a cgroup that is freezing to the root. The freezer recounts
+ * its tasks only when a user task moves, so a user-mode helper does the moving.
  */
 void media_helper_cgroups_leave(void)
 {

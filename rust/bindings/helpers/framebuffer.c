@@ -7,7 +7,7 @@
 #include <linux/vt_kern.h>
 #include <linux/workqueue.h>
 
-/* The console's driver, and how many of our framebuffers it has open. Its lock guards both. */
+/* The console's driver, and how many of our framebuffers it has open. console_lock guards both. */
 static const struct consw *fbcon;
 static unsigned int console_opens;
 
@@ -69,7 +69,7 @@ int media_helper_fb_register(struct fb_info *info)
 {
 	int err = register_framebuffer(info);
 
-	/* A console that helps itself to a new framebuffer is gone before anybody looks. */
+	/* If the console has taken the new framebuffer, unbind it before returning. */
 	flush_work(&unbind_work);
 
 	/* The console's failure to take it over is reported too, but after the registration. */
@@ -85,7 +85,7 @@ void media_helper_fb_unregister(struct fb_info *info)
 
 /*
  * Frees @all listed modes, or else all but two. The first stays because the core adds nothing to an
- * empty list. The one in force stays because a write to sysfs's "mode" points to it across the
+ * empty list. The current one stays because a write to sysfs's "mode" points to it across the
  * change. The caller holds the lock of @info.
  */
 void media_helper_fb_trim_modes(struct fb_info *info, bool all)

@@ -11,7 +11,7 @@
 #include <linux/ratelimit.h>
 #include <linux/sched.h>
 
-/* It is inline without CONFIG_MULTIUSER. */
+/* capable() is inline without CONFIG_MULTIUSER. */
 bool media_helper_capable(int capability)
 {
 	return capable(capability);
@@ -61,7 +61,7 @@ void *media_helper_kthread_data(int (*function)(void *data))
 	return kthread_func(current) == function ? kthread_data(current) : NULL;
 }
 
-/* The processor time that the caller has had. Only the scheduler brings that up to date. */
+/* The caller's processor time, which only the scheduler brings up to date. */
 u64 media_helper_runtime(bool is_exact)
 {
 	if (is_exact)

@@ -20,7 +20,7 @@ void media_helper_node_disable_ioctl(struct video_device *vdev, unsigned int num
 	v4l2_disable_ioctl(vdev, number);
 }
 
-/* Honours dev_debug in sysfs, for the ioctls of controls, which do not pass through video_ioctl2(). */
+/* Honours dev_debug in sysfs, for the ioctls of controls, which bypass video_ioctl2(). */
 void media_helper_node_log_ioctl(struct video_device *vdev, unsigned int command, int result)
 {
 	const char *name = command == VIDIOC_G_EXT_CTRLS ? "VIDIOC_G_EXT_CTRLS" :
@@ -52,7 +52,7 @@ int media_helper_event_wait(struct v4l2_fh *fh, const bool *is_connected)
 }
 
 struct control_lock {
-	struct mutex mutex;	/* Stands in for that of a control handler. */
+	struct mutex mutex;	/* Replaces a control handler's own lock. */
 	struct rcu_head rcu;
 };
 

@@ -24,7 +24,7 @@ impl MemCgroup {
         Self(unsafe { bindings::media_helper_memcg_get() })
     }
 
-    /// Has what a kernel thread allocates in `body` charged here.
+    /// Charges this cgroup for what the calling kernel thread allocates in `body`.
     pub(super) fn charging(&self, body: impl FnOnce()) {
         // SAFETY: By the invariant, the cgroup is held until it is replaced below.
         unsafe { bindings::media_helper_set_active_memcg(self.0) };

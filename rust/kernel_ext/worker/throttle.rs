@@ -29,11 +29,11 @@ const SHARE: u64 = 900;
 /// What the workers of one cgroup have booked.
 struct Account {
     cgroup: Atomic<u64>,
-    /// When its quota will have paid for all of that.
+    /// When the cgroup's quota will have paid for all bookings.
     paid_at: Atomic<u64>,
 }
 
-/// An account that is paid is as good as none, so they need never be freed.
+/// An account with no debt can be reused, so none is ever freed.
 static ACCOUNTS: [Account; 128] = [const {
     Account {
         cgroup: Atomic::new(0),
@@ -42,7 +42,7 @@ static ACCOUNTS: [Account; 128] = [const {
 }; _];
 
 impl Account {
-    /// Finds that of `cgroup`, or else takes over the one with the least debt.
+    /// Finds the account of `cgroup`, or else takes over the one with the least debt.
     ///
     /// A race here can lose a booking, which the scheduler then makes up for.
     fn of(cgroup: u64) -> Option<&'static Self> {
@@ -82,18 +82,18 @@ fn runtime(is_exact: bool) -> u64 {
     unsafe { bindings::media_helper_runtime(is_exact) }
 }
 
-/// The slice that the calling thread has booked last.
+/// The slice of processor time that the calling thread has booked last.
 #[derive(Clone, Copy)]
 pub(super) struct Slice {
     pub(super) start: Time,
-    /// It cannot be used up before this.
+    /// The slice cannot be used up before this time.
     earliest_end: Time,
-    /// The thread's processor time at which it is.
+    /// The thread's processor time at which the slice is used up.
     runtime: u64,
 }
 
 impl Slice {
-    /// Returns what a thread that works for `user` has at first, or `None` if it has no limit.
+    /// Returns the empty slice that a thread starts with, or `None` if `user` has no limit.
     pub(super) fn first(user: &Task) -> Option<Self> {
         cpu_limits(user).next().map(|_| Self {
             start: Time::default(),
@@ -102,12 +102,12 @@ impl Slice {
         })
     }
 
-    /// Returns whether it has begun, and cannot be over.
+    /// Returns whether the slice has begun, and cannot yet be used up.
     pub(super) fn covers(&self, now: Time) -> bool {
         (self.start..self.earliest_end).contains(&now)
     }
 
-    /// Books another, and any overrun of this one, if it is used up. Returns `None` if the limit
+    /// If this slice is used up, books its overrun and the next slice. Returns `None` if the limit
     /// has been lifted.
     pub(super) fn renewed(mut self, user: &Task, now: Time) -> Option<Self> {
         cpu_limits(user).next()?;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What other tasks can ask of a worker.
+//! Wakes a worker, and tells it which task it works for.
 
 use core::mem;
 
@@ -24,22 +24,22 @@ use super::cgroup;
 
 struct Tasks {
     thread: ARef<Task>,
-    /// The task that it works for, which may have exited.
+    /// The task that the thread works for, which may have exited.
     user: ARef<Task>,
 }
 
-/// Wakes a [`Worker`](super::Worker). It can be used whether or not it has one.
+/// Wakes a [`Worker`](super::Worker). It can also be used while no worker exists.
 #[pin_data]
 pub struct Waker {
     pub(super) is_woken: Atomic<i32>,
-    /// The number of calls of [`Self::without_pause`].
+    /// The calls of [`Self::without_pause`] that are in progress.
     pub(super) lock_waiters: Atomic<i32>,
     #[pin]
     tasks: SpinLock<Option<Tasks>>,
 }
 
 impl Waker {
-    /// Makes a bell.
+    /// Makes a waker with no worker.
     pub fn new() -> Result<Arc<Self>> {
         let waker = pin_init!(Self {
             is_woken: Atomic::new(0),
@@ -68,7 +68,7 @@ impl Waker {
 
     /// Has the worker's processor time charged to the calling task from now on.
     ///
-    /// If that is in other cgroups, this takes `cgroup_mutex` and waits for an RCU grace period.
+    /// A change of cgroups takes `cgroup_mutex`, and waits for an RCU grace period.
     pub fn charge_to_caller(&self) {
         let (thread, _former) = match &mut *self.tasks.lock() {
             Some(Tasks { thread, user }) => (
@@ -78,7 +78,7 @@ impl Waker {
             None => return,
         };
         if let Some(thread) = thread {
-            // It has its own way to leave a cgroup that is freezing.
+            // The thread leaves a freezing cgroup by itself, in `leave_frozen_cgroup`.
             if !cgroup::is_frozen(&thread) {
                 cgroup::attach(&thread);
             }
@@ -93,7 +93,7 @@ impl Waker {
     pub(super) fn set_thread(&self, thread: Option<ARef<Task>>) {
         let user = caller();
         let tasks = thread.map(|thread| Tasks { thread, user });
-        // The old one is dropped after the lock.
+        // The old references are dropped after the lock is released.
         let _old = mem::replace(&mut *self.tasks.lock(), tasks);
     }
 

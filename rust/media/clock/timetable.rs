@@ -11,7 +11,7 @@ use kernel_ext::time::Time;
 
 use super::Interval;
 
-/// One frame's turn.
+/// The number and the times of one frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tick {
     /// The number of the frame, from 0.
@@ -89,7 +89,7 @@ impl Timetable {
         tick
     }
 
-    /// Returns a frame at `now`, before the next is due. That keeps its time, but not its number.
+    /// Returns an extra frame at `now`. The next frame keeps its time, but gets a later number.
     pub fn insert(&mut self, now: Time) -> Tick {
         let mut early = *self;
         early.restart(now);

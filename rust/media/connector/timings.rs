@@ -130,7 +130,7 @@ impl Timings {
         Self::checked(&self.to_raw()).unwrap_or(self)
     }
 
-    /// Returns whether a receiver that is set for one can take the other.
+    /// Returns whether a receiver that is set for these timings can take `other`.
     pub fn matches(&self, other: &Self) -> bool {
         // SAFETY: Both arguments are valid.
         unsafe { bindings::v4l2_match_dv_timings(&self.to_raw(), &other.to_raw(), 0, false) }

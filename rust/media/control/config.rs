@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Describes a control in the framework's terms.
+//! Turns a [`Control`] into a `struct v4l2_ctrl_config`.
 //!
 //! C header: [`include/media/v4l2-ctrls.h`](srctree/include/media/v4l2-ctrls.h)
 
@@ -21,7 +21,7 @@ use crate::bindings;
 
 /// The names and the lists of items that the framework points to, but does not copy.
 ///
-/// Their addresses hold for as long as this exists.
+/// Their addresses stay valid for as long as this exists.
 #[derive(Default)]
 pub(super) struct Strings {
     names: KVec<CString>,
@@ -44,7 +44,7 @@ impl Strings {
 }
 
 impl<T> Control<T> {
-    /// Sets all but the operations. Each pointer in the result leads into `self` or `strings`.
+    /// Sets every field but `ops`. Each pointer in the result leads into `self` or `strings`.
     pub(super) fn configure(
         &self,
         state: &T,
@@ -155,7 +155,7 @@ pub(super) fn check_dimensions(dimensions: &[u32; 4]) -> Result {
 /// A standard control must be one number. The range of a string would size it, with no check.
 fn check_standard_type<T>(id: u32, access: &Access<T>) -> Result {
     let mut known: bindings::v4l2_ctrl_config = pin_init::zeroed();
-    // SAFETY: The function takes any ID, and each result has a place.
+    // SAFETY: The function takes any ID, and each pointer is valid for writes.
     unsafe {
         bindings::v4l2_ctrl_fill(
             id,

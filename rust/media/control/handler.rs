@@ -60,7 +60,7 @@ pub(crate) unsafe trait AnyHandler: Send + Sync {
     /// Returns the most bytes that the framework allocates for these controls in a request.
     fn size_in_request(&self) -> usize;
 
-    /// Updates the shape of the matrix, if there is one, and keeps it while the result exists.
+    /// Updates the shape of the matrix, if there is one. It stays until the guard is dropped.
     ///
     /// The framework checks an ioctl's sizes before it takes its own lock, and trusts them after.
     fn lock_shape(&self) -> Result<MutexGuard<'_, Option<Shape>>>;
@@ -93,9 +93,9 @@ pub(crate) struct Handler<T: 'static> {
     shape: Mutex<Option<Shape>>,
 }
 
-// SAFETY: A control handler can be freed from any task, as can its lock and the texts.
+// SAFETY: A control handler can be freed from any task, as can its lock and its strings.
 unsafe impl<T: Send + Sync> Send for Handler<T> {}
-// SAFETY: The framework has its own lock, and the other fields do not change or are atomic.
+// SAFETY: The framework has its own lock. The other fields are constant, atomic or locked.
 unsafe impl<T: Send + Sync> Sync for Handler<T> {}
 
 impl<T: Send + Sync> Handler<T> {
@@ -127,7 +127,7 @@ impl<T: Send + Sync> Handler<T> {
                 let class = static_lock_class!();
                 let (count, name) = (controls().count() as u32, c"unused".as_char_ptr());
                 // SAFETY: `slot` is valid for writes and pinned. The key and the name are static.
-                // The framework lets a driver replace the lock that they are for.
+                // They are for the handler's own lock, which the framework lets a driver replace.
                 unsafe {
                     slot.write_bytes(0, 1);
                     bindings::v4l2_ctrl_handler_init_class(slot, count, class.as_ptr(), name);

@@ -2,9 +2,9 @@
 
 //! The lock of a control handler.
 //!
-//! A request that ends takes it with no reference to the handler, whose owner can then free that
-//! while `mutex_unlock()` is still waking a waiter. That runs with preemption off, so the lock
-//! has memory of its own, which is freed after an RCU grace period.
+//! A request that ends takes the lock with no reference to the handler, so the owner can free the
+//! handler while `mutex_unlock()` is still waking a waiter. The waking runs with preemption off, so
+//! the lock has memory of its own, which is freed after an RCU grace period.
 //!
 //! C header: [`include/linux/mutex.h`](srctree/include/linux/mutex.h)
 
@@ -24,7 +24,7 @@ pub(super) struct Lock(NonNull<bindings::mutex>);
 
 impl Lock {
     pub(super) fn new(takes_requests: bool) -> Result<Self> {
-        // With requests this lock is taken under those of a queue, and otherwise it can be outside.
+        // Two classes: with requests it nests inside a queue's locks, and otherwise outside them.
         let class = match takes_requests {
             true => static_lock_class!(),
             false => static_lock_class!(),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Controls of the richer types. The framework keeps their values, and the driver never sees them.
+//! Array, string and compound controls. The framework keeps their values, unseen by the driver.
 //!
 //! C header: [`include/media/v4l2-ctrls.h`](srctree/include/media/v4l2-ctrls.h)
 
@@ -49,7 +49,7 @@ pub struct Shape {
 impl<T> Control<T> {
     /// Declares an array of up to four `dimensions`, or with none a single number.
     ///
-    /// This and a [`Self::matrix`] can have up to 2^24 elements.
+    /// An array or a [`Self::matrix`] can have up to 2^24 elements.
     pub const fn numbers(
         id: u32,
         name: &'static CStr,

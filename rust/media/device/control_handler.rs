@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ownership of a control handler.
+//! Frees a control handler only once no request has values of its controls.
 
 use core::ops::Deref;
 
@@ -22,7 +22,7 @@ pub(crate) struct ControlHandler {
 }
 
 impl ControlHandler {
-    /// Takes over `handler`, which keeps the place of its `context_charge`.
+    /// Takes over `handler`, and holds `context_charge` for as long as that exists.
     pub(crate) fn new(
         handler: Arc<dyn AnyHandler>,
         takes_requests: bool,
@@ -49,7 +49,7 @@ impl Deref for ControlHandler {
 }
 
 impl Drop for ControlHandler {
-    /// Freeing a handler takes it out of its requests, with no lock against their being closed.
+    /// Freeing a handler unbinds it from its requests, which races with their being closed.
     fn drop(&mut self) {
         if let Some(mdev) = self.device.mdev().filter(|_| self.is_in_requests()) {
             let charge = self.context_charge.take();

@@ -82,7 +82,7 @@ fn holds((start, len): Extent, (inner_start, inner_len): Extent) -> bool {
     start <= inner_start && inner_start.saturating_add(inner_len) <= start.saturating_add(len)
 }
 
-/// The values are those of an [`Axis`], and so fit.
+/// The values lie within the bounds of an [`Axis`], and so fit in 32 bits.
 fn to_rect([(left, width), (top, height)]: [Extent; 2]) -> Rect {
     Rect {
         left: left as u32,

@@ -2,7 +2,8 @@
 
 //! The entities, links and interfaces that stand for video nodes.
 //!
-//! The V4L2 core could make those of a plain node, but does not survive a lack of memory there.
+//! The V4L2 core could make them for a capture or output node, but does not survive a failed
+//! allocation there.
 //!
 //! C header: [`include/media/media-entity.h`](srctree/include/media/media-entity.h)
 
@@ -29,7 +30,7 @@ const FIXED_LINK: u32 = bindings::MEDIA_LNK_FL_ENABLED | bindings::MEDIA_LNK_FL_
 
 /// # Invariants
 ///
-/// It is in a box. `raw` is not registered, or is so with a graph that outlives it.
+/// It is in a box. `raw` is not registered, or is registered with a media device that outlives it.
 struct Entity {
     raw: Opaque<bindings::media_entity>,
     pads: Opaque<[bindings::media_pad; 2]>,
@@ -45,12 +46,12 @@ impl Drop for Entity {
 
 /// # Invariants
 ///
-/// The pointer is to an interface that nothing else frees, of a graph that outlives it.
+/// The pointer is to an interface that nothing else frees, of a media device that outlives it.
 struct Interface(NonNull<bindings::media_intf_devnode>);
 
 impl Drop for Interface {
     fn drop(&mut self) {
-        // SAFETY: By the invariant. This works before and after the graph has been unregistered.
+        // SAFETY: By the invariant. This works before and after `media_device_unregister()`.
         unsafe { bindings::media_devnode_remove(self.0.as_ptr()) }
     }
 }
@@ -64,7 +65,7 @@ pub(crate) struct VideoNode<'a> {
     pub(crate) directions: &'a [Direction],
 }
 
-/// The contents of a graph, which drops them before its `struct media_device`.
+/// The entities and interfaces of a [`MediaDevice`], which drops them before its own cleanup.
 #[derive(Default)]
 pub(crate) struct Entities {
     /// One for each node.
@@ -99,14 +100,14 @@ impl Entities {
         };
 
         let major = bindings::VIDEO_MAJOR;
-        // SAFETY: The graph is initialised.
+        // SAFETY: `mdev` is initialised.
         let raw = unsafe {
             bindings::media_devnode_create(mdev.as_raw(), interface_type, 0, major, minor)
         };
         // INVARIANT: It has just been made.
         let interface = Interface(NonNull::new(raw).ok_or(ENOMEM)?);
         for end in ends.into_iter().flatten() {
-            // SAFETY: The entity is registered with the graph that the interface is in.
+            // SAFETY: The entity is registered with `mdev`, as is the interface.
             let link =
                 unsafe { bindings::media_create_intf_link(end, &raw mut (*raw).intf, FIXED_LINK) };
             NonNull::new(link).ok_or(ENOMEM)?;
@@ -148,19 +149,19 @@ impl Entities {
             let first_pad = entity.pads.get().cast();
             to_result(bindings::media_entity_pads_init(raw, count, first_pad))?;
 
-            // A failed registration can leave the entity pointing to the graph.
+            // A failed registration can leave the entity pointing to `mdev`.
             to_result(bindings::media_device_register_entity(mdev.as_raw(), raw))
                 .inspect_err(|_| (*raw).graph_obj.mdev = core::ptr::null_mut())?;
         }
         Ok(raw)
     }
 
-    /// Once a device has a graph, the V4L2 core frees the interface of a plain node with that node.
+    /// Gives each node its interface, which the V4L2 core frees once `v4l2_device::mdev` is set.
     ///
     /// # Safety
     ///
     /// `nodes` are those that were added, in that order, with `None` for each mem-to-mem node. They
-    /// are registered, and their device is about to show the graph.
+    /// are registered, and their device is about to set that field.
     pub(crate) unsafe fn transfer_interfaces(
         &mut self,
         nodes: impl Iterator<Item = Option<*mut bindings::video_device>>,

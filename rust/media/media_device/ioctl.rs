@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ioctls of `/dev/mediaN`. The media core answers them, but is kept from two faults.
+//! The ioctls of `/dev/mediaN`. The media core answers them, with guards against two of its bugs.
 //!
-//! It finds the device through `media_devnode::media_dev`, which unregistering clears with no lock
-//! against that. A lock of ours would have an unplug wait for the caller's page faults, so the core
-//! is shown a device node whose pointer stays. And it copies the graph out under `graph_mutex`.
+//! The core finds the device through `media_devnode::media_dev`, which unregistering clears with no
+//! lock. A lock of ours would have an unplug wait for the caller's page faults, so the core gets a
+//! proxy device node, whose pointer stays. The core also copies the topology to user space under
+//! `graph_mutex`, so those ioctls run with page faults disabled.
 //!
 //! C header: [`include/media/media-devnode.h`](srctree/include/media/media-devnode.h)
 
@@ -50,11 +51,11 @@ pub(super) struct FileOperations {
 impl FileOperations {
     /// # Safety
     ///
-    /// `this` is zeroed, and `devnode` is registered meanwhile. `this` and the media device are left
-    /// alone, and last, for as long as the node has or can get an open file.
+    /// `this` is zeroed, and `devnode` is registered meanwhile. `this` and the media device are
+    /// left alone, and last, for as long as the node has or can get an open file.
     pub(super) unsafe fn install(this: *mut Self, devnode: *mut bindings::media_devnode) {
-        // SAFETY: By the requirements of this function. The core only reads the pointer to the table,
-        // and works with either value.
+        // SAFETY: By the requirements of this function. The core only reads the pointer to the
+        // table, and works with either value.
         unsafe {
             let core = (*devnode).fops;
             (*this).core = core;
@@ -78,8 +79,8 @@ impl FileOperations {
     ) -> c_long {
         let mut proxy = MaybeUninit::<bindings::file>::zeroed();
         let proxy = proxy.as_mut_ptr();
-        // SAFETY: The private data of such a file is its device node, whose table is in a `Self`. The
-        // media device outlives the file, and gains no object once it is registered.
+        // SAFETY: The private data of such a file is its device node, whose table is in a `Self`.
+        // The media device outlives the file, and gains no object once it is registered.
         let (core, objects) = unsafe {
             let devnode = (*file).private_data.cast::<bindings::media_devnode>();
             let this = (*devnode).fops.cast::<Self>();
@@ -93,8 +94,8 @@ impl FileOperations {
         let Some(handler) = handler else {
             return ENOTTY.to_errno() as c_long;
         };
-        // SAFETY: Of its file, the core's handler reads only `private_data->media_dev`. That device is
-        // initialised, which is all that the handler needs.
+        // SAFETY: Of its file, the core's handler reads only `private_data->media_dev`. That device
+        // is initialised, which is all that the handler needs.
         let call = || unsafe { handler(proxy, command, data) };
 
         if !matches!(_IOC_NR(command), ENUM_LINKS | G_TOPOLOGY) {
@@ -111,7 +112,7 @@ impl FileOperations {
     }
 }
 
-/// Faults in the argument of one of the two ioctls, and its arrays, for a graph of so many `objects`.
+/// Faults in the argument of `ENUM_LINKS` or `G_TOPOLOGY`, and its arrays of at most `objects`.
 fn fault_in_reply(command: u32, data: UserPtr, objects: u32) -> Result {
     let size = _IOC_SIZE(command);
     let mut argument = UserSlice::new(data, size).reader();

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The limit on the values of controls in a graph's requests.
+//! The limit on the values of controls in a media device's requests.
 //!
 //! The control framework copies all of a node's controls into a request when one is set there, or
-//! else when its buffer is done. It tells the driver neither of that nor of the copy's end. But the
-//! media core counts the objects in requests, so each is taken to be as large as the largest.
+//! else when its buffer is done. It does not tell the driver when it makes or frees that copy. But
+//! the media core counts the objects in requests, so each is taken to be as large as the largest.
 
 use kernel::{
     prelude::*,
@@ -38,12 +38,12 @@ impl Reserved {
     }
 }
 
-/// Room for an object, until that is in its request.
+/// Counts one more object, until the media core counts it in its request.
 pub(crate) struct Reservation<'a>(&'a MediaDevice);
 
 impl MediaDevice {
     fn count_objects(&self, reserved: &Reserved) -> usize {
-        // SAFETY: The graph is initialised, and the media core changes the count atomically.
+        // SAFETY: The media device is initialised, and the media core changes the count atomically.
         let count =
             unsafe { Atomic::from_ptr(&raw mut (*self.as_raw()).num_request_objects.counter) };
         let bound = count.load(Relaxed) as usize;
@@ -65,7 +65,7 @@ impl MediaDevice {
         Ok(Reservation(self))
     }
 
-    /// Gives back the room of objects that have gone, for other graphs with the same budget.
+    /// Uncharges the objects that have gone, for other media devices that share the budget.
     pub(super) fn trim_reserved(&self) {
         let mut reserved = self.reserved.lock();
         let objects = self.count_objects(&reserved);

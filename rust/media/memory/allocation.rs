@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Large allocations that an application asks for: zeroed, charged, and never fatal to others.
+//! Large allocations that an application asks for: zeroed, charged, and never a cause of OOM kills.
 //!
 //! C header: [`include/linux/vmalloc.h`](srctree/include/linux/vmalloc.h)
 

@@ -26,7 +26,7 @@ pub struct Budget {
     /// The bytes that the kernel's cores may allocate for the device's users. They charge none of
     /// that to a cgroup, and give a module no way to.
     pub(crate) uncharged: Limit,
-    /// Ioctls in progress of which the V4L2 core has a large copy, likewise uncharged.
+    /// The number of ioctls in progress whose large argument the V4L2 core has copied, uncharged.
     pub(crate) large_arguments: Limit,
 }
 
@@ -53,12 +53,12 @@ impl Budget {
         Self::new(usize::MAX)
     }
 
-    /// Sets a kernel thread aside, or fails with `ENOMEM`.
+    /// Charges for a kernel thread, or fails with `ENOMEM`.
     pub fn charge_thread(&self) -> Result<Charge> {
         self.uncharged.charge(THREAD_BYTES)
     }
 
-    /// Sets a plane of `pages` aside, or fails with `ENOMEM`.
+    /// Charges for a plane of `pages`, or fails with `ENOMEM`.
     pub(super) fn charge(&self, pages: usize) -> Result<PlaneCharge> {
         Ok(PlaneCharge {
             _pages: self.pages.charge(pages)?,

@@ -42,7 +42,7 @@ impl Drop for DmaBufRef {
     }
 }
 
-/// Keeps a dma-buf's memory in its place. Some exporters pin at the attachment, others on request.
+/// Keeps a dma-buf's memory from moving. Some exporters pin at the attachment, others on request.
 ///
 /// # Invariants
 ///
@@ -68,7 +68,7 @@ impl Attachment {
         let raw = unsafe { bindings::media_helper_dma_buf_pin(buffer.0, raw_device) };
         let raw = from_err_ptr(raw).map_err(|error| match error {
             ENOMEM | EINTR | ERESTARTSYS => error,
-            // Each exporter has its own way to refuse, and V4L2 has one.
+            // Exporters refuse with various errors, but V4L2 specifies `EINVAL`.
             _ => EINVAL,
         })?;
 

@@ -92,7 +92,7 @@ unsafe impl Sync for PinnedPages {}
 impl PinnedPages {
     /// Pins `len` bytes at `address`, which need not be aligned. Capture needs them writable.
     ///
-    /// Fails with `EINVAL` if that is no such memory, and with `ENOMEM` if it is beyond `budget`.
+    /// Fails with `EINVAL` if the range cannot be pinned, and with `ENOMEM` beyond `budget`.
     pub fn new(address: usize, len: usize, direction: Direction, budget: &Budget) -> Result<Self> {
         if len == 0 || address.checked_add(len).is_none() {
             return Err(EINVAL);

@@ -7,7 +7,7 @@ use kernel_ext::worker::pause;
 
 use crate::bindings;
 
-/// A long copy offers to [`pause`] after so many bytes. A slice is copied in one go.
+/// A long copy calls [`pause`] after so many bytes. A slice is copied in one go.
 const CHUNK: usize = 1 << 20;
 
 /// A range of the kernel's address space that is shared with user space.
@@ -84,8 +84,8 @@ impl Region {
 
         for first in (0..count).step_by(per_chunk) {
             let rows = per_chunk.min(count.saturating_sub(first));
-            // SAFETY: `to` moves on by a row for each of the `count`, which are all writable, and by
-            // the invariants do not overlap the slice.
+            // SAFETY: `to` moves on by a row for each of the `count`, which are all writable, and
+            // by the invariants do not overlap the slice.
             unsafe {
                 let done = vector::repeat(row, to, rows);
                 for index in 0..rows {
@@ -151,7 +151,7 @@ impl Region {
     }
 }
 
-/// Copies `len` bytes, and then offers to [`pause`].
+/// Copies `len` bytes, and then calls [`pause`].
 ///
 /// # Safety
 ///

@@ -60,8 +60,8 @@ pub(super) struct OpenFile<T: Operations> {
     #[pin]
     pub(super) fh: Opaque<bindings::v4l2_fh>,
     pub(super) instance: Arc<Instance<T>>,
-    /// Their part of the budget. Also held by `VIDIOC_DQEVENT`, so that nothing else takes its
-    /// event away.
+    /// The charge for the file's subscriptions. `VIDIOC_DQEVENT` holds the lock too, so that no
+    /// other call takes its event away.
     #[pin]
     pub(super) subscriptions: Mutex<Charge>,
     /// Held by `read` and `write`, which go on where the last one ended.
@@ -69,7 +69,7 @@ pub(super) struct OpenFile<T: Operations> {
     position: Mutex<()>,
     /// Present if the instance and its controls are this file's own.
     events: Option<Events>,
-    /// Whether the device took requests at a `write`, and so does when the file is closed.
+    /// Whether `v4l2_device::mdev` was set at a `write`. If so, `release` has `req_queue_mutex`.
     wrote_with_mdev: Atomic<bool>,
 }
 
@@ -187,8 +187,7 @@ impl<'a, T: Operations> Call<'a, T> {
         queue.mmap(at.index, at.plane, mapping)
     }
 
-    /// Returns the `POLL*` bits of the queues. It is an error only if none has anything to wait
-    /// for.
+    /// Returns the `POLL*` bits of the queues. `POLLERR` means that none has anything to wait for.
     fn poll(&self, poller: &Poller<'_>, wanted: u32) -> u32 {
         let bits = |direction| match direction {
             Direction::Capture => bindings::POLLIN | bindings::POLLRDNORM,
@@ -238,7 +237,7 @@ impl<T: Operations> OpenFile<T> {
             KBox::pin_init(file, GFP_KERNEL_ACCOUNT)
         };
 
-        // A closed context keeps its place until no request has it.
+        // A closed file counts against the limit until its control handler is freed.
         if let Some(mdev) = node.device.mdev() {
             mdev.free_unused_handlers();
         }

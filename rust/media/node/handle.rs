@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A driver's way to reach its own node.
+//! Lets a driver send its own node's events and set its controls.
 
 use kernel::{
     prelude::*,

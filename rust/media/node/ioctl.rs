@@ -230,7 +230,7 @@ impl<T: Operations> OpenFile<T> {
 
     /// # Safety
     ///
-    /// `fh` is that of an open file, and `requested` is valid.
+    /// `fh` is the handle of an open file of a `Node<T>`, and `requested` is valid.
     unsafe extern "C" fn subscribe_event(
         fh: *mut bindings::v4l2_fh,
         requested: *const bindings::v4l2_event_subscription,
@@ -241,7 +241,7 @@ impl<T: Operations> OpenFile<T> {
 
     /// # Safety
     ///
-    /// `fh` is that of an open file, and `requested` is valid.
+    /// `fh` is the handle of an open file of a `Node<T>`, and `requested` is valid.
     unsafe extern "C" fn unsubscribe_event(
         fh: *mut bindings::v4l2_fh,
         requested: *const bindings::v4l2_event_subscription,

@@ -60,7 +60,7 @@ impl Kind {
         }
     }
 
-    /// Returns the events that it sends, besides those of controls.
+    /// Returns the events that it sends, besides control events.
     pub fn events(self) -> &'static [Event] {
         match self {
             Self::Capture | Self::Vbi(Capture) | Self::Meta(Capture) => &[Event::SourceChange],
@@ -84,7 +84,7 @@ impl Kind {
 
     /// Returns the `V4L2_BUF_TYPE_*` and the `V4L2_CAP_*` of a queue.
     ///
-    /// The second variant of video is multi-planar, and that of VBI is sliced.
+    /// The second variant of video is multi-planar, and the second of VBI is sliced.
     #[rustfmt::skip]
     pub(super) fn queue_type(self, direction: Direction, is_second_variant: bool) -> (u32, u32) {
         let (buffer_type, capability) = match (self, direction, is_second_variant) {

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Keeping the N of `/dev/videoN` and its kin for a node that is registered later.
+//! Reserves the N of `/dev/videoN`, `/dev/vbiN` or `/dev/swradioN` for a later node.
 //!
 //! The V4L2 core gives a node the next free number, and does not tell which are free. Registering
 //! the nodes in another order would change their `index`, from which udev makes their names. But
-//! the core keeps the number of an unregistered node for as long as something refers to that.
+//! the core keeps the number of an unregistered node for as long as something refers to that node.
 //!
 //! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
@@ -48,7 +48,7 @@ impl Placeholder {
 
     /// # Safety
     ///
-    /// `node` is that of a boxed `Placeholder`, to which nothing refers any more.
+    /// `node` is in a boxed `Placeholder`, to which nothing refers any more.
     unsafe extern "C" fn release(node: *mut bindings::video_device) {
         // SAFETY: By the requirements of this function, and since `node` is the first field.
         drop(unsafe { KBox::from_raw(node.cast::<Self>()) });

@@ -72,7 +72,7 @@ pub trait Operations: Send + Sync + Sized + 'static {
 
     /// Makes the state of a file that is being opened, in place of `self`. Optional.
     ///
-    /// It gets all of the file's calls but those on controls, and is dropped when that is closed.
+    /// The result gets all of the file's calls but those on controls, until the file is closed.
     fn open(&self, _file: FileId) -> Result<Arc<Self>> {
         Err(ENOTTY)
     }
@@ -126,7 +126,7 @@ pub trait Operations: Send + Sync + Sized + 'static {
         self.interval(direction)
     }
 
-    /// Like [`Self::set_interval`], for a rate of 0. That is how GStreamer says that it has none.
+    /// Like [`Self::set_interval`], for a rate of 0, by which GStreamer means "no rate".
     fn set_no_interval(&self, direction: Direction) -> Result<Interval> {
         self.set_interval(direction, None)
     }
@@ -151,8 +151,7 @@ pub trait Operations: Send + Sync + Sized + 'static {
         (1, 1)
     }
 
-    /// Returns the inputs or the outputs, unless there is just a plain one. The answer must not
-    /// change.
+    /// Returns the inputs or the outputs, or `None` for a single one. The answer must not change.
     fn connectors(&self) -> Option<&dyn Connectors> {
         None
     }

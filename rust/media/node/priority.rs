@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The reach of `VIDIOC_S_PRIORITY`.
+//! The priorities of `VIDIOC_S_PRIORITY`, shared among nodes.
 //!
 //! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 

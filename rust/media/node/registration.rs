@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Making a node appear, and disappear.
+//! Registers and unregisters a `struct video_device`.
 //!
 //! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
@@ -44,18 +44,18 @@ use crate::{
     event::Events, //
 };
 
-/// How a node presents itself.
+/// The name, the number and the options of a node.
 #[derive(Clone, Copy)]
 pub struct Config<'a> {
     /// The name in sysfs.
     pub name: &'a CStr,
     /// Whether a video node has the multi-planar API rather than the single-planar one.
     pub multiplanar: bool,
-    /// The N to try first for `/dev/videoN` and its kin.
+    /// The N to try first for `/dev/videoN`, `/dev/vbiN` or `/dev/swradioN`.
     pub number: Option<u8>,
-    /// What is to reach the node.
+    /// The handle through which the driver will reach the node.
     pub handle: Option<&'a Handle>,
-    /// Those of the nodes with which it shares connectors. Without any, it has its own.
+    /// The priorities of the nodes with which it shares connectors, or `None` for its own.
     pub priorities: Option<&'a Priorities>,
     /// How its controls differ from those that its type declares.
     pub controls: Overrides,
@@ -79,8 +79,7 @@ impl<'a> Config<'a> {
 ///
 /// # Invariants
 ///
-/// `raw` is a registered `video_device` of `device`, with which `set_queues_connected` can be
-/// called.
+/// `raw` is a registered node of `device`, with which `set_queues_connected` can be called.
 pub struct Registration {
     raw: NonNull<bindings::video_device>,
     set_queues_connected: SetQueuesConnected,
@@ -153,7 +152,7 @@ impl Registration {
             raw.ctrl_handler = instance.raw_controls();
             ioctl::disable_unused(raw, &*instance.state);
         }
-        // Held to the end, so that the device gets no graph and no other node meanwhile.
+        // Held to the end, so that the device gets no media device and no other node meanwhile.
         let mut node_list = device.node_list.lock();
         device.set_as_parent(raw)?;
         node_list.reserve(raw.device_caps)?;
@@ -229,11 +228,11 @@ impl Drop for Registration {
         let (raw, device) = (self.as_raw(), self.device.device());
         self.handle.iter().for_each(Handle::detach);
         device.node_list.lock().remove(raw);
-        // The V4L2 core frees a node's interface with no lock against readers of the graph.
+        // The V4L2 core frees a node's interface with no lock against readers of the topology.
         device.mdev().inspect(|mdev| mdev.unregister());
 
         // SAFETY: By the invariant. The queues are told last, so that a caller whom they wake finds
-        // the node gone, and the reference keeps it until then.
+        // the node gone, and the reference keeps the node until then.
         unsafe {
             let reference = bindings::get_device(&raw mut (*raw).dev);
             bindings::video_unregister_device(raw);

@@ -42,7 +42,7 @@ pub struct Caller {
     pub may_block: bool,
 }
 
-/// How an application wants to exchange buffers.
+/// The I/O method that `VIDIOC_REQBUFS` or `VIDIOC_CREATE_BUFS` asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Method {
     /// The kind of memory.
@@ -166,7 +166,7 @@ pub trait Streaming: Send + Sync {
     /// Each file makes one such call at a time.
     fn transfer(&self, caller: Caller, data: UserPtr, len: usize) -> Result<usize>;
 
-    /// Says that the node has gone, so that calls which wait must get `ENODEV`, or that it is back.
+    /// Called when the node is unplugged, so that waiting calls get `ENODEV`, and when it is back.
     fn set_connected(&self, is_connected: bool);
 
     /// Waits until what a file has written is sent, as it is about to be closed.

@@ -6,7 +6,7 @@ use kernel::prelude::*;
 
 use super::Queued;
 
-/// Names one stay of a buffer in a request.
+/// Identifies a buffer in a request. Adding the buffer again gives another token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token {
     /// The index of the buffer.

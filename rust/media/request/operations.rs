@@ -95,7 +95,7 @@ extern "C" fn req_alloc(_: *mut bindings::media_device) -> *mut media_request {
 
 /// # Safety
 ///
-/// `request` came from [`req_alloc`], belongs to a graph, and is no longer used.
+/// `request` came from [`req_alloc`], belongs to a `MediaDevice`, and is no longer used.
 unsafe extern "C" fn req_free(request: *mut media_request) {
     // SAFETY: By the requirements of this function. The core counts the request, or else has the
     // media node open, until this returns: `DeferredRelease` waits for that before the module goes.
@@ -136,7 +136,7 @@ unsafe extern "C" fn req_validate(request: *mut media_request) -> c_int {
             return Err(ENOENT);
         }
 
-        // Controls are completed with their buffer, and can be so only once.
+        // Controls are completed with their buffer, and must be completed only once.
         let shares_node = |a: &BufferObject, b: &BufferObject| {
             ptr::addr_eq(Arc::as_ptr(&a.queue), Arc::as_ptr(&b.queue))
                 || (a.controls.is_some() && a.raw_controls() == b.raw_controls())
@@ -188,7 +188,7 @@ unsafe extern "C" fn req_queue(request: *mut media_request) {
 
 /// # Safety
 ///
-/// `raw` is the object of a binding.
+/// `raw` is in a `BufferObject`.
 unsafe extern "C" fn unbind(raw: *mut media_request_object) {
     // SAFETY: By the requirements of this function. The caller holds its reference.
     let buffer = unsafe { &*BufferObject::container_of(raw) };
@@ -199,8 +199,8 @@ unsafe extern "C" fn unbind(raw: *mut media_request_object) {
 
 /// # Safety
 ///
-/// `raw` is the object of a binding, and has no reference left.
+/// `raw` is in a `BufferObject`, and has no reference left.
 unsafe extern "C" fn release(raw: *mut media_request_object) {
-    // SAFETY: By the invariant of a binding.
+    // SAFETY: By the invariant of `BufferObject`.
     drop(unsafe { KBox::from_raw(BufferObject::container_of(raw)) });
 }

@@ -24,7 +24,7 @@ impl MediaDevice {
 
     /// # Safety
     ///
-    /// There is no graph to call it on.
+    /// None: no `MediaDevice` exists to call it on.
     pub(crate) unsafe fn without_request_lock(&self, _: impl FnOnce()) {}
 
     pub(crate) fn unregister(&self) {}

@@ -100,11 +100,11 @@ impl<T: Operations> OpenFile<T> {
             let finish = || queue.finish_writing(call.caller.file);
             match device.mdev().filter(|_| device.is_mdev_published()) {
                 None => finish(),
-                // SAFETY: The core holds the lock for this call, of which nothing is done yet.
+                // SAFETY: The core holds `req_queue_mutex`, and this call has done nothing yet.
                 Some(mdev) if call.open.wrote_with_mdev.load(Relaxed) => unsafe {
                     mdev.without_request_lock(finish)
                 },
-                // The graph may be newer than this call, so there is no telling who has the lock.
+                // `mdev` may be newer than this call, so the core may not have taken the lock.
                 Some(_) => {}
             }
         }
@@ -209,7 +209,7 @@ impl<T: Operations> OpenFile<T> {
         // SAFETY: The file has a handle. In spite of its name, this polls for all events.
         let events = unsafe { bindings::v4l2_ctrl_poll(file, table) };
 
-        // The first look came before this call was on a wait queue, where an unplug would wake it.
+        // Check again: the first check came before this call was on a wait queue.
         match call.node.is_gone() {
             true => GONE,
             false => buffers | events,

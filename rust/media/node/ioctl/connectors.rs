@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a node is, its inputs or outputs, and their standards, timings and EDIDs.
+//! `VIDIOC_QUERYCAP`, and the inputs or outputs with their standards, timings and EDIDs.
 //!
 //! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
@@ -31,7 +31,7 @@ use crate::{
 
 type Edid<'a> = WithArray<'a, bindings::v4l2_edid>;
 
-/// Returns the `V4L2_IN_CAP_*` bits, which are those of outputs too, and the standards.
+/// Returns the `V4L2_IN_CAP_*` bits, which equal the `V4L2_OUT_CAP_*` bits, and the standards.
 fn capabilities_of(signalling: Signalling) -> (u32, u64) {
     match signalling {
         Signalling::Free => (0, 0),
@@ -107,12 +107,12 @@ impl<'a, T: Operations> Call<'a, T> {
         receiver.map_or(Ok(()), Receiver::input_selected)
     }
 
-    /// Updates the field from which the V4L2 core lists and checks standards.
+    /// Updates `video_device::tvnorms`, from which the V4L2 core lists and checks standards.
     pub(in crate::node) fn publish_standards(&self) {
         if let Some(connectors) = self.state.connectors() {
             let signalling = connectors.signalling(connectors.selected());
             let standards = signalling.map_or(0, |signalling| capabilities_of(signalling).1);
-            // SAFETY: The node is valid. Either value does for a call that reads it meanwhile.
+            // SAFETY: The node is valid. A concurrent reader works with either value.
             unsafe { bindings::media_helper_node_set_standards(self.node.raw.get(), standards) }
         }
     }

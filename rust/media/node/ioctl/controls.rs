@@ -51,7 +51,7 @@ fn bytes_of(list: &mut [v4l2_ext_control]) -> &mut [u8] {
 }
 
 impl<T: Operations> Call<'_, T> {
-    /// Answers one of the three. `command` is the native one, also if the caller `is_compat`.
+    /// Answers one of the three ioctls. `command` is the native number, even if `is_compat`.
     pub(super) fn ext_ctrls(&self, command: u32, data: UserPtr, is_compat: bool) -> Result {
         let mut argument = UserSlice::new(data, size_of::<v4l2_ext_controls>()).reader();
         let [which, count, error_idx, request, reserved]: Header = argument.read()?;
@@ -109,7 +109,7 @@ impl<T: Operations> Call<'_, T> {
 
     /// Hands `list` to the framework, which checks all of it and then goes through it in order.
     ///
-    /// After a page fault it goes on at the control that met it, so that no button is pressed twice.
+    /// After a page fault it resumes at the faulting control, so that no button is pressed twice.
     fn call_with_retries(
         &self,
         controls: &ControlHandler,
@@ -154,8 +154,8 @@ impl<T: Operations> Call<'_, T> {
     unsafe fn call_framework(&self, command: u32, raw: &mut v4l2_ext_controls) -> Result {
         let (fh, node) = (self.fh(), self.node.raw.get());
         let mdev = self.node.device.raw_mdev();
-        // SAFETY: The handle, its controls and its node last as long as the file, and so does the
-        // graph unless it is null. `raw` is valid by the requirements of this function.
+        // SAFETY: The handle, its controls and its node last as long as the file, and so does
+        // `mdev` unless it is null. `raw` is valid by the requirements of this function.
         to_result(unsafe {
             let handler = (*fh).ctrl_handler;
             match command {

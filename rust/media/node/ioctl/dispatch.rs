@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The way of an ioctl to the V4L2 core, or past it.
+//! Decides whether an ioctl goes to `video_ioctl2()`, or is answered without it.
 //!
 //! C header: [`include/media/v4l2-ioctl.h`](srctree/include/media/v4l2-ioctl.h)
 

@@ -68,7 +68,7 @@ impl<T: Operations> OpenFile<T> {
         id == 0 || (event == Event::SourceChange && is_input())
     }
 
-    /// Repeats itself if the count changes meanwhile, as it may have replaced the news of that.
+    /// Sends again if the count has changed, as the old count may have replaced the newer event.
     fn send_readers(&self) {
         loop {
             let count = self.instance.state.readers();
@@ -96,7 +96,7 @@ impl<T: Operations> OpenFile<T> {
 }
 
 impl<T: Operations> Call<'_, T> {
-    /// The core's own wait would sleep through an unplug, so it gets the call only with an event.
+    /// The core's own wait would sleep through an unplug, so it is called once there is an event.
     pub(super) fn dqevent(&self, to_core: impl FnOnce() -> Result) -> Result {
         let (fh, is_connected) = (self.fh(), self.node.device.raw_is_connected());
         while !self.node.is_gone() {

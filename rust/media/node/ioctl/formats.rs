@@ -133,7 +133,7 @@ impl<T: Operations> Call<'_, T> {
 
     pub(super) fn s_parm(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
         let direction = self.direction_of(raw.type_)?;
-        // SAFETY: The member consists of integers. That for output has the same layout.
+        // SAFETY: The member consists of integers. The member for output has the same layout.
         let requested = unsafe { raw.parm.capture.timeperframe };
         let interval = Interval::new(requested.numerator, requested.denominator);
         let granted = match (requested.numerator, requested.denominator) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ioctls that are told by their numbers, before the V4L2 core sees them.
+//! The ioctls that are recognised by their numbers, before the V4L2 core sees them.
 //!
 //! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
@@ -18,10 +18,14 @@ use crate::{
 };
 
 // bindgen cannot work these out.
+/// `G_STD`, `S_STD`, `ENUMSTD` and `QUERYSTD`.
 const STANDARD_IOCTLS: [u32; 4] = [23, 24, 25, 63];
+/// `G_EDID`, `S_EDID`, and the five ioctls of DV timings.
 const TIMINGS_IOCTLS: [u32; 7] = [40, 41, 87, 88, 98, 99, 100];
+/// `G_TUNER`, `S_TUNER`, `G_FREQUENCY`, `S_FREQUENCY` and `ENUM_FREQ_BANDS`.
 const TUNER_IOCTLS: [u32; 5] = [29, 30, 56, 57, 101];
-/// Those of routes and of the EDID. The first two numbers are also those of the input.
+/// `SUBDEV_G_ROUTING`, `SUBDEV_S_ROUTING`, `G_EDID` and `S_EDID`. `G_INPUT` and `S_INPUT` share the
+/// first two numbers.
 const LONG_ARRAY_IOCTLS: [u32; 4] = [38, 39, 40, 41];
 const G_PARM: u32 = 21;
 
@@ -37,7 +41,7 @@ pub(super) fn uses_standards(command: u32) -> bool {
     STANDARD_IOCTLS.contains(&_IOC_NR(command))
 }
 
-/// Returns whether the V4L2 core can allocate kilobytes for the argument, and keep them at a page fault.
+/// Returns whether the core can allocate kilobytes for the argument, and keep them at a page fault.
 pub(super) fn has_large_argument(command: u32) -> bool {
     let size = _IOC_SIZE(command);
     size > size_of::<bindings::v4l2_create_buffers>()

@@ -85,7 +85,7 @@ impl<T: Operations> Call<'_, T> {
     }
 
     pub(super) fn remove_bufs(&self, raw: &mut bindings::v4l2_remove_buffers) -> Result {
-        // v4l2-compliance tries every type that has a format, and spares only one that says this.
+        // v4l2-compliance tries every type that has a format, and skips one only on `ENOTTY`.
         if self.overlay_of(raw.type_).is_ok() {
             return Err(ENOTTY);
         }
