@@ -16,25 +16,10 @@ mod vbi;
 mod vid_cap;
 mod vid_out;
 
-pub(crate) use self::{
-    codec::{
-        Decode,
-        Encode, //
-    },
-    context::{
-        DeviceContext,
-        NodeContext,
-        Parent, //
-    },
-    convert::Convert,
-    sdr::{
-        SdrCap,
-        SdrOut, //
-    },
-    vbi::{
-        VbiCap,
-        VbiOut, //
-    }, //
+pub(crate) use self::context::{
+    DeviceContext,
+    NodeContext,
+    Parent, //
 };
 
 use kernel::{
@@ -47,10 +32,22 @@ use media::node::{
 };
 
 use self::{
-    m2m::M2mKind,
+    codec::{
+        Decode,
+        Encode, //
+    },
+    convert::Convert,
     meta_cap::MetaCap,
     meta_out::MetaOut,
+    sdr::{
+        SdrCap,
+        SdrOut, //
+    },
     streaming::StreamingKind,
+    vbi::{
+        VbiCap,
+        VbiOut, //
+    },
     vid_cap::VidCap,
     vid_out::VidOut, //
 };

@@ -3,9 +3,7 @@
 //! The H.264 nodes, and what they share: their formats and controls.
 
 mod decode;
-mod decoder;
 mod encode;
-mod encoder;
 
 pub(crate) use self::{
     decode::Decode,
@@ -36,6 +34,7 @@ use media::{
     planes::PerPlane, //
 };
 
+use super::context::NodeContext;
 use crate::{
     controls::ignore,
     format::{
@@ -47,10 +46,11 @@ use crate::{
     }, //
 };
 
-fn raw_formats(multiplanar: bool) -> FormatList {
+fn raw_formats(node: &NodeContext) -> FormatList {
     // FFmpeg takes sRGB to mean that the samples are RGB.
     let codes = &[b"NV12", b"YU12", b"NM12", b"YM12"];
-    FormatList::of(Colorspace::SMPTE170M, DEFAULT_SIZE, codes).with_multiplanar(multiplanar)
+    FormatList::of(Colorspace::SMPTE170M, DEFAULT_SIZE, codes)
+        .with_multiplanar(node.device.multiplanar)
 }
 
 /// Rounds up to whole macroblocks.
@@ -104,10 +104,6 @@ const fn profile_control<T>() -> Control<T> {
 
 const fn level_control<T>() -> Control<T> {
     let highest = id::H264_LEVEL_6_2;
-    Control::standard_menu(
-        id::H264_LEVEL,
-        !(u64::MAX << highest << 1),
-        highest as i32,
-        ignore,
-    )
+    let offered = !(u64::MAX << highest << 1);
+    Control::standard_menu(id::H264_LEVEL, offered, highest as i32, ignore)
 }

@@ -2,17 +2,19 @@
 
 //! `convert`: changes the pixel format, the colorimetry and the size of pictures.
 
-mod converter;
 mod settings;
 
-use kernel::prelude::*;
+use kernel::{
+    prelude::*,
+    sync::Mutex, //
+};
+use kernel_ext::time::Time;
 use media::{
     buffer::Direction,
     control::{
         id,
         Control, //
     },
-    event::Events,
     format::{
         Format,
         PixelFormat, //
@@ -25,55 +27,106 @@ use media::{
     },
     node, //
 };
-
-use self::{
-    converter::Converter,
-    settings::Settings, //
+use pixel::Conversion;
+use videobuf::{
+    m2m::{
+        Need,
+        Processor, //
+    },
+    Buffer,
+    Capture,
+    Output, //
 };
+
+use self::settings::Settings;
 use super::{
     context::NodeContext,
     m2m::{
-        M2mContext,
-        M2mKind, //
+        M2mKind,
+        M2mNode, //
     }, //
 };
 use crate::{
     controls,
-    format::FormatList, //
+    memory::{
+        BufferReader,
+        BufferWriter, //
+    }, //
 };
 
-pub(crate) struct Convert {
-    format_lists: [FormatList; 2],
-
-    context: M2mContext<Converter>,
+#[derive(Default)]
+pub(crate) struct Converter {
+    /// When the present input is to be converted. `None` if that has been done.
+    due: Option<Time>,
+    conversion: Option<Conversion>,
+    scratch: KVVec<u8>,
 }
 
-impl M2mKind for Convert {
-    fn new(node: &NodeContext, events: Events) -> Result<Self> {
-        let lists = node.device.profile.converter_formats;
-        let format_lists @ [of_output, _] =
-            lists.map(|list| list.with_multiplanar(node.device.multiplanar));
-        let settings = Settings::new(of_output)?;
-        let context = M2mContext::new(node, events, Converter::default(), settings)?;
-
-        Ok(Self {
-            format_lists,
-            context,
-        })
+impl M2mKind for Converter {
+    fn new(node: &NodeContext) -> Result<(Self, Settings)> {
+        let formats = node.device.profile.converter_formats;
+        let formats = formats.map(|list| list.with_multiplanar(node.device.multiplanar));
+        Ok((Self::default(), Settings::new(formats)?))
     }
 }
 
-impl Convert {
-    fn formats(&self, direction: Direction) -> FormatList {
-        let [of_output, of_capture] = self.format_lists;
-        match direction {
-            Direction::Output => of_output,
-            Direction::Capture => of_capture,
+impl Processor for Converter {
+    type Settings = Settings;
+
+    const NAME: &'static CStr = c"rvivid-convert";
+
+    fn format(settings: &Settings, direction: Direction) -> Format {
+        settings.format(direction)
+    }
+
+    /// Once both queues stream, the layouts are fixed, and with them the need for memory.
+    fn start(&mut self, _: Direction, settings: &Mutex<Settings>) -> Result {
+        let len = settings.lock().conversion().scratch_len();
+        Ok(self.scratch.resize(len, 0, GFP_KERNEL_ACCOUNT)?)
+    }
+
+    fn stop(&mut self, direction: Direction) {
+        if direction == Direction::Output {
+            self.due = None;
         }
     }
 
+    fn feed(&mut self, _: &Buffer<Output>, settings: &Mutex<Settings>) -> Result {
+        self.due = Some(Time::now().after(settings.lock().delay_ns));
+        Ok(())
+    }
+
+    fn advance(
+        &mut self,
+        _: Option<&mut Buffer<Output>>,
+        settings: &Mutex<Settings>,
+    ) -> Result<Need> {
+        Ok(match self.due {
+            None => Need::Input,
+            Some(due) if Time::now() < due => Need::Time(due),
+            Some(_) => {
+                self.conversion = Some(settings.lock().conversion());
+                Need::Room
+            }
+        })
+    }
+
+    fn produce(&mut self, input: Option<&Buffer<Output>>, result: &mut Buffer<Capture>) -> Result {
+        self.due = None;
+        let (input, conversion) = input.zip(self.conversion).ok_or(EINVAL)?;
+
+        *result.metadata_mut() = *input.metadata();
+        let (source, sink) = (&mut BufferReader(input), &mut BufferWriter(result));
+        let converted = conversion.run(&mut self.scratch, source, sink);
+        converted.map_err(|_| EIO)
+    }
+}
+
+pub(super) type Convert = M2mNode<Converter>;
+
+impl Convert {
     fn set_delay(&self, millis: i32) -> Result {
-        self.context.settings().delay_ns = u64::try_from(millis)?.saturating_mul(1_000_000);
+        self.settings().delay_ns = u64::try_from(millis)?.saturating_mul(1_000_000);
         Ok(())
     }
 }
@@ -86,11 +139,11 @@ impl node::Operations for Convert {
 
     const CONTROLS: &'static [&'static [Control<Self>]] = &[&[
         Control::standard(id::HFLIP, 0..=1, 0, |node, on| {
-            node.context.settings().flips.horizontal = on != 0;
+            node.settings().flips.horizontal = on != 0;
             Ok(())
         }),
         Control::standard(id::VFLIP, 0..=1, 0, |node, on| {
-            node.context.settings().flips.vertical = on != 0;
+            node.settings().flips.vertical = on != 0;
             Ok(())
         }),
         Control::integer(
@@ -113,7 +166,7 @@ impl node::Operations for Convert {
             c"Convert Primaries and Transfer",
             true,
             |node, on| {
-                node.context.settings().converts_colorspace = on != 0;
+                node.settings().converts_colorspace = on != 0;
                 Ok(())
             },
         ),
@@ -124,27 +177,27 @@ impl node::Operations for Convert {
     }
 
     fn format(&self, direction: Direction) -> Result<Format> {
-        Ok(self.context.settings().format(direction))
+        Ok(self.settings().format(direction))
     }
 
     fn try_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
-        let mut trial = *self.context.settings();
-        trial.set_format(self.formats(direction), direction, requested)
+        let mut trial = *self.settings();
+        trial.set_format(direction, requested)
     }
 
     fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         self.context.reconfigure(|settings, busy| {
             busy.check(direction)?;
-            settings.set_format(self.formats(direction), direction, requested)
+            settings.set_format(direction, requested)
         })
     }
 
     fn pixel_format(&self, direction: Direction, index: usize) -> Result<PixelFormat> {
-        let plain = self.formats(direction).describe(index)?;
-        let format = self.formats(direction).get(index)?;
+        let format = self.settings().formats(direction).get(index)?;
+        let plain = PixelFormat::new(format.fourcc());
         let open = match direction {
             Direction::Output => return Ok(plain),
-            _ if self.context.settings().converts_colorspace => plain.with_choice_of_colorspace(),
+            _ if self.settings().converts_colorspace => plain.with_choice_of_colorspace(),
             _ => plain,
         };
         Ok(match (format.is_hsv(), format.is_rgb()) {
@@ -155,11 +208,11 @@ impl node::Operations for Convert {
     }
 
     fn sizes(&self, direction: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
-        self.formats(direction).sizes(fourcc, index)
+        self.settings().formats(direction).sizes(fourcc, index)
     }
 
     fn selection(&self, direction: Direction, target: Target) -> Result<Rect> {
-        self.context.settings().source.selection(direction, target)
+        self.settings().source.selection(direction, target)
     }
 
     /// No buffer depends on the crop, so it can change between any two jobs.
@@ -169,7 +222,7 @@ impl node::Operations for Convert {
         target: Target,
         requested: SelectionRequest,
     ) -> Result<Rect> {
-        let source = &mut self.context.settings().source;
+        let source = &mut self.settings().source;
         *source = source.select(direction, target, requested)?;
         Ok(source.crop())
     }

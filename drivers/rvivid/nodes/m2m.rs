@@ -2,11 +2,12 @@
 
 //! What all mem-to-mem nodes share.
 
-use core::ops::Deref;
-
 use kernel::{
     prelude::*,
-    sync::Arc, //
+    sync::{
+        Arc,
+        MutexGuard, //
+    }, //
 };
 use media::{
     event::Events,
@@ -26,30 +27,30 @@ use crate::instrument::{
     WithFaults, //
 };
 
-/// The state of one open file of a mem-to-mem node.
-pub(super) trait M2mKind: node::Operations {
-    fn new(context: &NodeContext, events: Events) -> Result<Self>;
-
-    fn register(context: Arc<NodeContext>, parent: Parent<'_>) -> Result<node::Registration> {
-        node::Registration::per_file(parent.device, parent.config, move |events| {
-            Ok(Arc::new(Self::new(&context, events)?, GFP_KERNEL_ACCOUNT)?)
-        })
-    }
+/// The processor of one kind of [`M2mNode`].
+pub(crate) trait M2mKind: Processor + Sized {
+    /// Returns the processor and the default settings for a file that is being opened.
+    fn new(node: &NodeContext) -> Result<(Self, Self::Settings)>;
 }
 
-/// The two queues of an open file, and its settings.
-pub(super) struct M2mContext<P: Processor> {
-    context: Pin<KBox<Context<WithFaults<P>>>>,
+/// An open file of a mem-to-mem node. Each kind implements [`node::Operations`] for its own.
+pub(crate) struct M2mNode<P: M2mKind> {
+    pub(super) context: Pin<KBox<Context<WithFaults<P>>>>,
     _watches: [Watch; 2],
 }
 
-impl<P: Processor> M2mContext<P> {
-    pub(super) fn new(
-        node: &NodeContext,
-        events: Events,
-        processor: P,
-        settings: P::Settings,
-    ) -> Result<Self> {
+impl<P: M2mKind> M2mNode<P> {
+    pub(super) fn register(node: Arc<NodeContext>, parent: Parent<'_>) -> Result<node::Registration>
+    where
+        Self: node::Operations,
+    {
+        node::Registration::per_file(parent.device, parent.config, move |events| {
+            Ok(Arc::new(Self::open(&node, events)?, GFP_KERNEL_ACCOUNT)?)
+        })
+    }
+
+    fn open(node: &NodeContext, events: Events) -> Result<Self> {
+        let (processor, settings) = P::new(node)?;
         let processor = WithFaults::new(processor, node.instrument.clone(), events.clone());
         let context = Context::new(processor, settings, node.queue.clone(), events);
         let context = KBox::pin_init(context, GFP_KERNEL_ACCOUNT)?;
@@ -59,12 +60,8 @@ impl<P: Processor> M2mContext<P> {
             _watches: [output?, capture?],
         })
     }
-}
 
-impl<P: Processor> Deref for M2mContext<P> {
-    type Target = Context<WithFaults<P>>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.context
+    pub(super) fn settings(&self) -> MutexGuard<'_, P::Settings> {
+        self.context.settings()
     }
 }

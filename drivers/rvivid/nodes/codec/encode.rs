@@ -2,9 +2,16 @@
 
 //! `encode`: a stateful H.264 encoder, as the kernel's `dev-encoder.rst` describes one.
 
-use kernel::prelude::*;
+use kernel::{
+    prelude::*,
+    sync::Mutex, //
+};
+use kernel_ext::time::Time;
 use media::{
-    buffer::Direction,
+    buffer::{
+        Direction,
+        Metadata, //
+    },
     clock::{
         Interval,
         Intervals, //
@@ -13,7 +20,6 @@ use media::{
         id,
         Control, //
     },
-    event::Events,
     format::{
         Field,
         Format,
@@ -26,70 +32,245 @@ use media::{
         Sizes,
         Target, //
     },
+    memory::{
+        Budget,
+        Scratch, //
+    },
     node, //
 };
-use videobuf::m2m::Busy;
-
-use super::{
-    encoder::{
-        Encoder,
-        Settings, //
+use videobuf::{
+    m2m::{
+        Busy,
+        Need,
+        Processor, //
     },
-    H264, //
+    Buffer,
+    Capture,
+    Output, //
 };
+
+use super::H264;
 use crate::{
     controls::ignore,
     format::{
+        h264_color,
+        new_encoder,
         rates,
+        raw_layout,
+        to_h264_interval,
+        to_h264_size,
         Cropped,
         FormatList,
         Picture, //
     },
+    memory::{
+        BufferReader,
+        BufferWriter, //
+    },
     nodes::{
         context::NodeContext,
         m2m::{
-            M2mContext,
-            M2mKind, //
+            M2mKind,
+            M2mNode, //
         }, //
     }, //
 };
 
-pub(crate) struct Encode {
-    formats: FormatList,
-    context: M2mContext<Encoder>,
+/// The times at which key frames were asked for. Each is for the next frame to be queued.
+#[derive(Clone, Default)]
+struct KeyFrames {
+    asked: [Option<Time>; 16],
 }
 
-impl M2mKind for Encode {
-    fn new(node: &NodeContext, events: Events) -> Result<Self> {
-        let formats = super::raw_formats(node.device.multiplanar);
-        let settings = Settings::new(Picture::new(formats)?);
-        let encoder = Encoder::new(node.queue.budget.clone());
-        let context = M2mContext::new(node, events, encoder, settings)?;
+impl KeyFrames {
+    /// If too many wishes wait, this one replaces another.
+    fn ask(&mut self) {
+        let [others @ .., last] = &mut self.asked;
+        let free = others.iter_mut().find(|slot| slot.is_none());
+        *free.unwrap_or(last) = Some(Time::now());
+    }
 
-        Ok(Self { formats, context })
+    fn take_due(&mut self, queued_at: Time) -> bool {
+        let slots = self.asked.iter_mut();
+        let due = slots.filter_map(|slot| slot.take_if(|asked| *asked <= queued_at));
+        due.count() > 0
     }
 }
 
-impl Encode {
-    fn apply(
-        &self,
-        settings: &mut Settings,
-        direction: Direction,
-        requested: &Format,
-    ) -> Result<Format> {
+#[derive(Clone)]
+pub(crate) struct Settings {
+    formats: FormatList,
+    source: Cropped,
+    wanted_bytes: u32,
+    interval: Interval,
+    gop_size: u32,
+    b_frames: u8,
+    key_frames: KeyFrames,
+}
+
+impl Settings {
+    fn format(&self, direction: Direction) -> Format {
+        let picture = self.source.picture();
+        match direction {
+            Direction::Output => picture.to_format(),
+            Direction::Capture => {
+                let size = super::coded_size(picture.size());
+                super::coded_format(size, picture.colorimetry, self.wanted_bytes)
+            }
+        }
+    }
+
+    fn set_format(&mut self, direction: Direction, requested: &Format) -> Result<Format> {
         match direction {
             Direction::Output => {
-                let picture = settings.source.picture().as_sent(self.formats, requested)?;
-                settings.source = Cropped::whole(Picture {
-                    field: Field::NONE,
-                    ..picture
-                });
+                let mut picture = self.source.picture().as_sent(self.formats, requested)?;
+                picture.field = Field::NONE;
+                self.source = Cropped::whole(picture);
             }
-            Direction::Capture => settings.wanted_bytes = super::wanted_bytes(requested),
+            Direction::Capture => self.wanted_bytes = super::wanted_bytes(requested),
         }
-        Ok(settings.format(direction))
+        Ok(self.format(direction))
     }
 
+    /// Returns what cannot change within a stream.
+    fn stream_config(&self) -> h264::Config {
+        h264::Config {
+            b_frames: self.b_frames,
+            colorimetry: h264_color::to_stream(self.source.picture().colorimetry),
+            ..h264::Config::new(to_h264_size(self.source.crop().size))
+        }
+    }
+}
+
+/// A coded stream in progress.
+struct Session {
+    encoder: h264::Encoder<Scratch, Metadata>,
+    began_with: h264::Config,
+}
+
+pub(crate) struct Encoder {
+    budget: Budget,
+    /// Too large for the stack.
+    session: Option<KBox<Session>>,
+    /// The number of queues that stream.
+    streams: u8,
+}
+
+impl M2mKind for Encoder {
+    fn new(node: &NodeContext) -> Result<(Self, Settings)> {
+        let formats = super::raw_formats(node);
+        let settings = Settings {
+            formats,
+            source: Cropped::whole(Picture::new(formats)?),
+            wanted_bytes: 0,
+            interval: rates::DEFAULT_INTERVAL,
+            gop_size: 0,
+            b_frames: 0,
+            key_frames: KeyFrames::default(),
+        };
+        let encoder = Self {
+            budget: node.queue.budget.clone(),
+            session: None,
+            streams: 0,
+        };
+        Ok((encoder, settings))
+    }
+}
+
+impl Encoder {
+    fn encoder(&mut self) -> Result<&mut h264::Encoder<Scratch, Metadata>> {
+        Ok(&mut self.session.as_mut().ok_or(EINVAL)?.encoder)
+    }
+
+    /// Goes on with the coded stream if the settings allow it, and otherwise begins a new one.
+    fn prepare(&mut self, settings: &Settings) -> Result {
+        let began_with = settings.stream_config();
+        if self.session.as_ref().map(|old| old.began_with) == Some(began_with) {
+            return Ok(());
+        }
+
+        let config = h264::Config {
+            interval: to_h264_interval(settings.interval),
+            ..began_with
+        };
+        let session = Session {
+            encoder: new_encoder(config, &self.budget)?,
+            began_with,
+        };
+        self.session = Some(KBox::new(session, GFP_KERNEL_ACCOUNT)?);
+        Ok(())
+    }
+}
+
+impl Processor for Encoder {
+    type Settings = Settings;
+
+    const NAME: &'static CStr = c"rvivid-encode";
+
+    fn format(settings: &Settings, direction: Direction) -> Format {
+        settings.format(direction)
+    }
+
+    fn start(&mut self, _: Direction, settings: &Mutex<Settings>) -> Result {
+        if self.streams > 0 {
+            let settings = settings.lock().clone();
+            self.prepare(&settings)?;
+        }
+        self.streams = self.streams.saturating_add(1);
+        Ok(())
+    }
+
+    /// Stopping capture ends the coded stream. Stopping output only interrupts it.
+    fn stop(&mut self, direction: Direction) {
+        self.streams = self.streams.saturating_sub(1);
+        if direction == Direction::Capture {
+            self.session = None;
+        }
+    }
+
+    fn feed(&mut self, input: &Buffer<Output>, settings: &Mutex<Settings>) -> Result {
+        let encoder = self.encoder()?;
+        let mut settings = settings.lock();
+        let source = settings.source;
+
+        encoder.set_gop_size(settings.gop_size);
+        if settings.key_frames.take_due(input.queued_at()) {
+            encoder.force_key_frame();
+        }
+        drop(settings);
+
+        let layout = raw_layout(&source.picture())?;
+        let layout = layout.cropped(source.crop().left, source.crop().top);
+        let pushed = encoder.push(&mut BufferReader(input), &layout, *input.metadata());
+        pushed.map_err(|_| EIO)
+    }
+
+    fn advance(&mut self, _: Option<&mut Buffer<Output>>, _: &Mutex<Settings>) -> Result<Need> {
+        Ok(match self.encoder()?.has_output() {
+            true => Need::Room,
+            false => Need::Input,
+        })
+    }
+
+    fn produce(&mut self, _: Option<&Buffer<Output>>, result: &mut Buffer<Capture>) -> Result {
+        result.clear_payload();
+        let unit = self.encoder()?.pull(&mut BufferWriter(result));
+        let unit = unit.map_err(|_| EIO)?;
+
+        *result.metadata_mut() = super::result_metadata(unit.tag, Some(unit.picture_type));
+        result.set_payload(0, unit.len)
+    }
+
+    fn flush(&mut self) {
+        if let Ok(encoder) = self.encoder() {
+            encoder.flush();
+        }
+    }
+}
+
+pub(crate) type Encode = M2mNode<Encoder>;
+
+impl Encode {
     /// Keeps the settings that `change` makes, unless a queue or a running stream depends on them.
     fn reconfigure<R>(&self, change: impl FnOnce(&mut Settings, Busy) -> Result<R>) -> Result<R> {
         self.context.reconfigure(|settings, busy| {
@@ -117,7 +298,7 @@ impl node::Operations for Encode {
         // Each frame is copied at once, so this is only the least that a queue grants.
         Control::standard_reading(id::MIN_BUFFERS_FOR_OUTPUT, 1..=32, |_| 2),
         Control::standard(id::GOP_SIZE, 0..=i32::MAX, 30, |node, frames| {
-            node.context.settings().gop_size = frames.try_into()?;
+            node.settings().gop_size = frames.try_into()?;
             Ok(())
         }),
         Control::standard(
@@ -132,7 +313,7 @@ impl node::Operations for Encode {
             },
         ),
         Control::standard(id::FORCE_KEY_FRAME, 0..=0, 0, |node, _| {
-            node.context.settings().key_frames.ask();
+            node.settings().key_frames.ask();
             Ok(())
         }),
         super::profile_control(),
@@ -156,12 +337,12 @@ impl node::Operations for Encode {
     }
 
     fn format(&self, direction: Direction) -> Result<Format> {
-        Ok(self.context.settings().format(direction))
+        Ok(self.settings().format(direction))
     }
 
     fn try_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
-        let mut trial = self.context.settings().clone();
-        self.apply(&mut trial, direction, requested)
+        let mut trial = self.settings().clone();
+        trial.set_format(direction, requested)
     }
 
     fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
@@ -169,20 +350,20 @@ impl node::Operations for Encode {
             busy.check(direction)?;
             // The coded format governs the other.
             busy.check(Direction::Output)?;
-            self.apply(settings, direction, requested)
+            settings.set_format(direction, requested)
         })
     }
 
     fn pixel_format(&self, direction: Direction, index: usize) -> Result<PixelFormat> {
         match (direction, index) {
-            (Direction::Output, _) => self.formats.describe(index),
+            (Direction::Output, _) => self.settings().formats.describe(index),
             (Direction::Capture, 0) => Ok(PixelFormat::new(H264)),
             (Direction::Capture, _) => Err(EINVAL),
         }
     }
 
     fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
-        self.formats.sizes(fourcc, index)
+        self.settings().formats.sizes(fourcc, index)
     }
 
     fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<Intervals> {
@@ -191,7 +372,7 @@ impl node::Operations for Encode {
 
     fn interval(&self, direction: Direction) -> Result<Interval> {
         match direction {
-            Direction::Output => Ok(self.context.settings().interval),
+            Direction::Output => Ok(self.settings().interval),
             Direction::Capture => Err(EINVAL),
         }
     }
@@ -200,12 +381,12 @@ impl node::Operations for Encode {
     fn set_interval(&self, direction: Direction, requested: Option<Interval>) -> Result<Interval> {
         self.interval(direction)?;
         let interval = rates::OF_ENCODER.nearest_interval(requested);
-        self.context.settings().interval = interval;
+        self.settings().interval = interval;
         Ok(interval)
     }
 
     fn selection(&self, direction: Direction, target: Target) -> Result<Rect> {
-        self.context.settings().source.selection(direction, target)
+        self.settings().source.selection(direction, target)
     }
 
     fn set_selection(

@@ -29,6 +29,8 @@ use crate::format::{
 
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
+    output_formats: FormatList,
+    capture_formats: FormatList,
     pub(super) source: Cropped,
     /// Only its layout counts. The rest follows from the source and from `asked`.
     target: Picture,
@@ -46,9 +48,11 @@ fn whole_fields(picture: &Picture) -> Size {
 }
 
 impl Settings {
-    pub(super) fn new(formats: FormatList) -> Result<Self> {
-        let picture = Picture::new(formats)?;
+    pub(super) fn new([output_formats, capture_formats]: [FormatList; 2]) -> Result<Self> {
+        let picture = Picture::new(output_formats)?;
         Ok(Self {
+            output_formats,
+            capture_formats,
             source: Cropped::whole(picture),
             target: picture,
             asked: Colorimetry::default(),
@@ -101,6 +105,13 @@ impl Settings {
         target.with_known_coding()
     }
 
+    pub(super) fn formats(&self, direction: Direction) -> FormatList {
+        match direction {
+            Direction::Output => self.output_formats,
+            Direction::Capture => self.capture_formats,
+        }
+    }
+
     pub(super) fn format(&self, direction: Direction) -> Format {
         match direction {
             Direction::Output => self.source.picture().to_format(),
@@ -110,10 +121,10 @@ impl Settings {
 
     pub(super) fn set_format(
         &mut self,
-        formats: FormatList,
         direction: Direction,
         requested: &Format,
     ) -> Result<Format> {
+        let formats = self.formats(direction);
         if direction == Direction::Output {
             let before = self.source.picture();
             let size = whole_fields(&before.as_sent(formats, requested)?);
@@ -124,13 +135,10 @@ impl Settings {
 
         let size = whole_fields(&self.target().laid_out(formats, requested, requested.size)?);
         self.target = self.target.laid_out(formats, requested, size)?;
-        self.asked = match (
-            requested.asks_for_colorimetry,
-            requested.colorimetry.colorspace,
-        ) {
-            (false, _) => Colorimetry::default(),
-            (true, Colorspace::DEFAULT) => requested.colorimetry,
-            (true, _) => formats.stated_colorimetry(requested),
+        self.asked = match requested.colorimetry.colorspace {
+            _ if !requested.asks_for_colorimetry => Colorimetry::default(),
+            Colorspace::DEFAULT => requested.colorimetry,
+            _ => formats.stated_colorimetry(requested),
         };
         Ok(Format {
             asks_for_colorimetry: requested.asks_for_colorimetry,
