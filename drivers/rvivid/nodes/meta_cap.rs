@@ -112,7 +112,7 @@ impl StreamingKind for MetaCap {
         }),
     ]];
 
-    fn new(_: &NodeContext) -> Result<Self> {
+    fn new(_: &NodeContext) -> impl PinInit<Self, Error> {
         Ok(Self {
             has_pts: Atomic::new(true),
             has_scr: Atomic::new(true),

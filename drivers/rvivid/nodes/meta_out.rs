@@ -63,13 +63,9 @@ impl StreamingKind for MetaOut {
     const KIND: Kind = Kind::Meta(Direction::Output);
     const THREAD: &'static CStr = c"rvivid-meta";
 
-    fn new(context: &NodeContext) -> Result<Self> {
-        let camera = context
-            .device
-            .inputs(0)?
-            .connectors
-            .handle(Role::Video)
-            .clone();
+    fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
+        let inputs = context.device.inputs(0)?;
+        let camera = inputs.connectors.handle(Role::Video).clone();
         Ok(Self { camera })
     }
 

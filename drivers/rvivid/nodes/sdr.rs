@@ -1,30 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The software-defined radio, and what its two nodes share: formats and tuners.
+//! `sdr-cap` and `sdr-out`: a software-defined radio's receiver and transmitter.
 
-mod capture;
-mod output;
-
-pub(crate) use self::{
-    capture::SdrCap,
-    output::SdrOut, //
+use core::{
+    num::NonZeroU32,
+    ops::RangeInclusive, //
 };
-
-use core::ops::RangeInclusive;
 
 use kernel::{
     prelude::*,
     sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
         new_mutex,
         Arc,
         Mutex, //
     }, //
 };
 use media::{
-    clock::Interval,
+    buffer::Direction,
+    clock::{
+        Interval,
+        Tick, //
+    },
+    control::Control,
     format::{
         fourcc,
         Format, //
+    },
+    node::{
+        FileId,
+        Kind, //
     },
     tuner::{
         Purpose,
@@ -32,12 +40,30 @@ use media::{
         Tuners, //
     }, //
 };
+use signals::fm::Tone;
+use videobuf::{
+    Buffer,
+    Capture,
+    Output,
+    Stream, //
+};
 
-use super::context::NodeContext;
+use super::{
+    context::NodeContext,
+    streaming::{
+        StreamingKind,
+        StreamingNode, //
+    }, //
+};
 use crate::{
-    instrument::FrameClock,
+    controls,
+    instrument::{
+        FrameClock,
+        FrameHandler, //
+    },
     loopback::{
         DataFifo,
+        Receiver,
         SdrFormat, //
     }, //
 };
@@ -48,6 +74,9 @@ const BUFFER_LEN: usize = 2 * SAMPLES_PER_BUFFER as usize;
 
 const UNSIGNED: u32 = fourcc(b"CU08");
 const SIGNED: u32 = fourcc(b"CS08");
+
+/// The bit that differs between a signed and an unsigned sample. It is also an unsigned zero.
+const SIGN: u8 = 0x80;
 
 const SAMPLE_RATES: &[RangeInclusive<u32>] = &[
     300_000..=300_000,
@@ -68,19 +97,20 @@ struct SdrState {
 }
 
 impl SdrState {
-    fn new(converter: &'static CStr, context: &NodeContext) -> Result<Arc<Self>> {
+    fn new(converter: &'static CStr, context: &NodeContext) -> impl PinInit<Self, Error> {
         let tuning = SdrFormat {
             sample_rate: 300_000,
             frequency: 50_000_000,
             is_signed: false,
         };
-        let sdr = pin_init!(Self {
-            converter, clock: context.instrument.clock.clone(), fifo: context.device.sdr.clone(),
+        let (clock, fifo) = (context.instrument.clock.clone(), context.device.sdr.clone());
+        try_pin_init!(Self {
+            converter,
+            clock,
+            fifo,
             tuning <- new_mutex!(tuning),
-        });
-        let sdr: Arc<Self> = Arc::pin_init(sdr, GFP_KERNEL)?;
-        sdr.tune(0, tuning.sample_rate)?;
-        Ok(sdr)
+        })
+        .pin_chain(move |sdr| sdr.tune(0, tuning.sample_rate))
     }
 
     fn tuning(&self) -> SdrFormat {
@@ -100,13 +130,9 @@ impl SdrState {
 impl Tuners for SdrState {
     fn tuner(&self, index: usize) -> Result<Tuner> {
         let tuning = self.tuning();
+        let rate = tuning.sample_rate;
         let (name, purpose, bands, frequency) = match index {
-            0 => (
-                self.converter,
-                Purpose::SampleRate,
-                SAMPLE_RATES,
-                tuning.sample_rate,
-            ),
+            0 => (self.converter, Purpose::SampleRate, SAMPLE_RATES, rate),
             1 => (c"RF", Purpose::Radio, FREQUENCIES, tuning.frequency),
             _ => return Err(EINVAL),
         };
@@ -130,5 +156,126 @@ impl Tuners for SdrState {
             tuning.frequency = frequency;
         }
         Ok(())
+    }
+}
+
+/// Receives `sdr-out` if that has the same frequency and sample rate, and otherwise an FM tone.
+#[pin_data]
+pub(super) struct SdrCap {
+    #[pin]
+    sdr: SdrState,
+    deviation: Atomic<u32>,
+}
+
+impl SdrCap {
+    fn receive(&self, fifo: &Receiver<SdrFormat>, frame: u64, samples: &mut [u8]) -> Result {
+        let ours = self.sdr.tuning();
+        let station = |tuning: &SdrFormat| (tuning.frequency, tuning.sample_rate);
+
+        let sent = fifo.receive();
+        let is_signed = match sent.filter(|(theirs, _)| station(theirs) == station(&ours)) {
+            Some((theirs, sent)) => {
+                samples.fill(if theirs.is_signed { 0 } else { SIGN });
+                for (sample, sent) in samples.iter_mut().zip(sent) {
+                    *sample = sent;
+                }
+                theirs.is_signed
+            }
+            None => {
+                let mut tone = Tone::new();
+                tone.seek(frame.wrapping_mul(SAMPLES_PER_BUFFER.into()));
+                let rate = NonZeroU32::new(ours.sample_rate).ok_or(EINVAL)?;
+                tone.fill(rate, self.deviation.load(Relaxed), samples);
+                false
+            }
+        };
+        if is_signed != ours.is_signed {
+            samples.iter_mut().for_each(|sample| *sample ^= SIGN);
+        }
+        Ok(())
+    }
+}
+
+impl StreamingKind for SdrCap {
+    type Side = Capture;
+
+    const KIND: Kind = Kind::Sdr(Direction::Capture);
+    const THREAD: &'static CStr = c"rvivid-sdr";
+    const PIXEL_FORMATS: &'static [u32] = &[UNSIGNED, SIGNED];
+    const CONTROLS: &'static [&'static [Control<StreamingNode<Self>>]] = &[&[Control::integer(
+        controls::FM_DEVIATION,
+        c"FM Deviation",
+        100..=200_000,
+        75_000,
+        |node, hertz| {
+            node.deviation.store(hertz.try_into()?, Relaxed);
+            Ok(())
+        },
+    )]];
+
+    fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
+        try_pin_init!(Self {
+            sdr <- SdrState::new(c"ADC", context),
+            deviation: Atomic::new(0),
+        })
+    }
+
+    fn format(&self, _: Option<FileId>) -> Format {
+        self.sdr.format()
+    }
+
+    fn set_pixel_format(&self, fourcc: u32) {
+        self.sdr.set_pixel_format(fourcc);
+    }
+
+    fn tuners(&self) -> Option<&dyn Tuners> {
+        Some(&self.sdr)
+    }
+
+    fn start(self: Arc<Self>, _: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {
+        let fifo = self.sdr.fifo.receiver();
+        let mut samples = KVVec::from_elem(0, BUFFER_LEN, GFP_KERNEL_ACCOUNT)?;
+        Ok(move |buffer: &mut Buffer<Capture>, tick: &Tick| {
+            self.receive(&fifo, tick.frame, &mut samples)?;
+            buffer.write(0, 0, &samples)
+        })
+    }
+}
+
+/// Sends samples, which `sdr-cap` can receive.
+#[pin_data]
+pub(super) struct SdrOut {
+    #[pin]
+    sdr: SdrState,
+}
+
+impl StreamingKind for SdrOut {
+    type Side = Output;
+
+    const KIND: Kind = Kind::Sdr(Direction::Output);
+    const THREAD: &'static CStr = c"rvivid-sdr";
+    const PIXEL_FORMATS: &'static [u32] = &[UNSIGNED, SIGNED];
+
+    fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
+        try_pin_init!(Self { sdr <- SdrState::new(c"DAC", context) })
+    }
+
+    fn format(&self, _: Option<FileId>) -> Format {
+        self.sdr.format()
+    }
+
+    fn set_pixel_format(&self, fourcc: u32) {
+        self.sdr.set_pixel_format(fourcc);
+    }
+
+    fn tuners(&self) -> Option<&dyn Tuners> {
+        Some(&self.sdr)
+    }
+
+    fn start(self: Arc<Self>, _: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
+        let fifo = self.sdr.fifo.sender(self.sdr.tuning());
+        Ok(move |buffer: &mut Buffer<Output>, _: &Tick| {
+            fifo.send(self.sdr.tuning(), buffer, BUFFER_LEN)
+        })
     }
 }

@@ -98,7 +98,7 @@ pub(crate) trait StreamingKind: Send + Sync + Sized + 'static {
     /// What `VIDIOC_S_FMT` can choose from, on a node that is not for video.
     const PIXEL_FORMATS: &'static [u32] = &[];
 
-    fn new(context: &NodeContext) -> Result<Self>;
+    fn new(context: &NodeContext) -> impl PinInit<Self, Error>;
 
     /// Returns the format of a file that has its own, or else that of the node.
     fn format(&self, file: Option<FileId>) -> Format;
@@ -145,7 +145,7 @@ pub(crate) trait StreamingKind: Send + Sync + Sized + 'static {
     }
 
     fn register(context: Arc<NodeContext>, parent: Parent<'_>) -> Result<node::Registration> {
-        let kind = Arc::new(Self::new(&context)?, GFP_KERNEL)?;
+        let kind: Arc<Self> = Arc::pin_init(Self::new(&context), GFP_KERNEL)?;
         if let Some(file) = kind.debugfs_file(parent.folder) {
             parent.files.push(file, GFP_KERNEL)?;
         }

@@ -1,15 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The vertical blanking interval, and what its two nodes share: their formats.
+//! `vbi-cap` and `vbi-out`: captions, teletext and wide screen signalling, raw or sliced.
 
-mod capture;
-mod content;
-mod output;
-
-pub(crate) use self::{
-    capture::VbiCap,
-    output::VbiOut, //
-};
+mod stream;
 
 use kernel::{
     prelude::*,
@@ -20,10 +13,18 @@ use kernel::{
     }, //
 };
 use media::{
+    buffer::Direction,
+    clock::Tick,
+    control::Control,
     format::Format,
+    node::{
+        FileId,
+        Kind, //
+    },
     vbi::{
         Action,
         Offer,
+        Packet,
         RawFormat,
         ServiceLines,
         SlicedFormat,
@@ -36,15 +37,32 @@ use signals::vbi::{
     SAMPLES_PER_LINE,
     SAMPLING_RATE, //
 };
+use videobuf::{
+    Buffer,
+    Capture,
+    Output,
+    Payload,
+    Stream, //
+};
 
-use super::context::NodeContext;
+use self::stream::VbiCapStream;
+use super::{
+    context::NodeContext,
+    streaming::{
+        StreamingKind,
+        StreamingNode, //
+    }, //
+};
 use crate::{
     config::NodeType,
+    controls,
     format::{
         FormatState,
         Role,
         Signal, //
     },
+    input::Inputs,
+    instrument::FrameHandler,
     loopback::{
         DataFifo,
         VbiFormat, //
@@ -59,15 +77,6 @@ struct VbiSettings {
     lines: ServiceLines,
 }
 
-/// Fails with `EINVAL` unless the signal has a blanking interval.
-fn system_of(signal: Signal) -> Result<System> {
-    match signal {
-        Signal::Analogue(standard) if standard.has_525_lines() => Ok(System::Lines525),
-        Signal::Analogue(_) => Ok(System::Lines625),
-        _ => Err(EINVAL),
-    }
-}
-
 /// Returns the service that each line can carry, as far as `wanted` has it for that line.
 fn lines_of(system: System, wanted: impl Fn(usize, usize) -> u16) -> ServiceLines {
     let carried = |field, line| system.service_on(field, line as u32).map_or(0, Service::id);
@@ -77,11 +86,8 @@ fn lines_of(system: System, wanted: impl Fn(usize, usize) -> u16) -> ServiceLine
 }
 
 fn service_at(lines: &ServiceLines, field: usize, line: usize) -> u16 {
-    lines
-        .get(field)
-        .and_then(|lines| lines.get(line))
-        .copied()
-        .unwrap_or(0)
+    let service = lines.get(field).and_then(|lines| lines.get(line));
+    service.copied().unwrap_or(0)
 }
 
 /// Returns what can be had of `services`, or else of `lines`; and everything if that is nothing.
@@ -108,21 +114,28 @@ struct VbiState {
 }
 
 impl VbiState {
-    fn new(context: &NodeContext, node: NodeType) -> Result<Arc<Self>> {
+    fn new(context: &NodeContext, node: NodeType) -> impl PinInit<Self, Error> + '_ {
         let offer = context.device.node_types.vbi_offer(node);
         let settings = VbiSettings {
             is_sliced: !offer.raw,
             is_interlaced: false,
             lines: ServiceLines::default(),
         };
-        let vbi = try_pin_init!(Self { format: context.connectors()?.format.clone(), offer, fifo: context.device.vbi.clone(),
+        try_pin_init!(Self {
+            format: context.connectors()?.format.clone(),
+            offer,
+            fifo: context.device.vbi.clone(),
             settings <- new_mutex!(settings, "rvivid::vbi"),
-        });
-        Arc::pin_init(vbi, GFP_KERNEL)
+        })
     }
 
+    /// Fails with `EINVAL` unless the signal has a blanking interval.
     fn system(&self) -> Result<System> {
-        system_of(self.format.video(None).signal)
+        match self.format.video(None).signal {
+            Signal::Analogue(standard) if standard.has_525_lines() => Ok(System::Lines525),
+            Signal::Analogue(_) => Ok(System::Lines625),
+            _ => Err(EINVAL),
+        }
     }
 
     fn form(&self) -> Result<VbiFormat> {
@@ -174,9 +187,7 @@ impl Vbi for VbiState {
         let system = self.system()?;
         let lines = match action {
             Action::Get => self.lines(system),
-            Action::Try | Action::Set => {
-                nearest_lines(system, requested.services, &requested.lines)
-            }
+            _ => nearest_lines(system, requested.services, &requested.lines),
         };
         if action == Action::Set {
             self.choose(|settings| (settings.is_sliced, settings.lines) = (true, lines))?;
@@ -190,5 +201,110 @@ impl Vbi for VbiState {
 
     fn capability(&self) -> Result<ServiceLines> {
         Ok(lines_of(self.system()?, |_, _| u16::MAX))
+    }
+}
+
+/// Receives the test signal, or what `vbi-out` sends.
+#[pin_data]
+pub(super) struct VbiCap {
+    #[pin]
+    vbi: VbiState,
+    inputs: Arc<Inputs>,
+}
+
+impl StreamingKind for VbiCap {
+    type Side = Capture;
+
+    const KIND: Kind = Kind::Vbi(Direction::Capture);
+    const THREAD: &'static CStr = c"rvivid-vbi";
+    const CONTROLS: &'static [&'static [Control<StreamingNode<Self>>]] = &[&[Control::boolean(
+        controls::INTERLACED_VBI,
+        c"Interlaced VBI Format",
+        false,
+        |node, on| node.vbi.choose(|settings| settings.is_interlaced = on != 0),
+    )]];
+
+    fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
+        try_pin_init!(Self {
+            vbi <- VbiState::new(context, NodeType::VbiCap),
+            inputs: context.inputs.clone().ok_or(EINVAL)?,
+        })
+    }
+
+    fn format(&self, _: Option<FileId>) -> Format {
+        self.vbi.format()
+    }
+
+    fn queue_setup(&self) -> Result {
+        self.vbi.system().map(drop)
+    }
+
+    fn vbi(&self) -> Option<&dyn Vbi> {
+        Some(&self.vbi)
+    }
+
+    fn start(self: Arc<Self>, _: &Stream<Capture>) -> Result<impl FrameHandler<Capture>> {
+        VbiCapStream::new(&self.vbi, self.inputs.clone())
+    }
+}
+
+/// Takes the blanking interval of each frame, which `vbi-cap` can receive.
+#[pin_data]
+pub(super) struct VbiOut {
+    #[pin]
+    vbi: VbiState,
+}
+
+impl StreamingKind for VbiOut {
+    type Side = Output;
+
+    const KIND: Kind = Kind::Vbi(Direction::Output);
+    const THREAD: &'static CStr = c"rvivid-vbi";
+
+    fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
+        try_pin_init!(Self { vbi <- VbiState::new(context, NodeType::VbiOut) })
+    }
+
+    fn format(&self, _: Option<FileId>) -> Format {
+        self.vbi.format()
+    }
+
+    fn queue_setup(&self) -> Result {
+        self.vbi.system().map(drop)
+    }
+
+    fn vbi(&self) -> Option<&dyn Vbi> {
+        Some(&self.vbi)
+    }
+
+    /// Packets must be in order, and each on a line that the format has for its service.
+    fn buf_out_validate(&self, payload: &Payload<'_>) -> Result {
+        let form = self.vbi.form()?;
+        if !form.is_sliced {
+            return (payload.size() >= form.len()).then_some(()).ok_or(EINVAL);
+        }
+
+        let lines = self.vbi.lines(form.system);
+        let (mut previous, mut bytes) = (None, [0; Packet::LEN]);
+        for offset in (0..payload.size().min(form.len())).step_by(Packet::LEN) {
+            payload.read(offset, &mut bytes)?;
+            let packet = Packet::from_bytes(&bytes);
+            let (service, field, line) = (packet.service, packet.field, packet.line);
+            // v4l2-compliance sends memory full of a filler, which no set of services could hold.
+            if service == 0 || service > u16::MAX.into() {
+                continue;
+            }
+            let is_in_order = previous.replace((field, line)) < Some((field, line));
+            if !is_in_order || service != service_at(&lines, field as usize, line as usize).into() {
+                return Err(EINVAL);
+            }
+        }
+        Ok(())
+    }
+
+    fn start(self: Arc<Self>, _: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
+        let form = self.vbi.form()?;
+        let fifo = self.vbi.fifo.sender(form);
+        Ok(move |buffer: &mut Buffer<Output>, _: &Tick| fifo.send(form, buffer, form.len()))
     }
 }

@@ -86,7 +86,7 @@ impl StreamingKind for VidCap {
         .only_if(|node| node.video_overlay.is_some())],
     ];
 
-    fn new(context: &NodeContext) -> Result<Self> {
+    fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
         let inputs = context.inputs.clone().ok_or(EINVAL)?;
         let source = Source::new(inputs.clone())?;
         let video_overlay = context.screen().map(|screen| {

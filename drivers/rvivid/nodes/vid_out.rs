@@ -131,7 +131,7 @@ impl StreamingKind for VidOut {
     const THREAD: &'static CStr = c"rvivid-out";
     const CONTROLS: &'static [&'static [Control<Node>]] = &[OWN_CONTROLS];
 
-    fn new(context: &NodeContext) -> Result<Self> {
+    fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
         let overlay = context
             .screen()
             .map(|screen| OutputOverlay::new(screen, context.queue.legacy));
