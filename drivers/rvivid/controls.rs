@@ -104,6 +104,29 @@ pub(crate) fn choose<T: Copy>(meanings: &[T], item: i32) -> Result<T> {
     meanings.get(usize::try_from(item)?).copied().ok_or(EINVAL)
 }
 
+/// Returns the names of a menu whose rows are values with their names.
+#[expect(clippy::arithmetic_side_effects, reason = "evaluated at compile time")]
+#[expect(clippy::indexing_slicing, reason = "evaluated at compile time")]
+pub(crate) const fn names<T, const N: usize>(menu: &[(T, &'static CStr); N]) -> [&'static CStr; N] {
+    let (mut names, mut index) = ([c""; N], 0);
+    while index < N {
+        names[index] = menu[index].1;
+        index += 1;
+    }
+    names
+}
+
+/// Stores a control's value.
+pub(crate) fn set<T>(field: &mut T, value: T) -> Result {
+    *field = value;
+    Ok(())
+}
+
+/// Stores a control's value in an integer of another type.
+pub(crate) fn set_number<T: TryFrom<i32>>(field: &mut T, value: i32) -> Result {
+    set(field, value.try_into().map_err(|_| EINVAL)?)
+}
+
 /// Takes the value of a control that applications expect, but that has nothing to change.
 pub(crate) fn ignore<T>(_: &T, _: i32) -> Result {
     Ok(())

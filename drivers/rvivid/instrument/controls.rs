@@ -39,10 +39,13 @@ pub(crate) trait Instrumented: 'static {
     fn instrument(&self) -> &Instrument;
 }
 
-fn set<T: Instrumented, V>(node: &T, value: V, part: fn(&mut ClockSettings) -> &mut V) -> Result {
-    node.instrument()
-        .clock
-        .change(|settings| *part(settings) = value);
+fn set_clock<T: Instrumented, V>(
+    node: &T,
+    value: V,
+    part: fn(&mut ClockSettings) -> &mut V,
+) -> Result {
+    let clock = &node.instrument().clock;
+    clock.change(|settings| *part(settings) = value);
     Ok(())
 }
 
@@ -72,11 +75,8 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             &[c"Real Time", c"Stepped", c"Unpaced"],
             0,
             |node, item| {
-                let mode = choose(
-                    &[ClockMode::RealTime, ClockMode::Stepped, ClockMode::Unpaced],
-                    item,
-                )?;
-                set(node, mode, |settings| &mut settings.mode)
+                let modes = [ClockMode::RealTime, ClockMode::Stepped, ClockMode::Unpaced];
+                set_clock(node, choose(&modes, item)?, |clock| &mut clock.mode)
             },
         ),
         Control::button(controls::STEP, c"Step", |node: &T, _| {
@@ -92,34 +92,29 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
                 Direction::Capture => ClockSettings::DEFAULT_PATIENCE_MS as i32,
                 Direction::Output => 0,
             },
-            |node, millis| {
-                set(node, millis.try_into()?, |settings| {
-                    &mut settings.patience_ms
-                })
-            },
+            |node, millis| set_clock(node, millis.try_into()?, |clock| &mut clock.patience_ms),
         ),
         Control::integer(
             controls::JITTER,
             c"Jitter (us)",
             0..=1_000_000,
             0,
-            |node, micros| set(node, micros.try_into()?, |settings| &mut settings.jitter_us),
+            |node, micros| set_clock(node, micros.try_into()?, |clock| &mut clock.jitter_us),
         ),
         Control::integer(
             controls::SEED,
             c"Random Seed",
             0..=i32::MAX,
             0,
-            |node, seed| set(node, seed.try_into()?, |settings| &mut settings.seed),
+            |node, seed| set_clock(node, seed.try_into()?, |clock| &mut clock.seed),
         ),
         Control::boolean(
             controls::WRAP_SEQUENCE,
             c"Wrap Sequence Number",
             false,
             |node, on| {
-                set(node, choose(&[0, u32::MAX - 127], on)?, |settings| {
-                    &mut settings.first_sequence
-                })
+                let first = choose(&[0, u32::MAX - 127], on)?;
+                set_clock(node, first, |clock| &mut clock.first_sequence)
             },
         )
         .only_if(injects_errors),
@@ -129,9 +124,8 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             &[c"None", c"64 Bit", c"32 Bit"],
             0,
             |node, item| {
-                set(node, choose(&FIRST_TIMESTAMPS, item)?, |settings| {
-                    &mut settings.first_timestamp
-                })
+                let first = choose(&FIRST_TIMESTAMPS, item)?;
+                set_clock(node, first, |clock| &mut clock.first_timestamp)
             },
         )
         .only_if(injects_errors),
@@ -156,11 +150,8 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             controls::INJECT_FATAL_ERROR,
             c"Inject Fatal Streaming Error",
             |node, _| {
-                node.instrument()
-                    .queues
-                    .lock()
-                    .iter()
-                    .for_each(QueueHandle::fail);
+                let queues = node.instrument().queues.lock();
+                queues.iter().for_each(QueueHandle::fail);
                 Ok(())
             },
         ),

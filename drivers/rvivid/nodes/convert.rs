@@ -47,7 +47,10 @@ use super::{
     }, //
 };
 use crate::{
-    controls,
+    controls::{
+        self,
+        set, //
+    },
     memory::{
         BufferReader,
         BufferWriter, //
@@ -139,12 +142,10 @@ impl node::Operations for Convert {
 
     const CONTROLS: &'static [&'static [Control<Self>]] = &[&[
         Control::standard(id::HFLIP, 0..=1, 0, |node, on| {
-            node.settings().flips.horizontal = on != 0;
-            Ok(())
+            set(&mut node.settings().flips.horizontal, on != 0)
         }),
         Control::standard(id::VFLIP, 0..=1, 0, |node, on| {
-            node.settings().flips.vertical = on != 0;
-            Ok(())
+            set(&mut node.settings().flips.vertical, on != 0)
         }),
         Control::integer(
             controls::TRANSACTION_TIME,
@@ -165,10 +166,7 @@ impl node::Operations for Convert {
             controls::CONVERT_LIGHT,
             c"Convert Primaries and Transfer",
             true,
-            |node, on| {
-                node.settings().converts_colorspace = on != 0;
-                Ok(())
-            },
+            |node, on| set(&mut node.settings().converts_colorspace, on != 0),
         ),
     ]];
 

@@ -8,10 +8,6 @@ use kernel::{
     sync::Arc, //
 };
 use media::{
-    control::{
-        Control,
-        Setter, //
-    },
     geometry::{
         Rect,
         Size, //
@@ -28,25 +24,17 @@ use media::{
 };
 use pixel::{
     Blend,
-    FramebufferFormat, //
+    FramebufferFormat,
     Key,
     LocalAlpha,
-    OverlayBlend,
+    OverlayBlend, //
 };
 
-use crate::{
-    controls,
-    format::{
-        to_pixel_rect,
-        Picture,
-        DEFAULT_SIZE, //
-    }, //
+use crate::format::{
+    to_pixel_rect,
+    Picture,
+    DEFAULT_SIZE, //
 };
-
-/// Declares the button that clears the framebuffer.
-pub(crate) const fn clear_button<T>(press: Setter<T>) -> Control<T> {
-    Control::button(controls::CLEAR_FRAMEBUFFER, c"Clear Framebuffer", press)
-}
 
 /// Returns what an overlay that leaves the framebuffer alone can do.
 pub(crate) fn blending() -> Capabilities {

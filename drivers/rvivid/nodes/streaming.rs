@@ -27,6 +27,7 @@ use media::{
     },
     control::{
         Control,
+        Setter,
         Shape, //
     },
     format::{
@@ -65,11 +66,12 @@ use super::{
     sample_controls, //
 };
 use crate::{
-    controls::pixel_array,
+    controls,
     format::{
         FileFormat,
         FormatState,
         Rate,
+        ScalerCaps,
         DEFAULT_SIZE, //
     },
     instrument::{
@@ -259,6 +261,28 @@ impl<K: StreamingKind> StreamingNode<K> {
         tables
     };
 
+    /// The button of a video node that has an overlay.
+    pub(super) const CLEAR_FRAMEBUFFER: Control<Self> = Control::button(
+        controls::CLEAR_FRAMEBUFFER,
+        c"Clear Framebuffer",
+        |node: &Self, _| node.driver.context.screen().ok_or(ENODEV)?.clear(),
+    )
+    .only_if(|node| node.driver.kind.overlay().is_some());
+
+    /// Declares a control of a video node that enables cropping, composing or scaling.
+    pub(super) const fn scaler_control(
+        id: u32,
+        name: &'static CStr,
+        set: Setter<Self>,
+    ) -> Control<Self> {
+        Control::boolean(id, name, true, set)
+            .only_if(|node| node.video().is_ok_and(|video| video.has_scaler_controls))
+    }
+
+    pub(super) fn change_scaler(&self, change: impl FnOnce(&mut ScalerCaps)) -> Result {
+        self.video()?.change_scaler(change)
+    }
+
     /// Makes one with a new queue.
     fn new(driver: QueueDriver<K>) -> Result<Self> {
         let queue = Queue::new(driver.of_file(driver.file), driver.context.queue.clone());
@@ -280,7 +304,7 @@ impl<K: StreamingKind> StreamingNode<K> {
     fn pixel_array(&self) -> Shape {
         match (K::KIND, self.video()) {
             (Kind::Capture, Ok(format)) => format.pixel_array(),
-            _ => pixel_array(DEFAULT_SIZE, 0),
+            _ => controls::pixel_array(DEFAULT_SIZE, 0),
         }
     }
 

@@ -44,7 +44,6 @@ use self::{
 };
 use super::{
     context::NodeContext,
-    overlay,
     streaming::{
         StreamingKind,
         StreamingNode, //
@@ -75,15 +74,7 @@ impl StreamingKind for VidCap {
         picture_controls::TABLE,
         color_controls::TABLE,
         input_controls::TABLE,
-        &[overlay::clear_button::<Node>(|node, _| {
-            node.video_overlay
-                .as_ref()
-                .ok_or(ENODEV)?
-                .renderer
-                .screen
-                .clear()
-        })
-        .only_if(|node| node.video_overlay.is_some())],
+        &[Node::CLEAR_FRAMEBUFFER],
     ];
 
     fn new(context: &NodeContext) -> impl PinInit<Self, Error> {

@@ -35,7 +35,6 @@ use self::{
 };
 use super::{
     context::NodeContext,
-    overlay,
     streaming::{
         StreamingKind,
         StreamingNode, //
@@ -79,37 +78,22 @@ const OWN_CONTROLS: &[Control<Node>] = &[
         u32::MAX as i64,
         |node| node.checksum.latest().into(),
     ),
-    Control::<Node>::boolean(
+    Node::scaler_control(
         controls::OUTPUT_CROP,
         c"Enable Output Cropping",
-        true,
-        |node, on| {
-            node.format
-                .change_scaler(|can| can.part_of_buffer = on != 0)
-        },
-    )
-    .only_if(|node| node.format.has_scaler_controls),
-    Control::<Node>::boolean(
+        |node, on| node.change_scaler(|caps| caps.part_of_buffer = on != 0),
+    ),
+    Node::scaler_control(
         controls::OUTPUT_COMPOSE,
         c"Enable Output Composing",
-        true,
-        |node, on| {
-            node.format
-                .change_scaler(|can| can.part_of_signal = on != 0)
-        },
-    )
-    .only_if(|node| node.format.has_scaler_controls),
-    Control::<Node>::boolean(
+        |node, on| node.change_scaler(|caps| caps.part_of_signal = on != 0),
+    ),
+    Node::scaler_control(
         controls::OUTPUT_SCALE,
         c"Enable Output Scaler",
-        true,
-        |node, on| node.format.change_scaler(|can| can.scaling = on != 0),
-    )
-    .only_if(|node| node.format.has_scaler_controls),
-    overlay::clear_button::<Node>(|node, _| {
-        node.output_overlay.as_ref().ok_or(ENODEV)?.screen.clear()
-    })
-    .only_if(|node| node.output_overlay.is_some()),
+        |node, on| node.change_scaler(|caps| caps.scaling = on != 0),
+    ),
+    Node::CLEAR_FRAMEBUFFER,
     sink_status(id::DV_TX_HOTPLUG),
     sink_status(id::DV_TX_RXSENSE),
     sink_status(id::DV_TX_EDID_PRESENT),

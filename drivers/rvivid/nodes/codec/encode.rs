@@ -51,7 +51,10 @@ use videobuf::{
 
 use super::H264;
 use crate::{
-    controls::ignore,
+    controls::{
+        ignore,
+        set_number, //
+    },
     format::{
         h264_color,
         new_encoder,
@@ -298,18 +301,14 @@ impl node::Operations for Encode {
         // Each frame is copied at once, so this is only the least that a queue grants.
         Control::standard_reading(id::MIN_BUFFERS_FOR_OUTPUT, 1..=32, |_| 2),
         Control::standard(id::GOP_SIZE, 0..=i32::MAX, 30, |node, frames| {
-            node.settings().gop_size = frames.try_into()?;
-            Ok(())
+            set_number(&mut node.settings().gop_size, frames)
         }),
         Control::standard(
             id::B_FRAMES,
             0..=h264::Config::MAX_B_FRAMES as i32,
             0,
             |node, frames| {
-                node.reconfigure(|settings, _| {
-                    settings.b_frames = frames.try_into()?;
-                    Ok(())
-                })
+                node.reconfigure(|settings, _| set_number(&mut settings.b_frames, frames))
             },
         ),
         Control::standard(id::FORCE_KEY_FRAME, 0..=0, 0, |node, _| {

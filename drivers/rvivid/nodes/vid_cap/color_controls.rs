@@ -21,51 +21,57 @@ use super::{
 use crate::{
     controls::{
         self,
-        choose, //
+        choose,
+        names, //
     },
     format::Colors, //
 };
 
-const COLORSPACES: [Colorspace; 9] = [
-    Colorspace::SMPTE170M,
-    Colorspace::REC709,
-    Colorspace::SRGB,
-    Colorspace::OPRGB,
-    Colorspace::BT2020,
-    Colorspace::DCI_P3,
-    Colorspace::SMPTE240M,
-    Colorspace::SYSTEM_M,
-    Colorspace::SYSTEM_BG,
+const COLORSPACES: [(Colorspace, &CStr); 9] = [
+    (Colorspace::SMPTE170M, c"SMPTE 170M"),
+    (Colorspace::REC709, c"Rec. 709"),
+    (Colorspace::SRGB, c"sRGB"),
+    (Colorspace::OPRGB, c"opRGB"),
+    (Colorspace::BT2020, c"BT.2020"),
+    (Colorspace::DCI_P3, c"DCI-P3"),
+    (Colorspace::SMPTE240M, c"SMPTE 240M"),
+    (Colorspace::SYSTEM_M, c"470 System M"),
+    (Colorspace::SYSTEM_BG, c"470 System BG"),
 ];
 
-const TRANSFERS: [Transfer; 8] = [
-    Transfer::DEFAULT,
-    Transfer::REC709,
-    Transfer::SRGB,
-    Transfer::OPRGB,
-    Transfer::SMPTE240M,
-    Transfer::NONE,
-    Transfer::DCI_P3,
-    Transfer::SMPTE2084,
+const TRANSFERS: [(Transfer, &CStr); 8] = [
+    (Transfer::DEFAULT, c"Default"),
+    (Transfer::REC709, c"Rec. 709"),
+    (Transfer::SRGB, c"sRGB"),
+    (Transfer::OPRGB, c"opRGB"),
+    (Transfer::SMPTE240M, c"SMPTE 240M"),
+    (Transfer::NONE, c"None"),
+    (Transfer::DCI_P3, c"DCI-P3"),
+    (Transfer::SMPTE2084, c"SMPTE 2084"),
 ];
 
-const ENCODINGS: [Encoding; 9] = [
-    Encoding::DEFAULT,
-    Encoding::BT601,
-    Encoding::REC709,
-    Encoding::XV601,
-    Encoding::XV709,
+const ENCODINGS: [(Encoding, &CStr); 9] = [
+    (Encoding::DEFAULT, c"Default"),
+    (Encoding::BT601, c"ITU-R 601"),
+    (Encoding::REC709, c"Rec. 709"),
+    (Encoding::XV601, c"xvYCC 601"),
+    (Encoding::XV709, c"xvYCC 709"),
     // A gap in the menu.
-    Encoding::DEFAULT,
-    Encoding::BT2020,
-    Encoding::BT2020_CONST_LUM,
-    Encoding::SMPTE240M,
+    (Encoding::DEFAULT, c""),
+    (Encoding::BT2020, c"BT.2020"),
+    (Encoding::BT2020_CONST_LUM, c"BT.2020 Constant Luminance"),
+    (Encoding::SMPTE240M, c"SMPTE 240M"),
 ];
 
-const RANGES: [Quantization; 3] = [
-    Quantization::DEFAULT,
-    Quantization::FULL,
-    Quantization::LIMITED,
+const HSV_ENCODINGS: [(Encoding, &CStr); 2] = [
+    (Encoding::HSV_180, c"Hue 0-179"),
+    (Encoding::HSV_256, c"Hue 0-256"),
+];
+
+const RANGES: [(Quantization, &CStr); 3] = [
+    (Quantization::DEFAULT, c"Default"),
+    (Quantization::FULL, c"Full Range"),
+    (Quantization::LIMITED, c"Limited Range"),
 ];
 
 pub(super) const TABLE: &[Control<Node>] = &[
@@ -80,104 +86,61 @@ pub(super) const TABLE: &[Control<Node>] = &[
     Control::<Node>::menu(
         controls::COLORSPACE,
         c"Colorspace",
-        &[
-            c"SMPTE 170M",
-            c"Rec. 709",
-            c"sRGB",
-            c"opRGB",
-            c"BT.2020",
-            c"DCI-P3",
-            c"SMPTE 240M",
-            c"470 System M",
-            c"470 System BG",
-        ],
+        &names(&COLORSPACES),
         2,
-        |node, item| {
-            node.set_color(choose(&COLORSPACES, item)?, |colors| {
-                &mut colors.chosen.colorspace
-            })
-        },
+        |node, item| node.set_color(&COLORSPACES, item, |all| &mut all.chosen.colorspace),
     )
     .following(|node| {
         let chosen = node.format.colors().chosen.colorspace;
-        COLORSPACES
-            .iter()
-            .position(|item| *item == chosen)
-            .unwrap_or(0) as i64
+        let item = COLORSPACES.iter().position(|row| row.0 == chosen);
+        item.unwrap_or(0) as i64
     }),
     Control::menu(
         controls::TRANSFER_FUNCTION,
         c"Transfer Function",
-        &[
-            c"Default",
-            c"Rec. 709",
-            c"sRGB",
-            c"opRGB",
-            c"SMPTE 240M",
-            c"None",
-            c"DCI-P3",
-            c"SMPTE 2084",
-        ],
+        &names(&TRANSFERS),
         0,
-        |node, item| {
-            node.set_color(choose(&TRANSFERS, item)?, |colors| {
-                &mut colors.chosen.transfer
-            })
-        },
+        |node, item| node.set_color(&TRANSFERS, item, |all| &mut all.chosen.transfer),
     ),
     Control::menu(
         controls::YCBCR_ENCODING,
         c"Y'CbCr Encoding",
-        &[
-            c"Default",
-            c"ITU-R 601",
-            c"Rec. 709",
-            c"xvYCC 601",
-            c"xvYCC 709",
-            c"",
-            c"BT.2020",
-            c"BT.2020 Constant Luminance",
-            c"SMPTE 240M",
-        ],
+        &names(&ENCODINGS),
         0,
-        |node, item| {
-            node.set_color(choose(&ENCODINGS, item)?, |colors| {
-                &mut colors.chosen.encoding
-            })
-        },
+        |node, item| node.set_color(&ENCODINGS, item, |all| &mut all.chosen.encoding),
     ),
     Control::menu(
         controls::HSV_ENCODING,
         c"HSV Encoding",
-        &[c"Hue 0-179", c"Hue 0-256"],
+        &names(&HSV_ENCODINGS),
         0,
-        |node, item| {
-            let encoding = choose(&[Encoding::HSV_180, Encoding::HSV_256], item)?;
-            node.set_color(encoding, |colors| &mut colors.of_hue)
-        },
+        |node, item| node.set_color(&HSV_ENCODINGS, item, |all| &mut all.of_hue),
     ),
     Control::menu(
         controls::QUANTIZATION,
         c"Quantization",
-        &[c"Default", c"Full Range", c"Limited Range"],
+        &names(&RANGES),
         0,
-        |node, item| {
-            node.set_color(choose(&RANGES, item)?, |colors| {
-                &mut colors.chosen.quantization
-            })
-        },
+        |node, item| node.set_color(&RANGES, item, |all| &mut all.chosen.quantization),
     ),
     Control::<Node>::boolean(
         controls::LIMITED_RGB,
         c"Limited RGB Range (16-235)",
         false,
-        |node, on| node.set_color(on != 0, |colors| &mut colors.limits_rgb),
+        |node, on| node.format.change_colors(|all| all.limits_rgb = on != 0),
     )
     .only_if(|node| node.inputs.connectors.has(Signalling::Digital)),
 ];
 
 impl VidCap {
-    fn set_color<T>(&self, value: T, part: fn(&mut Colors) -> &mut T) -> Result {
-        self.format.change_colors(|colors| *part(colors) = value)
+    /// Stores the value of an item of `menu`.
+    fn set_color<T: Copy>(
+        &self,
+        menu: &[(T, &CStr)],
+        item: i32,
+        field: fn(&mut Colors) -> &mut T,
+    ) -> Result {
+        let (value, _) = choose(menu, item)?;
+        self.format.change_colors(|colors| *field(colors) = value)
     }
 }

@@ -25,7 +25,8 @@ use super::{
 use crate::{
     controls::{
         self,
-        choose, //
+        choose,
+        names, //
     },
     input::{
         InputSettings,
@@ -84,33 +85,21 @@ pub(super) const TABLE: &[Control<Node>] = &[
         0,
         |node, item| node.set_input(choose(&SCALINGS, item)?, |all| &mut all.scaling),
     ),
-    Control::<Node>::boolean(
+    Node::scaler_control(
         controls::CAPTURE_CROP,
         c"Enable Capture Cropping",
-        true,
-        |node, on| {
-            node.format
-                .change_scaler(|can| can.part_of_signal = on != 0)
-        },
-    )
-    .only_if(|node| node.format.has_scaler_controls),
-    Control::<Node>::boolean(
+        |node, on| node.change_scaler(|caps| caps.part_of_signal = on != 0),
+    ),
+    Node::scaler_control(
         controls::CAPTURE_COMPOSE,
         c"Enable Capture Composing",
-        true,
-        |node, on| {
-            node.format
-                .change_scaler(|can| can.part_of_buffer = on != 0)
-        },
-    )
-    .only_if(|node| node.format.has_scaler_controls),
-    Control::<Node>::boolean(
+        |node, on| node.change_scaler(|caps| caps.part_of_buffer = on != 0),
+    ),
+    Node::scaler_control(
         controls::CAPTURE_SCALE,
         c"Enable Capture Scaler",
-        true,
-        |node, on| node.format.change_scaler(|can| can.scaling = on != 0),
-    )
-    .only_if(|node| node.format.has_scaler_controls),
+        |node, on| node.change_scaler(|caps| caps.scaling = on != 0),
+    ),
     Control::<Node>::menu(
         controls::STANDARD_SIGNAL,
         c"Standard Signal Mode",
@@ -126,10 +115,10 @@ pub(super) const TABLE: &[Control<Node>] = &[
         |node, item| node.set_input(choose(&MODES, item)?, |all| &mut all.analogue.mode),
     )
     .only_if(|node| node.has_standards()),
-    Control::<Node>::computed_menu(
+    Control::<Node>::menu(
         controls::STANDARD,
         c"Standard",
-        standard_name,
+        &names(&STANDARDS),
         0,
         |node, item| node.set_input(item.try_into()?, |all| &mut all.analogue.choice),
     )
@@ -214,21 +203,12 @@ pub(super) const TABLE: &[Control<Node>] = &[
     .only_if(|node| node.has_hdmi()),
 ];
 
-fn standard_name(_: &Node, item: usize) -> Result<Option<CString>> {
-    Ok(STANDARDS
-        .get(item)
-        .map(|row| row.1.to_cstring())
-        .transpose()?)
-}
-
 fn timings_name(_: &Node, item: usize) -> Result<Option<CString>> {
     let name = |timings: Timings| {
         let (size, interval) = (timings.size(), timings.interval());
         let scan = if timings.is_interlaced() { "i" } else { "p" };
-        let rate = interval
-            .denominator()
-            .checked_div(interval.numerator())
-            .unwrap_or(0);
+        let (frames, seconds) = (interval.denominator(), interval.numerator());
+        let rate = frames.checked_div(seconds).unwrap_or(0);
         CString::try_from_fmt(fmt!("{}x{}{scan}{rate}", size.width, size.height))
     };
     Timings::preset(item).ok().map(name).transpose()
@@ -249,19 +229,16 @@ impl VidCap {
     }
 
     fn source_name(&self, kind: &str) -> Result<CString> {
-        CString::try_from_fmt(fmt!(
-            "{kind} {:03}-0 Is Connected To",
-            self.inputs.connectors.number
-        ))
+        let number = self.inputs.connectors.number;
+        CString::try_from_fmt(fmt!("{kind} {number:03}-0 Is Connected To"))
     }
 
     fn source_item_name(&self, kind: &str, item: usize) -> Result<Option<CString>> {
+        let number = self.inputs.connectors.number;
         let name = |source: &SignalSource| match source {
             SignalSource::Generator => CString::try_from_fmt(fmt!("Test Pattern Generator")),
             SignalSource::Nothing => CString::try_from_fmt(fmt!("None")),
-            SignalSource::Output => {
-                CString::try_from_fmt(fmt!("Output {kind} {:03}-0", self.inputs.connectors.number))
-            }
+            SignalSource::Output => CString::try_from_fmt(fmt!("Output {kind} {number:03}-0")),
         };
         SOURCES.get(item).map(name).transpose()
     }

@@ -2,7 +2,10 @@
 
 //! The controls of what the camera shows. Each takes effect from the next frame on.
 
-use kernel::prelude::*;
+use kernel::{
+    prelude::*,
+    sync::MutexGuard, //
+};
 use media::control::{
     id,
     Control, //
@@ -14,13 +17,17 @@ use pixel::{
 
 use super::{
     pattern::PatternSettings,
+    timecode,
     Node,
     VidCap, //
 };
 use crate::controls::{
     self,
     choose,
-    ignore, //
+    ignore,
+    names,
+    set,
+    set_number, //
 };
 
 const PATTERNS: [&CStr; Pattern::Noise.menu_index() as usize + 1] = {
@@ -38,37 +45,31 @@ const NO_MOVEMENT: i32 = 3;
 
 pub(super) const TABLE: &[Control<Node>] = &[
     Control::standard(id::BRIGHTNESS, 0..=255, 128, |node, value| {
-        node.set_pattern(value.try_into()?, |settings| {
-            &mut settings.adjustments.brightness
-        })
+        set_number(&mut node.pattern().adjustments.brightness, value)
     }),
     Control::standard(id::CONTRAST, 0..=255, 128, |node, value| {
-        node.set_pattern(value.try_into()?, |settings| {
-            &mut settings.adjustments.contrast
-        })
+        set_number(&mut node.pattern().adjustments.contrast, value)
     }),
     Control::standard(id::SATURATION, 0..=255, 128, |node, value| {
-        node.set_pattern(value.try_into()?, |settings| {
-            &mut settings.adjustments.saturation
-        })
+        set_number(&mut node.pattern().adjustments.saturation, value)
     }),
     Control::standard(id::HUE, -128..=128, 0, |node, value| {
-        node.set_pattern(value.try_into()?, |settings| &mut settings.adjustments.hue)
+        set_number(&mut node.pattern().adjustments.hue, value)
     }),
     Control::standard(id::HFLIP, 0..=1, 0, |node, on| {
-        node.set_pattern(on != 0, |settings| &mut settings.flips.horizontal)
+        set(&mut node.pattern().flips.horizontal, on != 0)
     }),
     Control::standard(id::VFLIP, 0..=1, 0, |node, on| {
-        node.set_pattern(on != 0, |settings| &mut settings.flips.vertical)
+        set(&mut node.pattern().flips.vertical, on != 0)
     }),
     Control::standard(id::ALPHA_COMPONENT, 0..=255, 255, |node, alpha| {
-        node.set_pattern(alpha.try_into()?, |settings| &mut settings.alpha)
+        set_number(&mut node.pattern().alpha, alpha)
     }),
     // As in vivid, these two do not show in the picture.
     Control::standard(id::AUTOGAIN, 0..=1, 1, ignore),
     Control::standard(id::GAIN, 0..=255, 100, ignore),
     Control::standard(id::JPEG_QUALITY, 1..=100, 85, |node, quality| {
-        node.set_pattern(quality.try_into()?, |settings| &mut settings.jpeg_quality)
+        set_number(&mut node.pattern().jpeg_quality, quality)
     }),
     Control::menu(
         controls::TEST_PATTERN,
@@ -77,7 +78,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         0,
         |node, item| {
             let pattern = Pattern::from_menu_index(item.try_into()?).ok_or(EINVAL)?;
-            node.set_pattern(pattern, |settings| &mut settings.pattern)
+            set(&mut node.pattern().pattern, pattern)
         },
     ),
     Control::menu(
@@ -85,128 +86,106 @@ pub(super) const TABLE: &[Control<Node>] = &[
         c"OSD Text Mode",
         &[c"All", c"Counters Only", c"None"],
         0,
-        |node, item| {
-            node.set_pattern(choose(&[2, 1, 0], item)?, |settings| {
-                &mut settings.text_lines
-            })
-        },
+        |node, item| set(&mut node.pattern().text_lines, choose(&[2, 1, 0], item)?),
     ),
     Control::menu(
         controls::HORIZONTAL_MOVEMENT,
         c"Horizontal Movement",
         &Movement::HORIZONTAL_MENU,
         NO_MOVEMENT,
-        |node, item| node.set_pattern(movement(item)?, |settings| &mut settings.motion.horizontal),
+        |node, item| set(&mut node.pattern().motion.horizontal, movement(item)?),
     ),
     Control::menu(
         controls::VERTICAL_MOVEMENT,
         c"Vertical Movement",
         &Movement::VERTICAL_MENU,
         NO_MOVEMENT,
-        |node, item| node.set_pattern(movement(item)?, |settings| &mut settings.motion.vertical),
+        |node, item| set(&mut node.pattern().motion.vertical, movement(item)?),
     ),
     Control::boolean(
         controls::SENSOR_HFLIP,
         c"Sensor Flipped Horizontally",
         false,
-        |node, on| node.set_pattern(on != 0, |settings| &mut settings.sensor_flips.horizontal),
+        |node, on| set(&mut node.pattern().sensor_flips.horizontal, on != 0),
     ),
     Control::boolean(
         controls::SENSOR_VFLIP,
         c"Sensor Flipped Vertically",
         false,
-        |node, on| node.set_pattern(on != 0, |settings| &mut settings.sensor_flips.vertical),
+        |node, on| set(&mut node.pattern().sensor_flips.vertical, on != 0),
     ),
     Control::boolean(controls::SHOW_BORDER, c"Show Border", false, |node, on| {
-        node.set_pattern(on != 0, |settings| &mut settings.extras.border)
+        set(&mut node.pattern().extras.border, on != 0)
     }),
     Control::boolean(controls::SHOW_SQUARE, c"Show Square", false, |node, on| {
-        node.set_pattern(on != 0, |settings| &mut settings.extras.square)
+        set(&mut node.pattern().extras.square, on != 0)
     }),
     Control::boolean(
         controls::INSERT_SAV,
         c"Insert SAV Code in Image",
         false,
-        |node, on| node.set_pattern(on != 0, |settings| &mut settings.extras.sav),
+        |node, on| set(&mut node.pattern().extras.sav, on != 0),
     ),
     Control::boolean(
         controls::INSERT_EAV,
         c"Insert EAV Code in Image",
         false,
-        |node, on| node.set_pattern(on != 0, |settings| &mut settings.extras.eav),
+        |node, on| set(&mut node.pattern().extras.eav, on != 0),
     ),
     Control::boolean(
         controls::INSERT_GUARD_BAND,
         c"Insert Video Guard Band",
         false,
-        |node, on| node.set_pattern(on != 0, |settings| &mut settings.extras.guard_band),
+        |node, on| set(&mut node.pattern().extras.guard_band, on != 0),
     ),
     Control::boolean(
         controls::ALPHA_ON_RED_ONLY,
         c"Apply Alpha To Red Only",
         false,
-        |node, on| node.set_pattern(on != 0, |settings| &mut settings.alpha_on_red_only),
+        |node, on| set(&mut node.pattern().alpha_on_red_only, on != 0),
     ),
     Control::integer(
         controls::FILL_PERCENTAGE,
         c"Fill Percentage of Frame",
         0..=100,
         100,
-        |node, percent| {
-            node.set_pattern(percent.try_into()?, |settings| {
-                &mut settings.extras.fill_percent
-            })
-        },
+        |node, percent| set_number(&mut node.pattern().extras.fill_percent, percent),
     ),
     Control::boolean(controls::FRAME_STAMP, c"Frame Stamp", false, |node, on| {
-        node.set_pattern(on != 0, |settings| &mut settings.has_stamp)
+        set(&mut node.pattern().has_stamp, on != 0)
     }),
     Control::boolean(controls::TIMECODE, c"Timecode", false, |node, on| {
-        node.set_pattern(on != 0, |settings| &mut settings.timecode.is_on)
+        set(&mut node.pattern().timecode.is_on, on != 0)
     }),
     Control::menu(
         controls::TIMECODE_RATE,
         c"Timecode Rate",
-        &[
-            c"From Frame Rate",
-            c"24",
-            c"25",
-            c"30",
-            c"30 Drop-Frame",
-            c"50",
-            c"60",
-            c"60 Drop-Frame",
-        ],
+        &names(&timecode::RATES),
         0,
         |node, item| {
-            node.set_pattern(usize::try_from(item)?.checked_sub(1), |settings| {
-                &mut settings.timecode.rate
-            })
+            let (rate, _) = choose(&timecode::RATES, item)?;
+            set(&mut node.pattern().timecode.rate, rate)
         },
     ),
     Control::boolean(
         controls::COLOR_FRAME,
         c"Timecode Color Frame",
         false,
-        |node, on| node.set_pattern(on != 0, |settings| &mut settings.timecode.is_color_frame),
+        |node, on| set(&mut node.pattern().timecode.is_color_frame, on != 0),
     ),
     Control::bitmask(
         controls::USER_BITS,
         c"Timecode User Bits",
         u32::MAX,
         0,
-        |node, bits| node.set_pattern(bits as u32, |settings| &mut settings.timecode.user_bits),
+        |node, bits| set(&mut node.pattern().timecode.user_bits, bits as u32),
     ),
     Control::integer(
         controls::FIRST_FRAME,
         c"Timecode First Frame",
         0..=i32::MAX,
         0,
-        |node, frame| {
-            node.set_pattern(frame.try_into()?, |settings| {
-                &mut settings.timecode.first_frame
-            })
-        },
+        |node, frame| set_number(&mut node.pattern().timecode.first_frame, frame),
     ),
 ];
 
@@ -215,8 +194,7 @@ fn movement(item: i32) -> Result<Movement> {
 }
 
 impl VidCap {
-    fn set_pattern<T>(&self, value: T, setting: fn(&mut PatternSettings) -> &mut T) -> Result {
-        *setting(&mut self.source.settings.lock()) = value;
-        Ok(())
+    fn pattern(&self) -> MutexGuard<'_, PatternSettings> {
+        self.source.settings.lock()
     }
 }
