@@ -53,8 +53,11 @@ use crate::{
 /// Nothing tells the producer when a reader lets go of a frame.
 const MEMORY_POLL_NS: u64 = 5_000_000;
 
-/// Draws over the planes of a frame before readers see it.
-pub(crate) type DrawOverlay<'a> = &'a dyn Fn(&Picture, &mut [Scratch], &mut KVVec<u8>) -> Result;
+/// The output overlay, as the loop sees it.
+pub(crate) trait DrawOverlay {
+    /// Draws over the planes of a frame, which have the format `video`, before readers see it.
+    fn draw(&self, video: &Picture, planes: &mut [Scratch], scratch: &mut KVVec<u8>) -> Result;
+}
 
 /// A frame that is still in the application's buffer.
 struct Loan {
@@ -163,7 +166,7 @@ impl Producer {
         video: &VideoFormat,
         buffer: &Buffer<Output>,
         may_lend: bool,
-        overlay: Option<DrawOverlay<'_>>,
+        overlay: Option<&dyn DrawOverlay>,
     ) {
         self.earlier_loan = self.loan.take();
         if !self.loopback.has_receiver(&video.signal) {
@@ -193,7 +196,7 @@ impl Producer {
         video: &VideoFormat,
         buffer: &Buffer<Output>,
         may_lend: bool,
-        overlay: Option<DrawOverlay<'_>>,
+        overlay: Option<&dyn DrawOverlay>,
     ) -> Result {
         let (whole, timecode) = (of_frames(video)?, buffer.metadata().timecode);
         let alternates = video.picture.field == Field::ALTERNATE;
@@ -215,8 +218,8 @@ impl Producer {
             let Some(mut copy) = self.copy(video, &whole, buffer)? else {
                 return Ok(());
             };
-            if let Some(draw) = overlay {
-                draw(&whole.picture, &mut copy.planes, &mut self.scratch)?;
+            if let Some(overlay) = overlay {
+                overlay.draw(&whole.picture, &mut copy.planes, &mut self.scratch)?;
             }
             Frame::new(
                 whole,

@@ -7,6 +7,7 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
+use kernel_ext::time::Time;
 use media::{
     geometry::{
         Rect,
@@ -37,7 +38,7 @@ use crate::format::{
 };
 
 /// Returns what an overlay that leaves the framebuffer alone can do.
-pub(crate) fn blending() -> Capabilities {
+pub(super) fn blending() -> Capabilities {
     Capability::NonDestructive
         | Capability::ChromaKey
         | Capability::SourceChromaKey
@@ -47,16 +48,23 @@ pub(crate) fn blending() -> Capabilities {
 }
 
 /// Returns what the older API adds.
-pub(crate) fn clipping() -> Capabilities {
+pub(super) fn clipping() -> Capabilities {
     Capability::ClipList | Capability::ClipBitmap
 }
 
-pub(crate) fn surface_format(mode: &Mode) -> Result<FramebufferFormat> {
+pub(super) fn surface_format(mode: &Mode) -> Result<FramebufferFormat> {
     FramebufferFormat::from_fourcc(mode.depth.fourcc()).ok_or(EINVAL)
 }
 
+pub(super) fn at_origin(size: Size) -> Area {
+    Area {
+        size,
+        ..Area::default()
+    }
+}
+
 /// Moves `area` until it at least touches a picture of the size `bounds`.
-pub(crate) fn touching(area: Area, bounds: Size) -> Area {
+pub(super) fn touching(area: Area, bounds: Size) -> Area {
     let place = |start: i32, len: u32, bound: u32| {
         i64::from(start)
             .min(bound.into())
@@ -71,24 +79,22 @@ pub(crate) fn touching(area: Area, bounds: Size) -> Area {
 
 /// What an application has asked of an overlay. Each frame is made from a copy.
 #[derive(Clone)]
-pub(crate) struct OverlaySettings {
-    pub(crate) is_on: bool,
-    pub(crate) flags: Flags,
+pub(super) struct OverlaySettings {
+    /// When the overlay was turned on. `None` while it is off.
+    pub(super) on_since: Option<Time>,
+    pub(super) flags: Flags,
     /// It suited the framebuffer when it was set, but the mode can have changed since.
-    pub(crate) window: Window,
-    pub(crate) clipping: Arc<Clipping>,
+    pub(super) window: Window,
+    pub(super) clipping: Arc<Clipping>,
 }
 
 impl OverlaySettings {
-    pub(crate) fn new(flags: Flags) -> Result<Self> {
+    pub(super) fn new(flags: Flags) -> Result<Self> {
         Ok(Self {
-            is_on: false,
+            on_since: None,
             flags,
             window: Window {
-                area: Area {
-                    size: DEFAULT_SIZE,
-                    ..Area::default()
-                },
+                area: at_origin(DEFAULT_SIZE),
                 chroma_key: 0,
                 global_alpha: u8::MAX,
             },
@@ -96,7 +102,19 @@ impl OverlaySettings {
         })
     }
 
-    pub(crate) fn blend(&self) -> Blend {
+    pub(super) fn switch(&mut self, on: bool) {
+        self.on_since = on.then(|| self.on_since.unwrap_or_else(Time::now));
+    }
+
+    /// Returns the clipping of a window at this position in the framebuffer.
+    pub(super) fn mask(&self, window: Area) -> WindowMask<'_> {
+        WindowMask {
+            clipping: &self.clipping,
+            window,
+        }
+    }
+
+    pub(super) fn blend(&self) -> Blend {
         let has = |flag| self.flags.contains(flag);
         let key = self.window.chroma_key;
 
@@ -110,7 +128,7 @@ impl OverlaySettings {
     }
 
     /// Describes blending the part `source` of the framebuffer over `video`, at `corner`.
-    pub(crate) fn composition(
+    pub(super) fn composition(
         &self,
         video: &Picture,
         mode: &Mode,
@@ -130,10 +148,9 @@ impl OverlaySettings {
     }
 }
 
-/// The clipping of a window, which is given in the framebuffer's coordinates.
-pub(crate) struct WindowMask<'a> {
-    pub(crate) clipping: &'a Clipping,
-    pub(crate) window: Area,
+pub(super) struct WindowMask<'a> {
+    clipping: &'a Clipping,
+    window: Area,
 }
 
 impl pixel::Mask for WindowMask<'_> {

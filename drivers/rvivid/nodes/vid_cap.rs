@@ -8,7 +8,6 @@ mod input_controls;
 mod overlay_renderer;
 mod pattern;
 mod picture_controls;
-mod snapshot;
 mod source;
 mod stream;
 mod timecode;
@@ -81,11 +80,8 @@ impl StreamingKind for VidCap {
         let inputs = context.inputs.clone().ok_or(EINVAL)?;
         let source = Source::new(inputs.clone())?;
         let video_overlay = context.screen().map(|screen| {
-            VideoOverlay::new(OverlayRenderer::new(
-                screen,
-                source.clone(),
-                context.queue.legacy,
-            )?)
+            let renderer = OverlayRenderer::new(screen, source.clone(), context.queue.legacy)?;
+            VideoOverlay::new(renderer)
         });
         Ok(Self {
             format: inputs.connectors.format.clone(),

@@ -13,13 +13,17 @@ use fbdev::{
 };
 use kernel::{
     prelude::*,
+    str::CString,
     sync::{
         new_mutex,
         Arc,
         Mutex, //
     }, //
 };
-use kernel_ext::time::Time;
+use kernel_ext::{
+    debugfs::Content,
+    time::Time, //
+};
 use media::{
     clock::{
         Interval,
@@ -55,8 +59,7 @@ use crate::{
     },
     nodes::overlay::{
         surface_format,
-        OverlaySettings,
-        WindowMask, //
+        OverlaySettings, //
     }, //
 };
 
@@ -96,13 +99,12 @@ pub(super) struct Workspace {
 }
 
 #[pin_data]
-pub(crate) struct OverlayRenderer {
+pub(super) struct OverlayRenderer {
     pub(super) screen: Arc<Screen>,
     pub(super) is_destructive: bool,
     source: Arc<Source>,
-    /// The setup, and when the overlay was turned on.
     #[pin]
-    state: Mutex<(OverlaySettings, Time)>,
+    pub(super) setup: Mutex<OverlaySettings>,
 }
 
 impl OverlayRenderer {
@@ -119,37 +121,14 @@ impl OverlayRenderer {
             screen,
             is_destructive,
             source,
-            state <- new_mutex!((OverlaySettings::new(flags)?, Time::default())),
+            setup <- new_mutex!(OverlaySettings::new(flags)?),
         });
         Arc::pin_init(renderer, GFP_KERNEL)
     }
 
-    pub(super) fn mode(&self) -> Mode {
-        self.screen.mode()
-    }
-
-    pub(super) fn setup(&self) -> OverlaySettings {
-        self.state.lock().0.clone()
-    }
-
-    pub(super) fn change(&self, change: impl FnOnce(&mut OverlaySettings)) {
-        change(&mut self.state.lock().0);
-    }
-
-    /// Turns the overlay on the display on or off.
-    pub(super) fn switch(&self, on: bool) {
-        let (setup, since) = &mut *self.state.lock();
-        if !core::mem::replace(&mut setup.is_on, on) {
-            *since = Time::now();
-        }
-    }
-
     fn render(&self, area: Area, position: (u64, u64), workspace: &mut Workspace) -> Result<Video> {
-        let mut video = match workspace
-            .video
-            .take()
-            .filter(|old| old.area.size == area.size)
-        {
+        let old = workspace.video.take();
+        let mut video = match old.filter(|old| old.area.size == area.size) {
             Some(old) => Video { area, ..old },
             None => {
                 let picture = Picture::packed(fourcc(b"XR24"), area.size)?;
@@ -170,13 +149,11 @@ impl OverlayRenderer {
 
     /// Writes a frame into the framebuffer's memory, but for the pixels that are clipped.
     pub(super) fn paint(&self, tick: &Tick, workspace: &mut Workspace) -> Result {
-        let (setup, mode, memory) = (self.setup(), self.screen.mode(), self.screen.memory()?);
+        let setup = self.setup.lock().clone();
+        let (mode, memory) = (self.screen.mode(), self.screen.memory()?);
         let (format, area) = (surface_format(&mode)?, setup.window.area);
         let (visible, depth) = (area.within(mode.size), format.bytes_per_pixel());
-        let mask = WindowMask {
-            clipping: &setup.clipping,
-            window: area,
-        };
+        let mask = setup.mask(area);
 
         let video = self.render(area, (tick.frame, tick.elapsed), workspace)?;
         let Workspace { scratch, shown, .. } = workspace;
@@ -185,10 +162,8 @@ impl OverlayRenderer {
 
         for y in (visible.top..).take(visible.size.height as usize) {
             for (x, color) in video.colors(&visible, y).enumerate() {
-                format.pack(
-                    color,
-                    row.get_mut(x * depth..(x + 1) * depth).ok_or(EINVAL)?,
-                );
+                let pixel = row.get_mut(x * depth..(x + 1) * depth).ok_or(EINVAL)?;
+                format.pack(color, pixel);
             }
             mask.row(visible.left, y, shown);
 
@@ -207,7 +182,7 @@ impl OverlayRenderer {
     }
 
     /// Fills `image` with the red, green and blue of what a monitor would show in `mode`.
-    pub(super) fn display(&self, mode: &Mode, image: &mut [u8]) -> Result {
+    fn display(&self, mode: &Mode, image: &mut [u8]) -> Result {
         let (format, memory) = (surface_format(mode)?, self.screen.memory()?);
         let (width, depth) = (mode.size.width as usize, format.bytes_per_pixel());
         let mut workspace = Workspace::default();
@@ -219,10 +194,10 @@ impl OverlayRenderer {
             put_colors(image, y * width, (0..width).map(color));
         }
 
-        let (setup, since) = self.state.lock().clone();
-        if !setup.is_on {
+        let setup = self.setup.lock().clone();
+        let Some(since) = setup.on_since else {
             return Ok(());
-        }
+        };
         let (area, elapsed) = (setup.window.area, Time::now().0 - since.0);
         let frame = elapsed.checked_div(INTERVAL.nanos()).ok_or(EINVAL)?;
         let mut video = self.render(area, (frame, elapsed), &mut workspace)?;
@@ -230,20 +205,11 @@ impl OverlayRenderer {
 
         if setup.blend() != Blend::default() {
             let corner = (area.left.saturating_neg(), area.top.saturating_neg());
-            let mask = WindowMask {
-                clipping: &setup.clipping,
-                window: area,
-            };
             let composition = setup.composition(&video.picture, mode, mode.size.into(), corner)?;
             let scratch = with_room(&mut workspace.scratch, composition.scratch_len())?;
-            composition
-                .run(
-                    scratch,
-                    &mut SurfaceReader(&memory),
-                    &mask,
-                    &mut video.planes,
-                )
-                .map_err(|_| EIO)?;
+            let (source, mask) = (&mut SurfaceReader(&memory), setup.mask(area));
+            let blended = composition.run(scratch, source, &mask, &mut video.planes);
+            blended.map_err(|_| EIO)?;
         }
         for y in (visible.top..).take(visible.size.height as usize) {
             let first = y as usize * width + visible.left as usize;
@@ -253,10 +219,29 @@ impl OverlayRenderer {
     }
 }
 
+/// The file `display.ppm` in debugfs.
+impl Content for OverlayRenderer {
+    type Bytes = Scratch;
+
+    const USUAL_LEN: usize = 32 + (Mode::MAX_SIZE.width * Mode::MAX_SIZE.height * 3) as usize;
+
+    fn make(&self) -> Result<Scratch> {
+        let mode = self.screen.mode();
+        let (width, height) = (mode.size.width as usize, mode.size.height as usize);
+        let header = CString::try_from_fmt(fmt!("P6\n{width} {height}\n255\n"))?;
+        let header = header.to_bytes();
+
+        let mut image = Scratch::new(header.len() + width * height * 3, &Budget::unlimited()?)?;
+        let (start, pixels) = image.split_at_mut_checked(header.len()).ok_or(EINVAL)?;
+        start.copy_from_slice(header);
+        self.display(&mode, pixels)?;
+        Ok(image)
+    }
+}
+
 /// Stores pixels of three bytes, from the pixel `first` on.
 fn put_colors(image: &mut [u8], first: usize, colors: impl Iterator<Item = [u8; 3]>) {
-    let bytes = image.iter_mut().skip(first * 3);
-    bytes
-        .zip(colors.flatten())
-        .for_each(|(byte, value)| *byte = value);
+    for (byte, value) in image.iter_mut().skip(first * 3).zip(colors.flatten()) {
+        *byte = value;
+    }
 }

@@ -24,7 +24,6 @@ use kernel_ext::{
 use media::{
     clock::spawn_ticker,
     overlay::{
-        Area,
         Capabilities,
         Clipping,
         Flag,
@@ -107,7 +106,8 @@ impl Overlay for VideoOverlay {
     }
 
     fn surface(&self) -> Result<Surface> {
-        self.renderer.screen.surface(self.renderer.setup().flags)
+        let flags = self.renderer.setup.lock().flags;
+        self.renderer.screen.surface(flags)
     }
 
     fn set_surface(&self, requested: &Surface) -> Result {
@@ -119,30 +119,24 @@ impl Overlay for VideoOverlay {
             return Err(EINVAL);
         }
 
-        let size = self.renderer.mode().size;
-        self.renderer.change(|setup| {
-            setup.flags = flags;
-            if flags.contains(Flag::Overlay) {
-                setup.clipping = unclipped;
-                setup.window.area = Area {
-                    size,
-                    ..Area::default()
-                };
-            }
-        });
+        let size = self.renderer.screen.mode().size;
+        let mut setup = self.renderer.setup.lock();
+        setup.flags = flags;
+        if flags.contains(Flag::Overlay) {
+            (setup.window.area, setup.clipping) = (overlay::at_origin(size), unclipped);
+        }
         Ok(())
     }
 
     fn window(&self) -> Window {
-        self.try_window(self.renderer.setup().window)
+        let window = self.renderer.setup.lock().window;
+        self.try_window(window)
     }
 
     fn try_window(&self, requested: Window) -> Window {
-        let area = Area {
-            size: requested.area.size.clamp(Mode::MIN_SIZE, Mode::MAX_SIZE),
-            ..requested.area
-        };
-        let area = overlay::touching(area, self.renderer.mode().size);
+        let mut area = requested.area;
+        area.size = area.size.clamp(Mode::MIN_SIZE, Mode::MAX_SIZE);
+        let area = overlay::touching(area, self.renderer.screen.mode().size);
 
         // Keys and alpha mean nothing to a destructive overlay.
         let rest = match self.renderer.is_destructive {
@@ -154,14 +148,14 @@ impl Overlay for VideoOverlay {
 
     fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window> {
         let (window, clipping) = (self.try_window(requested), Arc::new(clipping, GFP_KERNEL)?);
-        self.renderer
-            .change(|setup| (setup.window, setup.clipping) = (window, clipping));
+        let mut setup = self.renderer.setup.lock();
+        (setup.window, setup.clipping) = (window, clipping);
         Ok(window)
     }
 
     fn switch(&self, on: bool) -> Result {
         if !self.renderer.is_destructive {
-            self.renderer.switch(on);
+            self.renderer.setup.lock().switch(on);
             return Ok(());
         }
 

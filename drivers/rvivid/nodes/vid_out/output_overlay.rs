@@ -18,7 +18,6 @@ use media::{
     geometry::Size,
     memory::Scratch,
     overlay::{
-        Area,
         Capabilities,
         Clipping,
         Flag,
@@ -34,47 +33,38 @@ use crate::{
         Picture,
         MAX_SIZE, //
     },
+    loopback::DrawOverlay,
     memory::{
         with_room,
         SurfaceReader, //
     },
     nodes::overlay::{
         self,
-        OverlaySettings,
-        WindowMask, //
+        OverlaySettings, //
     }, //
 };
 
 #[pin_data]
 pub(super) struct OutputOverlay {
-    pub(super) screen: Arc<Screen>,
+    screen: Arc<Screen>,
     legacy: bool,
     #[pin]
     setup: Mutex<OverlaySettings>,
 }
 
 /// Returns the nearest window that these flags allow on a framebuffer of the size `bounds`.
-fn fit(window: Window, flags: Flags, bounds: Size) -> Window {
-    let size = window.area.size.clamp(Size::new(1, 1), bounds);
-    let mut area = Area {
-        size,
-        ..window.area
-    };
+fn fit(mut window: Window, flags: Flags, bounds: Size) -> Window {
+    let area = &mut window.area;
+    area.size = area.size.clamp(Size::new(1, 1), bounds);
 
     if flags.contains(Flag::Overlay) {
-        area.left = area
-            .left
-            .min(bounds.width.saturating_sub(size.width) as i32)
-            .max(0);
-        area.top = area
-            .top
-            .min(bounds.height.saturating_sub(size.height) as i32)
-            .max(0);
+        let inside =
+            |start: i32, len, bound: u32| start.min(bound.saturating_sub(len) as i32).max(0);
+        area.left = inside(area.left, area.size.width, bounds.width);
+        area.top = inside(area.top, area.size.height, bounds.height);
     }
-    Window {
-        area: overlay::touching(area, MAX_SIZE),
-        ..window
-    }
+    *area = overlay::touching(*area, MAX_SIZE);
+    window
 }
 
 impl OutputOverlay {
@@ -88,18 +78,14 @@ impl OutputOverlay {
     }
 
     pub(super) fn is_on(&self) -> bool {
-        self.setup.lock().is_on
+        self.setup.lock().on_since.is_some()
     }
+}
 
-    /// Blends the framebuffer into `planes`, which have the format `video`, if the overlay is on.
-    pub(super) fn draw(
-        &self,
-        video: &Picture,
-        planes: &mut [Scratch],
-        scratch: &mut KVVec<u8>,
-    ) -> Result {
+impl DrawOverlay for OutputOverlay {
+    fn draw(&self, video: &Picture, planes: &mut [Scratch], scratch: &mut KVVec<u8>) -> Result {
         let setup = self.setup.lock().clone();
-        if !setup.is_on {
+        if setup.on_since.is_none() {
             return Ok(());
         }
         let (mode, memory) = (self.screen.mode(), self.screen.memory()?);
@@ -107,16 +93,9 @@ impl OutputOverlay {
 
         let window = match setup.flags.contains(Flag::Overlay) {
             true => area,
-            false => Area {
-                size: area.size,
-                ..Area::default()
-            },
+            false => overlay::at_origin(area.size),
         };
-        let source = window.within(mode.size);
-        let mask = WindowMask {
-            clipping: &setup.clipping,
-            window,
-        };
+        let (source, mask) = (window.within(mode.size), setup.mask(window));
 
         let composition = setup.composition(video, &mode, source, (area.left, area.top))?;
         let scratch = with_room(scratch, composition.scratch_len())?;
@@ -171,7 +150,7 @@ impl Overlay for OutputOverlay {
         if on {
             self.screen.memory()?;
         }
-        self.setup.lock().is_on = on;
+        self.setup.lock().switch(on);
         Ok(())
     }
 }

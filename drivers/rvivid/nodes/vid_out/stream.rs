@@ -9,8 +9,7 @@ use kernel::{
 use kernel_ext::time::Time;
 use media::{
     clock::Tick,
-    format::Format,
-    memory::Scratch, //
+    format::Format, //
 };
 use videobuf::{
     Buffer,
@@ -20,7 +19,6 @@ use videobuf::{
 
 use super::VidOut;
 use crate::{
-    format::Picture,
     instrument::{
         ClockMode,
         ClockSettings,
@@ -62,22 +60,10 @@ impl VidOutStream {
     }
 
     fn send(&mut self, buffer: &Buffer<Output>, may_lend: bool) {
-        let VidOut {
-            format,
-            output_overlay,
-            ..
-        } = &*self.node;
-        let draw = output_overlay
-            .as_ref()
-            .filter(|output_overlay| output_overlay.is_on())
-            .map(|output_overlay| {
-                |picture: &Picture, planes: &mut [Scratch], scratch: &mut KVVec<u8>| {
-                    output_overlay.draw(picture, planes, scratch)
-                }
-            });
-        let overlay = draw.as_ref().map(|draw| -> DrawOverlay<'_> { draw });
-        self.producer
-            .send(&format.video(None), buffer, may_lend, overlay);
+        let video = self.node.format.video(None);
+        let overlay = self.node.output_overlay.as_deref().filter(|it| it.is_on());
+        let overlay = overlay.map(|it| -> &dyn DrawOverlay { it });
+        self.producer.send(&video, buffer, may_lend, overlay);
     }
 }
 
@@ -99,9 +85,7 @@ impl FrameHandler<Output> for VidOutStream {
     }
 
     fn adjust(&mut self, settings: &mut ClockSettings) {
-        let VidOut {
-            format, loopback, ..
-        } = &*self.node;
+        let (format, loopback) = (&self.node.format, &self.node.loopback);
         let is_paced = format.is_paced(self.stream.file(), self.is_written);
         if settings.mode == ClockMode::RealTime && (!is_paced || loopback.is_unpaced()) {
             settings.mode = ClockMode::Unpaced;
