@@ -7,7 +7,6 @@
 mod clock;
 mod controls;
 mod faults;
-mod frame_fault;
 mod m2m;
 mod paced;
 mod queues;
@@ -15,6 +14,7 @@ mod script;
 
 pub(crate) use self::{
     clock::{
+        millis_to_nanos,
         ClockMode,
         ClockSettings,
         FrameClock, //

@@ -16,6 +16,10 @@ use kernel_ext::{
 };
 use media::clock::Interval;
 
+pub(crate) fn millis_to_nanos(millis: u32) -> u64 {
+    u64::from(millis).saturating_mul(1_000_000)
+}
+
 /// What makes a frame due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ClockMode {
@@ -57,9 +61,7 @@ impl ClockSettings {
     /// Returns a number that looks random, but depends only on the seed and `frame`.
     pub(crate) fn random(&self, frame: u64) -> u64 {
         // The output function of SplitMix64.
-        let start = frame
-            .wrapping_add(1)
-            .wrapping_add(u64::from(self.seed) << 32);
+        let start = frame.wrapping_add((u64::from(self.seed) << 32) | 1);
         let mut bits = start.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -68,13 +70,10 @@ impl ClockSettings {
 
     /// Returns how many nanoseconds `frame` is late. That is less than `period`, to keep the order.
     pub(crate) fn jitter(&self, frame: u64, period: Interval) -> u64 {
-        let choices = u64::from(self.jitter_us)
-            .saturating_add(1)
-            .min(period.nanos() / 1000);
-        self.random(frame)
-            .checked_rem(choices)
-            .unwrap_or(0)
-            .saturating_mul(1000)
+        let choices = u64::from(self.jitter_us).saturating_add(1);
+        let choices = choices.min(period.nanos() / 1000);
+        let micros = self.random(frame).checked_rem(choices);
+        micros.unwrap_or(0).saturating_mul(1000)
     }
 }
 

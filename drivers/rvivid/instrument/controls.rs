@@ -2,7 +2,10 @@
 
 //! The controls of a stream's timing, and of its faults.
 
-use kernel::prelude::*;
+use kernel::{
+    prelude::*,
+    sync::MutexGuard, //
+};
 use kernel_ext::time::Time;
 use media::{
     buffer::Direction,
@@ -15,12 +18,15 @@ use super::{
         ClockMode,
         ClockSettings, //
     },
-    frame_fault::Step,
+    faults::Faults,
+    script::Step,
     Instrument, //
 };
 use crate::controls::{
     self,
-    choose, //
+    choose,
+    set,
+    set_number, //
 };
 
 const NANOS_PER_SECOND: u64 = 1_000_000_000;
@@ -49,8 +55,8 @@ fn set_clock<T: Instrumented, V>(
     Ok(())
 }
 
-fn fail_next<T: Instrumented>(node: &T, step: Step) -> Result {
-    node.instrument().arm(|pending| pending.fail_next(step))
+fn faults<T: Instrumented>(node: &T) -> MutexGuard<'_, Faults> {
+    node.instrument().faults.lock()
 }
 
 fn injects_errors<T: Instrumented>(node: &T) -> bool {
@@ -134,17 +140,13 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             c"Percentage of Dropped Buffers",
             0..=100,
             0,
-            |node: &T, percent| {
-                let percent = percent.try_into()?;
-                node.instrument()
-                    .arm(|pending| pending.dropped_percent = percent)
-            },
+            |node, percent| set_number(&mut faults(node).dropped_percent, percent),
         )
         .only_if(injects_errors),
         fault_button(
             controls::INJECT_ERROR_FLAG,
             c"Inject V4L2_BUF_FLAG_ERROR",
-            |node, _| node.instrument().arm(|pending| pending.damages_next = true),
+            |node, _| set(&mut faults(node).damages_next, true),
         ),
         fault_button(
             controls::INJECT_FATAL_ERROR,
@@ -158,22 +160,22 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
         fault_button(
             controls::INJECT_REQBUFS_ERROR,
             c"Inject VIDIOC_REQBUFS Error",
-            |node, _| fail_next(node, Step::Allocate),
+            |node, _| node.instrument().fail_next(Step::Allocate),
         ),
         fault_button(
             controls::INJECT_QBUF_ERROR,
             c"Inject VIDIOC_QBUF Error",
-            |node, _| fail_next(node, Step::Prepare),
+            |node, _| node.instrument().fail_next(Step::Prepare),
         ),
         fault_button(
             controls::INJECT_STREAMON_ERROR,
             c"Inject VIDIOC_STREAMON Error",
-            |node, _| fail_next(node, Step::Start),
+            |node, _| node.instrument().fail_next(Step::Start),
         ),
         fault_button(
             controls::INJECT_REQUEST_ERROR,
             c"Inject req_validate() Error",
-            |node, _| fail_next(node, Step::Validate),
+            |node, _| node.instrument().fail_next(Step::Validate),
         ),
         fault_button(controls::DISCONNECT, c"Disconnect", |node: &T, _| {
             node.instrument().handle.disconnect_device();

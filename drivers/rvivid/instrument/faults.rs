@@ -12,50 +12,49 @@ use videobuf::{
 };
 
 use super::{
-    frame_fault::{
-        FrameFault,
-        Step,
-        Truncation, //
-    },
+    clock::millis_to_nanos,
     script::{
         self,
         Action,
-        Rule, //
+        Rule,
+        Step,
+        Truncation, //
     },
     Instrument, //
 };
 use crate::text::Text;
 
-/// What the controls have asked for.
-#[derive(Default)]
-pub(crate) struct PendingFaults {
-    pub(crate) damages_next: bool,
-    pub(crate) dropped_percent: u8,
-    /// A bit for each [`Step`] that is to fail once.
-    failing_steps: u8,
+/// What goes wrong with one frame. The default is nothing.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct FrameFault {
+    /// Before anything else, the stream stands still for so many nanoseconds.
+    pub(super) stall: u64,
+    /// The stream ends with `EIO`.
+    pub(super) is_fatal: bool,
+    /// The frame is left out, and its number skipped.
+    pub(super) is_dropped: bool,
+    /// The buffer gets the `ERROR` flag.
+    pub(super) is_damaged: bool,
+    /// A capture buffer lacks the end of its data.
+    pub(super) truncation: Option<Truncation>,
+    /// Applications are told that the source has changed.
+    pub(super) changes_source: bool,
 }
 
-impl PendingFaults {
-    pub(crate) fn fail_next(&mut self, step: Step) {
-        self.failing_steps |= 1 << step as u8;
-    }
-
-    fn take_failure(&mut self, step: Step) -> bool {
-        let others = self.failing_steps & !(1 << step as u8);
-        core::mem::replace(&mut self.failing_steps, others) != others
-    }
-}
-
+/// The faults that a node's script and its controls ask for.
 #[derive(Default)]
 pub(super) struct Faults {
     rules: KVec<Rule>,
-    pending: PendingFaults,
+    pub(super) damages_next: bool,
+    pub(super) dropped_percent: u8,
+    /// A bit for each [`Step`] that is to fail once.
+    failing_steps: u8,
     latest_frame: u64,
 }
 
 impl Instrument {
-    pub(super) fn arm(&self, change: impl FnOnce(&mut PendingFaults)) -> Result {
-        change(&mut self.faults.lock().pending);
+    pub(super) fn fail_next(&self, step: Step) -> Result {
+        self.faults.lock().failing_steps |= 1 << step as u8;
         Ok(())
     }
 
@@ -66,13 +65,13 @@ impl Instrument {
     /// Returns the error that `step` is to give, if any.
     fn allow(&self, step: Step) -> Result {
         let mut faults = self.faults.lock();
-        if faults.pending.take_failure(step) {
+        let bit = 1 << step as u8;
+        if faults.failing_steps & bit != 0 {
+            faults.failing_steps &= !bit;
             return Err(EINVAL);
         }
-        let found = faults
-            .rules
-            .iter()
-            .position(|rule| matches!(rule, Rule::Fail(at, _) if *at == step));
+        let is_for_step = |rule: &Rule| matches!(rule, Rule::Fail(at, _) if *at == step);
+        let found = faults.rules.iter().position(is_for_step);
         match found.map(|index| faults.rules.remove(index)) {
             Some(Ok(Rule::Fail(_, error))) => Err(error),
             _ => Ok(()),
@@ -91,9 +90,7 @@ impl Instrument {
                     Action::Drop => fault.is_dropped = true,
                     Action::Error => fault.is_damaged = true,
                     Action::Short(truncation) => fault.truncation = Some(truncation),
-                    Action::Stall { millis } => {
-                        fault.stall = u64::from(millis).saturating_mul(1_000_000)
-                    }
+                    Action::Stall(millis) => fault.stall = millis_to_nanos(millis),
                     Action::Dead => fault.is_fatal = true,
                     Action::SourceChange => fault.changes_source = true,
                     Action::Unplug => unplugs = true,
@@ -101,7 +98,7 @@ impl Instrument {
                 _ => {}
             }
         }
-        let percent = faults.pending.dropped_percent;
+        let percent = faults.dropped_percent;
         drop(faults);
 
         fault.is_dropped |=
@@ -123,7 +120,7 @@ impl Instrument {
         buffer: &mut Buffer<S>,
         fill: impl FnOnce(&mut Buffer<S>) -> Result,
     ) -> Result {
-        if core::mem::take(&mut self.faults.lock().pending.damages_next) || fault.is_damaged {
+        if core::mem::take(&mut self.faults.lock().damages_next) || fault.is_damaged {
             buffer.mark_damaged();
         }
         let result = fill(buffer);
@@ -171,13 +168,8 @@ impl Content for Instrument {
     }
 
     fn make(&self) -> Result<Text> {
-        Text::of(|text| {
-            self.faults
-                .lock()
-                .rules
-                .iter()
-                .try_for_each(|rule| rule.show(text))
-        })
+        let rules = &self.faults.lock().rules;
+        Text::of(|text| rules.iter().try_for_each(|rule| rule.show(text)))
     }
 
     fn store(&self, text: &[u8], is_first: bool) -> Result {

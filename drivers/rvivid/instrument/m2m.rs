@@ -31,7 +31,7 @@ use videobuf::{
 };
 
 use super::{
-    frame_fault::FrameFault,
+    faults::FrameFault,
     Instrument, //
 };
 
@@ -130,14 +130,10 @@ impl<P: Processor> Processor for WithFaults<P> {
     }
 
     fn produce(&mut self, input: Option<&Buffer<Output>>, result: &mut Buffer<Capture>) -> Result {
-        let fault = self
-            .of_next_result
-            .as_mut()
-            .map(mem::take)
-            .unwrap_or_default();
-        self.instrument.inject(&fault, result, |result| {
-            self.processor.produce(input, result)
-        })
+        let fault = self.of_next_result.as_mut().map(mem::take);
+        let fill = |result: &mut _| self.processor.produce(input, result);
+        self.instrument
+            .inject(&fault.unwrap_or_default(), result, fill)
     }
 
     fn flush(&mut self) {

@@ -32,17 +32,17 @@ use videobuf::{
 
 use super::{
     clock::{
+        millis_to_nanos,
         ClockMode,
         ClockSettings,
         FrameClock,
         Subscription, //
     },
-    frame_fault::FrameFault,
+    faults::FrameFault,
     Instrument, //
 };
 
 const NANOS_PER_MICRO: u64 = 1000;
-const NANOS_PER_MILLI: u64 = 1_000_000;
 
 /// When to look again, besides when the bell rings.
 type Until = Option<Time>;
@@ -208,13 +208,9 @@ impl<S: Side> PacedStream<S> {
 
     fn step(&mut self) -> Until {
         let until = match self.next() {
-            Ok((mut buffer, due_frame)) => {
-                let result = self
-                    .instrument
-                    .inject(&due_frame.fault, &mut buffer, |buffer| {
-                        self.handler.on_frame(buffer, &due_frame.tick)
-                    });
-                if result.is_ok() {
+            Ok((mut buffer, DueFrame { tick, fault, .. })) => {
+                let fill = |buffer: &mut _| self.handler.on_frame(buffer, &tick);
+                if self.instrument.inject(&fault, &mut buffer, fill).is_ok() {
                     self.handler.finish(buffer);
                 }
                 AT_ONCE
@@ -308,7 +304,7 @@ impl<S: Side> PacedStream<S> {
                 // A script that drops every frame must not have an unpaced thread spin.
                 Err(match self.mode {
                     ClockMode::RealTime => AT_ONCE,
-                    _ => Some(now.after(NANOS_PER_MILLI)),
+                    _ => Some(now.after(millis_to_nanos(1))),
                 })
             }
         }
@@ -316,11 +312,10 @@ impl<S: Side> PacedStream<S> {
 
     fn next_due_frame(&mut self, settings: &ClockSettings, now: Time) -> Result<DueFrame, Until> {
         let is_timed = settings.mode == ClockMode::RealTime;
-        let (frame, is_second_field) =
-            match (self.timetable.next_frame(), Self::alternates(&self.stream)) {
-                (field, true) => (field / 2, field % 2 == 1),
-                (frame, false) => (frame, false),
-            };
+        let (frame, is_second_field) = match self.timetable.next_frame() {
+            field if Self::alternates(&self.stream) => (field / 2, field % 2 == 1),
+            frame => (frame, false),
+        };
 
         self.is_blocked = false;
         if !is_timed && !self.has_buffer() {
@@ -353,10 +348,9 @@ impl<S: Side> PacedStream<S> {
             true => FrameFault::default(),
             false => self.instrument.fault_at(frame),
         };
-        let mut delay = if is_timed {
-            settings.jitter(frame, self.timetable.interval())
-        } else {
-            0
+        let mut delay = match is_timed {
+            true => settings.jitter(frame, self.timetable.interval()),
+            false => 0,
         };
         if fault.stall > 0 {
             delay = delay.saturating_add(fault.stall);
@@ -382,20 +376,18 @@ impl<S: Side> PacedStream<S> {
         settings: &ClockSettings,
         now: Time,
     ) -> Result<Option<Buffer<S>>, Until> {
-        if due_frame.fault.is_dropped || (due_frame.is_second_field && self.is_dropping) {
+        let (time, is_second_field) = (due_frame.tick.time, due_frame.is_second_field);
+        if due_frame.fault.is_dropped || (is_second_field && self.is_dropping) {
             return Ok(None);
         }
-        if due_frame.is_second_field || settings.mode != ClockMode::RealTime {
+        if is_second_field || settings.mode != ClockMode::RealTime {
             return self.take_queued_by(Time(u64::MAX)).map(Some).ok_or(None);
         }
 
-        let millis = if self.is_starved {
-            0
-        } else {
-            settings.patience_ms
+        let deadline = match self.is_starved {
+            true => time,
+            false => time.after(millis_to_nanos(settings.patience_ms)),
         };
-        let wait = NANOS_PER_MILLI.saturating_mul(millis.into());
-        let deadline = due_frame.tick.time.after(wait);
         // By the time of queuing, so that it makes no difference when this thread runs.
         let buffer = self.take_queued_by(deadline);
         if buffer.is_none() && now < deadline {
@@ -426,11 +418,8 @@ impl<S: Side> PacedStream<S> {
         let metadata = buffer.metadata_mut();
         // The API's counter wraps around.
         metadata.sequence = self.first.first_sequence.wrapping_add(tick.frame as u32);
-        metadata.timestamp = self
-            .first
-            .first_timestamp
-            .map_or(time, |first| first.after(since_start))
-            .into();
+        let first = self.first.first_timestamp;
+        metadata.timestamp = first.map_or(time, |first| first.after(since_start)).into();
         if metadata.field == Field::ALTERNATE {
             metadata.field = match due_frame.is_second_field != self.starts_at_bottom {
                 true => Field::BOTTOM,

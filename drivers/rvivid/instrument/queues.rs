@@ -36,10 +36,7 @@ impl Content for StateFile {
 
     fn make(&self) -> Result<Text> {
         let queues = self.0.queues.lock();
-        Text::of(|text| {
-            queues
-                .iter()
-                .try_for_each(|queue| text.write_fmt(fmt!("{queue}")))
-        })
+        let mut queues = queues.iter();
+        Text::of(|text| queues.try_for_each(|queue| text.write_fmt(fmt!("{queue}"))))
     }
 }

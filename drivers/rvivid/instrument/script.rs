@@ -14,17 +14,35 @@ use media::{
     node::Kind, //
 };
 
-use super::frame_fault::{
-    Step,
-    Truncation, //
-};
 use crate::text::{
     without_typography,
     Token, //
 };
 
-pub(super) const MAX_RULES: usize = 256;
+const MAX_RULES: usize = 256;
 const MAX_STALL_MS: u32 = 60_000;
+
+/// A step that can be made to fail.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Step {
+    /// `VIDIOC_REQBUFS` or `VIDIOC_CREATE_BUFS`, for one buffer or more.
+    Allocate,
+    /// Accepting a buffer: `VIDIOC_PREPARE_BUF`, `VIDIOC_QBUF`, or queuing its request.
+    Prepare,
+    /// Starting the stream.
+    Start,
+    /// Queuing a request.
+    Validate,
+}
+
+/// How much of its data a buffer is left with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Truncation {
+    /// Half, in each plane.
+    Half,
+    /// At most so many bytes, in each plane.
+    Bytes(u32),
+}
 
 const STEPS: [(Step, &str); 3] = [
     (Step::Allocate, "reqbufs"),
@@ -57,10 +75,8 @@ fn meaning<T: Copy>(names: &[(T, &str)], word: Token<'_>) -> Option<T> {
 }
 
 fn name<T: PartialEq>(names: &[(T, &'static str)], value: &T) -> &'static str {
-    names
-        .iter()
-        .find(|row| row.0 == *value)
-        .map_or("", |row| row.1)
+    let row = names.iter().find(|row| row.0 == *value);
+    row.map_or("", |row| row.1)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +84,8 @@ pub(super) enum Action {
     Drop,
     Error,
     Short(Truncation),
-    Stall { millis: u32 },
+    /// For so many milliseconds.
+    Stall(u32),
     Dead,
     SourceChange,
     Unplug,
@@ -82,17 +99,10 @@ impl Action {
     ) -> Result<Self> {
         let action = match (meaning(&ACTIONS, word), argument) {
             (None, _) if word.is("stall") => {
-                let millis = argument
-                    .and_then(Token::decimal)
-                    .filter(|millis| (1..=MAX_STALL_MS).contains(millis));
-                let refuse = || {
-                    argument
-                        .unwrap_or(word)
-                        .refuse(fmt!("a stall of 1 to {MAX_STALL_MS} ms"))
-                };
-                Self::Stall {
-                    millis: millis.ok_or_else(refuse)?,
-                }
+                let word = argument.unwrap_or(word);
+                let millis = word.decimal().filter(|ms| (1..=MAX_STALL_MS).contains(ms));
+                let refuse = || word.refuse(fmt!("a stall of 1 to {MAX_STALL_MS} ms"));
+                Self::Stall(millis.ok_or_else(refuse)?)
             }
             (None, _) => {
                 return Err(word.refuse(fmt!(
@@ -189,11 +199,8 @@ impl Rule {
         let (frames, action) = match self {
             Self::At(frames, action) => (frames, action),
             Self::Fail(step, error) => {
-                return text.write_fmt(fmt!(
-                    "fail {} {}\n",
-                    name(&STEPS, step),
-                    name(&ERRORS, error)
-                ))
+                let (step, error) = (name(&STEPS, step), name(&ERRORS, error));
+                return text.write_fmt(fmt!("fail {step} {error}\n"));
             }
         };
 
@@ -208,7 +215,7 @@ impl Rule {
         }
         match action {
             Action::Short(Truncation::Bytes(bytes)) => text.write_fmt(fmt!(" short {bytes}\n")),
-            Action::Stall { millis } => text.write_fmt(fmt!(" stall {millis}\n")),
+            Action::Stall(millis) => text.write_fmt(fmt!(" stall {millis}\n")),
             plain => text.write_fmt(fmt!(" {}\n", name(&ACTIONS, plain))),
         }
     }

@@ -19,9 +19,10 @@ use super::{
     Mode,
     ReaderCursor, //
 };
-use crate::instrument::ClockSettings;
-
-const NANOS_PER_MILLI: u64 = 1_000_000;
+use crate::instrument::{
+    millis_to_nanos,
+    ClockSettings, //
+};
 
 /// Lasts for as long as a stream's input leads to the output.
 pub(crate) struct Reader {
@@ -88,7 +89,7 @@ impl Reader {
         let clock = due.map(|due| ReaderClock {
             due: due.0,
             interval: settings.interval.nanos(),
-            patience: NANOS_PER_MILLI.saturating_mul(settings.patience_ms.into()),
+            patience: millis_to_nanos(settings.patience_ms),
         });
         self.with_cursor(|fifo, cursor, _| fifo.ready_at(cursor, clock, now.0))
             .map(Time)

@@ -51,6 +51,7 @@ use crate::{
         self,
         set, //
     },
+    instrument::millis_to_nanos,
     memory::{
         BufferReader,
         BufferWriter, //
@@ -129,7 +130,7 @@ pub(super) type Convert = M2mNode<Converter>;
 
 impl Convert {
     fn set_delay(&self, millis: i32) -> Result {
-        self.settings().delay_ns = u64::try_from(millis)?.saturating_mul(1_000_000);
+        self.settings().delay_ns = millis_to_nanos(millis.try_into()?);
         Ok(())
     }
 }
