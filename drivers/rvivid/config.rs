@@ -280,11 +280,8 @@ impl DeviceConfig {
             self.rates.iter().map(|rate| rate.0),
         )?;
 
-        if let Some(format) = self
-            .formats
-            .iter()
-            .find(|format| !webcam.has_format(format.0))
-        {
+        let is_missing = |format: &&Fourcc| webcam.formats().all(|code| code != format.0);
+        if let Some(format) = self.formats.iter().find(is_missing) {
             pr_err!("formats has '{format}', which needs multiplanar=2\n");
             return Err(EINVAL);
         }

@@ -9,7 +9,6 @@ mod crop;
 mod files;
 mod fourcc;
 mod h264;
-pub(crate) mod h264_color;
 mod list;
 mod negotiation;
 mod open_file;
@@ -31,8 +30,10 @@ pub(crate) use self::{
     files::Rate,
     fourcc::Fourcc,
     h264::{
+        from_h264_colorimetry,
         new_encoder,
         raw_layout,
+        to_h264_colorimetry,
         to_h264_interval,
         to_h264_size, //
     },
@@ -44,7 +45,7 @@ pub(crate) use self::{
     },
     signal::Signal,
     size::{
-        from_pixel_size,
+        alignment,
         round_size,
         to_pixel_rect,
         to_pixel_size,

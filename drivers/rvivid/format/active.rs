@@ -47,12 +47,4 @@ impl ActiveFormat {
     pub(super) fn interval(&self) -> Interval {
         self.video.signal.interval().unwrap_or(self.free_interval)
     }
-
-    pub(super) fn put_in_force(&mut self, video: VideoFormat) {
-        self.video = video;
-        self.generation = self.generation.wrapping_add(1);
-        if let Signal::Free = video.signal {
-            self.free_size = video.picture.size();
-        }
-    }
 }

@@ -115,8 +115,8 @@ impl Files {
     /// Says that another signal has replaced every format that was set.
     pub(super) fn forget_formats(&mut self) {
         self.picture = None;
-        self.open
-            .values_mut()
-            .for_each(|file| file.requested = None);
+        for file in self.open.values_mut() {
+            file.requested = None;
+        }
     }
 }

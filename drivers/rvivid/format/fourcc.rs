@@ -28,9 +28,7 @@ impl Fourcc {
 impl fmt::Display for Fourcc {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let suffix = if self.is_big_endian() { "-BE" } else { "" };
-        f.write_fmt(fmt!(
-            "{}{suffix}",
-            BStr::from_bytes(self.letters().trim_ascii())
-        ))
+        let letters = self.letters();
+        f.write_fmt(fmt!("{}{suffix}", BStr::from_bytes(letters.trim_ascii())))
     }
 }

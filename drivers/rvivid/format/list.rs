@@ -24,6 +24,7 @@ use pixel::{
 };
 
 use super::size::{
+    alignment,
     from_pixel_size,
     round_size,
     DEFAULT_SIZE,
@@ -146,7 +147,7 @@ impl FormatList {
             let step = from_pixel_size(Layout::source_step(format));
             return (step, self.largest, step);
         }
-        let step = from_pixel_size(Layout::alignment(format, Scan::Progressive));
+        let step = alignment(format, Scan::Progressive);
         (MIN_SIZE, self.largest, step)
     }
 }

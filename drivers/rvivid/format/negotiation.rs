@@ -27,14 +27,14 @@ use media::{
     },
     node::FileId, //
 };
-use pixel::Layout;
 
 use super::{
     active::ActiveFormat,
     colors::Colors,
     files::Rate,
     size::{
-        from_pixel_size,
+        alignment,
+        frame_to_buffer,
         round_size, //
     },
     state::{
@@ -53,22 +53,14 @@ use crate::format::{
 };
 
 impl FormatState {
-    /// Only a webcam has compressed formats.
-    fn code(&self, signal: &Signal, wanted: impl FnMut(&(usize, u32)) -> bool) -> Option<u32> {
+    /// Lists the pixel formats on offer with `signal`. Only the webcam input has compressed ones.
+    fn fourccs(&self, signal: &Signal) -> impl Iterator<Item = u32> + '_ {
         let is_free = matches!(signal, Signal::Free);
         let offered = self.webcam.iter().flat_map(|webcam| webcam.formats());
-        let offered = offered.filter(|code| is_free || Coding::of(*code).is_none());
-        let all = offered
-            .clone()
-            .next()
-            .is_none()
-            .then(|| self.formats.iter());
-
-        let codes = Iterator::chain(
-            offered,
-            all.into_iter().flatten().map(|format| format.fourcc()),
-        );
-        codes.enumerate().find(wanted).map(|(_, code)| code)
+        let offered = offered.filter(move |code| is_free || Coding::of(*code).is_none());
+        let offers_all = offered.clone().next().is_none();
+        let all = self.formats.iter().filter(move |_| offers_all);
+        Iterator::chain(offered, all.map(|format| format.fourcc()))
     }
 
     /// Maps all of a new signal to buffers of its own size.
@@ -78,13 +70,10 @@ impl FormatState {
         signal: Signal,
         fourcc: u32,
     ) -> Result {
-        let (frame, field) = (
-            signal.size().unwrap_or(format.free_size),
-            signal.usual_field(),
-        );
+        let field = signal.usual_field();
         let requested = Format {
             fourcc,
-            size: Size::new(frame.width, frame.height >> u32::from(field.is_single())),
+            size: frame_to_buffer(signal.size().unwrap_or(format.free_size), field),
             field,
             colorimetry: Colorimetry::of(signal.colorspace()),
             ..Format::default()
@@ -95,20 +84,21 @@ impl FormatState {
         self.set_nearest(format, &requested)
     }
 
-    pub(super) fn set_nearest(&self, format: &mut ActiveFormat, requested: &Format) -> Result {
-        let video = self.nearest(format, requested)?;
-        format.put_in_force(video);
+    fn set_nearest(&self, format: &mut ActiveFormat, requested: &Format) -> Result {
+        format.video = self.nearest(format, requested)?;
+        format.generation = format.generation.wrapping_add(1);
+        if let Signal::Free = format.video.signal {
+            format.free_size = format.video.picture.size();
+        }
         Ok(())
     }
 
     /// Returns the possible view that is nearest to `requested`.
-    pub(super) fn nearest(&self, format: &ActiveFormat, requested: &Format) -> Result<VideoFormat> {
+    fn nearest(&self, format: &ActiveFormat, requested: &Format) -> Result<VideoFormat> {
         let (signal, before) = (format.video.signal, format.video.picture);
-        let fourcc = self
-            .code(&signal, |code| code.1 == requested.fourcc)
-            .or_else(|| self.code(&signal, |_| true));
+        let known = self.fourccs(&signal).find(|code| *code == requested.fourcc);
         let requested = Format {
-            fourcc: fourcc.ok_or(EINVAL)?,
+            fourcc: known.or(self.fourccs(&signal).next()).ok_or(EINVAL)?,
             ..*requested
         };
 
@@ -129,11 +119,9 @@ impl FormatState {
             }
         };
         if self.direction == Direction::Capture {
-            let is_asked = requested.asks_for_colorimetry && video.coding.is_none();
-            let asked = if is_asked {
-                requested.colorimetry
-            } else {
-                Default::default()
+            let asked = match requested.asks_for_colorimetry && video.coding.is_none() {
+                true => requested.colorimetry,
+                false => Colorimetry::default(),
             };
             video.picture.colorimetry = format.colors.overridden(asked).of(&video);
         }
@@ -143,11 +131,8 @@ impl FormatState {
     /// Returns the view of a producer that is free to choose its format.
     fn nearest_for_producer(&self, before: Picture, requested: &Format) -> Result<VideoFormat> {
         let exact = VideoFormat::whole(Signal::Free, before.as_sent(self.formats, requested)?);
-        let (size, step) = (exact.picture.size(), exact.alignment());
-        let height = size
-            .height
-            .checked_next_multiple_of(step.height)
-            .ok_or(EINVAL)?;
+        let (size, step) = (exact.picture.size(), exact.alignment().height);
+        let height = size.height.checked_next_multiple_of(step).ok_or(EINVAL)?;
 
         // GStreamer states a stride and no size. Its versions disagree on where chroma begins after
         // an odd number of rows, but all heed a height that has been padded.
@@ -173,12 +158,9 @@ impl FormatState {
         fourcc: u32,
         field: Field,
     ) -> (Size, Size, Size) {
-        let whole = Size::new(frame.width, frame.height >> u32::from(field.is_single()));
-        let (min, max) = format.scaler.buffer_limits(whole);
-        let step = from_pixel_size(Layout::alignment(
-            self.formats.nearest(fourcc),
-            format.video.signal.scan(field),
-        ));
+        let (min, max) = format.scaler.buffer_limits(frame_to_buffer(frame, field));
+        let scan = format.video.signal.scan(field);
+        let step = alignment(self.formats.nearest(fourcc), scan);
         (round_size(min, step), round_size(max, step), step)
     }
 
@@ -191,13 +173,9 @@ impl FormatState {
         let signal = format.video.signal;
         let field = match (signal.usual_field(), requested.field) {
             (Field::NONE, _) => Field::NONE,
-            (_, Field::NONE) if self.direction == Direction::Output => Field::NONE,
-            (_, field)
-                if field == Field::ALTERNATE
-                    || (field != Field::NONE && field.describes_a_buffer()) =>
-            {
-                field
-            }
+            (usual, Field::NONE) if self.direction == Direction::Capture => usual,
+            (_, field @ (Field::NONE | Field::ALTERNATE)) => field,
+            (_, field) if field.describes_a_buffer() => field,
             (usual, _) => usual,
         };
         let (min, max, step) = self.limits(format, frame, requested.fourcc, field);
@@ -228,7 +206,7 @@ impl FormatState {
         match state.files.has_buffers(file) {
             Some(true) => return Err(EBUSY),
             Some(false) => {}
-            None => state.check_idle(Some(Role::Video))?,
+            None => state.check_idle(Role::Video)?,
         }
 
         let before = state.format.video.picture;
@@ -252,7 +230,7 @@ impl FormatState {
             return Ok(());
         }
 
-        state.check_idle(Some(Role::Video))?;
+        state.check_idle(Role::Video)?;
         self.change_formats(&mut state, |format| {
             *part(format) = after;
             then(format)
@@ -281,7 +259,7 @@ impl FormatState {
     pub(crate) fn set_stamps_exposure(&self, on: bool) -> Result {
         let mut state = self.state.lock();
         if state.stamps_exposure != on {
-            state.check_idle(Some(Role::Video))?;
+            state.check_idle(Role::Video)?;
         }
         state.stamps_exposure = on;
         Ok(())
@@ -289,7 +267,7 @@ impl FormatState {
 
     pub(crate) fn pixel_format(&self, index: usize) -> Result<PixelFormat> {
         let signal = self.video(None).signal;
-        let code = self.code(&signal, |code| code.0 == index).ok_or(EINVAL)?;
+        let code = self.fourccs(&signal).nth(index).ok_or(EINVAL)?;
         let plain = PixelFormat::new(code);
         let raw = pixel::Format::from_fourcc(code).filter(|_| self.direction == Direction::Capture);
 
@@ -346,21 +324,15 @@ impl FormatState {
 
     /// Finds which rectangle a target belongs to.
     fn place(&self, format: &ActiveFormat, target: Target) -> Result<Place> {
-        let ScalerCaps {
-            part_of_signal,
-            part_of_buffer,
-            ..
-        } = format.scaler;
-        if format.video.signal.size().is_none() || !(part_of_signal || part_of_buffer) {
+        let scaler = format.scaler;
+        if format.video.signal.size().is_none() || !(scaler.part_of_signal || scaler.part_of_buffer)
+        {
             return Err(ENODATA);
         }
-        let is_crop = matches!(
-            target,
-            Target::Crop | Target::CropDefault | Target::CropBounds
-        );
+        let is_crop = [Target::Crop, Target::CropDefault, Target::CropBounds].contains(&target);
         match is_crop == (self.direction == Direction::Capture) {
-            true if part_of_signal => Ok(Place::Signal),
-            false if part_of_buffer => Ok(Place::Buffer),
+            true if scaler.part_of_signal => Ok(Place::Signal),
+            false if scaler.part_of_buffer => Ok(Place::Buffer),
             _ => Err(EINVAL),
         }
     }

@@ -6,10 +6,7 @@ use kernel::{
     prelude::*,
     sync::Arc, //
 };
-use media::{
-    clock::Interval,
-    node::FileId, //
-};
+use media::node::FileId;
 
 use super::{
     files::{
@@ -17,12 +14,10 @@ use super::{
         Rate, //
     },
     fourcc::Fourcc,
-    picture::Picture,
     signal::Signal,
     state::{
         FormatState,
-        Role,
-        State, //
+        Role, //
     },
     video::VideoFormat, //
 };
@@ -40,10 +35,8 @@ impl FileFormat {
             format: (shared.readers > 1).then_some(state.format),
             ..File::default()
         };
-        state
-            .files
-            .open
-            .try_create_and_insert(id.0, file, GFP_KERNEL_ACCOUNT)?;
+        let open = &mut state.files.open;
+        open.try_create_and_insert(id.0, file, GFP_KERNEL_ACCOUNT)?;
         drop(state);
         Ok(Self { shared, id })
     }
@@ -53,10 +46,7 @@ impl FileFormat {
     /// FFmpeg and OBS do not look at the answer to `VIDIOC_S_FMT`.
     pub(crate) fn check_write(&self) -> Result {
         let state = self.shared.state.lock();
-        let requested = state
-            .files
-            .get(Some(self.id))
-            .and_then(|file| file.requested);
+        let requested = state.files.get(Some(self.id)).and_then(|it| it.requested);
         let picture = &state.format.video.picture;
         let granted = (picture.layout.format().fourcc(), picture.size());
         drop(state);
@@ -80,38 +70,23 @@ impl FileFormat {
 }
 
 impl Drop for FileFormat {
+    /// Undoes what a producer has set, but for the pixel format and the size.
     fn drop(&mut self) {
         let state = &mut *self.shared.state.lock();
         let files = &mut state.files;
-        let has_produced = files
-            .open
-            .remove(&self.id.0)
-            .is_some_and(|it| it.has_produced);
+        let file = files.open.remove(&self.id.0);
         let picture = files.picture.take_if(|preset| preset.0 == self.id);
         let interval = files.interval.take_if(|preset| preset.0 == self.id);
-
-        if has_produced {
-            self.shared
-                .restore(state, picture.map(|it| it.1), interval.map(|it| it.1));
+        if !file.is_some_and(|file| file.has_produced) {
+            return;
         }
-    }
-}
-
-impl FormatState {
-    /// Undoes what a producer has set, but for the pixel format and the size.
-    fn restore(
-        &self,
-        state: &mut State,
-        picture: Option<Picture>,
-        interval: Option<Option<Interval>>,
-    ) {
         // Another file's buffers may depend on the format by now.
-        let picture = picture.filter(|_| state.check_idle(Some(Role::Video)).is_ok());
+        let picture = picture.filter(|_| state.check_idle(Role::Video).is_ok());
 
-        // Nothing is asked for that was not granted before.
-        let _ = self.change_format(state, None, |format| {
-            format.requested_interval = interval.unwrap_or(format.requested_interval);
-            if let Some(preset) = picture {
+        // This cannot fail, as it asks only for what was granted before.
+        let _ = self.shared.change_format(state, None, |format| {
+            format.requested_interval = interval.map_or(format.requested_interval, |it| it.1);
+            if let Some((_, preset)) = picture {
                 let video = &mut format.video;
                 video.picture = video.picture.with_settings_of(&preset)?;
                 if let Signal::Free = video.signal {
@@ -121,7 +96,9 @@ impl FormatState {
             Ok(())
         });
     }
+}
 
+impl FormatState {
     pub(crate) fn note_producer(&self, file: FileId) {
         if let Some(file) = self.state.lock().files.get_mut(Some(file)) {
             file.has_produced = true;

@@ -31,6 +31,7 @@ use pixel::{
 use super::{
     list::FormatList,
     size::{
+        alignment,
         from_pixel_size,
         to_pixel_size,
         MIN_SIZE, //
@@ -144,8 +145,8 @@ impl Picture {
 
     /// Returns the rectangles that have whole chroma samples in each field.
     pub(crate) fn limits(&self) -> Limits {
-        let alignment = Layout::alignment(self.layout.format(), self.scan());
-        Limits::new(MIN_SIZE, self.size(), from_pixel_size(alignment))
+        let step = alignment(self.layout.format(), self.scan());
+        Limits::new(MIN_SIZE, self.size(), step)
     }
 
     /// Returns how the `pixel` crate is to read or write the samples.

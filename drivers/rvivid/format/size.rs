@@ -2,9 +2,16 @@
 
 //! The limits on the size of a picture, and sizes in the terms of the `pixel` crate.
 
-use media::geometry::{
-    Rect,
-    Size, //
+use media::{
+    format::Field,
+    geometry::{
+        Rect,
+        Size, //
+    }, //
+};
+use pixel::{
+    Layout,
+    Scan, //
 };
 
 pub(crate) const MIN_SIZE: Size = Size::new(16, 16);
@@ -17,6 +24,21 @@ pub(crate) fn round_size(size: Size, alignment: Size) -> Size {
         round_down(size.width, alignment.width),
         round_down(size.height, alignment.height),
     )
+}
+
+/// Returns the step between the sizes that have whole chroma samples in each field.
+pub(crate) fn alignment(format: pixel::Format, scan: Scan) -> Size {
+    from_pixel_size(Layout::alignment(format, scan))
+}
+
+/// Returns the size that a frame has in a buffer, which may hold only one of its fields.
+pub(super) fn frame_to_buffer(frame: Size, field: Field) -> Size {
+    Size::new(frame.width, frame.height >> u32::from(field.is_single()))
+}
+
+/// The inverse of [`frame_to_buffer`].
+pub(super) fn buffer_to_frame(buffer: Size, field: Field) -> Size {
+    Size::new(buffer.width, buffer.height << u32::from(field.is_single()))
 }
 
 pub(crate) fn to_pixel_size(Size { width, height }: Size) -> pixel::Size {

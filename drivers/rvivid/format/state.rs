@@ -82,22 +82,21 @@ pub(super) struct State {
     pub(super) files: Files,
     pub(super) stamps_exposure: bool,
     /// For each [`Role`], how many queues have buffers.
-    pub(super) holders: [u32; 3],
+    holders: [u32; 3],
 }
 
 impl State {
-    /// Fails with `EBUSY` if the node with this role, or else any, has buffers.
-    pub(super) fn check_idle(&self, role: Option<Role>) -> Result {
-        let mut holders = self.holders.iter().enumerate();
-        holders
-            .all(|(index, count)| *count == 0 || role.is_some_and(|role| role as usize != index))
-            .then_some(())
-            .ok_or(EBUSY)
+    /// Fails with `EBUSY` if the node with this role has buffers.
+    pub(super) fn check_idle(&self, role: Role) -> Result {
+        (*role.pick(&self.holders) == 0).then_some(()).ok_or(EBUSY)
     }
 
-    pub(super) fn count_holder(&mut self, role: Role, change: i32) {
+    fn set_has_buffers(&mut self, role: Role, file: Option<FileId>, has_buffers: bool) {
         if let Some(count) = self.holders.get_mut(role as usize) {
-            *count = count.saturating_add_signed(change);
+            *count = count.saturating_add_signed(if has_buffers { 1 } else { -1 });
+        }
+        if let Some(file) = self.files.get_mut(file) {
+            file.has_buffers = has_buffers;
         }
     }
 
@@ -118,7 +117,7 @@ pub(crate) struct FormatState {
     /// Whether controls choose among cropping, composing and scaling.
     pub(crate) has_scaler_controls: bool,
     /// One for each [`Role`]. They follow the format's interval.
-    pub(super) clocks: [Arc<FrameClock>; 3],
+    clocks: [Arc<FrameClock>; 3],
     #[pin]
     pub(super) state: Mutex<State>,
 }
@@ -162,7 +161,9 @@ impl FormatState {
     pub(crate) fn set_signal(&self, signal: Signal, is_new: bool) -> Result {
         let state = &mut *self.state.lock();
         if is_new {
-            state.check_idle(None)?;
+            if state.holders != [0; 3] {
+                return Err(EBUSY);
+            }
             state.files.forget_formats();
         }
         self.change_formats(state, |format| {
@@ -247,7 +248,7 @@ impl FormatState {
     /// Calls `change` while a node has no buffers and can get none, or fails with `EBUSY`.
     pub(crate) fn while_idle(&self, role: Role, change: impl FnOnce()) -> Result {
         let state = self.state.lock();
-        state.check_idle(Some(role)).map(|()| change())
+        state.check_idle(role).map(|()| change())
     }
 
     pub(crate) fn video(&self, file: Option<FileId>) -> VideoFormat {
@@ -270,21 +271,14 @@ impl FormatState {
     /// Notes that a queue has buffers, or fails with `EBUSY` if too many others do.
     pub(crate) fn hold(&self, role: Role, file: Option<FileId>) -> Result {
         let mut state = self.state.lock();
-        if state.holders.get(role as usize) >= Some(&self.readers) {
+        if *role.pick(&state.holders) >= self.readers {
             return Err(EBUSY);
         }
-        state.count_holder(role, 1);
-        if let Some(file) = state.files.get_mut(file) {
-            file.has_buffers = true;
-        }
+        state.set_has_buffers(role, file, true);
         Ok(())
     }
 
     pub(crate) fn release(&self, role: Role, file: Option<FileId>) {
-        let mut state = self.state.lock();
-        state.count_holder(role, -1);
-        if let Some(file) = state.files.get_mut(file) {
-            file.has_buffers = false;
-        }
+        self.state.lock().set_has_buffers(role, file, false);
     }
 }

@@ -7,7 +7,10 @@
 use kernel::prelude::*;
 use media::{
     connector::Timings,
-    format::Format,
+    format::{
+        Field,
+        Format, //
+    },
     geometry::{
         Limits,
         Rect,
@@ -15,14 +18,16 @@ use media::{
         Size, //
     }, //
 };
-use pixel::Layout;
+use pixel::Scan;
 
 use super::{
     coding::Coding,
     picture::Picture,
     signal::Signal,
     size::{
-        from_pixel_size,
+        alignment,
+        buffer_to_frame,
+        frame_to_buffer,
         MIN_SIZE, //
     }, //
 };
@@ -48,17 +53,12 @@ impl ScalerCaps {
             whole.width.saturating_mul(MAX_ZOOM),
             whole.height.saturating_mul(MAX_ZOOM),
         );
+        let can_shrink = self.scaling || self.part_of_signal;
+        let can_grow = self.scaling || self.part_of_buffer;
+        let largest = zoomed.clamp(MIN_SIZE, Timings::MAX_SIZE);
         (
-            if self.scaling || self.part_of_signal {
-                MIN_SIZE
-            } else {
-                whole
-            },
-            if self.scaling || self.part_of_buffer {
-                zoomed.clamp(MIN_SIZE, Timings::MAX_SIZE)
-            } else {
-                whole
-            },
+            if can_shrink { MIN_SIZE } else { whole },
+            if can_grow { largest } else { whole },
         )
     }
 }
@@ -100,26 +100,28 @@ impl VideoFormat {
     }
 
     pub(crate) fn to_format(self) -> Format {
-        self.coding.map_or(self.picture.to_format(), |coding| {
-            coding.describe(&self.picture)
-        })
+        match self.coding {
+            Some(coding) => coding.describe(&self.picture),
+            None => self.picture.to_format(),
+        }
     }
 
-    pub(crate) fn signal_size(&self) -> Size {
+    fn signal_size(&self) -> Size {
         self.signal.size().unwrap_or(self.picture.size())
     }
 
     /// Returns the size of `in_buffer` in lines of a frame, of which a buffer may hold one field.
     pub(crate) fn frame_size(&self) -> Size {
-        let Size { width, height } = self.in_buffer.size;
-        Size::new(width, height << u32::from(self.picture.field.is_single()))
+        buffer_to_frame(self.in_buffer.size, self.picture.field)
+    }
+
+    /// Returns which fields a buffer holds.
+    pub(crate) fn scan(&self) -> Scan {
+        self.signal.scan(self.picture.field)
     }
 
     pub(crate) fn alignment(&self) -> Size {
-        from_pixel_size(Layout::alignment(
-            self.picture.layout.format(),
-            self.signal.scan(self.picture.field),
-        ))
+        alignment(self.picture.layout.format(), self.scan())
     }
 
     pub(crate) fn is_whole(&self) -> bool {
@@ -140,58 +142,43 @@ impl VideoFormat {
         }
     }
 
-    fn step(&self, place: Place) -> Size {
-        match place {
-            // So that the top field stays the top one.
-            Place::Signal => Size::new(
-                1,
-                if self.signal.usual_field() == media::format::Field::NONE {
-                    1
-                } else {
-                    2
-                },
-            ),
-            Place::Buffer => self.alignment(),
-        }
-    }
-
     fn limits(&self, place: Place) -> Limits {
-        Limits::new(MIN_SIZE, self.bounds(place), self.step(place))
+        let step = match place {
+            Place::Signal if self.signal.usual_field() == Field::NONE => Size::new(1, 1),
+            // So that the top field stays the top one.
+            Place::Signal => Size::new(1, 2),
+            Place::Buffer => self.alignment(),
+        };
+        Limits::new(MIN_SIZE, self.bounds(place), step)
     }
 
-    fn fitted(&self, place: Place, rect: Rect) -> Rect {
+    /// Returns the possible rectangle that is nearest to the present one at another size.
+    fn resized(&self, place: Place, size: Size) -> Rect {
+        let rect = Rect {
+            size,
+            ..self.rect(place)
+        };
         self.limits(place).nearest(rect)
     }
 
     /// Without scaling, a rectangle can only have a size that the other one can have too.
     fn unscaled_limits(&self, place: Place, scaler: ScalerCaps) -> Limits {
-        let shift = u32::from(self.picture.field.is_single());
-        let in_lines = |size: Size| Size::new(size.width, size.height << shift);
-        let (own, signal) = (self.limits(place), self.signal_size());
+        let (mut limits, field) = (self.limits(place), self.picture.field);
+        let in_lines = |size| buffer_to_frame(size, field);
 
-        match place {
+        let (min, max, other_can_shrink) = match place {
             Place::Signal => {
+                limits.size_step = in_lines(self.alignment()).clamp(limits.step, limits.bounds);
                 let max = in_lines(self.picture.size());
-                Limits {
-                    size_step: in_lines(self.alignment()).clamp(own.step, own.bounds),
-                    min: if scaler.part_of_buffer {
-                        in_lines(MIN_SIZE)
-                    } else {
-                        max
-                    },
-                    max,
-                    ..own
-                }
+                (in_lines(MIN_SIZE), max, scaler.part_of_buffer)
             }
             Place::Buffer => {
-                let max = Size::new(signal.width, signal.height >> shift);
-                Limits {
-                    min: if scaler.part_of_signal { MIN_SIZE } else { max },
-                    max,
-                    ..own
-                }
+                let max = frame_to_buffer(self.signal_size(), field);
+                (MIN_SIZE, max, scaler.part_of_signal)
             }
-        }
+        };
+        let min = if other_can_shrink { min } else { max };
+        Limits { min, max, ..limits }
     }
 
     /// Returns the view with the rectangle that is nearest to `requested`. The format stays.
@@ -225,8 +212,7 @@ impl VideoFormat {
             return self;
         }
 
-        let shift = u32::from(self.picture.field.is_single());
-        let in_rows = |size: Size| Size::new(size.width, size.height >> shift);
+        let in_rows = |size| frame_to_buffer(size, whole.picture.field);
         let wanted = match leader {
             _ if !scaler.part_of_buffer => self.in_buffer.size,
             Place::Buffer if scaler.part_of_signal => self.in_buffer.size,
@@ -234,26 +220,10 @@ impl VideoFormat {
         };
         let size = wanted.clamp(MIN_SIZE, in_rows(whole.in_signal.size));
         if scaler.part_of_buffer {
-            self.in_buffer = self.fitted(
-                Place::Buffer,
-                Rect {
-                    size,
-                    ..self.in_buffer
-                },
-            );
+            self.in_buffer = self.resized(Place::Buffer, size);
         }
         if scaler.part_of_signal {
-            let size = Size::new(
-                self.in_buffer.size.width,
-                self.in_buffer.size.height << shift,
-            );
-            self.in_signal = self.fitted(
-                Place::Signal,
-                Rect {
-                    size,
-                    ..self.in_signal
-                },
-            );
+            self.in_signal = self.resized(Place::Signal, self.frame_size());
         }
         self
     }

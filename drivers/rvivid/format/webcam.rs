@@ -53,10 +53,8 @@ pub(crate) struct WebcamDefaults {
 
 /// Lists the codes of all formats that a camera can have.
 pub(crate) fn every_format(multiplanar: bool) -> impl Iterator<Item = u32> {
-    let raw = FormatList::ALL
-        .with_multiplanar(multiplanar)
-        .iter()
-        .map(|format| format.fourcc());
+    let raw = FormatList::ALL.with_multiplanar(multiplanar).iter();
+    let raw = raw.map(|format| format.fourcc());
     Iterator::chain(raw, Coding::ALL.map(Coding::fourcc))
 }
 
@@ -81,13 +79,13 @@ fn collect_or<T>(
     usual: impl IntoIterator<Item = T>,
 ) -> Result<KVec<T>> {
     let mut list = KVec::new();
-    chosen
-        .into_iter()
-        .try_for_each(|item| list.push(item, GFP_KERNEL))?;
+    for item in chosen {
+        list.push(item, GFP_KERNEL)?;
+    }
     if list.is_empty() {
-        usual
-            .into_iter()
-            .try_for_each(|item| list.push(item, GFP_KERNEL))?;
+        for item in usual {
+            list.push(item, GFP_KERNEL)?;
+        }
     }
     Ok(list)
 }
@@ -105,23 +103,18 @@ impl WebcamModes {
         let usual_formats = every_format(multiplanar)
             .filter(|code| usual.has_compressed_formats || Coding::of(*code).is_none());
 
+        let usual_modes = SIZES.map(|size| WebcamMode {
+            size,
+            shortest: None,
+        });
+
         Ok(Self {
             default_size: modes.first().map_or(usual.size, |mode| mode.size),
             default_interval: intervals.clone().next().unwrap_or(usual.interval),
             formats: collect_or(possible, usual_formats)?,
-            modes: collect_or(
-                modes.iter().copied(),
-                SIZES.map(|size| WebcamMode {
-                    size,
-                    shortest: None,
-                }),
-            )?,
+            modes: collect_or(modes.iter().copied(), usual_modes)?,
             intervals: collect_or(intervals, INTERVALS)?,
         })
-    }
-
-    pub(crate) fn has_format(&self, code: u32) -> bool {
-        self.formats.contains(&code)
     }
 
     pub(crate) fn formats(&self) -> impl Iterator<Item = u32> + Clone + '_ {
@@ -144,17 +137,11 @@ impl WebcamModes {
 
     /// Lists the intervals of a size. If its limit rules out all, it has that limit alone.
     pub(crate) fn intervals(&self, size: Size) -> impl Iterator<Item = Interval> + '_ {
-        let limit = self
-            .modes
-            .iter()
-            .find(|mode| mode.size == size)
-            .and_then(|mode| mode.shortest);
+        let mode = self.modes.iter().find(|mode| mode.size == size);
+        let limit = mode.and_then(|mode| mode.shortest);
         let shortest = limit.map_or(0, Interval::nanos);
-        let allowed = self
-            .intervals
-            .iter()
-            .copied()
-            .filter(move |interval| interval.nanos() >= shortest);
+        let all = self.intervals.iter().copied();
+        let allowed = all.filter(move |interval| interval.nanos() >= shortest);
         let only = limit.filter(|_| allowed.clone().next().is_none());
         Iterator::chain(allowed, only)
     }

@@ -28,7 +28,7 @@ use videobuf::{
 use super::Frame;
 use crate::{
     format::{
-        from_pixel_size,
+        alignment,
         round_size,
         to_pixel_rect,
         Picture,
@@ -58,26 +58,23 @@ fn scale(len: u32, from: u32, to: u32) -> Option<u32> {
 fn project(part: Rect, from: Rect, to: Rect) -> Option<Rect> {
     let across = |len| scale(len, from.size.width, to.size.width);
     let down = |len| scale(len, from.size.height, to.size.height);
+    let left = across(part.left.checked_sub(from.left)?)?;
+    let top = down(part.top.checked_sub(from.top)?)?;
     Some(Rect {
-        left: to
-            .left
-            .checked_add(across(part.left.checked_sub(from.left)?)?)?,
-        top: to.top.checked_add(down(part.top.checked_sub(from.top)?)?)?,
+        left: to.left.checked_add(left)?,
+        top: to.top.checked_add(top)?,
         size: Size::new(across(part.size.width)?, down(part.size.height)?),
     })
 }
 
 /// Returns where `rect` is once a picture of the size `bounds` has been flipped.
 fn mirror(mut rect: Rect, bounds: Size, flips: Flips) -> Rect {
+    let flip = |start: u32, len, bound: u32| bound.saturating_sub(start.saturating_add(len));
     if flips.horizontal {
-        rect.left = bounds
-            .width
-            .saturating_sub(rect.left.saturating_add(rect.size.width));
+        rect.left = flip(rect.left, rect.size.width, bounds.width);
     }
     if flips.vertical {
-        rect.top = bounds
-            .height
-            .saturating_sub(rect.top.saturating_add(rect.size.height));
+        rect.top = flip(rect.top, rect.size.height, bounds.height);
     }
     rect
 }
@@ -86,14 +83,9 @@ fn mirror(mut rect: Rect, bounds: Size, flips: Flips) -> Rect {
 fn centred(video: &VideoFormat, other: &VideoFormat) -> Option<Rect> {
     let (whole, step) = (video.in_buffer.size, video.alignment());
     let [ours, theirs] = [video, other].map(VideoFormat::frame_size);
-    let size = Size::new(
-        scale(theirs.width, theirs.height, ours.height)?,
-        scale(
-            scale(theirs.height, theirs.width, ours.width)?,
-            ours.height,
-            whole.height,
-        )?,
-    );
+    let width = scale(theirs.width, theirs.height, ours.height)?;
+    let lines = scale(theirs.height, theirs.width, ours.width)?;
+    let height = scale(lines, ours.height, whole.height)?;
 
     // Each side is the nearest number of steps, or else whole.
     let side = |len: u32, step: u32, whole: u32| {
@@ -101,8 +93,8 @@ fn centred(video: &VideoFormat, other: &VideoFormat) -> Option<Rect> {
         Some(len.saturating_mul(step).min(whole))
     };
     let size = Size::new(
-        side(size.width, step.width, whole.width)?,
-        side(size.height, step.height, whole.height)?,
+        side(width, step.width, whole.width)?,
+        side(height, step.height, whole.height)?,
     );
     let margin = Size::new(
         whole.width.abs_diff(size.width) / 2,
@@ -128,10 +120,6 @@ fn needs_light(from: pixel::Colorimetry, to: pixel::Colorimetry) -> bool {
 }
 
 impl Frame {
-    fn scan(&self) -> Scan {
-        self.video.signal.scan(self.video.picture.field)
-    }
-
     /// Copies a frame that needs no change. Returns `None` for any other.
     pub(crate) fn copy_to(
         &self,
@@ -139,13 +127,9 @@ impl Frame {
         flips: Flips,
         buffer: &mut Buffer<Capture>,
     ) -> Option<Result> {
-        let settings = |video: &VideoFormat| {
-            (
-                video.picture.layout,
-                video.picture.coding(),
-                video.signal.scan(video.picture.field),
-                video.frame_size(),
-            )
+        let settings = |it: &VideoFormat| {
+            let picture = &it.picture;
+            (picture.layout, picture.coding(), it.scan(), it.frame_size())
         };
         let Picture { layout, field, .. } = target.picture;
         // What the producer has left in its padding is not the reader's to see.
@@ -178,11 +162,11 @@ impl Frame {
 
         let seen = mirror(ours.in_signal, signal, flips).intersection(theirs.in_signal)?;
         let within = |part, video: &VideoFormat, scan| {
-            let alignment = from_pixel_size(Layout::alignment(video.picture.layout.format(), scan));
-            let limits = Limits::new(alignment, video.picture.size(), alignment);
+            let step = alignment(video.picture.layout.format(), scan);
+            let limits = Limits::new(step, video.picture.size(), step);
             Some(limits.nearest(project(part, video.in_signal, video.in_buffer)?))
         };
-        within(mirror(seen, signal, flips), ours, self.scan()).zip(within(seen, theirs, scan))
+        within(mirror(seen, signal, flips), ours, ours.scan()).zip(within(seen, theirs, scan))
     }
 
     /// Writes what a camera with the view `target` sees. Returns `false` if that is nothing.
@@ -199,7 +183,7 @@ impl Frame {
         let (from, to) = (self.video.picture.coding(), target.picture.coding());
         let conversion = Conversion {
             source_colorimetry: from,
-            source_scan: match (self.scan(), scan) {
+            source_scan: match (self.video.scan(), scan) {
                 // A lone field must fill both of the camera's.
                 (Scan::Single(_), Scan::Interleaved(_) | Scan::Sequential(_)) => Scan::Progressive,
                 (ours, _) => ours,

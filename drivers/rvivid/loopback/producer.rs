@@ -258,7 +258,7 @@ impl Producer {
 
         let weave = Conversion {
             source_scan: video.signal.scan(field),
-            target_scan: whole.signal.scan(whole.picture.field),
+            target_scan: whole.scan(),
             ..Conversion::new(video.picture.layout, whole.picture.layout)
         };
         let scratch = with_room(&mut self.scratch, weave.scratch_len())?;

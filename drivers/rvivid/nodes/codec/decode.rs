@@ -50,7 +50,7 @@ use videobuf::{
 use super::H264;
 use crate::{
     format::{
-        h264_color,
+        from_h264_colorimetry,
         raw_layout,
         FormatList,
         Picture,
@@ -152,7 +152,7 @@ impl Settings {
             top: sequence.visible().top,
             size: size(sequence.visible().size),
         };
-        let colorimetry = h264_color::from_stream(sequence.colorimetry(), self.coded.colorimetry);
+        let colorimetry = from_h264_colorimetry(sequence.colorimetry(), self.coded.colorimetry);
         let before = self.picture.layout;
 
         self.expect(size(sequence.coded_size()), visible, colorimetry)?;

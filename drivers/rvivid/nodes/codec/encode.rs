@@ -56,10 +56,10 @@ use crate::{
         set_number, //
     },
     format::{
-        h264_color,
         new_encoder,
         rates,
         raw_layout,
+        to_h264_colorimetry,
         to_h264_interval,
         to_h264_size,
         Cropped,
@@ -139,7 +139,7 @@ impl Settings {
     fn stream_config(&self) -> h264::Config {
         h264::Config {
             b_frames: self.b_frames,
-            colorimetry: h264_color::to_stream(self.source.picture().colorimetry),
+            colorimetry: to_h264_colorimetry(self.source.picture().colorimetry),
             ..h264::Config::new(to_h264_size(self.source.crop().size))
         }
     }

@@ -17,9 +17,9 @@ use videobuf::{
 
 use crate::{
     format::{
-        h264_color,
         new_encoder,
         raw_layout,
+        to_h264_colorimetry,
         to_h264_interval,
         to_h264_size,
         Coding,
@@ -52,7 +52,7 @@ impl Compressor {
             Coding::H264 => {
                 let config = h264::Config {
                     interval: to_h264_interval(interval),
-                    colorimetry: h264_color::to_stream(picture.colorimetry),
+                    colorimetry: to_h264_colorimetry(picture.colorimetry),
                     ..h264::Config::new(to_h264_size(picture.size()))
                 };
                 Engine::H264(KBox::new(
