@@ -117,12 +117,10 @@ impl DeviceConfig {
         match setting {
             Setting::NodeTypes => self.wanted_nodes().show(text),
             Setting::Compat => text.write_str(self.profile().name),
-            Setting::Label => text.write_str(
-                self.label
-                    .as_ref()
-                    .and_then(|label| label.to_str().ok())
-                    .unwrap_or_default(),
-            ),
+            Setting::Label => {
+                let label = self.label.as_ref().and_then(|label| label.to_str().ok());
+                text.write_str(label.unwrap_or_default())
+            }
             Setting::Formats => write_list(text, self.formats.iter().copied()),
             Setting::Sizes => write_list(text, self.sizes.iter().copied()),
             Setting::Rates => write_list(text, self.rates.iter().copied()),
@@ -169,14 +167,15 @@ impl DeviceConfig {
 
     /// Returns the nodes to make. VBI needs a connector that has a standard.
     pub(crate) fn node_types(&self) -> NodeTypes {
-        let sides = [
-            (Direction::Capture, NodeType::VbiCap),
-            (Direction::Output, NodeType::VbiOut),
-        ];
-        let lacking = sides
-            .into_iter()
-            .filter(|side| !self.connectors(side.0).any(Signalling::has_standard));
-        lacking.fold(self.wanted_nodes(), |nodes, side| nodes.without(side.1))
+        let has_standard = |direction| self.connectors(direction).any(Signalling::has_standard);
+        let mut nodes = self.wanted_nodes();
+        if !has_standard(Direction::Capture) {
+            nodes = nodes.without(NodeType::VbiCap);
+        }
+        if !has_standard(Direction::Output) {
+            nodes = nodes.without(NodeType::VbiOut);
+        }
+        nodes
     }
 
     /// Logs each node that `node_types` names, but that the device cannot have.
@@ -226,10 +225,8 @@ impl DeviceConfig {
 
         let digits = core::iter::successors(Some(types), |rest| rest.checked_div(kinds.len()));
         let listed = digits.filter_map(|rest| kinds.get(rest.checked_rem(kinds.len())?).copied());
-        Iterator::chain(
-            has_plain_output.then_some(Free).into_iter(),
-            listed.take(count),
-        )
+        let plain = has_plain_output.then_some(Free);
+        Iterator::chain(plain.into_iter(), listed.take(count))
     }
 
     /// Makes the inputs of a camera, or the outputs, of the device with this number.
@@ -253,20 +250,13 @@ impl DeviceConfig {
             part_of_buffer: bits & buffer_bit != 0,
             scaling: bits & 4 != 0,
         };
+        let has_signal = self.connectors(direction).any(|it| it != Signalling::Free);
         // vivid's `no_error_inj` takes these controls away too.
-        let has_controls = bits < 0
-            && self.injects_errors()
-            && self
-                .connectors(direction)
-                .any(|kind| kind != Signalling::Free);
+        let has_controls = bits < 0 && self.injects_errors() && has_signal;
         let formats = FormatList::ALL.with_multiplanar(self.is_multiplanar());
         let format = FormatState::new(formats, webcam, scaler, has_controls, readers as u32)?;
-        Connectors::new(
-            number,
-            self.profile().connector_names,
-            self.connectors(direction),
-            format,
-        )
+        let names = self.profile().connector_names;
+        Connectors::new(number, names, self.connectors(direction), format)
     }
 
     /// Returns what the cameras offer. Fails with `EINVAL` if the settings contradict each other.

@@ -76,10 +76,8 @@ impl Device {
         };
         for profile in config.profile().v4l2_devices {
             let nodes = || config.nodes().filter(|node| profile.nodes.contains(node.0));
-            let screen = shared
-                .screen
-                .clone()
-                .filter(|_| profile.nodes.has_framebuffer());
+            let has_screen = profile.nodes.has_framebuffer();
+            let screen = shared.screen.clone().filter(|_| has_screen);
             if nodes().next().is_none() && screen.is_none() {
                 continue;
             }
@@ -109,9 +107,9 @@ impl Device {
 
     /// Writes a line for each file in `/dev`.
     pub(crate) fn list(&self, text: &mut dyn fmt::Write) -> fmt::Result {
-        self.v4l2_devices
-            .iter()
-            .try_for_each(|v4l2_device| v4l2_device.list(text))?;
+        for v4l2_device in &self.v4l2_devices {
+            v4l2_device.list(text)?;
+        }
         self.framebuffer
             .iter()
             .try_for_each(|screen| text.write_fmt(fmt!("framebuffer /dev/fb{}\n", screen.number())))
@@ -150,6 +148,6 @@ impl Device {
             files: &mut self.files,
         };
         let node = nodes::register(kind, context.clone(), parent)?;
-        v4l2_device.add(short, node)
+        Ok(v4l2_device.nodes.push((short, node), GFP_KERNEL)?)
     }
 }

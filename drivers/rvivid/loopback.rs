@@ -127,11 +127,9 @@ impl State {
             let is_idle = |place: &ReaderCursor| {
                 place.camera == index && self.fifo.unseen(&place.cursor) == 0
             };
-            if let Some(camera) = self
-                .camera(index)
-                .filter(|_| self.places.iter().any(is_idle))
-            {
-                camera.clock.wake();
+            match self.camera(index) {
+                Some(camera) if self.places.iter().any(is_idle) => camera.clock.wake(),
+                _ => {}
             }
         }
     }
@@ -184,11 +182,7 @@ impl Loopback {
             };
             state.places.push(place, GFP_KERNEL)?;
         }
-        for place in state
-            .places
-            .iter_mut()
-            .filter(|place| place.camera == index)
-        {
+        for place in state.places.iter_mut().filter(|it| it.camera == index) {
             place.cursor.set_mode(mode);
         }
         *state.cameras.get_mut(index).ok_or(EINVAL)? = Some(camera);

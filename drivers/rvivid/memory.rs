@@ -41,10 +41,7 @@ impl pixel::FrameSource for SurfaceReader<'_> {
 
 impl pixel::FrameSink for PlanesWriter<'_> {
     fn write(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result<(), pixel::Error> {
-        let rest = self
-            .0
-            .get_mut(plane)
-            .and_then(|plane| plane.get_mut(offset..));
+        let rest = self.0.get_mut(plane).and_then(|it| it.get_mut(offset..));
         let row = rest.and_then(|rest| rest.get_mut(..bytes.len()));
         row.ok_or(pixel::Error::OutOfBounds)?.copy_from_slice(bytes);
         pause();

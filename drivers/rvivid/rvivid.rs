@@ -23,16 +23,10 @@ mod memory;
 mod nodes;
 mod text;
 
-use kernel::{
-    prelude::*,
-    sync::Arc, //
-};
+use kernel::prelude::*;
 
 use crate::{
-    config::{
-        parameters,
-        DeviceConfig, //
-    },
+    config::parameters,
     device::{
         Device,
         ModuleState,
@@ -53,26 +47,20 @@ struct Rvivid {
     _devices: KVec<Device>,
 }
 
-impl Rvivid {
-    fn new(module: &Arc<ModuleState>, configs: &[DeviceConfig]) -> Result<Self> {
-        let (mut numbers, mut devices) = (KVec::new(), KVec::new());
-        for config in configs {
-            numbers.push(NodeNumbers::reserve(config)?, GFP_KERNEL)?;
-        }
-        for (config, numbers) in configs.iter().zip(numbers) {
-            devices.push(Device::new(module, config, numbers)?, GFP_KERNEL)?;
-        }
-        Ok(Self {
-            #[cfg(CONFIG_CONFIGFS_FS)]
-            _configfs: device::configfs::Root::register(module.clone())?,
-            _devices: devices,
-        })
-    }
-}
-
 impl kernel::Module for Rvivid {
     fn init(_module: &'static ThisModule) -> Result<Self> {
         let (configs, module) = (parameters::read()?, ModuleState::new()?);
-        Self::new(&module, &configs)
+        let (mut numbers, mut devices) = (KVec::new(), KVec::new());
+        for config in &configs {
+            numbers.push(NodeNumbers::reserve(config)?, GFP_KERNEL)?;
+        }
+        for (config, numbers) in configs.iter().zip(numbers) {
+            devices.push(Device::new(&module, config, numbers)?, GFP_KERNEL)?;
+        }
+        Ok(Self {
+            #[cfg(CONFIG_CONFIGFS_FS)]
+            _configfs: device::configfs::Root::register(module)?,
+            _devices: devices,
+        })
     }
 }

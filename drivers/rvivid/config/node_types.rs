@@ -80,10 +80,8 @@ fn bits_of(names: impl IntoIterator<Item = (u32, &'static str)>) -> u32 {
 
 impl NodeType {
     pub(crate) fn name(self) -> &'static str {
-        TYPES
-            .iter()
-            .find(|row| row.0 == self)
-            .map_or("", |row| row.1)
+        let row = TYPES.iter().find(|row| row.0 == self);
+        row.map_or("", |row| row.1)
     }
 }
 
@@ -175,9 +173,7 @@ impl NodeTypes {
     }
 
     pub(crate) fn iter(self) -> impl Iterator<Item = NodeType> {
-        TYPES
-            .iter()
-            .map(|row| row.0)
-            .filter(move |kind| self.contains(*kind))
+        let all = TYPES.iter().map(|row| row.0);
+        all.filter(move |kind| self.contains(*kind))
     }
 }

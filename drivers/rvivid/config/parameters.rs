@@ -43,11 +43,9 @@ with_settings!(declare);
 /// Returns the configuration of each device. A wrong value is logged, and gives `EINVAL`.
 pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
     default_framebuffer()?;
-    let count = n_devs()
-        .text()
-        .map(|text| Token::new("n_devs", text).within(0..=MAX_DEVICES.into()));
+    let count = Token::new("n_devs", n_devs().text().unwrap_or(b"1"));
     let mut configs = KVec::new();
-    for _ in 0..count.unwrap_or(Ok(1))? {
+    for _ in 0..count.within(0..=MAX_DEVICES.into())? {
         configs.push(DeviceConfig::default(), GFP_KERNEL)?;
     }
 
@@ -72,27 +70,21 @@ fn share_out(setting: Setting, text: &[u8], configs: &mut [DeviceConfig]) -> Res
     setting.check_commas(whole)?;
     let items = whole.bytes().split(|byte| *byte == b',');
     // With one device, `1,500` must not pass for 1.
-    if items.clone().count() > configs.len() {
-        return Err(whole.refuse(fmt!(
-            "at most one value for each of n_devs={}",
-            configs.len()
-        )));
+    let count = configs.len();
+    if items.clone().count() > count {
+        return Err(whole.refuse(fmt!("at most one value for each of n_devs={count}")));
     }
 
     if !text.contains(&b',') {
         let count = match setting {
-            Setting::Compat | Setting::NoErrorInjection => configs.len(),
+            Setting::Compat | Setting::NoErrorInjection => count,
             _ => 1,
         };
-        return configs
-            .iter_mut()
-            .take(count)
-            .try_for_each(|config| config.set(setting, text));
+        let mut configs = configs.iter_mut().take(count);
+        return configs.try_for_each(|config| config.set(setting, text));
     }
-    configs
-        .iter_mut()
-        .zip(items)
-        .try_for_each(|(config, item)| config.set(setting, unquoted(item)))
+    let mut pairs = configs.iter_mut().zip(items);
+    pairs.try_for_each(|(config, item)| config.set(setting, unquoted(item)))
 }
 
 /// Of `"a b","c d"`, the kernel takes off only the first quote and the last.

@@ -53,10 +53,8 @@ impl Root {
             child: Folder,
             attributes: [],
         };
-        KBox::pin_init(
-            Subsystem::new(c"rvivid", item_type, Ok(Self { module })),
-            GFP_KERNEL,
-        )
+        let subsystem = Subsystem::new(c"rvivid", item_type, Ok(Self { module }));
+        KBox::pin_init(subsystem, GFP_KERNEL)
     }
 }
 
@@ -173,11 +171,9 @@ impl AttributeOperations<101> for Folder {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
-        this.read(page, |state, text| {
-            state
-                .device
-                .iter()
-                .try_for_each(|device| text.write_fmt(fmt!("{}\n", device.name())))
+        this.read(page, |state, text| match &state.device {
+            Some(device) => text.write_fmt(fmt!("{}\n", device.name())),
+            None => Ok(()),
         })
     }
 }

@@ -28,7 +28,7 @@ use crate::config::{
 pub(super) struct V4l2Device {
     graph: Option<graph::Registration>,
     /// Each with its short name, such as `vid-cap`.
-    nodes: KVec<(CString, node::Registration)>,
+    pub(super) nodes: KVec<(CString, node::Registration)>,
     pub(super) parent: device::Registration,
     pub(super) profile: &'static DeviceProfile,
     bus: CString,
@@ -42,30 +42,21 @@ impl V4l2Device {
         budget: Budget,
         store: Arc<DeferredRelease>,
     ) -> Result<Self> {
-        let DeviceProfile {
-            driver,
-            names,
-            suffix,
-            ..
-        } = *profile;
+        let (driver, names, suffix) = (profile.driver, profile.names, profile.suffix);
         let bus = match names {
             Names::Plain if number == 0 => driver.to_cstring()?,
             _ => CString::try_from_fmt(fmt!("{driver}-{number:03}"))?,
         };
-        let card = if names == Names::Numbered {
-            &bus
-        } else {
-            driver
+        let card = match config.label.as_deref() {
+            Some(label) if suffix.is_empty() => label,
+            _ if names == Names::Numbered => &bus,
+            _ => driver,
         };
 
         let identity = Identity {
             name: &CString::try_from_fmt(fmt!("rvivid-{number:03}{suffix}"))?,
             driver,
-            card: config
-                .label
-                .as_deref()
-                .filter(|_| suffix.is_empty())
-                .unwrap_or(card),
+            card,
             bus: &bus,
         };
         let parent = device::Registration::with_identity(identity, budget, store)?;
@@ -86,10 +77,6 @@ impl V4l2Device {
         }
     }
 
-    pub(super) fn add(&mut self, short: CString, node: node::Registration) -> Result {
-        Ok(self.nodes.push((short, node), GFP_KERNEL)?)
-    }
-
     /// Registers the media node, after which no node can be added.
     pub(super) fn finish(&mut self) -> Result {
         if cfg!(CONFIG_MEDIA_CONTROLLER) && !self.nodes.is_empty() {
@@ -104,11 +91,8 @@ impl V4l2Device {
             text.write_fmt(fmt!("{} {}\n", &**short, node))?;
         }
         self.graph.iter().try_for_each(|graph| {
-            text.write_fmt(fmt!(
-                "media{} /dev/media{}\n",
-                self.profile.suffix,
-                graph.number()
-            ))
+            let (suffix, number) = (self.profile.suffix, graph.number());
+            text.write_fmt(fmt!("media{suffix} /dev/media{number}\n"))
         })
     }
 }

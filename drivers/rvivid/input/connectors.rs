@@ -145,8 +145,8 @@ impl Connectors {
 
     pub(crate) fn set_reduced_rate(&self, on: bool) -> Result {
         self.change(|selected| {
-            (selected.timings, selected.reduces_rate) =
-                (selected.timings.with_reduced_rate(on), on);
+            selected.timings = selected.timings.with_reduced_rate(on);
+            selected.reduces_rate = on;
             Ok(false)
         })
     }
@@ -165,10 +165,7 @@ impl Connectors {
     /// Returns a bit for each HDMI connector, if there is an EDID.
     pub(crate) fn plugged_bits(&self) -> i64 {
         let has_edid = self.has_edid();
-        let digital = self
-            .kinds
-            .iter()
-            .filter(|kind| **kind == Signalling::Digital);
+        let digital = self.kinds.iter().filter(|it| **it == Signalling::Digital);
         digital.fold(0, |bits, _| (bits << 1) | i64::from(has_edid))
     }
 }
@@ -189,11 +186,7 @@ impl connector::Connectors for Connectors {
         if let ConnectorNames::ByIndex = self.names {
             return CString::try_from_fmt(fmt!("{name} {index}"));
         }
-        let earlier = self
-            .kinds
-            .iter()
-            .take(index)
-            .filter(|other| **other == kind);
+        let earlier = self.kinds.iter().take(index).filter(|it| **it == kind);
         CString::try_from_fmt(fmt!("{name} {:03}-{}", self.number, earlier.count()))
     }
 

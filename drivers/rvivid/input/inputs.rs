@@ -77,9 +77,8 @@ impl InputState {
 
     /// Returns whether the receiver can make out the signal.
     pub(crate) fn has_signal(&self) -> bool {
-        !self
-            .status
-            .contains_any(Condition::NoSignal | Condition::NoHorizontalLock | Condition::NoSync)
+        let lost = Condition::NoSignal | Condition::NoHorizontalLock | Condition::NoSync;
+        !self.status.contains_any(lost)
     }
 }
 
@@ -123,11 +122,8 @@ impl Inputs {
 
     /// Returns the state of the selected input, with the format of `file`.
     pub(crate) fn state(&self, file: Option<FileId>) -> InputState {
-        let (settings, kind, format) = (
-            self.settings(),
-            self.selected().kind,
-            &self.connectors.format,
-        );
+        let (settings, kind) = (self.settings(), self.selected().kind);
+        let format = &self.connectors.format;
         let video = format.video(file);
         InputState {
             video,
@@ -144,22 +140,17 @@ impl Inputs {
     }
 
     fn mode_of(&self, settings: &InputSettings, kind: Signalling) -> SignalMode {
-        let InputSettings {
-            analogue, digital, ..
-        } = settings;
-        match kind {
-            Signalling::Free => SignalMode::Current,
-            Signalling::Analogue if analogue.source == SignalSource::Nothing => {
-                SignalMode::NoSignal
-            }
+        let signal = match kind {
+            Signalling::Free => return SignalMode::Current,
+            Signalling::Broadcast => return settings.analogue.mode,
+            Signalling::Analogue => settings.analogue,
             // A source sends nothing to a sink without an EDID.
-            Signalling::Digital
-                if digital.source == SignalSource::Nothing || !self.connectors.has_edid() =>
-            {
-                SignalMode::NoSignal
-            }
-            Signalling::Digital => digital.mode,
-            _ => analogue.mode,
+            Signalling::Digital if !self.connectors.has_edid() => return SignalMode::NoSignal,
+            Signalling::Digital => settings.digital,
+        };
+        match signal.source {
+            SignalSource::Nothing => SignalMode::NoSignal,
+            _ => signal.mode,
         }
     }
 
@@ -198,11 +189,8 @@ impl Inputs {
 
     /// Tells the loop what the camera wants of it. The caller holds the lock of the settings.
     fn configure_loop(&self, settings: &InputSettings) -> Result {
-        let looped = self
-            .connectors
-            .kinds
-            .iter()
-            .filter(|kind| settings.is_looped(**kind));
+        let kinds = self.connectors.kinds.iter();
+        let looped = kinds.filter(|kind| settings.is_looped(**kind));
         let camera = loopback::Camera {
             inputs: looped.fold(0, |bits, kind| bits | (1 << *kind as u8)),
             // The producer must not wait for a camera that shows something else.
@@ -219,13 +207,10 @@ impl Inputs {
     /// Sends `V4L2_EVENT_SOURCE_CHANGE` on each node, for each input that `has_changed`.
     fn announce(&self, has_changed: impl Fn(usize, Signalling) -> bool) {
         for (index, kind) in self.connectors.kinds.iter().enumerate() {
-            for handle in self
-                .connectors
-                .handles
-                .iter()
-                .filter(|_| has_changed(index, *kind))
-            {
-                handle.send_source_change(index as u32);
+            if has_changed(index, *kind) {
+                for handle in &self.connectors.handles {
+                    handle.send_source_change(index as u32);
+                }
             }
         }
     }
@@ -248,18 +233,16 @@ impl Receiver for Inputs {
     }
 
     fn status(&self, index: usize) -> Status {
-        let kind = self.connectors.signalling(index);
-        kind.map_or(Status::empty(), |kind| {
-            self.status_of(&self.settings(), kind)
-        })
+        match self.connectors.signalling(index) {
+            Ok(kind) => self.status_of(&self.settings(), kind),
+            Err(_) => Status::empty(),
+        }
     }
 
     fn detect_standard(&self) -> Result<Option<Standard>> {
         let (settings, selected) = (&mut *self.settings.lock(), self.selected());
-        let (current, status) = (
-            selected.analogue()?,
-            self.status_of(settings, selected.kind),
-        );
+        let current = selected.analogue()?;
+        let status = self.status_of(settings, selected.kind);
         Ok(match self.mode_of(settings, selected.kind) {
             _ if status.contains_any(Condition::NoSignal | Condition::NoHorizontalLock) => None,
             SignalMode::Selected => standard(settings.analogue.choice),

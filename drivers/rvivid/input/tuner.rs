@@ -55,10 +55,8 @@ impl TvTuner {
     fn detuning(&self) -> i32 {
         let half = (SPACING / 2) as i32;
         let above = (self.0.load(Relaxed) as i32).wrapping_sub(FIRST_STATION as i32);
-        above
-            .wrapping_add(half)
-            .rem_euclid(SPACING as i32)
-            .wrapping_sub(half)
+        let in_channel = above.wrapping_add(half).rem_euclid(SPACING as i32);
+        in_channel.wrapping_sub(half)
     }
 
     pub(super) fn status(&self) -> Status {

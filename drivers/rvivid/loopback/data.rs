@@ -44,10 +44,8 @@ impl<T: Copy + Unpin> DataFifo<T> {
             has_receiver: false,
             waiting: KVec::new(),
         };
-        Arc::pin_init(
-            pin_init!(Self { state <- new_mutex!(state, "rvivid::pipe") }),
-            GFP_KERNEL,
-        )
+        let fifo = pin_init!(Self { state <- new_mutex!(state, "rvivid::fifo") });
+        Arc::pin_init(fifo, GFP_KERNEL)
     }
 
     pub(crate) fn sender(self: &Arc<Self>, form: T) -> Sender<T> {
@@ -96,11 +94,8 @@ impl<T: Copy + Unpin> Receiver<T> {
     /// Returns the oldest data, which is empty if the sender is late; or `None` if there is no sender.
     pub(crate) fn receive(&self) -> Option<(T, KVVec<u8>)> {
         let mut state = self.0.state.lock();
-        state
-            .waiting
-            .remove(0)
-            .ok()
-            .or(state.form.map(|form| (form, KVVec::new())))
+        let oldest = state.waiting.remove(0).ok();
+        oldest.or(state.form.map(|form| (form, KVVec::new())))
     }
 }
 

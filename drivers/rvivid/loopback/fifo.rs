@@ -314,18 +314,17 @@ impl<T> Fifo<T> {
         };
 
         let newest = self.time_of(self.newest()).unwrap_or(0);
-        Some(
-            match (self.time_of(cursor.next), self.opening, self.announced) {
-                (Some(oldest), ..) => {
-                    Self::time_of_extra(cursor, clock, (oldest, newest), now).min(due)
-                }
-                (None, Some(_), _) => Self::end_of_wait(cursor, clock, newest).max(due),
-                (None, None, Some(time)) => {
-                    (time + LONGEST_STALL).clamp(due, due + clock.interval.max(clock.patience))
-                }
-                (None, None, None) => due,
-            },
-        )
+        let oldest = self.time_of(cursor.next);
+        Some(match (oldest, self.opening, self.announced) {
+            (Some(oldest), ..) => {
+                Self::time_of_extra(cursor, clock, (oldest, newest), now).min(due)
+            }
+            (None, Some(_), _) => Self::end_of_wait(cursor, clock, newest).max(due),
+            (None, None, Some(time)) => {
+                (time + LONGEST_STALL).clamp(due, due + clock.interval.max(clock.patience))
+            }
+            (None, None, None) => due,
+        })
     }
 
     /// Returns when a reader is to get an extra frame, given the times of its unseen ones.
@@ -451,12 +450,8 @@ impl<T> Fifo<T> {
     pub(crate) fn evict(&mut self, readers: &mut [impl AsMut<Cursor>], now: u64) -> Option<T> {
         let cursors = readers.iter_mut().map(AsMut::as_mut);
         let exact = cursors.filter(|cursor| cursor.mode == Mode::EveryFrame);
-        if self.first
-            >= exact
-                .map(|cursor| cursor.next)
-                .min()
-                .unwrap_or(self.newest())
-        {
+        let first_needed = exact.map(|cursor| cursor.next).min();
+        if self.first >= first_needed.unwrap_or(self.newest()) {
             return None;
         }
 
@@ -468,11 +463,9 @@ impl<T> Fifo<T> {
     }
 
     fn pop(&mut self) -> Option<T> {
-        let slot = self
-            .slots
-            .get_mut((self.first % CAPACITY) as usize)?
-            .take()?;
+        let slot = self.slots.get_mut((self.first % CAPACITY) as usize)?;
+        let (frame, _) = slot.take()?;
         self.first += 1;
-        Some(slot.0)
+        Some(frame)
     }
 }

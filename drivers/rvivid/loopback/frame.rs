@@ -52,10 +52,8 @@ impl Memory {
         match self {
             Self::Copied(copy) => {
                 let rest = copy.planes.get(plane).and_then(|plane| plane.get(offset..));
-                bytes.copy_from_slice(
-                    rest.and_then(|rest| rest.get(..bytes.len()))
-                        .ok_or(EINVAL)?,
-                );
+                let source = rest.and_then(|rest| rest.get(..bytes.len()));
+                bytes.copy_from_slice(source.ok_or(EINVAL)?);
                 pause();
                 Ok(())
             }
@@ -68,14 +66,13 @@ impl Memory {
 
     fn copy_to(&self, buffer: &mut Buffer<Capture>) -> Result {
         match self {
-            Self::Copied(copy) => copy
-                .planes
-                .iter()
-                .enumerate()
-                .try_for_each(|(index, plane)| {
+            Self::Copied(copy) => {
+                let mut planes = copy.planes.iter().enumerate();
+                planes.try_for_each(|(index, plane)| {
                     let mut chunks = (0..).step_by(CHUNK).zip(plane.chunks(CHUNK));
                     chunks.try_for_each(|(offset, chunk)| buffer.write(index, offset, chunk))
-                }),
+                })
+            }
             Self::Lent(planes) => {
                 let mut planes = planes.iter().enumerate();
                 planes
@@ -98,16 +95,14 @@ impl Frame {
     pub(super) fn new(
         video: VideoFormat,
         timecode: Option<Timecode>,
-        memory: Arc<Memory>,
+        memory: Memory,
     ) -> Result<Arc<Self>> {
-        let slot = Arc::pin_init(
-            new_spinlock!(Some(memory), "rvivid::frame"),
-            GFP_KERNEL_ACCOUNT,
-        )?;
+        let memory = Arc::new(memory, GFP_KERNEL_ACCOUNT)?;
+        let slot = new_spinlock!(Some(memory), "rvivid::frame");
         let frame = Self {
             video,
             timecode,
-            slot,
+            slot: Arc::pin_init(slot, GFP_KERNEL_ACCOUNT)?,
         };
         Ok(Arc::new(frame, GFP_KERNEL_ACCOUNT)?)
     }

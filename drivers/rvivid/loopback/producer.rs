@@ -184,10 +184,9 @@ impl Producer {
             Some(loan) => loan.buffer = Some(buffer),
             None => buffer.finish(),
         }
-        self.loan
-            .take_if(|_| !may_wait)
-            .into_iter()
-            .for_each(Loan::end);
+        if let Some(loan) = self.loan.take_if(|_| !may_wait) {
+            loan.end();
+        }
         self.set_spare_aside();
     }
 
@@ -207,7 +206,7 @@ impl Producer {
 
         let frame = if let Some(lent) = lent {
             let copy = UniqueArc::new(Memory::Copied(self.take_planes()?), GFP_KERNEL_ACCOUNT)?;
-            let frame = Frame::new(whole, timecode, Arc::new(lent, GFP_KERNEL_ACCOUNT)?)?;
+            let frame = Frame::new(whole, timecode, lent)?;
             self.loan = Some(Loan {
                 slot: frame.slot.clone(),
                 copy,
@@ -221,11 +220,7 @@ impl Producer {
             if let Some(overlay) = overlay {
                 overlay.draw(&whole.picture, &mut copy.planes, &mut self.scratch)?;
             }
-            Frame::new(
-                whole,
-                timecode,
-                Arc::new(Memory::Copied(copy), GFP_KERNEL_ACCOUNT)?,
-            )?
+            Frame::new(whole, timecode, Memory::Copied(copy))?
         };
 
         let mut guard = self.loopback.state.lock();
@@ -262,11 +257,8 @@ impl Producer {
             ..Conversion::new(video.picture.layout, whole.picture.layout)
         };
         let scratch = with_room(&mut self.scratch, weave.scratch_len())?;
-        let woven = weave.run(
-            scratch,
-            &mut BufferReader(buffer),
-            &mut PlanesWriter(&mut copy.planes),
-        );
+        let sink = &mut PlanesWriter(&mut copy.planes);
+        let woven = weave.run(scratch, &mut BufferReader(buffer), sink);
         woven.map_err(|_| EIO)?;
 
         if is_complete {
@@ -282,12 +274,11 @@ impl Producer {
             let state = &mut *self.loopback.state.lock();
             state.fifo.evict(&mut state.places, Time::now().0)
         };
+        if let Some(spare) = self.spare.take() {
+            return Ok(spare);
+        }
         loop {
-            match self
-                .spare
-                .take()
-                .map_or_else(|| self.pool.get(self.loopback.readers()), Ok)
-            {
+            match self.pool.get(self.loopback.readers()) {
                 Err(ENOMEM) if evict().is_some() => {}
                 result => return result,
             }

@@ -87,22 +87,16 @@ impl DeviceContext {
         let budget = Budget::new(mebibytes)?;
         let output_reserve = budget.with_own_pages(mebibytes)?;
         let outputs = config.new_connectors(number, Direction::Output)?;
-        let (handle, clock) = (
-            outputs.handle(Role::Video),
-            outputs.format.clock(Role::Video),
-        );
         let loopback = Loopback::new(
-            handle.clone(),
-            clock.clone(),
+            outputs.handle(Role::Video).clone(),
+            outputs.format.clock(Role::Video).clone(),
             (budget.clone(), output_reserve.clone()),
         )?;
         let mut inputs = KVec::new();
         for camera in 0..config.number(Setting::Cameras) as usize {
             let connectors = config.new_connectors(number, Direction::Capture)?;
-            inputs.push(
-                Inputs::new(connectors, camera, loopback.clone(), &outputs)?,
-                GFP_KERNEL,
-            )?;
+            let of_camera = Inputs::new(connectors, camera, loopback.clone(), &outputs)?;
+            inputs.push(of_camera, GFP_KERNEL)?;
         }
         let node_types = config.node_types();
 
@@ -180,16 +174,13 @@ impl NodeContext {
         index: usize,
     ) -> Result<Arc<Self>> {
         let inputs = device.inputs(index)?;
-        let (connectors, inputs, priorities) = match kind.directions() {
-            [Direction::Output] => (&device.outputs, None, &device.output_priorities),
-            _ => (
-                &inputs.connectors,
-                Some(inputs.clone()),
-                &device.input_priorities,
-            ),
+        let is_output = kind.directions() == [Direction::Output];
+        let (connectors, priorities) = match is_output {
+            true => (&device.outputs, &device.output_priorities),
+            false => (&inputs.connectors, &device.input_priorities),
         };
         let role = Role::of(kind);
-        let inputs = role.and(inputs);
+        let inputs = (role.is_some() && !is_output).then(|| inputs.clone());
         let (handle, clock) = match role {
             Some(role) => (
                 connectors.handle(role).clone(),

@@ -79,6 +79,7 @@ use crate::{
         FrameHandler,
         Instrument,
         Instrumented,
+        Phase,
         Watch, //
     }, //
 };
@@ -218,13 +219,9 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
 
     fn start(&mut self, stream: Stream<K::Side>) -> Result<Worker> {
         let handler = KBox::new(self.kind.clone().start(&stream)?, GFP_KERNEL_ACCOUNT)?;
-        let phase = self
-            .context
-            .format()
-            .map(|(format, role)| format.phase(role));
-        self.context
-            .instrument
-            .start(K::THREAD, &phase.unwrap_or_default(), stream, handler)
+        let (context, format) = (&self.context, self.context.format());
+        let phase = format.map_or_else(Phase::default, |(format, role)| format.phase(role));
+        context.instrument.start(K::THREAD, &phase, stream, handler)
     }
 
     fn flush(&mut self) -> bool {
@@ -372,10 +369,11 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
             return video.try_format(self.file_id(), requested);
         }
         let mut format = self.driver.format();
-        let known = K::PIXEL_FORMATS
-            .iter()
-            .find(|code| **code == requested.fourcc);
-        format.fourcc = *known.or(K::PIXEL_FORMATS.first()).unwrap_or(&format.fourcc);
+        format.fourcc = match K::PIXEL_FORMATS {
+            [] => format.fourcc,
+            all if all.contains(&requested.fourcc) => requested.fourcc,
+            [first, ..] => *first,
+        };
         Ok(format)
     }
 

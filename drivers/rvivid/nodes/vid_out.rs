@@ -116,9 +116,8 @@ impl StreamingKind for VidOut {
     const CONTROLS: &'static [&'static [Control<Node>]] = &[OWN_CONTROLS];
 
     fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
-        let overlay = context
-            .screen()
-            .map(|screen| OutputOverlay::new(screen, context.queue.legacy));
+        let (screen, legacy) = (context.screen(), context.queue.legacy);
+        let overlay = screen.map(|screen| OutputOverlay::new(screen, legacy));
         Ok(Self {
             outputs: context.connectors()?.clone(),
             format: context.connectors()?.format.clone(),

@@ -5,6 +5,7 @@
 use kernel::prelude::*;
 use media::{
     clock::Interval,
+    geometry::Size,
     memory::{
         Budget,
         Scratch, //
@@ -55,10 +56,8 @@ impl Compressor {
                     colorimetry: to_h264_colorimetry(picture.colorimetry),
                     ..h264::Config::new(to_h264_size(picture.size()))
                 };
-                Engine::H264(KBox::new(
-                    new_encoder(config, &budget)?,
-                    GFP_KERNEL_ACCOUNT,
-                )?)
+                let encoder = new_encoder(config, &budget)?;
+                Engine::H264(KBox::new(encoder, GFP_KERNEL_ACCOUNT)?)
             }
         };
         let len = picture.layout.planes().first().ok_or(EINVAL)?.size;
@@ -74,21 +73,13 @@ impl Compressor {
         buffer.clear_payload();
         let len = match &mut self.engine {
             Engine::Jpeg { scratch } => {
-                let size = self.picture.size();
+                let Size { width, height } = self.picture.size();
                 let sink = &mut |offset, bytes: &[u8]| {
-                    buffer
-                        .write(0, offset, bytes)
-                        .map_err(|_| jpeg::Error::Aborted)
+                    let written = buffer.write(0, offset, bytes);
+                    written.map_err(|_| jpeg::Error::Aborted)
                 };
-                jpeg::encode(
-                    &self.raw,
-                    size.width,
-                    size.height,
-                    jpeg_quality,
-                    scratch,
-                    sink,
-                )
-                .map_err(|_| EIO)?
+                let len = jpeg::encode(&self.raw, width, height, jpeg_quality, scratch, sink);
+                len.map_err(|_| EIO)?
             }
             Engine::H264(encoder) => {
                 encoder.force_key_frame();

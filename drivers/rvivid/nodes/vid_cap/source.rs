@@ -125,10 +125,8 @@ impl FrameParams {
         scratch: &mut KVVec<u8>,
         buffer: &mut Buffer<Capture>,
     ) -> Result {
-        let copied = self
-            .looped
-            .as_ref()
-            .and_then(|frame| frame.copy_to(&self.input.video, self.settings.net_flips(), buffer));
+        let (looped, flips) = (self.looped.as_ref(), self.settings.net_flips());
+        let copied = looped.and_then(|frame| frame.copy_to(&self.input.video, flips, buffer));
         copied.unwrap_or_else(|| self.draw(position, scratch, &mut BufferWriter(buffer)))
     }
 

@@ -112,10 +112,9 @@ impl FrameHandler<Capture> for VidCapStream {
         let scan = video.signal.scan(buffer.metadata().field);
         let is_later_field =
             !alternates && scan == Scan::Single(video.signal.first_field().opposite());
-        let delay = if is_later_field {
-            params.input.interval.nanos() / 2
-        } else {
-            0
+        let delay = match is_later_field {
+            true => params.input.interval.nanos() / 2,
+            false => 0,
         };
         let position = FramePosition {
             frame: tick.frame,

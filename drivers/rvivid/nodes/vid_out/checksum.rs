@@ -50,9 +50,8 @@ impl Checksum {
         for (index, plane) in format.planes.iter().enumerate() {
             let len = plane.size as usize;
             for offset in (0..len).step_by(CHUNK) {
-                let bytes = chunk
-                    .get_mut(..CHUNK.min(len.saturating_sub(offset)))
-                    .ok_or(EINVAL)?;
+                let count = CHUNK.min(len.saturating_sub(offset));
+                let bytes = chunk.get_mut(..count).ok_or(EINVAL)?;
                 buffer.read(index, offset, bytes)?;
                 sum = adler32(sum, bytes);
             }
