@@ -45,7 +45,7 @@ use crate::{
 /// Dropping it unplugs it. Fields are dropped in order, so its number is free last.
 pub(crate) struct Device {
     files: KVec<File>,
-    debug: Arc<Folder>,
+    debugfs: Arc<Folder>,
     framebuffer: Option<fbdev::Registration>,
     v4l2_devices: KVec<V4l2Device>,
     name: CString,
@@ -64,7 +64,7 @@ impl Device {
         let name = CString::try_from_fmt(fmt!("rvivid-{value:03}"))?;
         let mut device = Self {
             files: KVec::new(),
-            debug: Folder::new(&name, Some(module.debug.clone()))?,
+            debugfs: Folder::new(&name, Some(module.debugfs.clone()))?,
             framebuffer: None,
             v4l2_devices: KVec::new(),
             name,
@@ -82,8 +82,13 @@ impl Device {
                 continue;
             }
             let budget = shared.queue.budget.clone();
-            let mut v4l2_device =
-                V4l2Device::new(profile, value, config, budget, module.store.clone())?;
+            let mut v4l2_device = V4l2Device::new(
+                profile,
+                value,
+                config,
+                budget,
+                module.deferred_release.clone(),
+            )?;
             for node in nodes() {
                 node_numbers.release(node.0);
                 device
@@ -122,12 +127,12 @@ impl Device {
         config: &DeviceConfig,
         shared: &Arc<DeviceContext>,
     ) -> Result {
-        let short = match index {
+        let short_name = match index {
             0 => CString::try_from_fmt(fmt!("{}", kind.name()))?,
             _ => CString::try_from_fmt(fmt!("{}-{index}", kind.name()))?,
         };
         let context = NodeContext::new(shared, kind.name(), nodes::kind_of(kind), index)?;
-        let folder = Folder::new(&short, Some(self.debug.clone()))?;
+        let folder = Folder::new(&short_name, Some(self.debugfs.clone()))?;
         for file in context.instrument.files(folder)? {
             self.files.push(file, GFP_KERNEL)?;
         }
@@ -135,7 +140,7 @@ impl Device {
         let parent = Parent {
             device: &v4l2_device.parent,
             config: node::Config {
-                name: &v4l2_device.full_name(&short)?,
+                name: &v4l2_device.full_name(&short_name)?,
                 multiplanar: shared.multiplanar,
                 number: config
                     .node_number(kind)
@@ -144,10 +149,10 @@ impl Device {
                 priorities: context.priorities.as_ref(),
                 controls: v4l2_device.profile.controls,
             },
-            folder: &self.debug,
+            folder: &self.debugfs,
             files: &mut self.files,
         };
         let node = nodes::register(kind, context.clone(), parent)?;
-        Ok(v4l2_device.nodes.push((short, node), GFP_KERNEL)?)
+        Ok(v4l2_device.nodes.push((short_name, node), GFP_KERNEL)?)
     }
 }

@@ -3,8 +3,8 @@
 //! Formats: those on offer, the one in force with its crop and compose rectangles, and colour.
 
 mod active;
-mod coding;
 mod colors;
+mod compression;
 mod crop;
 mod files;
 mod fourcc;
@@ -21,11 +21,11 @@ mod video;
 mod webcam;
 
 pub(crate) use self::{
-    coding::{
-        Coding,
+    colors::Colors,
+    compression::{
+        Compression,
         H264, //
     },
-    colors::Colors,
     crop::Cropped,
     files::Rate,
     fourcc::Fourcc,
@@ -40,7 +40,7 @@ pub(crate) use self::{
     list::FormatList,
     open_file::FileFormat,
     picture::{
-        or,
+        unless_default,
         Picture, //
     },
     signal::Signal,
@@ -58,7 +58,7 @@ pub(crate) use self::{
         Role, //
     },
     video::{
-        Place,
+        RectKind,
         ScalerCaps,
         VideoFormat, //
     },

@@ -57,7 +57,7 @@ use self::{
 /// Where the frames of a capture node come from.
 pub(crate) trait Source: Send + Sync {
     /// Sends `V4L2_EVENT_SOURCE_CHANGE` for the selected input.
-    fn announce_change(&self);
+    fn send_source_change(&self);
 }
 
 /// The instrument of one node.

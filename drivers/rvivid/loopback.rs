@@ -83,7 +83,7 @@ impl AsMut<Cursor> for ReaderCursor {
 struct State {
     fifo: Fifo<Arc<Frame>>,
     cameras: [Option<Camera>; 8],
-    places: KVec<ReaderCursor>,
+    cursors: KVec<ReaderCursor>,
     /// The ID of the latest reader.
     last_reader: u64,
     /// Whether the producer is ending, and so no longer waits for readers.
@@ -104,7 +104,7 @@ impl State {
     }
 
     fn readers(&self) -> u32 {
-        let readers = self.places.iter().filter(|place| place.reader.is_some());
+        let readers = self.cursors.iter().filter(|entry| entry.reader.is_some());
         readers.count() as u32
     }
 
@@ -113,8 +113,8 @@ impl State {
             true => fifo::CAPACITY,
             false => fifo::WINDOW,
         };
-        let mut places = self.places.iter();
-        places.all(|place| self.fifo.has_room(&place.cursor, window))
+        let mut cursors = self.cursors.iter();
+        cursors.all(|entry| self.fifo.has_room(&entry.cursor, window))
     }
 
     fn needs_every_frame(&self) -> bool {
@@ -124,19 +124,19 @@ impl State {
     /// Wakes the readers that have seen every frame, and so may be waiting for news.
     fn wake_idle_readers(&self) {
         for index in 0..self.cameras.len() {
-            let is_idle = |place: &ReaderCursor| {
-                place.camera == index && self.fifo.unseen(&place.cursor) == 0
+            let is_idle = |entry: &ReaderCursor| {
+                entry.camera == index && self.fifo.unseen(&entry.cursor) == 0
             };
             match self.camera(index) {
-                Some(camera) if self.places.iter().any(is_idle) => camera.clock.wake(),
+                Some(camera) if self.cursors.iter().any(is_idle) => camera.clock.wake(),
                 _ => {}
             }
         }
     }
 
     fn pop_unneeded(&mut self) -> Option<Arc<Frame>> {
-        let holds = self.cameras().any(|camera| camera.holds_last_frame);
-        self.fifo.pop_unneeded(&mut self.places, holds)
+        let holds_last = self.cameras().any(|camera| camera.holds_last_frame);
+        self.fifo.pop_unneeded(&mut self.cursors, holds_last)
     }
 }
 
@@ -172,18 +172,18 @@ impl Loopback {
         let mut state = self.state.lock();
 
         if mode != Mode::EveryFrame {
-            let is_vacant = |place: &ReaderCursor| place.camera == index && place.reader.is_none();
-            state.places.retain(|place| !is_vacant(place));
-        } else if !state.places.iter().any(|place| place.camera == index) {
-            let place = ReaderCursor {
+            let is_vacant = |entry: &ReaderCursor| entry.camera == index && entry.reader.is_none();
+            state.cursors.retain(|entry| !is_vacant(entry));
+        } else if !state.cursors.iter().any(|entry| entry.camera == index) {
+            let entry = ReaderCursor {
                 camera: index,
                 reader: None,
                 cursor: state.fifo.cursor(mode),
             };
-            state.places.push(place, GFP_KERNEL)?;
+            state.cursors.push(entry, GFP_KERNEL)?;
         }
-        for place in state.places.iter_mut().filter(|it| it.camera == index) {
-            place.cursor.set_mode(mode);
+        for entry in state.cursors.iter_mut().filter(|it| it.camera == index) {
+            entry.cursor.set_mode(mode);
         }
         *state.cameras.get_mut(index).ok_or(EINVAL)? = Some(camera);
         drop(state);
@@ -219,8 +219,8 @@ impl Loopback {
     /// Lets a producer that is ending get rid of its frames, and returns whether any camera cares.
     pub(crate) fn flush(&self) -> bool {
         let mut state = self.state.lock();
-        let holds = state.cameras().any(|camera| camera.holds_last_frame);
-        state.is_flushing = holds || !state.places.is_empty();
+        let holds_last = state.cameras().any(|camera| camera.holds_last_frame);
+        state.is_flushing = holds_last || !state.cursors.is_empty();
         self.clock.wake();
         state.is_flushing
     }

@@ -21,18 +21,18 @@ pub(crate) struct BufferReader<'a>(pub(crate) &'a Buffer<Output>);
 pub(crate) struct BufferWriter<'a>(pub(crate) &'a mut Buffer<Capture>);
 
 /// The framebuffer as a source of bytes.
-pub(crate) struct SurfaceReader<'a>(pub(crate) &'a Region);
+pub(crate) struct FramebufferReader<'a>(pub(crate) &'a Region);
 
 /// The planes of a private picture as a place for bytes.
 pub(crate) struct PlanesWriter<'a>(pub(crate) &'a mut [Scratch]);
 
 /// Returns `len` bytes of `scratch`, which grows if it must.
-pub(crate) fn with_room(scratch: &mut KVVec<u8>, len: usize) -> Result<&mut [u8]> {
+pub(crate) fn grow_to(scratch: &mut KVVec<u8>, len: usize) -> Result<&mut [u8]> {
     scratch.resize(len.max(scratch.len()), 0, GFP_KERNEL_ACCOUNT)?;
     scratch.get_mut(..len).ok_or(ENOMEM)
 }
 
-impl pixel::FrameSource for SurfaceReader<'_> {
+impl pixel::FrameSource for FramebufferReader<'_> {
     fn read(&mut self, _: usize, offset: usize, bytes: &mut [u8]) -> Result<(), pixel::Error> {
         let result = self.0.read(offset, bytes);
         result.map_err(|_| pixel::Error::OutOfBounds)

@@ -130,7 +130,7 @@ mod tests {
     }
 
     #[test]
-    fn bell_rung_during_the_work_is_heard() -> Result {
+    fn wakeup_during_the_work_is_not_lost() -> Result {
         let waker = Waker::new()?;
         let again = Arc::pin_init(Completion::new(), GFP_KERNEL)?;
 

@@ -26,7 +26,7 @@ const MAX_RATE: u64 = 240;
 
 /// Something that people type, and that is shown in the same form.
 pub(super) trait Item: Sized + PartialEq {
-    const MOST: usize;
+    const MAX_ITEMS: usize;
     /// What joins its parts.
     const SIGNS: &'static [u8];
 
@@ -44,8 +44,8 @@ pub(super) fn parse<T: Item>(token: Token<'_>) -> Result<KVec<T>> {
     for word in token.items(T::SIGNS) {
         let item = T::parse(word)?;
         if !list.iter_mut().any(|earlier| earlier.merge(&item)) {
-            if list.len() == T::MOST {
-                return Err(word.refuse(fmt!("among the first {} items", T::MOST)));
+            if list.len() == T::MAX_ITEMS {
+                return Err(word.refuse(fmt!("among the first {} items", T::MAX_ITEMS)));
             }
             list.push(item, GFP_KERNEL)?;
         }
@@ -81,7 +81,7 @@ pub(super) fn check_commas(token: Token<'_>) -> Result {
 }
 
 impl Item for Fourcc {
-    const MOST: usize = 128;
+    const MAX_ITEMS: usize = 128;
     const SIGNS: &'static [u8] = b"-";
 
     fn parse(word: Token<'_>) -> Result<Self> {
@@ -127,7 +127,7 @@ impl Rate {
 }
 
 impl Item for Rate {
-    const MOST: usize = 64;
+    const MAX_ITEMS: usize = 64;
     const SIGNS: &'static [u8] = b"/";
 
     fn parse(word: Token<'_>) -> Result<Self> {
@@ -153,7 +153,7 @@ impl fmt::Display for Rate {
 }
 
 impl Item for WebcamMode {
-    const MOST: usize = 64;
+    const MAX_ITEMS: usize = 64;
     const SIGNS: &'static [u8] = b"x@/";
 
     fn parse(word: Token<'_>) -> Result<Self> {

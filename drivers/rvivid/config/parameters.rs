@@ -51,7 +51,7 @@ pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
 
     for setting in Setting::ALL.iter().copied() {
         if let Some(text) = parameter(setting).text() {
-            share_out(setting, text, &mut configs)?;
+            distribute(setting, text, &mut configs)?;
         }
     }
 
@@ -65,7 +65,7 @@ pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
 }
 
 /// Gives each device its item of a list. One beyond the end of that keeps the default.
-fn share_out(setting: Setting, text: &[u8], configs: &mut [DeviceConfig]) -> Result {
+fn distribute(setting: Setting, text: &[u8], configs: &mut [DeviceConfig]) -> Result {
     let whole = Token::new(setting.name(), text);
     setting.check_commas(whole)?;
     let items = whole.bytes().split(|byte| *byte == b',');
@@ -93,9 +93,9 @@ fn unquoted(item: &[u8]) -> &[u8] {
     item.strip_suffix(b"\"").unwrap_or(item)
 }
 
-fn check_total(total: usize, of: &str, most: usize) -> Result {
-    if total > most {
-        pr_err!("n_devs and node_types give {total} {of}, but must give at most {most}\n");
+fn check_total(total: usize, of: &str, max: usize) -> Result {
+    if total > max {
+        pr_err!("n_devs and node_types give {total} {of}, but must give at most {max}\n");
         return Err(EINVAL);
     }
     Ok(())

@@ -147,7 +147,7 @@ const VIVID: Profile = Profile {
                 omitted: &[
                     controls::HEADING,
                     controls::JOB_DELAY,
-                    controls::CONVERT_LIGHT,
+                    controls::CONVERT_COLORSPACE,
                 ],
                 defaults: &[],
             },

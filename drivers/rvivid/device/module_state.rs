@@ -20,9 +20,9 @@ use crate::config::MAX_DEVICES;
 
 #[pin_data]
 pub(crate) struct ModuleState {
-    pub(crate) store: Arc<DeferredRelease>,
+    pub(crate) deferred_release: Arc<DeferredRelease>,
     /// The module's folder in debugfs.
-    pub(crate) debug: Arc<Folder>,
+    pub(crate) debugfs: Arc<Folder>,
     /// The numbers of the devices.
     #[pin]
     numbers: Mutex<IdPool>,
@@ -31,8 +31,8 @@ pub(crate) struct ModuleState {
 impl ModuleState {
     pub(crate) fn new() -> Result<Arc<Self>> {
         let module = try_pin_init!(Self {
-            store: DeferredRelease::new()?,
-            debug: Folder::new(c"rvivid", None)?,
+            deferred_release: DeferredRelease::new()?,
+            debugfs: Folder::new(c"rvivid", None)?,
             numbers <- new_mutex!(IdPool::new()),
         });
         Arc::pin_init(module, GFP_KERNEL)

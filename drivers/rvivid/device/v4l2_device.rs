@@ -40,7 +40,7 @@ impl V4l2Device {
         number: u32,
         config: &DeviceConfig,
         budget: Budget,
-        store: Arc<DeferredRelease>,
+        deferred_release: Arc<DeferredRelease>,
     ) -> Result<Self> {
         let (driver, names, suffix) = (profile.driver, profile.names, profile.suffix);
         let bus = match names {
@@ -59,7 +59,7 @@ impl V4l2Device {
             card,
             bus: &bus,
         };
-        let parent = device::Registration::with_identity(identity, budget, store)?;
+        let parent = device::Registration::with_identity(identity, budget, deferred_release)?;
         Ok(Self {
             graph: None,
             nodes: KVec::new(),
@@ -70,10 +70,10 @@ impl V4l2Device {
     }
 
     /// Returns the name in sysfs of the node with this short name.
-    pub(super) fn full_name(&self, short: &CStr) -> Result<CString> {
+    pub(super) fn full_name(&self, short_name: &CStr) -> Result<CString> {
         match self.profile.names {
             Names::Plain => Ok(self.profile.driver.to_cstring()?),
-            _ => CString::try_from_fmt(fmt!("{}-{short}", &*self.bus)),
+            _ => CString::try_from_fmt(fmt!("{}-{short_name}", &*self.bus)),
         }
     }
 
@@ -87,8 +87,8 @@ impl V4l2Device {
     }
 
     pub(super) fn list(&self, text: &mut dyn fmt::Write) -> fmt::Result {
-        for (short, node) in &self.nodes {
-            text.write_fmt(fmt!("{} {}\n", &**short, node))?;
+        for (short_name, node) in &self.nodes {
+            text.write_fmt(fmt!("{} {}\n", &**short_name, node))?;
         }
         self.graph.iter().try_for_each(|graph| {
             let (suffix, number) = (self.profile.suffix, graph.number());

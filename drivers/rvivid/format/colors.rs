@@ -10,8 +10,8 @@ use media::color::{
 };
 
 use crate::format::{
-    or,
-    Coding,
+    unless_default,
+    Compression,
     Picture,
     Signal,
     VideoFormat, //
@@ -21,17 +21,17 @@ use crate::format::{
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Colors {
     pub(crate) chosen: Colorimetry,
-    pub(crate) of_hue: Encoding,
+    pub(crate) hsv_encoding: Encoding,
     /// Whether RGB from HDMI is of limited range by default.
-    pub(crate) limits_rgb: bool,
+    pub(crate) is_rgb_limited: bool,
 }
 
 impl Default for Colors {
     fn default() -> Self {
         Self {
             chosen: Colorimetry::of(Colorspace::SRGB),
-            of_hue: Encoding::HSV_180,
-            limits_rgb: false,
+            hsv_encoding: Encoding::HSV_180,
+            is_rgb_limited: false,
         }
     }
 }
@@ -41,23 +41,23 @@ impl Colors {
     pub(super) fn overridden(mut self, asked: Colorimetry) -> Self {
         let (ours, asked) = (&mut self.chosen, asked.with_jpeg_expanded());
         match asked.encoding {
-            Encoding::HSV_180 | Encoding::HSV_256 => self.of_hue = asked.encoding,
-            other => ours.encoding = or(other, ours.encoding),
+            Encoding::HSV_180 | Encoding::HSV_256 => self.hsv_encoding = asked.encoding,
+            other => ours.encoding = unless_default(other, ours.encoding),
         }
         ours.colorspace = match asked.colorspace {
             Colorspace::BT878 | Colorspace::RAW => ours.colorspace,
-            other => or(other, ours.colorspace),
+            other => unless_default(other, ours.colorspace),
         };
-        ours.transfer = or(asked.transfer, ours.transfer);
-        ours.quantization = or(asked.quantization, ours.quantization);
+        ours.transfer = unless_default(asked.transfer, ours.transfer);
+        ours.quantization = unless_default(asked.quantization, ours.quantization);
         self
     }
 
     /// States the colorimetry of `video` in full, as applications disagree about the defaults.
     pub(super) fn of(&self, video: &VideoFormat) -> Colorimetry {
-        let chosen = match video.coding {
+        let chosen = match video.compression {
             // JFIF allows no other.
-            Some(Coding::Jpeg) => Colorimetry {
+            Some(Compression::Jpeg) => Colorimetry {
                 quantization: Quantization::FULL,
                 ..Colorimetry::of(Colorspace::SRGB)
             },
@@ -68,10 +68,10 @@ impl Colors {
             ..video.picture
         };
         let colors = picture.with_grey_at_full_range().colorimetry;
-        let is_limited = self.limits_rgb && matches!(video.signal, Signal::Digital(_));
+        let is_limited = self.is_rgb_limited && matches!(video.signal, Signal::Digital(_));
 
         let (encoding, quantization) = match colors.effective_encoding() {
-            _ if picture.is_hsv() => (self.of_hue, Quantization::FULL),
+            _ if picture.is_hsv() => (self.hsv_encoding, Quantization::FULL),
             // xvYCC is defined only for limited range.
             wide @ (Encoding::XV601 | Encoding::XV709) if !picture.is_rgb() => {
                 (wide, Quantization::LIMITED)

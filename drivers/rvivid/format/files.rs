@@ -48,13 +48,13 @@ pub(super) struct File {
 }
 
 /// The open file that has made a setting last, and what that was before any producer changed it.
-type Preset<T> = Option<(FileId, T)>;
+type Saved<T> = Option<(FileId, T)>;
 
 #[derive(Default)]
 pub(super) struct Files {
     pub(super) open: RBTree<usize, File>,
-    pub(super) picture: Preset<Picture>,
-    pub(super) interval: Preset<Option<Interval>>,
+    pub(super) picture: Saved<Picture>,
+    pub(super) interval: Saved<Option<Interval>>,
 }
 
 impl Files {
@@ -87,26 +87,31 @@ impl Files {
     }
 
     /// Returns a preset as it is once `file` has changed the setting from `before`.
-    fn taken_over<T>(&self, preset: Preset<T>, file: Option<FileId>, before: T) -> Preset<T> {
+    fn save<T>(&self, saved: Saved<T>, file: Option<FileId>, before: T) -> Saved<T> {
         let is_producer = |setter| self.get(Some(setter)).is_some_and(|it| it.has_produced);
-        let kept = preset.filter(|(setter, _)| Some(*setter) == file || is_producer(*setter));
-        Some((file?, kept.map_or(before, |preset| preset.1)))
+        let kept = saved.filter(|(setter, _)| Some(*setter) == file || is_producer(*setter));
+        Some((file?, kept.map_or(before, |saved| saved.1)))
     }
 
-    pub(super) fn note_format(
+    pub(super) fn record_format(
         &mut self,
         file: Option<FileId>,
         requested: &Format,
         before: Picture,
     ) {
-        self.picture = self.taken_over(self.picture, file, before);
+        self.picture = self.save(self.picture, file, before);
         if let Some(file) = self.get_mut(file) {
             file.requested = Some((requested.fourcc, requested.size));
         }
     }
 
-    pub(super) fn note_rate(&mut self, file: Option<FileId>, rate: Rate, before: Option<Interval>) {
-        self.interval = self.taken_over(self.interval, file, before);
+    pub(super) fn record_rate(
+        &mut self,
+        file: Option<FileId>,
+        rate: Rate,
+        before: Option<Interval>,
+    ) {
+        self.interval = self.save(self.interval, file, before);
         if let Some(file) = self.get_mut(file) {
             file.rate = rate;
         }

@@ -44,9 +44,9 @@ use super::{
 };
 use crate::format::{
     rates,
-    Coding,
+    Compression,
     Picture,
-    Place,
+    RectKind,
     ScalerCaps,
     Signal,
     VideoFormat, //
@@ -57,7 +57,7 @@ impl FormatState {
     fn fourccs(&self, signal: &Signal) -> impl Iterator<Item = u32> + '_ {
         let is_free = matches!(signal, Signal::Free);
         let offered = self.webcam.iter().flat_map(|webcam| webcam.formats());
-        let offered = offered.filter(move |code| is_free || Coding::of(*code).is_none());
+        let offered = offered.filter(move |code| is_free || Compression::of(*code).is_none());
         let offers_all = offered.clone().next().is_none();
         let all = self.formats.iter().filter(move |_| offers_all);
         Iterator::chain(offered, all.map(|format| format.fourcc()))
@@ -106,20 +106,20 @@ impl FormatState {
             (Some(size), _) => self.nearest_for_signal(format, size, &requested)?,
             (None, None) => self.nearest_for_producer(before, &requested)?,
             (None, Some(webcam)) => {
-                let coding = Coding::of(requested.fourcc);
-                let raw = coding.map_or(requested, Coding::raw_format);
+                let compression = Compression::of(requested.fourcc);
+                let raw = compression.map_or(requested, Compression::raw_format);
                 let picture = Picture {
                     field: Field::NONE,
-                    ..before.laid_out(self.formats, &raw, webcam.nearest_size(requested.size))?
+                    ..before.with_layout(self.formats, &raw, webcam.nearest_size(requested.size))?
                 };
                 VideoFormat {
-                    coding,
+                    compression,
                     ..VideoFormat::whole(signal, picture)
                 }
             }
         };
         if self.direction == Direction::Capture {
-            let asked = match requested.asks_for_colorimetry && video.coding.is_none() {
+            let asked = match requested.asks_for_colorimetry && video.compression.is_none() {
                 true => requested.colorimetry,
                 false => Colorimetry::default(),
             };
@@ -130,7 +130,10 @@ impl FormatState {
 
     /// Returns the view of a producer that is free to choose its format.
     fn nearest_for_producer(&self, before: Picture, requested: &Format) -> Result<VideoFormat> {
-        let exact = VideoFormat::whole(Signal::Free, before.as_sent(self.formats, requested)?);
+        let exact = VideoFormat::whole(
+            Signal::Free,
+            before.nearest_for_output(self.formats, requested)?,
+        );
         let (size, step) = (exact.picture.size(), exact.alignment().height);
         let height = size.height.checked_next_multiple_of(step).ok_or(EINVAL)?;
 
@@ -145,7 +148,7 @@ impl FormatState {
             ..*requested
         };
         Ok(VideoFormat {
-            picture: before.as_sent(self.formats, &padded)?,
+            picture: before.nearest_for_output(self.formats, &padded)?,
             ..exact
         })
     }
@@ -187,13 +190,13 @@ impl FormatState {
         let picture = Picture {
             field,
             colorimetry: formats.stated_colorimetry(requested),
-            ..format.video.picture.laid_out(formats, requested, size)?
+            ..format.video.picture.with_layout(formats, requested, size)?
         };
         let video = VideoFormat {
             in_signal: format.video.in_signal,
-            ..VideoFormat::whole(signal, picture.with_known_coding())
+            ..VideoFormat::whole(signal, picture.with_valid_encoding())
         };
-        Ok(video.settled(Place::Signal, format.scaler))
+        Ok(video.constrained(RectKind::Signal, format.scaler))
     }
 
     pub(crate) fn try_format(&self, file: Option<FileId>, requested: &Format) -> Result<Format> {
@@ -211,19 +214,19 @@ impl FormatState {
 
         let before = state.format.video.picture;
         self.change_format(state, file, |format| self.set_nearest(format, requested))?;
-        state.files.note_format(file, requested, before);
+        state.files.record_format(file, requested, before);
         Ok(state.format_of(file).video.to_format())
     }
 
     /// Makes a change that the video buffers depend on, unless it changes nothing.
-    fn reshape<T: Copy + PartialEq>(
+    fn change_while_idle<T: Copy + PartialEq>(
         &self,
-        part: fn(&mut ActiveFormat) -> &mut T,
+        field: fn(&mut ActiveFormat) -> &mut T,
         change: impl FnOnce(&mut T),
         then: impl Fn(&mut ActiveFormat) -> Result,
     ) -> Result {
         let mut state = self.state.lock();
-        let before = *part(&mut state.format);
+        let before = *field(&mut state.format);
         let mut after = before;
         change(&mut after);
         if after == before {
@@ -232,13 +235,13 @@ impl FormatState {
 
         state.check_idle(Role::Video)?;
         self.change_formats(&mut state, |format| {
-            *part(format) = after;
+            *field(format) = after;
             then(format)
         })
     }
 
     pub(crate) fn change_colors(&self, change: impl FnOnce(&mut Colors)) -> Result {
-        self.reshape(
+        self.change_while_idle(
             |format| &mut format.colors,
             change,
             |format| {
@@ -249,7 +252,7 @@ impl FormatState {
     }
 
     pub(crate) fn change_scaler(&self, change: impl FnOnce(&mut ScalerCaps)) -> Result {
-        self.reshape(
+        self.change_while_idle(
             |format| &mut format.scaler,
             change,
             |format| self.set_nearest(format, &format.video.to_format()),
@@ -297,7 +300,7 @@ impl FormatState {
 
     pub(crate) fn intervals(&self, size: Size, index: usize) -> Result<Intervals> {
         let listed = match (self.video(None).signal.interval(), &self.webcam) {
-            (None, None) => return rates::OF_OUTPUT.intervals(index),
+            (None, None) => return rates::OUTPUT.intervals(index),
             (None, Some(webcam)) => webcam.intervals(size).nth(index),
             (only, _) => only.filter(|_| index == 0),
         };
@@ -317,13 +320,13 @@ impl FormatState {
                 format.requested_interval = rate.interval();
                 Ok(())
             })?;
-            state.files.note_rate(file, rate, before);
+            state.files.record_rate(file, rate, before);
         }
         Ok(state.format_of(file).interval())
     }
 
     /// Finds which rectangle a target belongs to.
-    fn place(&self, format: &ActiveFormat, target: Target) -> Result<Place> {
+    fn rect_kind(&self, format: &ActiveFormat, target: Target) -> Result<RectKind> {
         let scaler = format.scaler;
         if format.video.signal.size().is_none() || !(scaler.part_of_signal || scaler.part_of_buffer)
         {
@@ -331,8 +334,8 @@ impl FormatState {
         }
         let is_crop = [Target::Crop, Target::CropDefault, Target::CropBounds].contains(&target);
         match is_crop == (self.direction == Direction::Capture) {
-            true if scaler.part_of_signal => Ok(Place::Signal),
-            false if scaler.part_of_buffer => Ok(Place::Buffer),
+            true if scaler.part_of_signal => Ok(RectKind::Signal),
+            false if scaler.part_of_buffer => Ok(RectKind::Buffer),
             _ => Err(EINVAL),
         }
     }
@@ -340,10 +343,10 @@ impl FormatState {
     pub(crate) fn selection(&self, file: Option<FileId>, target: Target) -> Result<Rect> {
         let state = self.state.lock();
         let format = state.format_of(file);
-        let place = self.place(format, target)?;
+        let kind = self.rect_kind(format, target)?;
         Ok(match target {
-            Target::Crop | Target::Compose => format.video.rect(place),
-            _ => format.video.bounds(place).into(),
+            Target::Crop | Target::Compose => format.video.rect(kind),
+            _ => format.video.bounds(kind).into(),
         })
     }
 
@@ -355,14 +358,14 @@ impl FormatState {
         requested: SelectionRequest,
     ) -> Result<Rect> {
         let mut state = self.state.lock();
-        let place = self.place(&state.format, target)?;
+        let kind = self.rect_kind(&state.format, target)?;
         if !matches!(target, Target::Crop | Target::Compose) {
             return Err(EINVAL);
         }
         self.change_format(&mut state, file, |format| {
-            format.video = format.video.select(place, requested, format.scaler)?;
+            format.video = format.video.select(kind, requested, format.scaler)?;
             Ok(())
         })?;
-        Ok(state.format_of(file).video.rect(place))
+        Ok(state.format_of(file).video.rect(kind))
     }
 }

@@ -24,28 +24,28 @@ use super::{
 
 /// A file's place in a shared, until it is closed.
 pub(crate) struct FileFormat {
-    shared: Arc<FormatState>,
+    format_state: Arc<FormatState>,
     pub(crate) id: FileId,
 }
 
 impl FileFormat {
-    pub(crate) fn new(shared: Arc<FormatState>, id: FileId) -> Result<Self> {
-        let mut state = shared.state.lock();
+    pub(crate) fn new(format_state: Arc<FormatState>, id: FileId) -> Result<Self> {
+        let mut state = format_state.state.lock();
         let file = File {
-            format: (shared.readers > 1).then_some(state.format),
+            format: (format_state.readers > 1).then_some(state.format),
             ..File::default()
         };
         let open = &mut state.files.open;
         open.try_create_and_insert(id.0, file, GFP_KERNEL_ACCOUNT)?;
         drop(state);
-        Ok(Self { shared, id })
+        Ok(Self { format_state, id })
     }
 
     /// Fails with `EINVAL` if the file would write frames of another format than the node's.
     ///
     /// FFmpeg and OBS do not look at the answer to `VIDIOC_S_FMT`.
     pub(crate) fn check_write(&self) -> Result {
-        let state = self.shared.state.lock();
+        let state = self.format_state.state.lock();
         let requested = state.files.get(Some(self.id)).and_then(|it| it.requested);
         let picture = &state.format.video.picture;
         let granted = (picture.layout.format().fourcc(), picture.size());
@@ -72,11 +72,11 @@ impl FileFormat {
 impl Drop for FileFormat {
     /// Undoes what a producer has set, but for the pixel format and the size.
     fn drop(&mut self) {
-        let state = &mut *self.shared.state.lock();
+        let state = &mut *self.format_state.state.lock();
         let files = &mut state.files;
         let file = files.open.remove(&self.id.0);
-        let picture = files.picture.take_if(|preset| preset.0 == self.id);
-        let interval = files.interval.take_if(|preset| preset.0 == self.id);
+        let picture = files.picture.take_if(|saved| saved.0 == self.id);
+        let interval = files.interval.take_if(|saved| saved.0 == self.id);
         if !file.is_some_and(|file| file.has_produced) {
             return;
         }
@@ -84,11 +84,11 @@ impl Drop for FileFormat {
         let picture = picture.filter(|_| state.check_idle(Role::Video).is_ok());
 
         // This cannot fail, as it asks only for what was granted before.
-        let _ = self.shared.change_format(state, None, |format| {
+        let _ = self.format_state.change_format(state, None, |format| {
             format.requested_interval = interval.map_or(format.requested_interval, |it| it.1);
-            if let Some((_, preset)) = picture {
+            if let Some((_, saved)) = picture {
                 let video = &mut format.video;
-                video.picture = video.picture.with_settings_of(&preset)?;
+                video.picture = video.picture.with_settings_of(&saved)?;
                 if let Signal::Free = video.signal {
                     *video = VideoFormat::whole(video.signal, video.picture);
                 }
@@ -99,18 +99,18 @@ impl Drop for FileFormat {
 }
 
 impl FormatState {
-    pub(crate) fn note_producer(&self, file: FileId) {
+    pub(crate) fn record_producer(&self, file: FileId) {
         if let Some(file) = self.state.lock().files.get_mut(Some(file)) {
             file.has_produced = true;
         }
     }
 
     /// Returns whether a producer's frames keep to the output's rate.
-    pub(crate) fn is_paced(&self, file: FileId, is_written: bool) -> bool {
+    pub(crate) fn is_paced(&self, file: FileId, uses_write: bool) -> bool {
         let state = self.state.lock();
         let rate = state.files.get(Some(file)).map(|file| file.rate);
         match (state.format.video.signal, rate.unwrap_or_default()) {
-            (Signal::Free, Rate::Unstated) => !is_written,
+            (Signal::Free, Rate::Unstated) => !uses_write,
             (Signal::Free, Rate::Variable) => false,
             _ => true,
         }

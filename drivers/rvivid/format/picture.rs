@@ -64,11 +64,11 @@ impl Picture {
             fourcc,
             ..Format::default()
         };
-        Self::new(formats)?.laid_out(formats, &requested, size)
+        Self::new(formats)?.with_layout(formats, &requested, size)
     }
 
     /// Returns this format with the pixel format and the padding of `requested`, at about `size`.
-    pub(crate) fn laid_out(
+    pub(crate) fn with_layout(
         self,
         formats: FormatList,
         requested: &Format,
@@ -93,7 +93,11 @@ impl Picture {
     }
 
     /// Returns the format that is nearest to what an application says that it will send.
-    pub(crate) fn as_sent(self, formats: FormatList, requested: &Format) -> Result<Self> {
+    pub(crate) fn nearest_for_output(
+        self,
+        formats: FormatList,
+        requested: &Format,
+    ) -> Result<Self> {
         let fields = [Field::INTERLACED, Field::TOP, Field::BOTTOM];
 
         let picture = Self {
@@ -102,9 +106,9 @@ impl Picture {
                 false => Field::NONE,
             },
             colorimetry: formats.stated_colorimetry(requested),
-            ..self.laid_out(formats, requested, requested.size)?
+            ..self.with_layout(formats, requested, requested.size)?
         };
-        Ok(picture.with_known_coding())
+        Ok(picture.with_valid_encoding())
     }
 
     /// Returns this format with the colorimetry of `other`, and its padding if that was for this size.
@@ -119,7 +123,7 @@ impl Picture {
             colorimetry: other.colorimetry,
             ..self
         };
-        Ok(picture.with_known_coding())
+        Ok(picture.with_valid_encoding())
     }
 
     pub(crate) fn size(&self) -> Size {
@@ -150,7 +154,7 @@ impl Picture {
     }
 
     /// Returns how the `pixel` crate is to read or write the samples.
-    pub(crate) fn coding(&self) -> pixel::Colorimetry {
+    pub(crate) fn pixel_colorimetry(&self) -> pixel::Colorimetry {
         let colors = &self.colorimetry;
         pixel::Colorimetry {
             primaries: match colors.colorspace {
@@ -202,7 +206,7 @@ impl Picture {
     }
 
     /// Replaces an encoding that does not suit the pixel format, and a range that it cannot have.
-    pub(crate) fn with_known_coding(mut self) -> Self {
+    pub(crate) fn with_valid_encoding(mut self) -> Self {
         let (is_hsv, is_rgb) = (self.is_hsv(), self.is_rgb());
         let colors = &mut self.colorimetry;
 
@@ -240,7 +244,7 @@ impl Picture {
 }
 
 /// Returns a part of the colorimetry that is `asked` for, unless that is `DEFAULT`.
-pub(crate) fn or<T: Default + PartialEq>(asked: T, otherwise: T) -> T {
+pub(crate) fn unless_default<T: Default + PartialEq>(asked: T, otherwise: T) -> T {
     if asked == T::default() {
         otherwise
     } else {

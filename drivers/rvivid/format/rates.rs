@@ -10,13 +10,13 @@ use media::clock::{
 
 pub(crate) const DEFAULT_INTERVAL: Interval = Interval::of_rate::<30, 1>();
 
-pub(crate) const OF_ENCODER: Rates = Rates {
+pub(crate) const ENCODER: Rates = Rates {
     shortest: Interval::of_rate::<120, 1>(),
     longest: Interval::of_rate::<1, 1>(),
 };
 
 /// GStreamer reads the longest interval as a rate of 0, with which it says that it has none.
-pub(crate) const OF_OUTPUT: Rates = Rates {
+pub(crate) const OUTPUT: Rates = Rates {
     shortest: Interval::of_rate::<1000, 1>(),
     longest: Interval::of_rate::<1, { u32::MAX }>(),
 };

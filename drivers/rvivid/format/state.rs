@@ -82,17 +82,19 @@ pub(super) struct State {
     pub(super) files: Files,
     pub(super) stamps_exposure: bool,
     /// For each [`Role`], how many queues have buffers.
-    holders: [u32; 3],
+    busy_queues: [u32; 3],
 }
 
 impl State {
     /// Fails with `EBUSY` if the node with this role has buffers.
     pub(super) fn check_idle(&self, role: Role) -> Result {
-        (*role.pick(&self.holders) == 0).then_some(()).ok_or(EBUSY)
+        (*role.pick(&self.busy_queues) == 0)
+            .then_some(())
+            .ok_or(EBUSY)
     }
 
     fn set_has_buffers(&mut self, role: Role, file: Option<FileId>, has_buffers: bool) {
-        if let Some(count) = self.holders.get_mut(role as usize) {
+        if let Some(count) = self.busy_queues.get_mut(role as usize) {
             *count = count.saturating_add_signed(if has_buffers { 1 } else { -1 });
         }
         if let Some(file) = self.files.get_mut(file) {
@@ -139,7 +141,7 @@ impl FormatState {
             format: ActiveFormat::new(Picture::new(formats)?, free_size, scaler),
             files: Files::default(),
             stamps_exposure: false,
-            holders: [0; 3],
+            busy_queues: [0; 3],
         };
         let clock = || FrameClock::new(DEFAULT_INTERVAL);
         let this = try_pin_init!(Self {
@@ -161,7 +163,7 @@ impl FormatState {
     pub(crate) fn set_signal(&self, signal: Signal, is_new: bool) -> Result {
         let state = &mut *self.state.lock();
         if is_new {
-            if state.holders != [0; 3] {
+            if state.busy_queues != [0; 3] {
                 return Err(EBUSY);
             }
             state.files.forget_formats();
@@ -186,7 +188,7 @@ impl FormatState {
         let requested = changed.requested_interval;
         changed.free_interval = match &self.webcam {
             Some(webcam) => webcam.nearest_interval(changed.free_size, requested),
-            None => rates::OF_OUTPUT.nearest_interval(requested),
+            None => rates::OUTPUT.nearest_interval(requested),
         };
         *format = changed;
         Ok(())
@@ -207,7 +209,7 @@ impl FormatState {
             }
             None => self.apply(&mut state.format, &change)?,
         }
-        self.retime(state);
+        self.update_clocks(state);
         Ok(())
     }
 
@@ -223,11 +225,11 @@ impl FormatState {
                 *own = state.format;
             }
         }
-        self.retime(state);
+        self.update_clocks(state);
         Ok(())
     }
 
-    fn retime(&self, state: &State) {
+    fn update_clocks(&self, state: &State) {
         for clock in &self.clocks {
             clock.change(|settings| settings.interval = state.format.interval());
         }
@@ -269,16 +271,16 @@ impl FormatState {
     }
 
     /// Notes that a queue has buffers, or fails with `EBUSY` if too many others do.
-    pub(crate) fn hold(&self, role: Role, file: Option<FileId>) -> Result {
+    pub(crate) fn lock_format(&self, role: Role, file: Option<FileId>) -> Result {
         let mut state = self.state.lock();
-        if *role.pick(&state.holders) >= self.readers {
+        if *role.pick(&state.busy_queues) >= self.readers {
             return Err(EBUSY);
         }
         state.set_has_buffers(role, file, true);
         Ok(())
     }
 
-    pub(crate) fn release(&self, role: Role, file: Option<FileId>) {
+    pub(crate) fn unlock_format(&self, role: Role, file: Option<FileId>) {
         self.state.lock().set_has_buffers(role, file, false);
     }
 }

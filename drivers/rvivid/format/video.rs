@@ -21,7 +21,7 @@ use media::{
 use pixel::Scan;
 
 use super::{
-    coding::Coding,
+    compression::Compression,
     picture::Picture,
     signal::Signal,
     size::{
@@ -65,7 +65,7 @@ impl ScalerCaps {
 
 /// Which of the two rectangles.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Place {
+pub(crate) enum RectKind {
     Signal,
     Buffer,
 }
@@ -81,7 +81,7 @@ pub(crate) struct VideoFormat {
     pub(crate) signal: Signal,
     pub(crate) picture: Picture,
     /// How `picture` is compressed before it goes into a buffer.
-    pub(crate) coding: Option<Coding>,
+    pub(crate) compression: Option<Compression>,
     /// In lines of a frame.
     pub(crate) in_signal: Rect,
     pub(crate) in_buffer: Rect,
@@ -93,15 +93,15 @@ impl VideoFormat {
         Self {
             signal,
             picture,
-            coding: None,
+            compression: None,
             in_signal: signal.size().unwrap_or(picture.size()).into(),
             in_buffer: picture.size().into(),
         }
     }
 
     pub(crate) fn to_format(self) -> Format {
-        match self.coding {
-            Some(coding) => coding.describe(&self.picture),
+        match self.compression {
+            Some(compression) => compression.describe(&self.picture),
             None => self.picture.to_format(),
         }
     }
@@ -128,51 +128,51 @@ impl VideoFormat {
         (self.in_signal, self.in_buffer) == (self.signal_size().into(), self.picture.size().into())
     }
 
-    pub(crate) fn rect(&self, place: Place) -> Rect {
-        match place {
-            Place::Signal => self.in_signal,
-            Place::Buffer => self.in_buffer,
+    pub(crate) fn rect(&self, kind: RectKind) -> Rect {
+        match kind {
+            RectKind::Signal => self.in_signal,
+            RectKind::Buffer => self.in_buffer,
         }
     }
 
-    pub(crate) fn bounds(&self, place: Place) -> Size {
-        match place {
-            Place::Signal => self.signal_size(),
-            Place::Buffer => self.picture.size(),
+    pub(crate) fn bounds(&self, kind: RectKind) -> Size {
+        match kind {
+            RectKind::Signal => self.signal_size(),
+            RectKind::Buffer => self.picture.size(),
         }
     }
 
-    fn limits(&self, place: Place) -> Limits {
-        let step = match place {
-            Place::Signal if self.signal.usual_field() == Field::NONE => Size::new(1, 1),
+    fn limits(&self, kind: RectKind) -> Limits {
+        let step = match kind {
+            RectKind::Signal if self.signal.usual_field() == Field::NONE => Size::new(1, 1),
             // So that the top field stays the top one.
-            Place::Signal => Size::new(1, 2),
-            Place::Buffer => self.alignment(),
+            RectKind::Signal => Size::new(1, 2),
+            RectKind::Buffer => self.alignment(),
         };
-        Limits::new(MIN_SIZE, self.bounds(place), step)
+        Limits::new(MIN_SIZE, self.bounds(kind), step)
     }
 
     /// Returns the possible rectangle that is nearest to the present one at another size.
-    fn resized(&self, place: Place, size: Size) -> Rect {
+    fn resized(&self, kind: RectKind, size: Size) -> Rect {
         let rect = Rect {
             size,
-            ..self.rect(place)
+            ..self.rect(kind)
         };
-        self.limits(place).nearest(rect)
+        self.limits(kind).nearest(rect)
     }
 
     /// Without scaling, a rectangle can only have a size that the other one can have too.
-    fn unscaled_limits(&self, place: Place, scaler: ScalerCaps) -> Limits {
-        let (mut limits, field) = (self.limits(place), self.picture.field);
+    fn unscaled_limits(&self, kind: RectKind, scaler: ScalerCaps) -> Limits {
+        let (mut limits, field) = (self.limits(kind), self.picture.field);
         let in_lines = |size| buffer_to_frame(size, field);
 
-        let (min, max, other_can_shrink) = match place {
-            Place::Signal => {
+        let (min, max, other_can_shrink) = match kind {
+            RectKind::Signal => {
                 limits.size_step = in_lines(self.alignment()).clamp(limits.step, limits.bounds);
                 let max = in_lines(self.picture.size());
                 (in_lines(MIN_SIZE), max, scaler.part_of_buffer)
             }
-            Place::Buffer => {
+            RectKind::Buffer => {
                 let max = frame_to_buffer(self.signal_size(), field);
                 (MIN_SIZE, max, scaler.part_of_signal)
             }
@@ -184,23 +184,23 @@ impl VideoFormat {
     /// Returns the view with the rectangle that is nearest to `requested`. The format stays.
     pub(crate) fn select(
         mut self,
-        place: Place,
+        kind: RectKind,
         requested: SelectionRequest,
         scaler: ScalerCaps,
     ) -> Result<Self> {
         let rect = requested.adjust(&match scaler.scaling {
-            true => self.limits(place),
-            false => self.unscaled_limits(place, scaler),
+            true => self.limits(kind),
+            false => self.unscaled_limits(kind, scaler),
         })?;
-        match place {
-            Place::Signal => self.in_signal = rect,
-            Place::Buffer => self.in_buffer = rect,
+        match kind {
+            RectKind::Signal => self.in_signal = rect,
+            RectKind::Buffer => self.in_buffer = rect,
         }
-        Ok(self.settled(place, scaler))
+        Ok(self.constrained(kind, scaler))
     }
 
     /// Brings the rectangles within `scaler`. Without scaling, that of `leader` gives the size.
-    pub(crate) fn settled(mut self, leader: Place, scaler: ScalerCaps) -> Self {
+    pub(crate) fn constrained(mut self, leader: RectKind, scaler: ScalerCaps) -> Self {
         let whole = Self::whole(self.signal, self.picture);
         if !scaler.part_of_signal {
             self.in_signal = whole.in_signal;
@@ -215,15 +215,15 @@ impl VideoFormat {
         let in_rows = |size| frame_to_buffer(size, whole.picture.field);
         let wanted = match leader {
             _ if !scaler.part_of_buffer => self.in_buffer.size,
-            Place::Buffer if scaler.part_of_signal => self.in_buffer.size,
+            RectKind::Buffer if scaler.part_of_signal => self.in_buffer.size,
             _ => in_rows(self.in_signal.size),
         };
         let size = wanted.clamp(MIN_SIZE, in_rows(whole.in_signal.size));
         if scaler.part_of_buffer {
-            self.in_buffer = self.resized(Place::Buffer, size);
+            self.in_buffer = self.resized(RectKind::Buffer, size);
         }
         if scaler.part_of_signal {
-            self.in_signal = self.resized(Place::Signal, self.frame_size());
+            self.in_signal = self.resized(RectKind::Signal, self.frame_size());
         }
         self
     }

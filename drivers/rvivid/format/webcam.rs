@@ -9,7 +9,7 @@ use media::{
 };
 
 use super::{
-    coding::Coding,
+    compression::Compression,
     list::FormatList, //
 };
 
@@ -55,7 +55,7 @@ pub(crate) struct WebcamDefaults {
 pub(crate) fn every_format(multiplanar: bool) -> impl Iterator<Item = u32> {
     let raw = FormatList::ALL.with_multiplanar(multiplanar).iter();
     let raw = raw.map(|format| format.fourcc());
-    Iterator::chain(raw, Coding::ALL.map(Coding::fourcc))
+    Iterator::chain(raw, Compression::ALL.map(Compression::fourcc))
 }
 
 /// A size, and the limit on its rate.
@@ -101,7 +101,7 @@ impl WebcamModes {
     ) -> Result<Self> {
         let possible = formats.filter(|code| every_format(multiplanar).any(|ours| ours == *code));
         let usual_formats = every_format(multiplanar)
-            .filter(|code| usual.has_compressed_formats || Coding::of(*code).is_none());
+            .filter(|code| usual.has_compressed_formats || Compression::of(*code).is_none());
 
         let usual_modes = SIZES.map(|size| WebcamMode {
             size,

@@ -163,7 +163,7 @@ impl Connectors {
     }
 
     /// Returns a bit for each HDMI connector, if there is an EDID.
-    pub(crate) fn plugged_bits(&self) -> i64 {
+    pub(crate) fn hotplug_bits(&self) -> i64 {
         let has_edid = self.has_edid();
         let digital = self.kinds.iter().filter(|it| **it == Signalling::Digital);
         digital.fold(0, |bits, _| (bits << 1) | i64::from(has_edid))

@@ -179,7 +179,7 @@ impl Inputs {
         *settings = after;
         drop(settings);
 
-        self.announce(|_, kind| match kind {
+        self.send_source_changes(|_, kind| match kind {
             Signalling::Free => false,
             Signalling::Digital => before.digital != after.digital,
             _ => before.analogue != after.analogue,
@@ -205,7 +205,7 @@ impl Inputs {
     }
 
     /// Sends `V4L2_EVENT_SOURCE_CHANGE` on each node, for each input that `has_changed`.
-    fn announce(&self, has_changed: impl Fn(usize, Signalling) -> bool) {
+    fn send_source_changes(&self, has_changed: impl Fn(usize, Signalling) -> bool) {
         for (index, kind) in self.connectors.kinds.iter().enumerate() {
             if has_changed(index, *kind) {
                 for handle in &self.connectors.handles {
@@ -217,9 +217,9 @@ impl Inputs {
 }
 
 impl Source for Inputs {
-    fn announce_change(&self) {
+    fn send_source_change(&self) {
         let selected = self.connectors.selected();
-        self.announce(|index, _| index == selected);
+        self.send_source_changes(|index, _| index == selected);
     }
 }
 
@@ -275,7 +275,9 @@ impl Receiver for Inputs {
         }
         let (ours, theirs) = (copy_of(edid)?, copy_of(edid)?);
         let had_edid = self.connectors.replace_edid(ours);
-        self.announce(|_, kind| kind == Signalling::Digital && had_edid == edid.is_empty());
+        self.send_source_changes(|_, kind| {
+            kind == Signalling::Digital && had_edid == edid.is_empty()
+        });
         if let Some(outputs) = &self.outputs {
             outputs.replace_edid(theirs);
         }

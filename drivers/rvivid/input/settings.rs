@@ -83,14 +83,14 @@ pub(crate) struct InputSettings {
 
 impl Default for InputSettings {
     fn default() -> Self {
-        let supply = SimulatedSignal {
+        let signal = SimulatedSignal {
             mode: SignalMode::Current,
             choice: 0,
             source: SignalSource::Output,
         };
         Self {
-            analogue: supply,
-            digital: supply,
+            analogue: signal,
+            digital: signal,
             loops_webcam: false,
             loop_mode: loopback::Mode::default(),
             holds_last_frame: false,

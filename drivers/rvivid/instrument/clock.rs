@@ -82,7 +82,7 @@ struct State {
     /// All steps so far. Each stream counts those that it has used.
     steps: u64,
     /// Those of the running streams.
-    bells: KVec<Arc<Waker>>,
+    wakers: KVec<Arc<Waker>>,
     /// When the next frame of a stream in real time is due.
     next_due: Option<Time>,
 }
@@ -109,7 +109,7 @@ impl FrameClock {
                 has_even_timestamps: false,
             },
             steps: 0,
-            bells: KVec::new(),
+            wakers: KVec::new(),
             next_due: None,
         };
         let clock = pin_init!(Self { state <- new_mutex!(state, "rvivid::clock") });
@@ -146,7 +146,7 @@ impl FrameClock {
     fn update(&self, change: impl FnOnce(&mut State)) {
         let mut state = self.state.lock();
         change(&mut state);
-        state.bells.iter().for_each(|waker| waker.wake());
+        state.wakers.iter().for_each(|waker| waker.wake());
     }
 }
 
@@ -161,7 +161,7 @@ pub(crate) struct Subscription {
 impl Subscription {
     pub(crate) fn new(clock: Arc<FrameClock>, waker: Arc<Waker>) -> Result<Self> {
         let mut state = clock.state.lock();
-        state.bells.push(waker.clone(), GFP_KERNEL)?;
+        state.wakers.push(waker.clone(), GFP_KERNEL)?;
         let steps = state.steps;
         drop(state);
         Ok(Self {
@@ -186,7 +186,9 @@ impl Subscription {
 impl Drop for Subscription {
     fn drop(&mut self) {
         let mut state = self.clock.state.lock();
-        state.bells.retain(|waker| !Arc::ptr_eq(waker, &self.waker));
+        state
+            .wakers
+            .retain(|waker| !Arc::ptr_eq(waker, &self.waker));
         state.next_due = None;
     }
 }

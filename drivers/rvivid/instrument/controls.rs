@@ -19,7 +19,7 @@ use super::{
         ClockSettings, //
     },
     faults::Faults,
-    script::Step,
+    script::QueueOp,
     Instrument, //
 };
 use crate::controls::{
@@ -48,10 +48,10 @@ pub(crate) trait Instrumented: 'static {
 fn set_clock<T: Instrumented, V>(
     node: &T,
     value: V,
-    part: fn(&mut ClockSettings) -> &mut V,
+    field: fn(&mut ClockSettings) -> &mut V,
 ) -> Result {
     let clock = &node.instrument().clock;
-    clock.change(|settings| *part(settings) = value);
+    clock.change(|settings| *field(settings) = value);
     Ok(())
 }
 
@@ -160,22 +160,22 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
         fault_button(
             controls::INJECT_REQBUFS_ERROR,
             c"Inject VIDIOC_REQBUFS Error",
-            |node, _| node.instrument().fail_next(Step::Allocate),
+            |node, _| node.instrument().fail_next(QueueOp::QueueSetup),
         ),
         fault_button(
             controls::INJECT_QBUF_ERROR,
             c"Inject VIDIOC_QBUF Error",
-            |node, _| node.instrument().fail_next(Step::Prepare),
+            |node, _| node.instrument().fail_next(QueueOp::BufPrepare),
         ),
         fault_button(
             controls::INJECT_STREAMON_ERROR,
             c"Inject VIDIOC_STREAMON Error",
-            |node, _| node.instrument().fail_next(Step::Start),
+            |node, _| node.instrument().fail_next(QueueOp::PrepareStreaming),
         ),
         fault_button(
             controls::INJECT_REQUEST_ERROR,
             c"Inject req_validate() Error",
-            |node, _| node.instrument().fail_next(Step::Validate),
+            |node, _| node.instrument().fail_next(QueueOp::ReqValidate),
         ),
         fault_button(controls::DISCONNECT, c"Disconnect", |node: &T, _| {
             node.instrument().handle.disconnect_device();

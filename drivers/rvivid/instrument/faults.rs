@@ -16,8 +16,8 @@ use super::{
     script::{
         self,
         Action,
+        QueueOp,
         Rule,
-        Step,
         Truncation, //
     },
     Instrument, //
@@ -47,14 +47,14 @@ pub(super) struct Faults {
     rules: KVec<Rule>,
     pub(super) damages_next: bool,
     pub(super) dropped_percent: u8,
-    /// A bit for each [`Step`] that is to fail once.
-    failing_steps: u8,
+    /// A bit for each [`QueueOp`] that is to fail once.
+    failing_ops: u8,
     latest_frame: u64,
 }
 
 impl Instrument {
-    pub(super) fn fail_next(&self, step: Step) -> Result {
-        self.faults.lock().failing_steps |= 1 << step as u8;
+    pub(super) fn fail_next(&self, op: QueueOp) -> Result {
+        self.faults.lock().failing_ops |= 1 << op as u8;
         Ok(())
     }
 
@@ -62,16 +62,16 @@ impl Instrument {
         self.faults.lock().latest_frame
     }
 
-    /// Returns the error that `step` is to give, if any.
-    fn allow(&self, step: Step) -> Result {
+    /// Returns the error that `op` is to give, if any.
+    fn take_failure(&self, op: QueueOp) -> Result {
         let mut faults = self.faults.lock();
-        let bit = 1 << step as u8;
-        if faults.failing_steps & bit != 0 {
-            faults.failing_steps &= !bit;
+        let bit = 1 << op as u8;
+        if faults.failing_ops & bit != 0 {
+            faults.failing_ops &= !bit;
             return Err(EINVAL);
         }
-        let is_for_step = |rule: &Rule| matches!(rule, Rule::Fail(at, _) if *at == step);
-        let found = faults.rules.iter().position(is_for_step);
+        let is_for_op = |rule: &Rule| matches!(rule, Rule::Fail(at, _) if *at == op);
+        let found = faults.rules.iter().position(is_for_op);
         match found.map(|index| faults.rules.remove(index)) {
             Some(Ok(Rule::Fail(_, error))) => Err(error),
             _ => Ok(()),
@@ -104,7 +104,7 @@ impl Instrument {
         fault.is_dropped |=
             percent > 0 && (self.clock.settings().random(frame) >> 32) % 100 < percent.into();
         if let Some(source) = self.source.as_ref().filter(|_| fault.changes_source) {
-            source.announce_change();
+            source.send_source_change();
         }
         if unplugs {
             self.handle.disconnect_device();
@@ -128,7 +128,7 @@ impl Instrument {
             let len = match (fault.truncation, buffer.payload(plane)) {
                 (None, _) | (_, 0) => continue,
                 (Some(Truncation::Half), len) => len / 2,
-                (Some(Truncation::Bytes(most)), len) => len.min(most as usize),
+                (Some(Truncation::Bytes(max)), len) => len.min(max as usize),
             };
             buffer.set_payload(plane, len)?;
         }
@@ -138,19 +138,19 @@ impl Instrument {
 
 impl Hooks for Instrument {
     fn queue_setup(&self) -> Result {
-        self.allow(Step::Allocate)
+        self.take_failure(QueueOp::QueueSetup)
     }
 
     fn buf_prepare(&self) -> Result {
-        self.allow(Step::Prepare)
+        self.take_failure(QueueOp::BufPrepare)
     }
 
     fn req_validate(&self) -> Result {
-        self.allow(Step::Validate)
+        self.take_failure(QueueOp::ReqValidate)
     }
 
     fn prepare_streaming(&self) -> Result {
-        self.allow(Step::Start)
+        self.take_failure(QueueOp::PrepareStreaming)
     }
 }
 
@@ -162,8 +162,8 @@ impl Content for Instrument {
     const MAX_STORED: usize = 4096;
 
     fn refuse_length(len: usize) -> Error {
-        let most = Self::MAX_STORED;
-        pr_err!("script is {} bytes, but must be at most {}\n", len, most);
+        let max = Self::MAX_STORED;
+        pr_err!("script is {} bytes, but must be at most {}\n", len, max);
         EINVAL
     }
 

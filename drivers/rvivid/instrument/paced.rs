@@ -45,9 +45,9 @@ use super::{
 const NANOS_PER_MICRO: u64 = 1000;
 
 /// When to look again, besides when the bell rings.
-type Until = Option<Time>;
+type WakeTime = Option<Time>;
 
-const AT_ONCE: Until = Some(Time(0));
+const AT_ONCE: WakeTime = Some(Time(0));
 
 /// What a paced stream hands buffers to. Only [`Self::on_frame`] is needed.
 ///
@@ -62,7 +62,7 @@ pub(crate) trait FrameHandler<S: Side>: Send + 'static {
     }
 
     /// Changes the node's timing, for this stream alone.
-    fn adjust(&mut self, _tempo: &mut ClockSettings) {}
+    fn adjust(&mut self, _settings: &mut ClockSettings) {}
 
     /// Returns when the next frame is to be handled, if that is known yet.
     ///
@@ -132,7 +132,7 @@ struct PacedStream<S: Side> {
     handler: KBox<dyn FrameHandler<S>>,
     timetable: Timetable,
     /// The values at the start.
-    first: ClockSettings,
+    initial: ClockSettings,
     start: Time,
     mode: ClockMode,
     /// The turn that is due, but not yet over.
@@ -146,11 +146,11 @@ struct PacedStream<S: Side> {
     /// Whether that was for want of one.
     is_starved: bool,
     /// Whether the latest turn showed the handler no new buffer.
-    is_slot_free: bool,
+    had_no_new_buffer: bool,
     /// Whether the handler holds the next turn back.
     is_blocked: bool,
     /// What the stream has last been told.
-    is_prompt: bool,
+    sends_at_once: bool,
 }
 
 impl<S: Side> PacedStream<S> {
@@ -179,7 +179,7 @@ impl<S: Side> PacedStream<S> {
             timetable: Timetable::new(start, Self::period(&stream, &settings)),
             stream,
             handler,
-            first: settings,
+            initial: settings,
             start,
             mode: settings.mode,
             current: None,
@@ -187,11 +187,11 @@ impl<S: Side> PacedStream<S> {
             next_timestamp: Time::default(),
             is_dropping: false,
             is_starved: false,
-            is_slot_free: false,
+            had_no_new_buffer: false,
             is_blocked: false,
-            is_prompt: false,
+            sends_at_once: false,
         };
-        paced.update_prompt();
+        paced.update_sends_at_once();
         paced
     }
 
@@ -206,8 +206,8 @@ impl<S: Side> PacedStream<S> {
         }
     }
 
-    fn step(&mut self) -> Until {
-        let until = match self.next() {
+    fn step(&mut self) -> WakeTime {
+        let wake_time = match self.next() {
             Ok((mut buffer, DueFrame { tick, fault, .. })) => {
                 let fill = |buffer: &mut _| self.handler.on_frame(buffer, &tick);
                 if self.instrument.inject(&fault, &mut buffer, fill).is_ok() {
@@ -215,18 +215,18 @@ impl<S: Side> PacedStream<S> {
                 }
                 AT_ONCE
             }
-            Err(until) => {
+            Err(wake_time) => {
                 self.show_early_buffer();
-                until
+                wake_time
             }
         };
-        self.update_prompt();
-        until
+        self.update_sends_at_once();
+        wake_time
     }
 
     fn show_early_buffer(&mut self) {
         let is_possible = self.mode == ClockMode::RealTime
-            && self.is_slot_free
+            && self.had_no_new_buffer
             && self.early.is_none()
             && self.current.is_none()
             && !Self::alternates(&self.stream);
@@ -239,12 +239,12 @@ impl<S: Side> PacedStream<S> {
         }
     }
 
-    fn update_prompt(&mut self) {
-        let is_held = self.current.is_some() || self.is_dropping || self.is_blocked;
-        let is_prompt =
-            S::DIRECTION == Direction::Output && self.mode == ClockMode::Unpaced && !is_held;
-        if core::mem::replace(&mut self.is_prompt, is_prompt) != is_prompt {
-            self.stream.set_prompt(is_prompt);
+    fn update_sends_at_once(&mut self) {
+        let is_delayed = self.current.is_some() || self.is_dropping || self.is_blocked;
+        let sends_at_once =
+            S::DIRECTION == Direction::Output && self.mode == ClockMode::Unpaced && !is_delayed;
+        if core::mem::replace(&mut self.sends_at_once, sends_at_once) != sends_at_once {
+            self.stream.set_prompt(sends_at_once);
         }
     }
 
@@ -264,7 +264,7 @@ impl<S: Side> PacedStream<S> {
         }
     }
 
-    fn next(&mut self) -> Result<(Buffer<S>, DueFrame), Until> {
+    fn next(&mut self) -> Result<(Buffer<S>, DueFrame), WakeTime> {
         if self.stream.abandon_if_gone() {
             self.early = None;
             return Err(None);
@@ -294,9 +294,9 @@ impl<S: Side> PacedStream<S> {
         let was_early = self.early.is_some();
         let buffer = self.find_buffer(&due_frame, &settings, now)?;
         (self.current, self.is_dropping) = (None, buffer.is_none());
-        self.is_slot_free = was_early || (self.is_dropping && !due_frame.fault.is_dropped);
+        self.had_no_new_buffer = was_early || (self.is_dropping && !due_frame.fault.is_dropped);
         match buffer {
-            Some(buffer) => Ok((self.stamped(buffer, &due_frame, &settings), due_frame)),
+            Some(buffer) => Ok((self.with_metadata(buffer, &due_frame, &settings), due_frame)),
             None => {
                 if !due_frame.is_second_field {
                     self.stream.count_dropped();
@@ -310,7 +310,11 @@ impl<S: Side> PacedStream<S> {
         }
     }
 
-    fn next_due_frame(&mut self, settings: &ClockSettings, now: Time) -> Result<DueFrame, Until> {
+    fn next_due_frame(
+        &mut self,
+        settings: &ClockSettings,
+        now: Time,
+    ) -> Result<DueFrame, WakeTime> {
         let is_timed = settings.mode == ClockMode::RealTime;
         let (frame, is_second_field) = match self.timetable.next_frame() {
             field if Self::alternates(&self.stream) => (field / 2, field % 2 == 1),
@@ -375,7 +379,7 @@ impl<S: Side> PacedStream<S> {
         due_frame: &DueFrame,
         settings: &ClockSettings,
         now: Time,
-    ) -> Result<Option<Buffer<S>>, Until> {
+    ) -> Result<Option<Buffer<S>>, WakeTime> {
         let (time, is_second_field) = (due_frame.tick.time, due_frame.is_second_field);
         if due_frame.fault.is_dropped || (is_second_field && self.is_dropping) {
             return Ok(None);
@@ -397,7 +401,7 @@ impl<S: Side> PacedStream<S> {
         Ok(buffer)
     }
 
-    fn stamped(
+    fn with_metadata(
         &mut self,
         mut buffer: Buffer<S>,
         due_frame: &DueFrame,
@@ -417,8 +421,8 @@ impl<S: Side> PacedStream<S> {
 
         let metadata = buffer.metadata_mut();
         // The API's counter wraps around.
-        metadata.sequence = self.first.first_sequence.wrapping_add(tick.frame as u32);
-        let first = self.first.first_timestamp;
+        metadata.sequence = self.initial.first_sequence.wrapping_add(tick.frame as u32);
+        let first = self.initial.first_timestamp;
         metadata.timestamp = first.map_or(time, |first| first.after(since_start)).into();
         if metadata.field == Field::ALTERNATE {
             metadata.field = match due_frame.is_second_field != self.starts_at_bottom {

@@ -24,15 +24,15 @@ const MAX_STALL_MS: u32 = 60_000;
 
 /// A step that can be made to fail.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum QueueOp {
     /// `VIDIOC_REQBUFS` or `VIDIOC_CREATE_BUFS`, for one buffer or more.
-    Allocate,
+    QueueSetup,
     /// Accepting a buffer: `VIDIOC_PREPARE_BUF`, `VIDIOC_QBUF`, or queuing its request.
-    Prepare,
+    BufPrepare,
     /// Starting the stream.
-    Start,
+    PrepareStreaming,
     /// Queuing a request.
-    Validate,
+    ReqValidate,
 }
 
 /// How much of its data a buffer is left with.
@@ -44,10 +44,10 @@ pub(super) enum Truncation {
     Bytes(u32),
 }
 
-const STEPS: [(Step, &str); 3] = [
-    (Step::Allocate, "reqbufs"),
-    (Step::Prepare, "qbuf"),
-    (Step::Start, "streamon"),
+const OPS: [(QueueOp, &str); 3] = [
+    (QueueOp::QueueSetup, "reqbufs"),
+    (QueueOp::BufPrepare, "qbuf"),
+    (QueueOp::PrepareStreaming, "streamon"),
 ];
 
 const ERRORS: [(Error, &str); 7] = [
@@ -70,7 +70,7 @@ const ACTIONS: [(Action, &str); 6] = [
     (Action::Unplug, "unplug"),
 ];
 
-fn meaning<T: Copy>(names: &[(T, &str)], word: Token<'_>) -> Option<T> {
+fn look_up<T: Copy>(names: &[(T, &str)], word: Token<'_>) -> Option<T> {
     names.iter().find(|row| word.is(row.1)).map(|row| row.0)
 }
 
@@ -97,7 +97,7 @@ impl Action {
         argument: Option<Token<'_>>,
         node: (&'static str, Kind),
     ) -> Result<Self> {
-        let action = match (meaning(&ACTIONS, word), argument) {
+        let action = match (look_up(&ACTIONS, word), argument) {
             (None, _) if word.is("stall") => {
                 let word = argument.unwrap_or(word);
                 let millis = word.decimal().filter(|ms| (1..=MAX_STALL_MS).contains(ms));
@@ -161,7 +161,7 @@ impl Frames {
 pub(super) enum Rule {
     At(Frames, Action),
     /// It leaves the script when it has been used.
-    Fail(Step, Error),
+    Fail(QueueOp, Error),
 }
 
 fn refuse_extra(word: Token<'_>) -> Error {
@@ -184,23 +184,23 @@ impl Rule {
             })?;
             return Ok(Self::At(frames, Action::parse(second, third, node)?));
         }
-        let step = meaning(&STEPS, second)
+        let op = look_up(&OPS, second)
             .ok_or_else(|| second.refuse(fmt!("reqbufs, qbuf or streamon")))?;
         let error = third.map_or(Ok(EINVAL), |word| {
-            meaning(&ERRORS, word).ok_or_else(|| {
+            look_up(&ERRORS, word).ok_or_else(|| {
                 word.refuse(fmt!("EINVAL, ENOMEM, EIO, EBUSY, ENOSPC, ENODEV or EPIPE"))
             })
         })?;
-        Ok(Self::Fail(step, error))
+        Ok(Self::Fail(op, error))
     }
 
     /// Writes a line.
     pub(super) fn show(&self, text: &mut dyn fmt::Write) -> fmt::Result {
         let (frames, action) = match self {
             Self::At(frames, action) => (frames, action),
-            Self::Fail(step, error) => {
-                let (step, error) = (name(&STEPS, step), name(&ERRORS, error));
-                return text.write_fmt(fmt!("fail {step} {error}\n"));
+            Self::Fail(op, error) => {
+                let (op, error) = (name(&OPS, op), name(&ERRORS, error));
+                return text.write_fmt(fmt!("fail {op} {error}\n"));
             }
         };
 

@@ -34,7 +34,7 @@ use crate::{
         Picture,
         VideoFormat, //
     },
-    memory::with_room, //
+    memory::grow_to, //
 };
 
 /// How the webcam shows a frame of another aspect ratio.
@@ -112,7 +112,7 @@ fn centred(video: &VideoFormat, other: &VideoFormat) -> Option<Rect> {
 ///
 /// The colorspaces of SD, HD and sRGB count as one. Most producers state none, and GStreamer asks a
 /// camera for one of them by the size alone, so converting would spoil pictures that are right.
-fn needs_light(from: pixel::Colorimetry, to: pixel::Colorimetry) -> bool {
+fn needs_linear_light(from: pixel::Colorimetry, to: pixel::Colorimetry) -> bool {
     let is_usual = |primaries| matches!(primaries, Primaries::Bt709 | Primaries::Smpte170m);
     let is_usual_curve = matches!(to.transfer, Transfer::Srgb | Transfer::Bt709);
 
@@ -129,7 +129,12 @@ impl Frame {
     ) -> Option<Result> {
         let settings = |it: &VideoFormat| {
             let picture = &it.picture;
-            (picture.layout, picture.coding(), it.scan(), it.frame_size())
+            (
+                picture.layout,
+                picture.pixel_colorimetry(),
+                it.scan(),
+                it.frame_size(),
+            )
         };
         let Picture { layout, field, .. } = target.picture;
         // What the producer has left in its padding is not the reader's to see.
@@ -180,7 +185,10 @@ impl Frame {
         let Some((crop, compose)) = self.overlap(target, scan, flips, scaling) else {
             return Ok(false);
         };
-        let (from, to) = (self.video.picture.coding(), target.picture.coding());
+        let (from, to) = (
+            self.video.picture.pixel_colorimetry(),
+            target.picture.pixel_colorimetry(),
+        );
         let conversion = Conversion {
             source_colorimetry: from,
             source_scan: match (self.video.scan(), scan) {
@@ -192,12 +200,12 @@ impl Frame {
             target_colorimetry: to,
             target_scan: scan,
             compose: to_pixel_rect(compose),
-            converts_colorspace: needs_light(from, to),
+            converts_colorspace: needs_linear_light(from, to),
             flips,
             ..Conversion::new(self.video.picture.layout, target.picture.layout)
         };
 
-        let scratch = with_room(scratch, conversion.scratch_len())?;
+        let scratch = grow_to(scratch, conversion.scratch_len())?;
         let result = conversion.run(scratch, &mut self.reader()?, sink);
         result.map(|()| true).map_err(|_| EIO)
     }

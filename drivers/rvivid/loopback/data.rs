@@ -25,7 +25,7 @@ const BACKLOG: usize = 8;
 
 struct State<T> {
     /// What the sender says of its data, while it streams.
-    form: Option<T>,
+    format: Option<T>,
     has_receiver: bool,
     waiting: KVec<(T, KVVec<u8>)>,
 }
@@ -40,7 +40,7 @@ pub(crate) struct DataFifo<T> {
 impl<T: Copy + Unpin> DataFifo<T> {
     pub(crate) fn new() -> Result<Arc<Self>> {
         let state = State {
-            form: None,
+            format: None,
             has_receiver: false,
             waiting: KVec::new(),
         };
@@ -48,8 +48,8 @@ impl<T: Copy + Unpin> DataFifo<T> {
         Arc::pin_init(fifo, GFP_KERNEL)
     }
 
-    pub(crate) fn sender(self: &Arc<Self>, form: T) -> Sender<T> {
-        self.state.lock().form = Some(form);
+    pub(crate) fn sender(self: &Arc<Self>, format: T) -> Sender<T> {
+        self.state.lock().format = Some(format);
         Sender(self.clone())
     }
 
@@ -63,27 +63,27 @@ impl<T: Copy + Unpin> DataFifo<T> {
 pub(crate) struct Sender<T: Unpin>(Arc<DataFifo<T>>);
 
 impl<T: Copy + Unpin> Sender<T> {
-    /// Passes on up to `most` bytes of `buffer`, if anything receives them.
-    pub(crate) fn send(&self, form: T, buffer: &Buffer<Output>, most: usize) -> Result {
+    /// Passes on up to `max` bytes of `buffer`, if anything receives them.
+    pub(crate) fn send(&self, format: T, buffer: &Buffer<Output>, max: usize) -> Result {
         // Outside the lock, as reading waits for the quota of the sender's user.
-        let mut bytes = KVVec::from_elem(0, buffer.payload(0).min(most), GFP_KERNEL_ACCOUNT)?;
+        let mut bytes = KVVec::from_elem(0, buffer.payload(0).min(max), GFP_KERNEL_ACCOUNT)?;
         buffer.read(0, 0, &mut bytes)?;
 
         let mut state = self.0.state.lock();
-        state.form = Some(form);
+        state.format = Some(format);
         if !state.has_receiver {
             return Ok(());
         }
         if state.waiting.len() == BACKLOG {
             let _lost = state.waiting.remove(0);
         }
-        Ok(state.waiting.push((form, bytes), GFP_KERNEL_ACCOUNT)?)
+        Ok(state.waiting.push((format, bytes), GFP_KERNEL_ACCOUNT)?)
     }
 }
 
 impl<T: Unpin> Drop for Sender<T> {
     fn drop(&mut self) {
-        self.0.state.lock().form = None;
+        self.0.state.lock().format = None;
     }
 }
 
@@ -95,7 +95,7 @@ impl<T: Copy + Unpin> Receiver<T> {
     pub(crate) fn receive(&self) -> Option<(T, KVVec<u8>)> {
         let mut state = self.0.state.lock();
         let oldest = state.waiting.remove(0).ok();
-        oldest.or(state.form.map(|form| (form, KVVec::new())))
+        oldest.or(state.format.map(|format| (format, KVVec::new())))
     }
 }
 

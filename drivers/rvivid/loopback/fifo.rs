@@ -121,10 +121,10 @@ impl Cursor {
         self.since_skip.is_some_and(|count| count < FASTER_FRAMES)
     }
 
-    fn earn(&mut self, credit: u64) {
+    fn add_credit(&mut self, credit: u64) {
         if let Some(clock) = self.clock.filter(|_| !self.is_slower()) {
-            let most = LONGEST_BURST.checked_div(clock.interval).unwrap_or(0);
-            self.credit = self.credit.max(credit).min(most).min(BACKLOG - DEPTH);
+            let max = LONGEST_BURST.checked_div(clock.interval).unwrap_or(0);
+            self.credit = self.credit.max(credit).min(max).min(BACKLOG - DEPTH);
         }
     }
 
@@ -161,14 +161,14 @@ impl Cursor {
 
 /// How a producer has begun.
 #[derive(Clone, Copy)]
-struct Opening {
+struct ProducerStart {
     /// How many it has published.
     frames: u64,
     /// The time from its first frame to its second.
     first_gap: u64,
 }
 
-impl Opening {
+impl ProducerStart {
     /// Returns whether its latest frame, `gap` after the one before, is part of an opening burst.
     ///
     /// A slow decoder's burst is as fast as some video, but begins with a pause as it warms up.
@@ -188,7 +188,7 @@ pub(crate) struct Fifo<T> {
     first: u64,
     end: u64,
     /// Present while there is a producer.
-    opening: Option<Opening>,
+    start: Option<ProducerStart>,
     /// When a producer last said that it was about to begin.
     announced: Option<u64>,
 }
@@ -199,7 +199,7 @@ impl<T> Default for Fifo<T> {
             slots: [const { None }; CAPACITY as usize],
             first: 0,
             end: 0,
-            opening: None,
+            start: None,
             announced: None,
         }
     }
@@ -220,10 +220,10 @@ impl<T> Fifo<T> {
         self.end.saturating_sub(1)
     }
 
-    /// Returns what a reader that has seen all frames is shown. One that `holds` outlasts the producer.
-    pub(crate) fn latest(&self, holds: bool) -> Option<&T> {
+    /// Returns what a reader that has seen all frames is shown. One that `holds_last` outlasts the producer.
+    pub(crate) fn latest(&self, holds_last: bool) -> Option<&T> {
         let slot = self.get(self.newest());
-        slot.filter(|_| holds || self.opening.is_some())
+        slot.filter(|_| holds_last || self.start.is_some())
             .map(|slot| &slot.0)
     }
 
@@ -260,15 +260,15 @@ impl<T> Fifo<T> {
         now: u64,
     ) -> Option<T> {
         let gap = self.time_of(self.newest()).map_or(0, |time| now - time);
-        let opening = self.opening.get_or_insert(Opening {
+        let start = self.start.get_or_insert(ProducerStart {
             frames: 0,
             first_gap: 0,
         });
-        opening.frames += 1;
-        if opening.frames == 2 {
-            opening.first_gap = gap;
+        start.frames += 1;
+        if start.frames == 2 {
+            start.first_gap = gap;
         }
-        let opening = *opening;
+        let start = *start;
 
         let slot = self.slots.get_mut((self.end % CAPACITY) as usize)?;
         let oldest = slot.replace((frame, now));
@@ -276,13 +276,13 @@ impl<T> Fifo<T> {
         self.first += u64::from(oldest.is_some());
 
         for cursor in readers.iter_mut().map(AsMut::as_mut) {
-            if opening.frames == 1 {
+            if start.frames == 1 {
                 (cursor.credit, cursor.steady, cursor.since_skip) = (0, 0, None);
             } else if cursor
                 .clock
-                .is_some_and(|clock| opening.is_burst(gap, clock.interval))
+                .is_some_and(|clock| start.is_burst(gap, clock.interval))
             {
-                cursor.earn(cursor.credit + 1);
+                cursor.add_credit(cursor.credit + 1);
             }
             cursor.overflow(self.first, now);
             if self.unseen(cursor) > cursor.depth(now) {
@@ -294,7 +294,7 @@ impl<T> Fifo<T> {
 
     /// Says that the producer has gone. Its frames are still delivered.
     pub(crate) fn end(&mut self) {
-        (self.opening, self.announced) = (None, None);
+        (self.start, self.announced) = (None, None);
     }
 
     /// Returns when a reader is to take its next frame, unless that depends on the producer alone.
@@ -315,7 +315,7 @@ impl<T> Fifo<T> {
 
         let newest = self.time_of(self.newest()).unwrap_or(0);
         let oldest = self.time_of(cursor.next);
-        Some(match (oldest, self.opening, self.announced) {
+        Some(match (oldest, self.start, self.announced) {
             (Some(oldest), ..) => {
                 Self::time_of_extra(cursor, clock, (oldest, newest), now).min(due)
             }
@@ -365,7 +365,7 @@ impl<T> Fifo<T> {
     }
 
     /// Returns a reader's next frame, if it is not to show its own picture.
-    pub(crate) fn take(&self, cursor: &mut Cursor, holds: bool, now: u64) -> Option<&T> {
+    pub(crate) fn take(&self, cursor: &mut Cursor, holds_last: bool, now: u64) -> Option<&T> {
         let is_on_time = cursor.overdue(now) == 0;
         let has_stalled = core::mem::take(&mut cursor.has_stalled);
         let clock = cursor.clock;
@@ -379,11 +379,11 @@ impl<T> Fifo<T> {
             let newest = self.time_of(self.newest());
             // After a longer pause the producer is not behind, but has had nothing to send.
             match newest.is_some_and(|time| now - time <= LONGEST_BURST) {
-                true => cursor.earn(cursor.credit + 1),
+                true => cursor.add_credit(cursor.credit + 1),
                 false => cursor.credit = 0,
             }
             (cursor.steady, cursor.behind) = (0, 0);
-            return self.latest(holds);
+            return self.latest(holds_last);
         }
 
         if has_stalled {
@@ -398,7 +398,7 @@ impl<T> Fifo<T> {
             waited.is_some_and(|(clock, time)| time + clock.interval < clock.due.min(now));
         cursor.behind = if is_behind { cursor.behind + 1 } else { 0 };
         if cursor.behind == LASTING_FRAMES {
-            cursor.earn(1);
+            cursor.add_credit(1);
         }
         cursor.steady = if is_on_time { cursor.steady + 1 } else { 0 };
         cursor.since_skip = cursor.since_skip.map(|count| count + 1);
@@ -430,14 +430,14 @@ impl<T> Fifo<T> {
         }
     }
 
-    /// Removes the oldest frame, if no reader needs it. One that `holds` needs the latest.
+    /// Removes the oldest frame, if no reader needs it. One that `holds_last` needs the latest.
     pub(crate) fn pop_unneeded(
         &mut self,
         readers: &mut [impl AsMut<Cursor>],
-        holds: bool,
+        holds_last: bool,
     ) -> Option<T> {
         let mut cursors = readers.iter_mut().map(AsMut::as_mut);
-        let is_shown = self.first == self.newest() && self.latest(holds).is_some();
+        let is_shown = self.first == self.newest() && self.latest(holds_last).is_some();
         if is_shown || cursors.any(|cursor| cursor.rewound().next == self.first) {
             return None;
         }

@@ -35,17 +35,17 @@ pub(super) enum Memory {
     /// A private copy, which never changes.
     Copied(Planes),
     /// Each plane of the application's buffer, and where its data begins.
-    Lent(KVec<(Arc<Pages>, usize)>),
+    Shared(KVec<(Arc<Pages>, usize)>),
 }
 
 impl Memory {
     /// Fails for memory that the application has brought, which must be let go with the buffer.
-    pub(super) fn of(buffer: &Buffer<Output>, planes: usize) -> Result<Self> {
-        let mut lent = KVec::new();
+    pub(super) fn of_buffer(buffer: &Buffer<Output>, planes: usize) -> Result<Self> {
+        let mut pages = KVec::new();
         for index in 0..planes {
-            lent.push(buffer.pages(index).ok_or(EINVAL)?, GFP_KERNEL_ACCOUNT)?;
+            pages.push(buffer.pages(index).ok_or(EINVAL)?, GFP_KERNEL_ACCOUNT)?;
         }
-        Ok(Self::Lent(lent))
+        Ok(Self::Shared(pages))
     }
 
     pub(super) fn read(&self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result {
@@ -57,7 +57,7 @@ impl Memory {
                 pause();
                 Ok(())
             }
-            Self::Lent(planes) => {
+            Self::Shared(planes) => {
                 let (pages, start) = planes.get(plane).ok_or(EINVAL)?;
                 pages.read(start.saturating_add(offset), bytes)
             }
@@ -73,7 +73,7 @@ impl Memory {
                     chunks.try_for_each(|(offset, chunk)| buffer.write(index, offset, chunk))
                 })
             }
-            Self::Lent(planes) => {
+            Self::Shared(planes) => {
                 let mut planes = planes.iter().enumerate();
                 planes
                     .try_for_each(|(index, (pages, start))| buffer.copy_from(index, pages, *start))
@@ -136,7 +136,7 @@ impl FrameReader<'_> {
     /// Calls `read`, and does so again if the application may have had its buffer back meanwhile.
     fn read_with(&mut self, mut read: impl FnMut(&Memory) -> Result) -> Result {
         read(&self.memory)?;
-        if let Memory::Lent(_) = *self.memory {
+        if let Memory::Shared(_) = *self.memory {
             let is_other = |memory: &&Arc<Memory>| !Arc::ptr_eq(memory, &self.memory);
             let copy = self.slot.lock().as_ref().filter(is_other).cloned();
             if let Some(copy) = copy {

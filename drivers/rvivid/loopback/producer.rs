@@ -44,7 +44,7 @@ use crate::{
         VideoFormat, //
     },
     memory::{
-        with_room,
+        grow_to,
         BufferReader,
         PlanesWriter, //
     }, //
@@ -60,7 +60,7 @@ pub(crate) trait DrawOverlay {
 }
 
 /// A frame that is still in the application's buffer.
-struct Loan {
+struct SharedBuffer {
     slot: Arc<Slot>,
     /// Where it goes if it is needed for longer. It is there already, so that this cannot fail.
     copy: UniqueArc<Memory>,
@@ -75,17 +75,17 @@ pub(crate) struct Producer {
     /// Memory that is set aside for the next frame.
     spare: Option<Planes>,
     /// A frame that has only this one of its alternating fields yet, and its sequence number.
-    half: Option<(Planes, Field, u32)>,
+    first_field: Option<(Planes, Field, u32)>,
     /// That of the frame that was sent last.
-    loan: Option<Loan>,
+    shared: Option<SharedBuffer>,
     /// That of the frame before, until the last one's turn.
-    earlier_loan: Option<Loan>,
+    previous_shared: Option<SharedBuffer>,
     scratch: KVVec<u8>,
     has_warned: bool,
 }
 
 /// Returns the view of the frames that the output's buffers make up.
-fn of_frames(video: &VideoFormat) -> Result<VideoFormat> {
+fn frame_format(video: &VideoFormat) -> Result<VideoFormat> {
     let mut video = *video;
     video.picture = video.picture.with_grey_at_full_range();
     if video.picture.field == Field::ALTERNATE {
@@ -115,12 +115,15 @@ impl Producer {
         loopback.state.lock().is_flushing = false;
         loopback.announce();
         let mut producer = Self {
-            pool: Pool::new(of_frames(video)?.picture.layout, loopback.budgets.clone())?,
+            pool: Pool::new(
+                frame_format(video)?.picture.layout,
+                loopback.budgets.clone(),
+            )?,
             loopback,
             spare: None,
-            half: None,
-            loan: None,
-            earlier_loan: None,
+            first_field: None,
+            shared: None,
+            previous_shared: None,
             scratch: KVVec::new(),
             has_warned: false,
         };
@@ -144,8 +147,8 @@ impl Producer {
         if !state.needs_every_frame() || !state.has_room() {
             return Ok(state.has_room().then_some(due));
         }
-        let mut places = state.places.iter();
-        let has_unseen = places.any(|place| !state.fifo.has_room(&place.cursor, 1));
+        let mut cursors = state.cursors.iter();
+        let has_unseen = cursors.any(|entry| !state.fifo.has_room(&entry.cursor, 1));
         drop(state);
 
         match self.take_planes() {
@@ -160,18 +163,18 @@ impl Producer {
 
     /// Publishes the frame in `buffer`, which [`Self::finish`] must get next.
     ///
-    /// If it `may_lend` the buffer, readers copy straight from that.
+    /// If it `may_share` the buffer, readers copy straight from that.
     pub(crate) fn send(
         &mut self,
         video: &VideoFormat,
         buffer: &Buffer<Output>,
-        may_lend: bool,
+        may_share: bool,
         overlay: Option<&dyn DrawOverlay>,
     ) {
-        self.earlier_loan = self.loan.take();
+        self.previous_shared = self.shared.take();
         if !self.loopback.has_receiver(&video.signal) {
             self.end();
-        } else if let Err(error) = self.publish(video, buffer, may_lend, overlay) {
+        } else if let Err(error) = self.publish(video, buffer, may_share, overlay) {
             // The frame has been sent all the same.
             self.warn_once(error);
         }
@@ -179,13 +182,16 @@ impl Producer {
 
     /// Finishes the buffer that was sent last. One that is lent `may_wait` for the next one's turn.
     pub(crate) fn finish(&mut self, buffer: Buffer<Output>, may_wait: bool) {
-        self.earlier_loan.take().into_iter().for_each(Loan::end);
-        match &mut self.loan {
-            Some(loan) => loan.buffer = Some(buffer),
+        self.previous_shared
+            .take()
+            .into_iter()
+            .for_each(SharedBuffer::finish);
+        match &mut self.shared {
+            Some(shared) => shared.buffer = Some(buffer),
             None => buffer.finish(),
         }
-        if let Some(loan) = self.loan.take_if(|_| !may_wait) {
-            loan.end();
+        if let Some(shared) = self.shared.take_if(|_| !may_wait) {
+            shared.finish();
         }
         self.set_spare_aside();
     }
@@ -194,20 +200,20 @@ impl Producer {
         &mut self,
         video: &VideoFormat,
         buffer: &Buffer<Output>,
-        may_lend: bool,
+        may_share: bool,
         overlay: Option<&dyn DrawOverlay>,
     ) -> Result {
-        let (whole, timecode) = (of_frames(video)?, buffer.metadata().timecode);
+        let (whole, timecode) = (frame_format(video)?, buffer.metadata().timecode);
         let alternates = video.picture.field == Field::ALTERNATE;
         let planes = whole.picture.layout.planes().len();
-        let lent = (may_lend && !alternates && overlay.is_none())
-            .then(|| Memory::of(buffer, planes).ok())
+        let pages = (may_share && !alternates && overlay.is_none())
+            .then(|| Memory::of_buffer(buffer, planes).ok())
             .flatten();
 
-        let frame = if let Some(lent) = lent {
+        let frame = if let Some(pages) = pages {
             let copy = UniqueArc::new(Memory::Copied(self.take_planes()?), GFP_KERNEL_ACCOUNT)?;
-            let frame = Frame::new(whole, timecode, lent)?;
-            self.loan = Some(Loan {
+            let frame = Frame::new(whole, timecode, pages)?;
+            self.shared = Some(SharedBuffer {
                 slot: frame.slot.clone(),
                 copy,
                 buffer: None,
@@ -226,7 +232,7 @@ impl Producer {
         let mut guard = self.loopback.state.lock();
         let state = &mut *guard;
         state.wake_idle_readers();
-        let _oldest = state.fifo.publish(frame, &mut state.places, Time::now().0);
+        let _oldest = state.fifo.publish(frame, &mut state.cursors, Time::now().0);
         drop(guard);
         self.loopback.drop_unneeded();
         Ok(())
@@ -240,7 +246,7 @@ impl Producer {
         buffer: &Buffer<Output>,
     ) -> Result<Option<Planes>> {
         let (field, sequence) = (buffer.metadata().field, buffer.metadata().sequence);
-        let (mut copy, is_complete) = match self.half.take() {
+        let (mut copy, is_complete) = match self.first_field.take() {
             Some((copy, first, frame)) => (copy, first != field && frame == sequence),
             None => (self.take_planes()?, false),
         };
@@ -256,7 +262,7 @@ impl Producer {
             target_scan: whole.scan(),
             ..Conversion::new(video.picture.layout, whole.picture.layout)
         };
-        let scratch = with_room(&mut self.scratch, weave.scratch_len())?;
+        let scratch = grow_to(&mut self.scratch, weave.scratch_len())?;
         let sink = &mut PlanesWriter(&mut copy.planes);
         let woven = weave.run(scratch, &mut BufferReader(buffer), sink);
         woven.map_err(|_| EIO)?;
@@ -264,7 +270,7 @@ impl Producer {
         if is_complete {
             return Ok(Some(copy));
         }
-        self.half = Some((copy, field, sequence));
+        self.first_field = Some((copy, field, sequence));
         Ok(None)
     }
 
@@ -272,7 +278,7 @@ impl Producer {
     fn take_planes(&mut self) -> Result<Planes> {
         let evict = || {
             let state = &mut *self.loopback.state.lock();
-            state.fifo.evict(&mut state.places, Time::now().0)
+            state.fifo.evict(&mut state.cursors, Time::now().0)
         };
         if let Some(spare) = self.spare.take() {
             return Ok(spare);
@@ -304,13 +310,15 @@ impl Producer {
     }
 }
 
-impl Loan {
+impl SharedBuffer {
     /// Finishes the buffer, after copying its frame if that is still needed.
-    fn end(mut self) {
-        let lent = self.slot.lock().clone();
-        if let (Some(lent), Memory::Copied(copy)) = (lent, &mut *self.copy) {
+    fn finish(mut self) {
+        let pages = self.slot.lock().clone();
+        if let (Some(pages), Memory::Copied(copy)) = (pages, &mut *self.copy) {
             // Both have the frame's layout, so no read is out of bounds.
-            let _ = fill(copy, |plane, offset, bytes| lent.read(plane, offset, bytes));
+            let _ = fill(copy, |plane, offset, bytes| {
+                pages.read(plane, offset, bytes)
+            });
             let mut other = Arc::from(self.copy);
             if let Some(memory) = &mut *self.slot.lock() {
                 core::mem::swap(memory, &mut other);
@@ -324,7 +332,7 @@ impl Drop for Producer {
     fn drop(&mut self) {
         self.pool.close();
         self.end();
-        let loans = [self.earlier_loan.take(), self.loan.take()];
-        loans.into_iter().flatten().for_each(Loan::end);
+        let shared = [self.previous_shared.take(), self.shared.take()];
+        shared.into_iter().flatten().for_each(SharedBuffer::finish);
     }
 }

@@ -38,21 +38,21 @@ impl Reader {
         let id = state.last_reader;
         let mode = state.camera(camera).ok_or(ENODEV)?.mode;
 
-        let others = state.places.iter().filter(|place| place.camera == camera);
+        let others = state.cursors.iter().filter(|entry| entry.camera == camera);
         let slowest = others
-            .map(|place| place.cursor.rewound())
+            .map(|entry| entry.cursor.rewound())
             .max_by_key(|cursor| state.fifo.unseen(cursor));
-        let place = ReaderCursor {
+        let entry = ReaderCursor {
             camera,
             reader: Some(id),
             cursor: slowest
                 .filter(|_| mode == Mode::EveryFrame)
                 .unwrap_or(state.fifo.cursor(mode)),
         };
-        state.places.push(place, GFP_KERNEL)?;
+        state.cursors.push(entry, GFP_KERNEL)?;
         state
-            .places
-            .retain(|place| place.camera != camera || place.reader.is_some());
+            .cursors
+            .retain(|entry| entry.camera != camera || entry.reader.is_some());
 
         loopback.handle.send_readers(state.readers());
         drop(state);
@@ -69,10 +69,10 @@ impl Reader {
         step: impl FnOnce(&Fifo<Arc<Frame>>, &mut Cursor, bool) -> Option<R>,
     ) -> Option<R> {
         let state = &mut *self.loopback.state.lock();
-        let holds = state.holds_last_frame(self.camera);
-        let mut places = state.places.iter_mut();
-        let place = places.find(|place| place.reader == Some(self.id))?;
-        step(&state.fifo, &mut place.cursor, holds)
+        let holds_last = state.holds_last_frame(self.camera);
+        let mut cursors = state.cursors.iter_mut();
+        let entry = cursors.find(|entry| entry.reader == Some(self.id))?;
+        step(&state.fifo, &mut entry.cursor, holds_last)
     }
 
     pub(crate) fn takes_every_frame(&self) -> bool {
@@ -95,11 +95,11 @@ impl Reader {
             .map(Time)
     }
 
-    /// Returns the next frame, if there is any to show. An unpaced stream says when it was `asked`.
-    pub(crate) fn take(&self, asked: Option<Time>) -> Option<Arc<Frame>> {
-        let frame = self.with_cursor(|fifo, cursor, holds| {
-            asked.inspect(|time| fifo.skip_superseded(cursor, time.0));
-            let frame = fifo.take(cursor, holds, Time::now().0);
+    /// Returns the next frame, if there is any to show. An unpaced stream says when it was `queued_at`.
+    pub(crate) fn take(&self, queued_at: Option<Time>) -> Option<Arc<Frame>> {
+        let frame = self.with_cursor(|fifo, cursor, holds_last| {
+            queued_at.inspect(|time| fifo.skip_superseded(cursor, time.0));
+            let frame = fifo.take(cursor, holds_last, Time::now().0);
             if cursor.mode() == Mode::EveryFrame {
                 self.loopback.clock.wake();
             }
@@ -121,15 +121,15 @@ impl Reader {
 impl Drop for Reader {
     fn drop(&mut self) {
         let mut state = self.loopback.state.lock();
-        let of_camera = |place: &&ReaderCursor| place.camera == self.camera;
-        let is_last = state.places.iter().filter(of_camera).count() == 1;
+        let of_camera = |entry: &&ReaderCursor| entry.camera == self.camera;
+        let is_last = state.cursors.iter().filter(of_camera).count() == 1;
 
-        state.places.retain(|place| {
-            if place.reader != Some(self.id) {
+        state.cursors.retain(|entry| {
+            if entry.reader != Some(self.id) {
                 return true;
             }
-            (place.reader, place.cursor) = (None, place.cursor.rewound());
-            is_last && place.cursor.mode() == Mode::EveryFrame
+            (entry.reader, entry.cursor) = (None, entry.cursor.rewound());
+            is_last && entry.cursor.mode() == Mode::EveryFrame
         });
         self.loopback.handle.send_readers(state.readers());
         drop(state);

@@ -59,8 +59,8 @@ fn coded_size(size: Size) -> Size {
     Size::new(round(size.width), round(size.height))
 }
 
-/// Describes coded buffers that hold any picture of `size`, and about `wanted` bytes if that is more.
-fn coded_format(size: Size, colorimetry: Colorimetry, wanted: u32) -> Format {
+/// Describes coded buffers that hold any picture of `size`, and about `sizeimage` bytes if that is more.
+fn coded_format(size: Size, colorimetry: Colorimetry, sizeimage: u32) -> Format {
     let worst_case = |size| h264::max_access_unit_len(to_h264_size(size)) as u32;
 
     Format {
@@ -71,13 +71,13 @@ fn coded_format(size: Size, colorimetry: Colorimetry, wanted: u32) -> Format {
         asks_for_colorimetry: false,
         planes: PerPlane::one(PlaneFormat {
             bytes_per_line: 0,
-            size: wanted.min(worst_case(MAX_SIZE)).max(worst_case(size)),
+            size: sizeimage.min(worst_case(MAX_SIZE)).max(worst_case(size)),
         }),
     }
 }
 
 /// Returns the `sizeimage` that an application asks for.
-fn wanted_bytes(requested: &Format) -> u32 {
+fn requested_sizeimage(requested: &Format) -> u32 {
     requested.planes.first().map_or(0, |plane| plane.size)
 }
 

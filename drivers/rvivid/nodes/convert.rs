@@ -164,7 +164,7 @@ impl node::Operations for Convert {
             Self::set_delay,
         ),
         Control::boolean(
-            controls::CONVERT_LIGHT,
+            controls::CONVERT_COLORSPACE,
             c"Convert Primaries and Transfer",
             true,
             |node, on| set(&mut node.settings().converts_colorspace, on != 0),

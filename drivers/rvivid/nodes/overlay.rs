@@ -38,7 +38,7 @@ use crate::format::{
 };
 
 /// Returns what an overlay that leaves the framebuffer alone can do.
-pub(super) fn blending() -> Capabilities {
+pub(super) fn blending_caps() -> Capabilities {
     Capability::NonDestructive
         | Capability::ChromaKey
         | Capability::SourceChromaKey
@@ -48,11 +48,11 @@ pub(super) fn blending() -> Capabilities {
 }
 
 /// Returns what the older API adds.
-pub(super) fn clipping() -> Capabilities {
+pub(super) fn clipping_caps() -> Capabilities {
     Capability::ClipList | Capability::ClipBitmap
 }
 
-pub(super) fn surface_format(mode: &Mode) -> Result<FramebufferFormat> {
+pub(super) fn framebuffer_format(mode: &Mode) -> Result<FramebufferFormat> {
     FramebufferFormat::from_fourcc(mode.depth.fourcc()).ok_or(EINVAL)
 }
 
@@ -64,15 +64,15 @@ pub(super) fn at_origin(size: Size) -> Area {
 }
 
 /// Moves `area` until it at least touches a picture of the size `bounds`.
-pub(super) fn touching(area: Area, bounds: Size) -> Area {
-    let place = |start: i32, len: u32, bound: u32| {
+pub(super) fn moved_to_touch(area: Area, bounds: Size) -> Area {
+    let clamp = |start: i32, len: u32, bound: u32| {
         i64::from(start)
             .min(bound.into())
             .max(i64::from(len).wrapping_neg()) as i32
     };
     Area {
-        left: place(area.left, area.size.width, bounds.width),
-        top: place(area.top, area.size.height, bounds.height),
+        left: clamp(area.left, area.size.width, bounds.width),
+        top: clamp(area.top, area.size.height, bounds.height),
         size: area.size,
     }
 }
@@ -128,7 +128,7 @@ impl OverlaySettings {
     }
 
     /// Describes blending the part `source` of the framebuffer over `video`, at `corner`.
-    pub(super) fn composition(
+    pub(super) fn overlay_blend(
         &self,
         video: &Picture,
         mode: &Mode,
@@ -137,8 +137,8 @@ impl OverlaySettings {
     ) -> Result<OverlayBlend> {
         Ok(OverlayBlend {
             video: video.layout,
-            colorimetry: video.coding(),
-            format: surface_format(mode)?,
+            colorimetry: video.pixel_colorimetry(),
+            format: framebuffer_format(mode)?,
             bytes_per_line: mode.bytes_per_line(),
             source: to_pixel_rect(source),
             left: corner.0,

@@ -89,51 +89,51 @@ const FREQUENCIES: &[RangeInclusive<u32>] = &[50_000_000..=2_000_000_000];
 #[pin_data]
 struct SdrState {
     /// The name of the tuner that sets the sample rate.
-    converter: &'static CStr,
+    converter_name: &'static CStr,
     clock: Arc<FrameClock>,
     fifo: Arc<DataFifo<SdrFormat>>,
     #[pin]
-    tuning: Mutex<SdrFormat>,
+    settings: Mutex<SdrFormat>,
 }
 
 impl SdrState {
-    fn new(converter: &'static CStr, context: &NodeContext) -> impl PinInit<Self, Error> {
-        let tuning = SdrFormat {
+    fn new(converter_name: &'static CStr, context: &NodeContext) -> impl PinInit<Self, Error> {
+        let settings = SdrFormat {
             sample_rate: 300_000,
             frequency: 50_000_000,
             is_signed: false,
         };
         let (clock, fifo) = (context.instrument.clock.clone(), context.device.sdr.clone());
         try_pin_init!(Self {
-            converter,
+            converter_name,
             clock,
             fifo,
-            tuning <- new_mutex!(tuning),
+            settings <- new_mutex!(settings),
         })
-        .pin_chain(move |sdr| sdr.tune(0, tuning.sample_rate))
+        .pin_chain(move |sdr| sdr.tune(0, settings.sample_rate))
     }
 
-    fn tuning(&self) -> SdrFormat {
-        *self.tuning.lock()
+    fn settings(&self) -> SdrFormat {
+        *self.settings.lock()
     }
 
     fn format(&self) -> Format {
-        let is_signed = self.tuning().is_signed;
+        let is_signed = self.settings().is_signed;
         Format::of_data(if is_signed { SIGNED } else { UNSIGNED }, BUFFER_LEN as u32)
     }
 
     fn set_pixel_format(&self, fourcc: u32) {
-        self.tuning.lock().is_signed = fourcc == SIGNED;
+        self.settings.lock().is_signed = fourcc == SIGNED;
     }
 }
 
 impl Tuners for SdrState {
     fn tuner(&self, index: usize) -> Result<Tuner> {
-        let tuning = self.tuning();
-        let rate = tuning.sample_rate;
+        let settings = self.settings();
+        let rate = settings.sample_rate;
         let (name, purpose, bands, frequency) = match index {
-            0 => (self.converter, Purpose::SampleRate, SAMPLE_RATES, rate),
-            1 => (c"RF", Purpose::Radio, FREQUENCIES, tuning.frequency),
+            0 => (self.converter_name, Purpose::SampleRate, SAMPLE_RATES, rate),
+            1 => (c"RF", Purpose::Radio, FREQUENCIES, settings.frequency),
             _ => return Err(EINVAL),
         };
         Ok(Tuner {
@@ -147,13 +147,13 @@ impl Tuners for SdrState {
     }
 
     fn tune(&self, index: usize, frequency: u32) -> Result {
-        let mut tuning = self.tuning.lock();
+        let mut settings = self.settings.lock();
         if index == 0 {
             let interval = Interval::new(SAMPLES_PER_BUFFER, frequency).ok_or(EINVAL)?;
-            self.clock.change(|settings| settings.interval = interval);
-            tuning.sample_rate = frequency;
+            self.clock.change(|clock| clock.interval = interval);
+            settings.sample_rate = frequency;
         } else {
-            tuning.frequency = frequency;
+            settings.frequency = frequency;
         }
         Ok(())
     }
@@ -169,8 +169,8 @@ pub(super) struct SdrCap {
 
 impl SdrCap {
     fn receive(&self, fifo: &Receiver<SdrFormat>, frame: u64, samples: &mut [u8]) -> Result {
-        let ours = self.sdr.tuning();
-        let station = |tuning: &SdrFormat| (tuning.frequency, tuning.sample_rate);
+        let ours = self.sdr.settings();
+        let station = |settings: &SdrFormat| (settings.frequency, settings.sample_rate);
 
         let sent = fifo.receive();
         let is_signed = match sent.filter(|(theirs, _)| station(theirs) == station(&ours)) {
@@ -273,9 +273,9 @@ impl StreamingKind for SdrOut {
     }
 
     fn start(self: Arc<Self>, _: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
-        let fifo = self.sdr.fifo.sender(self.sdr.tuning());
+        let fifo = self.sdr.fifo.sender(self.sdr.settings());
         Ok(move |buffer: &mut Buffer<Output>, _: &Tick| {
-            fifo.send(self.sdr.tuning(), buffer, BUFFER_LEN)
+            fifo.send(self.sdr.settings(), buffer, BUFFER_LEN)
         })
     }
 }

@@ -180,13 +180,13 @@ impl<K: StreamingKind> QueueDriver<K> {
     }
 
     /// Returns the format of a video node, or fails with `ENOTTY`.
-    fn video(&self) -> Result<&Arc<FormatState>> {
+    fn format_state(&self) -> Result<&Arc<FormatState>> {
         let shared = self.context.format().filter(|_| Self::IS_VIDEO);
         Ok(shared.ok_or(ENOTTY)?.0)
     }
 
     fn has_queue_per_file(&self) -> bool {
-        self.video().is_ok_and(|format| format.readers > 1)
+        self.format_state().is_ok_and(|format| format.readers > 1)
     }
 }
 
@@ -200,7 +200,7 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
 
     fn lock_format(&mut self) -> Result {
         if let Some((format, role)) = self.context.format() {
-            format.hold(role, self.file)?;
+            format.lock_format(role, self.file)?;
         }
         self.kind
             .queue_setup()
@@ -209,7 +209,7 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
 
     fn unlock_format(&mut self) {
         if let Some((format, role)) = self.context.format() {
-            format.release(role, self.file);
+            format.unlock_format(role, self.file);
         }
     }
 
@@ -229,7 +229,8 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
     }
 
     fn stamps_exposure(&self) -> bool {
-        self.video().is_ok_and(|format| format.stamps_exposure())
+        self.format_state()
+            .is_ok_and(|format| format.stamps_exposure())
     }
 }
 
@@ -272,12 +273,14 @@ impl<K: StreamingKind> StreamingNode<K> {
         name: &'static CStr,
         set: Setter<Self>,
     ) -> Control<Self> {
-        Control::boolean(id, name, true, set)
-            .only_if(|node| node.video().is_ok_and(|video| video.has_scaler_controls))
+        Control::boolean(id, name, true, set).only_if(|node| {
+            node.format_state()
+                .is_ok_and(|state| state.has_scaler_controls)
+        })
     }
 
     pub(super) fn change_scaler(&self, change: impl FnOnce(&mut ScalerCaps)) -> Result {
-        self.video()?.change_scaler(change)
+        self.format_state()?.change_scaler(change)
     }
 
     /// Makes one with a new queue.
@@ -294,12 +297,12 @@ impl<K: StreamingKind> StreamingNode<K> {
         })
     }
 
-    fn video(&self) -> Result<&Arc<FormatState>> {
-        self.driver.video()
+    fn format_state(&self) -> Result<&Arc<FormatState>> {
+        self.driver.format_state()
     }
 
     fn pixel_array(&self) -> Shape {
-        match (K::KIND, self.video()) {
+        match (K::KIND, self.format_state()) {
             (Kind::Capture, Ok(format)) => format.pixel_array(),
             _ => controls::pixel_array(DEFAULT_SIZE, 0),
         }
@@ -348,7 +351,7 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
                 _watch: None,
             },
         };
-        node.file = Some(FileFormat::new(self.video()?.clone(), id)?);
+        node.file = Some(FileFormat::new(self.format_state()?.clone(), id)?);
         Ok(Arc::new(node, GFP_KERNEL_ACCOUNT)?)
     }
 
@@ -365,8 +368,8 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
     }
 
     fn try_format(&self, _: Direction, requested: &Format) -> Result<Format> {
-        if let Ok(video) = self.video() {
-            return video.try_format(self.file_id(), requested);
+        if let Ok(state) = self.format_state() {
+            return state.try_format(self.file_id(), requested);
         }
         let mut format = self.driver.format();
         format.fourcc = match K::PIXEL_FORMATS {
@@ -378,8 +381,8 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
     }
 
     fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
-        if let Ok(video) = self.video() {
-            return video.set_format(self.file_id(), requested);
+        if let Ok(state) = self.format_state() {
+            return state.set_format(self.file_id(), requested);
         }
         let format = self.try_format(direction, requested)?;
         if !K::PIXEL_FORMATS.is_empty() {
@@ -392,8 +395,8 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
     }
 
     fn pixel_format(&self, _: Direction, index: usize) -> Result<PixelFormat> {
-        let fourcc = match (self.video(), K::PIXEL_FORMATS) {
-            (Ok(video), _) => return video.pixel_format(index),
+        let fourcc = match (self.format_state(), K::PIXEL_FORMATS) {
+            (Ok(state), _) => return state.pixel_format(index),
             (_, []) => (index == 0).then(|| self.driver.format().fourcc),
             (_, all) => all.get(index).copied(),
         };
@@ -401,28 +404,29 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
     }
 
     fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
-        self.video()?.sizes(self.file_id(), fourcc, index)
+        self.format_state()?.sizes(self.file_id(), fourcc, index)
     }
 
     fn intervals(&self, _: Direction, size: Size, index: usize) -> Result<Intervals> {
-        self.video()?.intervals(size, index)
+        self.format_state()?.intervals(size, index)
     }
 
     fn interval(&self, _: Direction) -> Result<Interval> {
-        Ok(self.video()?.interval(self.file_id()))
+        Ok(self.format_state()?.interval(self.file_id()))
     }
 
     fn set_interval(&self, _: Direction, requested: Option<Interval>) -> Result<Interval> {
         let rate = requested.map_or(Rate::Unstated, Rate::Stated);
-        self.video()?.set_rate(self.file_id(), rate)
+        self.format_state()?.set_rate(self.file_id(), rate)
     }
 
     fn set_no_interval(&self, _: Direction) -> Result<Interval> {
-        self.video()?.set_rate(self.file_id(), Rate::Variable)
+        self.format_state()?
+            .set_rate(self.file_id(), Rate::Variable)
     }
 
     fn selection(&self, _: Direction, target: Target) -> Result<Rect> {
-        self.video()?.selection(self.file_id(), target)
+        self.format_state()?.selection(self.file_id(), target)
     }
 
     fn set_selection(
@@ -431,12 +435,12 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
         target: Target,
         requested: SelectionRequest,
     ) -> Result<Rect> {
-        self.video()?
+        self.format_state()?
             .set_selection(self.file_id(), target, requested)
     }
 
     fn pixel_aspect(&self) -> (u32, u32) {
-        self.video()
+        self.format_state()
             .map_or((1, 1), |format| format.video(None).signal.pixel_aspect())
     }
 

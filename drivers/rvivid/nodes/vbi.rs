@@ -105,7 +105,7 @@ fn nearest_lines(system: System, services: u16, lines: &ServiceLines) -> Service
 /// The settings of one node.
 #[pin_data]
 struct VbiState {
-    format: Arc<FormatState>,
+    format_state: Arc<FormatState>,
     offer: Offer,
     fifo: Arc<DataFifo<VbiFormat>>,
     /// Changed only while the node has no buffers.
@@ -122,7 +122,7 @@ impl VbiState {
             lines: ServiceLines::default(),
         };
         try_pin_init!(Self {
-            format: context.connectors()?.format.clone(),
+            format_state: context.connectors()?.format.clone(),
             offer,
             fifo: context.device.vbi.clone(),
             settings <- new_mutex!(settings, "rvivid::vbi"),
@@ -131,14 +131,14 @@ impl VbiState {
 
     /// Fails with `EINVAL` unless the signal has a blanking interval.
     fn system(&self) -> Result<System> {
-        match self.format.video(None).signal {
+        match self.format_state.video(None).signal {
             Signal::Analogue(standard) if standard.has_525_lines() => Ok(System::Lines525),
             Signal::Analogue(_) => Ok(System::Lines625),
             _ => Err(EINVAL),
         }
     }
 
-    fn form(&self) -> Result<VbiFormat> {
+    fn vbi_format(&self) -> Result<VbiFormat> {
         Ok(VbiFormat {
             system: self.system()?,
             is_sliced: self.is_sliced(),
@@ -150,11 +150,11 @@ impl VbiState {
     }
 
     fn format(&self) -> Format {
-        Format::of_data(0, self.form().map_or(0, VbiFormat::len) as u32)
+        Format::of_data(0, self.vbi_format().map_or(0, VbiFormat::len) as u32)
     }
 
-    fn choose(&self, change: impl FnOnce(&mut VbiSettings)) -> Result {
-        self.format
+    fn change(&self, change: impl FnOnce(&mut VbiSettings)) -> Result {
+        self.format_state
             .while_idle(Role::Vbi, || change(&mut self.settings.lock()))
     }
 }
@@ -171,7 +171,7 @@ impl Vbi for VbiState {
     fn raw_format(&self, action: Action) -> Result<RawFormat> {
         let system = self.system()?;
         if action == Action::Set {
-            self.choose(|settings| settings.is_sliced = false)?;
+            self.change(|settings| settings.is_sliced = false)?;
         }
         Ok(RawFormat {
             sampling_rate: SAMPLING_RATE,
@@ -190,7 +190,7 @@ impl Vbi for VbiState {
             _ => nearest_lines(system, requested.services, &requested.lines),
         };
         if action == Action::Set {
-            self.choose(|settings| (settings.is_sliced, settings.lines) = (true, lines))?;
+            self.change(|settings| (settings.is_sliced, settings.lines) = (true, lines))?;
         }
         Ok(SlicedFormat {
             services: 0,
@@ -221,7 +221,7 @@ impl StreamingKind for VbiCap {
         controls::INTERLACED_VBI,
         c"Interlaced VBI Format",
         false,
-        |node, on| node.vbi.choose(|settings| settings.is_interlaced = on != 0),
+        |node, on| node.vbi.change(|settings| settings.is_interlaced = on != 0),
     )]];
 
     fn new(context: &NodeContext) -> impl PinInit<Self, Error> {
@@ -279,14 +279,14 @@ impl StreamingKind for VbiOut {
 
     /// Packets must be in order, and each on a line that the format has for its service.
     fn buf_out_validate(&self, payload: &Payload<'_>) -> Result {
-        let form = self.vbi.form()?;
-        if !form.is_sliced {
-            return (payload.size() >= form.len()).then_some(()).ok_or(EINVAL);
+        let format = self.vbi.vbi_format()?;
+        if !format.is_sliced {
+            return (payload.size() >= format.len()).then_some(()).ok_or(EINVAL);
         }
 
-        let lines = self.vbi.lines(form.system);
+        let lines = self.vbi.lines(format.system);
         let (mut previous, mut bytes) = (None, [0; Packet::LEN]);
-        for offset in (0..payload.size().min(form.len())).step_by(Packet::LEN) {
+        for offset in (0..payload.size().min(format.len())).step_by(Packet::LEN) {
             payload.read(offset, &mut bytes)?;
             let packet = Packet::from_bytes(&bytes);
             let (service, field, line) = (packet.service, packet.field, packet.line);
@@ -303,8 +303,8 @@ impl StreamingKind for VbiOut {
     }
 
     fn start(self: Arc<Self>, _: &Stream<Output>) -> Result<impl FrameHandler<Output>> {
-        let form = self.vbi.form()?;
-        let fifo = self.vbi.fifo.sender(form);
-        Ok(move |buffer: &mut Buffer<Output>, _: &Tick| fifo.send(form, buffer, form.len()))
+        let format = self.vbi.vbi_format()?;
+        let fifo = self.vbi.fifo.sender(format);
+        Ok(move |buffer: &mut Buffer<Output>, _: &Tick| fifo.send(format, buffer, format.len()))
     }
 }

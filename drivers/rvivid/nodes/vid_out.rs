@@ -58,7 +58,7 @@ type Node = StreamingNode<VidOut>;
 
 /// Declares a control that shows which HDMI outputs have a sink.
 const fn sink_status(id: u32) -> Control<Node> {
-    Control::<Node>::standard_status(id, |node| node.outputs.plugged_bits())
+    Control::<Node>::standard_status(id, |node| node.outputs.hotplug_bits())
         .only_if(|node| node.outputs.has(Signalling::Digital))
 }
 

@@ -112,7 +112,7 @@ impl Settings {
     fn set_format(&mut self, direction: Direction, requested: &Format) -> Result<Format> {
         if direction == Direction::Capture {
             let size = self.picture.size();
-            self.picture = self.picture.laid_out(self.formats, requested, size)?;
+            self.picture = self.picture.with_layout(self.formats, requested, size)?;
             return Ok(self.format(direction));
         }
 
@@ -121,9 +121,9 @@ impl Settings {
             size => size.clamp(MIN_SIZE, MAX_SIZE),
         };
         let colorimetry = self.formats.stated_colorimetry(requested);
-        let bytes = super::wanted_bytes(requested).max(MIN_CODED_BYTES);
+        let bytes = super::requested_sizeimage(requested).max(MIN_CODED_BYTES);
 
-        self.expect(super::coded_size(size), size.into(), colorimetry)?;
+        self.set_picture(super::coded_size(size), size.into(), colorimetry)?;
         self.coded = super::coded_format(size, colorimetry, bytes);
         self.sequence = None;
         Ok(self.coded)
@@ -136,16 +136,16 @@ impl Settings {
             .saturating_add(1)
     }
 
-    fn expect(&mut self, size: Size, visible: Rect, colorimetry: Colorimetry) -> Result {
+    fn set_picture(&mut self, size: Size, visible: Rect, colorimetry: Colorimetry) -> Result {
         let present = self.picture.to_format();
-        self.picture = self.picture.laid_out(self.formats, &present, size)?;
+        self.picture = self.picture.with_layout(self.formats, &present, size)?;
         self.picture.colorimetry = colorimetry;
         self.visible = visible;
         Ok(())
     }
 
     /// Returns whether the layout of capture buffers is the same as before.
-    fn follow(&mut self, sequence: Sequence) -> Result<bool> {
+    fn apply_headers(&mut self, sequence: Sequence) -> Result<bool> {
         let size = |size: h264::Size| Size::new(size.width, size.height);
         let visible = Rect {
             left: sequence.visible().left,
@@ -155,7 +155,7 @@ impl Settings {
         let colorimetry = from_h264_colorimetry(sequence.colorimetry(), self.coded.colorimetry);
         let before = self.picture.layout;
 
-        self.expect(size(sequence.coded_size()), visible, colorimetry)?;
+        self.set_picture(size(sequence.coded_size()), visible, colorimetry)?;
         self.coded.size = self.picture.size();
         self.sequence = Some(sequence);
         Ok(self.picture.layout == before)
@@ -204,7 +204,7 @@ impl Decoder {
             .inspect_err(|_| self.warn_once("there is no memory for pictures of this size"))?;
         self.decoder()?.start(storage).map_err(|_| EIO)?;
 
-        let is_compatible = settings.lock().follow(sequence)?;
+        let is_compatible = settings.lock().apply_headers(sequence)?;
         Ok(Need::NewFormat { is_compatible })
     }
 }

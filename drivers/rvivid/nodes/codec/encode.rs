@@ -82,20 +82,20 @@ use crate::{
 /// The times at which key frames were asked for. Each is for the next frame to be queued.
 #[derive(Clone, Default)]
 struct KeyFrames {
-    asked: [Option<Time>; 16],
+    requested: [Option<Time>; 16],
 }
 
 impl KeyFrames {
     /// If too many wishes wait, this one replaces another.
-    fn ask(&mut self) {
-        let [others @ .., last] = &mut self.asked;
+    fn request(&mut self) {
+        let [others @ .., last] = &mut self.requested;
         let free = others.iter_mut().find(|slot| slot.is_none());
         *free.unwrap_or(last) = Some(Time::now());
     }
 
     fn take_due(&mut self, queued_at: Time) -> bool {
-        let slots = self.asked.iter_mut();
-        let due = slots.filter_map(|slot| slot.take_if(|asked| *asked <= queued_at));
+        let slots = self.requested.iter_mut();
+        let due = slots.filter_map(|slot| slot.take_if(|requested| *requested <= queued_at));
         due.count() > 0
     }
 }
@@ -104,7 +104,7 @@ impl KeyFrames {
 pub(crate) struct Settings {
     formats: FormatList,
     source: Cropped,
-    wanted_bytes: u32,
+    sizeimage: u32,
     interval: Interval,
     gop_size: u32,
     b_frames: u8,
@@ -118,7 +118,7 @@ impl Settings {
             Direction::Output => picture.to_format(),
             Direction::Capture => {
                 let size = super::coded_size(picture.size());
-                super::coded_format(size, picture.colorimetry, self.wanted_bytes)
+                super::coded_format(size, picture.colorimetry, self.sizeimage)
             }
         }
     }
@@ -126,11 +126,14 @@ impl Settings {
     fn set_format(&mut self, direction: Direction, requested: &Format) -> Result<Format> {
         match direction {
             Direction::Output => {
-                let mut picture = self.source.picture().as_sent(self.formats, requested)?;
+                let mut picture = self
+                    .source
+                    .picture()
+                    .nearest_for_output(self.formats, requested)?;
                 picture.field = Field::NONE;
                 self.source = Cropped::whole(picture);
             }
-            Direction::Capture => self.wanted_bytes = super::wanted_bytes(requested),
+            Direction::Capture => self.sizeimage = super::requested_sizeimage(requested),
         }
         Ok(self.format(direction))
     }
@@ -148,7 +151,7 @@ impl Settings {
 /// A coded stream in progress.
 struct Session {
     encoder: h264::Encoder<Scratch, Metadata>,
-    began_with: h264::Config,
+    stream_config: h264::Config,
 }
 
 pub(crate) struct Encoder {
@@ -165,7 +168,7 @@ impl M2mKind for Encoder {
         let settings = Settings {
             formats,
             source: Cropped::whole(Picture::new(formats)?),
-            wanted_bytes: 0,
+            sizeimage: 0,
             interval: rates::DEFAULT_INTERVAL,
             gop_size: 0,
             b_frames: 0,
@@ -187,18 +190,18 @@ impl Encoder {
 
     /// Goes on with the coded stream if the settings allow it, and otherwise begins a new one.
     fn prepare(&mut self, settings: &Settings) -> Result {
-        let began_with = settings.stream_config();
-        if self.session.as_ref().map(|old| old.began_with) == Some(began_with) {
+        let stream_config = settings.stream_config();
+        if self.session.as_ref().map(|old| old.stream_config) == Some(stream_config) {
             return Ok(());
         }
 
         let config = h264::Config {
             interval: to_h264_interval(settings.interval),
-            ..began_with
+            ..stream_config
         };
         let session = Session {
             encoder: new_encoder(config, &self.budget)?,
-            began_with,
+            stream_config,
         };
         self.session = Some(KBox::new(session, GFP_KERNEL_ACCOUNT)?);
         Ok(())
@@ -312,7 +315,7 @@ impl node::Operations for Encode {
             },
         ),
         Control::standard(id::FORCE_KEY_FRAME, 0..=0, 0, |node, _| {
-            node.settings().key_frames.ask();
+            node.settings().key_frames.request();
             Ok(())
         }),
         super::profile_control(),
@@ -366,7 +369,7 @@ impl node::Operations for Encode {
     }
 
     fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<Intervals> {
-        rates::OF_ENCODER.intervals(index)
+        rates::ENCODER.intervals(index)
     }
 
     fn interval(&self, direction: Direction) -> Result<Interval> {
@@ -379,7 +382,7 @@ impl node::Operations for Encode {
     /// The stream states the interval in its headers, so a change shows in the next stream.
     fn set_interval(&self, direction: Direction, requested: Option<Interval>) -> Result<Interval> {
         self.interval(direction)?;
-        let interval = rates::OF_ENCODER.nearest_interval(requested);
+        let interval = rates::ENCODER.nearest_interval(requested);
         self.settings().interval = interval;
         Ok(interval)
     }

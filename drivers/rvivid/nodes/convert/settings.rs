@@ -20,8 +20,8 @@ use pixel::{
 };
 
 use crate::format::{
-    or,
     to_pixel_rect,
+    unless_default,
     Cropped,
     FormatList,
     Picture, //
@@ -96,13 +96,13 @@ impl Settings {
             layout: self.target.layout,
             field: source.field,
             colorimetry: Colorimetry {
-                colorspace: or(asked.colorspace, inherited.colorspace),
-                transfer: or(asked.transfer, inherited.transfer),
-                encoding: or(asked.encoding, inherited.encoding),
-                quantization: or(asked.quantization, self.inherited_range()),
+                colorspace: unless_default(asked.colorspace, inherited.colorspace),
+                transfer: unless_default(asked.transfer, inherited.transfer),
+                encoding: unless_default(asked.encoding, inherited.encoding),
+                quantization: unless_default(asked.quantization, self.inherited_range()),
             },
         };
-        target.with_known_coding()
+        target.with_valid_encoding()
     }
 
     pub(super) fn formats(&self, direction: Direction) -> FormatList {
@@ -127,14 +127,18 @@ impl Settings {
         let formats = self.formats(direction);
         if direction == Direction::Output {
             let before = self.source.picture();
-            let size = whole_fields(&before.as_sent(formats, requested)?);
-            let source = before.as_sent(formats, &Format { size, ..*requested })?;
+            let size = whole_fields(&before.nearest_for_output(formats, requested)?);
+            let source = before.nearest_for_output(formats, &Format { size, ..*requested })?;
             self.source = Cropped::whole(source.with_grey_at_full_range());
             return Ok(self.format(direction));
         }
 
-        let size = whole_fields(&self.target().laid_out(formats, requested, requested.size)?);
-        self.target = self.target.laid_out(formats, requested, size)?;
+        let size = whole_fields(
+            &self
+                .target()
+                .with_layout(formats, requested, requested.size)?,
+        );
+        self.target = self.target.with_layout(formats, requested, size)?;
         self.asked = match requested.colorimetry.colorspace {
             _ if !requested.asks_for_colorimetry => Colorimetry::default(),
             Colorspace::DEFAULT => requested.colorimetry,
@@ -159,9 +163,9 @@ impl Settings {
         Conversion {
             source_scan: scan,
             target_scan: scan,
-            source_colorimetry: source.coding(),
+            source_colorimetry: source.pixel_colorimetry(),
             crop: to_pixel_rect(self.source.crop()),
-            target_colorimetry: target.coding(),
+            target_colorimetry: target.pixel_colorimetry(),
             flips: self.flips,
             converts_colorspace: true,
             ..Conversion::new(source.layout, target.layout)

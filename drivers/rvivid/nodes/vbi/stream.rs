@@ -105,7 +105,7 @@ impl Content<'_> {
 pub(super) struct VbiCapStream {
     inputs: Arc<Inputs>,
     fifo: Receiver<VbiFormat>,
-    form: VbiFormat,
+    format: VbiFormat,
     is_interlaced: bool,
     lines: ServiceLines,
     latest_wss: Option<Line>,
@@ -114,14 +114,14 @@ pub(super) struct VbiCapStream {
 
 impl FrameHandler<Capture> for VbiCapStream {
     fn on_frame(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
-        let (input, system) = (self.inputs.state(None), self.form.system);
+        let (input, system) = (self.inputs.state(None), self.format.system);
         let sent = self.fifo.receive();
-        let sent = sent.filter(|(form, _)| input.is_looped && form.system == system);
+        let sent = sent.filter(|(format, _)| input.is_looped && format.system == system);
 
         let content = match &sent {
             _ if !input.has_signal() => Content::Nothing,
             Some((_, bytes)) if bytes.is_empty() => Content::Repeated(self.latest_wss),
-            Some((form, bytes)) if form.is_sliced => Content::Sliced(bytes),
+            Some((format, bytes)) if format.is_sliced => Content::Sliced(bytes),
             Some((_, bytes)) => Content::Raw(bytes),
             None => Content::TestSignal {
                 frame: tick.frame,
@@ -137,7 +137,7 @@ impl FrameHandler<Capture> for VbiCapStream {
             .as_ref()
             .and_then(|_| content.line(system, 0, WSS_LINE));
 
-        match self.form.is_sliced {
+        match self.format.is_sliced {
             true => self.write_packets(&content, buffer),
             false => self.write_samples(&content, buffer),
         }
@@ -146,21 +146,21 @@ impl FrameHandler<Capture> for VbiCapStream {
 
 impl VbiCapStream {
     pub(super) fn new(vbi: &VbiState, inputs: Arc<Inputs>) -> Result<Self> {
-        let form = vbi.form()?;
+        let format = vbi.vbi_format()?;
         let is_interlaced = vbi.settings.lock().is_interlaced;
         Ok(Self {
             inputs,
             fifo: vbi.fifo.receiver(),
-            form,
+            format,
             is_interlaced,
-            lines: vbi.lines(form.system),
+            lines: vbi.lines(format.system),
             latest_wss: None,
             samples: KBox::zeroed(GFP_KERNEL_ACCOUNT)?,
         })
     }
 
     fn write_samples(&mut self, content: &Content<'_>, buffer: &mut Buffer<Capture>) -> Result {
-        let system = self.form.system;
+        let system = self.format.system;
         let ([first, _], count) = (system.start(), system.count());
 
         for (row, offset) in (0..count << 1).zip((0..).step_by(SAMPLES_PER_LINE)) {
@@ -177,11 +177,11 @@ impl VbiCapStream {
     }
 
     fn write_packets(&self, content: &Content<'_>, buffer: &mut Buffer<Capture>) -> Result {
-        let places = (0..2).flat_map(|field| (0..24).map(move |line| (field, line)));
+        let lines = (0..2).flat_map(|field| (0..24).map(move |line| (field, line)));
         let wanted =
-            places.filter(|(field, line)| service_at(&self.lines, *field, *line as usize) != 0);
+            lines.filter(|(field, line)| service_at(&self.lines, *field, *line as usize) != 0);
         let packets = wanted.filter_map(|(field, line)| {
-            let Line { service, data } = content.line(self.form.system, field, line)?;
+            let Line { service, data } = content.line(self.format.system, field, line)?;
             Some(Packet {
                 service: service.id().into(),
                 field: field as u32,

@@ -114,7 +114,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         c"HSV Encoding",
         &names(&HSV_ENCODINGS),
         0,
-        |node, item| node.set_color(&HSV_ENCODINGS, item, |all| &mut all.of_hue),
+        |node, item| node.set_color(&HSV_ENCODINGS, item, |all| &mut all.hsv_encoding),
     ),
     Control::menu(
         controls::QUANTIZATION,
@@ -127,7 +127,10 @@ pub(super) const TABLE: &[Control<Node>] = &[
         controls::LIMITED_RGB,
         c"Limited RGB Range (16-235)",
         false,
-        |node, on| node.format.change_colors(|all| all.limits_rgb = on != 0),
+        |node, on| {
+            node.format
+                .change_colors(|all| all.is_rgb_limited = on != 0)
+        },
     )
     .only_if(|node| node.inputs.connectors.has(Signalling::Digital)),
 ];

@@ -23,7 +23,7 @@ use crate::{
         to_h264_colorimetry,
         to_h264_interval,
         to_h264_size,
-        Coding,
+        Compression,
         Picture, //
     },
     memory::BufferWriter, //
@@ -43,14 +43,18 @@ pub(super) struct Compressor {
 }
 
 impl Compressor {
-    pub(super) fn new(coding: Coding, picture: Picture, interval: Interval) -> Result<Self> {
+    pub(super) fn new(
+        compression: Compression,
+        picture: Picture,
+        interval: Interval,
+    ) -> Result<Self> {
         // Not the device's: an application that asks for many buffers uses all of that up.
         let budget = Budget::unlimited()?;
-        let engine = match coding {
-            Coding::Jpeg => Engine::Jpeg {
+        let engine = match compression {
+            Compression::Jpeg => Engine::Jpeg {
                 scratch: Scratch::new(jpeg::SCRATCH_LEN, &budget)?,
             },
-            Coding::H264 => {
+            Compression::H264 => {
                 let config = h264::Config {
                     interval: to_h264_interval(interval),
                     colorimetry: to_h264_colorimetry(picture.colorimetry),

@@ -198,7 +198,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
     )
     .only_if(|node| node.has_hdmi()),
     Control::<Node>::standard_status(id::DV_RX_POWER_PRESENT, |node| {
-        node.inputs.connectors.plugged_bits()
+        node.inputs.connectors.hotplug_bits()
     })
     .only_if(|node| node.has_hdmi()),
 ];
@@ -215,8 +215,8 @@ fn timings_name(_: &Node, item: usize) -> Result<Option<CString>> {
 }
 
 impl VidCap {
-    fn set_input<T>(&self, value: T, part: fn(&mut InputSettings) -> &mut T) -> Result {
-        self.inputs.change(|settings| *part(settings) = value)
+    fn set_input<T>(&self, value: T, field: fn(&mut InputSettings) -> &mut T) -> Result {
+        self.inputs.change(|settings| *field(settings) = value)
     }
 
     fn has_standards(&self) -> bool {

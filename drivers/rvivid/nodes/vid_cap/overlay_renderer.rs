@@ -53,12 +53,12 @@ use crate::{
         Picture, //
     },
     memory::{
-        with_room,
+        grow_to,
+        FramebufferReader, //
         PlanesWriter,
-        SurfaceReader, //
     },
     nodes::overlay::{
-        surface_format,
+        framebuffer_format,
         OverlaySettings, //
     }, //
 };
@@ -104,7 +104,7 @@ pub(super) struct OverlayRenderer {
     pub(super) is_destructive: bool,
     source: Arc<Source>,
     #[pin]
-    pub(super) setup: Mutex<OverlaySettings>,
+    pub(super) settings: Mutex<OverlaySettings>,
 }
 
 impl OverlayRenderer {
@@ -121,7 +121,7 @@ impl OverlayRenderer {
             screen,
             is_destructive,
             source,
-            setup <- new_mutex!(OverlaySettings::new(flags)?),
+            settings <- new_mutex!(OverlaySettings::new(flags)?),
         });
         Arc::pin_init(renderer, GFP_KERNEL)
     }
@@ -149,16 +149,16 @@ impl OverlayRenderer {
 
     /// Writes a frame into the framebuffer's memory, but for the pixels that are clipped.
     pub(super) fn paint(&self, tick: &Tick, workspace: &mut Workspace) -> Result {
-        let setup = self.setup.lock().clone();
+        let settings = self.settings.lock().clone();
         let (mode, memory) = (self.screen.mode(), self.screen.memory()?);
-        let (format, area) = (surface_format(&mode)?, setup.window.area);
+        let (format, area) = (framebuffer_format(&mode)?, settings.window.area);
         let (visible, depth) = (area.within(mode.size), format.bytes_per_pixel());
-        let mask = setup.mask(area);
+        let mask = settings.mask(area);
 
         let video = self.render(area, (tick.frame, tick.elapsed), workspace)?;
         let Workspace { scratch, shown, .. } = workspace;
         shown.resize(visible.size.width as usize, false, GFP_KERNEL_ACCOUNT)?;
-        let row = with_room(scratch, shown.len() * depth)?;
+        let row = grow_to(scratch, shown.len() * depth)?;
 
         for y in (visible.top..).take(visible.size.height as usize) {
             for (x, color) in video.colors(&visible, y).enumerate() {
@@ -183,32 +183,33 @@ impl OverlayRenderer {
 
     /// Fills `image` with the red, green and blue of what a monitor would show in `mode`.
     fn display(&self, mode: &Mode, image: &mut [u8]) -> Result {
-        let (format, memory) = (surface_format(mode)?, self.screen.memory()?);
+        let (format, memory) = (framebuffer_format(mode)?, self.screen.memory()?);
         let (width, depth) = (mode.size.width as usize, format.bytes_per_pixel());
         let mut workspace = Workspace::default();
 
-        let row = with_room(&mut workspace.scratch, width * depth)?;
+        let row = grow_to(&mut workspace.scratch, width * depth)?;
         for y in 0..mode.size.height as usize {
             memory.read(y * row.len(), row)?;
             let color = |x| format.color(row.get(x * depth..(x + 1) * depth).unwrap_or_default());
             put_colors(image, y * width, (0..width).map(color));
         }
 
-        let setup = self.setup.lock().clone();
-        let Some(since) = setup.on_since else {
+        let settings = self.settings.lock().clone();
+        let Some(since) = settings.on_since else {
             return Ok(());
         };
-        let (area, elapsed) = (setup.window.area, Time::now().0 - since.0);
+        let (area, elapsed) = (settings.window.area, Time::now().0 - since.0);
         let frame = elapsed.checked_div(INTERVAL.nanos()).ok_or(EINVAL)?;
         let mut video = self.render(area, (frame, elapsed), &mut workspace)?;
         let visible = area.within(mode.size);
 
-        if setup.blend() != Blend::default() {
+        if settings.blend() != Blend::default() {
             let corner = (area.left.saturating_neg(), area.top.saturating_neg());
-            let composition = setup.composition(&video.picture, mode, mode.size.into(), corner)?;
-            let scratch = with_room(&mut workspace.scratch, composition.scratch_len())?;
-            let (source, mask) = (&mut SurfaceReader(&memory), setup.mask(area));
-            let blended = composition.run(scratch, source, &mask, &mut video.planes);
+            let overlay_blend =
+                settings.overlay_blend(&video.picture, mode, mode.size.into(), corner)?;
+            let scratch = grow_to(&mut workspace.scratch, overlay_blend.scratch_len())?;
+            let (source, mask) = (&mut FramebufferReader(&memory), settings.mask(area));
+            let blended = overlay_blend.run(scratch, source, &mask, &mut video.planes);
             blended.map_err(|_| EIO)?;
         }
         for y in (visible.top..).take(visible.size.height as usize) {

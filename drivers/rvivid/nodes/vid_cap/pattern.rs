@@ -94,7 +94,7 @@ impl PatternSettings {
             motion: self.motion,
             flips: self.net_flips(),
             adjustments: self.adjustments,
-            colorimetry: video.picture.coding(),
+            colorimetry: video.picture.pixel_colorimetry(),
             text: font.zip(lines).map(|(font, lines)| Text { font, lines }),
             frame: position.frame,
             time_ns: position.elapsed,

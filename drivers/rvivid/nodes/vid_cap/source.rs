@@ -35,7 +35,7 @@ use crate::{
     },
     loopback::Frame,
     memory::{
-        with_room,
+        grow_to,
         BufferWriter, //
     }, //
 };
@@ -106,13 +106,13 @@ impl FrameParams {
     ) -> Result {
         let (video, mut settings) = (&self.input.video, self.settings);
         if let Some(looped) = &self.looped {
-            let manner = (position.scan, settings.net_flips(), self.input.scaling);
-            if looped.convert(video, manner, scratch, sink)? {
+            let options = (position.scan, settings.net_flips(), self.input.scaling);
+            if looped.convert(video, options, scratch, sink)? {
                 return Ok(());
             }
             settings = PatternSettings::black();
         }
-        let scratch = with_room(scratch, pixel::scratch_len(&video.picture.layout))?;
+        let scratch = grow_to(scratch, pixel::scratch_len(&video.picture.layout))?;
         settings
             .draw(position, &self.input, scratch, sink)
             .map_err(|_| EIO)

@@ -46,7 +46,7 @@ pub(super) struct VidCapStream {
     scratch: KVVec<u8>,
     compressor: Option<Compressor>,
     /// That of the first of two alternating fields, which the second shares.
-    held: Option<(u64, FrameParams)>,
+    first_field: Option<(u64, FrameParams)>,
     /// Present while the input leads to the output.
     reader: Option<Reader>,
     /// The timing as it was last adjusted.
@@ -63,10 +63,10 @@ impl VidCapStream {
             stream: stream.clone(),
             scratch: KVVec::from_elem(0, scratch_len, GFP_KERNEL_ACCOUNT)?,
             compressor: video
-                .coding
-                .map(|coding| Compressor::new(coding, video.picture, input.interval))
+                .compression
+                .map(|compression| Compressor::new(compression, video.picture, input.interval))
                 .transpose()?,
-            held: None,
+            first_field: None,
             reader: input
                 .shows_loop()
                 .then(|| Reader::new(inputs.loopback.clone(), inputs.camera))
@@ -93,8 +93,11 @@ impl VidCapStream {
     }
 
     fn next_params(&self, buffer: &Buffer<Capture>) -> FrameParams {
-        let asked = (self.settings.mode == ClockMode::Unpaced).then(|| buffer.queued_at());
-        let looped = self.reader.as_ref().and_then(|reader| reader.take(asked));
+        let queued_at = (self.settings.mode == ClockMode::Unpaced).then(|| buffer.queued_at());
+        let looped = self
+            .reader
+            .as_ref()
+            .and_then(|reader| reader.take(queued_at));
         self.count_undequeued();
         self.source
             .params(self.source.inputs.state(self.file()), looped)
@@ -103,9 +106,12 @@ impl VidCapStream {
 
 impl FrameHandler<Capture> for VidCapStream {
     fn on_frame(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
-        let held = self.held.take().filter(|(frame, _)| *frame == tick.frame);
-        let is_first = held.is_none();
-        let params = held.map_or_else(|| self.next_params(buffer), |(_, params)| params);
+        let first_field = self
+            .first_field
+            .take()
+            .filter(|(frame, _)| *frame == tick.frame);
+        let is_first = first_field.is_none();
+        let params = first_field.map_or_else(|| self.next_params(buffer), |(_, params)| params);
 
         let video = params.input.video;
         let alternates = video.picture.field == Field::ALTERNATE;
@@ -134,7 +140,7 @@ impl FrameHandler<Capture> for VidCapStream {
         }
 
         buffer.metadata_mut().timecode = params.timecode(tick.frame);
-        self.held = (alternates && is_first).then_some((tick.frame, params));
+        self.first_field = (alternates && is_first).then_some((tick.frame, params));
         Ok(())
     }
 

@@ -96,8 +96,8 @@ impl VideoOverlay {
 impl Overlay for VideoOverlay {
     fn capabilities(&self) -> Capabilities {
         match self.renderer.is_destructive {
-            true => overlay::clipping(),
-            false => overlay::blending(),
+            true => overlay::clipping_caps(),
+            false => overlay::blending_caps(),
         }
     }
 
@@ -106,7 +106,7 @@ impl Overlay for VideoOverlay {
     }
 
     fn surface(&self) -> Result<Surface> {
-        let flags = self.renderer.setup.lock().flags;
+        let flags = self.renderer.settings.lock().flags;
         self.renderer.screen.surface(flags)
     }
 
@@ -120,23 +120,23 @@ impl Overlay for VideoOverlay {
         }
 
         let size = self.renderer.screen.mode().size;
-        let mut setup = self.renderer.setup.lock();
-        setup.flags = flags;
+        let mut settings = self.renderer.settings.lock();
+        settings.flags = flags;
         if flags.contains(Flag::Overlay) {
-            (setup.window.area, setup.clipping) = (overlay::at_origin(size), unclipped);
+            (settings.window.area, settings.clipping) = (overlay::at_origin(size), unclipped);
         }
         Ok(())
     }
 
     fn window(&self) -> Window {
-        let window = self.renderer.setup.lock().window;
+        let window = self.renderer.settings.lock().window;
         self.try_window(window)
     }
 
     fn try_window(&self, requested: Window) -> Window {
         let mut area = requested.area;
         area.size = area.size.clamp(Mode::MIN_SIZE, Mode::MAX_SIZE);
-        let area = overlay::touching(area, self.renderer.screen.mode().size);
+        let area = overlay::moved_to_touch(area, self.renderer.screen.mode().size);
 
         // Keys and alpha mean nothing to a destructive overlay.
         let rest = match self.renderer.is_destructive {
@@ -148,14 +148,14 @@ impl Overlay for VideoOverlay {
 
     fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window> {
         let (window, clipping) = (self.try_window(requested), Arc::new(clipping, GFP_KERNEL)?);
-        let mut setup = self.renderer.setup.lock();
-        (setup.window, setup.clipping) = (window, clipping);
+        let mut settings = self.renderer.settings.lock();
+        (settings.window, settings.clipping) = (window, clipping);
         Ok(window)
     }
 
     fn switch(&self, on: bool) -> Result {
         if !self.renderer.is_destructive {
-            self.renderer.setup.lock().switch(on);
+            self.renderer.settings.lock().switch(on);
             return Ok(());
         }
 

@@ -35,8 +35,8 @@ use crate::{
     },
     loopback::DrawOverlay,
     memory::{
-        with_room,
-        SurfaceReader, //
+        grow_to,
+        FramebufferReader, //
     },
     nodes::overlay::{
         self,
@@ -49,7 +49,7 @@ pub(super) struct OutputOverlay {
     screen: Arc<Screen>,
     legacy: bool,
     #[pin]
-    setup: Mutex<OverlaySettings>,
+    settings: Mutex<OverlaySettings>,
 }
 
 /// Returns the nearest window that these flags allow on a framebuffer of the size `bounds`.
@@ -63,7 +63,7 @@ fn fit(mut window: Window, flags: Flags, bounds: Size) -> Window {
         area.left = inside(area.left, area.size.width, bounds.width);
         area.top = inside(area.top, area.size.height, bounds.height);
     }
-    *area = overlay::touching(*area, MAX_SIZE);
+    *area = overlay::moved_to_touch(*area, MAX_SIZE);
     window
 }
 
@@ -72,34 +72,34 @@ impl OutputOverlay {
         let output_overlay = try_pin_init!(Self {
             screen,
             legacy,
-            setup <- new_mutex!(OverlaySettings::new(Flags::empty())?),
+            settings <- new_mutex!(OverlaySettings::new(Flags::empty())?),
         });
         Arc::pin_init(output_overlay, GFP_KERNEL)
     }
 
     pub(super) fn is_on(&self) -> bool {
-        self.setup.lock().on_since.is_some()
+        self.settings.lock().on_since.is_some()
     }
 }
 
 impl DrawOverlay for OutputOverlay {
     fn draw(&self, video: &Picture, planes: &mut [Scratch], scratch: &mut KVVec<u8>) -> Result {
-        let setup = self.setup.lock().clone();
-        if setup.on_since.is_none() {
+        let settings = self.settings.lock().clone();
+        if settings.on_since.is_none() {
             return Ok(());
         }
         let (mode, memory) = (self.screen.mode(), self.screen.memory()?);
-        let area = fit(setup.window, setup.flags, mode.size).area;
+        let area = fit(settings.window, settings.flags, mode.size).area;
 
-        let window = match setup.flags.contains(Flag::Overlay) {
+        let window = match settings.flags.contains(Flag::Overlay) {
             true => area,
             false => overlay::at_origin(area.size),
         };
-        let (source, mask) = (window.within(mode.size), setup.mask(window));
+        let (source, mask) = (window.within(mode.size), settings.mask(window));
 
-        let composition = setup.composition(video, &mode, source, (area.left, area.top))?;
-        let scratch = with_room(scratch, composition.scratch_len())?;
-        let blended = composition.run(scratch, &mut SurfaceReader(&memory), &mask, planes);
+        let overlay_blend = settings.overlay_blend(video, &mode, source, (area.left, area.top))?;
+        let scratch = grow_to(scratch, overlay_blend.scratch_len())?;
+        let blended = overlay_blend.run(scratch, &mut FramebufferReader(&memory), &mask, planes);
         blended.map_err(|_| EIO)
     }
 }
@@ -107,8 +107,8 @@ impl DrawOverlay for OutputOverlay {
 impl Overlay for OutputOverlay {
     fn capabilities(&self) -> Capabilities {
         match self.legacy {
-            true => overlay::blending() | overlay::clipping(),
-            false => overlay::blending(),
+            true => overlay::blending_caps() | overlay::clipping_caps(),
+            false => overlay::blending_caps(),
         }
     }
 
@@ -117,7 +117,7 @@ impl Overlay for OutputOverlay {
     }
 
     fn surface(&self) -> Result<Surface> {
-        let flags = self.setup.lock().flags;
+        let flags = self.settings.lock().flags;
         self.screen.surface(flags)
     }
 
@@ -125,24 +125,24 @@ impl Overlay for OutputOverlay {
         if requested.flags.contains(Flag::Primary) {
             return Err(EINVAL);
         }
-        self.setup.lock().flags = requested.flags;
+        self.settings.lock().flags = requested.flags;
         Ok(())
     }
 
     fn window(&self) -> Window {
-        let window = self.setup.lock().window;
+        let window = self.settings.lock().window;
         self.try_window(window)
     }
 
     fn try_window(&self, requested: Window) -> Window {
-        let flags = self.setup.lock().flags;
+        let flags = self.settings.lock().flags;
         fit(requested, flags, self.screen.mode().size)
     }
 
     fn set_window(&self, requested: Window, clipping: Clipping) -> Result<Window> {
         let (window, clipping) = (self.try_window(requested), Arc::new(clipping, GFP_KERNEL)?);
-        let mut setup = self.setup.lock();
-        (setup.window, setup.clipping) = (window, clipping);
+        let mut settings = self.settings.lock();
+        (settings.window, settings.clipping) = (window, clipping);
         Ok(window)
     }
 
@@ -150,7 +150,7 @@ impl Overlay for OutputOverlay {
         if on {
             self.screen.memory()?;
         }
-        self.setup.lock().switch(on);
+        self.settings.lock().switch(on);
         Ok(())
     }
 }

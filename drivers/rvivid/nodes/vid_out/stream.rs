@@ -36,7 +36,7 @@ pub(super) struct VidOutStream {
     stream: Stream<Output>,
     format: Format,
     producer: Producer,
-    is_written: bool,
+    uses_write: bool,
     /// Whether each buffer has a turn, until which it can stay in the loop.
     is_timed: bool,
     /// Whether the buffer of the next frame has been sent early.
@@ -47,23 +47,23 @@ impl VidOutStream {
     pub(super) fn new(node: Arc<VidOut>, stream: &Stream<Output>) -> Result<Self> {
         let video = node.format.video(None);
         let producer = Producer::new(node.loopback.clone(), &video)?;
-        node.format.note_producer(stream.file());
+        node.format.record_producer(stream.file());
         Ok(Self {
             node,
             stream: stream.clone(),
             format: video.to_format(),
             producer,
-            is_written: stream.is_file_io(),
+            uses_write: stream.is_file_io(),
             is_timed: false,
             is_sent: false,
         })
     }
 
-    fn send(&mut self, buffer: &Buffer<Output>, may_lend: bool) {
+    fn send(&mut self, buffer: &Buffer<Output>, may_share: bool) {
         let video = self.node.format.video(None);
         let overlay = self.node.output_overlay.as_deref().filter(|it| it.is_on());
         let overlay = overlay.map(|it| -> &dyn DrawOverlay { it });
-        self.producer.send(&video, buffer, may_lend, overlay);
+        self.producer.send(&video, buffer, may_share, overlay);
     }
 }
 
@@ -86,7 +86,7 @@ impl FrameHandler<Output> for VidOutStream {
 
     fn adjust(&mut self, settings: &mut ClockSettings) {
         let (format, loopback) = (&self.node.format, &self.node.loopback);
-        let is_paced = format.is_paced(self.stream.file(), self.is_written);
+        let is_paced = format.is_paced(self.stream.file(), self.uses_write);
         if settings.mode == ClockMode::RealTime && (!is_paced || loopback.is_unpaced()) {
             settings.mode = ClockMode::Unpaced;
         }

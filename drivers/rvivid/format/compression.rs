@@ -19,16 +19,18 @@ use super::{
 pub(crate) const H264: u32 = fourcc(b"H264");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Coding {
+pub(crate) enum Compression {
     Jpeg,
     H264,
 }
 
-impl Coding {
+impl Compression {
     pub(crate) const ALL: [Self; 2] = [Self::Jpeg, Self::H264];
 
     pub(crate) fn of(code: u32) -> Option<Self> {
-        Self::ALL.into_iter().find(|coding| coding.fourcc() == code)
+        Self::ALL
+            .into_iter()
+            .find(|compression| compression.fourcc() == code)
     }
 
     pub(crate) fn fourcc(self) -> u32 {
