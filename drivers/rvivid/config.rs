@@ -63,7 +63,7 @@ use crate::{
 
 pub(crate) const MAX_DEVICES: u32 = 64;
 
-/// The room in `struct v4l2_capability`.
+/// The longest name that fits in `struct v4l2_capability`.
 const MAX_LABEL: usize = 31;
 
 impl Setting {
@@ -76,7 +76,7 @@ impl Setting {
     }
 }
 
-/// What has been chosen. The rest has its default, which can depend on `compat`.
+/// The settings that a user has given. The rest have their defaults, which can depend on `compat`.
 #[derive(Default)]
 pub(crate) struct DeviceConfig {
     numbers: [Option<i64>; Setting::ALL.len()],
@@ -186,7 +186,7 @@ impl DeviceConfig {
         }
     }
 
-    /// Returns each node's type, and which of that type it is.
+    /// Returns each node's type, and its index among the nodes of that type.
     pub(crate) fn nodes(&self) -> impl Iterator<Item = (NodeType, usize)> + '_ {
         self.node_types().iter().flat_map(|kind| {
             let count = match kind {

@@ -88,13 +88,13 @@ pub(crate) const LOOP_MODE: u32 = OWN + 16;
 pub(crate) const HOLD_LAST_FRAME: u32 = OWN + 17;
 pub(crate) const LOOP_ASPECT: u32 = OWN + 18;
 
-/// The first of the controls in the user class with which vivid shows each type.
+/// The first of vivid's sample controls, one of each type, in the user class.
 pub(crate) const SAMPLES: u32 = 0x0098_f900;
 pub(crate) const S32_ARRAY: u32 = SAMPLES + 15;
-/// This one is vim2m's.
+/// vim2m's control.
 pub(crate) const TRANSACTION_TIME: u32 = 0x0098_1900;
 
-/// Declares the heading under which all of these are listed.
+/// Declares the control class under which the driver's own controls are listed.
 pub(crate) const fn heading<T>() -> Control<T> {
     Control::class(HEADING, c"Vivid Controls")
 }
@@ -127,7 +127,7 @@ pub(crate) fn set_number<T: TryFrom<i32>>(field: &mut T, value: i32) -> Result {
     set(field, value.try_into().map_err(|_| EINVAL)?)
 }
 
-/// Takes the value of a control that applications expect, but that has nothing to change.
+/// The setter of a control that applications expect, but that has no effect.
 pub(crate) fn ignore<T>(_: &T, _: i32) -> Result {
     Ok(())
 }

@@ -42,7 +42,7 @@ use crate::{
     }, //
 };
 
-/// Dropping it unplugs it. Fields are dropped in order, so its number is free last.
+/// Dropping a device unplugs it. Fields are dropped in order, so its number is freed last.
 pub(crate) struct Device {
     files: KVec<File>,
     debugfs: Arc<Folder>,

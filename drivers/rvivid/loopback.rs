@@ -61,11 +61,11 @@ pub(crate) struct Camera {
     pub(crate) inputs: u8,
     pub(crate) mode: Mode,
     pub(crate) holds_last_frame: bool,
-    /// That of its streams.
+    /// The clock of the camera's streams.
     pub(crate) clock: Arc<FrameClock>,
 }
 
-/// A cursor, and whose it is.
+/// A cursor, with its camera and its reader.
 struct ReaderCursor {
     camera: usize,
     /// `None` while a camera that takes every frame waits for its next reader.
@@ -121,7 +121,7 @@ impl State {
         self.cameras().any(|camera| camera.mode == Mode::EveryFrame)
     }
 
-    /// Wakes the readers that have seen every frame, and so may be waiting for news.
+    /// Wakes the readers that have seen every frame, and so may be waiting for the next.
     fn wake_idle_readers(&self) {
         for index in 0..self.cameras.len() {
             let is_idle = |entry: &ReaderCursor| {
@@ -143,17 +143,17 @@ impl State {
 /// What a device's output and its cameras share.
 #[pin_data]
 pub(crate) struct Loopback {
-    /// Those of the output node.
+    /// The handle and the clock of the output node.
     handle: Handle,
     clock: Arc<FrameClock>,
-    /// What frames count against, and what pays for a few more once that is used up.
+    /// The budget for frames, and the reserve that pays for a few more once that is used up.
     budgets: (Budget, Budget),
     #[pin]
     state: Mutex<State>,
 }
 
 impl Loopback {
-    /// Makes a loop that no camera listens to.
+    /// Makes a loop with no cameras.
     pub(crate) fn new(
         handle: Handle,
         clock: Arc<FrameClock>,
@@ -216,7 +216,8 @@ impl Loopback {
         state.needs_every_frame() || state.is_flushing
     }
 
-    /// Lets a producer that is ending get rid of its frames, and returns whether any camera cares.
+    /// Stops a producer that is ending from waiting for readers. Returns whether any camera wants
+    /// its remaining frames.
     pub(crate) fn flush(&self) -> bool {
         let mut state = self.state.lock();
         let holds_last = state.cameras().any(|camera| camera.holds_last_frame);

@@ -17,13 +17,13 @@ use videobuf::{
 /// An output buffer as a source of bytes.
 pub(crate) struct BufferReader<'a>(pub(crate) &'a Buffer<Output>);
 
-/// A capture buffer as a place for bytes.
+/// A capture buffer as a sink for bytes.
 pub(crate) struct BufferWriter<'a>(pub(crate) &'a mut Buffer<Capture>);
 
 /// The framebuffer as a source of bytes.
 pub(crate) struct FramebufferReader<'a>(pub(crate) &'a Region);
 
-/// The planes of a private picture as a place for bytes.
+/// The planes of a private picture as a sink for bytes.
 pub(crate) struct PlanesWriter<'a>(pub(crate) &'a mut [Scratch]);
 
 /// Returns `len` bytes of `scratch`, which grows if it must.

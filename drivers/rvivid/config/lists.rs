@@ -24,21 +24,21 @@ use crate::{
 
 const MAX_RATE: u64 = 240;
 
-/// Something that people type, and that is shown in the same form.
+/// An item of a list, which is shown in the form in which it is parsed.
 pub(super) trait Item: Sized + PartialEq {
     const MAX_ITEMS: usize;
-    /// What joins its parts.
+    /// The characters that join an item's parts.
     const SIGNS: &'static [u8];
 
     fn parse(word: Token<'_>) -> Result<Self>;
 
-    /// Takes in `later` if that names the same thing, and returns whether it did.
+    /// Merges `later` into this item if both name the same thing, and returns whether it did.
     fn merge(&mut self, later: &Self) -> bool {
         self == later
     }
 }
 
-/// Reads a list. An item that comes again keeps its first place.
+/// Parses a list. A repeated item keeps its first position.
 pub(super) fn parse<T: Item>(token: Token<'_>) -> Result<KVec<T>> {
     let mut list = KVec::<T>::new();
     for word in token.items(T::SIGNS) {
@@ -98,7 +98,7 @@ impl Item for Fourcc {
     }
 }
 
-/// So many frames in a second.
+/// A frame rate.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Rate(pub(crate) Interval);
 
@@ -174,7 +174,7 @@ impl Item for WebcamMode {
         })
     }
 
-    /// A size that comes again gets the higher limit, so that it has all that was named.
+    /// A repeated size gets the higher of its maximum rates, so that every named rate is offered.
     fn merge(&mut self, later: &Self) -> bool {
         let is_same = self.size == later.size;
         if is_same && later.shortest.map(Interval::nanos) < self.shortest.map(Interval::nanos) {

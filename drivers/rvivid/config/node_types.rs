@@ -61,7 +61,7 @@ const VBI_HALVES: [(u32, &str); 4] = [
 ];
 const RAW_VBI: u32 = 0x404;
 
-/// What vivid has, and this driver has not. CEC has no bit in vivid.
+/// The nodes that vivid has, and this driver has not. CEC has no bit in vivid.
 const ABSENT: [(u32, &str); 4] = [
     (0x10, "radio-rx"),
     (0x1000, "radio-tx"),

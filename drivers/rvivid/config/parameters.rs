@@ -64,7 +64,7 @@ pub(crate) fn read() -> Result<KVec<DeviceConfig>> {
     Ok(configs)
 }
 
-/// Gives each device its item of a list. One beyond the end of that keeps the default.
+/// Gives each device its item of a list. Devices beyond the end of the list keep the default.
 fn distribute(setting: Setting, text: &[u8], configs: &mut [DeviceConfig]) -> Result {
     let whole = Token::new(setting.name(), text);
     setting.check_commas(whole)?;

@@ -36,7 +36,7 @@ use crate::{
 pub(crate) struct Profile {
     /// The value of `compat`.
     pub(super) name: &'static str,
-    /// In the order of registration. Each node is in one.
+    /// In the order of registration. Each node belongs to one of them.
     pub(crate) v4l2_devices: &'static [DeviceProfile],
     /// The settings that have another default than their usual one.
     pub(super) defaults: &'static [(Setting, i64)],
@@ -46,7 +46,7 @@ pub(crate) struct Profile {
     pub(super) has_webcam_output: bool,
     pub(crate) connector_names: ConnectorNames,
     pub(super) webcam: WebcamDefaults,
-    /// Those of the converter's output queue, and of its capture queue.
+    /// The formats of the converter's output queue, and of its capture queue.
     pub(crate) converter_formats: [FormatList; 2],
 }
 
@@ -55,7 +55,7 @@ pub(crate) struct DeviceProfile {
     pub(crate) nodes: NodeTypes,
     pub(crate) driver: &'static CStr,
     pub(crate) names: Names,
-    /// What follows its name in sysfs, and `media` in the attribute `devices`.
+    /// Follows the device's name in sysfs, and the word `media` in the attribute `devices`.
     pub(crate) suffix: &'static str,
     pub(crate) controls: Overrides,
 }
@@ -63,11 +63,11 @@ pub(crate) struct DeviceProfile {
 /// What the card, the bus and the nodes are called.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Names {
-    /// All have the number of the device.
+    /// Every name has the number of the device.
     Numbered,
-    /// The card is just the driver.
+    /// The card has just the driver's name.
     PlainCard,
-    /// So are the nodes, and the bus of device 0.
+    /// The card, the nodes and the bus of device 0 have just the driver's name.
     Plain,
 }
 

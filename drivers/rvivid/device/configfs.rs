@@ -77,7 +77,7 @@ struct State {
     device: Option<Device>,
 }
 
-/// Removing it unplugs its device.
+/// A device's folder. Removing the folder unplugs the device.
 #[pin_data]
 pub(crate) struct Folder {
     #[pin]

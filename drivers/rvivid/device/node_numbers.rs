@@ -13,7 +13,7 @@ use crate::{
     nodes, //
 };
 
-/// Keeps the numbers that a device asks for from the nodes that are registered before their own.
+/// Reserves the numbers that a device asks for, so that nodes registered earlier cannot take them.
 pub(crate) struct NodeNumbers(KVec<(NodeType, ReservedNumber)>);
 
 impl NodeNumbers {

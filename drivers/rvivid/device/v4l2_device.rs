@@ -27,7 +27,7 @@ use crate::config::{
 
 pub(super) struct V4l2Device {
     graph: Option<graph::Registration>,
-    /// Each with its short name, such as `vid-cap`.
+    /// Each node with its short name, such as `vid-cap`.
     pub(super) nodes: KVec<(CString, node::Registration)>,
     pub(super) parent: device::Registration,
     pub(super) profile: &'static DeviceProfile,

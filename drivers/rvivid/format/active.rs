@@ -16,14 +16,14 @@ use crate::format::{
     VideoFormat, //
 };
 
-/// All that a buffer of the video node, and its timing, follow from.
+/// All that determines a video node's buffers and their timing.
 #[derive(Clone, Copy)]
 pub(super) struct ActiveFormat {
     pub(super) video: VideoFormat,
-    /// Those of a connector without a signal, which are kept while another is in use.
+    /// The size and interval for [`Signal::Free`], which are kept while another signal is in use.
     pub(super) free_size: Size,
     pub(super) free_interval: Interval,
-    /// What `VIDIOC_S_PARM` asked for. A size that cannot have it does not change it.
+    /// What `VIDIOC_S_PARM` asked for. It is remembered even while the size rules it out.
     pub(super) requested_interval: Option<Interval>,
     /// Counts the changes of the format.
     pub(super) generation: u32,

@@ -17,7 +17,7 @@ use crate::format::{
     VideoFormat, //
 };
 
-/// `DEFAULT` can stand for another value with each pixel format.
+/// The values of the colour controls. What `DEFAULT` means depends on the pixel format.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Colors {
     pub(crate) chosen: Colorimetry,
@@ -37,7 +37,8 @@ impl Default for Colors {
 }
 
 impl Colors {
-    /// Returns these with what an application asks for in a format.
+    /// Returns these values, overridden by the colorimetry that an application asks for in a
+    /// format.
     pub(super) fn overridden(mut self, asked: Colorimetry) -> Self {
         let (ours, asked) = (&mut self.chosen, asked.with_jpeg_expanded());
         match asked.encoding {
@@ -53,7 +54,7 @@ impl Colors {
         self
     }
 
-    /// States the colorimetry of `video` in full, as applications disagree about the defaults.
+    /// Returns the colorimetry of `video` with no `DEFAULT`, as applications disagree about that.
     pub(super) fn of(&self, video: &VideoFormat) -> Colorimetry {
         let chosen = match video.compression {
             // JFIF allows no other.

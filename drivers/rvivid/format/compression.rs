@@ -40,7 +40,7 @@ impl Compression {
         }
     }
 
-    /// Returns a wish for the format that the encoder reads.
+    /// Returns the pixel format that the encoder reads, as a format to request.
     pub(crate) fn raw_format(self) -> Format {
         Format {
             fourcc: match self {

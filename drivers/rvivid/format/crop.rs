@@ -51,7 +51,7 @@ impl Cropped {
         }
     }
 
-    /// Returns what `VIDIOC_S_SELECTION` would make of this.
+    /// Returns the result of `VIDIOC_S_SELECTION`.
     pub(crate) fn select(
         self,
         direction: Direction,

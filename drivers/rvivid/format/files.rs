@@ -2,8 +2,8 @@
 
 //! The part of the format that is kept for each open file of a video node.
 //!
-//! One of several readers has a format of its own. A producer shares the node's, but the stride,
-//! the colorimetry and the rate that it has set and used end with its file.
+//! If a camera allows several readers, each file has a format of its own. A producer shares the
+//! node's format, but the stride, colorimetry and rate that it has set and used end with its file.
 
 use kernel::rbtree::RBTree;
 use media::{
@@ -16,14 +16,14 @@ use media::{
 use super::active::ActiveFormat;
 use crate::format::Picture;
 
-/// What a file has said with `VIDIOC_S_PARM`.
+/// The frame rate that a file has set with `VIDIOC_S_PARM`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Rate {
-    /// Nothing, or that it wants the default.
+    /// The file has set none, or has asked for the default.
     #[default]
     Unstated,
     Stated(Interval),
-    /// That its frames come at no fixed rate.
+    /// The file's frames come at no fixed rate.
     Variable,
 }
 
@@ -38,16 +38,16 @@ impl Rate {
 
 #[derive(Default)]
 pub(super) struct File {
-    /// Only one of several readers has these two.
+    /// This field and the next are used only if the node allows several readers.
     pub(super) format: Option<ActiveFormat>,
     pub(super) has_buffers: bool,
-    /// The pixel format and the size of its latest `VIDIOC_S_FMT`.
+    /// The pixel format and the size of the file's latest `VIDIOC_S_FMT`.
     pub(super) requested: Option<(u32, Size)>,
     pub(super) rate: Rate,
     pub(super) has_produced: bool,
 }
 
-/// The open file that has made a setting last, and what that was before any producer changed it.
+/// The open file that last changed a setting, and the value from before any producer changed it.
 type Saved<T> = Option<(FileId, T)>;
 
 #[derive(Default)]
@@ -80,13 +80,13 @@ impl Files {
             .filter_map(|file| file.format.as_mut())
     }
 
-    /// Returns whether a file has buffers, unless it shares the node's.
+    /// Returns whether a file has buffers, or `None` if it shares the node's queue.
     pub(super) fn has_buffers(&self, file: Option<FileId>) -> Option<bool> {
         let file = self.get(file)?;
         file.format.is_some().then_some(file.has_buffers)
     }
 
-    /// Returns a preset as it is once `file` has changed the setting from `before`.
+    /// Returns the new value of `saved`, now that `file` has changed the setting from `before`.
     fn save<T>(&self, saved: Saved<T>, file: Option<FileId>, before: T) -> Saved<T> {
         let is_producer = |setter| self.get(Some(setter)).is_some_and(|it| it.has_produced);
         let kept = saved.filter(|(setter, _)| Some(*setter) == file || is_producer(*setter));
@@ -117,7 +117,7 @@ impl Files {
         }
     }
 
-    /// Says that another signal has replaced every format that was set.
+    /// Forgets the formats that files have set, as a new signal has replaced them.
     pub(super) fn forget_formats(&mut self) {
         self.picture = None;
         for file in self.open.values_mut() {

@@ -8,7 +8,7 @@ use kernel::{
     str::BStr, //
 };
 
-/// Marks the big-endian twin of a format.
+/// Marks the big-endian variant of a format.
 const BIG_ENDIAN: u32 = 1 << 31;
 
 /// A `V4L2_PIX_FMT_*` code.

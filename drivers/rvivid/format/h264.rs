@@ -78,7 +78,8 @@ pub(crate) fn raw_layout(picture: &Picture) -> Result<h264::Layout> {
 }
 
 pub(crate) fn to_h264_interval(interval: Interval) -> h264::FrameInterval {
-    // The stream has one bit less for the denominator. At most one second, it is the larger.
+    // H.264 has one bit less for the denominator. An interval is at most one second, so the
+    // numerator is no larger.
     let shift = interval.denominator() >> 31;
     h264::FrameInterval {
         numerator: interval.numerator() >> shift,
@@ -123,7 +124,7 @@ pub(crate) fn to_h264_colorimetry(colors: Colorimetry) -> h264::Colorimetry {
     }
 }
 
-/// What the stream leaves open is taken from `assumed`.
+/// Takes whatever the stream leaves unspecified from `assumed`.
 pub(crate) fn from_h264_colorimetry(
     stated: h264::Colorimetry,
     assumed: Colorimetry,

@@ -36,9 +36,9 @@ use super::size::{
 #[derive(Clone, Copy)]
 pub(crate) struct FormatList {
     multiplanar: bool,
-    /// Without a list, it is the whole table.
+    /// `None` stands for every format of the `pixel` crate.
     codes: Option<&'static [&'static [u8; 4]]>,
-    /// What is assumed if an application states none.
+    /// The colorspace that is assumed if an application states none.
     pub(super) colorspace: Colorspace,
     pub(super) default_size: Size,
     largest: Size,
@@ -84,7 +84,7 @@ impl FormatList {
         }
     }
 
-    /// Returns these formats, for a signal that has its own limit and colorspace.
+    /// Returns these formats, for a signal that has its own largest size and colorspace.
     pub(crate) fn for_signal(self, largest: Size, colorspace: Colorspace) -> Self {
         Self {
             largest,

@@ -63,7 +63,7 @@ impl FormatState {
         Iterator::chain(offered, all.map(|format| format.fourcc()))
     }
 
-    /// Maps all of a new signal to buffers of its own size.
+    /// Resets the format for a new signal: buffers of its size, with no cropping or composing.
     pub(super) fn reset_format(
         &self,
         format: &mut ActiveFormat,
@@ -93,7 +93,7 @@ impl FormatState {
         Ok(())
     }
 
-    /// Returns the possible view that is nearest to `requested`.
+    /// Returns the possible format that is nearest to `requested`.
     fn nearest(&self, format: &ActiveFormat, requested: &Format) -> Result<VideoFormat> {
         let (signal, before) = (format.video.signal, format.video.picture);
         let known = self.fourccs(&signal).find(|code| *code == requested.fourcc);
@@ -128,7 +128,7 @@ impl FormatState {
         Ok(video)
     }
 
-    /// Returns the view of a producer that is free to choose its format.
+    /// Returns the nearest format on an output with no signal, where the producer chooses freely.
     fn nearest_for_producer(&self, before: Picture, requested: &Format) -> Result<VideoFormat> {
         let exact = VideoFormat::whole(
             Signal::Free,
@@ -218,7 +218,10 @@ impl FormatState {
         Ok(state.format_of(file).video.to_format())
     }
 
-    /// Makes a change that the video buffers depend on, unless it changes nothing.
+    /// Changes a `field` that the video buffers depend on, and `then` updates the rest of the
+    /// format.
+    ///
+    /// Fails with `EBUSY` if there are buffers, unless the value stays the same.
     fn change_while_idle<T: Copy + PartialEq>(
         &self,
         field: fn(&mut ActiveFormat) -> &mut T,

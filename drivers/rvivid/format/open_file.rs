@@ -22,7 +22,7 @@ use super::{
     video::VideoFormat, //
 };
 
-/// A file's place in a shared, until it is closed.
+/// An open file's entry in a [`FormatState`], which is removed when the file is closed.
 pub(crate) struct FileFormat {
     format_state: Arc<FormatState>,
     pub(crate) id: FileId,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The format of uncompressed video, and how a wish becomes one.
+//! The format of uncompressed video, and how a requested format is adjusted to a possible one.
 
 use kernel::prelude::*;
 use media::{
@@ -111,7 +111,8 @@ impl Picture {
         Ok(picture.with_valid_encoding())
     }
 
-    /// Returns this format with the colorimetry of `other`, and its padding if that was for this size.
+    /// Returns this format with the colorimetry of `other`, and its strides if they are for the
+    /// same pixel format and size.
     pub(crate) fn with_settings_of(self, other: &Self) -> Result<Self> {
         let (format, size) = (self.layout.format(), self.layout.size());
         let layout = match (other.layout.format(), other.layout.size()) == (format, size) {
@@ -196,7 +197,7 @@ impl Picture {
         }
     }
 
-    /// Reads `DEFAULT` as applications do for grey.
+    /// Takes the `DEFAULT` quantization of grey for full range, as applications do.
     pub(crate) fn with_grey_at_full_range(mut self) -> Self {
         let is_grey = self.layout.format().is_grey();
         if is_grey && self.colorimetry.quantization == Quantization::DEFAULT {
@@ -243,7 +244,7 @@ impl Picture {
     }
 }
 
-/// Returns a part of the colorimetry that is `asked` for, unless that is `DEFAULT`.
+/// Returns `asked`, a part of a colorimetry, or `otherwise` if that is `DEFAULT`.
 pub(crate) fn unless_default<T: Default + PartialEq>(asked: T, otherwise: T) -> T {
     if asked == T::default() {
         otherwise

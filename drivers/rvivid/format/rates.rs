@@ -15,7 +15,7 @@ pub(crate) const ENCODER: Rates = Rates {
     longest: Interval::of_rate::<1, 1>(),
 };
 
-/// GStreamer reads the longest interval as a rate of 0, with which it says that it has none.
+/// GStreamer reads the longest interval as a rate of 0, which is its sign for a variable rate.
 pub(crate) const OUTPUT: Rates = Rates {
     shortest: Interval::of_rate::<1000, 1>(),
     longest: Interval::of_rate::<1, { u32::MAX }>(),

@@ -19,7 +19,7 @@ use pixel::{
 
 #[derive(Clone, Copy)]
 pub(crate) enum Signal {
-    /// Whatever the format says, as with a webcam.
+    /// No standard and no timings: the format decides, as with a webcam.
     Free,
     Analogue(Standard),
     Digital(Timings),
@@ -43,7 +43,7 @@ impl Signal {
         }
     }
 
-    /// Returns whether a receiver that is set for one can take the other.
+    /// Returns whether a receiver that is set for this signal can take `other`.
     pub(crate) fn matches(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Free, Self::Free) => true,

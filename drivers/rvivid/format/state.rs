@@ -2,8 +2,8 @@
 
 //! The format of a camera or of the output, and which of its nodes have buffers that depend on it.
 //!
-//! It has a lock of its own, as each of those nodes can change it, and controls must not take a
-//! queue's lock.
+//! The format has a lock of its own, as each of those nodes can change it, and controls must not
+//! take a queue's lock.
 
 use kernel::{
     prelude::*,
@@ -49,7 +49,7 @@ use crate::{
     }, //
 };
 
-/// Which of the nodes that share inputs or outputs.
+/// One of the three nodes that share inputs or outputs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
     Video,
@@ -77,7 +77,7 @@ impl Role {
 }
 
 pub(super) struct State {
-    /// That of the video node. Where files have their own, it is what the next one starts with.
+    /// The video node's format. Where files have their own, each new file starts with this one.
     pub(super) format: ActiveFormat,
     pub(super) files: Files,
     pub(super) stamps_exposure: bool,
@@ -112,20 +112,20 @@ impl State {
 pub(crate) struct FormatState {
     pub(super) direction: Direction,
     pub(super) formats: FormatList,
-    /// Only a camera has these.
+    /// `None` for an output.
     pub(super) webcam: Option<WebcamModes>,
     /// How many files can stream at once.
     pub(crate) readers: u32,
     /// Whether controls choose among cropping, composing and scaling.
     pub(crate) has_scaler_controls: bool,
-    /// One for each [`Role`]. They follow the format's interval.
+    /// One clock for each [`Role`]. They follow the format's interval.
     clocks: [Arc<FrameClock>; 3],
     #[pin]
     pub(super) state: Mutex<State>,
 }
 
 impl FormatState {
-    /// Makes that of a camera, or without `webcam` that of an output.
+    /// Makes the state of a camera, or without `webcam` of an output.
     pub(crate) fn new(
         formats: FormatList,
         webcam: Option<WebcamModes>,
@@ -159,7 +159,8 @@ impl FormatState {
         })
     }
 
-    /// Follows the signal. One that `is_new` resets the format, or gives `EBUSY` if any node has buffers.
+    /// Sets the signal. If it `is_new`, resets the format, or fails with `EBUSY` if any node has
+    /// buffers.
     pub(crate) fn set_signal(&self, signal: Signal, is_new: bool) -> Result {
         let state = &mut *self.state.lock();
         if is_new {
@@ -177,7 +178,7 @@ impl FormatState {
         })
     }
 
-    /// Makes a change, unless that fails, and grants the nearest interval to the requested one.
+    /// Applies `change` unless it fails, and then picks the interval nearest to the requested one.
     fn apply(
         &self,
         format: &mut ActiveFormat,
@@ -204,7 +205,7 @@ impl FormatState {
         match state.files.format_mut(file) {
             Some(own) => {
                 self.apply(own, &change)?;
-                // The node's may be another, which need not allow the change.
+                // The node's format may differ from the file's, and need not allow the change.
                 let _ = self.apply(&mut state.format, &change);
             }
             None => self.apply(&mut state.format, &change)?,
@@ -239,7 +240,7 @@ impl FormatState {
         role.pick(&self.clocks)
     }
 
-    /// Returns how the stream of a node is to run. VBI and metadata keep in step with the video.
+    /// Returns how a node's stream starts. VBI and metadata keep in step with the video.
     pub(crate) fn phase(&self, role: Role) -> Phase {
         Phase {
             leader: (role != Role::Video).then(|| self.clock(Role::Video).clone()),
@@ -270,7 +271,7 @@ impl FormatState {
         controls::pixel_array(format.video.picture.size(), format.generation)
     }
 
-    /// Notes that a queue has buffers, or fails with `EBUSY` if too many others do.
+    /// Records that a queue has buffers, or fails with `EBUSY` if too many other queues do.
     pub(crate) fn lock_format(&self, role: Role, file: Option<FileId>) -> Result {
         let mut state = self.state.lock();
         if *role.pick(&state.busy_queues) >= self.readers {

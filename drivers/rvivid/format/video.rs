@@ -35,19 +35,20 @@ use super::{
 /// How many times larger than the signal a buffer can be, each way.
 const MAX_ZOOM: u32 = 4;
 
-/// What can be chosen.
+/// Which of cropping, composing and scaling are enabled.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ScalerCaps {
-    /// [`VideoFormat::in_signal`]. Otherwise that is the whole signal.
+    /// Whether [`VideoFormat::in_signal`] can be less than the whole signal.
     pub(crate) part_of_signal: bool,
-    /// [`VideoFormat::in_buffer`]. Otherwise that is the whole buffer.
+    /// Whether [`VideoFormat::in_buffer`] can be less than the whole buffer.
     pub(crate) part_of_buffer: bool,
-    /// Different sizes for the two.
+    /// Whether the two rectangles can differ in size.
     pub(crate) scaling: bool,
 }
 
 impl ScalerCaps {
-    /// Returns the smallest and the largest buffer, for a signal that is `whole` in its rows.
+    /// Returns the smallest and the largest buffer, if the unscaled signal fills one of size
+    /// `whole`.
     pub(crate) fn buffer_limits(self, whole: Size) -> (Size, Size) {
         let zoomed = Size::new(
             whole.width.saturating_mul(MAX_ZOOM),
@@ -63,19 +64,20 @@ impl ScalerCaps {
     }
 }
 
-/// Which of the two rectangles.
+/// One of the two rectangles of a [`VideoFormat`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum RectKind {
     Signal,
     Buffer,
 }
 
-/// It is only ever replaced as a whole, and each frame is made from a copy.
+/// A format with its rectangles. It is replaced only as a whole, and each frame is made from a
+/// copy.
 ///
 /// # Invariants
 ///
-/// Each rectangle is inside its picture. `in_buffer` consists of whole [`Self::alignment`]s, unless it
-/// is the frame of a producer with no signal.
+/// Each rectangle is inside its picture. `in_buffer` is a multiple of [`Self::alignment`], unless
+/// it is the frame of a producer with no signal.
 #[derive(Clone, Copy)]
 pub(crate) struct VideoFormat {
     pub(crate) signal: Signal,
@@ -181,7 +183,7 @@ impl VideoFormat {
         Limits { min, max, ..limits }
     }
 
-    /// Returns the view with the rectangle that is nearest to `requested`. The format stays.
+    /// Returns this format with the rectangle that is nearest to `requested`. `picture` stays.
     pub(crate) fn select(
         mut self,
         kind: RectKind,
@@ -199,7 +201,8 @@ impl VideoFormat {
         Ok(self.constrained(kind, scaler))
     }
 
-    /// Brings the rectangles within `scaler`. Without scaling, that of `leader` gives the size.
+    /// Limits the rectangles to what `scaler` allows. Without scaling, `leader` sets the size of
+    /// both.
     pub(crate) fn constrained(mut self, leader: RectKind, scaler: ScalerCaps) -> Self {
         let whole = Self::whole(self.signal, self.picture);
         if !scaler.part_of_signal {

@@ -58,14 +58,14 @@ pub(crate) fn every_format(multiplanar: bool) -> impl Iterator<Item = u32> {
     Iterator::chain(raw, Compression::ALL.map(Compression::fourcc))
 }
 
-/// A size, and the limit on its rate.
+/// A size, and the shortest frame interval that it allows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct WebcamMode {
     pub(crate) size: Size,
     pub(crate) shortest: Option<Interval>,
 }
 
-/// No list is empty.
+/// The pixel formats, sizes and intervals of a webcam. None of the lists is empty.
 pub(crate) struct WebcamModes {
     formats: KVec<u32>,
     modes: KVec<WebcamMode>,
@@ -91,7 +91,7 @@ fn collect_or<T>(
 }
 
 impl WebcamModes {
-    /// An empty list stands for the usual one. The first item of any other is the default.
+    /// An empty list stands for the usual one. Otherwise a list's first item is the default.
     pub(crate) fn new(
         multiplanar: bool,
         usual: &WebcamDefaults,
@@ -135,7 +135,7 @@ impl WebcamModes {
             .unwrap_or(self.default_size)
     }
 
-    /// Lists the intervals of a size. If its limit rules out all, it has that limit alone.
+    /// Lists the intervals of a size. If its shortest interval rules out all, that is the only one.
     pub(crate) fn intervals(&self, size: Size) -> impl Iterator<Item = Interval> + '_ {
         let mode = self.modes.iter().find(|mode| mode.size == size);
         let limit = mode.and_then(|mode| mode.shortest);

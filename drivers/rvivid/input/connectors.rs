@@ -31,7 +31,7 @@ use crate::format::{
     Signal, //
 };
 
-/// How inputs and outputs are told apart.
+/// How inputs and outputs are named.
 #[derive(Clone, Copy)]
 pub(crate) enum ConnectorNames {
     /// As in `HDMI 3`.
@@ -40,12 +40,12 @@ pub(crate) enum ConnectorNames {
     ByDevice,
 }
 
-/// What the application has chosen.
+/// The connector, the standard and the timings that the application has selected.
 #[derive(Clone, Copy)]
 pub(super) struct Selected {
     index: usize,
     pub(super) kind: Signalling,
-    /// All connectors of a kind share these two.
+    /// All connectors of a kind share the standard and the timings.
     pub(super) standard: Standard,
     pub(super) timings: Timings,
     reduces_rate: bool,
@@ -74,15 +74,15 @@ impl Selected {
     }
 }
 
-/// Those of a video node, and of its VBI and metadata nodes.
+/// The inputs or the outputs that a video node shares with its VBI and metadata nodes.
 #[pin_data]
 pub(crate) struct Connectors {
-    /// That of the device.
+    /// The number of the device.
     pub(crate) number: u32,
     names: ConnectorNames,
     pub(super) kinds: KVec<Signalling>,
     pub(crate) format: Arc<FormatState>,
-    /// One for each [`Role`].
+    /// One node handle for each [`Role`].
     pub(super) handles: [Handle; 3],
     #[pin]
     pub(super) selected: Mutex<Selected>,
@@ -126,7 +126,7 @@ impl Connectors {
         self.kinds.contains(&kind)
     }
 
-    /// Makes a choice. If `choose` returns that the signal is a new one, there must be no buffers.
+    /// Changes the selection. If `choose` returns that the signal is new, there must be no buffers.
     fn change(&self, choose: impl FnOnce(&mut Selected) -> Result<bool>) -> Result {
         let mut selected = self.selected.lock();
         let mut changed = *selected;
@@ -136,7 +136,7 @@ impl Connectors {
         Ok(())
     }
 
-    /// Does the same for an ioctl, after which the controls must follow.
+    /// Like [`Self::change`], but also refreshes the controls that show the selection.
     fn change_by_ioctl(&self, choose: impl FnOnce(&mut Selected) -> Result<bool>) -> Result {
         self.change(choose)?;
         self.handle(Role::Video).refresh_controls();
@@ -155,7 +155,7 @@ impl Connectors {
         !self.edid.lock().is_empty()
     }
 
-    /// Returns whether there was one before.
+    /// Returns whether there was an EDID before.
     pub(super) fn replace_edid(&self, edid: KVec<u8>) -> bool {
         let had_edid = !mem::replace(&mut *self.edid.lock(), edid).is_empty();
         self.handle(Role::Video).refresh_controls();

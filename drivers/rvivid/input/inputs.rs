@@ -70,12 +70,12 @@ pub(crate) struct InputState {
 }
 
 impl InputState {
-    /// Returns whether the input leads to the output, and is in a state to show that.
+    /// Returns whether the input is looped from the output, and has a signal.
     pub(crate) fn shows_loop(&self) -> bool {
         self.is_looped && self.has_signal()
     }
 
-    /// Returns whether the receiver can make out the signal.
+    /// Returns whether the receiver can lock to the signal.
     pub(crate) fn has_signal(&self) -> bool {
         let lost = Condition::NoSignal | Condition::NoHorizontalLock | Condition::NoSync;
         !self.status.contains_any(lost)
@@ -85,10 +85,10 @@ impl InputState {
 #[pin_data]
 pub(crate) struct Inputs {
     pub(crate) connectors: Arc<Connectors>,
-    /// Which of the device's cameras has them.
+    /// The index of the camera that has these inputs.
     pub(crate) camera: usize,
     pub(crate) loopback: Arc<Loopback>,
-    /// The outputs that read their EDID. Only the first camera has any.
+    /// The outputs that read these inputs' EDID. Only the first camera has any.
     outputs: Option<Arc<Connectors>>,
     tuner: TvTuner,
     #[pin]
@@ -170,7 +170,7 @@ impl Inputs {
         }
     }
 
-    /// Makes a change, and tells applications of each input whose source is now another.
+    /// Changes the settings, and sends an event for each input whose source has changed.
     pub(crate) fn change(&self, change: impl FnOnce(&mut InputSettings)) -> Result {
         let mut settings = self.settings.lock();
         let (before, mut after) = (*settings, *settings);
@@ -187,7 +187,7 @@ impl Inputs {
         Ok(())
     }
 
-    /// Tells the loop what the camera wants of it. The caller holds the lock of the settings.
+    /// Passes the camera's settings to the loop. The caller holds their lock.
     fn configure_loop(&self, settings: &InputSettings) -> Result {
         let kinds = self.connectors.kinds.iter();
         let looped = kinds.filter(|kind| settings.is_looped(**kind));

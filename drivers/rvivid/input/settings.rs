@@ -36,18 +36,18 @@ pub(crate) const STANDARDS: [(Standard, &CStr); 15] = [
 /// The state of a simulated signal, in the order of vivid's menus.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SignalMode {
-    /// It is whatever the receiver is set for.
+    /// The signal is whatever the receiver is set for.
     Current,
     NoSignal,
     NoLock,
     OutOfRange,
-    /// It is [`SimulatedSignal::choice`].
+    /// The signal is [`SimulatedSignal::choice`].
     Selected,
-    /// Each query finds another.
+    /// Each query finds the next standard or timings.
     Cycling,
 }
 
-/// What a cable leads to.
+/// What an input is connected to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SignalSource {
     Generator,
@@ -56,11 +56,11 @@ pub(crate) enum SignalSource {
     Output,
 }
 
-/// What the inputs of one kind are supplied with.
+/// The signal on all inputs of one kind.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct SimulatedSignal {
     pub(crate) mode: SignalMode,
-    /// An index of [`STANDARDS`], or of [`Timings::preset`].
+    /// An index of [`STANDARDS`], or of [`Timings::preset`](media::connector::Timings::preset).
     pub(crate) choice: usize,
     pub(crate) source: SignalSource,
 }

@@ -23,7 +23,7 @@ const MEGAHERTZ: u32 = 16;
 const SPACING: u32 = 6 * MEGAHERTZ;
 const FIRST_STATION: u32 = 175 * MEGAHERTZ + MEGAHERTZ / 4;
 
-/// It holds the frequency.
+/// A tuner, which has no state but its frequency.
 pub(super) struct TvTuner(Atomic<u32>);
 
 impl TvTuner {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! When the frames of a paced stream are due. All of it can change while the stream runs.
+//! When the frames of a paced stream are due. Every setting can change while the stream runs.
 
 use kernel::{
     prelude::*,
@@ -23,7 +23,7 @@ pub(crate) fn millis_to_nanos(millis: u32) -> u64 {
 /// What makes a frame due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ClockMode {
-    /// Its time has come. If no buffer does, it is dropped.
+    /// The frame's time has come. If no buffer comes, the frame is dropped.
     RealTime,
     /// A buffer is queued.
     Unpaced,
@@ -31,24 +31,22 @@ pub(crate) enum ClockMode {
     Stepped,
 }
 
-/// The values in a [`FrameClock`].
+/// The settings of a [`FrameClock`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ClockSettings {
-    /// The time from one frame to the next.
     pub(crate) interval: Interval,
-    /// What makes a frame due.
     pub(crate) mode: ClockMode,
     /// How many milliseconds a frame waits for a late buffer. The frames behind it then catch up.
     ///
     /// If none comes, frames are dropped until a buffer is queued, as if there had been no wait.
     pub(crate) patience_ms: u32,
-    /// The most microseconds by which a frame is late in real time.
+    /// The most microseconds by which a frame is delayed, in real time.
     pub(crate) jitter_us: u32,
-    /// What decides the chances of each frame.
+    /// The seed for jitter and for random drops.
     pub(crate) seed: u32,
     /// The sequence number that the next stream starts with.
     pub(crate) first_sequence: u32,
-    /// The timestamp that the next stream starts with, in place of the present.
+    /// The timestamp that the next stream starts with, in place of the present time.
     pub(crate) first_timestamp: Option<Time>,
     /// Whether timestamps are one interval apart, whenever the frames come.
     pub(crate) has_even_timestamps: bool,
@@ -68,7 +66,8 @@ impl ClockSettings {
         bits ^ (bits >> 31)
     }
 
-    /// Returns how many nanoseconds `frame` is late. That is less than `period`, to keep the order.
+    /// Returns the jitter of `frame` in nanoseconds. It is less than `period`, to keep frames in
+    /// order.
     pub(crate) fn jitter(&self, frame: u64, period: Interval) -> u64 {
         let choices = u64::from(self.jitter_us).saturating_add(1);
         let choices = choices.min(period.nanos() / 1000);
@@ -79,15 +78,15 @@ impl ClockSettings {
 
 struct State {
     settings: ClockSettings,
-    /// All steps so far. Each stream counts those that it has used.
+    /// The number of steps so far. Each stream counts those that it has used.
     steps: u64,
-    /// Those of the running streams.
+    /// The wakers of the running streams.
     wakers: KVec<Arc<Waker>>,
     /// When the next frame of a stream in real time is due.
     next_due: Option<Time>,
 }
 
-/// The timing of one node's streams. No other mutex is taken under its own.
+/// The clock of one node's streams. No other mutex is taken under its own.
 #[pin_data]
 pub(crate) struct FrameClock {
     #[pin]
@@ -95,7 +94,7 @@ pub(crate) struct FrameClock {
 }
 
 impl FrameClock {
-    /// Describes frames in real time, with the default patience.
+    /// Makes a clock that runs in real time, with the default patience.
     pub(crate) fn new(interval: Interval) -> Result<Arc<Self>> {
         let state = State {
             settings: ClockSettings {
@@ -116,12 +115,11 @@ impl FrameClock {
         Arc::pin_init(clock, GFP_KERNEL)
     }
 
-    /// Returns the values.
     pub(crate) fn settings(&self) -> ClockSettings {
         self.state.lock().settings
     }
 
-    /// Changes the values, from the next frame on.
+    /// Changes the settings, from the next frame on.
     pub(crate) fn change(&self, change: impl FnOnce(&mut ClockSettings)) {
         self.update(|state| change(&mut state.settings));
     }
@@ -134,7 +132,7 @@ impl FrameClock {
         });
     }
 
-    /// Has each running stream ask its [`FrameHandler`](crate::Handler) again.
+    /// Has each running stream ask its [`FrameHandler`](super::FrameHandler) again.
     pub(crate) fn wake(&self) {
         self.update(|_| {});
     }
@@ -150,7 +148,7 @@ impl FrameClock {
     }
 }
 
-/// A stream's place in a [`FrameClock`], which rings its bell at each change.
+/// A stream's entry in a [`FrameClock`], which wakes the stream at each change.
 pub(crate) struct Subscription {
     pub(crate) clock: Arc<FrameClock>,
     pub(crate) waker: Arc<Waker>,

@@ -78,7 +78,7 @@ impl Instrument {
         }
     }
 
-    /// Is asked once for each frame of a stream, from 0, whether or not that has a buffer.
+    /// Returns the fault of a frame. Called once for each, from 0, whether or not it gets a buffer.
     pub(super) fn fault_at(&self, frame: u64) -> FrameFault {
         let (mut fault, mut unplugs) = (FrameFault::default(), false);
         let mut faults = self.faults.lock();
@@ -113,7 +113,7 @@ impl Instrument {
         fault
     }
 
-    /// Has `fill` make a frame, which then gets the `ERROR` flag or loses data if that is asked for.
+    /// Has `fill` make a frame, and then flags or truncates the buffer if a fault asks for that.
     pub(super) fn inject<S: Side>(
         &self,
         fault: &FrameFault,

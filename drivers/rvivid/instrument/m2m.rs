@@ -40,9 +40,9 @@ pub(crate) struct WithFaults<P> {
     processor: P,
     instrument: Arc<Instrument>,
     events: Events,
-    /// The fault of the next input, and when that may be taken.
+    /// The fault of the next input buffer, and when its stall ends.
     of_next_input: Option<(FrameFault, Time)>,
-    /// That of the next result, while the capture queue streams.
+    /// The fault of the next result. `None` unless the capture queue streams.
     of_next_result: Option<FrameFault>,
     /// Whether the present input is dropped, and so kept from the processor.
     is_dropping: bool,

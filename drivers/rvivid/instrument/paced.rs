@@ -2,7 +2,8 @@
 
 //! A stream on a frame clock: which buffer each frame gets, and when.
 //!
-//! If fields alternate, each has a buffer, and those of a frame are dropped together or not at all.
+//! If fields alternate, each has a buffer, and a frame's two fields are dropped together or not at
+//! all.
 
 use kernel::{
     prelude::*,
@@ -44,7 +45,7 @@ use super::{
 
 const NANOS_PER_MICRO: u64 = 1000;
 
-/// When to look again, besides when the bell rings.
+/// When the thread is to run again, unless it is woken earlier.
 type WakeTime = Option<Time>;
 
 const AT_ONCE: WakeTime = Some(Time(0));
@@ -53,7 +54,7 @@ const AT_ONCE: WakeTime = Some(Time(0));
 ///
 /// When the answer of another function changes, call [`FrameClock::wake`].
 pub(crate) trait FrameHandler<S: Side>: Send + 'static {
-    /// Fills or reads the buffer of a frame. An error returns that with the `ERROR` flag.
+    /// Fills or reads the buffer of a frame. After an error, the buffer gets the `ERROR` flag.
     fn on_frame(&mut self, buffer: &mut Buffer<S>, tick: &Tick) -> Result;
 
     /// Returns the buffer to the application, after [`Self::on_frame`] has succeeded.
@@ -61,13 +62,13 @@ pub(crate) trait FrameHandler<S: Side>: Send + 'static {
         buffer.finish();
     }
 
-    /// Changes the node's timing, for this stream alone.
+    /// Changes the clock's settings, for this stream alone.
     fn adjust(&mut self, _settings: &mut ClockSettings) {}
 
     /// Returns when the next frame is to be handled, if that is known yet.
     ///
-    /// In real time, `due` is its place in the timetable. A later answer leaves that as it is, and
-    /// an earlier one asks for an extra frame.
+    /// In real time, `due` is the frame's time in the timetable. A later answer does not shift the
+    /// timetable, and an earlier one asks for an extra frame.
     fn ready_at(&mut self, due: Option<Time>, now: Time) -> Option<Time> {
         due.or(Some(now))
     }
@@ -77,9 +78,9 @@ pub(crate) trait FrameHandler<S: Side>: Send + 'static {
         false
     }
 
-    /// Shows the next frame's buffer before that is due, if the frame before had none in time.
+    /// Gets the next frame's buffer ahead of time, if the frame before had no buffer in time.
     ///
-    /// So an output need not sit on a late buffer for the rest of an interval.
+    /// So an output need not hold a late buffer for the rest of an interval.
     fn on_early_buffer(&mut self, _buffer: &Buffer<S>) {}
 }
 
@@ -92,7 +93,7 @@ impl<S: Side, F: FnMut(&mut Buffer<S>, &Tick) -> Result + Send + 'static> FrameH
 /// How a stream lines up with the video of its inputs or outputs.
 #[derive(Default)]
 pub(crate) struct Phase {
-    /// If that has a stream in real time, this one starts with its next frame. Otherwise at once.
+    /// If this clock has a stream in real time, the new stream starts with that one's next frame.
     pub(crate) leader: Option<Arc<FrameClock>>,
     /// Whether the bottom field comes first, if fields alternate.
     pub(crate) starts_at_bottom: bool,
@@ -116,7 +117,7 @@ impl Instrument {
     }
 }
 
-/// The turn of a frame, or of one of its alternating fields.
+/// A frame that is due, or one of its alternating fields.
 #[derive(Clone, Copy)]
 struct DueFrame {
     tick: Tick,
@@ -131,25 +132,25 @@ struct PacedStream<S: Side> {
     stream: Stream<S>,
     handler: KBox<dyn FrameHandler<S>>,
     timetable: Timetable,
-    /// The values at the start.
+    /// The clock's settings when the stream started.
     initial: ClockSettings,
     start: Time,
     mode: ClockMode,
-    /// The turn that is due, but not yet over.
+    /// The frame that is due, but has not yet got a buffer or been dropped.
     current: Option<DueFrame>,
-    /// The buffer of the next turn, if the handler has seen it early.
+    /// The buffer of the next frame, if the handler has seen it early.
     early: Option<Buffer<S>>,
     /// The earliest time for the next timestamp.
     next_timestamp: Time,
-    /// Whether the latest turn got no buffer.
+    /// Whether the latest frame got no buffer.
     is_dropping: bool,
-    /// Whether that was for want of one.
+    /// Whether that was because none was queued.
     is_starved: bool,
-    /// Whether the latest turn showed the handler no new buffer.
+    /// Whether the latest frame showed the handler no new buffer.
     had_no_new_buffer: bool,
-    /// Whether the handler holds the next turn back.
+    /// Whether the handler holds the next frame back.
     is_blocked: bool,
-    /// What the stream has last been told.
+    /// The value last given to [`Stream::set_prompt`].
     sends_at_once: bool,
 }
 
@@ -165,7 +166,7 @@ impl<S: Side> PacedStream<S> {
         handler.adjust(&mut settings);
         let in_step = phase.leader.as_ref().and_then(|leader| leader.next_due());
         let (now, period) = (Time::now(), settings.interval.nanos());
-        // The leader may be late, or standing still. Its phase holds all the same.
+        // The leader may be late or stalled. Keep to its phase all the same.
         let start = in_step.map_or(now, |due| match now.0.saturating_sub(due.0) {
             late if late <= period => due,
             late => due.after(late.checked_next_multiple_of(period).unwrap_or(late)),
@@ -373,7 +374,7 @@ impl<S: Side> PacedStream<S> {
         })
     }
 
-    /// Returns `None` if the turn is to pass without a buffer.
+    /// Returns `None` if the frame is to be dropped.
     fn find_buffer(
         &mut self,
         due_frame: &DueFrame,
@@ -392,7 +393,7 @@ impl<S: Side> PacedStream<S> {
             true => time,
             false => time.after(millis_to_nanos(settings.patience_ms)),
         };
-        // By the time of queuing, so that it makes no difference when this thread runs.
+        // The time of queuing counts, so that it makes no difference when this thread runs.
         let buffer = self.take_queued_by(deadline);
         if buffer.is_none() && now < deadline {
             return Err(Some(deadline));
@@ -414,7 +415,8 @@ impl<S: Side> PacedStream<S> {
             _ if buffer.stamps_exposure() => tick.exposure_start,
             Direction::Capture => tick.time,
         };
-        // Even timestamps run ahead of the clock or behind it, and the next may be of the other kind.
+        // Even timestamps run ahead of the clock or behind it, and a stream can switch between the
+        // two.
         let time = time.max(self.next_timestamp);
         self.next_timestamp = time.after(NANOS_PER_MICRO);
         let since_start = time.0.saturating_sub(self.start.0);

@@ -13,7 +13,7 @@ use super::Instrument;
 use crate::text::Text;
 
 impl Instrument {
-    /// Shows `queue`, and lets a fatal error reach it, until the result is dropped.
+    /// Lists `queue` in `state`, and lets a fatal error reach it, until the result is dropped.
     pub(crate) fn watch(self: &Arc<Self>, queue: QueueHandle) -> Result<Watch> {
         self.queues.lock().push(queue.clone(), GFP_KERNEL_ACCOUNT)?;
         Ok(Watch(self.clone(), queue))

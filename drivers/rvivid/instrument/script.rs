@@ -22,7 +22,7 @@ use crate::text::{
 const MAX_RULES: usize = 256;
 const MAX_STALL_MS: u32 = 60_000;
 
-/// A step that can be made to fail.
+/// A queue's operation that can be made to fail, named after its hook.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum QueueOp {
     /// `VIDIOC_REQBUFS` or `VIDIOC_CREATE_BUFS`, for one buffer or more.
@@ -60,7 +60,7 @@ const ERRORS: [(Error, &str); 7] = [
     (EPIPE, "EPIPE"),
 ];
 
-/// Those that take no argument.
+/// The actions that take no argument.
 const ACTIONS: [(Action, &str); 6] = [
     (Action::Drop, "drop"),
     (Action::Error, "error"),
@@ -160,7 +160,7 @@ impl Frames {
 #[derive(Clone, Copy)]
 pub(super) enum Rule {
     At(Frames, Action),
-    /// It leaves the script when it has been used.
+    /// The rule leaves the script once it has been used.
     Fail(QueueOp, Error),
 }
 
@@ -194,7 +194,7 @@ impl Rule {
         Ok(Self::Fail(op, error))
     }
 
-    /// Writes a line.
+    /// Writes the rule as a line of a script.
     pub(super) fn show(&self, text: &mut dyn fmt::Write) -> fmt::Result {
         let (frames, action) = match self {
             Self::At(frames, action) => (frames, action),

@@ -42,9 +42,9 @@ use crate::{
 pub(crate) enum Scaling {
     #[default]
     Stretch,
-    /// All of it, between black bars.
+    /// The whole frame, between black bars.
     Fit,
-    /// Its middle, with no bars.
+    /// The middle of the frame, with no bars.
     Fill,
 }
 
@@ -137,7 +137,7 @@ impl Frame {
             )
         };
         let Picture { layout, field, .. } = target.picture;
-        // What the producer has left in its padding is not the reader's to see.
+        // The reader must not see what the producer has left in its padding.
         let is_packed = Layout::new(layout.format(), layout.size(), &[]) == Ok(layout);
         let is_same =
             settings(&self.video) == settings(target) && is_packed && field != Field::ALTERNATE;
@@ -146,9 +146,9 @@ impl Frame {
             .then(|| self.reader()?.copy_to(buffer))
     }
 
-    /// Returns the part of the frame that a camera sees and where, unless that is none.
+    /// Returns the part of the frame that a camera sees, and where that goes in its buffer.
     ///
-    /// As with the pattern, it is the signal that is flipped, before the camera crops it.
+    /// As with the pattern, the signal is flipped before the camera crops it.
     fn overlap(
         &self,
         target: &VideoFormat,
@@ -174,7 +174,7 @@ impl Frame {
         within(mirror(seen, signal, flips), ours, ours.scan()).zip(within(seen, theirs, scan))
     }
 
-    /// Writes what a camera with the view `target` sees. Returns `false` if that is nothing.
+    /// Writes what a camera with the format `target` sees. Returns `false` if that is nothing.
     pub(crate) fn convert(
         &self,
         target: &VideoFormat,
@@ -192,7 +192,7 @@ impl Frame {
         let conversion = Conversion {
             source_colorimetry: from,
             source_scan: match (self.video.scan(), scan) {
-                // A lone field must fill both of the camera's.
+                // A lone field must fill both of the camera's fields.
                 (Scan::Single(_), Scan::Interleaved(_) | Scan::Sequential(_)) => Scan::Progressive,
                 (ours, _) => ours,
             },

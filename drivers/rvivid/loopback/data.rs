@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The loop for data of which every buffer counts: each arrives once, and in order.
+//! A FIFO from an output node to its capture node, for VBI and SDR. Buffers arrive once, in order.
 
 use kernel::{
     prelude::*,
@@ -24,13 +24,13 @@ use videobuf::{
 const BACKLOG: usize = 8;
 
 struct State<T> {
-    /// What the sender says of its data, while it streams.
+    /// The sender's format, while it streams.
     format: Option<T>,
     has_receiver: bool,
     waiting: KVec<(T, KVVec<u8>)>,
 }
 
-/// Joins an output node to a capture node. A `T` describes the data.
+/// Joins an output node to a capture node. A `T` is the format of the data.
 #[pin_data]
 pub(crate) struct DataFifo<T> {
     #[pin]
@@ -65,7 +65,7 @@ pub(crate) struct Sender<T: Unpin>(Arc<DataFifo<T>>);
 impl<T: Copy + Unpin> Sender<T> {
     /// Passes on up to `max` bytes of `buffer`, if anything receives them.
     pub(crate) fn send(&self, format: T, buffer: &Buffer<Output>, max: usize) -> Result {
-        // Outside the lock, as reading waits for the quota of the sender's user.
+        // Outside the lock, as reading can wait for the CPU quota of the sending application.
         let mut bytes = KVVec::from_elem(0, buffer.payload(0).min(max), GFP_KERNEL_ACCOUNT)?;
         buffer.read(0, 0, &mut bytes)?;
 
@@ -106,7 +106,7 @@ impl<T: Unpin> Drop for Receiver<T> {
     }
 }
 
-/// What the samples of a software-defined radio mean.
+/// The tuning and the sample format of a software-defined radio.
 #[derive(Clone, Copy)]
 pub(crate) struct SdrFormat {
     pub(crate) sample_rate: u32,
@@ -114,7 +114,7 @@ pub(crate) struct SdrFormat {
     pub(crate) is_signed: bool,
 }
 
-/// What a buffer of the vertical blanking interval holds.
+/// The format of a buffer of the vertical blanking interval.
 #[derive(Clone, Copy)]
 pub(crate) struct VbiFormat {
     pub(crate) system: System,

@@ -29,7 +29,8 @@ pub(crate) const DEPTH: u64 = 4;
 /// How far the producer may be ahead of a reader of every frame.
 pub(crate) const WINDOW: u64 = 2;
 
-/// Credit is worth this long at most. `ffmpeg -re` opens with half a second, and what it is late by.
+/// The most time that credit can cover. `ffmpeg -re` opens with a burst of half a second, plus
+/// however late it is.
 const LONGEST_BURST: u64 = 800 * MILLISECOND;
 /// The frames of a burst follow each other more quickly than those of any usual video.
 const BURST_INTERVAL: u64 = 6 * MILLISECOND;
@@ -37,7 +38,7 @@ const BURST_INTERVAL: u64 = 6 * MILLISECOND;
 const LONGEST_STALL: u64 = 100 * MILLISECOND;
 /// After so many new frames in a row, a producer counts as keeping up with a reader.
 const STEADY_FRAMES: u64 = 8;
-/// For so many frames after a skip, it counts as the faster one.
+/// For so many frames after a skip, the producer counts as faster than the reader.
 const FASTER_FRAMES: u64 = 60;
 /// A backlog that has lasted for so many frames is no jitter.
 const LASTING_FRAMES: u64 = 60;
@@ -45,45 +46,45 @@ const LASTING_FRAMES: u64 = 60;
 /// What a reader wants of the loop.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Mode {
-    /// Each frame that its rate has room for. The producer never waits.
+    /// Each frame that the reader's rate has room for. The producer never waits.
     #[default]
     Live,
     /// Each frame, once. The producer waits.
     EveryFrame,
-    /// The latest frame, whenever its own is due.
+    /// The latest frame, whenever the reader's own is due.
     Latest,
 }
 
 /// The clock of a reader in real time.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ReaderClock {
-    /// When its next frame is due.
+    /// When the reader's next frame is due.
     pub(crate) due: u64,
     /// Above zero.
     pub(crate) interval: u64,
-    /// How late its frames may be, before those behind them find no buffer.
+    /// How late the reader's frames may be, before those behind them find no buffer.
     pub(crate) patience: u64,
 }
 
-/// A reader's place among the frames.
+/// A reader's position among the frames.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Cursor {
     mode: Mode,
-    /// The oldest frame that it has not seen.
+    /// The oldest frame that the reader has not seen.
     next: u64,
-    /// How many frames before that one the application has not dequeued.
+    /// How many frames before `next` the application has not dequeued.
     undequeued: u64,
     clock: Option<ReaderClock>,
-    /// How many extra frames it may get.
+    /// How many extra frames the reader may get.
     credit: u64,
     is_catching_up: bool,
-    /// The new frames that it has taken in a row, and on time.
+    /// How many new frames the reader has taken in a row, and on time.
     steady: u64,
-    /// The frames in a row that have waited for it for more than an interval.
+    /// How many frames in a row have waited for the reader for more than an interval.
     behind: u64,
-    /// The frames that it has taken since it last skipped one of this producer's.
+    /// How many frames the reader has taken since it last skipped one of this producer's.
     since_skip: Option<u64>,
-    /// Whether it has been away for so long that only the latest frame is of use.
+    /// Whether the reader has been away for so long that only the latest frame is of use.
     has_stalled: bool,
 }
 
@@ -103,12 +104,12 @@ impl Cursor {
         }
     }
 
-    /// Notes that the last so many frames that it took have not reached the application.
+    /// Records that the last `count` frames taken have not reached the application.
     pub(crate) fn set_undequeued(&mut self, count: u64) {
         self.undequeued = self.undequeued.min(count);
     }
 
-    /// Returns a cursor for another reader, which gets what this one's application has not.
+    /// Returns a cursor for another reader, which starts at the first frame that was not dequeued.
     pub(crate) fn rewound(&self) -> Self {
         Self {
             mode: self.mode,
@@ -128,13 +129,13 @@ impl Cursor {
         }
     }
 
-    /// Returns how many of its frames have come due since the one that it is to take next.
+    /// Returns how many of the reader's frames have come due since the one that it is to take next.
     fn overdue(&self, now: u64) -> u64 {
         let count = |clock: ReaderClock| now.saturating_sub(clock.due).checked_div(clock.interval);
         self.clock.and_then(count).unwrap_or(0)
     }
 
-    /// Returns how many unseen frames are kept for it.
+    /// Returns how many unseen frames are kept for the reader.
     fn depth(&self, now: u64) -> u64 {
         match self.mode {
             Mode::Live if self.is_slower() => DEPTH,
@@ -159,17 +160,17 @@ impl Cursor {
     }
 }
 
-/// How a producer has begun.
+/// The timing of a producer's first frames.
 #[derive(Clone, Copy)]
 struct ProducerStart {
-    /// How many it has published.
+    /// How many frames the producer has published.
     frames: u64,
     /// The time from its first frame to its second.
     first_gap: u64,
 }
 
 impl ProducerStart {
-    /// Returns whether its latest frame, `gap` after the one before, is part of an opening burst.
+    /// Returns whether the latest frame, `gap` after the one before, is part of an opening burst.
     ///
     /// A slow decoder's burst is as fast as some video, but begins with a pause as it warms up.
     fn is_burst(&self, gap: u64, interval: u64) -> bool {
@@ -220,7 +221,7 @@ impl<T> Fifo<T> {
         self.end.saturating_sub(1)
     }
 
-    /// Returns what a reader that has seen all frames is shown. One that `holds_last` outlasts the producer.
+    /// Returns the frame that readers repeat. It outlasts the producer only with `holds_last`.
     pub(crate) fn latest(&self, holds_last: bool) -> Option<&T> {
         let slot = self.get(self.newest());
         slot.filter(|_| holds_last || self.start.is_some())
@@ -242,12 +243,12 @@ impl<T> Fifo<T> {
         self.end - cursor.next
     }
 
-    /// Returns whether a reader lets the producer be `window` frames ahead with another frame.
+    /// Returns whether another frame would keep the producer within `window` frames of a reader.
     pub(crate) fn has_room(&self, cursor: &Cursor, window: u64) -> bool {
         cursor.mode != Mode::EveryFrame || self.unseen(cursor) < window
     }
 
-    /// Says that a producer is getting its memory, which makes its first frame late.
+    /// Records that a producer is allocating its memory, which makes its first frame late.
     pub(crate) fn announce(&mut self, now: u64) {
         self.announced = Some(now);
     }
@@ -292,14 +293,14 @@ impl<T> Fifo<T> {
         oldest.map(|slot| slot.0)
     }
 
-    /// Says that the producer has gone. Its frames are still delivered.
+    /// Records that the producer has gone. Its frames are still delivered.
     pub(crate) fn end(&mut self) {
         (self.start, self.announced) = (None, None);
     }
 
     /// Returns when a reader is to take its next frame, unless that depends on the producer alone.
     ///
-    /// The answer holds until it takes one, or the producer publishes one or goes.
+    /// The answer holds until the reader takes a frame, or the producer publishes one or goes.
     pub(crate) fn ready_at(
         &self,
         cursor: &mut Cursor,
@@ -364,7 +365,7 @@ impl<T> Fifo<T> {
         within_turn.max(newest + interval - interval / 64)
     }
 
-    /// Returns a reader's next frame, if it is not to show its own picture.
+    /// Returns a reader's next frame, or `None` if the camera is to show its pattern.
     pub(crate) fn take(&self, cursor: &mut Cursor, holds_last: bool, now: u64) -> Option<&T> {
         let is_on_time = cursor.overdue(now) == 0;
         let has_stalled = core::mem::take(&mut cursor.has_stalled);
@@ -407,7 +408,7 @@ impl<T> Fifo<T> {
         self.get(cursor.next - 1).map(|slot| &slot.0)
     }
 
-    /// Has a live reader with no rate pass over what was already out of date when it asked at `time`.
+    /// Has an unpaced live reader skip the frames that a newer one had replaced by `time`.
     pub(crate) fn skip_superseded(&self, cursor: &mut Cursor, time: u64) {
         let was_there = |frame: &u64| self.time_of(*frame).is_some_and(|sent| sent <= time);
         let latest = (cursor.next..self.end).rfind(was_there);
@@ -430,7 +431,7 @@ impl<T> Fifo<T> {
         }
     }
 
-    /// Removes the oldest frame, if no reader needs it. One that `holds_last` needs the latest.
+    /// Removes the oldest frame, if no reader needs it. With `holds_last` the latest is needed.
     pub(crate) fn pop_unneeded(
         &mut self,
         readers: &mut [impl AsMut<Cursor>],
@@ -444,7 +445,7 @@ impl<T> Fifo<T> {
         self.pop()
     }
 
-    /// Removes the oldest frame for want of memory, unless a reader of every frame has yet to see it.
+    /// Removes the oldest frame to free memory, unless a reader of every frame has yet to see it.
     ///
     /// The latest goes only for such a reader, as others would rather miss the next than see none.
     pub(crate) fn evict(&mut self, readers: &mut [impl AsMut<Cursor>], now: u64) -> Option<T> {

@@ -2,9 +2,9 @@
 
 //! A frame on its way through the loop, and its memory.
 //!
-//! Readers can copy straight from the producer's buffer, yet never hold that up. If the buffer must
-//! go back while a reader still needs the frame, the producer first puts a copy in its place. So a
-//! reader checks after each read that the memory is still the frame's, and otherwise reads again.
+//! Readers can copy straight from the producer's buffer, yet never delay its return. If the buffer
+//! must go back while a reader still needs the frame, the producer first puts a copy in its place.
+//! So a reader checks after each read that the memory is still the frame's, or else reads again.
 
 use kernel::{
     prelude::*,
@@ -39,7 +39,7 @@ pub(super) enum Memory {
 }
 
 impl Memory {
-    /// Fails for memory that the application has brought, which must be let go with the buffer.
+    /// Fails for `USERPTR` and `DMABUF` memory, which must be released with the buffer.
     pub(super) fn of_buffer(buffer: &Buffer<Output>, planes: usize) -> Result<Self> {
         let mut pages = KVec::new();
         for index in 0..planes {
@@ -82,7 +82,7 @@ impl Memory {
     }
 }
 
-/// Where a frame's memory is. It is empty once the frame is gone.
+/// Holds a frame's memory. It is empty once the frame is gone.
 pub(super) type Slot = SpinLock<Option<Arc<Memory>>>;
 
 pub(crate) struct Frame {
@@ -107,7 +107,7 @@ impl Frame {
         Ok(Arc::new(frame, GFP_KERNEL_ACCOUNT)?)
     }
 
-    /// Returns whether a receiver that is set as in `video` can take the frame.
+    /// Returns whether a camera with the format `video` can receive the frame's signal.
     pub(crate) fn suits(&self, video: &VideoFormat) -> bool {
         self.video.signal.matches(&video.signal)
     }

@@ -24,7 +24,7 @@ use super::fifo::DEPTH;
 const SPARES: usize = 3;
 
 /// The most frames from the reserve: those that are yet to be seen, and the next. Each reader may
-/// have one more in its hands.
+/// be using one more.
 const RESERVED_FRAMES: u64 = DEPTH + 1;
 
 #[derive(Default)]

@@ -59,32 +59,33 @@ pub(crate) trait DrawOverlay {
     fn draw(&self, video: &Picture, planes: &mut [Scratch], scratch: &mut KVVec<u8>) -> Result;
 }
 
-/// A frame that is still in the application's buffer.
+/// The application's buffer, while readers copy a frame straight from it.
 struct SharedBuffer {
     slot: Arc<Slot>,
-    /// Where it goes if it is needed for longer. It is there already, so that this cannot fail.
+    /// Takes the frame if readers need it for longer. Allocated early, so that copying cannot fail.
     copy: UniqueArc<Memory>,
-    /// The buffer, once its turn is over.
+    /// The buffer, once its frame time has passed.
     buffer: Option<Buffer<Output>>,
 }
 
-/// Lasts for one stream.
+/// Publishes the frames of one output stream.
 pub(crate) struct Producer {
     loopback: Arc<Loopback>,
     pool: Arc<Pool>,
     /// Memory that is set aside for the next frame.
     spare: Option<Planes>,
-    /// A frame that has only this one of its alternating fields yet, and its sequence number.
+    /// A frame that has only one of its alternating fields yet, that field, and its sequence
+    /// number.
     first_field: Option<(Planes, Field, u32)>,
-    /// That of the frame that was sent last.
+    /// The buffer of the frame that was sent last.
     shared: Option<SharedBuffer>,
-    /// That of the frame before, until the last one's turn.
+    /// The buffer of the frame before, until the last one is due.
     previous_shared: Option<SharedBuffer>,
     scratch: KVVec<u8>,
     has_warned: bool,
 }
 
-/// Returns the view of the frames that the output's buffers make up.
+/// Returns the format of the loop's frames, in which alternating fields are interlaced.
 fn frame_format(video: &VideoFormat) -> Result<VideoFormat> {
     let mut video = *video;
     video.picture = video.picture.with_grey_at_full_range();
@@ -100,7 +101,7 @@ fn frame_format(video: &VideoFormat) -> Result<VideoFormat> {
     Ok(video)
 }
 
-/// Fills each plane with what `read` has at the same place.
+/// Fills each plane with what `read` has at the same offset.
 fn fill(copy: &mut Planes, read: impl Fn(usize, usize, &mut [u8]) -> Result) -> Result {
     for (index, plane) in copy.planes.iter_mut().enumerate() {
         for (offset, chunk) in (0..).step_by(CHUNK).zip(plane.chunks_mut(CHUNK)) {
@@ -139,9 +140,9 @@ impl Producer {
         }
     }
 
-    /// Returns when to go on with a frame that is `due`, so that no reader of every frame loses it.
+    /// Returns when to send a frame that is `due`, so that no reader of every frame loses it.
     ///
-    /// Fails with `ENOMEM` if that can never be.
+    /// Fails with `ENOMEM` if there will never be memory for it.
     pub(crate) fn ready_at(&mut self, due: Time) -> Result<Option<Time>> {
         let state = self.loopback.state.lock();
         if !state.needs_every_frame() || !state.has_room() {
@@ -163,7 +164,7 @@ impl Producer {
 
     /// Publishes the frame in `buffer`, which [`Self::finish`] must get next.
     ///
-    /// If it `may_share` the buffer, readers copy straight from that.
+    /// With `may_share`, readers copy straight from the buffer.
     pub(crate) fn send(
         &mut self,
         video: &VideoFormat,
@@ -180,7 +181,8 @@ impl Producer {
         }
     }
 
-    /// Finishes the buffer that was sent last. One that is lent `may_wait` for the next one's turn.
+    /// Finishes the buffer that was sent last. With `may_wait`, a shared one stays until the next
+    /// is due.
     pub(crate) fn finish(&mut self, buffer: Buffer<Output>, may_wait: bool) {
         self.previous_shared
             .take()
@@ -238,7 +240,8 @@ impl Producer {
         Ok(())
     }
 
-    /// Returns a copy of `buffer`, once that is a `whole` frame.
+    /// Returns a copy of `buffer` in the format `whole`, or `None` if the frame still lacks a
+    /// field.
     fn copy(
         &mut self,
         video: &VideoFormat,

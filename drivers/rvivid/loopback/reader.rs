@@ -24,7 +24,7 @@ use crate::instrument::{
     ClockSettings, //
 };
 
-/// Lasts for as long as a stream's input leads to the output.
+/// Takes a camera stream's frames from the loop, for as long as its input is looped.
 pub(crate) struct Reader {
     loopback: Arc<Loopback>,
     camera: usize,
@@ -63,7 +63,8 @@ impl Reader {
         })
     }
 
-    /// Calls `step` with the frames, this reader's cursor, and whether it holds the last frame.
+    /// Calls `step` with the FIFO, this reader's cursor, and whether its camera holds the last
+    /// frame.
     fn with_cursor<R>(
         &self,
         step: impl FnOnce(&Fifo<Arc<Frame>>, &mut Cursor, bool) -> Option<R>,
@@ -95,7 +96,7 @@ impl Reader {
             .map(Time)
     }
 
-    /// Returns the next frame, if there is any to show. An unpaced stream says when it was `queued_at`.
+    /// Returns the next frame, if there is any. An unpaced stream says when its buffer was queued.
     pub(crate) fn take(&self, queued_at: Option<Time>) -> Option<Arc<Frame>> {
         let frame = self.with_cursor(|fifo, cursor, holds_last| {
             queued_at.inspect(|time| fifo.skip_superseded(cursor, time.0));
@@ -109,7 +110,7 @@ impl Reader {
         frame
     }
 
-    /// Says how many of the frames that it has taken are still to be dequeued.
+    /// Records how many of the frames taken are still to be dequeued.
     pub(crate) fn set_undequeued(&self, count: u32) {
         self.with_cursor(|_, cursor, _| {
             cursor.set_undequeued(count.into());

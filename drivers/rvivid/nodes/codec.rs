@@ -81,7 +81,7 @@ fn requested_sizeimage(requested: &Format) -> u32 {
     requested.planes.first().map_or(0, |plane| plane.size)
 }
 
-/// Returns the metadata of a result: that of its input, with the type of the coded picture.
+/// Returns the metadata of a result: its input's, with the type of the coded picture.
 fn result_metadata(input: Metadata, picture_type: Option<PictureType>) -> Metadata {
     let frame_type = picture_type.map_or(Flags::empty(), |picture_type| match picture_type {
         PictureType::Key => Flag::KeyFrame.into(),

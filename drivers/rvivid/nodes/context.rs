@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What nodes are made from.
+//! The state that a device gives its nodes.
 
 use fbdev::{
     Depth,
@@ -66,11 +66,11 @@ pub(crate) struct DeviceContext {
     pub(crate) multiplanar: bool,
     /// The settings of a queue, but for those that depend on its node.
     pub(crate) queue: videobuf::Config,
-    /// These keep the two ends of the loop from locking each other out.
+    /// These budgets keep one end of the loop from taking all memory from the other.
     camera_reserve: Budget,
     output_reserve: Budget,
     pub(crate) screen: Option<Arc<Screen>>,
-    /// One for each camera. The first is that of the VBI and metadata nodes too.
+    /// Each camera's inputs. The VBI and metadata nodes share the first camera's.
     inputs: KVec<Arc<Inputs>>,
     outputs: Arc<Connectors>,
     pub(super) loopback: Arc<Loopback>,
@@ -143,7 +143,7 @@ impl DeviceContext {
 
 /// Makes the screen of the device with this number.
 fn new_screen(number: u32) -> Result<Arc<Screen>> {
-    // It fits a 32-bit program's pointer, and is where a PC has its firmware rather than memory.
+    // This address fits a 32-bit pointer, and is where a PC has its firmware rather than memory.
     let base = 0xff00_0000 | ((number as usize) << 16);
     let mode = Mode {
         size: DEFAULT_SIZE,
@@ -152,17 +152,17 @@ fn new_screen(number: u32) -> Result<Arc<Screen>> {
     Screen::new(base, mode)
 }
 
-/// A node's share of its device.
+/// The state that one node gets from its device.
 pub(crate) struct NodeContext {
     pub(super) device: Arc<DeviceContext>,
-    /// Which of the nodes of its type it is.
+    /// The node's index among those of its type.
     pub(super) index: usize,
     pub(crate) instrument: Arc<Instrument>,
     pub(super) queue: videobuf::Config,
-    /// Its inputs or outputs, if it has any.
+    /// The node's inputs or outputs, if it has any.
     pub(super) connectors: Option<(Arc<Connectors>, Role)>,
     pub(super) inputs: Option<Arc<Inputs>>,
-    /// Those that it shares with the other nodes of its inputs or outputs.
+    /// The priorities that the node shares with the others of its inputs or outputs.
     pub(crate) priorities: Option<Priorities>,
 }
 
@@ -222,7 +222,7 @@ impl NodeContext {
         Ok(&self.connectors.as_ref().ok_or(EINVAL)?.0)
     }
 
-    /// Returns the format of its inputs or outputs.
+    /// Returns the format of the node's inputs or outputs.
     pub(super) fn format(&self) -> Option<(&Arc<FormatState>, Role)> {
         let (connectors, role) = self.connectors.as_ref()?;
         Some((&connectors.format, *role))

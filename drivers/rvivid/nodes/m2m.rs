@@ -33,7 +33,7 @@ pub(crate) trait M2mKind: Processor + Sized {
     fn new(node: &NodeContext) -> Result<(Self, Self::Settings)>;
 }
 
-/// An open file of a mem-to-mem node. Each kind implements [`node::Operations`] for its own.
+/// An open file of a mem-to-mem node. Each kind of node implements [`node::Operations`] on this.
 pub(crate) struct M2mNode<P: M2mKind> {
     pub(super) context: Pin<KBox<Context<WithFaults<P>>>>,
     _watches: [Watch; 2],

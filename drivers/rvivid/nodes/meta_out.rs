@@ -36,7 +36,7 @@ use crate::{
     instrument::FrameHandler, //
 };
 
-/// Each has 16 bits in a buffer. Only the last has a sign.
+/// The controls in a buffer, with 16 bits each. Only the hue is signed.
 const CONTROLS: [u32; 4] = [id::BRIGHTNESS, id::CONTRAST, id::SATURATION, id::HUE];
 const LEN: usize = 2 * CONTROLS.len();
 

@@ -37,7 +37,7 @@ use crate::format::{
     DEFAULT_SIZE, //
 };
 
-/// Returns what an overlay that leaves the framebuffer alone can do.
+/// Returns the capabilities of an overlay that does not write to the framebuffer.
 pub(super) fn blending_caps() -> Capabilities {
     Capability::NonDestructive
         | Capability::ChromaKey
@@ -47,7 +47,7 @@ pub(super) fn blending_caps() -> Capabilities {
         | Capability::GlobalAlpha
 }
 
-/// Returns what the older API adds.
+/// Returns the capabilities that only the older API has.
 pub(super) fn clipping_caps() -> Capabilities {
     Capability::ClipList | Capability::ClipBitmap
 }
@@ -83,7 +83,7 @@ pub(super) struct OverlaySettings {
     /// When the overlay was turned on. `None` while it is off.
     pub(super) on_since: Option<Time>,
     pub(super) flags: Flags,
-    /// It suited the framebuffer when it was set, but the mode can have changed since.
+    /// The window suited the framebuffer when it was set, but the mode can have changed since.
     pub(super) window: Window,
     pub(super) clipping: Arc<Clipping>,
 }

@@ -113,7 +113,7 @@ pub(crate) trait StreamingKind: Send + Sync + Sized + 'static {
     /// Chooses one of [`Self::PIXEL_FORMATS`], while there are no buffers.
     fn set_pixel_format(&self, _fourcc: u32) {}
 
-    /// Says that buffers are about to be made. The signal and the format stay until they are gone.
+    /// Called before buffers are allocated. The signal and the format stay until they are freed.
     fn queue_setup(&self) -> Result {
         Ok(())
     }
@@ -164,7 +164,7 @@ pub(crate) trait StreamingKind: Send + Sync + Sized + 'static {
 struct QueueDriver<K> {
     kind: Arc<K>,
     context: Arc<NodeContext>,
-    /// The file, if the queue is its own.
+    /// The file that owns the queue, if each file has its own.
     file: Option<FileId>,
 }
 
@@ -237,7 +237,7 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
 /// A node, or an open file of a video node. It dereferences to its kind, for the sake of controls.
 pub(crate) struct StreamingNode<K: StreamingKind> {
     driver: QueueDriver<K>,
-    /// With several readers each file has its own, and the node's stays unused.
+    /// With several readers each file has its own queue, and the node's stays unused.
     queue: Arc<Queue<QueueDriver<K>>>,
     file: Option<FileFormat>,
     _watch: Option<Watch>,
@@ -283,7 +283,7 @@ impl<K: StreamingKind> StreamingNode<K> {
         self.format_state()?.change_scaler(change)
     }
 
-    /// Makes one with a new queue.
+    /// Makes a node or a file with a new queue.
     fn new(driver: QueueDriver<K>) -> Result<Self> {
         let queue = Queue::new(driver.of_file(driver.file), driver.context.queue.clone());
         let queue: Arc<Queue<_>> = Arc::pin_init(queue, GFP_KERNEL_ACCOUNT)?;

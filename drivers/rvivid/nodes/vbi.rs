@@ -73,7 +73,7 @@ use crate::{
 struct VbiSettings {
     is_sliced: bool,
     is_interlaced: bool,
-    /// They may be those of the other system.
+    /// These may have been set under the other line system.
     lines: ServiceLines,
 }
 
@@ -90,7 +90,7 @@ fn service_at(lines: &ServiceLines, field: usize, line: usize) -> u16 {
     service.copied().unwrap_or(0)
 }
 
-/// Returns what can be had of `services`, or else of `lines`; and everything if that is nothing.
+/// Grants what is possible of `services`, or else of `lines`. If that is nothing, grants all.
 fn nearest_lines(system: System, services: u16, lines: &ServiceLines) -> ServiceLines {
     let granted = lines_of(system, |field, line| match services {
         0 => service_at(lines, field, line),

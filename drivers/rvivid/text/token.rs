@@ -163,7 +163,7 @@ impl<'a> Token<'a> {
             .ok_or_else(|| self.refuse(fmt!("{} to {}", range.start(), range.end())))
     }
 
-    /// Logs what would have been right, and returns the error for that.
+    /// Logs the values that are `allowed`, and returns `EINVAL`.
     pub(crate) fn refuse(self, allowed: fmt::Arguments<'_>) -> Error {
         let shown = BStr::from_bytes(self.text.get(..128).unwrap_or(self.text));
         pr_err!("{} is '{}', but must be {}\n", self.name, shown, allowed);

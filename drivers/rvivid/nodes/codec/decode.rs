@@ -70,7 +70,7 @@ use crate::{
     }, //
 };
 
-/// What an application that states no size is taken to have.
+/// The size that is assumed if an application states none.
 const ASSUMED_SIZE: Size = Size::new(1920, 1080);
 
 /// The least `sizeimage` of coded buffers. It leaves a small stream room to grow to 720p.
@@ -129,7 +129,7 @@ impl Settings {
         Ok(self.coded)
     }
 
-    /// The decoder keeps its references to itself, so this is small. One is for the application.
+    /// Small, as the decoder has its own copies of reference pictures. One is for the application.
     fn min_buffers(&self) -> u32 {
         self.sequence
             .map_or(1, |sequence| sequence.min_buffers())
@@ -170,7 +170,7 @@ pub(crate) struct Decoder {
     picture: Option<Picture>,
     /// Whether a fault has been logged since the last good picture.
     has_warned: bool,
-    /// Whether the stream is outside the subset. Restarting capture alone does not change that.
+    /// Whether the stream is outside the supported subset. Restarting capture does not change that.
     is_unsupported: bool,
 }
 
@@ -192,7 +192,7 @@ impl Decoder {
         self.decoder.as_deref_mut().ok_or(EINVAL)
     }
 
-    /// One fault spoils the pictures up to the next key frame, but gets one line.
+    /// Logs a fault only once, although it spoils the pictures up to the next key frame.
     fn warn_once(&mut self, cause: &str) {
         if !core::mem::replace(&mut self.has_warned, true) && kernel_ext::log::within_rate_limit() {
             pr_warn!("cannot decode: {cause}\n");
@@ -338,7 +338,7 @@ impl node::Operations for Decode {
     fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         self.context.reconfigure(|settings, busy| {
             busy.check(direction)?;
-            // The coded format governs the other.
+            // The coded format governs the raw one.
             busy.check(Direction::Capture)?;
             settings.set_format(direction, requested)
         })

@@ -86,7 +86,7 @@ struct KeyFrames {
 }
 
 impl KeyFrames {
-    /// If too many wishes wait, this one replaces another.
+    /// If too many requests are pending, this one replaces another.
     fn request(&mut self) {
         let [others @ .., last] = &mut self.requested;
         let free = others.iter_mut().find(|slot| slot.is_none());
@@ -277,7 +277,8 @@ impl Processor for Encoder {
 pub(crate) type Encode = M2mNode<Encoder>;
 
 impl Encode {
-    /// Keeps the settings that `change` makes, unless a queue or a running stream depends on them.
+    /// Applies `change`, or fails with `EBUSY` if buffers or a running stream depend on what it
+    /// changes.
     fn reconfigure<R>(&self, change: impl FnOnce(&mut Settings, Busy) -> Result<R>) -> Result<R> {
         self.context.reconfigure(|settings, busy| {
             let mut changed = settings.clone();
@@ -350,7 +351,7 @@ impl node::Operations for Encode {
     fn set_format(&self, direction: Direction, requested: &Format) -> Result<Format> {
         self.reconfigure(|settings, busy| {
             busy.check(direction)?;
-            // The coded format governs the other.
+            // The coded format governs the raw one.
             busy.check(Direction::Output)?;
             settings.set_format(direction, requested)
         })

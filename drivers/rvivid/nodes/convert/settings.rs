@@ -34,7 +34,7 @@ pub(crate) struct Settings {
     pub(super) source: Cropped,
     /// Only its layout counts. The rest follows from the source and from `asked`.
     target: Picture,
-    /// The colorimetry that the application wants of the result. `DEFAULT` is that of the source.
+    /// The colorimetry that the application wants of the result. `DEFAULT` means the source's.
     asked: Colorimetry,
     pub(super) flips: Flips,
     /// Whether another colorspace or transfer function can be asked for.
@@ -62,12 +62,12 @@ impl Settings {
         })
     }
 
-    /// Returns the range of a result for which none is asked.
+    /// Returns the quantization of the result if the application asks for none.
     fn inherited_range(&self) -> Quantization {
         let source = self.source.picture();
         let is_grey = self.target.layout.format().is_grey();
 
-        // That of grey is stated in full, as applications disagree about its default.
+        // Grey never gets `DEFAULT`, as applications disagree about what that means.
         match (source.is_rgb() == self.target.is_rgb(), is_grey) {
             (true, false) => source.colorimetry.quantization,
             (true, true) => source.colorimetry.effective_quantization(false),
@@ -77,7 +77,8 @@ impl Settings {
         }
     }
 
-    /// Grants only what [`Self::conversion`] brings about. The rest is that of the source.
+    /// Returns the format of the result. Its colorimetry is the source's, but for what
+    /// [`Self::conversion`] can change.
     fn target(&self) -> Picture {
         let (source, mut asked) = (self.source.picture(), self.asked);
         let inherited = source.colorimetry;
@@ -154,7 +155,8 @@ impl Settings {
         let (source, target) = (self.source.picture(), self.target());
         let keeps_height = self.source.crop().size.height == target.size().height;
         let has_whole_fields = whole_fields(&target) == target.size();
-        // A mirrored frame is exact. And the source can gain fields after the result has its size.
+        // Flipping a whole frame is exact, so it needs no fields. And the source can become
+        // interlaced after the result has got a size that does not suit fields.
         let scan = match has_whole_fields && !(self.flips.vertical && keeps_height) {
             true => source.scan(),
             false => Scan::Progressive,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The camera's controls that buffers depend on. While there are any, a change gives `EBUSY`.
+//! The camera's controls that buffers depend on. While there are buffers, a change gives `EBUSY`.
 
 use kernel::prelude::*;
 use media::{
@@ -82,7 +82,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         0,
         |node, item| node.format.set_stamps_exposure(item == 1),
     ),
-    // A new signal brings its own.
+    // A new signal resets this control to its own colorspace.
     Control::<Node>::menu(
         controls::COLORSPACE,
         c"Colorspace",

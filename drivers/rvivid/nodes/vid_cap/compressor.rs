@@ -48,7 +48,7 @@ impl Compressor {
         picture: Picture,
         interval: Interval,
     ) -> Result<Self> {
-        // Not the device's: an application that asks for many buffers uses all of that up.
+        // Not the device's budget: an application that asks for many buffers uses all of that up.
         let budget = Budget::unlimited()?;
         let engine = match compression {
             Compression::Jpeg => Engine::Jpeg {

@@ -64,7 +64,8 @@ pub(super) const TABLE: &[Control<Node>] = &[
     Control::<Node>::boolean(controls::LOOP_VIDEO, c"Loop Video", true, |node, on| {
         node.set_input(on != 0, |all| &mut all.loops_webcam)
     }),
-    // v4l2-compliance streams with each menu at its last item, and without a producer.
+    // v4l2-compliance streams with each menu at its last item, and without a producer. So the last
+    // item must not be Every Frame.
     Control::<Node>::menu(
         controls::LOOP_MODE,
         c"Loop Mode",

@@ -27,7 +27,7 @@ use crate::{
     input::InputState, //
 };
 
-/// Which picture of a stream.
+/// The position of a picture in its stream.
 #[derive(Clone, Copy)]
 pub(super) struct FramePosition {
     pub(super) frame: u64,
@@ -45,7 +45,7 @@ pub(super) struct PatternSettings {
     pub(super) adjustments: Adjustments,
     /// How the sensor is mounted.
     pub(super) sensor_flips: Flips,
-    /// What the application asks for, which can undo that.
+    /// The flips that the application asks for, which can undo the sensor's.
     pub(super) flips: Flips,
     /// How many lines of the caption are shown.
     pub(super) text_lines: usize,
@@ -65,7 +65,7 @@ impl PatternSettings {
         }
     }
 
-    /// Returns a look that shows nothing.
+    /// Returns the settings for a black frame.
     pub(super) fn black() -> Self {
         Self {
             pattern: Pattern::Black,

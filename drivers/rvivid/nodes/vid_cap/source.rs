@@ -56,7 +56,7 @@ impl Source {
         Arc::pin_init(source, GFP_KERNEL)
     }
 
-    /// Takes note of all that the next frame is made from.
+    /// Returns a copy of all that the next frame is made from.
     pub(super) fn params(&self, input: InputState, looped: Option<Arc<Frame>>) -> FrameParams {
         FrameParams {
             settings: *self.settings.lock(),
@@ -118,7 +118,7 @@ impl FrameParams {
             .map_err(|_| EIO)
     }
 
-    /// Does the same for a buffer, with a plain copy where that is enough.
+    /// Like [`Self::draw`], but for a buffer, with a plain copy where that is enough.
     pub(super) fn fill(
         &self,
         position: FramePosition,
@@ -130,7 +130,7 @@ impl FrameParams {
         copied.unwrap_or_else(|| self.draw(position, scratch, &mut BufferWriter(buffer)))
     }
 
-    /// That of a looped frame wins.
+    /// A looped frame's timecode overrides the generated one.
     pub(super) fn timecode(&self, frame: u64) -> Option<Timecode> {
         let looped = self.looped.as_ref().and_then(|frame| frame.timecode);
         looped.or_else(|| self.settings.timecode.at(frame, self.input.interval))

@@ -45,11 +45,11 @@ pub(super) struct VidCapStream {
     stream: Stream<Capture>,
     scratch: KVVec<u8>,
     compressor: Option<Compressor>,
-    /// That of the first of two alternating fields, which the second shares.
+    /// The frame number and parameters of the first of two alternating fields, for the second.
     first_field: Option<(u64, FrameParams)>,
     /// Present while the input leads to the output.
     reader: Option<Reader>,
-    /// The timing as it was last adjusted.
+    /// The clock's settings, as [`FrameHandler::adjust`] last left them.
     settings: ClockSettings,
 }
 

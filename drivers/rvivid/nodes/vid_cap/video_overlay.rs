@@ -39,7 +39,7 @@ use super::overlay_renderer::{
 };
 use crate::nodes::overlay;
 
-/// How far an application has come with a destructive overlay.
+/// The state of a destructive overlay.
 enum DestructiveOverlay {
     /// No privileged application has named the framebuffer yet.
     Forbidden,
@@ -71,7 +71,8 @@ impl VideoOverlay {
         renderer.screen.memory()?;
 
         spawn_ticker(c"rvivid-overlay", Waker::new()?, INTERVAL, move |tick| {
-            // Only the newest frame would be seen. One that there is no memory for is left out.
+            // Skip a late frame, which would be overwritten at once, and one that there is no
+            // memory for.
             if Time::now() < tick.time.after(INTERVAL.nanos()) {
                 let _ = renderer.paint(tick, &mut workspace);
             }

@@ -37,7 +37,8 @@ pub(super) struct VidOutStream {
     format: Format,
     producer: Producer,
     uses_write: bool,
-    /// Whether each buffer has a turn, until which it can stay in the loop.
+    /// Whether the stream runs in real time, so that a buffer can stay in the loop until the next
+    /// is due.
     is_timed: bool,
     /// Whether the buffer of the next frame has been sent early.
     is_sent: bool,
@@ -76,7 +77,8 @@ impl FrameHandler<Output> for VidOutStream {
     }
 
     fn finish(&mut self, buffer: Buffer<Output>) {
-        // Without a successor, the application might wait for this buffer before it sends another.
+        // Unless another buffer is queued, the application might wait for this one before it sends
+        // more.
         let may_wait = self.is_timed && !buffer.has_request() && self.stream.waiting() > 0;
         if !core::mem::take(&mut self.is_sent) {
             self.send(&buffer, may_wait && self.wants_early_buffers());
