@@ -59,20 +59,21 @@ impl Device {
         mut node_numbers: NodeNumbers,
     ) -> Result<Self> {
         config.log_absent_nodes();
-        let number = module.take_number()?;
-        let (value, shared) = (number.value, DeviceContext::new(number.value, config)?);
-        let name = CString::try_from_fmt(fmt!("rvivid-{value:03}"))?;
+        let reserved = module.take_number()?;
+        let number = reserved.value;
+        let shared = DeviceContext::new(number, config)?;
+        let name = CString::try_from_fmt(fmt!("rvivid-{number:03}"))?;
         let mut device = Self {
             files: KVec::new(),
             debugfs: Folder::new(&name, Some(module.debugfs.clone()))?,
             framebuffer: None,
             v4l2_devices: KVec::new(),
             name,
-            _number: number,
+            _number: reserved,
         };
 
         let log = |name: &str, error: &Error| {
-            pr_err!("cannot add {name} to rvivid-{value:03}: {:?}\n", error)
+            pr_err!("cannot add {name} to rvivid-{number:03}: {:?}\n", error)
         };
         for profile in config.profile().v4l2_devices {
             let nodes = || config.nodes().filter(|node| profile.nodes.contains(node.0));
@@ -81,14 +82,8 @@ impl Device {
             if nodes().next().is_none() && screen.is_none() {
                 continue;
             }
-            let budget = shared.queue.budget.clone();
-            let mut v4l2_device = V4l2Device::new(
-                profile,
-                value,
-                config,
-                budget,
-                module.deferred_release.clone(),
-            )?;
+            let (budget, release) = (shared.queue.budget.clone(), module.deferred_release.clone());
+            let mut v4l2_device = V4l2Device::new(profile, number, config, budget, release)?;
             for node in nodes() {
                 node_numbers.release(node.0);
                 device

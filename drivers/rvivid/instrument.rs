@@ -85,13 +85,13 @@ impl Instrument {
         injects_errors: bool,
     ) -> Result<Arc<Self>> {
         let instrument = pin_init!(Self {
-        node,
-        handle,
-        clock,
-        source,
-        injects_errors,
-        faults <- new_mutex!(Faults::default(), "rvivid::faults"),
-        queues <- new_mutex!(KVec::new(), "rvivid::queues"),
+            node,
+            handle,
+            clock,
+            source,
+            injects_errors,
+            faults <- new_mutex!(Faults::default(), "rvivid::faults"),
+            queues <- new_mutex!(KVec::new(), "rvivid::queues"),
         });
         Arc::pin_init(instrument, GFP_KERNEL)
     }

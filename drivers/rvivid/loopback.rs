@@ -159,7 +159,9 @@ impl Loopback {
         clock: Arc<FrameClock>,
         budgets: (Budget, Budget),
     ) -> Result<Arc<Self>> {
-        let loopback = pin_init!(Self { handle, clock,
+        let loopback = pin_init!(Self {
+            handle,
+            clock,
             budgets,
             state <- new_mutex!(State::default(), "rvivid::loop"),
         });

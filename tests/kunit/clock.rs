@@ -16,7 +16,10 @@ mod tests {
     };
     use kernel_ext::{
         time::Time,
-        worker::{Waker, Worker},
+        worker::{
+            Waker,
+            Worker, //
+        }, //
     };
     use media::{
         buffer::Timestamp,
@@ -25,8 +28,7 @@ mod tests {
             Interval,
             Tick,
             Timetable, //
-        },
-        //
+        }, //
     };
 
     const START: Time = Time(5_000_000_000);

@@ -7,9 +7,16 @@ use kernel::prelude::*;
 #[kunit_tests(rvivid_registration)]
 mod tests {
     use kernel::prelude::*;
-    use media::{device, graph};
+    use media::{
+        device,
+        graph, //
+    };
 
-    use crate::control::{new_node, NAME, SOUND};
+    use crate::control::{
+        new_node,
+        NAME,
+        SOUND, //
+    };
 
     fn is_registered(parent: &kernel::device::Device) -> bool {
         // SAFETY: `Device` is a transparent wrapper of a valid `struct device`.

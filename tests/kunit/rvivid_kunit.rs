@@ -19,7 +19,11 @@ mod rvivid {
 
 use kernel::prelude::*;
 
-use self::rvivid::{controls, instrument, text};
+use self::rvivid::{
+    controls,
+    instrument,
+    text, //
+};
 
 module! {
     type: Tests,

@@ -5,16 +5,14 @@
 use kernel::prelude::*;
 use kernel_ext::parameter::Parameter;
 
-use super::MAX_DEVICES;
-use crate::{
-    config::{
-        default_framebuffer,
-        with_settings,
-        DeviceConfig,
-        Setting, //
-    },
-    text::Token, //
+use super::{
+    default_framebuffer,
+    with_settings,
+    DeviceConfig,
+    Setting,
+    MAX_DEVICES, //
 };
+use crate::text::Token;
 
 /// The V4L2 core has no more minor numbers.
 const MAX_NODES: usize = 256;

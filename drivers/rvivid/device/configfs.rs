@@ -22,16 +22,16 @@ use kernel::{
 };
 use kernel_ext::sync::lock_interruptible;
 
-use super::module_state::ModuleState;
+use super::{
+    module_state::ModuleState,
+    Device,
+    NodeNumbers, //
+};
 use crate::{
     config::{
         with_settings,
         DeviceConfig,
         Setting, //
-    },
-    device::{
-        Device,
-        NodeNumbers, //
     },
     text::Token, //
 };

@@ -7,8 +7,8 @@ use media::{
     geometry::Size, //
 };
 
-use super::colors::Colors;
-use crate::format::{
+use super::{
+    colors::Colors,
     rates,
     Picture,
     ScalerCaps,

@@ -9,7 +9,7 @@ use media::color::{
     Quantization, //
 };
 
-use crate::format::{
+use super::{
     unless_default,
     Compression,
     Picture,

@@ -28,9 +28,7 @@ impl Compression {
     pub(crate) const ALL: [Self; 2] = [Self::Jpeg, Self::H264];
 
     pub(crate) fn of(code: u32) -> Option<Self> {
-        Self::ALL
-            .into_iter()
-            .find(|compression| compression.fourcc() == code)
+        Self::ALL.into_iter().find(|it| it.fourcc() == code)
     }
 
     pub(crate) fn fourcc(self) -> u32 {

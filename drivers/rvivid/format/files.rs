@@ -13,8 +13,10 @@ use media::{
     node::FileId, //
 };
 
-use super::active::ActiveFormat;
-use crate::format::Picture;
+use super::{
+    active::ActiveFormat,
+    Picture, //
+};
 
 /// The frame rate that a file has set with `VIDIOC_S_PARM`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -93,25 +95,15 @@ impl Files {
         Some((file?, kept.map_or(before, |saved| saved.1)))
     }
 
-    pub(super) fn record_format(
-        &mut self,
-        file: Option<FileId>,
-        requested: &Format,
-        before: Picture,
-    ) {
-        self.picture = self.save(self.picture, file, before);
+    pub(super) fn record_format(&mut self, file: Option<FileId>, requested: &Format, old: Picture) {
+        self.picture = self.save(self.picture, file, old);
         if let Some(file) = self.get_mut(file) {
             file.requested = Some((requested.fourcc, requested.size));
         }
     }
 
-    pub(super) fn record_rate(
-        &mut self,
-        file: Option<FileId>,
-        rate: Rate,
-        before: Option<Interval>,
-    ) {
-        self.interval = self.save(self.interval, file, before);
+    pub(super) fn record_rate(&mut self, file: Option<FileId>, rate: Rate, old: Option<Interval>) {
+        self.interval = self.save(self.interval, file, old);
         if let Some(file) = self.get_mut(file) {
             file.rate = rate;
         }

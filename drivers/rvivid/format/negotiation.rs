@@ -32,6 +32,7 @@ use super::{
     active::ActiveFormat,
     colors::Colors,
     files::Rate,
+    rates,
     size::{
         alignment,
         frame_to_buffer,
@@ -40,10 +41,7 @@ use super::{
     state::{
         FormatState,
         Role, //
-    }, //
-};
-use crate::format::{
-    rates,
+    },
     Compression,
     Picture,
     RectKind,
@@ -130,10 +128,8 @@ impl FormatState {
 
     /// Returns the nearest format on an output with no signal, where the producer chooses freely.
     fn nearest_for_producer(&self, before: Picture, requested: &Format) -> Result<VideoFormat> {
-        let exact = VideoFormat::whole(
-            Signal::Free,
-            before.nearest_for_output(self.formats, requested)?,
-        );
+        let picture = before.for_output(self.formats, requested)?;
+        let exact = VideoFormat::whole(Signal::Free, picture);
         let (size, step) = (exact.picture.size(), exact.alignment().height);
         let height = size.height.checked_next_multiple_of(step).ok_or(EINVAL)?;
 
@@ -148,7 +144,7 @@ impl FormatState {
             ..*requested
         };
         Ok(VideoFormat {
-            picture: before.nearest_for_output(self.formats, &padded)?,
+            picture: before.for_output(self.formats, &padded)?,
             ..exact
         })
     }

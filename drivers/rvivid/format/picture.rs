@@ -93,11 +93,7 @@ impl Picture {
     }
 
     /// Returns the format that is nearest to what an application says that it will send.
-    pub(crate) fn nearest_for_output(
-        self,
-        formats: FormatList,
-        requested: &Format,
-    ) -> Result<Self> {
+    pub(crate) fn for_output(self, formats: FormatList, requested: &Format) -> Result<Self> {
         let fields = [Field::INTERLACED, Field::TOP, Field::BOTTOM];
 
         let picture = Self {

@@ -88,9 +88,8 @@ pub(super) struct State {
 impl State {
     /// Fails with `EBUSY` if the node with this role has buffers.
     pub(super) fn check_idle(&self, role: Role) -> Result {
-        (*role.pick(&self.busy_queues) == 0)
-            .then_some(())
-            .ok_or(EBUSY)
+        let busy = *role.pick(&self.busy_queues);
+        (busy == 0).then_some(()).ok_or(EBUSY)
     }
 
     fn set_has_buffers(&mut self, role: Role, file: Option<FileId>, has_buffers: bool) {
@@ -145,9 +144,13 @@ impl FormatState {
         };
         let clock = || FrameClock::new(DEFAULT_INTERVAL);
         let this = try_pin_init!(Self {
-        direction, formats, webcam, readers, has_scaler_controls,
-        clocks: [clock()?, clock()?, clock()?],
-        state <- new_mutex!(state, "rvivid::format"),
+            direction,
+            formats,
+            webcam,
+            readers,
+            has_scaler_controls,
+            clocks: [clock()?, clock()?, clock()?],
+            state <- new_mutex!(state, "rvivid::format"),
         });
         Arc::pin_init(this, GFP_KERNEL)
     }

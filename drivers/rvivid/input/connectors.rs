@@ -110,10 +110,13 @@ impl Connectors {
         };
         format.init(selected.signal())?;
         let connectors = try_pin_init!(Self {
-        number, names, kinds, format,
-        handles: [Handle::new()?, Handle::new()?, Handle::new()?],
-        selected <- new_mutex!(selected, "rvivid::selected"),
-        edid <- new_mutex!(copy_of(&signals::edid::DEFAULT)?, "rvivid::edid"),
+            number,
+            names,
+            kinds,
+            format,
+            handles: [Handle::new()?, Handle::new()?, Handle::new()?],
+            selected <- new_mutex!(selected, "rvivid::selected"),
+            edid <- new_mutex!(copy_of(&signals::edid::DEFAULT)?, "rvivid::edid"),
         });
         Arc::pin_init(connectors, GFP_KERNEL)
     }

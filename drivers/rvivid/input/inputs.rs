@@ -104,10 +104,12 @@ impl Inputs {
     ) -> Result<Arc<Self>> {
         let outputs = (camera == 0).then(|| outputs.clone());
         let inputs = pin_init!(Self {
-        connectors, camera, loopback,
-        outputs,
-        tuner: TvTuner::new(),
-        settings <- new_mutex!(InputSettings::default(), "rvivid::inputs"),
+            connectors,
+            camera,
+            loopback,
+            outputs,
+            tuner: TvTuner::new(),
+            settings <- new_mutex!(InputSettings::default(), "rvivid::inputs"),
         });
         Arc::pin_init(inputs, GFP_KERNEL)
     }
@@ -275,9 +277,8 @@ impl Receiver for Inputs {
         }
         let (ours, theirs) = (copy_of(edid)?, copy_of(edid)?);
         let had_edid = self.connectors.replace_edid(ours);
-        self.send_source_changes(|_, kind| {
-            kind == Signalling::Digital && had_edid == edid.is_empty()
-        });
+        let has_changed = had_edid == edid.is_empty();
+        self.send_source_changes(|_, kind| kind == Signalling::Digital && has_changed);
         if let Some(outputs) = &self.outputs {
             outputs.replace_edid(theirs);
         }

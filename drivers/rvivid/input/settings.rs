@@ -76,7 +76,6 @@ pub(crate) struct InputSettings {
     pub(crate) analogue_aspect: Aspect,
     pub(crate) digital_aspect: Aspect,
     pub(crate) max_edid_blocks: usize,
-
     /// How many queries have found a [`SignalMode::Cycling`] signal.
     queries: usize,
 }
@@ -98,7 +97,6 @@ impl Default for InputSettings {
             analogue_aspect: Aspect::Ratio4x3,
             digital_aspect: Aspect::Source,
             max_edid_blocks: 2,
-
             queries: 0,
         }
     }

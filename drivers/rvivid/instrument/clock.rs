@@ -184,9 +184,7 @@ impl Subscription {
 impl Drop for Subscription {
     fn drop(&mut self) {
         let mut state = self.clock.state.lock();
-        state
-            .wakers
-            .retain(|waker| !Arc::ptr_eq(waker, &self.waker));
+        state.wakers.retain(|it| !Arc::ptr_eq(it, &self.waker));
         state.next_due = None;
     }
 }

@@ -128,13 +128,8 @@ impl Frame {
         buffer: &mut Buffer<Capture>,
     ) -> Option<Result> {
         let settings = |it: &VideoFormat| {
-            let picture = &it.picture;
-            (
-                picture.layout,
-                picture.pixel_colorimetry(),
-                it.scan(),
-                it.frame_size(),
-            )
+            let colorimetry = it.picture.pixel_colorimetry();
+            (it.picture.layout, colorimetry, it.scan(), it.frame_size())
         };
         let Picture { layout, field, .. } = target.picture;
         // The reader must not see what the producer has left in its padding.
@@ -185,10 +180,8 @@ impl Frame {
         let Some((crop, compose)) = self.overlap(target, scan, flips, scaling) else {
             return Ok(false);
         };
-        let (from, to) = (
-            self.video.picture.pixel_colorimetry(),
-            target.picture.pixel_colorimetry(),
-        );
+        let from = self.video.picture.pixel_colorimetry();
+        let to = target.picture.pixel_colorimetry();
         let conversion = Conversion {
             source_colorimetry: from,
             source_scan: match (self.video.scan(), scan) {

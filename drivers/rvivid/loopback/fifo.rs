@@ -360,9 +360,9 @@ impl<T> Fifo<T> {
             return due + interval + clock.patience.min(LONGEST_STALL);
         }
         // With half an interval of jitter, frames are at most two intervals apart.
-        let within_turn = (due + interval).min(newest + 2 * interval);
+        let within_interval = (due + interval).min(newest + 2 * interval);
         // A reader that is further behind waits only for a producer that is catching up.
-        within_turn.max(newest + interval - interval / 64)
+        within_interval.max(newest + interval - interval / 64)
     }
 
     /// Returns a reader's next frame, or `None` if the camera is to show its pattern.

@@ -115,11 +115,9 @@ impl Producer {
     pub(crate) fn new(loopback: Arc<Loopback>, video: &VideoFormat) -> Result<Self> {
         loopback.state.lock().is_flushing = false;
         loopback.announce();
+        let layout = frame_format(video)?.picture.layout;
         let mut producer = Self {
-            pool: Pool::new(
-                frame_format(video)?.picture.layout,
-                loopback.budgets.clone(),
-            )?,
+            pool: Pool::new(layout, loopback.budgets.clone())?,
             loopback,
             spare: None,
             first_field: None,
@@ -184,10 +182,9 @@ impl Producer {
     /// Finishes the buffer that was sent last. With `may_wait`, a shared one stays until the next
     /// is due.
     pub(crate) fn finish(&mut self, buffer: Buffer<Output>, may_wait: bool) {
-        self.previous_shared
-            .take()
-            .into_iter()
-            .for_each(SharedBuffer::finish);
+        if let Some(previous) = self.previous_shared.take() {
+            previous.finish();
+        }
         match &mut self.shared {
             Some(shared) => shared.buffer = Some(buffer),
             None => buffer.finish(),

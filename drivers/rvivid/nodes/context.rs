@@ -74,7 +74,6 @@ pub(crate) struct DeviceContext {
     inputs: KVec<Arc<Inputs>>,
     outputs: Arc<Connectors>,
     pub(super) loopback: Arc<Loopback>,
-
     input_priorities: Priorities,
     output_priorities: Priorities,
     pub(super) vbi: Arc<DataFifo<VbiFormat>>,
@@ -127,7 +126,6 @@ impl DeviceContext {
             inputs,
             outputs,
             loopback,
-
             input_priorities: Priorities::new()?,
             output_priorities: Priorities::new()?,
             vbi: DataFifo::new()?,

@@ -229,8 +229,7 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
     }
 
     fn stamps_exposure(&self) -> bool {
-        self.format_state()
-            .is_ok_and(|format| format.stamps_exposure())
+        self.format_state().is_ok_and(|it| it.stamps_exposure())
     }
 }
 
@@ -273,10 +272,8 @@ impl<K: StreamingKind> StreamingNode<K> {
         name: &'static CStr,
         set: Setter<Self>,
     ) -> Control<Self> {
-        Control::boolean(id, name, true, set).only_if(|node| {
-            node.format_state()
-                .is_ok_and(|state| state.has_scaler_controls)
-        })
+        Control::boolean(id, name, true, set)
+            .only_if(|node| node.format_state().is_ok_and(|it| it.has_scaler_controls))
     }
 
     pub(super) fn change_scaler(&self, change: impl FnOnce(&mut ScalerCaps)) -> Result {

@@ -59,7 +59,6 @@ type Node = StreamingNode<VidCap>;
 pub(super) struct VidCap {
     inputs: Arc<Inputs>,
     format: Arc<FormatState>,
-
     source: Arc<Source>,
     video_overlay: Option<Arc<VideoOverlay>>,
 }
@@ -86,7 +85,6 @@ impl StreamingKind for VidCap {
         Ok(Self {
             format: inputs.connectors.format.clone(),
             inputs,
-
             video_overlay: video_overlay.transpose()?,
             source,
         })

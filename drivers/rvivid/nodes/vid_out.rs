@@ -102,7 +102,6 @@ const OWN_CONTROLS: &[Control<Node>] = &[
 pub(super) struct VidOut {
     outputs: Arc<Connectors>,
     format: Arc<FormatState>,
-
     loopback: Arc<Loopback>,
     checksum: Checksum,
     output_overlay: Option<Arc<OutputOverlay>>,
@@ -121,7 +120,6 @@ impl StreamingKind for VidOut {
         Ok(Self {
             outputs: context.connectors()?.clone(),
             format: context.connectors()?.format.clone(),
-
             loopback: context.device.loopback.clone(),
             checksum: Checksum::new(),
             output_overlay: overlay.transpose()?,

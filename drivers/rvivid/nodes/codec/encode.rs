@@ -126,10 +126,7 @@ impl Settings {
     fn set_format(&mut self, direction: Direction, requested: &Format) -> Result<Format> {
         match direction {
             Direction::Output => {
-                let mut picture = self
-                    .source
-                    .picture()
-                    .nearest_for_output(self.formats, requested)?;
+                let mut picture = self.source.picture().for_output(self.formats, requested)?;
                 picture.field = Field::NONE;
                 self.source = Cropped::whole(picture);
             }

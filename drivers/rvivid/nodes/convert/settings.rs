@@ -128,17 +128,14 @@ impl Settings {
         let formats = self.formats(direction);
         if direction == Direction::Output {
             let before = self.source.picture();
-            let size = whole_fields(&before.nearest_for_output(formats, requested)?);
-            let source = before.nearest_for_output(formats, &Format { size, ..*requested })?;
+            let size = whole_fields(&before.for_output(formats, requested)?);
+            let source = before.for_output(formats, &Format { size, ..*requested })?;
             self.source = Cropped::whole(source.with_grey_at_full_range());
             return Ok(self.format(direction));
         }
 
-        let size = whole_fields(
-            &self
-                .target()
-                .with_layout(formats, requested, requested.size)?,
-        );
+        let before = self.target();
+        let size = whole_fields(&before.with_layout(formats, requested, requested.size)?);
         self.target = self.target.with_layout(formats, requested, size)?;
         self.asked = match requested.colorimetry.colorspace {
             _ if !requested.asks_for_colorimetry => Colorimetry::default(),

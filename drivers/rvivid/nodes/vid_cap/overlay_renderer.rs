@@ -54,8 +54,8 @@ use crate::{
     },
     memory::{
         grow_to,
-        FramebufferReader, //
-        PlanesWriter,
+        FramebufferReader,
+        PlanesWriter, //
     },
     nodes::overlay::{
         framebuffer_format,
@@ -205,11 +205,10 @@ impl OverlayRenderer {
 
         if settings.blend() != Blend::default() {
             let corner = (area.left.saturating_neg(), area.top.saturating_neg());
-            let overlay_blend =
-                settings.overlay_blend(&video.picture, mode, mode.size.into(), corner)?;
-            let scratch = grow_to(&mut workspace.scratch, overlay_blend.scratch_len())?;
+            let blend = settings.overlay_blend(&video.picture, mode, mode.size.into(), corner)?;
+            let scratch = grow_to(&mut workspace.scratch, blend.scratch_len())?;
             let (source, mask) = (&mut FramebufferReader(&memory), settings.mask(area));
-            let blended = overlay_blend.run(scratch, source, &mask, &mut video.planes);
+            let blended = blend.run(scratch, source, &mask, &mut video.planes);
             blended.map_err(|_| EIO)?;
         }
         for y in (visible.top..).take(visible.size.height as usize) {

@@ -41,7 +41,6 @@ use crate::{
 /// What a stream keeps from one frame to the next.
 pub(super) struct VidCapStream {
     source: Arc<Source>,
-
     stream: Stream<Capture>,
     scratch: KVVec<u8>,
     compressor: Option<Compressor>,
@@ -94,10 +93,7 @@ impl VidCapStream {
 
     fn next_params(&self, buffer: &Buffer<Capture>) -> FrameParams {
         let queued_at = (self.settings.mode == ClockMode::Unpaced).then(|| buffer.queued_at());
-        let looped = self
-            .reader
-            .as_ref()
-            .and_then(|reader| reader.take(queued_at));
+        let looped = self.reader.as_ref().and_then(|it| it.take(queued_at));
         self.count_undequeued();
         self.source
             .params(self.source.inputs.state(self.file()), looped)
@@ -106,10 +102,8 @@ impl VidCapStream {
 
 impl FrameHandler<Capture> for VidCapStream {
     fn on_frame(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
-        let first_field = self
-            .first_field
-            .take()
-            .filter(|(frame, _)| *frame == tick.frame);
+        let first_field = self.first_field.take();
+        let first_field = first_field.filter(|(frame, _)| *frame == tick.frame);
         let is_first = first_field.is_none();
         let params = first_field.map_or_else(|| self.next_params(buffer), |(_, params)| params);
 

@@ -97,9 +97,9 @@ impl DrawOverlay for OutputOverlay {
         };
         let (source, mask) = (window.within(mode.size), settings.mask(window));
 
-        let overlay_blend = settings.overlay_blend(video, &mode, source, (area.left, area.top))?;
-        let scratch = grow_to(scratch, overlay_blend.scratch_len())?;
-        let blended = overlay_blend.run(scratch, &mut FramebufferReader(&memory), &mask, planes);
+        let blend = settings.overlay_blend(video, &mode, source, (area.left, area.top))?;
+        let scratch = grow_to(scratch, blend.scratch_len())?;
+        let blended = blend.run(scratch, &mut FramebufferReader(&memory), &mask, planes);
         blended.map_err(|_| EIO)
     }
 }

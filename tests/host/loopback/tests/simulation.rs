@@ -5,8 +5,8 @@
 use crate::fifo::{
     Cursor,
     Fifo,
-    Mode, //
-    ReaderClock,
+    Mode,
+    ReaderClock, //
 };
 
 pub(crate) const MILLISECOND: u64 = 1_000_000;
