@@ -10,7 +10,6 @@ mod settings;
 
 pub(crate) use self::{
     node_types::{
-        default_framebuffer,
         with_node_types,
         NodeType,
         NodeTypes, //
@@ -39,6 +38,7 @@ use media::{
 
 use self::{
     lists::Rate,
+    node_types::default_framebuffer,
     profile::{
         PROFILES,
         RVIVID, //
@@ -68,7 +68,7 @@ const MAX_LABEL: usize = 31;
 
 impl Setting {
     /// Fails if `token` has a comma that may be a decimal one rather than a separator.
-    pub(crate) fn check_commas(self, token: Token<'_>) -> Result {
+    fn check_commas(self, token: Token<'_>) -> Result {
         match self {
             Self::Sizes | Self::Rates => lists::check_commas(token),
             _ => Ok(()),

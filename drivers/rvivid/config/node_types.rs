@@ -87,7 +87,7 @@ impl NodeType {
 
 /// Returns whether a device has a framebuffer if `node_types` is not given. It is a parameter of
 /// the whole module, so that it holds for configfs too.
-pub(crate) fn default_framebuffer() -> Result<bool> {
+pub(super) fn default_framebuffer() -> Result<bool> {
     let parameter = kernel_ext::text_parameter!(
         "default_framebuffer",
         "whether the default nodes include the framebuffer, 0 or 1 (default 1)"

@@ -44,7 +44,7 @@ pub(crate) struct Profile {
     pub(super) omitted_nodes: NodeTypes,
     /// Whether an output without a signal comes before those of `output_types`.
     pub(super) has_webcam_output: bool,
-    pub(crate) connector_names: ConnectorNames,
+    pub(super) connector_names: ConnectorNames,
     pub(super) webcam: WebcamDefaults,
     /// The formats of the converter's output queue, and of its capture queue.
     pub(crate) converter_formats: [FormatList; 2],

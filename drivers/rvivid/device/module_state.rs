@@ -20,7 +20,7 @@ use crate::config::MAX_DEVICES;
 
 #[pin_data]
 pub(crate) struct ModuleState {
-    pub(crate) deferred_release: Arc<DeferredRelease>,
+    pub(super) deferred_release: Arc<DeferredRelease>,
     /// The module's folder in debugfs.
     pub(crate) debugfs: Arc<Folder>,
     /// The numbers of the devices.
@@ -39,7 +39,7 @@ impl ModuleState {
     }
 
     /// Takes the lowest free number, or fails with `ENOSPC`.
-    pub(crate) fn take_number(self: &Arc<Self>) -> Result<DeviceNumber> {
+    pub(super) fn take_number(self: &Arc<Self>) -> Result<DeviceNumber> {
         let mut numbers = self.numbers.lock();
         let free = numbers
             .find_unused_id(0)

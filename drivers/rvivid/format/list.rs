@@ -76,7 +76,7 @@ impl FormatList {
     }
 
     /// Returns these formats, for frames that are only ever read.
-    pub(crate) fn of_any_size(self) -> Self {
+    pub(super) fn of_any_size(self) -> Self {
         Self {
             largest: Size::new(8192, 8192),
             takes_any_size: true,
@@ -85,7 +85,7 @@ impl FormatList {
     }
 
     /// Returns these formats, for a signal that has its own largest size and colorspace.
-    pub(crate) fn for_signal(self, largest: Size, colorspace: Colorspace) -> Self {
+    pub(super) fn for_signal(self, largest: Size, colorspace: Colorspace) -> Self {
         Self {
             largest,
             colorspace,

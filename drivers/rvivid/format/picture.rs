@@ -109,7 +109,7 @@ impl Picture {
 
     /// Returns this format with the colorimetry of `other`, and its strides if they are for the
     /// same pixel format and size.
-    pub(crate) fn with_settings_of(self, other: &Self) -> Result<Self> {
+    pub(super) fn with_settings_of(self, other: &Self) -> Result<Self> {
         let (format, size) = (self.layout.format(), self.layout.size());
         let layout = match (other.layout.format(), other.layout.size()) == (format, size) {
             true => other.layout,

@@ -16,7 +16,7 @@ pub(crate) const ENCODER: Rates = Rates {
 };
 
 /// GStreamer reads the longest interval as a rate of 0, which is its sign for a variable rate.
-pub(crate) const OUTPUT: Rates = Rates {
+pub(super) const OUTPUT: Rates = Rates {
     shortest: Interval::of_rate::<1000, 1>(),
     longest: Interval::of_rate::<1, { u32::MAX }>(),
 };

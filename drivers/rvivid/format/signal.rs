@@ -53,7 +53,7 @@ impl Signal {
         }
     }
 
-    pub(crate) fn usual_field(&self) -> Field {
+    pub(super) fn usual_field(&self) -> Field {
         match self {
             Self::Analogue(_) => Field::INTERLACED,
             Self::Digital(timings) if timings.is_interlaced() => Field::ALTERNATE,

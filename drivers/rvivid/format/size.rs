@@ -45,7 +45,7 @@ pub(crate) fn to_pixel_size(Size { width, height }: Size) -> pixel::Size {
     pixel::Size { width, height }
 }
 
-pub(crate) fn from_pixel_size(size: pixel::Size) -> Size {
+pub(super) fn from_pixel_size(size: pixel::Size) -> Size {
     Size::new(size.width, size.height)
 }
 

@@ -49,7 +49,7 @@ pub(crate) struct ScalerCaps {
 impl ScalerCaps {
     /// Returns the smallest and the largest buffer, if the unscaled signal fills one of size
     /// `whole`.
-    pub(crate) fn buffer_limits(self, whole: Size) -> (Size, Size) {
+    pub(super) fn buffer_limits(self, whole: Size) -> (Size, Size) {
         let zoomed = Size::new(
             whole.width.saturating_mul(MAX_ZOOM),
             whole.height.saturating_mul(MAX_ZOOM),
@@ -203,7 +203,7 @@ impl VideoFormat {
 
     /// Limits the rectangles to what `scaler` allows. Without scaling, `leader` sets the size of
     /// both.
-    pub(crate) fn constrained(mut self, leader: RectKind, scaler: ScalerCaps) -> Self {
+    pub(super) fn constrained(mut self, leader: RectKind, scaler: ScalerCaps) -> Self {
         let whole = Self::whole(self.signal, self.picture);
         if !scaler.part_of_signal {
             self.in_signal = whole.in_signal;

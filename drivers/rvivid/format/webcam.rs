@@ -70,7 +70,7 @@ pub(crate) struct WebcamModes {
     formats: KVec<u32>,
     modes: KVec<WebcamMode>,
     intervals: KVec<Interval>,
-    pub(crate) default_size: Size,
+    pub(super) default_size: Size,
     default_interval: Interval,
 }
 
@@ -125,7 +125,7 @@ impl WebcamModes {
         self.modes.iter().map(|mode| mode.size)
     }
 
-    pub(crate) fn nearest_size(&self, requested: Size) -> Size {
+    pub(super) fn nearest_size(&self, requested: Size) -> Size {
         let distance = |size: &Size| {
             u64::from(size.width.abs_diff(requested.width))
                 .saturating_add(size.height.abs_diff(requested.height).into())

@@ -41,23 +41,23 @@ pub(crate) struct ClockSettings {
     /// If none comes, frames are dropped until a buffer is queued, as if there had been no wait.
     pub(crate) patience_ms: u32,
     /// The most microseconds by which a frame is delayed, in real time.
-    pub(crate) jitter_us: u32,
+    pub(super) jitter_us: u32,
     /// The seed for jitter and for random drops.
-    pub(crate) seed: u32,
+    pub(super) seed: u32,
     /// The sequence number that the next stream starts with.
-    pub(crate) first_sequence: u32,
+    pub(super) first_sequence: u32,
     /// The timestamp that the next stream starts with, in place of the present time.
-    pub(crate) first_timestamp: Option<Time>,
+    pub(super) first_timestamp: Option<Time>,
     /// Whether timestamps are one interval apart, whenever the frames come.
     pub(crate) has_even_timestamps: bool,
 }
 
 impl ClockSettings {
     /// Enough for the stalls of an emulated machine, which are not the application's fault.
-    pub(crate) const DEFAULT_PATIENCE_MS: u32 = 100;
+    pub(super) const DEFAULT_PATIENCE_MS: u32 = 100;
 
     /// Returns a number that looks random, but depends only on the seed and `frame`.
-    pub(crate) fn random(&self, frame: u64) -> u64 {
+    pub(super) fn random(&self, frame: u64) -> u64 {
         // The output function of SplitMix64.
         let start = frame.wrapping_add((u64::from(self.seed) << 32) | 1);
         let mut bits = start.wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -68,7 +68,7 @@ impl ClockSettings {
 
     /// Returns the jitter of `frame` in nanoseconds. It is less than `period`, to keep frames in
     /// order.
-    pub(crate) fn jitter(&self, frame: u64, period: Interval) -> u64 {
+    pub(super) fn jitter(&self, frame: u64, period: Interval) -> u64 {
         let choices = u64::from(self.jitter_us).saturating_add(1);
         let choices = choices.min(period.nanos() / 1000);
         let micros = self.random(frame).checked_rem(choices);
@@ -137,7 +137,7 @@ impl FrameClock {
         self.update(|_| {});
     }
 
-    pub(crate) fn next_due(&self) -> Option<Time> {
+    pub(super) fn next_due(&self) -> Option<Time> {
         self.state.lock().next_due
     }
 
@@ -151,7 +151,7 @@ impl FrameClock {
 /// A stream's entry in a [`FrameClock`], which wakes the stream at each change.
 pub(crate) struct Subscription {
     pub(crate) clock: Arc<FrameClock>,
-    pub(crate) waker: Arc<Waker>,
+    pub(super) waker: Arc<Waker>,
     /// The steps that came before the stream, and those that it has used.
     steps: u64,
 }
@@ -170,13 +170,13 @@ impl Subscription {
     }
 
     /// Uses a step, if there is one.
-    pub(crate) fn take_step(&mut self) -> bool {
+    pub(super) fn take_step(&mut self) -> bool {
         let has_step = self.steps < self.clock.state.lock().steps;
         self.steps = self.steps.saturating_add(has_step.into());
         has_step
     }
 
-    pub(crate) fn set_next_due(&self, time: Option<Time>) {
+    pub(super) fn set_next_due(&self, time: Option<Time>) {
         self.clock.state.lock().next_due = time;
     }
 }
