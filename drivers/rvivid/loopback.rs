@@ -2,8 +2,8 @@
 
 //! The loop from `vid-out` to the cameras.
 //!
-//! A [`Producer`] publishes each frame that it is sent, and each [`Reader`] takes the oldest that it
-//! has not seen. No frame is copied, converted or freed under the loop's lock.
+//! A [`Producer`] publishes each frame that it is sent, and each [`Reader`] takes the oldest that
+//! it has not seen. No frame is copied, converted or freed under the loop's lock.
 
 mod conversion;
 mod data;

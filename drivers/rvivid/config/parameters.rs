@@ -18,7 +18,11 @@ use crate::text::Token;
 const MAX_NODES: usize = 256;
 
 fn n_devs() -> &'static Parameter {
-    kernel_ext::text_parameter!("n_devs", "number of devices, 0 to 64 (default 1). The other parameters take a value for each, with commas")
+    kernel_ext::text_parameter!(
+        "n_devs",
+        "number of devices, 0 to 64 (default 1). \
+         The other parameters take a value for each, with commas"
+    )
 }
 
 macro_rules! declare {

@@ -93,7 +93,7 @@ pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
             controls::PATIENCE,
             c"Late Buffer Patience (ms)",
             0..=60_000,
-            // A late frame of an output is a repeat, which the application should see in `sequence`.
+            // An output's late frame is a repeat, which the application should see in `sequence`.
             match T::DIRECTION {
                 Direction::Capture => ClockSettings::DEFAULT_PATIENCE_MS as i32,
                 Direction::Output => 0,

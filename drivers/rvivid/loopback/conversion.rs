@@ -108,7 +108,7 @@ fn centred(video: &VideoFormat, other: &VideoFormat) -> Option<Rect> {
     })
 }
 
-/// Returns whether a frame must go through linear light, on its way from one colorimetry to another.
+/// Returns whether converting from one colorimetry to another must go through linear light.
 ///
 /// The colorspaces of SD, HD and sRGB count as one. Most producers state none, and GStreamer asks a
 /// camera for one of them by the size alone, so converting would spoil pictures that are right.

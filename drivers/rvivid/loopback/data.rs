@@ -91,7 +91,7 @@ impl<T: Unpin> Drop for Sender<T> {
 pub(crate) struct Receiver<T: Unpin>(Arc<DataFifo<T>>);
 
 impl<T: Copy + Unpin> Receiver<T> {
-    /// Returns the oldest data, which is empty if the sender is late; or `None` if there is no sender.
+    /// Returns the oldest data, which is empty if the sender is late, or `None` without a sender.
     pub(crate) fn receive(&self) -> Option<(T, KVVec<u8>)> {
         let mut state = self.0.state.lock();
         let oldest = state.waiting.remove(0).ok();

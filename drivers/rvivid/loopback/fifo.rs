@@ -2,8 +2,8 @@
 
 //! Which of the producer's frames each reader gets, and when.
 //!
-//! Frames are numbered as they are published, and a reader's [`Cursor`] takes the oldest that it
-//! has not seen. In [`Mode::Live`], four rules keep the delay short without losing a frame:
+//! Frames are numbered as they are published, and a reader's [`Cursor`] takes the oldest that
+//! it has not seen. In [`Mode::Live`], four rules keep the delay short without losing a frame:
 //!
 //! - A reader's frame that is due waits for a producer that keeps up with it, but is late.
 //! - Frames that have waited too long are skipped, which is how a slower reader gets its rate.

@@ -59,7 +59,7 @@ fn coded_size(size: Size) -> Size {
     Size::new(round(size.width), round(size.height))
 }
 
-/// Describes coded buffers that hold any picture of `size`, and about `sizeimage` bytes if that is more.
+/// Describes coded buffers that hold any picture of `size`, or about `sizeimage` bytes if more.
 fn coded_format(size: Size, colorimetry: Colorimetry, sizeimage: u32) -> Format {
     let worst_case = |size| h264::max_access_unit_len(to_h264_size(size)) as u32;
 

@@ -45,11 +45,11 @@ impl<P: M2mKind> M2mNode<P> {
         Self: node::Operations,
     {
         node::Registration::per_file(parent.device, parent.config, move |events| {
-            Ok(Arc::new(Self::open(&node, events)?, GFP_KERNEL_ACCOUNT)?)
+            Ok(Arc::new(Self::new(&node, events)?, GFP_KERNEL_ACCOUNT)?)
         })
     }
 
-    fn open(node: &NodeContext, events: Events) -> Result<Self> {
+    fn new(node: &NodeContext, events: Events) -> Result<Self> {
         let (processor, settings) = P::new(node)?;
         let processor = WithFaults::new(processor, node.instrument.clone(), events.clone());
         let context = Context::new(processor, settings, node.queue.clone(), events);

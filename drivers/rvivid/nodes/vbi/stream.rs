@@ -112,38 +112,6 @@ pub(super) struct VbiCapStream {
     samples: KBox<Samples>,
 }
 
-impl FrameHandler<Capture> for VbiCapStream {
-    fn on_frame(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
-        let (input, system) = (self.inputs.state(None), self.format.system);
-        let sent = self.fifo.receive();
-        let sent = sent.filter(|(format, _)| input.is_looped && format.system == system);
-
-        let content = match &sent {
-            _ if !input.has_signal() => Content::Nothing,
-            Some((_, bytes)) if bytes.is_empty() => Content::Repeated(self.latest_wss),
-            Some((format, bytes)) if format.is_sliced => Content::Sliced(bytes),
-            Some((_, bytes)) => Content::Raw(bytes),
-            None => Content::TestSignal {
-                frame: tick.frame,
-                aspect: match input.aspect {
-                    Aspect::Ratio14x9 => WssAspect::Letterbox14x9,
-                    Aspect::Ratio16x9 => WssAspect::Letterbox16x9,
-                    Aspect::Anamorphic16x9 => WssAspect::Anamorphic16x9,
-                    _ => WssAspect::Full4x3,
-                },
-            },
-        };
-        self.latest_wss = sent
-            .as_ref()
-            .and_then(|_| content.line(system, 0, WSS_LINE));
-
-        match self.format.is_sliced {
-            true => self.write_packets(&content, buffer),
-            false => self.write_samples(&content, buffer),
-        }
-    }
-}
-
 impl VbiCapStream {
     pub(super) fn new(vbi: &VbiState, inputs: Arc<Inputs>) -> Result<Self> {
         let format = vbi.vbi_format()?;
@@ -198,5 +166,37 @@ impl VbiCapStream {
             end = end.saturating_add(Packet::LEN);
         }
         buffer.set_payload(0, end.max(Packet::LEN))
+    }
+}
+
+impl FrameHandler<Capture> for VbiCapStream {
+    fn on_frame(&mut self, buffer: &mut Buffer<Capture>, tick: &Tick) -> Result {
+        let (input, system) = (self.inputs.state(None), self.format.system);
+        let sent = self.fifo.receive();
+        let sent = sent.filter(|(format, _)| input.is_looped && format.system == system);
+
+        let content = match &sent {
+            _ if !input.has_signal() => Content::Nothing,
+            Some((_, bytes)) if bytes.is_empty() => Content::Repeated(self.latest_wss),
+            Some((format, bytes)) if format.is_sliced => Content::Sliced(bytes),
+            Some((_, bytes)) => Content::Raw(bytes),
+            None => Content::TestSignal {
+                frame: tick.frame,
+                aspect: match input.aspect {
+                    Aspect::Ratio14x9 => WssAspect::Letterbox14x9,
+                    Aspect::Ratio16x9 => WssAspect::Letterbox16x9,
+                    Aspect::Anamorphic16x9 => WssAspect::Anamorphic16x9,
+                    _ => WssAspect::Full4x3,
+                },
+            },
+        };
+        self.latest_wss = sent
+            .as_ref()
+            .and_then(|_| content.line(system, 0, WSS_LINE));
+
+        match self.format.is_sliced {
+            true => self.write_packets(&content, buffer),
+            false => self.write_samples(&content, buffer),
+        }
     }
 }
