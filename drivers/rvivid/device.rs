@@ -20,8 +20,8 @@ use kernel::{
     sync::Arc, //
 };
 use kernel_ext::debugfs::{
+    Dir, //
     File,
-    Folder, //
 };
 use media::node;
 
@@ -45,7 +45,7 @@ use crate::{
 /// Dropping a device unplugs it. Fields are dropped in order, so its number is freed last.
 pub(crate) struct Device {
     files: KVec<File>,
-    debugfs: Arc<Folder>,
+    debugfs: Arc<Dir>,
     framebuffer: Option<fbdev::Registration>,
     v4l2_devices: KVec<V4l2Device>,
     name: CString,
@@ -65,7 +65,7 @@ impl Device {
         let name = CString::try_from_fmt(fmt!("rvivid-{number:03}"))?;
         let mut device = Self {
             files: KVec::new(),
-            debugfs: Folder::new(&name, Some(module.debugfs.clone()))?,
+            debugfs: Dir::new(&name, Some(module.debugfs.clone()))?,
             framebuffer: None,
             v4l2_devices: KVec::new(),
             name,
@@ -127,7 +127,7 @@ impl Device {
             _ => CString::try_from_fmt(fmt!("{}-{index}", kind.name()))?,
         };
         let context = NodeContext::new(shared, kind.name(), nodes::kind_of(kind), index)?;
-        let folder = Folder::new(&short_name, Some(self.debugfs.clone()))?;
+        let folder = Dir::new(&short_name, Some(self.debugfs.clone()))?;
         for file in context.instrument.files(folder)? {
             self.files.push(file, GFP_KERNEL)?;
         }

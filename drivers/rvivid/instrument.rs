@@ -40,8 +40,8 @@ use kernel::{
     }, //
 };
 use kernel_ext::debugfs::{
+    Dir, //
     File,
-    Folder, //
 };
 use media::node::{
     Handle,
@@ -97,7 +97,7 @@ impl Instrument {
     }
 
     /// Makes the files `script` and `state` in the node's folder.
-    pub(crate) fn files(self: &Arc<Self>, folder: Arc<Folder>) -> Result<[File; 2]> {
+    pub(crate) fn files(self: &Arc<Self>, folder: Arc<Dir>) -> Result<[File; 2]> {
         let state = Arc::new(StateFile(self.clone()), GFP_KERNEL)?;
         Ok([
             File::new(c"script", folder.clone(), self.clone()),

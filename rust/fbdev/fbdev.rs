@@ -50,7 +50,7 @@ use media::{
     },
     overlay::{
         Flags,
-        Surface, //
+        Framebuffer, //
     }, //
 };
 use media_bindings as bindings;
@@ -87,10 +87,10 @@ impl Screen {
     }
 
     /// Returns the answer to `VIDIOC_G_FBUF` for an overlay that has these flags.
-    pub fn surface(&self, flags: Flags) -> Result<Surface> {
+    pub fn framebuffer(&self, flags: Flags) -> Result<Framebuffer> {
         let Mode { size, depth } = self.mode();
         let format = Format::packed(depth.fourcc(), size, depth.bits_per_pixel() / 8)?;
-        Ok(Surface {
+        Ok(Framebuffer {
             flags,
             base: self.base,
             format,

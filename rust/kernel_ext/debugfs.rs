@@ -53,13 +53,13 @@ impl Drop for Entry {
 }
 
 /// A folder. It lasts for as long as anything in it.
-pub struct Folder {
+pub struct Dir {
     /// Declared first, so that it is removed before its parent.
     entry: Entry,
-    _parent: Option<Arc<Folder>>,
+    _parent: Option<Arc<Dir>>,
 }
 
-impl Folder {
+impl Dir {
     /// Makes a folder in `parent`, or at the top.
     pub fn new(name: &CStr, parent: Option<Arc<Self>>) -> Result<Arc<Self>> {
         let above = parent.as_ref().map_or(ptr::null_mut(), |p| p.entry.0);
@@ -105,13 +105,13 @@ pub struct File {
     /// Declared first, so that its calls have ended before the rest goes.
     _entry: Entry,
     _content: Arc<dyn Send + Sync>,
-    _folder: Arc<Folder>,
+    _folder: Arc<Dir>,
     _entry_point: EntryPoint,
 }
 
 impl File {
     /// Makes a file that holds the module while it is open.
-    pub fn new<T: Content>(name: &CStr, folder: Arc<Folder>, content: Arc<T>) -> Self {
+    pub fn new<T: Content>(name: &CStr, folder: Arc<Dir>, content: Arc<T>) -> Self {
         let operations = const {
             &bindings::file_operations {
                 owner: THIS_MODULE.as_ptr(),

@@ -111,7 +111,7 @@ impl Interval {
 
 /// One answer to `VIDIOC_ENUM_FRAMEINTERVALS`: a `struct v4l2_frmivalenum`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Intervals {
+pub enum FrameIntervals {
     /// One interval of a list.
     Discrete(Interval),
     /// Any interval in a range.

@@ -151,7 +151,7 @@ impl<T> Control<T> {
     }
 
     /// Declares a standard integer that can only be read, and is volatile: each read calls `get`.
-    pub const fn standard_reading(id: u32, range: RangeInclusive<i32>, get: Getter<T>) -> Self {
+    pub const fn standard_volatile(id: u32, range: RangeInclusive<i32>, get: Getter<T>) -> Self {
         let (min, max) = (*range.start() as i64, *range.end() as i64);
         Self::new(id, Values::Range(min, max), min, Access::Get(get))
             .flagged(bindings::V4L2_CTRL_FLAG_READ_ONLY | bindings::V4L2_CTRL_FLAG_VOLATILE)
@@ -231,12 +231,12 @@ impl<T> Control<T> {
     }
 
     /// Declares a read-only, volatile integer from 0 to `max`. It has 64 bits if `max` needs them.
-    pub const fn reading(id: u32, name: &'static CStr, max: i64, get: Getter<T>) -> Self {
+    pub const fn volatile(id: u32, name: &'static CStr, max: i64, get: Getter<T>) -> Self {
         let kind = match max > i32::MAX as i64 {
             true => bindings::V4L2_CTRL_TYPE_INTEGER64,
             false => bindings::V4L2_CTRL_TYPE_INTEGER,
         };
-        let mut control = Self::standard_reading(id, 0..=0, get).named(name, kind);
+        let mut control = Self::standard_volatile(id, 0..=0, get).named(name, kind);
         control.values = Values::Range(0, max);
         control
     }

@@ -275,17 +275,17 @@ impl PixelFormat {
     }
 
     /// Adds that an application can ask for a colorspace and a transfer function.
-    pub const fn with_choice_of_colorspace(self) -> Self {
+    pub const fn with_csc_colorspace(self) -> Self {
         self.with(bindings::V4L2_FMT_FLAG_CSC_COLORSPACE | bindings::V4L2_FMT_FLAG_CSC_XFER_FUNC)
     }
 
     /// Adds that an application can ask for a quantization.
-    pub const fn with_choice_of_range(self) -> Self {
+    pub const fn with_csc_quantization(self) -> Self {
         self.with(bindings::V4L2_FMT_FLAG_CSC_QUANTIZATION)
     }
 
     /// Adds that an application can ask for a Y'CbCr or an HSV encoding.
-    pub const fn with_choice_of_encoding(self) -> Self {
+    pub const fn with_csc_encoding(self) -> Self {
         self.with(bindings::V4L2_FMT_FLAG_CSC_YCBCR_ENC)
     }
 

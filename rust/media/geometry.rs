@@ -41,7 +41,7 @@ impl Size {
 
 /// One answer to `VIDIOC_ENUM_FRAMESIZES`: a `struct v4l2_frmsizeenum`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sizes {
+pub enum FrameSizes {
     /// One size of a list.
     Discrete(Size),
     /// A range of sizes.
@@ -55,7 +55,7 @@ pub enum Sizes {
     },
 }
 
-impl Sizes {
+impl FrameSizes {
     /// Returns whether `size` is one of these.
     pub(crate) fn contain(&self, size: Size) -> bool {
         match *self {

@@ -20,7 +20,7 @@ pub use self::{
     export::ExportFlags,
     import::ImportedDmaBuf,
     mapping::{
-        MapPermit,
+        MappingRef,
         NewMapping, //
     },
     pages::Pages,

@@ -33,9 +33,9 @@ pub use self::{
         FileId,
         Method,
         Poller,
+        QueueCapabilities, //
         Readiness,
         Streaming,
-        Support, //
     }, //
 };
 
@@ -193,7 +193,7 @@ impl<T: Operations> Node<T> {
     fn capabilities(&self) -> u32 {
         let state = self.shared().map(|instance| &*instance.state);
         let variants = match state.and_then(T::vbi) {
-            Some(vbi) => [vbi.offers().raw, vbi.offers().sliced],
+            Some(vbi) => [vbi.buffer_types().raw, vbi.buffer_types().sliced],
             None => [!self.multiplanar, self.multiplanar],
         };
 

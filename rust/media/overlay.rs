@@ -90,7 +90,7 @@ impl Flags {
 
 /// A `struct v4l2_framebuffer`, as `VIDIOC_G_FBUF` and `VIDIOC_S_FBUF` carry it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Surface {
+pub struct Framebuffer {
     /// How the overlay works.
     pub flags: Flags,
     /// The `smem_start` of the framebuffer. It is compared, and never used as an address.
@@ -162,10 +162,10 @@ pub trait Overlay: Send + Sync {
     fn pixel_formats(&self) -> &'static [u32];
 
     /// Answers `VIDIOC_G_FBUF`.
-    fn surface(&self) -> Result<Surface>;
+    fn framebuffer(&self) -> Result<Framebuffer>;
 
     /// Answers `VIDIOC_S_FBUF`. If the overlay is destructive, the caller is privileged.
-    fn set_surface(&self, requested: &Surface) -> Result;
+    fn set_framebuffer(&self, requested: &Framebuffer) -> Result;
 
     /// `VIDIOC_G_FMT`: returns the current window.
     fn window(&self) -> Window;

@@ -7,11 +7,11 @@
 //!
 //! C header: [`include/media/media-request.h`](srctree/include/media/media-request.h)
 
-mod member;
 mod operations;
+mod queue;
 
-pub use self::member::{
-    Member,
+pub use self::queue::{
+    RequestQueue,
     Token, //
 };
 
@@ -99,7 +99,7 @@ impl Request {
     }
 
     /// Adds buffer `index` of `queue`. Fails with `ENOMEM` if the request is full.
-    pub fn add(&self, queue: Arc<dyn Member>, index: u32) -> Result<Token> {
+    pub fn add(&self, queue: Arc<dyn RequestQueue>, index: u32) -> Result<Token> {
         // Buffers that have left a request stay in it, and must not add up.
         const MAX_OBJECTS: u32 = 64;
         // SAFETY: The request is valid. A count that is slightly out of date does no harm.
@@ -153,7 +153,7 @@ impl Drop for Request {
 /// request until it is queued, and then to a [`Queued`].
 struct BufferObject {
     raw: Opaque<bindings::media_request_object>,
-    queue: Arc<dyn Member>,
+    queue: Arc<dyn RequestQueue>,
     index: u32,
     controls: Option<Arc<ControlHandler>>,
     _context_charge: Option<Arc<Charge>>,

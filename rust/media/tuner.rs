@@ -13,7 +13,7 @@ use crate::bindings;
 /// What a tuner sets: `enum v4l2_tuner_type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
-pub enum Purpose {
+pub enum TunerType {
     /// A channel of analogue television, in steps of 62.5 kHz.
     Television = bindings::V4L2_TUNER_ANALOG_TV,
     /// The samples in a second.
@@ -28,7 +28,7 @@ pub struct Tuner {
     /// The name.
     pub name: &'static CStr,
     /// What the tuner sets.
-    pub purpose: Purpose,
+    pub tuner_type: TunerType,
     /// The frequencies that it can have, in rising order.
     pub bands: &'static [RangeInclusive<u32>],
     /// The current frequency.

@@ -13,7 +13,7 @@ pub type ServiceLines = [[u16; 24]; 2];
 
 /// Which of its two buffer types a node has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Offer {
+pub struct BufferTypes {
     /// Samples.
     pub raw: bool,
     /// Packets.
@@ -104,7 +104,7 @@ impl Packet {
 /// The formats of a VBI node. Functions are called concurrently, and only for what it offers.
 pub trait Vbi: Send + Sync {
     /// Returns the buffer types. The answer must not change.
-    fn offers(&self) -> Offer;
+    fn buffer_types(&self) -> BufferTypes;
 
     /// Returns whether the queue's buffer type is the sliced one.
     fn is_sliced(&self) -> bool;

@@ -236,7 +236,7 @@ impl BufferData {
     pub(crate) fn publish(&self) {
         let wrote = self.buffer_type.direction == Direction::Capture;
         if wrote && !self.flags.contains(Flag::NoCacheInvalidate) {
-            self.regions().for_each(Region::clean_caches);
+            self.regions().for_each(Region::flush_caches);
         }
     }
 

@@ -95,7 +95,7 @@ pub(crate) struct Buffers {
     /// Wakes the running stream's thread.
     pub(crate) waker: Option<Arc<Waker>>,
     /// Whether the stream sends each written frame at once, so that even `O_NONBLOCK` can wait.
-    pub(crate) is_prompt: bool,
+    pub(crate) sends_at_once: bool,
     /// Whether the node has been unplugged.
     pub(crate) is_gone: bool,
 }
@@ -155,7 +155,7 @@ impl Shared {
             states: BufferStates::new(slots),
             totals: Totals::default(),
             waker: None,
-            is_prompt: false,
+            sends_at_once: false,
             is_gone: false,
         };
 

@@ -98,8 +98,8 @@ impl<S: Side> Stream<S> {
     }
 
     /// Says whether each written frame is sent at once, so that even an `O_NONBLOCK` write can wait.
-    pub fn set_prompt(&self, is_prompt: bool) {
-        self.change(|buffers| buffers.is_prompt = is_prompt && buffers.is_file_io());
+    pub fn set_sends_at_once(&self, sends_at_once: bool) {
+        self.change(|buffers| buffers.sends_at_once = sends_at_once && buffers.is_file_io());
     }
 
     /// Returns the format at the start of the stream.

@@ -14,7 +14,7 @@ mod tests {
         buffer::Direction,
         memory::{
             Budget,
-            MapPermit,
+            MappingRef,
             Pages,
             PinnedPages,
             Scratch, //
@@ -81,10 +81,10 @@ mod tests {
     #[test]
     fn permit_counts_as_a_mapping() -> Result {
         let pages = Pages::new(1, &Budget::new(1)?)?;
-        let permit = MapPermit::new(pages.clone());
+        let mapping_ref = MappingRef::new(pages.clone());
         assert!(pages.is_mapped() && pages.is_shared());
 
-        drop(permit);
+        drop(mapping_ref);
         assert!(!pages.is_mapped() && !pages.is_shared());
         Ok(())
     }

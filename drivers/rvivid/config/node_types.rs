@@ -164,9 +164,9 @@ impl NodeTypes {
     }
 
     /// Returns the buffer types of a VBI node.
-    pub(crate) fn vbi_offer(self, kind: NodeType) -> vbi::Offer {
+    pub(crate) fn vbi_buffer_types(self, kind: NodeType) -> vbi::BufferTypes {
         let bits = self.0 & kind as u32;
-        vbi::Offer {
+        vbi::BufferTypes {
             raw: bits & RAW_VBI != 0,
             sliced: bits & !RAW_VBI != 0,
         }

@@ -50,7 +50,7 @@ impl Root {
         let item_type = configfs_attrs! {
             container: Subsystem<Root>,
             data: Root,
-            child: Folder,
+            child: DeviceDir,
             attributes: [],
         };
         let subsystem = Subsystem::new(c"rvivid", item_type, Ok(Self { module }));
@@ -60,10 +60,10 @@ impl Root {
 
 #[vtable]
 impl GroupOperations for Root {
-    type Child = Folder;
+    type Child = DeviceDir;
 
-    fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<Folder>, Error>> {
-        let folder = try_pin_init!(Folder {
+    fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<DeviceDir>, Error>> {
+        let folder = try_pin_init!(DeviceDir {
             state <- new_mutex!(State::default()),
             module: self.module.clone(),
         });
@@ -79,13 +79,13 @@ struct State {
 
 /// A device's folder. Removing the folder unplugs the device.
 #[pin_data]
-pub(crate) struct Folder {
+pub(crate) struct DeviceDir {
     #[pin]
     state: Mutex<State>,
     module: Arc<ModuleState>,
 }
 
-impl Folder {
+impl DeviceDir {
     fn read(
         &self,
         page: &mut Page,
@@ -114,17 +114,17 @@ impl Folder {
 
 macro_rules! declare {
     ($($index:literal $variant:ident $name:ident $limits:tt $help:literal;)*) => {
-        fn folder_type() -> &'static kernel::configfs::ItemType<Group<Folder>, Folder> {
+        fn folder_type() -> &'static kernel::configfs::ItemType<Group<DeviceDir>, DeviceDir> {
             configfs_attrs! {
-                container: Group<Folder>,
-                data: Folder,
+                container: Group<DeviceDir>,
+                data: DeviceDir,
                 attributes: [enable: 100, name: 101, devices: 102, $($name: $index,)*],
             }
         }
 
         $(
             #[vtable]
-            impl AttributeOperations<$index> for Folder {
+            impl AttributeOperations<$index> for DeviceDir {
                 type Data = Self;
 
                 fn show(this: &Self, page: &mut Page) -> Result<usize> {
@@ -143,7 +143,7 @@ with_settings!(declare);
 
 /// `enable`
 #[vtable]
-impl AttributeOperations<100> for Folder {
+impl AttributeOperations<100> for DeviceDir {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
@@ -167,7 +167,7 @@ impl AttributeOperations<100> for Folder {
 
 /// `name`
 #[vtable]
-impl AttributeOperations<101> for Folder {
+impl AttributeOperations<101> for DeviceDir {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
@@ -180,7 +180,7 @@ impl AttributeOperations<101> for Folder {
 
 /// `devices`
 #[vtable]
-impl AttributeOperations<102> for Folder {
+impl AttributeOperations<102> for DeviceDir {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {

@@ -12,7 +12,7 @@ use kernel::{
     }, //
 };
 use kernel_ext::{
-    debugfs::Folder,
+    debugfs::Dir,
     deferred_release::DeferredRelease, //
 };
 
@@ -22,7 +22,7 @@ use crate::config::MAX_DEVICES;
 pub(crate) struct ModuleState {
     pub(super) deferred_release: Arc<DeferredRelease>,
     /// The module's folder in debugfs.
-    pub(crate) debugfs: Arc<Folder>,
+    pub(crate) debugfs: Arc<Dir>,
     /// The numbers of the devices.
     #[pin]
     numbers: Mutex<IdPool>,
@@ -32,7 +32,7 @@ impl ModuleState {
     pub(crate) fn new() -> Result<Arc<Self>> {
         let module = try_pin_init!(Self {
             deferred_release: DeferredRelease::new()?,
-            debugfs: Folder::new(c"rvivid", None)?,
+            debugfs: Dir::new(c"rvivid", None)?,
             numbers <- new_mutex!(IdPool::new()),
         });
         Arc::pin_init(module, GFP_KERNEL)

@@ -14,8 +14,8 @@ use media::{
         PixelFormat, //
     },
     geometry::{
+        FrameSizes, //
         Size,
-        Sizes, //
     }, //
 };
 use pixel::{
@@ -128,10 +128,10 @@ impl FormatList {
     }
 
     /// Answers `VIDIOC_ENUM_FRAMESIZES` for a queue that takes any size.
-    pub(crate) fn sizes(self, fourcc: u32, index: usize) -> Result<Sizes> {
+    pub(crate) fn sizes(self, fourcc: u32, index: usize) -> Result<FrameSizes> {
         let (min, max, step) = self.limits(self.nearest(fourcc));
         (index == 0)
-            .then_some(Sizes::Stepwise { min, max, step })
+            .then_some(FrameSizes::Stepwise { min, max, step })
             .ok_or(EINVAL)
     }
 

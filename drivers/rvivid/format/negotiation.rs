@@ -7,8 +7,8 @@ use kernel_ext::errno::ENODATA;
 use media::{
     buffer::Direction,
     clock::{
+        FrameIntervals, //
         Interval,
-        Intervals, //
     },
     color::Colorimetry,
     connector::Timings,
@@ -19,10 +19,10 @@ use media::{
         PlaneFormat, //
     },
     geometry::{
+        FrameSizes,
         Rect,
         SelectionRequest,
         Size,
-        Sizes,
         Target, //
     },
     node::FileId, //
@@ -273,37 +273,46 @@ impl FormatState {
         let plain = PixelFormat::new(code);
         let raw = pixel::Format::from_fourcc(code).filter(|_| self.direction == Direction::Capture);
 
-        Ok(match (raw, plain.with_choice_of_colorspace()) {
+        Ok(match (raw, plain.with_csc_colorspace()) {
             (None, _) => plain,
-            (Some(raw), open) if raw.is_hsv() => open.with_choice_of_encoding(),
-            (Some(raw), open) if raw.is_rgb() => open.with_choice_of_range(),
-            (Some(_), open) => open.with_choice_of_range().with_choice_of_encoding(),
+            (Some(raw), open) if raw.is_hsv() => open.with_csc_encoding(),
+            (Some(raw), open) if raw.is_rgb() => open.with_csc_quantization(),
+            (Some(_), open) => open.with_csc_quantization().with_csc_encoding(),
         })
     }
 
-    pub(crate) fn sizes(&self, file: Option<FileId>, fourcc: u32, index: usize) -> Result<Sizes> {
+    pub(crate) fn sizes(
+        &self,
+        file: Option<FileId>,
+        fourcc: u32,
+        index: usize,
+    ) -> Result<FrameSizes> {
         let state = self.state.lock();
         let format = state.format_of(file);
         match (format.video.signal.size(), &self.webcam) {
             (None, None) => self.formats.sizes(fourcc, index),
-            (None, Some(webcam)) => webcam.sizes().nth(index).map(Sizes::Discrete).ok_or(EINVAL),
+            (None, Some(webcam)) => webcam
+                .sizes()
+                .nth(index)
+                .map(FrameSizes::Discrete)
+                .ok_or(EINVAL),
             (Some(frame), _) => {
                 match self.limits(format, frame, fourcc, format.video.picture.field) {
                     _ if index > 0 => Err(EINVAL),
-                    (min, max, _) if min == max => Ok(Sizes::Discrete(min)),
-                    (min, max, step) => Ok(Sizes::Stepwise { min, max, step }),
+                    (min, max, _) if min == max => Ok(FrameSizes::Discrete(min)),
+                    (min, max, step) => Ok(FrameSizes::Stepwise { min, max, step }),
                 }
             }
         }
     }
 
-    pub(crate) fn intervals(&self, size: Size, index: usize) -> Result<Intervals> {
+    pub(crate) fn intervals(&self, size: Size, index: usize) -> Result<FrameIntervals> {
         let listed = match (self.video(None).signal.interval(), &self.webcam) {
             (None, None) => return rates::OUTPUT.intervals(index),
             (None, Some(webcam)) => webcam.intervals(size).nth(index),
             (only, _) => only.filter(|_| index == 0),
         };
-        listed.map(Intervals::Discrete).ok_or(EINVAL)
+        listed.map(FrameIntervals::Discrete).ok_or(EINVAL)
     }
 
     pub(crate) fn interval(&self, file: Option<FileId>) -> Interval {

@@ -4,8 +4,8 @@
 
 use kernel::prelude::*;
 use media::clock::{
+    FrameIntervals, //
     Interval,
-    Intervals, //
 };
 
 pub(crate) const DEFAULT_INTERVAL: Interval = Interval::of_rate::<30, 1>();
@@ -28,8 +28,8 @@ pub(crate) struct Rates {
 
 impl Rates {
     /// Answers `VIDIOC_ENUM_FRAMEINTERVALS`.
-    pub(crate) fn intervals(&self, index: usize) -> Result<Intervals> {
-        let range = Intervals::Continuous {
+    pub(crate) fn intervals(&self, index: usize) -> Result<FrameIntervals> {
+        let range = FrameIntervals::Continuous {
             min: self.shortest,
             max: self.longest,
         };

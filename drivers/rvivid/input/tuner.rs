@@ -12,8 +12,8 @@ use media::{
         Status, //
     },
     tuner::{
-        Purpose,
         Tuner, //
+        TunerType,
     }, //
 };
 
@@ -40,7 +40,7 @@ impl TvTuner {
         let is_weak = status == Condition::ColorKill.into();
         Tuner {
             name: c"TV Tuner",
-            purpose: Purpose::Television,
+            tuner_type: TunerType::Television,
             bands: &[44 * MEGAHERTZ..=958 * MEGAHERTZ],
             frequency: self.0.load(Relaxed),
             signal: match status == Status::empty() {

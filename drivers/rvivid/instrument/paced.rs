@@ -150,7 +150,7 @@ struct PacedStream<S: Side> {
     had_no_new_buffer: bool,
     /// Whether the handler holds the next frame back.
     is_blocked: bool,
-    /// The value last given to [`Stream::set_prompt`].
+    /// The value last given to [`Stream::set_sends_at_once`].
     sends_at_once: bool,
 }
 
@@ -245,7 +245,7 @@ impl<S: Side> PacedStream<S> {
         let sends_at_once =
             S::DIRECTION == Direction::Output && self.mode == ClockMode::Unpaced && !is_delayed;
         if core::mem::replace(&mut self.sends_at_once, sends_at_once) != sends_at_once {
-            self.stream.set_prompt(sends_at_once);
+            self.stream.set_sends_at_once(sends_at_once);
         }
     }
 

@@ -12,8 +12,8 @@ use kernel::{
     sync::Arc, //
 };
 use kernel_ext::debugfs::{
+    Dir, //
     File,
-    Folder, //
 };
 use media::{
     buffer::Direction,
@@ -237,6 +237,6 @@ pub(crate) struct Parent<'a> {
     pub(crate) device: &'a device::Registration,
     pub(crate) config: node::Config<'a>,
     /// The device's folder in debugfs, and the files that last as long as the device.
-    pub(crate) folder: &'a Arc<Folder>,
+    pub(crate) folder: &'a Arc<Dir>,
     pub(crate) files: &'a mut KVec<File>,
 }

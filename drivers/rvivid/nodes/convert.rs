@@ -20,9 +20,9 @@ use media::{
         PixelFormat, //
     },
     geometry::{
+        FrameSizes,
         Rect,
         SelectionRequest,
-        Sizes,
         Target, //
     },
     node, //
@@ -196,17 +196,17 @@ impl node::Operations for Convert {
         let plain = PixelFormat::new(format.fourcc());
         let open = match direction {
             Direction::Output => return Ok(plain),
-            _ if self.settings().converts_colorspace => plain.with_choice_of_colorspace(),
+            _ if self.settings().converts_colorspace => plain.with_csc_colorspace(),
             _ => plain,
         };
         Ok(match (format.is_hsv(), format.is_rgb()) {
-            (true, _) => open.with_choice_of_encoding(),
+            (true, _) => open.with_csc_encoding(),
             (_, true) => open,
-            _ => open.with_choice_of_range().with_choice_of_encoding(),
+            _ => open.with_csc_quantization().with_csc_encoding(),
         })
     }
 
-    fn sizes(&self, direction: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
+    fn sizes(&self, direction: Direction, fourcc: u32, index: usize) -> Result<FrameSizes> {
         self.settings().formats(direction).sizes(fourcc, index)
     }
 

@@ -64,9 +64,9 @@ pub(super) const fn table<T: Instrumented>(pixel_array: fn(&T) -> Shape) -> [Con
             3,
             ignore,
         ),
-        Control::text(SAMPLES + 5, c"String", 2..=4),
+        Control::string(SAMPLES + 5, c"String", 2..=4),
         Control::bitmask(SAMPLES + 6, c"Bitmask", 0x8040_2010, 0x8000_2000, ignore),
-        Control::number_menu(
+        Control::integer_menu(
             SAMPLES + 7,
             c"Integer Menu",
             &[1, 1, 2, 3, 5, 8, 13, 21, 42],
@@ -99,14 +99,14 @@ pub(super) const fn table<T: Instrumented>(pixel_array: fn(&T) -> Shape) -> [Con
             &[2, 3, 4, 5],
         ),
         Control::area(SAMPLES + 11, c"Area", LARGEST),
-        Control::reading(
+        Control::volatile(
             SAMPLES + 12,
             c"Read-Only Integer 32 Bits",
             255,
             |node: &T| (node.instrument().latest_frame() & 0xff) as i64,
         ),
         Control::numbers(SAMPLES + 13, c"U32 Dynamic Array", U32, 10..=90, 50, &[100])
-            .of_any_length(),
+            .dynamic_array(),
         Control::matrix(SAMPLES + 14, c"U8 Pixel Array", 0x80, pixel_array),
         Control::numbers(S32_ARRAY, c"S32 2 Element Array", I32, -10..=10, 2, &[2]),
         Control::numbers(SAMPLES + 16, c"S64 5 Element Array", I64, -10..=10, 4, &[5]),

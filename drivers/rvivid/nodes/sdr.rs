@@ -35,8 +35,8 @@ use media::{
         Kind, //
     },
     tuner::{
-        Purpose,
         Tuner,
+        TunerType,
         Tuners, //
     }, //
 };
@@ -131,14 +131,19 @@ impl Tuners for SdrState {
     fn tuner(&self, index: usize) -> Result<Tuner> {
         let settings = self.settings();
         let rate = settings.sample_rate;
-        let (name, purpose, bands, frequency) = match index {
-            0 => (self.converter_name, Purpose::SampleRate, SAMPLE_RATES, rate),
-            1 => (c"RF", Purpose::Radio, FREQUENCIES, settings.frequency),
+        let (name, tuner_type, bands, frequency) = match index {
+            0 => (
+                self.converter_name,
+                TunerType::SampleRate,
+                SAMPLE_RATES,
+                rate,
+            ),
+            1 => (c"RF", TunerType::Radio, FREQUENCIES, settings.frequency),
             _ => return Err(EINVAL),
         };
         Ok(Tuner {
             name,
-            purpose,
+            tuner_type,
             bands,
             frequency,
             signal: 0,

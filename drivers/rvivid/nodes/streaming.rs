@@ -10,16 +10,16 @@ use kernel::{
 };
 use kernel_ext::{
     debugfs::{
+        Dir, //
         File,
-        Folder, //
     },
     worker::Worker, //
 };
 use media::{
     buffer::Direction,
     clock::{
+        FrameIntervals, //
         Interval,
-        Intervals, //
     },
     connector::{
         self,
@@ -35,10 +35,10 @@ use media::{
         PixelFormat, //
     },
     geometry::{
+        FrameSizes,
         Rect,
         SelectionRequest,
         Size,
-        Sizes,
         Target, //
     },
     node::{
@@ -143,7 +143,7 @@ pub(crate) trait StreamingKind: Send + Sync + Sized + 'static {
     }
 
     /// Makes a file in the device's folder in debugfs, if the node has one.
-    fn debugfs_file(&self, _folder: &Arc<Folder>) -> Option<File> {
+    fn debugfs_file(&self, _folder: &Arc<Dir>) -> Option<File> {
         None
     }
 
@@ -400,11 +400,11 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
         fourcc.map(PixelFormat::new).ok_or(EINVAL)
     }
 
-    fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
+    fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<FrameSizes> {
         self.format_state()?.sizes(self.file_id(), fourcc, index)
     }
 
-    fn intervals(&self, _: Direction, size: Size, index: usize) -> Result<Intervals> {
+    fn intervals(&self, _: Direction, size: Size, index: usize) -> Result<FrameIntervals> {
         self.format_state()?.intervals(size, index)
     }
 

@@ -23,7 +23,7 @@ use media::{
     },
     vbi::{
         Action,
-        Offer,
+        BufferTypes,
         Packet,
         RawFormat,
         ServiceLines,
@@ -106,7 +106,7 @@ fn nearest_lines(system: System, services: u16, lines: &ServiceLines) -> Service
 #[pin_data]
 struct VbiState {
     format_state: Arc<FormatState>,
-    offer: Offer,
+    offer: BufferTypes,
     fifo: Arc<DataFifo<VbiFormat>>,
     /// Changed only while the node has no buffers.
     #[pin]
@@ -115,7 +115,7 @@ struct VbiState {
 
 impl VbiState {
     fn new(context: &NodeContext, node: NodeType) -> impl PinInit<Self, Error> + '_ {
-        let offer = context.device.node_types.vbi_offer(node);
+        let offer = context.device.node_types.vbi_buffer_types(node);
         let settings = VbiSettings {
             is_sliced: !offer.raw,
             is_interlaced: false,
@@ -160,7 +160,7 @@ impl VbiState {
 }
 
 impl Vbi for VbiState {
-    fn offers(&self) -> Offer {
+    fn buffer_types(&self) -> BufferTypes {
         self.offer
     }
 

@@ -18,8 +18,8 @@ use kernel::{
     sync::Arc, //
 };
 use kernel_ext::debugfs::{
+    Dir, //
     File,
-    Folder, //
 };
 use media::{
     control::Control,
@@ -102,7 +102,7 @@ impl StreamingKind for VidCap {
         Some(self.video_overlay.as_deref()?)
     }
 
-    fn debugfs_file(&self, folder: &Arc<Folder>) -> Option<File> {
+    fn debugfs_file(&self, folder: &Arc<Dir>) -> Option<File> {
         let renderer = self.video_overlay.as_ref()?.renderer.clone();
         Some(File::new(c"display.ppm", folder.clone(), renderer))
     }

@@ -72,7 +72,7 @@ const OWN_CONTROLS: &[Control<Node>] = &[
             Ok(())
         },
     ),
-    Control::<Node>::reading(
+    Control::<Node>::volatile(
         controls::FRAME_CHECKSUM,
         c"Frame Checksum",
         u32::MAX as i64,

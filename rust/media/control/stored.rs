@@ -75,12 +75,12 @@ impl<T> Control<T> {
     }
 
     /// Lets an array of one dimension be given fewer elements.
-    pub const fn of_any_length(self) -> Self {
+    pub const fn dynamic_array(self) -> Self {
         self.flagged(bindings::V4L2_CTRL_FLAG_DYNAMIC_ARRAY)
     }
 
     /// Declares a string whose length is in `lengths`.
-    pub const fn text(id: u32, name: &'static CStr, lengths: RangeInclusive<u8>) -> Self {
+    pub const fn string(id: u32, name: &'static CStr, lengths: RangeInclusive<u8>) -> Self {
         let values = Values::Range(*lengths.start() as i64, *lengths.end() as i64);
         Self::new(id, values, 0, Access::Stored).named(name, bindings::V4L2_CTRL_TYPE_STRING)
     }
@@ -88,7 +88,7 @@ impl<T> Control<T> {
     /// Declares a menu of `numbers`, of which bit N of `offered` offers item N.
     ///
     /// Its range begins at the index `first`, which need not be on offer.
-    pub const fn number_menu(
+    pub const fn integer_menu(
         id: u32,
         name: &'static CStr,
         numbers: &'static [i64],

@@ -27,9 +27,9 @@ use crate::{
 };
 
 /// Keeps [`Pages`] alive and counted as mapped, from before a mapping is made until it is gone.
-pub struct MapPermit(Arc<Pages>);
+pub struct MappingRef(Arc<Pages>);
 
-impl MapPermit {
+impl MappingRef {
     /// Counts `pages` as mapped. This does not sleep, so a queue can do it under its lock.
     pub fn new(pages: Arc<Pages>) -> Self {
         pages.mappings.fetch_add(1, Relaxed);
@@ -51,7 +51,7 @@ impl MapPermit {
     }
 }
 
-impl Drop for MapPermit {
+impl Drop for MappingRef {
     fn drop(&mut self) {
         self.0.mappings.fetch_sub(1, Relaxed);
     }
@@ -90,18 +90,18 @@ impl<'a> NewMapping<'a> {
     }
 
     /// Maps the permit's pages from their start. Fails with `EINVAL` if the area is larger.
-    pub fn fill(self, permit: MapPermit) -> Result {
-        self.fill_from(permit, 0)
+    pub fn fill(self, mapping_ref: MappingRef) -> Result {
+        self.fill_from(mapping_ref, 0)
     }
 
     /// Maps `pages` from the offset that `mmap` was given, as if they were a file.
     pub fn fill_from_offset(self, pages: Arc<Pages>) -> Result {
         let first_page = self.page_offset();
-        self.fill_from(MapPermit::new(pages), first_page)
+        self.fill_from(MappingRef::new(pages), first_page)
     }
 
-    fn fill_from(self, permit: MapPermit, first_page: usize) -> Result {
-        let (vma, allocation) = (self.0, &permit.0.allocation);
+    fn fill_from(self, mapping_ref: MappingRef, first_page: usize) -> Result {
+        let (vma, allocation) = (self.0, &mapping_ref.0.allocation);
         let addresses = (vma.start()..vma.end()).step_by(PAGE_SIZE);
         if addresses.len() > allocation.page_count().saturating_sub(first_page) {
             return Err(EINVAL);
@@ -118,7 +118,7 @@ impl<'a> NewMapping<'a> {
 
         // SAFETY: The area is not yet visible to others, and these two fields are the driver's.
         unsafe {
-            (*vma.as_ptr()).vm_private_data = permit.into_raw();
+            (*vma.as_ptr()).vm_private_data = mapping_ref.into_raw();
             (*vma.as_ptr()).vm_ops = OPERATIONS;
         }
         Ok(())
@@ -136,8 +136,8 @@ const OPERATIONS: &bindings::vm_operations_struct = &bindings::vm_operations_str
 /// `vma` is a new copy or part of an area with [`OPERATIONS`].
 unsafe extern "C" fn vm_open(vma: *mut bindings::vm_area_struct) {
     // SAFETY: The original area holds the permit, which is not dropped here.
-    let original = ManuallyDrop::new(unsafe { MapPermit::from_vma(vma) });
-    mem::forget(MapPermit::new(original.0.clone()));
+    let original = ManuallyDrop::new(unsafe { MappingRef::from_vma(vma) });
+    mem::forget(MappingRef::new(original.0.clone()));
 }
 
 /// # Safety
@@ -145,5 +145,5 @@ unsafe extern "C" fn vm_open(vma: *mut bindings::vm_area_struct) {
 /// `vma` has [`OPERATIONS`], and is being closed.
 unsafe extern "C" fn vm_close(vma: *mut bindings::vm_area_struct) {
     // SAFETY: By the requirements of this function.
-    drop(unsafe { MapPermit::from_vma(vma) });
+    drop(unsafe { MappingRef::from_vma(vma) });
 }

@@ -141,7 +141,7 @@ impl Region {
     }
 
     /// Makes what was written here visible elsewhere, on processors whose caches alias.
-    pub fn clean_caches(&self) {
+    pub fn flush_caches(&self) {
         // SAFETY: The range is mapped.
         unsafe { bindings::media_helper_flush_vmap(self.start.cast(), self.cache_len()) }
     }

@@ -18,8 +18,8 @@ use super::{
 use crate::{
     buffer::Direction,
     clock::{
+        FrameIntervals, //
         Interval,
-        Intervals, //
     },
     connector::{
         Connectors,
@@ -31,10 +31,10 @@ use crate::{
         PixelFormat, //
     },
     geometry::{
+        FrameSizes,
         Rect,
         SelectionRequest,
         Size,
-        Sizes,
         Target, //
     },
     overlay::Overlay,
@@ -105,14 +105,14 @@ pub trait Operations: Send + Sync + Sized + 'static {
     }
 
     /// `VIDIOC_ENUM_FRAMESIZES`, for a format that the node has. Gives `EINVAL` past the last size.
-    fn sizes(&self, direction: Direction, _fourcc: u32, index: usize) -> Result<Sizes> {
-        let only = Sizes::Discrete(self.format(direction)?.size);
+    fn sizes(&self, direction: Direction, _fourcc: u32, index: usize) -> Result<FrameSizes> {
+        let only = FrameSizes::Discrete(self.format(direction)?.size);
         (index == 0).then_some(only).ok_or(EINVAL)
     }
 
     /// `VIDIOC_ENUM_FRAMEINTERVALS`, for a size that the node has. Gives `EINVAL` past the last.
-    fn intervals(&self, direction: Direction, _size: Size, index: usize) -> Result<Intervals> {
-        let only = Intervals::Discrete(self.interval(direction)?);
+    fn intervals(&self, direction: Direction, _size: Size, index: usize) -> Result<FrameIntervals> {
+        let only = FrameIntervals::Discrete(self.interval(direction)?);
         (index == 0).then_some(only).ok_or(EINVAL)
     }
 

@@ -53,7 +53,7 @@ pub struct Method {
 
 /// A queue's limits and `V4L2_BUF_CAP_*` features. Every queue has all three kinds of memory.
 #[derive(Clone, Copy, Debug)]
-pub struct Support {
+pub struct QueueCapabilities {
     /// The most buffers.
     pub max_buffers: u32,
     /// Whether buffers can be freed while they are mapped or exported.
@@ -98,7 +98,7 @@ pub trait Streaming: Send + Sync {
     fn set_device(&self, device: &Device);
 
     /// Returns what the queue can do.
-    fn support(&self) -> Support;
+    fn support(&self) -> QueueCapabilities;
 
     /// `VIDIOC_REQBUFS`: replaces all buffers with about `count` new ones, and returns how many.
     fn request_buffers(&self, caller: Caller, method: Method, count: u32) -> Result<u32>;

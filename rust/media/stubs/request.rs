@@ -2,11 +2,11 @@
 
 //! Media requests, of which this kernel has none.
 
-#[path = "../request/member.rs"]
-mod member;
+#[path = "../request/queue.rs"]
+mod queue;
 
-pub use self::member::{
-    Member,
+pub use self::queue::{
+    RequestQueue,
     Token, //
 };
 
@@ -37,7 +37,7 @@ impl Request {
         match *self {}
     }
 
-    pub fn add(&self, _: Arc<dyn Member>, _: u32) -> Result<Token> {
+    pub fn add(&self, _: Arc<dyn RequestQueue>, _: u32) -> Result<Token> {
         match *self {}
     }
 }

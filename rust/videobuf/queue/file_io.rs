@@ -63,7 +63,7 @@ impl<D: Driver> Queue<D> {
         len: usize,
     ) -> Result<usize> {
         let (cursor, memory) = self.retry(
-            |buffers| caller.may_block || buffers.is_prompt,
+            |buffers| caller.may_block || buffers.sends_at_once,
             |locked| locked.begin_copy(caller.file),
         )?;
         let (region, count) = (

@@ -26,7 +26,7 @@ use media::{
     },
     memory::{
         ExportFlags,
-        MapPermit,
+        MappingRef,
         NewMapping,
         Pages, //
     },
@@ -35,9 +35,9 @@ use media::{
         FileId,
         Method,
         Poller,
+        QueueCapabilities, //
         Readiness,
         Streaming,
-        Support, //
     },
     planes::PerPlane,
     request::Request, //
@@ -84,8 +84,8 @@ impl<D: Driver> Streaming for Queue<D> {
         self.device.populate(device.into());
     }
 
-    fn support(&self) -> Support {
-        Support {
+    fn support(&self) -> QueueCapabilities {
+        QueueCapabilities {
             max_buffers: self.config.max_buffers,
             orphans: !self.config.legacy,
             cache_hints: self.config.cache_hints,
@@ -194,9 +194,9 @@ impl<D: Driver> Streaming for Queue<D> {
         if buffers.get(index)?.1.buffer_type.is_file_io {
             return Err(EBUSY);
         }
-        let permit = MapPermit::new(own_pages(&buffers, index, plane)?);
+        let mapping_ref = MappingRef::new(own_pages(&buffers, index, plane)?);
         drop(buffers);
-        mapping.fill(permit)
+        mapping.fill(mapping_ref)
     }
 
     fn watch(&self, poller: &Poller<'_>) {

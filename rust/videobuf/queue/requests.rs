@@ -9,9 +9,9 @@ use kernel_ext::time::Time;
 use media::{
     buffer::BufferInfo,
     request::{
-        Member,
         Queued,
         Request,
+        RequestQueue,
         Token, //
     }, //
 };
@@ -59,7 +59,7 @@ fn find(buffers: &Buffers, token: Token) -> Option<bool> {
     }
 }
 
-impl Member for Shared {
+impl RequestQueue for Shared {
     fn validate(&self, token: Token) -> Result<bool> {
         let Some(was_prepared) = find(&self.buffers.lock(), token) else {
             return Ok(false);

@@ -89,7 +89,7 @@ impl<D: Driver> Locked<'_, D> {
         }
         self.queue.shared.change(|buffers| {
             buffers.totals.cancelled += u64::from(buffers.unfinished());
-            (buffers.waker, buffers.is_prompt) = (None, false);
+            (buffers.waker, buffers.sends_at_once) = (None, false);
             buffers.stop();
         });
 

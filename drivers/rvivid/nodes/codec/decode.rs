@@ -26,9 +26,9 @@ use media::{
         PixelFormat, //
     },
     geometry::{
+        FrameSizes,
         Rect,
         Size,
-        Sizes,
         Target, //
     },
     memory::{
@@ -315,7 +315,7 @@ impl node::Operations for Decode {
     const KIND: node::Kind = node::Kind::Decoder;
 
     const CONTROLS: &'static [&'static [Control<Self>]] = &[&[
-        Control::standard_reading(id::MIN_BUFFERS_FOR_CAPTURE, 1..=32, |node| {
+        Control::standard_volatile(id::MIN_BUFFERS_FOR_CAPTURE, 1..=32, |node| {
             node.settings().min_buffers().into()
         }),
         super::profile_control(),
@@ -352,9 +352,9 @@ impl node::Operations for Decode {
         }
     }
 
-    fn sizes(&self, _: Direction, _fourcc: u32, index: usize) -> Result<Sizes> {
+    fn sizes(&self, _: Direction, _fourcc: u32, index: usize) -> Result<FrameSizes> {
         // Streams of any even size are decoded, into buffers of whole macroblocks.
-        let sizes = Sizes::Stepwise {
+        let sizes = FrameSizes::Stepwise {
             min: MIN_SIZE,
             max: MAX_SIZE,
             step: Size::new(2, 2),

@@ -13,8 +13,8 @@ use media::{
         Metadata, //
     },
     clock::{
+        FrameIntervals, //
         Interval,
-        Intervals, //
     },
     control::{
         id,
@@ -26,10 +26,10 @@ use media::{
         PixelFormat, //
     },
     geometry::{
+        FrameSizes,
         Rect,
         SelectionRequest,
         Size,
-        Sizes,
         Target, //
     },
     memory::{
@@ -300,7 +300,7 @@ impl node::Operations for Encode {
 
     const CONTROLS: &'static [&'static [Control<Self>]] = &[&[
         // Each frame is copied at once, so this is only the least that a queue grants.
-        Control::standard_reading(id::MIN_BUFFERS_FOR_OUTPUT, 1..=32, |_| 2),
+        Control::standard_volatile(id::MIN_BUFFERS_FOR_OUTPUT, 1..=32, |_| 2),
         Control::standard(id::GOP_SIZE, 0..=i32::MAX, 30, |node, frames| {
             set_number(&mut node.settings().gop_size, frames)
         }),
@@ -362,11 +362,11 @@ impl node::Operations for Encode {
         }
     }
 
-    fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<Sizes> {
+    fn sizes(&self, _: Direction, fourcc: u32, index: usize) -> Result<FrameSizes> {
         self.settings().formats.sizes(fourcc, index)
     }
 
-    fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<Intervals> {
+    fn intervals(&self, _: Direction, _: Size, index: usize) -> Result<FrameIntervals> {
         rates::ENCODER.intervals(index)
     }
 

@@ -27,8 +27,8 @@ use media::{
         Capabilities,
         Clipping,
         Flag,
+        Framebuffer,
         Overlay,
-        Surface,
         Window, //
     }, //
 };
@@ -79,9 +79,9 @@ impl VideoOverlay {
         })
     }
 
-    fn allow_painting(&self, requested: &Surface) -> Result {
-        let identity = |it: &Surface| (it.base, it.format.size, it.format.fourcc);
-        let is_ours = identity(requested) == identity(&self.surface()?);
+    fn allow_painting(&self, requested: &Framebuffer) -> Result {
+        let identity = |it: &Framebuffer| (it.base, it.format.size, it.format.fourcc);
+        let is_ours = identity(requested) == identity(&self.framebuffer()?);
         if !is_ours || !(Flag::Primary | Flag::Overlay).contains_all(requested.flags) {
             return Err(EINVAL);
         }
@@ -106,12 +106,12 @@ impl Overlay for VideoOverlay {
         &Depth::FOURCCS
     }
 
-    fn surface(&self) -> Result<Surface> {
+    fn framebuffer(&self) -> Result<Framebuffer> {
         let flags = self.renderer.settings.lock().flags;
-        self.renderer.screen.surface(flags)
+        self.renderer.screen.framebuffer(flags)
     }
 
-    fn set_surface(&self, requested: &Surface) -> Result {
+    fn set_framebuffer(&self, requested: &Framebuffer) -> Result {
         let (mut flags, unclipped) = (requested.flags, Arc::new(Clipping::default(), GFP_KERNEL)?);
         if self.renderer.is_destructive {
             self.allow_painting(requested)?;

@@ -22,8 +22,8 @@ use media::{
         Clipping,
         Flag,
         Flags,
+        Framebuffer,
         Overlay,
-        Surface,
         Window, //
     }, //
 };
@@ -116,12 +116,12 @@ impl Overlay for OutputOverlay {
         &Depth::FOURCCS
     }
 
-    fn surface(&self) -> Result<Surface> {
+    fn framebuffer(&self) -> Result<Framebuffer> {
         let flags = self.settings.lock().flags;
-        self.screen.surface(flags)
+        self.screen.framebuffer(flags)
     }
 
-    fn set_surface(&self, requested: &Surface) -> Result {
+    fn set_framebuffer(&self, requested: &Framebuffer) -> Result {
         if requested.flags.contains(Flag::Primary) {
             return Err(EINVAL);
         }

@@ -14,14 +14,14 @@ use crate::{
     bindings,
     buffer::Direction,
     clock::{
+        FrameIntervals, //
         Interval,
-        Intervals, //
     },
     format::Format,
     geometry::{
+        FrameSizes,
         SelectionRequest,
         Size,
-        Sizes,
         Target, //
     }, //
 };
@@ -82,11 +82,11 @@ impl<T: Operations> Call<'_, T> {
         let direction = self.direction_with(fourcc)?;
 
         match self.state.sizes(direction, fourcc, index)? {
-            Sizes::Discrete(Size { width, height }) => {
+            FrameSizes::Discrete(Size { width, height }) => {
                 raw.type_ = bindings::V4L2_FRMSIZE_TYPE_DISCRETE;
                 raw.__bindgen_anon_1.discrete = bindings::v4l2_frmsize_discrete { width, height };
             }
-            Sizes::Stepwise { min, max, step } => {
+            FrameSizes::Stepwise { min, max, step } => {
                 raw.type_ = bindings::V4L2_FRMSIZE_TYPE_STEPWISE;
                 raw.__bindgen_anon_1.stepwise = bindings::v4l2_frmsize_stepwise {
                     min_width: min.width,
@@ -109,11 +109,11 @@ impl<T: Operations> Call<'_, T> {
         }
 
         match self.state.intervals(direction, size, raw.index as usize)? {
-            Intervals::Discrete(interval) => {
+            FrameIntervals::Discrete(interval) => {
                 raw.type_ = bindings::V4L2_FRMIVAL_TYPE_DISCRETE;
                 raw.__bindgen_anon_1.discrete = interval.to_raw();
             }
-            Intervals::Continuous { min, max } => {
+            FrameIntervals::Continuous { min, max } => {
                 raw.type_ = bindings::V4L2_FRMIVAL_TYPE_CONTINUOUS;
                 raw.__bindgen_anon_1.stepwise = bindings::v4l2_frmival_stepwise {
                     min: min.to_raw(),

@@ -202,7 +202,12 @@ impl<T: Operations> Call<'_, T> {
 
         let clipping = Clipping {
             bitmap: read_bitmap(bitmap, size)?,
-            clips: clamp_clips(clips, count, format.pointer, overlay.surface()?.format.size)?,
+            clips: clamp_clips(
+                clips,
+                count,
+                format.pointer,
+                overlay.framebuffer()?.format.size,
+            )?,
         };
         let window = match sets {
             true => overlay.set_window(requested, clipping)?,

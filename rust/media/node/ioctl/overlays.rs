@@ -19,8 +19,8 @@ use crate::{
         Capability,
         Clipping,
         Flags,
+        Framebuffer,
         Overlay,
-        Surface,
         Window, //
     }, //
 };
@@ -86,12 +86,15 @@ impl<'a, T: Operations> Call<'a, T> {
 
     pub(super) fn g_fbuf(&self, raw: &mut bindings::v4l2_framebuffer) -> Result {
         let overlay = self.state.overlay().ok_or(ENOTTY)?;
-        let surface = overlay.surface()?;
-        let (format, plane) = (surface.format, surface.format.planes.first().ok_or(EINVAL)?);
+        let framebuffer = overlay.framebuffer()?;
+        let (format, plane) = (
+            framebuffer.format,
+            framebuffer.format.planes.first().ok_or(EINVAL)?,
+        );
 
         raw.capability = overlay.capabilities().into();
-        raw.flags = surface.flags.into();
-        raw.base = core::ptr::without_provenance_mut(surface.base);
+        raw.flags = framebuffer.flags.into();
+        raw.base = core::ptr::without_provenance_mut(framebuffer.base);
         raw.fmt = bindings::v4l2_framebuffer__bindgen_ty_1 {
             width: format.size.width,
             height: format.size.height,
@@ -115,7 +118,7 @@ impl<'a, T: Operations> Call<'a, T> {
             }
         }
 
-        overlay.set_surface(&Surface {
+        overlay.set_framebuffer(&Framebuffer {
             flags: Flags::from_raw(raw.flags)?,
             base: raw.base.addr(),
             format: Format {

@@ -19,7 +19,7 @@ use crate::{
     node::{
         Kind,
         Method,
-        Support, //
+        QueueCapabilities, //
     },
     planes::PerPlane, //
 };
@@ -27,7 +27,7 @@ use crate::{
 const NON_COHERENT: u32 = bindings::V4L2_MEMORY_FLAG_NON_COHERENT;
 
 /// Parses the `memory` and `flags` that an application sent. A flag that does not apply is ignored.
-fn parse_method(support: Support, memory: u32, flags: u32) -> Result<Method> {
+fn parse_method(support: QueueCapabilities, memory: u32, flags: u32) -> Result<Method> {
     let memory = Memory::from_raw(memory)?;
     let takes_hints = support.cache_hints && memory == Memory::Mmap;
     Ok(Method {
@@ -37,7 +37,7 @@ fn parse_method(support: Support, memory: u32, flags: u32) -> Result<Method> {
 }
 
 /// Returns the `V4L2_BUF_CAP_*` bits.
-fn capabilities(support: Support) -> u32 {
+fn capabilities(support: QueueCapabilities) -> u32 {
     bindings::V4L2_BUF_CAP_SUPPORTS_MMAP
         | bindings::V4L2_BUF_CAP_SUPPORTS_USERPTR
         | bindings::V4L2_BUF_CAP_SUPPORTS_DMABUF

@@ -14,17 +14,17 @@ use super::{
 use crate::{
     bindings,
     tuner::{
-        Purpose,
         Tuner, //
+        TunerType,
     }, //
 };
 
 /// Returns the `V4L2_TUNER_CAP_*` bits.
 fn capability(tuner: &Tuner) -> u32 {
     bindings::V4L2_TUNER_CAP_FREQ_BANDS
-        | match tuner.purpose {
-            Purpose::Television => bindings::V4L2_TUNER_CAP_NORM,
-            Purpose::SampleRate | Purpose::Radio => bindings::V4L2_TUNER_CAP_1HZ,
+        | match tuner.tuner_type {
+            TunerType::Television => bindings::V4L2_TUNER_CAP_NORM,
+            TunerType::SampleRate | TunerType::Radio => bindings::V4L2_TUNER_CAP_1HZ,
         }
 }
 
@@ -38,17 +38,17 @@ impl<T: Operations> Call<'_, T> {
         self.state.tuners().ok_or(ENOTTY)?.tuner(index as usize)
     }
 
-    /// Fails with `EINVAL` unless the tuner has the type `purpose`.
-    fn tuner_for(&self, index: u32, purpose: u32) -> Result<Tuner> {
+    /// Fails with `EINVAL` unless the tuner has the type `tuner_type`.
+    fn tuner_for(&self, index: u32, tuner_type: u32) -> Result<Tuner> {
         let tuner = self.tuner(index)?;
-        let has_purpose = tuner.purpose as u32 == purpose;
+        let has_purpose = tuner.tuner_type as u32 == tuner_type;
         has_purpose.then_some(tuner).ok_or(EINVAL)
     }
 
     pub(super) fn g_tuner(&self, raw: &mut bindings::v4l2_tuner) -> Result {
         let tuner = self.tuner(raw.index)?;
         fill_name(&mut raw.name, tuner.name);
-        raw.type_ = tuner.purpose as u32;
+        raw.type_ = tuner.tuner_type as u32;
         raw.capability = capability(&tuner);
         (raw.rangelow, raw.rangehigh) = range(&tuner)?;
         raw.signal = tuner.signal.into();
@@ -64,7 +64,7 @@ impl<T: Operations> Call<'_, T> {
     pub(super) fn g_modulator(&self, raw: &mut bindings::v4l2_modulator) -> Result {
         let tuner = self.tuner(raw.index)?;
         fill_name(&mut raw.name, tuner.name);
-        raw.type_ = tuner.purpose as u32;
+        raw.type_ = tuner.tuner_type as u32;
         raw.capability = capability(&tuner);
         (raw.rangelow, raw.rangehigh) = range(&tuner)?;
         Ok(())
@@ -76,7 +76,7 @@ impl<T: Operations> Call<'_, T> {
 
     pub(super) fn g_frequency(&self, raw: &mut bindings::v4l2_frequency) -> Result {
         let tuner = self.tuner(raw.tuner)?;
-        raw.type_ = tuner.purpose as u32;
+        raw.type_ = tuner.tuner_type as u32;
         raw.frequency = tuner.frequency;
         Ok(())
     }
@@ -92,7 +92,7 @@ impl<T: Operations> Call<'_, T> {
         let band = tuner.bands.get(raw.index as usize).ok_or(EINVAL)?;
         raw.capability = capability(&tuner);
         (raw.rangelow, raw.rangehigh) = (*band.start(), *band.end());
-        if tuner.purpose == Purpose::Television {
+        if tuner.tuner_type == TunerType::Television {
             raw.modulation = bindings::V4L2_BAND_MODULATION_VSB;
         }
         Ok(())

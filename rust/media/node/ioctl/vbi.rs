@@ -35,7 +35,7 @@ impl<'a, T: Operations> Call<'a, T> {
         ]
         .contains(&buffer_type);
 
-        let offer = vbi.offers();
+        let offer = vbi.buffer_types();
         let is_offered = if is_sliced { offer.sliced } else { offer.raw };
         is_offered.then_some((vbi, is_sliced)).ok_or(EINVAL)
     }

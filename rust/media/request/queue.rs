@@ -15,7 +15,7 @@ pub struct Token {
 }
 
 /// A queue whose buffers can be in requests. Its functions may sleep.
-pub trait Member: Send + Sync {
+pub trait RequestQueue: Send + Sync {
     /// Returns whether the buffer is still in its request. An error refuses the request.
     fn validate(&self, token: Token) -> Result<bool>;
 
