@@ -17,7 +17,14 @@ $(eval $(call library,rust/jpeg/jpeg,))
 $(eval $(call library,rust/signals/signals,))
 $(eval $(call crate,drivers/rvivid/rvivid,kernel_ext media fbdev videobuf pixel h264 jpeg signals))
 $(eval $(call crate,drivers/sample/sample,media videobuf))
-$(eval $(call document,vector kernel_ext media fbdev videobuf pixel h264 jpeg signals))
+
+# Nothing that an application sends may cause a panic.
+no-panic := arithmetic_side_effects expect_used indexing_slicing panic unwrap_used
+libraries := vector kernel_ext media fbdev videobuf pixel h264 jpeg signals
+$(foreach object,drivers/rvivid/rvivid.o $(call objects,$(libraries)), \
+	$(eval RUSTFLAGS_$(object) += $(no-panic:%=-Dclippy::%)))
+
+$(eval $(call document,$(libraries)))
 # The examples of the other crates run on the host.
 $(eval $(call examples,kernel_ext media fbdev videobuf))
 

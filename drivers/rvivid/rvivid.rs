@@ -3,13 +3,6 @@
 //! Virtual video devices, for testing applications without hardware.
 
 #![forbid(unsafe_code)]
-#![deny(
-    clippy::arithmetic_side_effects,
-    clippy::expect_used,
-    clippy::indexing_slicing,
-    clippy::panic,
-    clippy::unwrap_used
-)]
 #![cfg_attr(not(CONFIG_CONFIGFS_FS), allow(dead_code))]
 
 mod config;

@@ -6,13 +6,6 @@
 //!
 //! C header: [`include/linux/fb.h`](srctree/include/linux/fb.h)
 
-#![deny(
-    clippy::arithmetic_side_effects,
-    clippy::expect_used,
-    clippy::indexing_slicing,
-    clippy::panic,
-    clippy::unwrap_used
-)]
 #![cfg_attr(not(CONFIG_FB_DEVICE), allow(dead_code))]
 
 mod mode;

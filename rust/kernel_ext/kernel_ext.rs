@@ -2,14 +2,6 @@
 
 //! Wrappers that the `kernel` crate lacks, and that are not specific to media.
 
-#![deny(
-    clippy::arithmetic_side_effects,
-    clippy::expect_used,
-    clippy::indexing_slicing,
-    clippy::panic,
-    clippy::unwrap_used
-)]
-
 pub mod debugfs;
 pub mod deferred_release;
 pub mod errno;

@@ -13,13 +13,6 @@
 //! Without `CONFIG_MEDIA_CONTROLLER`, no request can exist, and [`graph::Registration::new`] fails
 //! with `ENODEV`.
 
-#![deny(
-    clippy::arithmetic_side_effects,
-    clippy::expect_used,
-    clippy::indexing_slicing,
-    clippy::panic,
-    clippy::unwrap_used
-)]
 #![cfg_attr(not(CONFIG_MEDIA_CONTROLLER), allow(dead_code))]
 
 pub mod buffer;

@@ -39,15 +39,7 @@
 //! ```
 
 #![forbid(unsafe_code)]
-#![deny(missing_docs, unreachable_pub)]
-#![deny(
-    clippy::arithmetic_side_effects,
-    clippy::expect_used,
-    clippy::float_arithmetic,
-    clippy::indexing_slicing,
-    clippy::panic,
-    clippy::unwrap_used
-)]
+#![deny(missing_docs, unreachable_pub, clippy::float_arithmetic)]
 
 mod color;
 mod convert;

@@ -17,14 +17,6 @@
 //! ```
 
 #![deny(missing_docs, unreachable_pub, unsafe_code)]
-#![deny(
-    clippy::arithmetic_side_effects,
-    clippy::expect_used,
-    clippy::indexing_slicing,
-    clippy::panic,
-    clippy::undocumented_unsafe_blocks,
-    clippy::unwrap_used
-)]
 
 #[cfg(target_arch = "x86_64")]
 #[expect(unsafe_code)]
