@@ -4,7 +4,13 @@
 
 use kernel::{
     prelude::*,
-    sync::Arc, //
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        Arc, //
+    }, //
 };
 use media::{
     buffer::Direction,
@@ -38,6 +44,9 @@ const TWICE: usize = 1;
 const HUGE_ARRAY: usize = 2;
 const HUGE_STRING: usize = 3;
 
+/// Set once any of the nodes has streamed.
+pub(crate) static HAS_STREAMED: Atomic<bool> = Atomic::new(false);
+
 struct Idle;
 
 impl Driver for Idle {
@@ -49,6 +58,7 @@ impl Driver for Idle {
     }
 
     fn start(&mut self, _: Stream<Capture>) -> Result {
+        HAS_STREAMED.store(true, Relaxed);
         Ok(())
     }
 }

@@ -2,7 +2,31 @@
 
 //! Registrations, which a driver can drop in any order.
 
-use kernel::prelude::*;
+use kernel::{
+    prelude::*,
+    sync::atomic::Relaxed,
+    time::{
+        delay::fsleep,
+        Delta, //
+    }, //
+};
+use media::device;
+
+use crate::control::{
+    new_node,
+    HAS_STREAMED,
+    NAME,
+    SOUND, //
+};
+
+/// Registers a node, and fails when an application reads it. `run` is that application.
+pub(crate) fn fail_once_read() -> Result {
+    let _node = new_node(&device::Registration::new(NAME, NAME)?, SOUND)?;
+    while !HAS_STREAMED.load(Relaxed) {
+        fsleep(Delta::from_millis(1));
+    }
+    Err(EIO)
+}
 
 #[kunit_tests(rvivid_registration)]
 mod tests {

@@ -36,6 +36,10 @@ struct Tests;
 
 impl kernel::Module for Tests {
     fn init(_module: &'static ThisModule) -> Result<Self> {
+        let fails = kernel_ext::text_parameter!("fails", "fail once a node is read", is_flag: true);
+        if fails.text().is_some() {
+            registration::fail_once_read()?;
+        }
         Ok(Self)
     }
 }
