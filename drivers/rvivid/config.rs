@@ -79,7 +79,7 @@ impl Setting {
 /// The settings that a user has given. The rest have their defaults, which can depend on `compat`.
 #[derive(Default)]
 pub(crate) struct DeviceConfig {
-    numbers: [Option<i64>; Setting::ALL.len()],
+    numbers: KVec<(Setting, i64)>,
     node_types: Option<NodeTypes>,
     profile: Option<&'static Profile>,
     pub(crate) label: Option<CString>,
@@ -106,7 +106,9 @@ impl DeviceConfig {
             Setting::Rates => self.rates = lists::parse(token)?,
             _ => {
                 let number = token.within(setting.limits().ok_or(EINVAL)?.0)?;
-                *self.numbers.get_mut(setting as usize).ok_or(EINVAL)? = Some(number);
+                // If this removes a row, the push cannot fail.
+                self.numbers.retain(|row| row.0 != setting);
+                self.numbers.push((setting, number), GFP_KERNEL)?;
             }
         }
         Ok(())
@@ -136,12 +138,9 @@ impl DeviceConfig {
     }
 
     pub(crate) fn number(&self, setting: Setting) -> i64 {
-        let chosen = self.numbers.get(setting as usize).copied().flatten();
-        let of_profile = self.profile().defaults.iter().find(|row| row.0 == setting);
-        chosen
-            .or(of_profile.map(|row| row.1))
-            .or(setting.limits().map(|limits| limits.1))
-            .unwrap_or(0)
+        let mut rows = Iterator::chain(self.numbers.iter(), self.profile().defaults);
+        let usual = setting.limits().map_or(0, |limits| limits.1);
+        rows.find(|row| row.0 == setting).map_or(usual, |row| row.1)
     }
 
     pub(crate) fn is_multiplanar(&self) -> bool {

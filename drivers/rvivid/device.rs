@@ -126,7 +126,7 @@ impl Device {
             0 => CString::try_from_fmt(fmt!("{}", kind.name()))?,
             _ => CString::try_from_fmt(fmt!("{}-{index}", kind.name()))?,
         };
-        let context = NodeContext::new(shared, kind.name(), nodes::kind_of(kind), index)?;
+        let context = NodeContext::new(shared, kind, nodes::kind_of(kind), index)?;
         let folder = Dir::new(&short_name, Some(self.debugfs.clone()))?;
         for file in context.instrument.files(folder)? {
             self.files.push(file, GFP_KERNEL)?;

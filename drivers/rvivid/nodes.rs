@@ -31,36 +31,17 @@ use media::node::{
     Operations, //
 };
 
-use self::{
-    codec::{
-        Decode,
-        Encode, //
-    },
-    convert::Convert,
-    meta_cap::MetaCap,
-    meta_out::MetaOut,
-    sdr::{
-        SdrCap,
-        SdrOut, //
-    },
-    streaming::StreamingKind,
-    vbi::{
-        VbiCap,
-        VbiOut, //
-    },
-    vid_cap::VidCap,
-    vid_out::VidOut, //
-};
+use self::streaming::StreamingKind;
 use crate::config::{
     with_node_types,
     NodeType, //
 };
 
 macro_rules! declare {
-    ($($type:ident $name:literal $bits:literal $id:literal $variant:ident $number:ident;)*) => {
+    ($($file:ident::$type:ident $name:literal $bits:literal $id:tt $variant:tt $number:tt;)*) => {
         pub(crate) fn kind_of(node: NodeType) -> node::Kind {
             match node {
-                $(NodeType::$type => $type::KIND,)*
+                $(NodeType::$type => $file::$type::KIND,)*
             }
         }
 
@@ -70,7 +51,7 @@ macro_rules! declare {
             parent: Parent<'_>,
         ) -> Result<node::Registration> {
             match node {
-                $(NodeType::$type => $type::register(context, parent),)*
+                $(NodeType::$type => $file::$type::register(context, parent),)*
             }
         }
     };

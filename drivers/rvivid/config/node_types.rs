@@ -15,31 +15,32 @@ use crate::text::{
 
 /// Calls a macro with a row for each kind of node, after any arguments that are given.
 ///
-/// A row has the type in `nodes`, the name, the bits in `node_types` (vivid's, where vivid has such
-/// a node), and the configfs ID, the variant and the name of the setting for its number in `/dev`.
+/// A row has the type in `nodes`, the name, and the bits in `node_types`: vivid's, or else a free
+/// one below bit 31. Then comes the setting for its number in `/dev`: a configfs attribute ID that
+/// no other setting has, a variant of `Setting`, and a name.
 ///
 /// Nodes are registered in this order. Browsers take the first node of a device for its camera.
 macro_rules! with_node_types {
     ($receiver:path $(, $argument:ident)?) => {
         $receiver! { $([$argument])?
-            VidCap  "vid-cap"  0x1        50 VidCapNumber  vid_cap_nr;
-            VidOut  "vid-out"  0x100      51 VidOutNumber  vid_out_nr;
-            Convert "convert"  0x100_0000 52 ConvertNumber convert_nr;
-            Encode  "encode"   0x200_0000 53 EncodeNumber  encode_nr;
-            Decode  "decode"   0x400_0000 54 DecodeNumber  decode_nr;
-            VbiCap  "vbi-cap"  0xc        55 VbiCapNumber  vbi_cap_nr;
-            VbiOut  "vbi-out"  0xc00      56 VbiOutNumber  vbi_out_nr;
-            SdrCap  "sdr-cap"  0x20       57 SdrCapNumber  sdr_cap_nr;
-            SdrOut  "sdr-out"  0x800_0000 58 SdrOutNumber  sdr_out_nr;
-            MetaCap "meta-cap" 0x2_0000   59 MetaCapNumber meta_cap_nr;
-            MetaOut "meta-out" 0x4_0000   60 MetaOutNumber meta_out_nr;
+            vid_cap::VidCap   "vid-cap"  0x1        50 VidCapNumber  vid_cap_nr;
+            vid_out::VidOut   "vid-out"  0x100      51 VidOutNumber  vid_out_nr;
+            convert::Convert  "convert"  0x100_0000 52 ConvertNumber convert_nr;
+            codec::Encode     "encode"   0x200_0000 53 EncodeNumber  encode_nr;
+            codec::Decode     "decode"   0x400_0000 54 DecodeNumber  decode_nr;
+            vbi::VbiCap       "vbi-cap"  0xc        55 VbiCapNumber  vbi_cap_nr;
+            vbi::VbiOut       "vbi-out"  0xc00      56 VbiOutNumber  vbi_out_nr;
+            sdr::SdrCap       "sdr-cap"  0x20       57 SdrCapNumber  sdr_cap_nr;
+            sdr::SdrOut       "sdr-out"  0x800_0000 58 SdrOutNumber  sdr_out_nr;
+            meta_cap::MetaCap "meta-cap" 0x2_0000   59 MetaCapNumber meta_cap_nr;
+            meta_out::MetaOut "meta-out" 0x4_0000   60 MetaOutNumber meta_out_nr;
         }
     };
 }
 pub(crate) use with_node_types;
 
 macro_rules! declare {
-    ($($type:ident $name:literal $bits:literal $id:literal $variant:ident $number:ident;)*) => {
+    ($($file:ident::$type:ident $name:literal $bits:literal $id:tt $variant:tt $number:tt;)*) => {
         /// A kind of node. The value is its bits in `node_types`.
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub(crate) enum NodeType {

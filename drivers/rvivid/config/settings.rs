@@ -11,7 +11,7 @@ macro_rules! with_settings {
     ($receiver:ident) => {
         $crate::config::with_node_types!($crate::config::with_settings, $receiver);
     };
-    ([$receiver:ident] $($type:ident $name:literal $bits:literal $id:literal $variant:ident $number:ident;)*) => {
+    ([$receiver:ident] $($file:ident::$type:ident $name:literal $bits:literal $id:tt $variant:tt $number:tt;)*) => {
         $receiver! {
             0 NodeTypes node_types ()
                 "all, names joined by +, or the sum of their bits (default: all but the codecs)";
@@ -92,7 +92,7 @@ macro_rules! declare {
 with_settings!(declare);
 
 macro_rules! declare_numbers {
-    ($($type:ident $name:literal $bits:literal $id:literal $variant:ident $number:ident;)*) => {
+    ($($file:ident::$type:ident $name:literal $bits:literal $id:tt $variant:tt $number:tt;)*) => {
         impl Setting {
             /// Returns the setting for the number of a node in `/dev`.
             pub(super) fn number_of(node: NodeType) -> Self {

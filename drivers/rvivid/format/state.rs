@@ -16,10 +16,7 @@ use kernel::{
 use media::{
     buffer::Direction,
     control::Shape,
-    node::{
-        FileId,
-        Kind, //
-    }, //
+    node::FileId, //
 };
 use pixel::Parity;
 
@@ -63,15 +60,6 @@ impl Role {
             Self::Video => video,
             Self::Vbi => vbi,
             Self::Meta => meta,
-        }
-    }
-
-    pub(crate) fn of(kind: Kind) -> Option<Self> {
-        match kind {
-            Kind::Capture | Kind::Output => Some(Self::Video),
-            Kind::Vbi(_) => Some(Self::Vbi),
-            Kind::Meta(_) => Some(Self::Meta),
-            _ => None,
         }
     }
 }

@@ -12,8 +12,8 @@ use kernel::{
     sync::Arc, //
 };
 use kernel_ext::debugfs::{
-    Dir, //
-    File,
+    Dir,
+    File, //
 };
 use media::{
     buffer::Direction,
@@ -31,6 +31,7 @@ use videobuf::Requests;
 use crate::{
     config::{
         DeviceConfig,
+        NodeType,
         NodeTypes,
         Profile,
         Setting, //
@@ -167,7 +168,7 @@ pub(crate) struct NodeContext {
 impl NodeContext {
     pub(crate) fn new(
         device: &Arc<DeviceContext>,
-        name: &'static str,
+        node: NodeType,
         kind: Kind,
         index: usize,
     ) -> Result<Arc<Self>> {
@@ -177,7 +178,12 @@ impl NodeContext {
             true => (&device.outputs, &device.output_priorities),
             false => (&inputs.connectors, &device.input_priorities),
         };
-        let role = Role::of(kind);
+        let role = match node {
+            NodeType::VidCap | NodeType::VidOut => Some(Role::Video),
+            NodeType::VbiCap | NodeType::VbiOut => Some(Role::Vbi),
+            NodeType::MetaCap | NodeType::MetaOut => Some(Role::Meta),
+            _ => None,
+        };
         let inputs = (role.is_some() && !is_output).then(|| inputs.clone());
         let (handle, clock) = match role {
             Some(role) => (
@@ -187,8 +193,13 @@ impl NodeContext {
             None => (Handle::new()?, FrameClock::new(DEFAULT_INTERVAL)?),
         };
         let source = inputs.clone().map(|inputs| -> Arc<dyn Source> { inputs });
-        let instrument =
-            Instrument::new((name, kind), handle, clock, source, device.injects_errors)?;
+        let instrument = Instrument::new(
+            (node.name(), kind),
+            handle,
+            clock,
+            source,
+            device.injects_errors,
+        )?;
 
         let queue = videobuf::Config {
             reserve: match kind {

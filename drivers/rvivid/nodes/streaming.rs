@@ -348,7 +348,9 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
                 _watch: None,
             },
         };
-        node.file = Some(FileFormat::new(self.format_state()?.clone(), id)?);
+        if let Ok(state) = self.format_state() {
+            node.file = Some(FileFormat::new(state.clone(), id)?);
+        }
         Ok(Arc::new(node, GFP_KERNEL_ACCOUNT)?)
     }
 
