@@ -11,7 +11,7 @@ use media::{
     geometry::Size, //
 };
 
-pub(crate) const HEADING: u32 = 0x00f0_0001;
+pub(crate) const VIVID_CLASS: u32 = 0x00f0_0001;
 const VIVID: u32 = 0x00f0_f000;
 /// Far beyond the IDs that vivid uses.
 const OWN: u32 = VIVID + 0x800;
@@ -95,8 +95,8 @@ pub(crate) const S32_ARRAY: u32 = SAMPLES + 15;
 pub(crate) const TRANSACTION_TIME: u32 = 0x0098_1900;
 
 /// Declares the control class under which the driver's own controls are listed.
-pub(crate) const fn heading<T>() -> Control<T> {
-    Control::class(HEADING, c"Vivid Controls")
+pub(crate) const fn vivid_class<T>() -> Control<T> {
+    Control::class(VIVID_CLASS, c"Vivid Controls")
 }
 
 /// Returns what the item of a menu stands for.

@@ -28,7 +28,7 @@ pub(crate) use self::{
         FrameHandler,
         Phase, //
     },
-    queues::Watch, //
+    queues::StateFileEntry, //
 };
 
 use kernel::{
@@ -60,7 +60,7 @@ pub(crate) trait Source: Send + Sync {
     fn send_source_change(&self);
 }
 
-/// The instrument of one node.
+/// A node's frame clock, its faults, and the list of its queues.
 #[pin_data]
 pub(crate) struct Instrument {
     /// The name and the kind of the node.

@@ -208,7 +208,7 @@ impl Loopback {
     }
 
     /// Has live readers wait a little for a producer that is about to begin.
-    pub(crate) fn announce(&self) {
+    pub(crate) fn expect_producer(&self) {
         self.state.lock().fifo.announce(Time::now().0);
     }
 

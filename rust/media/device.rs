@@ -127,7 +127,7 @@ impl Device {
         unsafe { Atomic::from_ptr(&raw mut (*self.v4l2.get()).mdev) }
     }
 
-    /// Has every node give `ENODEV` until the last open file has been closed.
+    /// Makes every node return `ENODEV` until the last open file has been closed.
     pub(crate) fn disconnect(&self) {
         let node_list = self.node_list.lock();
         if node_list.open_files > 0 {

@@ -125,7 +125,7 @@ impl<S: Side> Buffer<S> {
     }
 
     /// Returns whether its timestamp is of the start of exposure, and not of the end of the frame.
-    pub fn stamps_exposure(&self) -> bool {
+    pub fn timestamp_is_soe(&self) -> bool {
         self.data
             .buffer_type
             .timestamps

@@ -10,7 +10,7 @@ use media::memory::Budget;
 
 use crate::hooks::Hooks;
 
-/// The fewest buffers that `VIDIOC_REQBUFS` grants: one for each side.
+/// The fewest buffers that `VIDIOC_REQBUFS` grants: one for the driver, one for the application.
 pub(crate) const MIN_BUFFERS: u32 = 2;
 
 /// Whether buffers are queued through media requests.
@@ -29,17 +29,17 @@ pub enum Requests {
 pub struct Config {
     /// What allocated and pinned memory counts against. Queues can share one.
     pub budget: Budget,
-    /// What pays for the few buffers that a stream needs, if other queues have used that up.
+    /// A second budget, for the few buffers that a stream needs once `budget` is used up.
     pub reserve: Option<Budget>,
     /// The most buffers, within [`Self::BUFFER_LIMITS`].
     pub max_buffers: u32,
-    /// Whether the application can spare cache maintenance for memory that the queue allocates.
+    /// Whether the application may skip cache maintenance for memory that the queue allocates.
     pub cache_hints: bool,
     /// Whether `VIDIOC_REQBUFS` follows the older API, as `Documentation/buffers.rst` describes.
     pub legacy: bool,
     /// For all but `Refused`, the node needs a graph and `TAKES_REQUESTS`.
     pub requests: Requests,
-    /// What is told of each step. Queues can share one.
+    /// Optional callbacks, which queues can share.
     pub hooks: Option<Arc<dyn Hooks>>,
 }
 

@@ -52,7 +52,7 @@ pub trait Driver: Send + Unpin + 'static {
     }
 
     /// Returns whether timestamps are of the start of exposure, and not of the end of the frame.
-    fn stamps_exposure(&self) -> bool {
+    fn timestamp_is_soe(&self) -> bool {
         false
     }
 }

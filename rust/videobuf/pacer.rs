@@ -73,7 +73,7 @@ impl Pacer {
                 return stream.count_dropped();
             };
             let frame = tick.frame >> u32::from(alternates);
-            let time = if buffer.stamps_exposure() {
+            let time = if buffer.timestamp_is_soe() {
                 tick.exposure_start
             } else {
                 tick.time

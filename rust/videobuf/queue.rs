@@ -146,7 +146,7 @@ impl<D: Driver> Queue<D> {
 
     /// Makes a change that buffers depend on, or fails with `EBUSY` if there are any.
     ///
-    /// Every change to [`Driver::format`] or [`Driver::stamps_exposure`] must come through here,
+    /// Every change to [`Driver::format`] or [`Driver::timestamp_is_soe`] must come through here,
     /// unless the driver implements [`Driver::lock_format`].
     pub fn reconfigure<R>(&self, change: impl FnOnce(&mut D) -> Result<R>) -> Result<R> {
         // Checked first, so that a control's function does not wait for the lock.

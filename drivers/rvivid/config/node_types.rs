@@ -54,7 +54,7 @@ with_node_types!(declare);
 
 pub(super) const FRAMEBUFFER: u32 = 0x1_0000;
 
-const VBI_HALVES: [(u32, &str); 4] = [
+const VBI_BUFFER_TYPES: [(u32, &str); 4] = [
     (0x4, "raw-vbi-cap"),
     (0x8, "sliced-vbi-cap"),
     (0x400, "raw-vbi-out"),
@@ -121,7 +121,7 @@ impl NodeTypes {
 
         let mut wanted = 0;
         for word in token.items(b"") {
-            let groups = Iterator::chain(VBI_HALVES.into_iter(), [(ours, "all")]);
+            let groups = Iterator::chain(VBI_BUFFER_TYPES.into_iter(), [(ours, "all")]);
             let mut names = Iterator::chain(Iterator::chain(present(), groups), ABSENT);
             let named = names.find(|row| word.is(row.1)).map(|row| row.0);
             let sum = word.number().and_then(|sum| u32::try_from(sum).ok());
@@ -142,7 +142,7 @@ impl NodeTypes {
 
     pub(super) fn show(self, text: &mut dyn fmt::Write) -> fmt::Result {
         let name = |(bits, name)| {
-            let half = VBI_HALVES.iter().find(|row| row.0 == self.0 & bits);
+            let half = VBI_BUFFER_TYPES.iter().find(|row| row.0 == self.0 & bits);
             half.map_or(name, |row| row.1)
         };
         write_list(text, present().filter(|row| self.0 & row.0 != 0).map(name))

@@ -145,7 +145,7 @@ const VIVID: Profile = Profile {
             suffix: "-convert",
             controls: Overrides {
                 omitted: &[
-                    controls::HEADING,
+                    controls::VIVID_CLASS,
                     controls::JOB_DELAY,
                     controls::CONVERT_COLORSPACE,
                 ],

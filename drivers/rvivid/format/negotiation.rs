@@ -258,12 +258,12 @@ impl FormatState {
         )
     }
 
-    pub(crate) fn set_stamps_exposure(&self, on: bool) -> Result {
+    pub(crate) fn set_timestamp_is_soe(&self, on: bool) -> Result {
         let mut state = self.state.lock();
-        if state.stamps_exposure != on {
+        if state.timestamp_is_soe != on {
             state.check_idle(Role::Video)?;
         }
-        state.stamps_exposure = on;
+        state.timestamp_is_soe = on;
         Ok(())
     }
 

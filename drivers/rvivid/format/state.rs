@@ -68,7 +68,7 @@ pub(super) struct State {
     /// The video node's format. Where files have their own, each new file starts with this one.
     pub(super) format: ActiveFormat,
     pub(super) files: Files,
-    pub(super) stamps_exposure: bool,
+    pub(super) timestamp_is_soe: bool,
     /// For each [`Role`], how many queues have buffers.
     busy_queues: [u32; 3],
 }
@@ -127,7 +127,7 @@ impl FormatState {
         let state = State {
             format: ActiveFormat::new(Picture::new(formats)?, free_size, scaler),
             files: Files::default(),
-            stamps_exposure: false,
+            timestamp_is_soe: false,
             busy_queues: [0; 3],
         };
         let clock = || FrameClock::new(DEFAULT_INTERVAL);
@@ -253,8 +253,8 @@ impl FormatState {
         self.state.lock().format.colors
     }
 
-    pub(crate) fn stamps_exposure(&self) -> bool {
-        self.state.lock().stamps_exposure
+    pub(crate) fn timestamp_is_soe(&self) -> bool {
+        self.state.lock().timestamp_is_soe
     }
 
     pub(crate) fn pixel_array(&self) -> Shape {

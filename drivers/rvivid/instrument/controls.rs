@@ -73,7 +73,7 @@ const fn fault_button<T: Instrumented>(
 
 pub(crate) const fn instrument_controls<T: Instrumented>() -> [Control<T>; 16] {
     [
-        controls::heading(),
+        controls::vivid_class(),
         // v4l2-compliance streams with each menu at its last item, so that must not be Stepped.
         Control::menu(
             controls::FRAME_CLOCK,

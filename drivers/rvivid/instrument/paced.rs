@@ -412,7 +412,7 @@ impl<S: Side> PacedStream<S> {
         let time = match S::DIRECTION {
             _ if settings.has_even_timestamps => self.start.after(tick.elapsed),
             Direction::Output => tick.time.max(buffer.queued_at()),
-            _ if buffer.stamps_exposure() => tick.exposure_start,
+            _ if buffer.timestamp_is_soe() => tick.exposure_start,
             Direction::Capture => tick.time,
         };
         // Even timestamps run ahead of the clock or behind it, and a stream can switch between the

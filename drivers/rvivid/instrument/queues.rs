@@ -14,15 +14,15 @@ use crate::text::Text;
 
 impl Instrument {
     /// Lists `queue` in `state`, and lets a fatal error reach it, until the result is dropped.
-    pub(crate) fn watch(self: &Arc<Self>, queue: QueueHandle) -> Result<Watch> {
+    pub(crate) fn show_queue(self: &Arc<Self>, queue: QueueHandle) -> Result<StateFileEntry> {
         self.queues.lock().push(queue.clone(), GFP_KERNEL_ACCOUNT)?;
-        Ok(Watch(self.clone(), queue))
+        Ok(StateFileEntry(self.clone(), queue))
     }
 }
 
-pub(crate) struct Watch(Arc<Instrument>, QueueHandle);
+pub(crate) struct StateFileEntry(Arc<Instrument>, QueueHandle);
 
-impl Drop for Watch {
+impl Drop for StateFileEntry {
     fn drop(&mut self) {
         self.0.queues.lock().retain(|queue| *queue != self.1);
     }

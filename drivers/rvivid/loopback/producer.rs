@@ -114,7 +114,7 @@ fn fill(copy: &mut Planes, read: impl Fn(usize, usize, &mut [u8]) -> Result) -> 
 impl Producer {
     pub(crate) fn new(loopback: Arc<Loopback>, video: &VideoFormat) -> Result<Self> {
         loopback.state.lock().is_flushing = false;
-        loopback.announce();
+        loopback.expect_producer();
         let layout = frame_format(video)?.picture.layout;
         let mut producer = Self {
             pool: Pool::new(layout, loopback.budgets.clone())?,

@@ -155,7 +155,7 @@ impl node::Operations for Convert {
             40,
             Self::set_delay,
         ),
-        controls::heading(),
+        controls::vivid_class(),
         Control::integer(
             controls::JOB_DELAY,
             c"Job Delay (ms)",

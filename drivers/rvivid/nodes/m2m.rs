@@ -23,7 +23,7 @@ use super::context::{
     Parent, //
 };
 use crate::instrument::{
-    Watch,
+    StateFileEntry,
     WithFaults, //
 };
 
@@ -36,7 +36,7 @@ pub(crate) trait M2mKind: Processor + Sized {
 /// An open file of a mem-to-mem node. Each kind of node implements [`node::Operations`] on this.
 pub(crate) struct M2mNode<P: M2mKind> {
     pub(super) context: Pin<KBox<Context<WithFaults<P>>>>,
-    _watches: [Watch; 2],
+    _state_entries: [StateFileEntry; 2],
 }
 
 impl<P: M2mKind> M2mNode<P> {
@@ -54,10 +54,12 @@ impl<P: M2mKind> M2mNode<P> {
         let processor = WithFaults::new(processor, node.instrument.clone(), events.clone());
         let context = Context::new(processor, settings, node.queue.clone(), events);
         let context = KBox::pin_init(context, GFP_KERNEL_ACCOUNT)?;
-        let [output, capture] = context.handles().map(|queue| node.instrument.watch(queue));
+        let [output, capture] = context
+            .handles()
+            .map(|queue| node.instrument.show_queue(queue));
         Ok(Self {
             context,
-            _watches: [output?, capture?],
+            _state_entries: [output?, capture?],
         })
     }
 

@@ -80,7 +80,7 @@ use crate::{
         Instrument,
         Instrumented,
         Phase,
-        Watch, //
+        StateFileEntry, //
     }, //
 };
 
@@ -228,8 +228,8 @@ impl<K: StreamingKind> Driver for QueueDriver<K> {
         self.kind.flush()
     }
 
-    fn stamps_exposure(&self) -> bool {
-        self.format_state().is_ok_and(|it| it.stamps_exposure())
+    fn timestamp_is_soe(&self) -> bool {
+        self.format_state().is_ok_and(|it| it.timestamp_is_soe())
     }
 }
 
@@ -239,7 +239,7 @@ pub(crate) struct StreamingNode<K: StreamingKind> {
     /// With several readers each file has its own queue, and the node's stays unused.
     queue: Arc<Queue<QueueDriver<K>>>,
     file: Option<FileFormat>,
-    _watch: Option<Watch>,
+    _state_entry: Option<StateFileEntry>,
 }
 
 impl<K: StreamingKind> StreamingNode<K> {
@@ -285,9 +285,9 @@ impl<K: StreamingKind> StreamingNode<K> {
         let queue = Queue::new(driver.of_file(driver.file), driver.context.queue.clone());
         let queue: Arc<Queue<_>> = Arc::pin_init(queue, GFP_KERNEL_ACCOUNT)?;
         let is_used = driver.file.is_some() || !driver.has_queue_per_file();
-        let watch = is_used.then(|| driver.context.instrument.watch(queue.handle()));
+        let entry = is_used.then(|| driver.context.instrument.show_queue(queue.handle()));
         Ok(Self {
-            _watch: watch.transpose()?,
+            _state_entry: entry.transpose()?,
             queue,
             driver,
             file: None,
@@ -345,7 +345,7 @@ impl<K: StreamingKind> node::Operations for StreamingNode<K> {
                 driver: self.driver.of_file(None),
                 queue: self.queue.clone(),
                 file: None,
-                _watch: None,
+                _state_entry: None,
             },
         };
         if let Ok(state) = self.format_state() {

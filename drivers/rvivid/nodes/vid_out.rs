@@ -131,7 +131,7 @@ impl StreamingKind for VidOut {
     }
 
     fn queue_setup(&self) -> Result {
-        self.loopback.announce();
+        self.loopback.expect_producer();
         Ok(())
     }
 

@@ -240,7 +240,7 @@ impl<D: Driver> Locked<'_, D> {
     }
 
     fn buffer_type(&self, method: Method) -> BufferType {
-        let source = Flags::when(self.driver().stamps_exposure(), Flag::StartOfExposure);
+        let source = Flags::when(self.driver().timestamp_is_soe(), Flag::StartOfExposure);
         BufferType {
             direction: D::Side::DIRECTION,
             method,

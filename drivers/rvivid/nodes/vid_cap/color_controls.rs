@@ -80,7 +80,7 @@ pub(super) const TABLE: &[Control<Node>] = &[
         c"Timestamp Source",
         &[c"End of Frame", c"Start of Exposure"],
         0,
-        |node, item| node.format.set_stamps_exposure(item == 1),
+        |node, item| node.format.set_timestamp_is_soe(item == 1),
     ),
     // A new signal resets this control to its own colorspace.
     Control::<Node>::menu(
