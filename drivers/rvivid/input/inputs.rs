@@ -157,19 +157,27 @@ impl Inputs {
     }
 
     fn status_of(&self, settings: &InputSettings, kind: Signalling) -> Status {
+        let tuned = || (kind == Signalling::Broadcast).then(|| self.tuner.status());
+        self.fault_of(settings, kind)
+            .or_else(tuned)
+            .unwrap_or_default()
+    }
+
+    /// Returns what the controls make wrong with a signal, if anything.
+    fn fault_of(&self, settings: &InputSettings, kind: Signalling) -> Option<Status> {
         let is_expected = |selected: Selected| match kind {
             Signalling::Digital => Timings::preset(settings.digital.choice)
                 .is_ok_and(|sent| sent.matches(&selected.timings)),
             _ => standard(settings.analogue.choice)
                 .is_some_and(|sent| sent.0 & selected.standard.0 != 0),
         };
-        match self.mode_of(settings, kind) {
-            SignalMode::NoSignal => Condition::NoSignal.into(),
-            SignalMode::NoLock | SignalMode::OutOfRange => Condition::NoHorizontalLock.into(),
-            SignalMode::Selected if !is_expected(self.selected()) => Condition::NoSync.into(),
-            _ if kind == Signalling::Broadcast => self.tuner.status(),
-            _ => Status::empty(),
-        }
+        let condition = match self.mode_of(settings, kind) {
+            SignalMode::NoSignal => Condition::NoSignal,
+            SignalMode::NoLock | SignalMode::OutOfRange => Condition::NoHorizontalLock,
+            SignalMode::Selected if !is_expected(self.selected()) => Condition::NoSync,
+            _ => return None,
+        };
+        Some(condition.into())
     }
 
     /// Changes the settings, and sends an event for each input whose source has changed.
@@ -288,9 +296,9 @@ impl Receiver for Inputs {
 
 impl Tuners for Inputs {
     fn tuner(&self, index: usize) -> Result<Tuner> {
-        let status = self.status_of(&self.settings(), Signalling::Broadcast);
+        let fault = self.fault_of(&self.settings(), Signalling::Broadcast);
         (index == 0)
-            .then(|| self.tuner.describe(status))
+            .then(|| self.tuner.describe(fault))
             .ok_or(EINVAL)
     }
 

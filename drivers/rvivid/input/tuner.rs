@@ -35,35 +35,41 @@ impl TvTuner {
         self.0.store(frequency, Relaxed);
     }
 
-    /// Answers `VIDIOC_G_TUNER`, for a TV input that has this status.
-    pub(super) fn describe(&self, status: Status) -> Tuner {
+    pub(super) fn status(&self) -> Status {
+        status_at(self.0.load(Relaxed))
+    }
+
+    /// Answers `VIDIOC_G_TUNER`. A `fault` of the signal overrides what the tuning gives.
+    pub(super) fn describe(&self, fault: Option<Status>) -> Tuner {
+        let frequency = self.0.load(Relaxed);
+        let status = fault.unwrap_or(status_at(frequency));
         let is_weak = status == Condition::ColorKill.into();
         Tuner {
             name: c"TV Tuner",
             tuner_type: TunerType::Television,
             bands: &[44 * MEGAHERTZ..=958 * MEGAHERTZ],
-            frequency: self.0.load(Relaxed),
+            frequency,
             signal: match status == Status::empty() {
                 true => u16::MAX,
                 false => u16::from(is_weak) << 15,
             },
-            offset: if is_weak { self.detuning() } else { 0 },
+            offset: if is_weak { detuning(frequency) } else { 0 },
         }
     }
+}
 
-    /// Returns how far the tuner is above the nearest station.
-    fn detuning(&self) -> i32 {
-        let half = (SPACING / 2) as i32;
-        let above = (self.0.load(Relaxed) as i32).wrapping_sub(FIRST_STATION as i32);
-        let in_channel = above.wrapping_add(half).rem_euclid(SPACING as i32);
-        in_channel.wrapping_sub(half)
-    }
+/// Returns how far a frequency is above the nearest station.
+fn detuning(frequency: u32) -> i32 {
+    let half = (SPACING / 2) as i32;
+    let above = (frequency as i32).wrapping_sub(FIRST_STATION as i32);
+    let in_channel = above.wrapping_add(half).rem_euclid(SPACING as i32);
+    in_channel.wrapping_sub(half)
+}
 
-    pub(super) fn status(&self) -> Status {
-        match self.detuning().unsigned_abs() {
-            off if off <= MEGAHERTZ / 4 => Status::empty(),
-            off if off <= MEGAHERTZ => Condition::ColorKill.into(),
-            _ => Condition::NoHorizontalLock.into(),
-        }
+fn status_at(frequency: u32) -> Status {
+    match detuning(frequency).unsigned_abs() {
+        off if off <= MEGAHERTZ / 4 => Status::empty(),
+        off if off <= MEGAHERTZ => Condition::ColorKill.into(),
+        _ => Condition::NoHorizontalLock.into(),
     }
 }
