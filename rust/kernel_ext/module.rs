@@ -40,6 +40,8 @@ static ENTRY_POINTS: Atomic<usize> = Atomic::new(0);
 ///
 /// Drop it after the node has been unregistered. Dropping the last entry point calls
 /// [`wait_until_unused`], so `init` can fail at any point.
+///
+/// Nothing that an open file keeps alive may hold one, or the last would never be dropped.
 pub struct EntryPoint(());
 
 impl EntryPoint {

@@ -193,6 +193,7 @@ struct Registered {
 /// A `struct v4l2_device` on the faux bus.
 ///
 /// Its nodes, media device and framebuffer each hold a clone, so they can be dropped in any order.
+/// A node's state must not hold one, as open files keep that state.
 #[derive(Clone)]
 pub struct Registration(Arc<Registered>);
 
