@@ -115,6 +115,8 @@ impl Device {
             .try_for_each(|screen| text.write_fmt(fmt!("framebuffer /dev/fb{}\n", screen.number())))
     }
 
+    // This keeps its frame off the stack while the formats are set up.
+    #[inline(never)]
     fn add_node(
         &mut self,
         v4l2_device: &mut V4l2Device,

@@ -154,6 +154,8 @@ pub(crate) struct Loopback {
 
 impl Loopback {
     /// Makes a loop with no cameras.
+    // Its FIFO passes through the stack, which must be free again for the rest of the device.
+    #[inline(never)]
     pub(crate) fn new(
         handle: Handle,
         clock: Arc<FrameClock>,

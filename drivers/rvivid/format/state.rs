@@ -173,7 +173,7 @@ impl FormatState {
     fn apply(
         &self,
         format: &mut ActiveFormat,
-        change: &dyn Fn(&mut ActiveFormat) -> Result,
+        change: &impl Fn(&mut ActiveFormat) -> Result,
     ) -> Result {
         let mut changed = *format;
         change(&mut changed)?;
