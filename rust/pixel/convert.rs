@@ -74,7 +74,7 @@ pub struct Conversion {
     pub target_colorimetry: Colorimetry,
     /// The fields in the target.
     pub target_scan: Scan,
-    /// The part of the target that `crop` is scaled to: whole granules too. The rest is black.
+    /// The part of the target that `crop` is scaled to: aligned too. The rest is black.
     pub compose: Rect,
     /// Whether primaries and transfer functions are converted, through linear light. That takes
     /// many times as long.

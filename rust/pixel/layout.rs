@@ -161,7 +161,7 @@ impl Layout {
         }
     }
 
-    /// Checks that the picture is whole granules, and that `rect` is some of those.
+    /// Checks that the picture and `rect` are both aligned.
     pub(crate) fn check_rect(&self, rect: Rect, scan: Scan) -> Result<(), Error> {
         let alignment = Self::alignment(self.format, scan);
 
@@ -169,7 +169,7 @@ impl Layout {
         rect.check(self.size, alignment)
     }
 
-    /// Like [`Self::check_rect`], but in a progressive picture `crop` may end inside a granule.
+    /// Like [`Self::check_rect`], but in a progressive picture `crop` may have an unaligned end.
     pub(crate) fn check_crop(&self, crop: Rect, scan: Scan) -> Result<(), Error> {
         if scan != Scan::Progressive {
             return self.check_rect(crop, scan);

@@ -64,7 +64,7 @@ impl Rect {
         }
     }
 
-    /// Checks that the rectangle is inside `picture`, and is one or more whole granules.
+    /// Checks that the rectangle is inside `picture`, and is aligned and not empty.
     pub(crate) fn check(&self, picture: Size, alignment: Size) -> Result<(), Error> {
         let fits = |start: u32, len: u32, side: u32, step: u32| {
             (1..=side.saturating_sub(start)).contains(&len)

@@ -33,7 +33,10 @@ use crate::{
         Plane, //
     },
     plane_memory::PlaneMemory,
-    shared::StreamState,
+    shared::{
+        BufferEntry,
+        StreamState, //
+    },
     states::ActiveId,
     Capture,
     Output,
@@ -215,7 +218,8 @@ impl<S: Side> Drop for Buffer<S> {
         self.request.iter_mut().for_each(Queued::record_controls);
 
         self.state.shared.change(|buffers| {
-            if let Some(data) = buffers.finish(id, result.flags.contains(Flag::Last)) {
+            let is_last = result.flags.contains(Flag::Last);
+            if let Some(BufferEntry { data, .. }) = buffers.finish(id, is_last) {
                 data.metadata = result.metadata;
                 data.flags = result.flags;
                 for (plane, result) in data.planes.iter_mut().zip(result.planes.iter()) {

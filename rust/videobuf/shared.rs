@@ -47,32 +47,18 @@ use crate::{
 };
 
 /// What [`BufferStates`] keeps for each buffer.
-pub(crate) struct QueuedData {
+pub(crate) struct BufferEntry {
     pub(crate) data: KBox<BufferData>,
     /// Present while the buffer waits for the driver in a request. Dropping it takes locks.
     pub(crate) request: Option<Queued>,
 }
 
-impl From<KBox<BufferData>> for QueuedData {
+impl From<KBox<BufferData>> for BufferEntry {
     fn from(data: KBox<BufferData>) -> Self {
         Self {
             data,
             request: None,
         }
-    }
-}
-
-impl Deref for QueuedData {
-    type Target = BufferData;
-
-    fn deref(&self) -> &BufferData {
-        &self.data
-    }
-}
-
-impl DerefMut for QueuedData {
-    fn deref_mut(&mut self) -> &mut BufferData {
-        &mut self.data
     }
 }
 
@@ -90,7 +76,7 @@ pub(crate) struct Totals {
 
 /// The buffers and their states, and what is under the same lock.
 pub(crate) struct Buffers {
-    states: BufferStates<KVec<Slot<QueuedData>>>,
+    states: BufferStates<KVec<Slot<BufferEntry>>>,
     pub(crate) totals: Totals,
     /// Wakes the running stream's thread.
     pub(crate) waker: Option<Arc<Waker>>,
@@ -101,14 +87,23 @@ pub(crate) struct Buffers {
 }
 
 impl Buffers {
+    /// Returns the data of a buffer.
+    pub(crate) fn data(&self, index: u32) -> Result<&BufferData> {
+        Ok(&self.get(index)?.1.data)
+    }
+
+    /// Returns the data of each buffer.
+    pub(crate) fn all(&self) -> impl Iterator<Item = &BufferData> {
+        self.indices().filter_map(|index| self.data(index).ok())
+    }
+
     pub(crate) fn wake(&self) {
         self.waker.iter().for_each(|waker| waker.wake());
     }
 
     /// Returns whether the buffers are those behind `read` or `write`.
     pub(crate) fn is_file_io(&self) -> bool {
-        self.get(0)
-            .is_ok_and(|(_, first)| first.buffer_type.is_file_io)
+        self.data(0).is_ok_and(|first| first.buffer_type.is_file_io)
     }
 
     /// Returns whether a caller that wants a buffer has to wait for it.
@@ -118,7 +113,7 @@ impl Buffers {
 }
 
 impl Deref for Buffers {
-    type Target = BufferStates<KVec<Slot<QueuedData>>>;
+    type Target = BufferStates<KVec<Slot<BufferEntry>>>;
 
     fn deref(&self) -> &Self::Target {
         &self.states

@@ -55,9 +55,9 @@ impl<S: Side> Stream<S> {
     /// Takes the oldest buffer if it was queued by `deadline`, however late the caller runs.
     pub fn take_queued_by(&self, deadline: Time) -> Option<Buffer<S>> {
         let mut buffers = self.state.shared.buffers.lock();
-        let (id, queued) =
-            buffers.take(|data| !self.state.is_over() && data.queued_at <= deadline)?;
-        let (data, request) = (BufferData::clone(queued), queued.request.take());
+        let (id, entry) =
+            buffers.take(|next| !self.state.is_over() && next.data.queued_at <= deadline)?;
+        let (data, request) = (BufferData::clone(&entry.data), entry.request.take());
         drop(buffers);
         Some(Buffer::new(self.state.clone(), id, data, request))
     }
@@ -130,8 +130,8 @@ impl<S: Side> Stream<S> {
 
     pub(crate) fn buffers_hold(&self, format: &Format) -> bool {
         let buffers = self.state.shared.buffers.lock();
-        let mut all_data = buffers.indices().filter_map(|i| buffers.get(i).ok());
-        all_data.all(|(_, data)| data.holds(format))
+        let holds = buffers.all().all(|data| data.holds(format));
+        holds
     }
 
     /// Returns whether a last buffer waits to be dequeued.

@@ -162,20 +162,12 @@ impl<D: Driver> Locked<'_, D> {
 
     fn freeing_makes_room(&self, sizes: &PerPlane<u32>) -> bool {
         let buffers = self.buffers();
-        let all_data = buffers
-            .indices()
-            .filter_map(|index| buffers.get(index).ok());
-        let pages = all_data.flat_map(|(_, data)| data.own_pages());
+        let pages = buffers.all().flat_map(BufferData::own_pages);
         let unshared = pages.filter(|pages| !pages.is_shared());
 
         let freed: u64 = unshared.map(|pages| pages.size() as u64).sum();
-        freed
-            >= sizes
-                .iter()
-                .copied()
-                .map(u64::from)
-                .sum::<u64>()
-                .saturating_mul(MIN_BUFFERS.into())
+        let each: u64 = sizes.iter().copied().map(u64::from).sum();
+        freed >= each.saturating_mul(MIN_BUFFERS.into())
     }
 
     fn new_buffer(
@@ -218,7 +210,7 @@ impl<D: Driver> Locked<'_, D> {
     /// In the older API, a buffer that is mapped or exported cannot be freed.
     fn check_orphans(&self, mut indices: Range<u32>) -> Result {
         let buffers = self.buffers();
-        let is_shared = |index| buffers.get(index).is_ok_and(|(_, data)| data.is_shared());
+        let is_shared = |index| buffers.data(index).is_ok_and(BufferData::is_shared);
 
         if self.queue.config.legacy && indices.any(is_shared) {
             return Err(EBUSY);
@@ -233,10 +225,8 @@ impl<D: Driver> Locked<'_, D> {
     /// Returns how the present buffers were made.
     fn method(&self) -> Option<Method> {
         let buffers = self.buffers();
-        let (_, any) = buffers
-            .indices()
-            .find_map(|index| buffers.get(index).ok())?;
-        Some(any.buffer_type.method)
+        let method = buffers.all().next()?.buffer_type.method;
+        Some(method)
     }
 
     fn buffer_type(&self, method: Method) -> BufferType {

@@ -116,11 +116,7 @@ impl<D: Driver> Locked<'_, D> {
 
     /// Queues a whole buffer.
     fn queue_whole(&mut self, index: u32) -> Result {
-        let mut info = self
-            .buffers()
-            .get(index)?
-            .1
-            .describe(index, State::Dequeued);
+        let mut info = self.buffers().data(index)?.describe(index, State::Dequeued);
         info.planes
             .iter_mut()
             .for_each(|plane| plane.bytes_used = 0);
@@ -143,7 +139,7 @@ impl<D: Driver> Locked<'_, D> {
 
         if D::Side::DIRECTION == Direction::Output {
             let unused = (0..BUFFERS).find_map(|index| match self.buffers().get(index) {
-                Ok((state @ State::Dequeued, data)) => Some(data.describe(index, state)),
+                Ok((state @ State::Dequeued, buffer)) => Some(buffer.data.describe(index, state)),
                 _ => None,
             });
             return Ok(cursor(&unused.map_or_else(|| self.dequeue(1), Ok)?));
@@ -177,7 +173,7 @@ impl<D: Driver> Locked<'_, D> {
 
         let buffers = self.buffers();
         buffers.check_queueable(cursor.index)?;
-        let plane = buffers.get(cursor.index)?.1.planes.first().ok_or(EINVAL)?;
+        let plane = buffers.data(cursor.index)?.planes.first().ok_or(EINVAL)?;
         Ok((cursor, plane.memory.clone()))
     }
 

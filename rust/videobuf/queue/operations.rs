@@ -35,9 +35,9 @@ use media::{
         FileId,
         Method,
         Poller,
-        QueueCapabilities, //
+        QueueCapabilities,
         Readiness,
-        Streaming,
+        Streaming, //
     },
     planes::PerPlane,
     request::Request, //
@@ -51,7 +51,10 @@ use super::{
 };
 use crate::{
     config::Requests,
-    shared::Buffers,
+    shared::{
+        BufferEntry,
+        Buffers, //
+    },
     states::StateError,
     Driver,
     Side, //
@@ -62,7 +65,7 @@ const LAST_WAIT_MS: u32 = 3000;
 
 /// Returns the memory that the queue allocated for a plane.
 fn own_pages(buffers: &Buffers, index: u32, plane: usize) -> Result<Arc<Pages>> {
-    let plane = buffers.get(index)?.1.planes.get(plane).ok_or(EINVAL)?;
+    let plane = buffers.data(index)?.planes.get(plane).ok_or(EINVAL)?;
     plane.memory.own().cloned().ok_or(EINVAL)
 }
 
@@ -117,7 +120,7 @@ impl<D: Driver> Streaming for Queue<D> {
 
     fn query_buffer(&self, index: u32, max_planes: usize) -> Result<BufferInfo> {
         let buffers = self.shared.buffers.lock();
-        let (state, data) = buffers.get(index)?;
+        let (state, BufferEntry { data, .. }) = buffers.get(index)?;
         data.check_room(max_planes)?;
         Ok(data.describe(index, state))
     }
@@ -137,8 +140,7 @@ impl<D: Driver> Streaming for Queue<D> {
             if needs_request || buffer.flags.contains(Flag::RequestFd) {
                 locked
                     .buffers()
-                    .get(buffer.index)?
-                    .1
+                    .data(buffer.index)?
                     .check_identity(buffer)?;
                 return Err(EBADR);
             }
@@ -191,7 +193,7 @@ impl<D: Driver> Streaming for Queue<D> {
     /// The caller holds `mmap_lock`, so this does not wait for the outer lock.
     fn mmap(&self, index: u32, plane: usize, mapping: NewMapping<'_>) -> Result {
         let buffers = self.shared.buffers.lock();
-        if buffers.get(index)?.1.buffer_type.is_file_io {
+        if buffers.data(index)?.buffer_type.is_file_io {
             return Err(EBUSY);
         }
         let mapping_ref = MappingRef::new(own_pages(&buffers, index, plane)?);

@@ -104,7 +104,7 @@ impl<D: Driver> Locked<'_, D> {
         route: Option<Route>,
     ) -> Result<BufferData> {
         let buffers = self.buffers();
-        let mut data = BufferData::clone(buffers.get(sent.index)?.1);
+        let mut data = BufferData::clone(buffers.data(sent.index)?);
         data.check_identity(sent)?;
         route
             .into_iter()
@@ -137,7 +137,7 @@ impl<D: Driver> Locked<'_, D> {
 
         let mut buffers = self.buffers();
         buffers.prepare(sent.index)?;
-        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut data);
+        mem::swap(&mut *buffers.data_mut(sent.index)?.data, &mut data);
         Ok(reply)
     }
 
@@ -153,20 +153,17 @@ impl<D: Driver> Locked<'_, D> {
         // Under the lock, so that no frame that is due later can miss this buffer.
         data.stamp_queued(&sent.metadata);
         let reply = data.describe(sent.index, State::Queued);
-        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut data);
+        mem::swap(&mut *buffers.data_mut(sent.index)?.data, &mut data);
         self.queue.shared.notify_queued(buffers);
         Ok(reply)
     }
 
     pub(super) fn dequeue(&mut self, max_planes: usize) -> Result<BufferInfo> {
         let mut buffers = self.buffers();
-        buffers
-            .get(buffers.next_done()?)?
-            .1
-            .check_room(max_planes)?;
+        buffers.data(buffers.next_done()?)?.check_room(max_planes)?;
 
         let index = buffers.dequeue()?;
-        let data = buffers.data_mut(index)?;
+        let data = &mut buffers.data_mut(index)?.data;
         let reply = data.describe(index, State::Dequeued);
         let imported = data.return_to_application();
         drop(buffers);

@@ -44,7 +44,7 @@ impl<D: Driver> Locked<'_, D> {
 
         let mut buffers = self.buffers();
         let reply = data.describe(sent.index, buffers.enter_request(sent.index)?);
-        mem::swap(&mut **buffers.data_mut(sent.index)?, &mut data);
+        mem::swap(&mut *buffers.data_mut(sent.index)?.data, &mut data);
         Ok(reply)
     }
 }
@@ -52,7 +52,7 @@ impl<D: Driver> Locked<'_, D> {
 /// Returns whether the buffer was prepared before, if it is still in the request of `token`.
 fn find(buffers: &Buffers, token: Token) -> Option<bool> {
     match buffers.get(token.index).ok()? {
-        (State::InRequest { was_prepared }, queued) if queued.data.request?.0 == token => {
+        (State::InRequest { was_prepared }, entry) if entry.data.request?.0 == token => {
             Some(was_prepared)
         }
         _ => None,
@@ -76,8 +76,8 @@ impl RequestQueue for Shared {
         let mut buffers = self.buffers.lock();
 
         if find(&buffers, token).is_some() && buffers.queue_from_request(token.index).is_ok() {
-            if let Ok(queued) = buffers.data_mut(token.index) {
-                (queued.queued_at, queued.request) = (Time::now(), request.take());
+            if let Ok(entry) = buffers.data_mut(token.index) {
+                (entry.data.queued_at, entry.request) = (Time::now(), request.take());
             }
             self.notify_queued(buffers);
         }
@@ -89,9 +89,9 @@ impl RequestQueue for Shared {
             return;
         }
         let is_prepared = buffers.leave_request(token.index) == Ok(State::Prepared);
-        let imported = buffers.data_mut(token.index).ok().and_then(|queued| {
-            queued.data.request = None;
-            (!is_prepared).then(|| queued.return_to_application())
+        let imported = buffers.data_mut(token.index).ok().and_then(|entry| {
+            entry.data.request = None;
+            (!is_prepared).then(|| entry.data.return_to_application())
         });
         drop(buffers);
         drop(imported);

@@ -96,9 +96,9 @@ impl<D: Driver> Locked<'_, D> {
         let indices = self.buffers().indices();
         for index in indices {
             let mut buffers = self.buffers();
-            let queued = buffers.data_mut(index);
+            let entry = buffers.data_mut(index);
             let released =
-                queued.map(|queued| (queued.return_to_application(), queued.request.take()));
+                entry.map(|entry| (entry.data.return_to_application(), entry.request.take()));
             drop(buffers);
             drop(released);
         }
