@@ -13,6 +13,7 @@ use kernel::{
         Mutex, //
     }, //
 };
+use kernel_ext::errno::ENODATA;
 use media::{
     clock::Interval,
     connector::{

@@ -10,6 +10,10 @@ use kernel::{
         Mutex, //
     }, //
 };
+use kernel_ext::errno::{
+    ENOLCK,
+    ENOLINK, //
+};
 use media::{
     clock::Interval,
     connector::{
